@@ -1,0 +1,30 @@
+# conda env create -f environment.yml && conda activate drill
+name: drill
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - anywidget>=0.9
+      - defusedxml>=0.7
+      - highspy>=1.11
+      - ipykernel>=6.29
+      - ipywidgets>=8.1
+      - jinja2>=3.1
+      - jupyterlab>=4.2
+      - matplotlib>=3.9
+      - moocore>=0.1.7
+      - numba>=0.61
+      - numpy>=2.0
+      - openpyxl>=3.1
+      - pandas>=2.2
+      - papermill>=2.6
+      - platformdirs>=4.0
+      - pydantic>=2.8
+      - pymoo>=0.6.2
+      - scipy>=1.14
+      - tomli-w>=1.0
+      - tqdm>=4.66
+      - --editable .
