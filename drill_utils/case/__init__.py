@@ -1,0 +1,1 @@
+"""Private: reading and checking what the analyst wrote."""
