@@ -1,0 +1,1 @@
+"""Private: from estimates to chances, reserves and values."""

@@ -1,0 +1,60 @@
+"""One project's distributions, and draws from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drill_utils.assessment._correlation import iman_conover
+from drill_utils.assessment._elicitation import Triangle
+from drill_utils.assessment._posterior import Beta, Evidence, posterior, prior
+from drill_utils.assessment._reserves import fluids_of, volume
+from drill_utils.assessment._sampling import beta_quantiles, latin_column, rising_strata, stream
+from drill_utils.assessment._track_record import shifted
+from drill_utils.case._plan import Plan
+from drill_utils.case._schema import VOLUME_INPUTS
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """Draws are not stored: the streams are keyed by name, so drawing again gives the same ones."""
+
+    name: str
+    triangles: dict[str, Triangle]
+    evidence: dict[str, Evidence]
+    correlation: np.ndarray
+    shift: float
+    plan: Plan
+
+    @property
+    def has_factors(self) -> bool:
+        return all(factor in self.triangles for factor in self.plan.geology.factors)
+
+    def prior(self, factor: str) -> Beta:
+        return prior(self.triangles[factor].pert_mean, self.plan.geology.strength(factor))
+
+    def posterior(self, factor: str) -> Beta:
+        return posterior(self.prior(factor), self.evidence[factor])
+
+    def factor_draws(self) -> np.ndarray:
+        """One row per factor."""
+        random = stream(self.plan.seed, self.name, "factors")
+        rising = [
+            beta_quantiles(*self.posterior(factor), rising_strata(random, self.plan.samples))
+            for factor in self.plan.geology.factors
+        ]
+        return iman_conover(np.array(rising), self.correlation, random)
+
+    def gpos_draws(self) -> np.ndarray:
+        return shifted(self.factor_draws().prod(axis=0), self.shift)
+
+    def draws(self, quantity: str) -> np.ndarray:
+        triangle = self.triangles[quantity]
+        if triangle.low == triangle.high:
+            return np.full(self.plan.samples, triangle.mode)
+        random = stream(self.plan.seed, self.name, quantity)
+        return triangle.quantiles(latin_column(random, self.plan.samples))
+
+    def volume_draws(self) -> dict[str, np.ndarray]:
+        """By fluid. Oil and gas share the draws of their rock."""
+        inputs = {name: self.draws(name) for name in VOLUME_INPUTS if name in self.triangles}
+        return {fluid: volume(fluid, inputs) for fluid in fluids_of(inputs)}
