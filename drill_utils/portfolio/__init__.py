@@ -1,0 +1,1 @@
+"""Private: the model, the front, picks and simulated outcomes."""

@@ -1,0 +1,132 @@
+"""The return-risk front, and what is proved about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from drill_utils._errors import InputError
+from drill_utils._words import amount, counted
+from drill_utils.assessment._assess import Assessment
+from drill_utils.portfolio._model import Model
+from drill_utils.portfolio._picks import picks_of, tiers_of
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """What a search established.
+
+    No missing portfolio beats the listed ones of at least its EMV by more than `risk_gap`, and none
+    has an EMV more than `emv_gap` above the highest listed. `optimal` marks the points that nothing beats.
+    """
+
+    complete: bool
+    optimal: np.ndarray
+    risk_gap: float = np.inf
+    emv_gap: float = np.inf
+    stopped_by: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """What `solve` returns. Its public parts are those whose names have no leading underscore."""
+
+    assessment: Assessment
+    hypervolume_by_generation: tuple[float, ...]
+    _model: Model
+    _portfolios: np.ndarray
+    _proof: Proof
+    _method: str
+
+    def __len__(self) -> int:
+        return len(self._portfolios)
+
+    def __repr__(self) -> str:
+        return f"<Front of {self.assessment.case.name}. {self.status}>"
+
+    @property
+    def proved(self) -> bool:
+        """True only if the whole front is proved complete."""
+        return self._proof.complete
+
+    @property
+    def status(self) -> str:
+        """In words: how much is proved, and how far the rest could be from optimal."""
+        proof, size, money = self._proof, counted(len(self), "portfolio"), self._model.plan.currency
+        if proof.complete:
+            return f"Proved complete: {size}, and no other is better."
+        words = f"Best found by {self._method}: {size}, not proved complete."
+        if proof.stopped_by:
+            words += f" {proof.stopped_by} cut the search, so another run may differ."
+        if np.isfinite(proof.risk_gap):
+            top = f"could be up to {amount(proof.emv_gap)} higher" if proof.emv_gap else "is proved"
+            words += (
+                f" Proved optimal: {proof.optimal.sum():,} of them. At any EMV listed, risk could be at most "
+                f"{amount(proof.risk_gap)} ({money}) lower. The highest EMV {top}."
+            )
+        return words
+
+    @cached_property
+    def _emv(self) -> np.ndarray:
+        return np.array([self._model.total_emv(chosen) for chosen in self._portfolios])
+
+    @cached_property
+    def _risk(self) -> np.ndarray:
+        return np.array([self._model.risk(chosen) for chosen in self._portfolios])
+
+    @cached_property
+    def _picks(self) -> dict[tuple[str, str], int]:
+        return picks_of(self._emv, self._risk)
+
+    @property
+    def _recommended(self) -> int:
+        return self._picks["overall", "ideal"]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row per portfolio, by rising EMV."""
+        model, portfolios, names = self._model, self._portfolios, self._model.names
+        cost, is_trap = model.projects["cost"].to_numpy(), (model.projects["kind"] == "trap").to_numpy()
+        labels: list[list[str]] = [[] for _ in portfolios]
+        for (scope, rule), position in self._picks.items():
+            labels[position].append(f"{scope} {rule}")
+        measures = {"spread": model.spread, "outcome": model.outcome_risk}
+        return pd.DataFrame(
+            {
+                "portfolio": np.arange(1, len(self) + 1),
+                "emv": self._emv,
+                "risk": self._risk,
+                "proved": self.proved,
+                "projects": ["; ".join(names[chosen]) for chosen in portfolios],
+                "tier": tiers_of(self._risk),
+                "picks": ["; ".join(label) for label in labels],
+                "optimal": self._proof.optimal,
+                **{
+                    f"{name}_risk": self._risk
+                    if name == model.plan.risk
+                    else [measure(x) for x in portfolios]
+                    for name, measure in measures.items()
+                },
+                "cost": [cost[chosen].sum() for chosen in portfolios],
+                "traps": (portfolios & is_trap).sum(axis=1),
+                "appraisals": (portfolios & ~is_trap).sum(axis=1),
+            }
+        )
+
+    def _chosen(self, portfolio: int | str | Iterable[str] | None) -> np.ndarray:
+        """A portfolio by its number, or by names (a list, or joined by semicolons); None is the recommended."""
+        if portfolio is None:
+            return np.asarray(self._portfolios[self._recommended])
+        if isinstance(portfolio, int | np.integer):
+            if not 1 <= portfolio <= len(self):
+                raise InputError(f"portfolio {portfolio} is not on the front. Choose from 1 to {len(self)}.")
+            return np.asarray(self._portfolios[portfolio - 1])
+        if isinstance(portfolio, str):
+            portfolio = [name for name in portfolio.replace("；", ";").split(";") if name.strip()]
+        return self._model.portfolio(portfolio)
+
+    def check(self, portfolio: int | str | Iterable[str]) -> pd.DataFrame:
+        """Each constraint's value, bound and slack, for a portfolio's number or any list of project names."""
+        return self._model.report(self._chosen(portfolio))
