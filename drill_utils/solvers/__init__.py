@@ -1,0 +1,1 @@
+"""Private: the searches that find and prove the front."""
