@@ -1,0 +1,166 @@
+"""Generate the synthetic 2024 case: python data/synthetic.py data/2024
+
+The real 2024 list is unpublished. Nothing here describes a real project, well or person.
+"""
+
+import sys
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tomli_w
+from scipy import special
+
+SEED = 2024
+FACTORS = ("source", "reservoir", "preservation", "seal", "migration")
+PLAYS = {
+    "A": ("Fault karst", "Deep carbonate"),
+    "B": ("Paleokarst",),
+    "C": ("Foreland sand",),
+    "D": ("Reef margin",),
+    "E": ("Channel sand", "Foreland sand"),
+}
+REGION_CYCLE = "ABCDAEABAD"
+# Source goes with migration and seal with preservation; all share a little of the basin's luck.
+LOADINGS = np.array([[0.3, 0.7, 0], [0.3, 0, 0], [0.3, 0, 0.7], [0.3, 0, 0.7], [0.3, 0.7, 0]])
+EXPERT_BIASES = (-0.35, 0.0, 0.3, -0.1, 0.5)
+EXPERT_WEIGHTS = (2, 1, 1, 1.5, 1)
+DISCOUNT_RATE = 0.08
+Rows = list[dict[str, Any]]
+
+
+def _place(number: int, random: np.random.Generator) -> tuple[str, str]:
+    region = REGION_CYCLE[number % len(REGION_CYCLE)]
+    return region, str(random.choice(PLAYS[region]))
+
+
+def _history(play_odds: dict[str, np.ndarray], random: np.random.Generator) -> Rows:
+    rows = []
+    for number in range(120):
+        region, play = _place(number, random)
+        chances = special.expit(play_odds[play] + random.normal(0, 0.5) + random.normal(0, 0.4, 5))
+        luck = LOADINGS @ random.normal(size=3) + np.sqrt(1 - (LOADINGS**2).sum(axis=1)) * random.normal(size=5)
+        worked = luck < special.ndtri(chances)
+        unknown = worked & (random.random(5) < 0.04) & ~worked.all()
+        rows.append(
+            {"well": f"SYN-W{number + 1:03}", "year": 2012 + number // 10, "region": region, "play": play}
+            | {name: "" if hidden else int(ok) for name, ok, hidden in zip(FACTORS, worked, unknown, strict=True)}
+            | {"predicted_pos": round(chances.prod(), 2), "success": int(worked.all())}
+        )
+    return rows
+
+
+def _opinions(name: str, odds: np.ndarray, random: np.random.Generator) -> Rows:
+    rows = []
+    for expert in range(random.integers(3, 6)):
+        for factor, truth in zip(FACTORS, odds, strict=True):
+            belief = truth + EXPERT_BIASES[expert] + random.normal(0, 0.35)
+            points = special.expit(belief + np.array([-1, 0, 1]) * random.uniform(0.4, 0.9)).round(2)
+            rows.append(
+                {
+                    "project": name,
+                    "quantity": factor,
+                    **dict(zip(("low", "mode", "high"), points, strict=True)),
+                }
+                | {"expert": f"Simulated {expert + 1}", "weight": EXPERT_WEIGHTS[expert], "basis": "min-max"}
+            )
+    return rows
+
+
+def _volumes(name: str, oil: float, gas: float, spread: float, random: np.random.Generator) -> Rows:
+    """Ranges whose modes give about this much oil (10⁴ t) and gas (10⁸ m³)."""
+    porosity, thickness, net = random.uniform(0.06, 0.16), random.uniform(20, 70), random.uniform(0.4, 0.8)
+    oil_pores, gas_pores = oil * 1.25 / 85, gas * 0.0032 / 0.01
+    area = (oil_pores + gas_pores) / (0.7 * porosity * net * thickness)
+    modes = {"area": (area, spread), "thickness": (thickness, 0.7 * spread)}
+    modes |= {"net_to_gross": (net, 0.15), "porosity": (porosity, 0.2)}
+    if oil:
+        modes["oil_saturation"] = (0.7 * oil_pores / (oil_pores + gas_pores), 0.12)
+        modes |= {"oil_density": (0.85, 0.02), "oil_volume_factor": (1.25, 0.06)}
+    if gas:
+        modes["gas_saturation"] = (0.7 * gas_pores / (oil_pores + gas_pores), 0.12)
+        modes["gas_volume_factor"] = (0.0032, 0.08)
+    return [
+        {"project": name, "quantity": quantity, "expert": "Simulated 1", "weight": 1}
+        | {
+            point: float(f"{mode * np.exp(side * width):.3g}")
+            for point, side in (("low", -1), ("mode", 0), ("high", 1))
+        }
+        | {"basis": "p90-p10" if quantity == "thickness" and random.random() < 0.5 and spread < 0.4 else "min-max"}
+        for quantity, (mode, width) in modes.items()
+    ]
+
+
+def _cashflows(name: str, present_value: float, random: np.random.Generator) -> Rows:
+    """Two years of development, then declining production with a third of it spent on running."""
+    years = np.arange(1, 11)
+    discount = (1 + DISCOUNT_RATE) ** -years
+    development = np.where(years <= 2, present_value * random.uniform(0.3, 0.6), 0)
+    inflow = np.where(years > 2, random.uniform(0.8, 0.92) ** years, 0)
+    inflow *= (present_value + development @ discount) / (inflow @ discount * 2 / 3)
+    return [
+        {"project": name, "year": 2024 + year, "inflow": round(earned), "outflow": round(spent)}
+        for year, earned, spent in zip(years, inflow, development + inflow / 3, strict=True)
+    ]
+
+
+def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng(seed)
+    plays = sorted({play for names in PLAYS.values() for play in names})
+    play_odds = {play: random.normal(2.4, 0.4, 5) for play in plays}
+    projects: Rows = []
+    estimates: Rows = []
+    cashflows: Rows = []
+    for number in range(traps + appraisals):
+        is_trap, own = number < traps, number if number < traps else number - traps
+        name = f"SYN-{'T' if is_trap else 'A'}{own + 1:02}"
+        region, play = _place(own, random)
+        wells = 1 if is_trap else (1, 0, 1, 0, 0, 1, 2, 0, 1)[own % 9]
+        cost = round(wells * random.uniform(3000, 16000 if is_trap else 9000))
+        fluids = random.choice(["oil", "oil and gas", "gas"], p=[0.35, 0.55, 0.1])
+        oil = random.lognormal(np.log(500), 0.7) * ("oil" in fluids)
+        gas = random.lognormal(np.log(140), 0.5) * ("gas" in fluids)
+        size = oil + gas * 1e4 / 1255
+        projects.append(
+            {"name": name, "kind": "trap" if is_trap else "appraisal", "region": region, "play": play}
+            | {
+                "cost": cost,
+                "wells": wells,
+                "mandatory": int(own in (3, 11)),
+                "mefs": round(size * random.uniform(0.55, 0.95)),
+            }
+            | {"reserve_class": "" if is_trap else ("controlled", "proved")[own % 2]}
+        )
+        quality = random.normal(0.1, 1.3) if is_trap else random.normal(2, 0.4)
+        estimates += _opinions(name, play_odds[play] + quality + random.normal(0, 0.4, 5), random)
+        estimates += _volumes(name, oil, gas, 0.5 if is_trap else 0.25, random)
+        npv = size * random.lognormal(np.log(22 if wells else 8), 0.5)
+        if own % 5 == 4:
+            low, mode, high = (round(npv * factor) for factor in (0.5, 1, 1.7))
+            estimates.append(
+                {"project": name, "quantity": "npv", "low": low, "mode": mode, "high": high}
+                | {"expert": "Simulated 1", "weight": 1, "basis": "min-max"}
+            )
+        else:
+            cashflows += _cashflows(name, npv + cost, random)
+    rows = {"projects": projects, "estimates": estimates, "cashflows": cashflows}
+    return {name: pd.DataFrame(table) for name, table in (rows | {"history": _history(play_odds, random)}).items()}
+
+
+def write(folder: Path, traps: int = 40, appraisals: int = 18) -> None:
+    plan = tomllib.loads((Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8"))
+    plan["provenance"] = (
+        "Synthetic data and assumed bounds. The projects, experts and past wells are generated, "
+        "and the bounds are those assumed for 2023. No real decision may rest on this case."
+    )
+    plan |= {"year": 2024, "economics": {"discount_rate": DISCOUNT_RATE}}
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "plan.toml").write_bytes(tomli_w.dumps(plan).encode())
+    for name, table in tables(traps, appraisals).items():
+        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    write(Path(sys.argv[1]))
