@@ -3,6 +3,7 @@
 The names in `__all__` here and in `drill_utils.views` are the whole public interface.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from drill_utils._errors import InputError, NoPortfolioError
@@ -11,15 +12,26 @@ from drill_utils.case._case import Case, load_case
 from drill_utils.portfolio._front import Front
 
 if TYPE_CHECKING:
+    from drill_utils.decision._decision import Decision
     from drill_utils.solvers._solve import solve
 
-__all__ = ["Assessment", "Case", "Front", "InputError", "NoPortfolioError", "assess", "load_case", "solve"]
+__all__ = [
+    "Assessment",
+    "Case",
+    "Decision",
+    "Front",
+    "InputError",
+    "NoPortfolioError",
+    "assess",
+    "load_case",
+    "solve",
+]
+
+# These bring numba with them, which reading and assessing a case should not wait for.
+_ON_FIRST_USE = {"solve": "solvers._solve", "Decision": "decision._decision"}
 
 
 def __getattr__(name: str) -> Any:
-    # The search brings numba with it, which reading and assessing a case should not wait for.
-    if name == "solve":
-        from drill_utils.solvers._solve import solve
-
-        return solve
+    if name in _ON_FIRST_USE:
+        return getattr(importlib.import_module(f"drill_utils.{_ON_FIRST_USE[name]}"), name)
     raise AttributeError(f"module 'drill_utils' has no attribute '{name}'")

@@ -17,9 +17,7 @@ def _beside(path: Path, purpose: str) -> Path:
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot be written ({error.strerror}). Close it if it is open, or choose another place."
-    )
+    return InputError(f"{path}: cannot be written ({error.strerror}). Close it if it is open, or choose another place.")
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -35,14 +33,10 @@ def write_whole(path: Path, content: bytes) -> None:
         raise _cannot_write(path, error) from None
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    return str(table.to_csv(index=False, lineterminator="\n"))
-
-
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    text = csv_text(table)
-    # Without a byte-order mark, Excel garbles Chinese names.
-    write_whole(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+def csv_bytes(table: pd.DataFrame, *, for_excel: bool = True) -> bytes:
+    """UTF-8. Excel garbles Chinese names unless the file starts with a byte-order mark."""
+    text = str(table.to_csv(index=False, lineterminator="\n"))
+    return text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8")
 
 
 @contextmanager

@@ -80,9 +80,7 @@ def _fill_chance(row: dict[str, Any], prospect: Prospect, size: Any) -> None:
         row["epos"] = row["pos"] * (share if row["kind"] == "trap" else 1)
         return
     gpos = summarise(prospect.gpos_draws())
-    row.update(
-        {f"gpos_{name}": gpos[name] for name in _STATISTICS}, gpos=gpos["mean"], epos=gpos["mean"] * share
-    )
+    row.update({f"gpos_{name}": gpos[name] for name in _STATISTICS}, gpos=gpos["mean"], epos=gpos["mean"] * share)
     share_error = math.sqrt(share * (1 - share) / prospect.plan.samples)
     row["epos_error"] = math.hypot(share * gpos["error"], gpos["mean"] * share_error)
     row["pos"] = row["gpos" if row["kind"] == "trap" else "epos"]
@@ -111,20 +109,14 @@ def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
         return 0.0
     shift = record.shift()
     if shift is None:
-        notes.append(
-            "Not calibrated: that needs past wells with predicted_pos, some successful and some not."
-        )
+        notes.append("Not calibrated: that needs past wells with predicted_pos, some successful and some not.")
         return 0.0
-    twice = (
-        " The history is thus used twice: per factor and overall." if plan.geology.analogues != "none" else ""
-    )
+    twice = " The history is thus used twice: per factor and overall." if plan.geology.analogues != "none" else ""
     notes.append(f"Calibration shifts each derived GPoS by {shift:+.2f} in log-odds.{twice}")
     return shift
 
 
-def _evidence_notes(
-    case: Case, history: pd.DataFrame, analogues: Analogues, derived: list[Prospect]
-) -> list[str]:
+def _evidence_notes(case: Case, history: pd.DataFrame, analogues: Analogues, derived: list[Prospect]) -> list[str]:
     geology, notes = case.plan.geology, []
     if late := len(case._tables["history"]) - len(history):
         notes.append(f"Left out of the history: {counted(late, 'well')} of {case.plan.year} or later.")
@@ -133,15 +125,11 @@ def _evidence_notes(
         return [*notes, f"There is no history, so the experts' priors stand{alone}."]
     plays = dict(zip(case.projects["name"], case.projects["play"], strict=True))
     if by_region := [p.name for p in derived if analogues.basis(plays[p.name]) != geology.analogues]:
-        notes.append(
-            f"With no play to match, analogues are the wells of the region for {listing(by_region, 4)}."
-        )
+        notes.append(f"With no play to match, analogues are the wells of the region for {listing(by_region, 4)}.")
     unmatched = [p.name for p in derived if not any(map(sum, p.evidence.values()))]
     if unmatched and geology.analogues != "none":
         notes.append(f"No past well is an analogue, so the prior stands, for {listing(unmatched, 4)}.")
-    if outweighed := [
-        p.name for p in derived if any(sum(e) > geology.strength(f) for f, e in p.evidence.items())
-    ]:
+    if outweighed := [p.name for p in derived if any(sum(e) > geology.strength(f) for f, e in p.evidence.items())]:
         notes.append(
             f"History outweighs the experts for {listing(outweighed, 4)}: there are more analogue wells than "
             "the prior's strength. Narrow geology.analogues or raise geology.prior_strength if that is not meant."
@@ -168,18 +156,12 @@ def assess(case: Case, *, seed: int | None = None) -> Assessment:
     for row in rows:
         triangles = {quantity: pool(opinions) for quantity, opinions in panels.get(row["name"], {}).items()}
         evidence = analogues.evidence(row["play"], row["region"]) if triangles else {}
-        prospect = prospects[row["name"]] = Prospect(
-            row["name"], triangles, evidence, dependence.target, shift, plan
-        )
+        prospect = prospects[row["name"]] = Prospect(row["name"], triangles, evidence, dependence.target, shift, plan)
         _fill_chance(row, prospect, _fill_reserves(row, prospect, plan))
 
     if derived := [row for row in rows if row["pos_source"] == "derived"]:
-        notes += dependence.notes + _evidence_notes(
-            case, history, analogues, [prospects[r["name"]] for r in derived]
-        )
+        notes += dependence.notes + _evidence_notes(case, history, analogues, [prospects[r["name"]] for r in derived])
         if no_mefs := [row["name"] for row in derived if math.isnan(row["mefs"])]:
             notes.append(f"With no MEFS, every find counts as economic for {listing(no_mefs, 4)}.")
     table = pd.DataFrame(rows, columns=[*case.projects.columns, "emv", *_SOURCES, *_DETAILS])
-    return Assessment(
-        case, _priced(table, case, prospects), tuple(notes), panels, prospects, dependence, record
-    )
+    return Assessment(case, _priced(table, case, prospects), tuple(notes), panels, prospects, dependence, record)

@@ -40,9 +40,7 @@ def find_dependence(history: pd.DataFrame, supplied: pd.DataFrame, factors: Sequ
         asked, source = history[names].corr(method="spearman").fillna(0).to_numpy(copy=True), "the history"
         np.fill_diagonal(asked, 1)
         if unvarying := [name for name in names if history[name].nunique() < 2]:
-            notes.append(
-                f"The history never varies for {listing(unvarying)}, so its correlation is taken as 0."
-            )
+            notes.append(f"The history never varies for {listing(unvarying)}, so its correlation is taken as 0.")
     else:
         asked, source = np.eye(len(names)), "no data, so independent"
     dependence = Dependence(asked, repair(asked), source, notes)

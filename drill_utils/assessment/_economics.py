@@ -10,9 +10,7 @@ def discounted(cashflows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """The cash flows with their period `t`, their `net` and its `present` value."""
     period = cashflows["year"].where(cashflows["year"] < 1000, cashflows["year"] - (plan.year or 0))
     net = cashflows["inflow"].fillna(0) - cashflows["outflow"].fillna(0)
-    return cashflows.assign(
-        t=period, net=net, present=net / (1 + (plan.economics.discount_rate or 0)) ** period
-    )
+    return cashflows.assign(t=period, net=net, present=net / (1 + (plan.economics.discount_rate or 0)) ** period)
 
 
 def npv_is_net_of_cost(kind: str, rule: str) -> bool:

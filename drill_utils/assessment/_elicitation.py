@@ -84,22 +84,14 @@ def read_panels(estimates: pd.DataFrame) -> tuple[Panels, list[str]]:
     panels: Panels = defaultdict(dict)
     cut = []
     for row in estimates.itertuples(index=False):
-        triangle = Triangle(
-            *(row.mode if math.isnan(point) else point for point in (row.low, row.mode, row.high))
-        )
+        triangle = Triangle(*(row.mode if math.isnan(point) else point for point in (row.low, row.mode, row.high)))
         if row.basis == "p90-p10":
             wide = triangle_through(*triangle)
             lowest, highest = valid_range(row.quantity)
             triangle = Triangle(max(wide.low, lowest), wide.mode, min(wide.high, highest))
             if triangle != wide:
-                cut.append(
-                    " ".join(filter(None, (row.project, row.quantity, row.expert and f"({row.expert})")))
-                )
+                cut.append(" ".join(filter(None, (row.project, row.quantity, row.expert and f"({row.expert})"))))
         weight = 1.0 if math.isnan(row.weight) else row.weight
         panels[row.project].setdefault(row.quantity, []).append(Opinion(row.expert, weight, triangle))
-    notes = (
-        [f"P90–P10 ranges that reached past what is possible were cut there: {listing(cut, 4)}."]
-        if cut
-        else []
-    )
+    notes = [f"P90–P10 ranges that reached past what is possible were cut there: {listing(cut, 4)}."] if cut else []
     return dict(panels), notes

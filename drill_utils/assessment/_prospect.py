@@ -29,6 +29,10 @@ class Prospect:
     def has_factors(self) -> bool:
         return all(factor in self.triangles for factor in self.plan.geology.factors)
 
+    @property
+    def has_uncertain_volume(self) -> bool:
+        return any(self.triangles[name].variance for name in VOLUME_INPUTS if name in self.triangles)
+
     def prior(self, factor: str) -> Beta:
         return prior(self.triangles[factor].pert_mean, self.plan.geology.strength(factor))
 

@@ -33,9 +33,7 @@ def oil_equivalent(oil: Any, gas: Any, gas_per_tonne: float) -> Any:
 def tornado(fluid: str, triangles: Mapping[str, Triangle]) -> tuple[float, dict[str, tuple[float, float]]]:
     """The volume at every median, and with each uncertain input alone at its P90 and its P10."""
     levels = np.array([0.1, 0.5, 0.9])
-    points = {
-        n: triangles[n].quantiles(levels) for n in (*ROCK_INPUTS, *FLUID_INPUTS[fluid]) if n in triangles
-    }
+    points = {n: triangles[n].quantiles(levels) for n in (*ROCK_INPUTS, *FLUID_INPUTS[fluid]) if n in triangles}
     medians = {name: values[1] for name, values in points.items()}
     swings = {
         name: (volume(fluid, medians | {name: low}), volume(fluid, medians | {name: high}))

@@ -48,8 +48,6 @@ def summarise(draws: np.ndarray) -> dict[str, float]:
     """
     p90, p50, p10 = np.quantile(np.sort(draws), [0.1, 0.5, 0.9])
     is_constant = draws.min() == draws.max()
-    mean, deviation = (
-        (float(draws[0]), 0.0) if is_constant else (float(draws.mean()), float(draws.std(ddof=1)))
-    )
+    mean, deviation = (float(draws[0]), 0.0) if is_constant else (float(draws.mean()), float(draws.std(ddof=1)))
     error = deviation / len(draws) ** 0.5
     return {"mean": mean, "sd": deviation, "p90": p90, "p50": p50, "p10": p10, "error": error}

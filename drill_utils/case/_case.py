@@ -49,9 +49,7 @@ class Case:
         return replace(self, plan=link_plan(plan, names, regions, "plan"))
 
 
-def _read_plan(
-    sources: Sources, path: Path, overrides: Mapping[str, Any]
-) -> tuple[Plan | None, str, Sequence[str]]:
+def _read_plan(sources: Sources, path: Path, overrides: Mapping[str, Any]) -> tuple[Plan | None, str, Sequence[str]]:
     """The plan, its place and its factors. A faulty plan must not hide the faults of the tables."""
     factors: Sequence[str] = ()
     try:
@@ -70,9 +68,7 @@ def _read_projects(sources: Sources, path: Path) -> list[Table]:
     for name in ("projects", "traps", "appraisals"):
         if (sheet := sources.sheet(name)) is None:
             continue
-        too_many = InputError(
-            f"{sheet.place}: more than the limit of {MAX_PROJECTS:,} projects. Shorten the list."
-        )
+        too_many = InputError(f"{sheet.place}: more than the limit of {MAX_PROJECTS:,} projects. Shorten the list.")
         if len(sheet.rows) > MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS:
             raise too_many
         tables.append(read_table(sheet, table_columns()[name], findings))
@@ -117,9 +113,7 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
     refuse_repeats(rows["outcomes"], ["project"], "Keep one row a project.", findings)
     if rows["correlation"]:
         _checks.check_correlation(tables["correlation"], factors, findings)
-    all_read = (
-        factors and not sources.unreadable and all(t.complete for t in (*tables.values(), *project_tables))
-    )
+    all_read = factors and not sources.unreadable and all(t.complete for t in (*tables.values(), *project_tables))
     if all_read:
         _checks.check_sources(projects, rows["estimates"], rows["cashflows"], factors, findings)
     if plan is not None and names.names:

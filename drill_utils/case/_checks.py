@@ -41,13 +41,9 @@ def check_projects(projects: Sequence[Record], findings: Findings) -> None:
                 f"'{name}' and '{earlier['name']}' (row {earlier.number}) count as two projects.",
             )
         if ";" in name:
-            findings.note(
-                project.place("name"), f"'{name}' holds ';', which also parts the names in results."
-            )
+            findings.note(project.place("name"), f"'{name}' holds ';', which also parts the names in results.")
         if project["kind"] == "appraisal" and project["reserve_class"] == "predicted":
-            findings.error(
-                project.place("reserve_class"), "an appraisal's class is controlled or proved. Write one."
-            )
+            findings.error(project.place("reserve_class"), "an appraisal's class is controlled or proved. Write one.")
 
 
 def _check_estimate(row: Record, findings: Findings) -> None:
@@ -80,9 +76,7 @@ def _check_estimate(row: Record, findings: Findings) -> None:
         elif quantity.endswith("volume_factor") and value == 0:
             findings.error(row.place(point), f"a volume factor cannot be 0 ({whose}). Write a positive one.")
     if quantity in _USUAL and not _USUAL[quantity][0] <= row["mode"] <= _USUAL[quantity][1]:
-        findings.note(
-            row.place("mode"), f"{row['mode']:g} is unusual ({whose}). Its unit is {_USUAL[quantity][2]}."
-        )
+        findings.note(row.place("mode"), f"{row['mode']:g} is unusual ({whose}). Its unit is {_USUAL[quantity][2]}.")
 
 
 def check_estimates(rows: Sequence[Record], factors: Sequence[str], findings: Findings) -> None:
@@ -105,9 +99,7 @@ def check_estimates(rows: Sequence[Record], factors: Sequence[str], findings: Fi
 def check_cashflows(rows: Sequence[Record], plan: Plan | None, findings: Findings) -> None:
     refuse_repeats(rows, ["project", "year"], "Add the two together in one row.", findings)
     if negative := [row for row in rows if (row["outflow"] or 0) < 0]:
-        findings.note(
-            negative[0].place("outflow"), "is negative, and so adds to NPV. Write spending as positive."
-        )
+        findings.note(negative[0].place("outflow"), "is negative, and so adds to NPV. Write spending as positive.")
     if plan is None or not rows:
         return
     if plan.economics.discount_rate is None:
@@ -179,9 +171,7 @@ def check_sources(
                 f"{name} has no chance. Fill in pos, or add estimates of {listing(missing)}.",
             )
         elif 0 < len(missing) < len(factors):
-            findings.note(
-                project.place("pos"), f"{name} keeps this chance; its estimates lack {listing(missing)}."
-            )
+            findings.note(project.place("pos"), f"{name} keeps this chance; its estimates lack {listing(missing)}.")
         if "npv" in quantities and name in with_cashflows:
             findings.error(project.place("npv"), f"{name} has both cash flows and an npv estimate. Keep one.")
         elif project.is_empty("npv") and "npv" not in quantities and name not in with_cashflows:

@@ -69,21 +69,21 @@ def _check_units(headings: dict[str, Heading], place: str, findings: Findings) -
             )
 
 
-def find_header(
-    sheet: Sheet, columns: Sequence[Column], findings: Findings
-) -> tuple[int, dict[str, Heading]]:
+def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> tuple[int, dict[str, Heading]]:
     """The header's index in `sheet.rows`, and the heading of each column that is present."""
     known = spellings([column.name for column in columns])
     top = sheet.rows[:HEADER_SEARCH_ROWS]
-    index = max(
-        range(len(top)), key=lambda i: len({column_named(cell, known) for cell in top[i][1]} - {None})
-    )
+    index = max(range(len(top)), key=lambda i: len({column_named(cell, known) for cell in top[i][1]} - {None}))
     number, cells = sheet.rows[index]
     place = f"{sheet.place}, row {number}"
 
     headings: dict[str, Heading] = {}
     if columns[0].name == "factor" and column_named(cells[0], known) is None:
         cells = ["factor", *cells[1:]]  # A matrix's corner may hold anything.
+    # Beside a column called pos, one called GPoS is merely extra.
+    own_names = {fold(column.name): column.name for column in columns}
+    by_own_name = {column_named(cell, own_names) for cell in cells}
+    known = {spelling: name for spelling, name in known.items() if spelling in own_names or name not in by_own_name}
     unknown = []
     for position, cell in enumerate(cells):
         name = column_named(cell, known)

@@ -32,16 +32,13 @@ class Names:
         found = {name: self.find(name) for name in names}
         if unknown := [name for name, match in found.items() if match is None]:
             raise InputError(
-                f"{place}: '{name}' is not a project.{suggestion(name, self.names)} "
-                "Use a name from the projects table."
+                f"{place}: '{name}' is not a project.{suggestion(name, self.names)} Use a name from the projects table."
                 for name in unknown
             )
         return list(dict.fromkeys(match for match in found.values() if match is not None))
 
 
-def refuse_repeats(
-    records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings
-) -> None:
+def refuse_repeats(records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings) -> None:
     first: dict[tuple[object, ...], Record] = {}
     for record in records:
         key = tuple(record[column] for column in columns)
@@ -49,13 +46,9 @@ def refuse_repeats(
             continue
         earlier = first.setdefault(key, record)
         if earlier is not record:
-            words = ", ".join(
-                f"{part:g}" if isinstance(part, float) else part for part in key if part is not None
-            )
+            words = ", ".join(f"{part:g}" if isinstance(part, float) else part for part in key if part is not None)
             where = "" if earlier.table is record.table else f"{earlier.table.place}, "
-            findings.error(
-                record.place(columns[0]), f"'{words}' is also in {where}row {earlier.number}. {remedy}"
-            )
+            findings.error(record.place(columns[0]), f"'{words}' is also in {where}row {earlier.number}. {remedy}")
 
 
 def _nearly_same(one: str, other: str) -> bool:

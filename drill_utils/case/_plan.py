@@ -51,9 +51,7 @@ _Chance = Annotated[_Number, Field(ge=0, le=1)]
 _Count = Annotated[_Whole, Field(ge=0, le=MAX_WELLS)]
 _Strength = Annotated[_Number, Field(ge=2, le=1e9)]
 _Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
-_RESERVED = {
-    fold(name) for name in (*VOLUME_INPUTS, "npv", "factor", "well", "year", "region", "play", "success")
-}
+_RESERVED = {fold(name) for name in (*VOLUME_INPUTS, "npv", "factor", "well", "year", "region", "play", "success")}
 
 
 class _Section(BaseModel):
@@ -165,9 +163,7 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """
     flat = {}
     for key, value in nested.items():
-        flat.update(
-            flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
-        )
+        flat.update(flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value})
     return flat
 
 
@@ -220,9 +216,7 @@ def _explain(fault: Any) -> tuple[str, str]:
     return key, f"{given}{rule}."
 
 
-def build_plan(
-    settings: Mapping[str, Any], overrides: Mapping[str, Any], place: str, lines: Mapping[str, str]
-) -> Plan:
+def build_plan(settings: Mapping[str, Any], overrides: Mapping[str, Any], place: str, lines: Mapping[str, str]) -> Plan:
     """Validate a plan. `lines` says where in its file each key stands."""
     try:
         return Plan.model_validate(overridden(settings, overrides))

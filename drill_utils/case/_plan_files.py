@@ -39,9 +39,7 @@ def _parse_toml(text: str, place: str) -> dict[str, Any]:
 
 
 def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource:
-    text = (
-        re.sub(r"\r\n?", "\n", decode(content, place, findings)).replace("\u3000", " ").replace("\xa0", " ")
-    )
+    text = re.sub(r"\r\n?", "\n", decode(content, place, findings)).replace("\u3000", " ").replace("\xa0", " ")
     source = PlanSource(place)
     for key, value in flatten(_parse_toml(text, place)).items():
         plain = ".".join(split_key(key))
@@ -74,13 +72,9 @@ def _typed(key: str, cell: Any, mark: str | None) -> Any:
 
 def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     headers = spellings(("key", "value"))
-    if not any(
-        {headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"} for _, cells in sheet.rows
-    ):
+    if not any({headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"} for _, cells in sheet.rows):
         width = max([2, *(len(cells) for _, cells in sheet.rows)])
-        sheet = Sheet(
-            sheet.place, [(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows], sheet.separator
-        )
+        sheet = Sheet(sheet.place, [(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows], sheet.separator)
     own = Findings(errors=findings.errors)  # A column of notes beside the values is expected.
     table = read_table(sheet, table_columns()["plan"], own)
     source = PlanSource(sheet.place)

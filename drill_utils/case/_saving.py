@@ -24,9 +24,7 @@ def refuse_overwriting_input(case: Case, target: Path) -> None:
     source, target = case._path.resolve(), target.resolve()
     inputs = [source, *((source / name).resolve() for name in case._files)]
     if any(path.is_relative_to(target) for path in inputs):
-        raise InputError(
-            f"{target}: holds the case's own input, which is never changed. Choose another place."
-        )
+        raise InputError(f"{target}: holds the case's own input, which is never changed. Choose another place.")
 
 
 def save_case(case: Case, folder: Path) -> None:

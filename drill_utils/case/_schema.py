@@ -132,9 +132,7 @@ _PROJECTS = (
     Column("reserve_class", "choice", choices=spellings(("controlled", "proved", "predicted"))),
     *(Column(reserve, "number", lowest=0) for reserve in RESERVES),
 )
-_ONE_KIND = tuple(
-    replace(column, required=False) if column.name == "kind" else column for column in _PROJECTS
-)
+_ONE_KIND = tuple(replace(column, required=False) if column.name == "kind" else column for column in _PROJECTS)
 
 
 def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, ...]]:

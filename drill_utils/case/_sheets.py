@@ -43,9 +43,7 @@ def read_bytes(path: Path) -> bytes:
 def _filled_rows(rows: Iterable[Sequence[Any]], place: str) -> list[tuple[int, list[Any]]]:
     filled, cell_count = [], 0
     for number, row in enumerate(rows, 1):
-        cells = [
-            (cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row
-        ]
+        cells = [(cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row]
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
             filled.append((number, cells))

@@ -98,9 +98,7 @@ def _add_files(sources: Sources, folder: Path) -> None:
             if table := sources.table_named(path.stem, str(path)):
                 sources.add(table, path)
         elif ending in (".xls", ".ods", ".et") and fold(path.stem) in TABLE_NAMES:
-            sources.findings.error(
-                str(path), "this format is not read. Save it as .xlsx, and remove this copy."
-            )
+            sources.findings.error(str(path), "this format is not read. Save it as .xlsx, and remove this copy.")
 
 
 def find_sources(path: Path, findings: Findings) -> Sources:
@@ -112,9 +110,7 @@ def find_sources(path: Path, findings: Findings) -> Sources:
     elif path.suffix.lower() in _WORKBOOKS:
         _add_sheets(sources, path, with_plan=True)
     else:
-        raise InputError(
-            f"{path}: is not a case. Give the folder that holds the tables, or an .xlsx workbook."
-        )
+        raise InputError(f"{path}: is not a case. Give the folder that holds the tables, or an .xlsx workbook.")
     if "projects" in sources.found:
         for table in ("traps", "appraisals"):
             source = sources.found.pop(table, None)

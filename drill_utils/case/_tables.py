@@ -151,11 +151,7 @@ def settle_chances(records: Sequence[Record], column: str, findings: Findings) -
         )
     for record in filled:
         if record[column] is not None and not 0 <= record[column] <= 1:
-            shown = (
-                f"{record[column]:.0%}"
-                if isinstance(record[column], Percentage)
-                else f"{record[column]:.10g}"
-            )
+            shown = f"{record[column]:.0%}" if isinstance(record[column], Percentage) else f"{record[column]:.10g}"
             findings.error(
                 record.place(column), f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%)."
             )
@@ -169,9 +165,7 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
         return table
     start, table.headings = find_header(sheet, columns, findings)
     table.complete = all(column.name in table.headings for column in columns if column.required)
-    present = [
-        (column, table.headings[column.name].position) for column in columns if column.name in table.headings
-    ]
+    present = [(column, table.headings[column.name].position) for column in columns if column.name in table.headings]
     rows = _data_rows(sheet, start, table, columns, findings) if present else []
     numeric = [position for column, position in present if column.holds not in _TEXTUAL]
     table.mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), sheet.separator)
@@ -203,7 +197,5 @@ def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFra
         if column.holds in _TEXTUAL:
             series[column.name] = pd.Series([value or "" for value in values], dtype=object)
         else:
-            series[column.name] = pd.Series(
-                [math.nan if v is None else float(v) for v in values], dtype=float
-            )
+            series[column.name] = pd.Series([math.nan if v is None else float(v) for v in values], dtype=float)
     return pd.DataFrame(series)

@@ -52,6 +52,4 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
                 sample = next(iter(re.findall(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)), "")
                 findings.note(place, f"read as {label} text. If '{sample}' looks wrong, save it as UTF-8.")
                 return text
-    raise InputError(
-        f"{place}: its text encoding cannot be told. Save it as UTF-8 ('CSV UTF-8' in Excel) or as .xlsx."
-    )
+    raise InputError(f"{place}: its text encoding cannot be told. Save it as UTF-8 ('CSV UTF-8' in Excel) or as .xlsx.")

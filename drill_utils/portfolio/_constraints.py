@@ -70,13 +70,9 @@ def _forced(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         label = f"mandatory projects: {listing(names[mandatory])} (wells {wells}, cost {cost})"
         yield Constraint("mandatory", label, "at least", int(mandatory.sum()), mandatory * 1.0, "forced")
     for name in plan.include:
-        yield Constraint(
-            "include", f"include {name}", "at least", 1, (names == name) * 1.0, "forced", None, (name,)
-        )
+        yield Constraint("include", f"include {name}", "at least", 1, (names == name) * 1.0, "forced", None, (name,))
     for name in plan.exclude:
-        yield Constraint(
-            "exclude", f"exclude {name}", "at most", 0, (names == name) * 1.0, "forced", None, (name,)
-        )
+        yield Constraint("exclude", f"exclude {name}", "at most", 0, (names == name) * 1.0, "forced", None, (name,))
 
 
 def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
@@ -88,9 +84,7 @@ def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         if budget is not None:
             label = "total cost" if scope == "total" else f"cost of {scope}s"
             spending = cost * of_kind.get(scope, 1)
-            yield Constraint(
-                f"budget.{scope}", f"{label}, {plan.currency}", "at most", budget, spending, "amount"
-            )
+            yield Constraint(f"budget.{scope}", f"{label}, {plan.currency}", "at most", budget, spending, "amount")
     for reserve, floor in plan.min_reserves:
         if floor is not None:
             label = f"{reserve.replace('_', ' ')}, {RESERVE_UNITS[reserve]}"
@@ -98,14 +92,10 @@ def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
             yield Constraint(f"min_reserves.{reserve}", label, "at least", floor, volumes, "amount")
     if plan.min_mean_pos is not None:
         label = "mean chance per well"
-        yield Constraint(
-            "min_mean_pos", label, "at least", plan.min_mean_pos, wells * chance, "chance", wells
-        )
+        yield Constraint("min_mean_pos", label, "at least", plan.min_mean_pos, wells * chance, "chance", wells)
     if plan.low_pos.max_projects is not None and plan.low_pos.below is not None:
         label, is_low = f"projects with a chance below {plan.low_pos.below:g}", chance < plan.low_pos.below
-        yield Constraint(
-            "low_pos.max_projects", label, "at most", plan.low_pos.max_projects, is_low * 1.0, "count"
-        )
+        yield Constraint("low_pos.max_projects", label, "at most", plan.low_pos.max_projects, is_low * 1.0, "count")
     regions = projects["region"].to_numpy()
     for kind, minima in plan.min_projects:
         for region, least in minima.items():

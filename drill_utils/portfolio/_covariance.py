@@ -19,9 +19,7 @@ def success_covariance(chances: np.ndarray, correlation: float) -> np.ndarray:
     return np.maximum(both - np.outer(chances, chances), 0) * np.outer(uncertain, uncertain)
 
 
-def play_covariance(
-    chances: np.ndarray, swings: np.ndarray, plays: np.ndarray, correlation: float
-) -> np.ndarray:
+def play_covariance(chances: np.ndarray, swings: np.ndarray, plays: np.ndarray, correlation: float) -> np.ndarray:
     """Covariances of money, with a zero diagonal; empty where all projects are independent.
 
     A project's swing is its gain on success less its result on failure.

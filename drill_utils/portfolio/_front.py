@@ -76,6 +76,10 @@ class Front:
     def _risk(self) -> np.ndarray:
         return np.array([self._model.risk(chosen) for chosen in self._portfolios])
 
+    @property
+    def _points(self) -> np.ndarray:
+        return np.column_stack([self._emv, self._risk])
+
     @cached_property
     def _picks(self) -> dict[tuple[str, str], int]:
         return picks_of(self._emv, self._risk)
@@ -104,9 +108,7 @@ class Front:
                 "picks": ["; ".join(label) for label in labels],
                 "optimal": self._proof.optimal,
                 **{
-                    f"{name}_risk": self._risk
-                    if name == model.plan.risk
-                    else [measure(x) for x in portfolios]
+                    f"{name}_risk": self._risk if name == model.plan.risk else [measure(x) for x in portfolios]
                     for name, measure in measures.items()
                 },
                 "cost": [cost[chosen].sum() for chosen in portfolios],
@@ -117,14 +119,12 @@ class Front:
 
     def _chosen(self, portfolio: int | str | Iterable[str] | None) -> np.ndarray:
         """A portfolio by its number, or by names (a list, or joined by semicolons); None is the recommended."""
-        if portfolio is None:
+        if portfolio is None or (isinstance(portfolio, str) and not portfolio):
             return np.asarray(self._portfolios[self._recommended])
         if isinstance(portfolio, int | np.integer):
             if not 1 <= portfolio <= len(self):
                 raise InputError(f"portfolio {portfolio} is not on the front. Choose from 1 to {len(self)}.")
             return np.asarray(self._portfolios[portfolio - 1])
-        if isinstance(portfolio, str):
-            portfolio = [name for name in portfolio.replace("；", ";").split(";") if name.strip()]
         return self._model.portfolio(portfolio)
 
     def check(self, portfolio: int | str | Iterable[str]) -> pd.DataFrame:

@@ -45,8 +45,11 @@ class Model:
     def names(self) -> np.ndarray:
         return np.asarray(self.projects["name"].to_numpy())
 
-    def portfolio(self, names: Iterable[str]) -> np.ndarray:
-        return np.isin(self.names, Names(self.names).require(names, "portfolio"))
+    def portfolio(self, names: str | Iterable[str]) -> np.ndarray:
+        """From a list of names, or names joined by semicolons."""
+        if isinstance(names, str):
+            names = [name.strip() for name in names.replace("；", ";").split(";") if name.strip()]
+        return np.isin(self.names, Names(self.names).require(map(str, names), "portfolio"))
 
     def total_emv(self, chosen: np.ndarray) -> float:
         return float(self.emv[chosen].sum())

@@ -37,9 +37,7 @@ class _Adapter(PymooProblem):
 def _seeded_tournament(by_niche: bool) -> TournamentSelection:
     """The tournaments of NSGA-III and U-NSGA-III, whose own break ties with an unseeded generator."""
 
-    def winners(
-        population: Any, pairs: np.ndarray, random_state: np.random.Generator, **_: Any
-    ) -> np.ndarray:
+    def winners(population: Any, pairs: np.ndarray, random_state: np.random.Generator, **_: Any) -> np.ndarray:
         violation, chosen = population.get("CV")[:, 0], []
         for (one, other), toss in zip(pairs, random_state.random(len(pairs)), strict=True):
             keys = [(violation[one],), (violation[other],)]

@@ -34,9 +34,7 @@ def _is_writable(folder: Path) -> bool:
 def cache_folder() -> Path | None:
     """Named after the compiled sources, because numba misses changes in a function's callees."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    digest = hashlib.sha256(
-        b"".join(source for source in sources if b"._compiling import" in source)
-    ).hexdigest()[:12]
+    digest = hashlib.sha256(b"".join(source for source in sources if b"._compiling import" in source)).hexdigest()[:12]
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("drill_utils", False)):
         if root and _is_writable(Path(root, digest)):
             return Path(root, digest)

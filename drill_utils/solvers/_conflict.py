@@ -58,22 +58,22 @@ class _Diagnosis:
         return answer.chosen
 
     def irreducible(self) -> list[Constraint]:
-        kept = list(self.everything)
-        for constraint in reversed(self.everything):
+        # A bound that the mandatory projects alone break is the plainest thing to say.
+        mandatory = [constraint for constraint in self.everything if constraint.key == "mandatory"]
+        pairs = ([other, *mandatory] for other in self.everything if mandatory and other not in mandatory)
+        kept = next((pair for pair in pairs if self.witness(pair) is None), list(self.everything))
+        for constraint in kept[::-1]:
             if self.witness(other for other in kept if other is not constraint) is None:
                 kept.remove(constraint)
         return kept
 
     def must_give_way(self, kept: Sequence[Constraint]) -> list[Constraint]:
         """What is left out of a largest set that contains `kept` and can be met."""
-        kept, left_out = list(kept), []
+        kept = list(kept)
+        left_out: list[Constraint] = []
         chosen = self.witness(kept)
         for constraint in (constraint for constraint in self.everything if constraint not in kept):
-            found = (
-                chosen
-                if chosen is not None and constraint.is_met(chosen)
-                else self.witness([*kept, constraint])
-            )
+            found = chosen if chosen is not None and constraint.is_met(chosen) else self.witness([*kept, constraint])
             (left_out if found is None else kept).append(constraint)
             chosen = chosen if found is None else found
         return left_out
@@ -98,11 +98,7 @@ class _Diagnosis:
             places = [self.everything.index(constraint) for constraint in self.must_give_way(trial)]
             add_row(highs, 1, np.inf, places, np.ones(len(places)))
             highs.run()
-            trial = [
-                c
-                for c, taken in zip(self.everything, highs.getSolution().col_value, strict=True)
-                if taken > 0.5
-            ]
+            trial = [c for c, taken in zip(self.everything, highs.getSolution().col_value, strict=True) if taken > 0.5]
         return known, True
 
     def nearest_bound(self, constraint: Constraint, others: Sequence[Constraint]) -> Constraint | None:
@@ -137,11 +133,9 @@ class _Diagnosis:
                 return None
             kept.append(nearest)
             overrides[constraint.key] = nearest.bound
-            words.append(
-                f"change {constraint.key} from {in_full(constraint.bound)} to {in_full(nearest.bound)}"
-            )
+            words.append(f"change {constraint.key} from {in_full(constraint.bound)} to {in_full(nearest.bound)}")
             size += abs(nearest.bound - constraint.bound) / max(constraint.bound, nearest.bound, 1e-300)
-        return Fix(overrides, ", and ".join(words), size)
+        return Fix(overrides, "; ".join(words), size)
 
     def fix_starting_with(self, constraint: Constraint) -> Fix | None:
         """The least change to one bound; where another conflict would remain, with the changes for that too."""
@@ -149,9 +143,7 @@ class _Diagnosis:
             return None
         if alone := self.fix([constraint]):
             return alone
-        others = _Diagnosis(
-            under(self.model, (c for c in self.everything if c is not constraint)), self.clock
-        )
+        others = _Diagnosis(under(self.model, (c for c in self.everything if c is not constraint)), self.clock)
         also = others.must_give_way([c for c in self.everything if c.key == "mandatory"])
         loosened = self.must_give_way([c for c in others.everything if c not in also])
         return self.fix([c for c in self.everything if c in loosened])
@@ -176,9 +168,7 @@ def find_conflict(model: Model, clock: Clock) -> Conflict:
     fixes: dict[str, Fix] = {}
     try:
         constraints = diagnosis.irreducible()
-        constraints, is_smallest = (
-            (constraints, True) if len(constraints) == 1 else diagnosis.smallest(constraints)
-        )
+        constraints, is_smallest = (constraints, True) if len(constraints) == 1 else diagnosis.smallest(constraints)
         for constraint in constraints:
             if fix := diagnosis.fix_starting_with(constraint):
                 fixes[fix.wording] = fix

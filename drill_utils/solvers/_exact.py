@@ -84,9 +84,7 @@ class Band:
         tree, nodes = self._tree, self.open_nodes
         if len(nodes):
             edges = nodes[:, EMV_ABOVE].min(), nodes[:, EMV_UP_TO].max()
-            done = close_band(
-                self._archive, clock, *edges, highest_only=tree.highest_only, risk_cap=tree.risk_cap
-            )
+            done = close_band(self._archive, clock, *edges, highest_only=tree.highest_only, risk_cap=tree.risk_cap)
             nodes[:, EMV_ABOVE] = np.maximum(nodes[:, EMV_ABOVE], done)
             if done >= edges[1]:
                 tree.size[0] = 0
@@ -124,9 +122,7 @@ def proof_from(archive: Archive, nodes: np.ndarray, stopped_by: str) -> Proof:
     starts = np.r_[-np.inf, ends]
     least_square = np.full(len(starts), np.inf)
     for node in nodes[nodes[:, EMV_ABOVE] < nodes[:, EMV_UP_TO]]:
-        corners = slice(
-            np.searchsorted(ends, node[EMV_ABOVE], "right"), np.searchsorted(ends, node[EMV_UP_TO]) + 1
-        )
+        corners = slice(np.searchsorted(ends, node[EMV_ABOVE], "right"), np.searchsorted(ends, node[EMV_UP_TO]) + 1)
         line = node[HEIGHT] + node[SLOPE] * np.maximum(starts[corners], node[EMV_ABOVE])
         least_square[corners] = np.minimum(least_square[corners], line.clip(min=0))
     gaps = risk - np.sqrt(least_square[:-1])

@@ -65,10 +65,7 @@ def _explore(problem: Problem, store: Store, chosen: np.ndarray, sums: np.ndarra
             if problem.is_spread:
                 variance = squares_left + value**2 - (total_left + value) ** 2 / max(new_count, 1)
             rival = first_reaching(store, new_emv, problem.emv_tolerance)
-            if (
-                rival < store.size[0]
-                and store.risk[rival] <= math.sqrt(max(variance, 0.0)) + problem.risk_tolerance
-            ):
+            if rival < store.size[0] and store.risk[rival] <= math.sqrt(max(variance, 0.0)) + problem.risk_tolerance:
                 continue
             if _fits(problem, sums[0], leaving, joining):
                 # The sums above only screen. What is kept is worked out afresh.
@@ -108,7 +105,5 @@ def polish(archive: Archive, budget: int) -> int:
     problem = archive.problem
     size, rows = problem.columns.shape
     return int(
-        explore_all(
-            problem, archive.store(256), np.zeros(size, bool), np.zeros((2, rows)), np.zeros(size), budget
-        )
+        explore_all(problem, archive.store(256), np.zeros(size, bool), np.zeros((2, rows)), np.zeros(size), budget)
     )

@@ -7,11 +7,7 @@ _MAXIMISE = [True, False]
 
 
 def non_dominated(points: np.ndarray) -> np.ndarray:
-    return (
-        np.unique(points[moocore.is_nondominated(points, maximise=_MAXIMISE)], axis=0)
-        if len(points)
-        else points
-    )
+    return np.unique(points[moocore.is_nondominated(points, maximise=_MAXIMISE)], axis=0) if len(points) else points
 
 
 def reference_point(front: np.ndarray) -> np.ndarray:

@@ -27,9 +27,7 @@ def add_binaries(highs: Any, lower: np.ndarray, upper: np.ndarray) -> None:
 
 
 def add_row(highs: Any, lower: float, upper: float, variables: Any, coefficients: Any) -> int:
-    highs.addRow(
-        lower, upper, len(variables), np.asarray(variables, np.int32), np.asarray(coefficients, float)
-    )
+    highs.addRow(lower, upper, len(variables), np.asarray(variables, np.int32), np.asarray(coefficients, float))
     return int(highs.getNumRow()) - 1
 
 
@@ -91,26 +89,18 @@ class Milp:
         for chosen in portfolios:
             if chosen.tobytes() not in self._cut_off:
                 self._cut_off.add(chosen.tobytes())
-                add_row(
-                    self._highs, 1.0 - chosen.sum(), np.inf, np.arange(self._size), np.where(chosen, -1, 1)
-                )
+                add_row(self._highs, 1.0 - chosen.sum(), np.inf, np.arange(self._size), np.where(chosen, -1, 1))
 
-    def best_in(
-        self, emv_above: float, risk_below: float, *, least_risk: bool
-    ) -> tuple[np.ndarray | None, bool]:
+    def best_in(self, emv_above: float, risk_below: float, *, least_risk: bool) -> tuple[np.ndarray | None, bool]:
         """A portfolio in or next to the corner, if one is found, and whether the corner is proved empty."""
         highs, problem = self._highs, self._problem
         highs.changeRowBounds(self._emv_row, emv_above / problem.emv_scale - _MARGIN, np.inf)
-        highs.changeRowBounds(
-            self._risk_row, -np.inf, risk_below**2 / self._risk_scale * (1 + _MARGIN) + _MARGIN
-        )
+        highs.changeRowBounds(self._risk_row, -np.inf, risk_below**2 / self._risk_scale * (1 + _MARGIN) + _MARGIN)
         costs = self._risk_costs.copy() if least_risk else np.zeros(len(self._risk_costs))
         if not least_risk:
             costs[: self._size] = -problem.columns[:, -1]
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        highs.setOptionValue(
-            "time_limit", highs.getRunTime() + max(self._clock.limit - self._clock.elapsed, 0.01)
-        )
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(self._clock.limit - self._clock.elapsed, 0.01))
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None, True
@@ -141,9 +131,7 @@ def close_band(
         milp.cut_off(list(archive.portfolios[max(point - 1, 0) : point + 1]))
         risk = risk_cap if is_top else risks[point]
         found, is_empty = (
-            (None, True)
-            if risk <= problem.risk_tolerance
-            else milp.best_in(above, risk, least_risk=not is_top)
+            (None, True) if risk <= problem.risk_tolerance else milp.best_in(above, risk, least_risk=not is_top)
         )
         if found is not None:
             milp.cut_off([found])

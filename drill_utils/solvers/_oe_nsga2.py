@@ -12,9 +12,7 @@ from drill_utils.solvers._survival import best_first
 
 
 @kernel
-def breed(
-    problem: Problem, work: Operators, parents: np.ndarray, children: np.ndarray, rho: np.ndarray
-) -> None:
+def breed(problem: Problem, work: Operators, parents: np.ndarray, children: np.ndarray, rho: np.ndarray) -> None:
     """Parents stand best first, so a binary tournament is won by the lower of two places."""
     size, mother, father, start, stop = children.shape[1], 0, 0, 0, 0
     for member in range(len(children)):
@@ -39,9 +37,7 @@ def breed(
             repair(problem, work, child, rho[member, 1])
 
 
-def _first_population(
-    problem: Problem, work: Operators, count: int, random: np.random.Generator
-) -> np.ndarray:
+def _first_population(problem: Problem, work: Operators, count: int, random: np.random.Generator) -> np.ndarray:
     open_wells = problem.wells[problem.fixed == FREE].sum()
     share = (problem.well_target - problem.wells[problem.fixed == 1].sum()) / max(open_wells, 1)
     population = random.random((count, len(problem.emv))) < np.where(problem.wells > 0, share, 0.5)

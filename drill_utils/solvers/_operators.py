@@ -45,7 +45,10 @@ def operators_for(problem: Problem, settings: Settings) -> Operators:
         settings.crossover == "directional",
         settings.mutation == "structure-aware",
         np.ones(size, bool),
-        *np.zeros((4, size)),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(size),
         np.zeros(len(problem.quota), np.int64),
     )
 
@@ -74,7 +77,7 @@ def _min_max(values: np.ndarray, candidate: np.ndarray) -> None:
         values[project] = (values[project] - least) * scale if candidate[project] else 0.0
 
 
-@inner
+@kernel
 def score(problem: Problem, work: Operators, chosen: np.ndarray, rho: float) -> None:
     """For each candidate: the merit of `on`, of `off`, and the removal ranking `keep`."""
     count, mean, _ = moments(problem, chosen)
@@ -161,7 +164,7 @@ def repair(problem: Problem, work: Operators, chosen: np.ndarray, rho: float) ->
             lacking -= problem.wells[spare] if adding else -problem.wells[spare]
 
 
-@inner
+@kernel
 def cross(problem: Problem, work: Operators, child: np.ndarray, other: np.ndarray, rho: float) -> None:
     """Turn a copy of one parent into its child, before repair. The candidates are where the parents differ."""
     for project in range(len(child)):
@@ -176,7 +179,7 @@ def cross(problem: Problem, work: Operators, child: np.ndarray, other: np.ndarra
                 child[project] = lead >= 0
 
 
-@inner
+@kernel
 def mutate(problem: Problem, work: Operators, child: np.ndarray, rho: float) -> None:
     """Flip the projects with the largest gain, before repair. All are candidates."""
     for project in range(len(child)):
@@ -186,9 +189,7 @@ def mutate(problem: Problem, work: Operators, child: np.ndarray, rho: float) -> 
     if work.is_structure_aware:
         score(problem, work, child, rho)
         for project in range(len(child)):
-            work.ranking[project] = (-work.off[project] if child[project] else work.on[project]) + _gumbel(
-                work.noise
-            )
+            work.ranking[project] = (-work.off[project] if child[project] else work.on[project]) + _gumbel(work.noise)
         for _ in range(1 + int(np.random.random() * work.most_flips) if work.noise else work.most_flips):
             project = _take_best(work.ranking)
             child[project] = not child[project]

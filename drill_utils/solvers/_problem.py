@@ -85,7 +85,7 @@ def problem_of(model: Model) -> Problem:
     possible = fixed != 0
     emv, variance = model.emv * possible, model.variance * possible
     value = (model.risked_npv - np.median(model.risked_npv)) * possible
-    covariance = np.zeros((0, 0)) if is_spread else np.require(model.covariance, requirements="CW")
+    covariance = np.zeros((0, 0)) if is_spread else model.covariance
 
     columns, lower, upper = [], [], []
     is_impossible = False

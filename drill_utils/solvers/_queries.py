@@ -1,5 +1,6 @@
 """Single questions to the exact search: does a portfolio exist, and which one has the most of something?"""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from drill_utils.portfolio._constraints import Constraint
 from drill_utils.portfolio._model import Model
 from drill_utils.solvers._archive import Archive
 from drill_utils.solvers._clock import Clock
-from drill_utils.solvers._exact import SLICE, Band, find_any
+from drill_utils.solvers._exact import SLICE, Band, emv_range, find_any
 from drill_utils.solvers._problem import problem_of, scores_of
 from drill_utils.solvers._warm_up import warm_up
 
@@ -45,13 +46,23 @@ def most_emv(
     """The highest EMV with no more risk than the cap. `known` portfolios, feasible or not, speed it up."""
     warm_up()
     archive = Archive(problem_of(model))
+    lowest, highest = emv_range(archive.problem)
+    edges = [highest, lowest]
     if known is not None:
         scores = scores_of(archive.problem, known)
         within = scores[:, 1] <= risk_cap + archive.problem.risk_tolerance
         archive.add(known[within], scores[within])
-    band = Band(archive, highest_only=True, risk_cap=risk_cap)
-    band.advance(budget, Clock())
-    return Answer(archive.portfolios[-1] if len(archive) else None, band.is_closed)
+        # The answer is likely near the known ones. Coming down from there beats climbing the whole front.
+        likely = scores[:, 0].max() - archive.problem.emv_scale * np.array([0, 0.02, 0.06, 0.2, 0.5, 1.2, 3])
+        edges[1:1] = likely[(lowest < likely) & (likely < highest)] if np.isfinite(risk_cap) else []
+    proved = True
+    for up_to, above in itertools.pairwise(edges):
+        band = Band(archive, (above, up_to), highest_only=True, risk_cap=risk_cap)
+        band.advance(budget // 2, Clock())
+        budget, proved = budget - band.work, proved and band.is_closed
+        if len(archive) and archive.points[-1, 0] >= above:
+            break
+    return Answer(archive.portfolios[-1] if len(archive) else None, proved)
 
 
 def most_of(model: Model, objective: np.ndarray, known: np.ndarray) -> Answer:

@@ -32,9 +32,7 @@ def bound_outcome(problem: Problem, near: np.ndarray, cost: np.ndarray) -> tuple
             work += size
         if problem.has_negative_covariance:
             for other in range(size):
-                cost[project] += min(problem.covariance[project, other], 0.0) * (
-                    1 + near[other] - near[project]
-                )
+                cost[project] += min(problem.covariance[project, other], 0.0) * (1 + near[other] - near[project])
             work += size
     return constant * (1 + 1e-14), work
 

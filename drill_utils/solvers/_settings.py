@@ -14,21 +14,21 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    population: int = Field(100, ge=4, le=2000)
-    generations: int = Field(500, ge=0, le=1_000_000)
-    alpha: float = Field(0.7, gt=0)
-    k: float = Field(0.3, ge=0)
-    gamma: float = Field(1.3, ge=0)
-    beta: float = Field(0.05, ge=0, le=1)
-    l_min: int = Field(1, ge=1, le=1_000_000)
+    population: int = Field(default=100, ge=4, le=2000)
+    generations: int = Field(default=500, ge=0, le=1_000_000)
+    alpha: float = Field(default=0.7, gt=0)
+    k: float = Field(default=0.3, ge=0)
+    gamma: float = Field(default=1.3, ge=0)
+    beta: float = Field(default=0.05, ge=0, le=1)
+    l_min: int = Field(default=1, ge=1, le=1_000_000)
     form: Literal["sampled", "literal"] = "sampled"
-    noise: float = Field(1.0, gt=0)
-    mutation_rate: float | None = Field(None, ge=0, le=1)
+    noise: float = Field(default=1.0, gt=0)
+    mutation_rate: float | None = Field(default=None, ge=0, le=1)
     crossover: Literal["directional", "two-point"] = "directional"
     mutation: Literal["structure-aware", "bit-flip"] = "structure-aware"
     seed_ends: bool = True
     archive: bool = True
-    stall: int | None = Field(None, ge=1)
+    stall: int | None = Field(default=None, ge=1)
 
 
 CROSSOVER_PROBABILITY = 0.9

@@ -41,14 +41,22 @@ class Simplex(NamedTuple):
 def new_simplex(projects: int, rows: int) -> Simplex:
     size = projects + rows
     return Simplex(
-        *np.zeros((5, size)),
-        *np.zeros((2, size), bool),
-        *np.zeros((2, size), np.int64),
-        np.zeros(size),
-        np.zeros(rows, np.int64),
-        np.zeros((rows, rows)),
-        *np.zeros((3, rows)),
-        np.zeros(1, np.int64),
+        cost=np.zeros(size),
+        low=np.zeros(size),
+        high=np.zeros(size),
+        x=np.zeros(size),
+        reduced=np.zeros(size),
+        at_high=np.zeros(size, bool),
+        is_basic=np.zeros(size, bool),
+        active=np.zeros(size, np.int64),
+        candidates=np.zeros(size, np.int64),
+        pivot_row=np.zeros(size),
+        basis=np.zeros(rows, np.int64),
+        inverse=np.zeros((rows, rows)),
+        prices=np.zeros(rows),
+        base=np.zeros(rows),
+        scratch=np.zeros(rows),
+        pivots_left=np.zeros(1, np.int64),
     )
 
 
@@ -85,7 +93,7 @@ def _add_column(vector: np.ndarray, columns: np.ndarray, variable: int, factor: 
 
 
 @inner
-def _price(lp: Simplex, columns: np.ndarray, count: np.int64, reach: float) -> float:
+def _price(lp: Simplex, columns: np.ndarray, count: int, reach: float) -> float:
     """Set prices, reduced costs and x for the basis. Returns the Lagrangian bound, less its rounding."""
     rows = len(lp.basis)
     for row in range(rows):
@@ -136,7 +144,7 @@ def _leaving(lp: Simplex) -> int:
 
 
 @inner
-def _entering(lp: Simplex, columns: np.ndarray, count: np.int64, place: int, reach: float) -> int:
+def _entering(lp: Simplex, columns: np.ndarray, count: int, place: int, reach: float) -> int:
     """The bound-flipping ratio test. Returns -1 if the row proves infeasibility, -2 if it is stuck."""
     leaving, multipliers = lp.basis[place], lp.inverse[place]
     sign = 1.0 if lp.x[leaving] < lp.low[leaving] else -1.0
@@ -200,7 +208,7 @@ def minimise(lp: Simplex, columns: np.ndarray, cutoff: float) -> tuple[float, in
         _restart(lp)
     for row in range(rows):
         lp.base[row] = 0.0
-    count, constant, reach = np.int64(0), 0.0, 1.0  # A plain 0 would compile the callees twice.
+    count, constant, reach = len(lp.active[:0]), 0.0, 1.0  # A literal 0 would compile the callees twice.
     for variable in range(projects + rows):
         if variable >= projects or lp.is_basic[variable] or lp.low[variable] < lp.high[variable]:
             lp.active[count] = variable

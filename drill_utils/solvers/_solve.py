@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
+from tqdm.auto import tqdm
 
 from drill_utils._errors import InputError, NoPortfolioError
 from drill_utils.assessment._assess import Assessment, assess
@@ -59,9 +59,7 @@ def _unproved(archive: Archive, stopped_by: str = "") -> Proof:
 def _run_genetic(
     method: str, archive: Archive, settings: Settings, seed: int, clock: Clock, progress: bool
 ) -> Evolution:
-    with tqdm(
-        total=settings.generations, desc=method, unit="generation", disable=not progress, leave=False
-    ) as bar:
+    with tqdm(total=settings.generations, desc=method, unit="generation", disable=not progress, leave=False) as bar:
         reference: list[np.ndarray] = []
 
         def report(run: Evolution) -> None:
@@ -75,9 +73,7 @@ def _run_genetic(
 
         run = evolve(method, archive.problem, settings, seed, clock, report)
     if not len(run.archive):
-        raise NoPortfolioError(
-            f"{method} found no feasible portfolio, though one exists. Use the method 'auto'."
-        )
+        raise NoPortfolioError(f"{method} found no feasible portfolio, though one exists. Use the method 'auto'.")
     return run
 
 
@@ -94,9 +90,9 @@ def search_front(
     """`known` portfolios start the search where still feasible; `show_early` gets fronts while it runs long."""
     plan = assessment.case.plan
     model = Model.of(assessment.table, plan)
-    defaults = AS_PUBLISHED if method in BASELINES else {}
+    defaults: Mapping[str, Any] = AS_PUBLISHED if method in BASELINES else {}
     if method == "auto":
-        defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}  # type: ignore[dict-item]
+        defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}
     parameters = settings_from({**defaults, **(settings or {})})
     archive = require_portfolio(model, clock.cancelled)
 

@@ -12,9 +12,7 @@ def _sort(order: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
         member, place = order[placed], placed
         while place > 0:
             ahead = order[place - 1]
-            if first[ahead] < first[member] or (
-                first[ahead] == first[member] and second[ahead] <= second[member]
-            ):
+            if first[ahead] < first[member] or (first[ahead] == first[member] and second[ahead] <= second[member]):
                 break
             order[place], place = ahead, place - 1
         order[place] = member

@@ -1,0 +1,1 @@
+"""Private: the recommendation, its explanations and its validation."""
