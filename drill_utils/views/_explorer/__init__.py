@@ -1,0 +1,1 @@
+"""The live explorer: move a bound, see the front."""
