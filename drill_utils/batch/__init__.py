@@ -1,0 +1,1 @@
+"""Private: running the notebooks without a person at the screen."""

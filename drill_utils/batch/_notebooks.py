@@ -1,0 +1,96 @@
+"""Choosing notebooks and executing them with papermill."""
+
+import logging
+import os
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from drill_utils._errors import InputError
+from drill_utils.assessment._assess import Assessment
+from drill_utils.case._findings import suggestion
+
+_ASSESSING = ("01", "02", "03", "04", "05")
+_SET_BY_THE_RUN = ("case", "overrides", "output")
+
+
+class NotebookError(Exception):
+    """A notebook stopped with an error."""
+
+
+class _ThisPython(AsyncKernelManager):
+    """Ignores any other kernel that the user has installed under the name python3."""
+
+    def __init__(self, **options: Any) -> None:
+        if os.name == "posix":
+            options["transport"] = "ipc"  # No ports, so runs side by side cannot collide.
+        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
+def find_notebooks(folder: Path, only: Iterable[str]) -> list[Path]:
+    notebooks = sorted(folder.glob("[0-9]*.ipynb"))
+    if not notebooks:
+        raise InputError(f"{folder}: holds no numbered notebooks. Give the folder 'notebooks' that 'drill init' wrote.")
+    starts = tuple(start.zfill(2) for start in only)
+    for start in starts:
+        if not any(path.name.startswith(start) for path in notebooks):
+            raise InputError(f"--only {start}: no notebook starts so. Give its number, such as 10.")
+    return [path for path in notebooks if not starts or path.name.startswith(starts)]
+
+
+def parameters_of(notebook: Path) -> set[str]:
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        return set(papermill.inspect_notebook(str(notebook.absolute())))
+    except Exception as error:  # Whatever is wrong with the file, the remedy is the same.
+        raise InputError(
+            f"{notebook}: is not readable as a notebook ({error}). Get a new copy with 'drill init'."
+        ) from None
+
+
+def check_parameters(notebooks: Iterable[Path], given: Iterable[str]) -> None:
+    """papermill only warns of a name that it does not know."""
+    known = {name for notebook in notebooks for name in parameters_of(notebook)} - set(_SET_BY_THE_RUN)
+    for name in given:
+        if name not in known:
+            raise InputError(f"--parameter {name}: is not one of {', '.join(sorted(known))}.{suggestion(name, known)}")
+
+
+def reason_to_skip(notebook: Path, assessment: Assessment) -> str:
+    has_derived = (assessment.table.filter(like="_source") == "derived").to_numpy().any()
+    if notebook.name.startswith(_ASSESSING) and not has_derived:
+        return "every chance, value and reserve is given, so there is nothing to derive"
+    return ""
+
+
+def execute(notebook: Path, folder: Path, parameters: Mapping[str, Any]) -> None:
+    """Run a notebook in `folder`, and leave the executed copy there, whether it succeeds or not."""
+    known = parameters_of(notebook)
+    # papermill reads braces in a path as placeholders.
+    source, target = (re.sub("([{}])", r"\1\1", str(path.absolute())) for path in (notebook, folder / notebook.name))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            papermill.execute_notebook(
+                source,
+                target,
+                {name: value for name, value in parameters.items() if name in known},
+                kernel_name="python3",
+                kernel_manager_class=_ThisPython,
+                cwd=str(folder.absolute()),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=180,
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename in ("InputError", "KeyboardInterrupt"):
+            raise (InputError(error.evalue) if error.ename == "InputError" else KeyboardInterrupt) from None
+        raise NotebookError(f"{notebook.name} failed: {error.ename}: {error.evalue}") from None
+    except (RuntimeError, TimeoutError) as error:
+        raise NotebookError(f"{notebook.name} failed: {error}") from None
