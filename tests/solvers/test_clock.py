@@ -1,0 +1,14 @@
+import signal
+
+import pytest
+
+from drill_utils.solvers._clock import Clock
+
+
+def test_the_first_ctrl_c_stops_the_search_and_the_second_the_program():
+    clock = Clock()
+    with clock.catching_interrupts():
+        signal.raise_signal(signal.SIGINT)
+        assert clock.stopped_by == "An interruption"
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)

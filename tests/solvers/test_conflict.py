@@ -1,0 +1,66 @@
+import itertools
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from drill_utils import NoPortfolioError, load_case, solve
+from drill_utils.case._plan import flatten, overridden
+from tests.support import plain
+from tests.support.cases import DATA, case_of, random_tables
+
+
+def conflict_of(case):
+    with pytest.raises(NoPortfolioError) as caught:
+        solve(case)
+    return caught.value.conflict
+
+
+@settings(max_examples=120)
+@given(st.integers(0, 2**32))
+def test_the_conflict_is_smallest_and_every_fix_works_and_is_least(seed):
+    table, plan = random_tables(seed, most=8, tightness=0.6)
+    projects = table.to_dict("records")
+    assume(not plain.feasible(projects, plan))
+    conflict = conflict_of(case_of(plan, projects=table))
+
+    breaches = [plain.broken(chosen, projects, plan) for chosen in plain.subsets(projects)]
+    keys = {constraint.key for constraint in conflict.constraints}
+    assert all(keys & breach for breach in breaches)
+    for fewer in itertools.combinations(set().union(*breaches), len(keys) - 1):
+        assert not all(set(fewer) & breach for breach in breaches)
+
+    assert conflict.fixes
+    for fix in conflict.fixes:
+        assert plain.feasible(projects, overridden(flatten(plan), fix.overrides))
+        (key, value), *more = fix.overrides.items()
+        if not more and not isinstance(value, list):
+            towards = flatten(plan)[key] - value
+            less = value + (1 if towards > 0 else -1) * (
+                1 if isinstance(value, int) else min(1e-5 * (value or abs(towards)), abs(towards))
+            )
+            assert not plain.feasible(projects, overridden(flatten(plan), {key: less}))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"min_projects.trap.Z": 1}, ["min_projects.trap.Z = 1", "region Z"]),
+        ({"wells": 2}, ["wells = 2", "mandatory projects: BST1, K4X1"]),
+        ({"budget.trap": 20000}, ["budget.trap = 20,000", "mandatory projects"]),
+        ({"exclude": "S9"}, ["exclude S9", "mandatory"]),
+        ({"min_mean_pos": 0.8, "budget.appraisal": 100}, ["min_mean_pos from 0.8"]),
+    ],
+)
+def test_2023_conflicts_are_named_and_their_fixes_work(overrides, words):
+    conflict = conflict_of(load_case(DATA / "2023", overrides))
+    assert all(word in str(conflict) for word in words)
+    assert conflict.fixes
+    for fix in conflict.fixes:
+        assert len(solve(load_case(DATA / "2023", overrides | fix.overrides)))
+
+
+def test_an_odd_count_of_two_well_projects_is_decided_at_once():
+    rows = "".join(f"P{n},trap,A,{n},1,0.5,2\n" for n in range(200))
+    conflict = conflict_of(case_of("wells = 101", projects="name,kind,region,npv,cost,pos,wells\n" + rows))
+    assert conflict.fixes[0].overrides["wells"] in (100, 102)

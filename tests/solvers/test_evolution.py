@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from drill_utils import InputError, NoPortfolioError, assess, load_case, solve
+from drill_utils.solvers._evolution import BASELINES
+from drill_utils.solvers._metrics import hypervolume_share
+from tests.support import plain
+from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**32))
+def test_on_small_cases_oe_nsga2_equals_enumeration(seed):
+    table, plan = random_tables(seed, most=10)
+    projects = table.to_dict("records")
+    expected = plain.enumerated_front(projects, plan)
+    assume(expected)
+    front = solve(case_of(plan, projects=table), "oe-nsga2")
+    assert not front.proved
+    np.testing.assert_allclose(front.table[["emv", "risk"]], expected, rtol=0, atol=1000 * plain.noise_of(projects))
+    plain.assert_sound(front, projects, plan)
+
+
+@pytest.mark.parametrize(("emv", "risk", "count"), FRONTS_2023)
+def test_median_hypervolume_on_2023(emv, risk, count):
+    case = load_case(DATA / "2023", {"emv": emv, "risk": risk})
+    truth = pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv").to_numpy()
+    assert len(truth) == count
+    assert np.median([hypervolume_share(solve(case, "oe-nsga2", seed)._points, truth) for seed in range(10)]) >= 0.99
+
+
+@pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])
+def test_every_search_is_sound_and_repeats_with_its_seed(method, capsys):
+    assessment = assess(load_case(DATA / "2023"))
+    first, again, other = (solve(assessment, method, seed, settings={"generations": 30}) for seed in (1, 1, 2))
+    assert first.table.equals(again.table)
+    assert not first.table.equals(other.table)
+    assert len(first.hypervolume_by_generation) == 31
+    assert capsys.readouterr().out == ""
+    plain.assert_sound(first, assessment.table.to_dict("records"), assessment.case.plan.model_dump(exclude_none=True))
+
+
+@pytest.mark.parametrize("method", ["nsga2", "nsga3", "unsga3", "rvea"])
+def test_baselines_survive_a_list_of_two(method):
+    case = case_of(projects="name,kind,region,npv,cost,pos,wells\na,trap,A,9,1,0.5,1\nb,trap,A,5,1,0.5,1\n")
+    assert list(solve(case, method, settings={"generations": 5, "population": 12}).table["projects"]) == ["a"]
+
+
+def test_with_the_archive_hypervolume_never_falls():
+    volumes = solve(load_case(DATA / "2023"), "oe-nsga2", settings={"generations": 60}).hypervolume_by_generation
+    assert (np.diff(volumes) >= 0).all()
+    assert volumes[-1] > volumes[0]
+
+
+def test_a_search_that_finds_nothing_says_that_a_portfolio_exists():
+    with pytest.raises(NoPortfolioError, match="nsga2 found no feasible portfolio, though one exists"):
+        solve(load_case(DATA / "2023"), "nsga2", settings={"generations": 0, "population": 4})
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"settings": {"populaton": 9}}, "Did you mean 'population'"),
+        ({"settings": {"alpha": 0}}, "'alpha': 0 cannot be used"),
+        ({"method": "magic"}, "Use one of: auto"),
+        ({"time_limit": -1}, "more than 0 seconds"),
+    ],
+)
+def test_bad_options_are_named(options, words):
+    with pytest.raises(InputError, match=words):
+        solve(case_of(), **options)
