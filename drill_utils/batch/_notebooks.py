@@ -16,7 +16,7 @@ from drill_utils._errors import InputError
 from drill_utils.assessment._assess import Assessment
 from drill_utils.case._findings import suggestion
 
-_ASSESSING = ("01", "02", "03", "04", "05")
+_ASSESSING = ("01_expert_elicitation", "02_posterior_fitting", "03_correlated_gpos", "04_reserves", "05_economics")
 _SET_BY_THE_RUN = ("case", "overrides", "output")
 
 
@@ -64,7 +64,7 @@ def check_parameters(notebooks: Iterable[Path], given: Iterable[str]) -> None:
 
 def reason_to_skip(notebook: Path, assessment: Assessment) -> str:
     has_derived = (assessment.table.filter(like="_source") == "derived").to_numpy().any()
-    if notebook.name.startswith(_ASSESSING) and not has_derived:
+    if notebook.stem in _ASSESSING and not has_derived:
         return "every chance, value and reserve is given, so there is nothing to derive"
     return ""
 

@@ -19,8 +19,9 @@ from drill_utils.solvers._simplex import new_simplex
 
 SLICE = 60_000_000
 """The work between two looks at the clock, some tens of milliseconds."""
-HANDOVER = 1000 * SLICE
-"""The work on one band after which HiGHS takes it."""
+HANDOVER = 400 * SLICE
+"""The work on one band after which HiGHS has its first turn, of `_HIGHS_NODES`. Both then keep doubling."""
+_HIGHS_NODES = 4000
 _BANDS = 24
 
 
@@ -41,6 +42,7 @@ class Band:
         risk_cap: float = np.inf,
     ) -> None:
         problem, self._archive, self.work = archive.problem, archive, 0
+        self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + _branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
         self._tree = _branching.Tree(
@@ -78,13 +80,26 @@ class Band:
                 archive.problem, archive.store(16), self._tree, self._lp, self._scratch, step
             )
 
-    def hand_over(self, clock: Clock) -> None:
-        from drill_utils.solvers._milp import close_band
+    def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
+        """Neither search is always the faster, so on a band that stays open they take turns."""
+        if self.work >= self.handover_at and not clock.stopped_by:
+            self.hand_over(clock, self._highs_nodes)
+            self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
+        self.advance(budget, clock)
+
+    def hand_over(self, clock: Clock, effort: int) -> None:
+        from drill_utils.solvers._milp import Milp, close_band
 
         tree, nodes = self._tree, self.open_nodes
         if len(nodes):
             edges = nodes[:, EMV_ABOVE].min(), nodes[:, EMV_UP_TO].max()
-            done = close_band(self._archive, clock, *edges, highest_only=tree.highest_only, risk_cap=tree.risk_cap)
+            done = close_band(
+                self._archive,
+                Milp(self._archive.problem, clock, effort),
+                *edges,
+                highest_only=tree.highest_only,
+                risk_cap=tree.risk_cap,
+            )
             nodes[:, EMV_ABOVE] = np.maximum(nodes[:, EMV_ABOVE], done)
             if done >= edges[1]:
                 tree.size[0] = 0
@@ -93,10 +108,9 @@ class Band:
 def find_any(archive: Archive, clock: Clock) -> bool | None:
     """Whether any portfolio exists; if so, the archive holds one. None if the clock ran out first."""
     band = Band(archive, highest_only=True)
-    while not (len(archive) or band.is_closed or clock.stopped_by) and band.work < HANDOVER // 30:
-        band.advance(min(SLICE, 20_000 + band.work), clock)
-    if not (len(archive) or band.is_closed or clock.stopped_by):
-        band.hand_over(clock)
+    band.handover_at = HANDOVER // 20
+    while not (len(archive) or band.is_closed or clock.stopped_by):
+        band.advance_or_hand_over(min(SLICE, 20_000 + band.work), clock)
     return True if len(archive) else False if band.is_closed else None
 
 
@@ -147,12 +161,8 @@ def prove(archive: Archive, clock: Clock, report: Callable[[float], None]) -> Pr
     bands = [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])][::-1]
     budget, unclosed = SLICE // 16, bands
     while unclosed and not clock.stopped_by and not archive.is_full:
-        stalled = all(band.work >= HANDOVER for band in unclosed)
         for band in unclosed:
-            if stalled and not clock.stopped_by:
-                band.hand_over(clock)
-            if stalled or band.work < HANDOVER:
-                band.advance(budget, clock)
+            band.advance_or_hand_over(budget, clock)
             report(sum(each.is_closed for each in bands) / len(bands))
         unclosed = [band for band in unclosed if not band.is_closed]
         polish_within(archive, budget * len(unclosed) // 2, clock)

@@ -11,6 +11,7 @@ from drill_utils.solvers._clock import Clock
 from drill_utils.solvers._problem import Problem, scores_of
 
 _MARGIN = 2e-6
+_NODES_PER_START = 100
 
 
 def quiet_highs() -> Any:
@@ -35,10 +36,11 @@ class Milp:
     """HiGHS cannot tell a tie from a near miss, so it is asked for slightly too much.
 
     Each answer is rounded, judged by our own evaluation and then cut off. A corner counts as closed
-    only when HiGHS finds that nothing is left in it.
+    only when HiGHS finds that nothing is left in it. `effort` is the number of nodes allowed in all.
     """
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, effort: int) -> None:
+        self._effort = min(effort, 2**31 - 1)
         self._problem, self._clock, self._size = problem, clock, len(problem.emv)
         self._highs = highs = quiet_highs()
         self._cut_off: set[bytes] = set()
@@ -56,6 +58,10 @@ class Milp:
         self._risk_costs = costs / self._risk_scale
         self._risk_row = add_row(highs, -np.inf, np.inf, np.arange(len(costs)), self._risk_costs)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt() if clock.stopped_by else None)
+
+    @property
+    def is_spent(self) -> bool:
+        return self._effort <= 0 or bool(self._clock.stopped_by)
 
     def _spread(self) -> np.ndarray:
         """spread² = Σ g²x − Σ g·z, where z = mean · x is exact for binary x by McCormick's rows."""
@@ -100,8 +106,10 @@ class Milp:
         if not least_risk:
             costs[: self._size] = -problem.columns[:, -1]
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(self._clock.limit - self._clock.elapsed, 0.01))
+        highs.setOptionValue("time_limit", max(self._clock.limit - self._clock.elapsed, 0.01))
+        highs.setOptionValue("mip_max_nodes", self._effort)
         highs.run()
+        self._effort -= _NODES_PER_START + max(highs.getInfo().mip_node_count, 0)
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None, True
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -111,7 +119,7 @@ class Milp:
 
 def close_band(
     archive: Archive,
-    clock: Clock,
+    milp: Milp,
     above: float,
     up_to: float,
     *,
@@ -120,8 +128,7 @@ def close_band(
 ) -> float:
     """Find all that is missing with an EMV in (above, up_to]. Returns the EMV up to which that was done."""
     problem = archive.problem
-    milp = Milp(problem, clock)
-    while not clock.stopped_by and not archive.is_full:
+    while not milp.is_spent and not archive.is_full:
         ends, risks = archive.points[:, 0] + problem.emv_tolerance, archive.points[:, 1]
         above = max([above, *ends[-1:]]) if highest_only else above
         if above >= up_to:

@@ -44,7 +44,7 @@ def require_portfolio(model: Model, cancelled: threading.Event | None = None) ->
     exists = find_any(archive, clock)
     if exists is None:
         raise NoPortfolioError(
-            f"{clock.stopped_by or 'Rounding'} ended the search before it found a portfolio or proved that "
+            f"{clock.stopped_by} ended the search before it found a portfolio or proved that "
             "there is none. Loosen the tightest bounds."
         )
     if not exists:

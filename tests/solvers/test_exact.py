@@ -63,13 +63,15 @@ def test_highs_alone_finds_every_point(seed):
     table, plan = random_tables(seed, most=9)
     archive, projects = archive_for(case_of(plan, projects=table)), table.to_dict("records")
     band = _exact.Band(archive)
-    band.hand_over(Clock())
+    band.hand_over(Clock(), 10**9)
     assert band.is_closed
     assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
 
 
 def test_bands_that_stall_are_finished_by_highs(monkeypatch):
     monkeypatch.setattr(_exact, "HANDOVER", 0)
+    monkeypatch.setattr(_exact, "_HIGHS_NODES", 150)
+    monkeypatch.setattr(_exact.Band, "advance", lambda *_: None)
     front = solve(load_case(shared("knapsack/random_25")), "exact")
     assert front.proved
     np.testing.assert_allclose(

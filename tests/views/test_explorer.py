@@ -1,0 +1,132 @@
+import threading
+
+import numpy as np
+import pytest
+
+from drill_utils import assess, load_case, solve, views
+from drill_utils.case._plan import settings_of
+from drill_utils.views._explorer import _live
+from tests.support.cases import DATA
+
+
+@pytest.fixture
+def explorer(front_2023):
+    return views.explore(front_2023)
+
+
+def type_in(explorer, **values):
+    for key, value in values.items():
+        explorer._controls.by_key[key.replace("__", ".")].box.value = str(value)
+    explorer._solver.wait()
+
+
+def assert_shows(explorer, overrides):
+    explorer._solver.wait()
+    expected = solve(load_case(DATA / "2023", overrides))
+    np.testing.assert_allclose(explorer._plot.scene["front"]["emv"], expected.table["emv"])
+    assert f"Proved: {len(expected)} portfolios" in explorer._badge.value
+
+
+def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023):
+    plan, controls = front_2023.assessment.case.plan, explorer._controls
+    unshown = {key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key}
+    assert unshown == {"provenance", "year", "currency", "seed", "samples", "geology", "economics"}
+    assert front_2023.assessment._with(controls.overrides()).case.plan == plan
+
+
+def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
+    controls = explorer._controls.by_key
+    controls["wells"].slider.value = 18
+    controls["risk"].value, controls["emv"].value, controls["include"].value = "outcome", "by-stage", ("TS2",)
+    type_in(explorer, budget__trap="")
+    assert_shows(explorer, {"wells": 18, "risk": "outcome", "emv": "by-stage", "include": "TS2", "budget.trap": None})
+    assert "wells 19 → 18" in explorer._details["Portfolio"].value
+    explorer._reset()
+    assert_shows(explorer, {})
+
+
+def test_no_value_is_clamped_or_rounded(explorer):
+    type_in(explorer, budget__trap="9,876,543.21")
+    assert explorer._current.case.plan.budget.trap == 9876543.21
+    for text, words in (("1.5", "less than or equal to 1"), ("high", "not a number")):
+        type_in(explorer, min_mean_pos=text)
+        assert words in explorer._obstacle.children[0].value
+        assert explorer._controls.by_key["min_mean_pos"].box.value == text
+
+
+def test_an_impossible_plan_offers_a_fix_that_works(explorer):
+    type_in(explorer, budget__trap=100000)
+    assert "No portfolio" in explorer._badge.value
+    explorer._obstacle.children[1].children[0].click()
+    explorer._solver.wait()
+    assert "Proved" in explorer._badge.value
+    assert explorer._controls.by_key["budget.trap"].value > 100000
+
+
+def test_it_can_start_from_an_impossible_plan():
+    explorer = views.explore(assess(load_case(DATA / "2023", {"wells": 2})))
+    assert "No portfolio" in explorer._badge.value
+    type_in(explorer, wells=19)
+    assert_shows(explorer, {})
+
+
+def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
+    started, release, search, shown = threading.Event(), threading.Event(), _live.search_front, []
+
+    def slow_at_17(assessment, *arguments, **options):
+        front = search(assessment, *arguments, **options)
+        if assessment.case.plan.wells == 17:
+            started.set()
+            release.wait()
+        return front
+
+    monkeypatch.setattr(_live, "search_front", slow_at_17)
+    explorer._plot.observe(lambda _: shown.append(explorer._front._model.plan.wells), "scene")
+    explorer._controls.by_key["wells"].value = 17
+    started.wait()
+    shown.clear()
+    explorer._controls.by_key["wells"].value = 18
+    release.set()
+    assert_shows(explorer, {"wells": 18})
+    assert set(shown) == {18}
+
+
+def test_an_error_in_the_background_reaches_the_page(explorer, monkeypatch):
+    monkeypatch.setattr(_live, "search_front", lambda *_, **__: 1 / 0)
+    type_in(explorer, wells=18)
+    assert "ZeroDivisionError" in explorer._obstacle.children[0].value
+
+
+def test_clicks_select_unless_they_were_meant_for_an_earlier_front(explorer, front_2023):
+    explorer._clicked({"point": 4, "version": explorer._version})
+    explorer._clicked({"point": 9, "version": explorer._version - 1})
+    assert f"Portfolio 5: EMV {front_2023.table['emv'][4]:,.0f}" in explorer._details["Portfolio"].value
+    explorer._picks.value = ("high", "knee")
+    assert "high knee" in front_2023.table["picks"][explorer._plot.selected]
+
+
+def test_scenarios_are_kept_compared_and_returned_to(explorer):
+    type_in(explorer, wells=18)
+    explorer._name.value = "<b>lean</b>"
+    explorer._keep.click()
+    assert "&lt;b&gt;lean" in explorer._comparison.value
+    explorer._reset()
+    explorer._kept.value = "<b>lean</b>"
+    assert_shows(explorer, {"wells": 18})
+    assert explorer._controls.by_key["wells"].value == 18
+
+
+def test_saving_asks_first_and_never_touches_the_case(explorer, tmp_path):
+    saver = explorer._saver
+    saver.path.value = str(tmp_path / "saved")
+    saver.button.click()
+    type_in(explorer, wells=18)
+    saver.button.click()
+    assert load_case(tmp_path / "saved").plan.wells == 19
+    saver.confirm.click()
+    assert load_case(tmp_path / "saved").plan == explorer._current.case.plan
+    for folder, words in ((DATA / "2023", "own input"), (tmp_path, "holds other files")):
+        saver.path.value = str(folder)
+        saver.button.click()
+        saver.confirm.click()
+        assert words in saver.message.value
