@@ -44,10 +44,10 @@ def main() -> None:
     plain, theirs = timed(lambda _: _plain_loop(assessment, case.plan.samples))
     reference = assess(case._with({"samples": 200_000}), seed=1).table
     print(f"200 projects: {ours:.1f} s against {plain:.1f} s, {plain / ours:.1f} times faster.")
-    errors = []
-    for table in (assessment.table, reference):
-        errors.append(np.column_stack([table["gpos"], table[["oil_mean", "gas_mean"]].sum(axis=1)]))
-    own, other = (np.sqrt(((means / errors[1] - 1) ** 2).mean(axis=0)) for means in (errors[0], theirs))
+    found, truth = (
+        np.column_stack([t["gpos"], t[["oil_mean", "gas_mean"]].sum(axis=1)]) for t in (assessment.table, reference)
+    )
+    own, other = (np.sqrt(((means / truth - 1) ** 2).mean(axis=0)) for means in (found, theirs))
     print(
         f"Relative error of GPoS and volume: {own[0]:.1e} and {own[1]:.1e}, against {other[0]:.1e} and "
         f"{other[1]:.1e}.\n"

@@ -20,6 +20,11 @@ def in_full(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def simulated_chance(share: float) -> str:
+    """Never 0 %, which no number of draws could show."""
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -42,11 +42,9 @@ class Prospect:
     def factor_draws(self) -> np.ndarray:
         """One row per factor."""
         random = stream(self.plan.seed, self.name, "factors")
-        rising = [
-            beta_quantiles(*self.posterior(factor), rising_strata(random, self.plan.samples))
-            for factor in self.plan.geology.factors
-        ]
-        return iman_conover(np.array(rising), self.correlation, random)
+        alpha, beta = np.transpose([self.posterior(factor) for factor in self.plan.geology.factors])
+        rising = beta_quantiles(alpha, beta, rising_strata(random, self.plan.samples))
+        return iman_conover(np.ascontiguousarray(rising), self.correlation, random)
 
     def gpos_draws(self) -> np.ndarray:
         return shifted(self.factor_draws().prod(axis=0), self.shift)

@@ -3,6 +3,7 @@
 import hashlib
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 _EDGE = 1e-12
@@ -24,8 +25,8 @@ def latin_column(random: np.random.Generator, count: int) -> np.ndarray:
     return random.permutation(rising_strata(random, count))
 
 
-def beta_quantiles(alpha: float, beta: float, levels: np.ndarray) -> np.ndarray:
-    """Beta quantiles, interpolated from a few exact ones.
+def beta_quantiles(alpha: ArrayLike, beta: ArrayLike, levels: np.ndarray) -> np.ndarray:
+    """Beta quantiles, interpolated from a few exact ones. Several shapes give one row each.
 
     Inverting the Beta function for every draw would be nine tenths of an assessment's time. The
     log-odds of a quantile is nearly straight in the normal score, so a spline errs by under 1e-6.
@@ -35,9 +36,10 @@ def beta_quantiles(alpha: float, beta: float, levels: np.ndarray) -> np.ndarray:
     """
     from scipy.interpolate import CubicSpline
 
+    alpha, beta = np.expand_dims(alpha, -1), np.expand_dims(beta, -1)
     below = special.betaincinv(alpha, beta, special.ndtr(_NORMAL_SCORES))
     above = special.betaincinv(beta, alpha, special.ndtr(-_NORMAL_SCORES))
-    log_odds = CubicSpline(_NORMAL_SCORES, np.log(below) - np.log(above))
+    log_odds = CubicSpline(_NORMAL_SCORES, np.log(below) - np.log(above), axis=-1)
     return special.expit(log_odds(special.ndtri(levels)))
 
 

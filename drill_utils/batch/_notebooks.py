@@ -1,7 +1,6 @@
 """Choosing notebooks and executing them with papermill."""
 
 import logging
-import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -28,8 +27,6 @@ class _ThisPython(AsyncKernelManager):
     """Ignores any other kernel that the user has installed under the name python3."""
 
     def __init__(self, **options: Any) -> None:
-        if os.name == "posix":
-            options["transport"] = "ipc"  # No ports, so runs side by side cannot collide.
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
 

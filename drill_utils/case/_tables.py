@@ -25,6 +25,8 @@ from drill_utils.case._sheets import Sheet
 
 _TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计", "小计", "汇总", "共计"}
 _REMARK = re.compile(r"#|(notes?|source|注|备注|说明|数据来源)\s*[:：]", re.IGNORECASE)
+_UNITS = {"", "unit", "units", "单位"}
+_FIGURES = re.compile(r"[-+ ]*\d[\d.,% ]*")
 _TEXTUAL = ("text", "choice")
 
 
@@ -93,6 +95,15 @@ def _is_total(cells: list[Any], table: Table, columns: Sequence[Column]) -> bool
     return sum(not is_blank(cells[table.headings[column.name].position]) for column in worded) <= 1
 
 
+def _is_units(cells: list[Any], table: Table, columns: Sequence[Column]) -> bool:
+    """A row under the header that names nothing and holds words only."""
+    naming = table.headings.get(columns[0].name)
+    is_unnamed = naming is not None and (cells[naming.position] is None or fold(str(cells[naming.position])) in _UNITS)
+    return is_unnamed and all(
+        cell is None or (isinstance(cell, str) and not _FIGURES.fullmatch(cell)) for cell in cells
+    )
+
+
 def _data_rows(
     sheet: Sheet, start: int, table: Table, columns: Sequence[Column], findings: Findings
 ) -> list[tuple[int, list[Any]]]:
@@ -107,6 +118,8 @@ def _data_rows(
             continue
         if _is_total(padded, table, columns):
             findings.note(place, "skipped as a row of totals.")
+        elif number == sheet.rows[start + 1][0] and _is_units(padded, table, columns):
+            findings.note(place, f"skipped as a row of units ({listing(filled)}). No number is converted.")
         elif sheet.separator and any(cell is not None for cell in cells[len(header) :]):
             findings.error(
                 place,

@@ -35,6 +35,14 @@ def _looks_western(text: str) -> bool:
     return all(len(run) <= 2 for run in _FOREIGN.findall(text))
 
 
+def _refuse_damaged_utf8(content: bytes, place: str) -> None:
+    """UTF-8 with a stray byte would pass for a legacy encoding, with every name garbled."""
+    text = content.decode("utf-8", errors="replace")
+    if 0 < 4 * text.count("\ufffd") <= len("".join(_FOREIGN.findall(text))):
+        line = text.partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{place}, line {line}: holds a damaged character. Type it again, and save as UTF-8.")
+
+
 def decode(content: bytes, place: str, findings: Findings) -> str:
     marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     if marked is None and b"\0" in content:
@@ -42,6 +50,8 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
     text = _attempt(content, marked or "utf-8")
     if text is not None:
         return text
+    if marked in (None, "utf-8"):
+        _refuse_damaged_utf8(content, place)
     if marked is None:
         for encoding, label, plausible in (
             ("gb18030", "Chinese (GB18030)", _looks_chinese),

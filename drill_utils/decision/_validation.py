@@ -56,6 +56,7 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
         for (scope, rule), position in front._picks.items()
         if rule == "ideal"
     }
+    ours = set(choices)
     choices["Ranking by EMV"] = by_ranking(model, model.emv, start)[None]
     choices["Ranking by chance"] = by_ranking(model, chance, start)[None]
     by_lot = choices["Random feasible (mean)"] = random_portfolios(model, start)
@@ -66,7 +67,11 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
         "discoveries": found * 1,
     }
     table = pd.DataFrame(
-        {"choice": name, **{key: float(np.mean(chosen @ values)) for key, values in measures.items()}}
+        {
+            "choice": name,
+            "is_ours": name in ours,
+            **{key: float(np.mean(chosen @ values)) for key, values in measures.items()},
+        }
         for name, chosen in choices.items()
     )
     return table, by_lot @ (found * 1)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 from drill_utils._errors import InputError, NoPortfolioError
 from drill_utils.assessment._assess import Assessment, assess
@@ -59,7 +59,7 @@ def _unproved(archive: Archive, stopped_by: str = "") -> Proof:
 def _run_genetic(
     method: str, archive: Archive, settings: Settings, seed: int, clock: Clock, progress: bool
 ) -> Evolution:
-    with tqdm(total=settings.generations, desc=method, unit="generation", disable=not progress, leave=False) as bar:
+    with tqdm(total=settings.generations, desc=method, unit="generation", disable=not progress) as bar:
         reference: list[np.ndarray] = []
 
         def report(run: Evolution) -> None:

@@ -52,7 +52,7 @@ def spreadsheet(decision: Decision) -> bytes:
     summary += [("Units", f"Money in {model.plan.currency}, oil in 10⁴ t, gas in 10⁸ m³. P90 is the low case.")]
     summary += [("Note", note) for note in all_notes(front.assessment)]
     book = new_workbook()
-    add_sheet(book, "Summary", pd.DataFrame(summary, columns=["Item", "Statement"])).column_dimensions["B"].width = 120
+    add_sheet(book, "Summary", pd.DataFrame(summary, columns=["Item", "Statement"]), widest=120)
 
     figures = {
         "portfolio": "Portfolio",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from drill_utils._words import amount, counted
+from drill_utils._words import amount, counted, simulated_chance
 from drill_utils.case._schema import RESERVE_UNITS
 from drill_utils.decision._decision import Decision
 from drill_utils.views._drawing import BLUE, INK, RED, drawing, percent, thousands
@@ -28,7 +28,7 @@ def recommendation_lines(decision: Decision) -> list[str]:
         f"{counted(projects['wells'].sum(), 'well')}. It costs {amount(projects['cost'].sum())} and has an "
         f"expected monetary value (EMV) of {amount(projects['emv'].sum())} ({money}).",
         f"In eight years out of ten it makes between {amount(result['p90'])} and {amount(result['p10'])}. The "
-        f"chance of a loss is {result['chance_of_loss']:.1%}, and the mean number of discoveries "
+        f"chance of a loss is {simulated_chance(result['chance_of_loss'])}, and the mean number of discoveries "
         f"{result['discoveries']:.1f}.",
     ]
     if is_recommended and len(front) > 1:
@@ -47,7 +47,9 @@ def recommendation_lines(decision: Decision) -> list[str]:
         lines.append("It meets every bound, but it is not proved that no other is better.")
     reserves = decision.reserves()
     if len(doubtful := reserves[reserves["chance"] < 0.5]):
-        chances = ", ".join(f"{row.reserve.replace('_', ' ')} {row.chance:.0%}" for row in doubtful.itertuples())
+        chances = ", ".join(
+            f"{row.reserve.replace('_', ' ')} {simulated_chance(row.chance)}" for row in doubtful.itertuples()
+        )
         lines.append(
             "The reserve floors count every project as a success. The chance of really reaching them is low for: "
             f"{chances}."

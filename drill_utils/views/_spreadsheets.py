@@ -13,7 +13,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 
 from drill_utils.views._page import decimals_for
 
-_WIDEST = 60
+_LINE_HEIGHT = 15
+_PRINTABLE_COLUMNS = 16
 
 
 def new_workbook() -> Workbook:
@@ -44,6 +45,10 @@ def _width(text: str) -> int:
     return len(text) + sum(ord(character) > 0x2E80 for character in text)
 
 
+def _number_format(decimals: int) -> str:
+    return "#,##0" + f".{'0' * decimals}".rstrip(".")
+
+
 def add_sheet(
     workbook: Workbook,
     title: str,
@@ -52,27 +57,33 @@ def add_sheet(
     *,
     percent: Collection[str] = (),
     rounded: bool = True,
+    widest: int = 70,
 ) -> Any:
-    """Numbers keep all their digits; `rounded` only sets how many show."""
+    """Numbers keep all their digits; `rounded` only sets how many show. Text wraps at `widest` characters."""
     sheet = workbook.create_sheet(title)
     for column, (name, header) in enumerate((headers or {name: name for name in frame}).items(), 1):
-        values, style = frame[name], "General"
-        if name in percent:
-            style = "0.0%"
-        elif rounded and values.dtype.kind == "f":
-            style = "#,##0" + f".{'0' * decimals_for(values)}".rstrip(".")
+        values, is_number = frame[name], frame[name].dtype.kind in "if"
+        decimals = decimals_for(values) if rounded and values.dtype.kind == "f" else None
         longest = max((_width(value) for value in values if isinstance(value, str)), default=0)
+        alignment = Alignment("right" if is_number else "left", "top", indent=1, wrap_text=longest > widest)
         head = _put(sheet, 1, column, header)
-        head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
-        head.alignment = Alignment(wrap_text=True, vertical="center", horizontal="left" if longest else "right")
-        sheet.column_dimensions[head.column_letter].width = min(max(longest, min(_width(header), 18), 9), _WIDEST) + 3
+        head.font, head.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
+        head.alignment = Alignment(alignment.horizontal, indent=1)
+        sheet.column_dimensions[head.column_letter].width = min(max(longest, _width(header), 8), widest) + 4
         for row, value in enumerate(values, 2):
-            cell = _put(sheet, row, column, ("yes" if value else "no") if values.dtype == bool else value)
-            if style != "General":
-                cell.number_format = style
-            if longest > _WIDEST:
-                cell.alignment = Alignment(wrap_text=True, vertical="top", horizontal="left")
-    sheet.freeze_panes = "B2"
+            if is_number and math.isnan(value):
+                continue
+            cell = _put(sheet, row, column, ("yes" if value else "no") if isinstance(value, bool) else value)
+            cell.alignment = alignment
+            if name in percent:
+                cell.number_format = "0.0%"
+            elif decimals is not None:
+                # A chance of 0.6 in a column of budgets must not show as 1.
+                cell.number_format = _number_format(max(decimals, 3) if abs(value) < 10 and value % 1 else decimals)
+            elif isinstance(value, str) and _width(value) > widest:
+                height = _LINE_HEIGHT * math.ceil(_width(value) / widest)
+                sheet.row_dimensions[row].height = min(max(height, sheet.row_dimensions[row].height or 0), 400)
+    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.max_column <= _PRINTABLE_COLUMNS
     return sheet

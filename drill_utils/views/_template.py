@@ -119,19 +119,17 @@ def _add_table(workbook: Any, name: str, columns: tuple[Column, ...]) -> None:
 
 def template() -> bytes:
     workbook = new_workbook()
-    guide = add_sheet(workbook, "guide", pd.DataFrame(_GUIDE.items(), columns=["Sheet", "What goes in it"]))
+    guide = add_sheet(workbook, "guide", pd.DataFrame(_GUIDE.items(), columns=["Sheet", "What goes in it"]), widest=120)
     for row, quantity in enumerate(("Quantities", *FACTORS, *VOLUME_INPUTS, "npv"), 1):
         guide.cell(row, 4, quantity)
-    guide.column_dimensions["B"].width, guide.column_dimensions["D"].hidden = 110, True
+    guide.column_dimensions["D"].hidden = True
 
     defaults = settings_of(Plan(wells=0)) | {"wells": None, "geology.calibrate": "no"}
     values = ["; ".join(value) if isinstance(value, list) else value for value in map(defaults.get, _PLAN)]
     plan = add_sheet(
-        workbook, "plan", pd.DataFrame({"key": list(_PLAN), "value": values, "note": list(_PLAN.values())})
+        workbook, "plan", pd.DataFrame({"key": list(_PLAN), "value": values, "note": list(_PLAN.values())}), widest=120
     )
-    plan.column_dimensions["C"].width = 100
     for row, key in enumerate(_PLAN, 2):
-        plan.cell(row, 2).alignment = Alignment(horizontal="left")
         if key in ("include", "exclude"):
             plan.cell(row, 2).number_format = "@"
         if key in _PLAN_CHOICES:

@@ -68,12 +68,13 @@ def published_portfolios(front: Front) -> View:
 
 
 def real_plan(front: Front) -> View:
-    """Each tier's pick, project by project, against what is known of the real plan."""
+    """The recommendation and each tier's pick, project by project, against what is known of the real plan."""
     known, names = known_outcomes(front), front._model.names
     planned, success = known["planned"].to_numpy(), known["success"].to_numpy()
     if np.isnan(planned).all():
         return View("This case does not say which projects were really planned.")
-    picks = {tier: front._portfolios[place] for tier, place in tier_picks(front).items()}
+    numbers = {"Recommended": front._recommended} | {f"{t.capitalize()} risk": p for t, p in tier_picks(front).items()}
+    picks = {name: front._portfolios[place] for name, place in numbers.items()}
     order = np.lexsort((-np.nan_to_num(success, nan=0.5), -planned))[: (~np.isnan(planned)).sum()]
     results = {
         "Really drilled: success": success == 1,
@@ -105,7 +106,7 @@ def real_plan(front: Front) -> View:
                     marker="s",
                     label="In our pick" if column == 1 else None,
                 )
-            axes.set_xticks(range(len(picks) + 1), ["Real plan", *(f"{tier.capitalize()} risk" for tier in picks)])
+            axes.set_xticks(range(len(picks) + 1), ["Real plan", *picks])
             axes.set_xlim(-0.5, len(picks) + 0.5)
             axes.grid(axis="y", visible=True)
         page.legend()
@@ -127,6 +128,7 @@ def real_plan(front: Front) -> View:
     findings = {
         "Agrees: the real plan and our recommendation both hold": names[(planned == 1) & chosen],
         "Of those, mandatory and so no test of the model": names[(planned == 1) & chosen & mandatory],
+        "Of those, failed when drilled": names[groups["Drilled, failed"] & chosen],
         "Differs: we leave out these real failures": names[groups["Drilled, failed"] & ~chosen],
         "Differs: we leave out these real successes": names[groups["Drilled, succeeded"] & ~chosen],
         "Differs: we take these, which were not drilled, so their result is unknown": names[(planned == 0) & chosen],
@@ -136,7 +138,7 @@ def real_plan(front: Front) -> View:
         page.picture,
         table(
             counts,
-            {"group": "In the real plan", "known": "Projects"} | {tier: f"In the {tier}-risk pick" for tier in picks},
+            {"group": "In the real plan", "known": "Projects"} | {tier: tier for tier in picks},
         ),
         bullets(
             [
@@ -171,7 +173,7 @@ def real_discoveries(front: Front) -> View:
         named.barh(
             rows["choice"],
             rows["discoveries"],
-            color=[GREY if "Ran" in name else BLUE for name in rows["choice"]],
+            color=np.where(rows["is_ours"], BLUE, GREY),
         )
         named.invert_yaxis()
         numbers, times = np.unique(by_lot, return_counts=True)

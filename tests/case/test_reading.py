@@ -75,6 +75,7 @@ def test_every_table_reads_the_same_in_every_form(form, clean_2024):
             "name,kind,region,npv,cost,pos,wells", "项目名称,类型,区域,净现值（万元）,成本/万元,成功率,井数"
         ).replace("trap", "圈闭"),
         PROJECTS.replace("npv,cost,pos,wells", "NPV [10^4 CNY],Cost (万元),GPoS,Well count").replace("trap", "Trap"),
+        PROJECTS.replace("wells\n", "wells\n,,,万元,万元,,口\n"),
         PROJECTS + "Total,,,42682,6199,,2\nSource: planning office\n",
         rewritten(PROJECTS, decimal_comma, delimiter=";").replace("13515", "13.515"),
     ],
@@ -131,6 +132,7 @@ def test_a_western_code_page_is_not_taken_for_chinese():
         (PROJECTS.replace("P2", '"P2'), ["row 3", "not closed"]),
         ("name;kind;region;npv;cost;pos;wells\nP;trap;A;1,234;1;50%;1\n", ["'1,234' could be 1234 or 1.234"]),
         (b"\x80\x81\xff\x90" * 9, ["encoding cannot be told"]),
+        (CHINESE.encode() + b"\xe9", ["line 5: holds a damaged character"]),
         (b"PK\x03\x04", ["not CSV text"]),
         ("", ["lists no projects"]),
         (None, ["has no projects"]),

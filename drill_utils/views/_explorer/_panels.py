@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from drill_utils._words import amount, in_full, listing
+from drill_utils._words import amount, in_full, listing, simulated_chance
 from drill_utils.case._plan import Plan, settings_of
 from drill_utils.case._schema import KINDS
 from drill_utils.decision._decision import Decision
@@ -102,7 +102,8 @@ def outcomes(decision: Decision) -> View:
     quantiles = ", ".join(f"{name.upper()} {amount(summary[name])}" for name in ("p90", "p50", "p10"))
     return View(
         paragraph(
-            f"{quantiles}; chance of loss {summary['chance_of_loss']:.1%}; {summary['discoveries']:.1f} discoveries",
+            f"{quantiles}; chance of loss {simulated_chance(summary['chance_of_loss'])}; "
+            f"{summary['discoveries']:.1f} discoveries",
             "font-weight:600",
         ),
         _histogram(years.value, decision.front._model.plan.currency),
