@@ -10,7 +10,7 @@ from drill_utils.solvers._exact import emv_range
 from drill_utils.solvers._milp import _MARGIN, Milp
 from drill_utils.solvers._problem import scores_of
 
-SWEEP = ((19, 170_000), (17, 140_000), (18, 170_000), (19, 145_000), (20, 200_000), (21, 190_000))
+SWEEP = ((19, 170_000), (17, 140_000), (19, 145_000), (20, 200_000), (21, 190_000))
 
 
 def one_milp_per_point(case: Case, _: int) -> Archive:

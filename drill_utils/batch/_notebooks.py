@@ -1,7 +1,9 @@
 """Choosing notebooks and executing them with papermill."""
 
 import logging
+import os
 import re
+import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -23,11 +25,17 @@ class NotebookError(Exception):
     """A notebook stopped with an error."""
 
 
-class _ThisPython(AsyncKernelManager):
-    """Ignores any other kernel that the user has installed under the name python3."""
+def _kernel_manager(private_folder: str) -> type[AsyncKernelManager]:
+    """For this very Python, whatever other kernel the user has installed under the name python3."""
+    # Sockets in a private folder keep the kernel off the network, where the system has them and the path fits.
+    has_sockets = os.name == "posix" and len(os.fsencode(private_folder)) < 85
+    transport: dict[str, Any] = {"transport": "ipc", "ip": f"{private_folder}/kernel"} if has_sockets else {}
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    class Manager(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options, **transport, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+    return Manager
 
 
 def find_notebooks(folder: Path, only: Iterable[str]) -> list[Path]:
@@ -72,14 +80,14 @@ def execute(notebook: Path, folder: Path, parameters: Mapping[str, Any]) -> None
     # papermill reads braces in a path as placeholders.
     source, target = (re.sub("([{}])", r"\1\1", str(path.absolute())) for path in (notebook, folder / notebook.name))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), tempfile.TemporaryDirectory() as private_folder:
             warnings.simplefilter("ignore")
             papermill.execute_notebook(
                 source,
                 target,
                 {name: value for name, value in parameters.items() if name in known},
                 kernel_name="python3",
-                kernel_manager_class=_ThisPython,
+                kernel_manager_class=_kernel_manager(private_folder),
                 cwd=str(folder.absolute()),
                 progress_bar=False,
                 request_save_on_cell_execute=False,

@@ -16,8 +16,8 @@ from drill_utils.case._findings import Findings
 from drill_utils.case._limits import MAX_PROJECTS
 from drill_utils.case._names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
 from drill_utils.case._plan import Plan, build_plan, changed_plan, flatten, overridden
-from drill_utils.case._schema import FACTORS, KINDS, table_columns
-from drill_utils.case._sheets import HEADER_SEARCH_ROWS
+from drill_utils.case._schema import FACTORS, KINDS, PROJECT_TABLES, table_columns
+from drill_utils.case._sheets import too_many_projects
 from drill_utils.case._sources import Sources, find_sources
 from drill_utils.case._tables import Record, Table, read_table, to_frame
 
@@ -65,15 +65,12 @@ def _read_plan(sources: Sources, path: Path, overrides: Mapping[str, Any]) -> tu
 
 def _read_projects(sources: Sources, path: Path) -> list[Table]:
     findings, tables = sources.findings, []
-    for name in ("projects", "traps", "appraisals"):
+    for name in PROJECT_TABLES:
         if (sheet := sources.sheet(name)) is None:
             continue
-        too_many = InputError(f"{sheet.place}: more than the limit of {MAX_PROJECTS:,} projects. Shorten the list.")
-        if len(sheet.rows) > MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS:
-            raise too_many
         tables.append(read_table(sheet, table_columns()[name], findings))
         if sum(len(table.records) for table in tables) > MAX_PROJECTS:
-            raise too_many
+            raise too_many_projects(sheet.place)
         for record in tables[-1].records if name[:-1] in KINDS else ():
             record.values.setdefault("kind", name[:-1])
     if not tables and not sources.unreadable:

@@ -9,6 +9,7 @@ from drill_utils.case._findings import fold
 from drill_utils.case._limits import MAX_WELLS
 
 KINDS = ("trap", "appraisal")
+PROJECT_TABLES = ("projects", "traps", "appraisals")
 FLUIDS = ("oil", "gas")
 FLUID_UNITS = {"oil": "10⁴ t", "gas": "10⁸ m³"}
 RESERVES = tuple(f"{grade}_{fluid}" for grade in ("predicted", "controlled", "proved") for fluid in FLUIDS)

@@ -15,6 +15,7 @@ from drill_utils._errors import InputError
 from drill_utils.case import _limits
 from drill_utils.case._cells import Percentage, Unreadable
 from drill_utils.case._findings import Findings
+from drill_utils.case._schema import PROJECT_TABLES
 from drill_utils.case._text import decode
 
 HEADER_SEARCH_ROWS = 40
@@ -40,13 +41,19 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Close it if it is open.") from None
 
 
-def _filled_rows(rows: Iterable[Sequence[Any]], place: str) -> list[tuple[int, list[Any]]]:
+def too_many_projects(place: str) -> InputError:
+    return InputError(f"{place}: more than the limit of {_limits.MAX_PROJECTS:,} projects. Shorten the list.")
+
+
+def _filled_rows(rows: Iterable[Sequence[Any]], place: str, table: str) -> list[tuple[int, list[Any]]]:
     filled, cell_count = [], 0
     for number, row in enumerate(rows, 1):
         cells = [(cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row]
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
             filled.append((number, cells))
+            if table in PROJECT_TABLES and len(filled) > _limits.MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS:
+                raise too_many_projects(place)
             if len(filled) > _limits.MAX_ROWS or cell_count > _limits.MAX_CELLS:
                 raise InputError(
                     f"{place}: more than the limit of {_limits.MAX_ROWS:,} rows or {_limits.MAX_CELLS:,} "
@@ -55,7 +62,7 @@ def _filled_rows(rows: Iterable[Sequence[Any]], place: str) -> list[tuple[int, l
     return filled
 
 
-def read_csv(content: bytes, place: str, is_header: Callable[[str], bool], findings: Findings) -> Sheet:
+def read_csv(content: bytes, place: str, table: str, is_header: Callable[[str], bool], findings: Findings) -> Sheet:
     """Read delimited text, with the separator that lays bare the most known headers."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{place}: this is an Excel workbook, not CSV text. Save it with the ending .xlsx.")
@@ -71,7 +78,7 @@ def read_csv(content: bytes, place: str, is_header: Callable[[str], bool], findi
 
     try:
         separator = max(",;\t|", key=known_headers)
-        rows = _filled_rows(split(separator, strict=False), place)
+        rows = _filled_rows(split(separator, strict=False), place, table)
     except csv.Error as error:
         raise InputError(f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.') from None
     for number, cells in rows:
@@ -133,8 +140,8 @@ def _grid(worksheet: Any, place: str) -> Iterable[Sequence[Any]]:
         yield row[: _limits.MAX_COLUMNS]
 
 
-def read_workbook(content: bytes, place: str, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
-    """The wanted sheets by title, with the saved results of formulas."""
+def read_workbook(content: bytes, place: str, table_of: Callable[[str], str | None]) -> dict[str, Sheet]:
+    """By title, the sheets that `table_of` takes for a table, with the saved results of formulas."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             if sum(member.file_size for member in archive.infolist()) > _limits.MAX_UNPACKED_BYTES:
@@ -143,7 +150,7 @@ def read_workbook(content: bytes, place: str, wanted: Callable[[str], bool]) -> 
                     "Copy the tables of this case into a new workbook."
                 )
             warnings.simplefilter("ignore")  # openpyxl warns of formatting that we never read.
-            return _read_sheets(content, archive, place, wanted)
+            return _read_sheets(content, archive, place, table_of)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything.
@@ -153,20 +160,20 @@ def read_workbook(content: bytes, place: str, wanted: Callable[[str], bool]) -> 
 
 
 def _read_sheets(
-    content: bytes, archive: zipfile.ZipFile, place: str, wanted: Callable[[str], bool]
+    content: bytes, archive: zipfile.ZipFile, place: str, table_of: Callable[[str], str | None]
 ) -> dict[str, Sheet]:
     from openpyxl import load_workbook
 
     sheets = {}
     for worksheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        if not wanted(worksheet.title):
+        if (table := table_of(worksheet.title)) is None:
             continue
         here = f"{place}, sheet '{worksheet.title}'"
         xml = archive.read(worksheet._worksheet_path)
         if xml.count(b"</row>") > 2**20 or xml.count(b"</c>") > _limits.MAX_CELLS:
             raise InputError(f"{here}: more than the limit of {_limits.MAX_CELLS:,} cells. Remove some.")
         cells = ([_cell_value(cell) for cell in row] for row in _grid(worksheet, here))
-        sheet = sheets[worksheet.title] = Sheet(here, _filled_rows(cells, here))
+        sheet = sheets[worksheet.title] = Sheet(here, _filled_rows(cells, here, table))
         if re.search(rb"<(\w+:)?f[ >]", xml):
             formulas = load_workbook(io.BytesIO(content), read_only=True)[worksheet.title]
             _mark_unsaved_formulas(sheet, _grid(worksheet, here), _grid(formulas, here))

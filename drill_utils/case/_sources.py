@@ -49,8 +49,8 @@ class Sources:
         try:
             content = self.read(source)
             if source.suffix.lower() in _DELIMITED:
-                return read_csv(content, str(source), lambda h: bool(column_named(h, known)), self.findings)
-            return _only_sheet(read_workbook(content, str(source), lambda _: True), table, source)
+                return read_csv(content, str(source), table, lambda h: bool(column_named(h, known)), self.findings)
+            return _only_sheet(read_workbook(content, str(source), lambda _: table), table, source)
         except InputError as error:
             self.findings.errors.extend(error.problems)
             self.unreadable.add(table)
@@ -77,11 +77,11 @@ def _only_sheet(sheets: dict[str, Sheet], table: str, path: Path) -> Sheet:
 
 
 def _add_sheets(sources: Sources, path: Path, *, with_plan: bool) -> None:
-    def wanted(title: str) -> bool:
+    def table_of(title: str) -> str | None:
         table = sources.table_named(title, f"{path}, sheet '{title}'")
-        return table is not None and (with_plan or table != "plan")
+        return table if with_plan or table != "plan" else None
 
-    for title, sheet in read_workbook(sources.read(path), str(path), wanted).items():
+    for title, sheet in read_workbook(sources.read(path), str(path), table_of).items():
         sources.add(TABLE_NAMES[fold(title)], sheet)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
@@ -98,7 +99,7 @@ def _quietly() -> Iterator[None]:
 def generations(
     method: str, problem: Problem, settings: Settings, seed: int, starts: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-    """As `_oe_nsga2.generations`. It ends early once a small problem has no new portfolio to offer."""
+    """As `_oe_nsga2.generations`. On a very small problem it may end early, with what it has."""
     adapter = _Adapter(problem)
     first = np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var)) < 0.5
     first[: len(starts), : starts.shape[1]] = starts
@@ -111,7 +112,12 @@ def generations(
             if offspring is None or not len(offspring):
                 return
             algorithm.evaluator.eval(adapter, offspring, algorithm=algorithm)
-            algorithm.tell(offspring)
+            try:
+                algorithm.tell(offspring)
+            except ZeroDivisionError:  # AGE-MOEA-II cannot measure distances on some fronts of a few points.
+                algorithm.pop = Population.merge(algorithm.pop, offspring)
+                algorithm.termination.terminate()
+                algorithm.termination.update(algorithm)
         children, population = (
             adapter.portfolios(offspring.get("X")),
             adapter.portfolios(algorithm.pop.get("X")),

@@ -8,7 +8,7 @@ import numpy as np
 from drill_utils.solvers import _oe_nsga2
 from drill_utils.solvers._archive import Archive
 from drill_utils.solvers._clock import Clock
-from drill_utils.solvers._exact import find_ends
+from drill_utils.solvers._exact import find_any, find_ends
 from drill_utils.solvers._metrics import hypervolume_share
 from drill_utils.solvers._problem import Problem
 from drill_utils.solvers._settings import Settings
@@ -52,6 +52,7 @@ def evolve(
     """`known` holds portfolios found earlier, and takes the new ones."""
     run = Evolution(Archive(problem) if known is None else known)
     if settings.seed_ends:
+        find_any(run.archive, clock)
         find_ends(run.archive, clock)
     starts = run.archive.portfolios[
         sorted({0, len(run.archive) - 1}) if settings.seed_ends and len(run.archive) else []

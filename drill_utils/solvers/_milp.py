@@ -63,13 +63,30 @@ class Milp:
     def is_spent(self) -> bool:
         return self._effort <= 0 or bool(self._clock.stopped_by)
 
+    def _highest_mean(self, value: np.ndarray) -> float:
+        """A bound on the mean of `value` in any portfolio, by Dinkelbach's iteration on the relaxed rows."""
+        highs, mean, bound = self._highs, float(value.min()), float(value.max())
+        highs.setOptionValue("solve_relaxation", True)
+        for _ in range(8):
+            highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), mean - value)
+            highs.run()
+            x = np.array(highs.getSolution().col_value)
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or x.sum() < _MARGIN:
+                break
+            bound, mean = min(bound, mean + max((value - mean) @ x, 0) + 10 * _MARGIN), value @ x / x.sum()
+        highs.setOptionValue("solve_relaxation", False)
+        return float(bound)
+
     def _spread(self) -> np.ndarray:
         """spread² = Σ g²x − Σ g·z, where z = mean · x is exact for binary x by McCormick's rows."""
         size, highs = self._size, self._highs
         scale = float(np.abs(self._problem.value).max()) or 1.0
         value = self._problem.value / scale
-        low, high, mean = min(value.min(), 0), max(value.max(), 0), 2 * size
-        highs.addVars(size + 1, np.full(size + 1, low), np.full(size + 1, high))
+        low, high, mean = -self._highest_mean(-value), self._highest_mean(value), 2 * size
+        low, high = min(low, high), max(low, high)
+        highs.addVars(size + 1, np.r_[np.full(size, min(low, 0)), low], np.r_[np.full(size, max(high, 0)), high])
+        if self._problem.well_target >= 0:  # The well count times the mean: redundant, but it tightens a lot.
+            add_row(highs, 0, 0, np.arange(size, mean + 1), np.r_[self._problem.wells, -self._problem.well_target])
         for x in range(size):
             add_row(highs, 0, np.inf, [size + x, x], [1, -low])
             add_row(highs, -np.inf, 0, [size + x, x], [1, -high])

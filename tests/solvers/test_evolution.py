@@ -49,6 +49,14 @@ def test_baselines_survive_a_list_of_two(method):
     assert list(solve(case, method, settings={"generations": 5, "population": 12}).table["projects"]) == ["a"]
 
 
+def test_age_moea_ii_returns_what_it_has_where_pymoo_divides_by_zero():
+    table, plan = random_tables(6)
+    for seed in (0, 1):
+        front = solve(case_of(plan, projects=table), "agemoea2", seed, settings={"generations": 20})
+        plain.assert_sound(front, table.to_dict("records"), plan)
+        assert len(front.hypervolume_by_generation) <= 21
+
+
 def test_with_the_archive_hypervolume_never_falls():
     volumes = solve(load_case(DATA / "2023"), "oe-nsga2", settings={"generations": 60}).hypervolume_by_generation
     assert (np.diff(volumes) >= 0).all()
