@@ -60,5 +60,6 @@ def iman_conover(rising: np.ndarray, target: np.ndarray, random: np.random.Gener
     accidental = np.linalg.cholesky(repair(np.atleast_2d(np.corrcoef(scores))))
     scores = wanted @ np.linalg.inv(accidental) @ scores
     reordered = np.empty_like(rising)
-    np.put_along_axis(reordered, np.argsort(scores, axis=1), rising, axis=1)
+    for row, ranking, draws in zip(reordered, scores, rising, strict=True):
+        row[np.argsort(ranking)] = draws
     return reordered

@@ -37,10 +37,12 @@ class Triangle(NamedTuple):
         return (left**2 + left * right + right**2) / 18
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        """For levels in rising order."""
         low, mode, high = self
-        rising = low + np.sqrt(levels * (high - low) * (mode - low))
-        falling = high - np.sqrt((1 - levels) * (high - low) * (high - mode))
-        return np.where(levels * (high - low) < mode - low, rising, falling)
+        peak = np.searchsorted(levels, (mode - low) / (high - low or 1))
+        rising = low + np.sqrt(levels[:peak] * ((high - low) * (mode - low)))
+        falling = high - np.sqrt((1 - levels[peak:]) * ((high - low) * (high - mode)))
+        return np.concatenate([rising, falling])
 
 
 class Opinion(NamedTuple):

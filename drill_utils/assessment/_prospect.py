@@ -8,7 +8,7 @@ from drill_utils.assessment._correlation import iman_conover
 from drill_utils.assessment._elicitation import Triangle
 from drill_utils.assessment._posterior import Beta, Evidence, posterior, prior
 from drill_utils.assessment._reserves import fluids_of, volume
-from drill_utils.assessment._sampling import beta_quantiles, latin_column, rising_strata, stream
+from drill_utils.assessment._sampling import beta_quantiles, rising_strata, stream
 from drill_utils.assessment._track_record import shifted
 from drill_utils.case._plan import Plan
 from drill_utils.case._schema import VOLUME_INPUTS
@@ -54,7 +54,7 @@ class Prospect:
         if triangle.low == triangle.high:
             return np.full(self.plan.samples, triangle.mode)
         random = stream(self.plan.seed, self.name, quantity)
-        return triangle.quantiles(latin_column(random, self.plan.samples))
+        return random.permutation(triangle.quantiles(rising_strata(random, self.plan.samples)))
 
     def volume_draws(self) -> dict[str, np.ndarray]:
         """By fluid. Oil and gas share the draws of their rock."""

@@ -18,7 +18,9 @@ def stream(seed: int, *keys: str) -> np.random.Generator:
 
 def rising_strata(random: np.random.Generator, count: int) -> np.ndarray:
     """One uniform draw from each of `count` equal slices of (0, 1), in rising order."""
-    return np.clip((np.arange(count) + random.random(count)) / count, _EDGE, 1 - _EDGE)
+    levels = (np.arange(count) + random.random(count)) / count
+    levels[0], levels[-1] = max(levels[0], _EDGE), min(levels[-1], 1 - _EDGE)
+    return levels
 
 
 def latin_column(random: np.random.Generator, count: int) -> np.ndarray:
@@ -40,7 +42,8 @@ def beta_quantiles(alpha: ArrayLike, beta: ArrayLike, levels: np.ndarray) -> np.
     below = special.betaincinv(alpha, beta, special.ndtr(_NORMAL_SCORES))
     above = special.betaincinv(beta, alpha, special.ndtr(-_NORMAL_SCORES))
     log_odds = CubicSpline(_NORMAL_SCORES, np.log(below) - np.log(above), axis=-1)
-    return special.expit(log_odds(special.ndtri(levels)))
+    draws = log_odds(special.ndtri(levels))
+    return special.expit(draws, out=draws)
 
 
 def summarise(draws: np.ndarray) -> dict[str, float]:
@@ -48,8 +51,10 @@ def summarise(draws: np.ndarray) -> dict[str, float]:
 
     `error` is the standard error of the mean for independent draws. Stratified draws err less.
     """
-    p90, p50, p10 = np.quantile(np.sort(draws), [0.1, 0.5, 0.9])
-    is_constant = draws.min() == draws.max()
+    rising, places = np.sort(draws), np.array([0.1, 0.5, 0.9]) * (len(draws) - 1)
+    below = places.astype(int)
+    p90, p50, p10 = rising[below] + (places - below) * (rising[below + 1] - rising[below])
+    is_constant = rising[0] == rising[-1]
     mean, deviation = (float(draws[0]), 0.0) if is_constant else (float(draws.mean()), float(draws.std(ddof=1)))
     error = deviation / len(draws) ** 0.5
     return {"mean": mean, "sd": deviation, "p90": p90, "p50": p50, "p10": p10, "error": error}

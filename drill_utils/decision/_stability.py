@@ -43,7 +43,7 @@ def _redrawn(assessment: Assessment, count: int) -> tuple[np.ndarray, np.ndarray
         else:
             chances[:, position] = project.pos
         if project.npv_sd:
-            values[:, position] = prospect.triangles["npv"].quantiles(random.random(count))
+            values[:, position] = random.choice(prospect.draws("npv"), count)
         else:
             values[:, position] = project.npv * (1 + ASSUMED_VALUE_RANGE * random.triangular(-1, 0, 1, count))
     return chances, values
