@@ -1,0 +1,60 @@
+"""The manual's examples are run as they stand."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from drill_utils import solve
+from drill_utils.case._plan import KEYS
+from drill_utils.solvers._settings import Settings
+from tests.support.cases import DATA, ROOT, case_of
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SCRIPTS = Path(sys.executable).parent
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_commands_and_python_examples_run(page, tmp_path):
+    folder = tmp_path
+    shutil.copytree(DATA, folder / "data")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "cd":
+            folder /= arguments[0]
+        elif program == "make":
+            assert re.search(rf"^{arguments[0]}:", (ROOT / "Makefile").read_text(), re.MULTILINE)
+        else:
+            path = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
+            done = subprocess.run([SCRIPTS / program, *arguments], cwd=folder, env=path, capture_output=True, text=True)
+            assert done.returncode == int(line.partition("# exits")[2] or 0), f"{line}\n{done.stderr}"
+    for code in blocks(page, "python"):
+        subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+
+
+def test_the_example_case_solves():
+    page = ROOT / "docs/case-format.md"
+    front = solve(case_of(blocks(page, "toml")[0], projects=blocks(page, "csv")[0]))
+    assert list(front.table["projects"]) == ["North 2; 顺北4", "North 1; 顺北4", "North 1; North 2"]
+
+
+def test_every_key_and_setting_is_documented():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [
+        key for key in (*KEYS, *Settings.model_fields) if f"`{key}" not in manual and "min_reserves" not in key
+    ] == []
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
