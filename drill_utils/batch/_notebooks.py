@@ -90,7 +90,6 @@ def execute(notebook: Path, folder: Path, parameters: Mapping[str, Any]) -> None
                 kernel_manager_class=_kernel_manager(private_folder),
                 cwd=str(folder.absolute()),
                 progress_bar=False,
-                request_save_on_cell_execute=False,
                 start_timeout=180,
             )
     except papermill.PapermillExecutionError as error:
