@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.common import ROOT, case_2023, pymoo_seconds, require, row, timed
 from drill_utils import assess, solve
-from drill_utils.solvers._comparison import ABLATIONS, ALGORITHMS, OE, compare_algorithms
-from drill_utils.solvers._metrics import hypervolume_share
+from drill_utils.solvers.baselines.comparison import ABLATIONS, ALGORITHMS, OE, compare_algorithms
+from drill_utils.solvers.metrics import hypervolume_share
 
 SEEDS = 10
 
@@ -22,14 +22,14 @@ def main() -> None:
     for path in sorted(ROOT.glob("data/2023/exact_*.csv")):
         _, emv, risk = path.stem.split("_")
         case, truth = case_2023({"emv": emv, "risk": risk}), pd.read_csv(path).to_numpy()
-        share = np.median([hypervolume_share(solve(case, "oe-nsga2", seed)._points, truth) for seed in range(SEEDS)])
+        share = np.median([hypervolume_share(solve(case, "oe-nsga2", seed).points, truth) for seed in range(SEEDS)])
         row(f"{emv}, {risk}", f"{share:.4f}")
 
     comparison = compare_algorithms(assess(case_2023()), seeds=SEEDS, generations=500)
     tables = {
-        "As published": comparison._table(list(ALGORITHMS), helped=False),
-        "All with ends and archive": comparison._table(list(ALGORITHMS), helped=True),
-        "Ablation": comparison._table([OE, *ABLATIONS, "NSGA-II"], helped=False),
+        "As published": comparison.table(list(ALGORITHMS), helped=False),
+        "All with ends and archive": comparison.table(list(ALGORITHMS), helped=True),
+        "Ablation": comparison.table([OE, *ABLATIONS, "NSGA-II"], helped=False),
     }
     for title, table in tables.items():
         print()

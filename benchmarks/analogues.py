@@ -4,7 +4,7 @@ import pandas as pd
 
 from benchmarks.common import row, shared
 from drill_utils import assess, load_case, solve, views
-from drill_utils.assessment._track_record import brier_score
+from drill_utils.assessment.track_record import brier_score
 
 
 def main() -> None:

@@ -10,10 +10,10 @@ from scipy import stats
 from benchmarks.common import require, row, timed
 from data import synthetic
 from drill_utils import Assessment, Case, assess, load_case
-from drill_utils.assessment._correlation import iman_conover
-from drill_utils.assessment._reserves import fluids_of, volume
-from drill_utils.assessment._sampling import latin_column, rising_strata, summarise
-from drill_utils.case._schema import VOLUME_INPUTS
+from drill_utils.assessment.correlation import iman_conover
+from drill_utils.assessment.reserves import fluids_of, volume
+from drill_utils.assessment.sampling import latin_column, rising_strata, summarise
+from drill_utils.case.schema import VOLUME_INPUTS
 
 
 def _case(projects: int) -> Case:
@@ -25,7 +25,7 @@ def _case(projects: int) -> Case:
 def _plain_loop(assessment: Assessment, count: int) -> np.ndarray:
     """Mean GPoS and volume. It is handed the pooled triangles and posteriors for nothing."""
     random, means = np.random.default_rng(0), []
-    for prospect in assessment._prospects.values():
+    for prospect in assessment.prospects.values():
         shapes = [prospect.posterior(factor) for factor in prospect.plan.geology.factors]
         rising = np.array([stats.beta.ppf(rising_strata(random, count), *shape) for shape in shapes])
         gpos = summarise(iman_conover(rising, prospect.correlation, random).prod(axis=0))
@@ -42,7 +42,7 @@ def main() -> None:
     case = _case(200)
     ours, assessment = timed(lambda _: assess(case), 3)
     plain, theirs = timed(lambda _: _plain_loop(assessment, case.plan.samples))
-    reference = assess(case._with({"samples": 200_000}), seed=1).table
+    reference = assess(case.changed({"samples": 200_000}), seed=1).table
     print(f"200 projects: {ours:.1f} s against {plain:.1f} s, {plain / ours:.1f} times faster.")
     found, truth = (
         np.column_stack([t["gpos"], t[["oil_mean", "gas_mean"]].sum(axis=1)]) for t in (assessment.table, reference)

@@ -10,10 +10,10 @@ import numpy as np
 from pymoo.optimize import minimize
 
 from drill_utils import Case, assess, load_case
-from drill_utils.portfolio._model import Model
-from drill_utils.solvers import _baselines
-from drill_utils.solvers._problem import Problem, problem_of
-from drill_utils.solvers._warm_up import warm_up
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.baselines import rivals
+from drill_utils.solvers.problem import Problem, problem_of
+from drill_utils.solvers.warm_up import warm_up
 
 ROOT = Path(__file__).parent.parent
 MISSED: list[str] = []
@@ -47,11 +47,11 @@ def timed(action: Callable[[int], Any], repeats: int = 1) -> tuple[float, Any]:
 
 def pymoo_seconds(case: Case) -> float:
     """pymoo's own loop at 100 × 500, with our compiled evaluation and none of our bookkeeping."""
-    adapter = _baselines._Adapter(problem_for(case))
+    adapter = rivals._Adapter(problem_for(case))
 
     def run(seed: int) -> None:
         first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
-        minimize(adapter, _baselines._algorithm("nsga2", first), ("n_gen", 500), seed=seed)
+        minimize(adapter, rivals._algorithm("nsga2", first), ("n_gen", 500), seed=seed)
 
     return timed(run, 3)[0]
 

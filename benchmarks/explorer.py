@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.common import case_2023, pymoo_seconds, require
 from drill_utils import solve
-from drill_utils.batch._bundled import copy_workbook
+from drill_utils.batch.bundled import copy_workbook
 from tests.support import browser
 
 CHANGES = [("wells", wells) for wells in (18, 17, 20, 21, 19)] + [("budget.trap", b) for b in (160e3, 145e3, 200e3)]

@@ -14,10 +14,10 @@ import psutil
 from benchmarks.common import case_2023, require, row, shared, timed
 from data import synthetic
 from drill_utils import assess, load_case, solve
-from drill_utils.case._plan import flatten
-from drill_utils.case._saving import case_files
-from drill_utils.solvers._metrics import hypervolume_share
-from drill_utils.solvers._solve import AUTO_TIME_LIMIT
+from drill_utils.case.plan import flatten
+from drill_utils.case.saving import case_files
+from drill_utils.solvers.metrics import hypervolume_share
+from drill_utils.solvers.solve import AUTO_TIME_LIMIT
 
 GROWTH = 15
 """The long list's plan is 2023's, with every sum and count this many times larger."""
@@ -27,7 +27,7 @@ def _norway(folder: Path) -> None:
     row("Risk", "Seconds", "Points", "Proved optimal", "Hypervolume over best known", is_header=True)
     for risk in ("spread", "outcome"):
         seconds, front = timed(lambda _, risk=risk: solve(load_case(folder, {"risk": risk})))
-        share = hypervolume_share(front._points, pd.read_csv(folder / f"best_known_{risk}.csv").to_numpy())
+        share = hypervolume_share(front.points, pd.read_csv(folder / f"best_known_{risk}.csv").to_numpy())
         row(
             risk,
             f"{seconds:.1f}",

@@ -4,11 +4,11 @@ from functools import partial
 
 from benchmarks.common import case_2023, problem_for, pymoo_seconds, require, row, timed
 from drill_utils import Case, solve
-from drill_utils.solvers._archive import Archive
-from drill_utils.solvers._clock import Clock
-from drill_utils.solvers._exact import emv_range
-from drill_utils.solvers._milp import _MARGIN, Milp
-from drill_utils.solvers._problem import scores_of
+from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.exact.bands import emv_range
+from drill_utils.solvers.exact.milp import _MARGIN, Milp
+from drill_utils.solvers.problem import scores_of
 
 SWEEP = ((19, 170_000), (17, 140_000), (19, 145_000), (20, 200_000), (21, 190_000))
 

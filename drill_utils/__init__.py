@@ -6,14 +6,14 @@ The names in `__all__` here and in `drill_utils.views` are the whole public inte
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from drill_utils._errors import InputError, NoPortfolioError
-from drill_utils.assessment._assess import Assessment, assess
-from drill_utils.case._case import Case, load_case
-from drill_utils.portfolio._front import Front
+from drill_utils.assessment.assess import Assessment, assess
+from drill_utils.case.case import Case, load_case
+from drill_utils.errors import InputError, NoPortfolioError
+from drill_utils.portfolio.front import Front
 
 if TYPE_CHECKING:
-    from drill_utils.decision._decision import Decision
-    from drill_utils.solvers._solve import solve
+    from drill_utils.decision.decision import Decision
+    from drill_utils.solvers.solve import solve
 
 __all__ = [
     "Assessment",
@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 # These bring numba with them, which reading and assessing a case should not wait for.
-_ON_FIRST_USE = {"solve": "solvers._solve", "Decision": "decision._decision"}
+_ON_FIRST_USE = {"solve": "solvers.solve", "Decision": "decision.decision"}
 
 
 def __getattr__(name: str) -> Any:

@@ -13,15 +13,15 @@ from typing import Any
 
 import pandas as pd
 
-from drill_utils._errors import InputError, NoPortfolioError
-from drill_utils._files import csv_bytes, write_whole
-from drill_utils._words import counted
-from drill_utils.assessment._assess import Assessment, assess
-from drill_utils.batch import _bundled
-from drill_utils.case._case import load_case, read_case
-from drill_utils.case._findings import Findings
-from drill_utils.case._plan_files import parse_assignment
-from drill_utils.case._saving import refuse_overwriting_input
+from drill_utils.assessment.assess import Assessment, assess
+from drill_utils.batch import bundled
+from drill_utils.case.case import load_case, read_case
+from drill_utils.case.findings import Findings
+from drill_utils.case.plan_files import parse_assignment
+from drill_utils.case.saving import refuse_overwriting_input
+from drill_utils.errors import InputError, NoPortfolioError
+from drill_utils.files import csv_bytes, write_whole
+from drill_utils.words import counted
 
 __all__: list[str] = []
 
@@ -49,7 +49,7 @@ def _assessed(options: argparse.Namespace) -> Assessment:
         if options.out.is_dir():
             raise InputError(f"{options.out}: is a folder. Give --out a file name, such as front.csv.")
     assessment = assess(case, seed=options.seed)
-    _say(f"Case {case.name}. {case._provenance}")
+    _say(f"Case {case.name}. {case.provenance}")
     for note in (*case.notes, *assessment.notes):
         _say(f"Note: {note}")
     return assessment
@@ -60,7 +60,7 @@ def _deliver(table: pd.DataFrame, out: Path | None) -> None:
         sys.stdout.buffer.write(csv_bytes(table, for_excel=False))
         sys.stdout.flush()
     elif out.suffix.lower() == ".xlsx":
-        from drill_utils.views._spreadsheets import add_sheet, new_workbook, workbook_bytes
+        from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 
         add_sheet(workbook := new_workbook(), "table", table, rounded=False)
         write_whole(out, workbook_bytes(workbook))
@@ -75,7 +75,7 @@ def _assess(options: argparse.Namespace) -> int:
 
 def _solve(options: argparse.Namespace) -> int:
     assessment = _assessed(options)
-    from drill_utils.solvers._solve import solve
+    from drill_utils.solvers.solve import solve
 
     front = solve(
         assessment,
@@ -96,8 +96,8 @@ def _check(options: argparse.Namespace) -> int:
     finally:
         for note in findings.notes:
             _say(f"Warning: {note}")
-    from drill_utils.portfolio._model import Model
-    from drill_utils.solvers._solve import require_portfolio
+    from drill_utils.portfolio.model import Model
+    from drill_utils.solvers.solve import require_portfolio
 
     assessment = assess(case)
     for note in assessment.notes:
@@ -126,11 +126,11 @@ def _report(error: BaseException) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from drill_utils import workbook
-    from drill_utils.batch._record import Request
+    from drill_utils.batch import run
+    from drill_utils.batch.record import Request
 
     given = Request(Path(), "", _pairs(options.set), _pairs(options.parameter), tuple(options.only))
-    notebooks = options.notebooks or _bundled.bundled_root() / "notebooks"
+    notebooks = options.notebooks or bundled.bundled_root() / "notebooks"
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # A scheduler's stop tidies up as Ctrl-C does.
     lines, statuses, names = [], [], set()
     for number, source in enumerate(options.cases, 1):
@@ -139,7 +139,7 @@ def _run(options: argparse.Namespace) -> int:
             continue
         _say(f"Case {number} of {len(options.cases)}: {source}")
         try:
-            request = workbook._request_for(source.expanduser(), given)
+            request = run.request_for(source.expanduser(), given)
             free = (
                 name
                 for name in (request.name, *(f"{request.name}-{n}" for n in range(2, number + 2)))
@@ -147,7 +147,7 @@ def _run(options: argparse.Namespace) -> int:
             )
             request = replace(request, name=next(free))
             names.add(request.name.casefold())
-            folder = workbook._run(request, notebooks, options.out.expanduser(), _say)
+            folder = run.run_case(request, notebooks, options.out.expanduser(), _say)
             results = [folder / name for name in ("report.html", "portfolios.xlsx", "front.csv")]
             lines += [
                 f"{source}: done. The executed notebooks are in {folder}",
@@ -161,20 +161,20 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _init(options: argparse.Namespace) -> int:
-    written, kept = _bundled.copy_workbook(options.folder.expanduser())
+    written, kept = bundled.copy_workbook(options.folder.expanduser())
     print(
         f"Wrote {counted(len(written), 'file')} into {options.folder}."
         + (f" Left {len(kept)} that were there as they are." if kept else "")
     )
     print(f'Open the notebooks:  drill lab "{options.folder}"')
-    print(f'Run an example:      drill run "{options.folder / _bundled.EXAMPLES[0]}"')
-    print(f"Start a new year:    fill in a copy of {options.folder / _bundled.TEMPLATE}")
+    print(f'Run an example:      drill run "{options.folder / bundled.EXAMPLES[0]}"')
+    print(f"Start a new year:    fill in a copy of {options.folder / bundled.TEMPLATE}")
     return 0
 
 
 def _lab(options: argparse.Namespace) -> int:
     places = (
-        [options.folder] if options.folder else [Path(), *([_bundled.bundled_root()] if _bundled.is_checkout() else [])]
+        [options.folder] if options.folder else [Path(), *([bundled.bundled_root()] if bundled.is_checkout() else [])]
     )
     for root in places:
         root = root.absolute().parent if root.absolute().name == "notebooks" else root.absolute()

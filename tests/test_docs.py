@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from drill_utils import solve
-from drill_utils.case._plan import KEYS
-from drill_utils.solvers._settings import Settings
+from drill_utils.case.plan import KEYS
+from drill_utils.solvers.genetic.settings import Settings
 from tests.support.cases import DATA, ROOT, case_of
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -30,7 +30,7 @@ def test_the_lock_pins_every_dependency_by_name_and_version_alone():
 def test_imports_run_one_way(layer):
     barred = ("matplotlib", "ipywidgets", *(f"drill_utils.{above}" for above in LAYERS[LAYERS.index(layer) + 1 :]))
     nodes = [
-        node for path in (ROOT / "drill_utils" / layer).glob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))
+        node for path in (ROOT / "drill_utils" / layer).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))
     ]
     imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     imported += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]

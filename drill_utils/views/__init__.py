@@ -3,33 +3,33 @@
 Each view shows itself as the last line of a cell. Its wording and look may change between releases.
 """
 
-from drill_utils.solvers._comparison import compare_algorithms
-from drill_utils.views._about import about, open_case
-from drill_utils.views._chances import chances, correlations, gpos_tails
-from drill_utils.views._comparison import (
+from drill_utils.solvers.baselines.comparison import compare_algorithms
+from drill_utils.views.explorer.explorer import explore
+from drill_utils.views.opening import about, open_case
+from drill_utils.views.report.deliverables import write_results
+from drill_utils.views.report.fronts import front_plot, picks, risk_measures, tier_projects, tier_reserves
+from drill_utils.views.report.outcomes import constraints, outcomes, recommendation
+from drill_utils.views.report.reasons import project_shares, stability, why_not, worth_of_bounds
+from drill_utils.views.steps.comparison import (
     ablation,
     algorithm_coverage,
     algorithm_fronts,
     algorithm_progress,
     algorithm_table,
 )
-from drill_utils.views._deliverables import write_results
-from drill_utils.views._elicitation import elicit
-from drill_utils.views._explorer._explorer import explore
-from drill_utils.views._fronts import front_plot, picks, risk_measures, tier_projects, tier_reserves
-from drill_utils.views._geology import disagreements, experts, posteriors, track_record
-from drill_utils.views._model import candidates, check_portfolio, emv_rules, feasibility, two_risks
-from drill_utils.views._operators import (
+from drill_utils.views.steps.economics import cash_flows, chance_and_value, priced_list, volume_table, volumes
+from drill_utils.views.steps.elicitation import elicit
+from drill_utils.views.steps.gpos import chances, correlations, gpos_tails
+from drill_utils.views.steps.model import candidates, check_portfolio, emv_rules, feasibility, two_risks
+from drill_utils.views.steps.posteriors import disagreements, experts, posteriors, track_record
+from drill_utils.views.steps.search import (
     convergence,
     crossover_example,
     mutation_example,
     repair_example,
     welford_example,
 )
-from drill_utils.views._outcomes import constraints, outcomes, recommendation
-from drill_utils.views._reasons import project_shares, stability, why_not, worth_of_bounds
-from drill_utils.views._validation import published_portfolios, real_discoveries, real_plan
-from drill_utils.views._value import cash_flows, chance_and_value, priced_list, volume_table, volumes
+from drill_utils.views.steps.validation import published_portfolios, real_discoveries, real_plan
 
 __all__ = [
     "ablation",

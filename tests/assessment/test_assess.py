@@ -76,7 +76,7 @@ def test_a_factor_of_exactly_0_or_1(factor, mean):
 
 def test_a_wide_p90_p10_range_is_cut_with_a_note():
     assessment = assessed("P,f,0.5,0.9,0.99,Li,,p90-p10\nP,g,,0.5,,,,\n")
-    assert assessment._prospects["P"].triangles["f"].high == 1
+    assert assessment.prospects["P"].triangles["f"].high == 1
     assert "cut there: P f (Li)" in notes(assessment)
 
 
@@ -90,7 +90,7 @@ HISTORY = "well,year,region,play,f,g\n1,2020,A,x,1,0\n2,2021,A,y,1,1\n3,2022,B,z
 def test_only_earlier_analogues_count(analogues, f, g):
     geology = {"factors": ["f", "g"], "analogues": analogues, "prior_strength": {"f": 10}}
     assessment = assessed(history=HISTORY, plan={"geology": geology})
-    prospect = assessment._prospects["P"]
+    prospect = assessment.prospects["P"]
     assert prospect.posterior("f") == pytest.approx((7.4 + f[0], 2.6 + f[1]))
     assert prospect.posterior("g") == pytest.approx((20 + g[0], 20 + g[1]))
     assert "1 well of 2024 or later" in notes(assessment)
@@ -99,19 +99,19 @@ def test_only_earlier_analogues_count(analogues, f, g):
 def test_without_a_play_the_region_counts_and_heavy_history_is_pointed_out():
     history = "well,region,f,g\n" + "".join(f"{n},A,{n % 2},1\n" for n in range(50))
     assessment = assessed(history=history)
-    assert assessment._prospects["P"].evidence["f"] == (25, 25)
+    assert assessment.prospects["P"].evidence["f"] == (25, 25)
     assert "outweighs the experts" in notes(assessment)
 
 
 @pytest.mark.parametrize("cell", ["1", ""])
 def test_a_history_column_that_never_varies_has_no_correlation(cell):
     assessment = assessed(history=f"well,f,g\n1,1,{cell}\n2,0,{cell}\n3,1,{cell}\n")
-    np.testing.assert_array_equal(assessment._dependence.target, np.eye(2))
+    np.testing.assert_array_equal(assessment.dependence.target, np.eye(2))
     assert "never varies for g" in notes(assessment)
 
 
 def test_a_correlation_of_exactly_one():
-    draws = assessed(correlation=",f,g\nf,1,1\ng,1,1\n")._prospects["P"].factor_draws()
+    draws = assessed(correlation=",f,g\nf,1,1\ng,1,1\n").prospects["P"].factor_draws()
     assert stats.spearmanr(*draws).statistic > 0.99
 
 
@@ -121,7 +121,7 @@ def test_an_impossible_matrix_is_repaired_and_the_change_reported():
     assessment = assessed(
         "".join(f"P,{n},,0.8,,,,\n" for n in names), correlation=matrix, plan={"geology": {"factors": names}}
     )
-    np.testing.assert_allclose(assessment._dependence.target, 1.25 * np.eye(5) - 0.25, atol=1e-5)
+    np.testing.assert_allclose(assessment.dependence.target, 1.25 * np.eye(5) - 0.25, atol=1e-5)
     assert "at most 0.250" in notes(assessment)
 
 
@@ -155,7 +155,7 @@ def test_npv_from_cash_flows(kind, emv, npv, first):
     flows = f"project,year,inflow,outflow\nP,{first + 1},,55\nP,{first + 2},242,121\n"
     options = {"project": {"npv": None, "kind": kind}, "cashflows": flows}
     assert row_of(plan={"emv": emv}, **options)["npv"] == pytest.approx(npv)
-    assert assessed(**options)._with({"emv": emv}).table["npv"][0] == pytest.approx(npv)
+    assert assessed(**options).changed({"emv": emv}).table["npv"][0] == pytest.approx(npv)
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from drill_utils.assessment._correlation import iman_conover, repair
-from drill_utils.assessment._elicitation import Opinion, Triangle, pool, triangle_through
-from drill_utils.assessment._posterior import Evidence, posterior, prior
-from drill_utils.assessment._reserves import tornado, volume
-from drill_utils.assessment._sampling import beta_quantiles, rising_strata, stream
-from drill_utils.assessment._track_record import TrackRecord
+from drill_utils.assessment.correlation import iman_conover, repair
+from drill_utils.assessment.elicitation import Opinion, Triangle, pool, triangle_through
+from drill_utils.assessment.posterior import Evidence, posterior, prior
+from drill_utils.assessment.reserves import tornado, volume
+from drill_utils.assessment.sampling import beta_quantiles, rising_strata, stream
+from drill_utils.assessment.track_record import TrackRecord
 
 LEVELS = np.linspace(1e-6, 1 - 1e-6, 301)
 ranges = st.lists(st.integers(-500, 500), min_size=3, max_size=3).map(sorted).filter(lambda p: p[0] < p[2])

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from drill_utils import InputError, load_case
-from drill_utils.case._cells import read_number
+from drill_utils.case.reading.cells import read_number
 from tests.support.cases import DATA, PROJECTS, case_of, refusal
 
 CHINESE = PROJECTS.replace("P1", "顺北4").replace(",A,", ",塔北,")
@@ -60,8 +60,8 @@ def test_every_table_reads_the_same_in_every_form(form, clean_2024):
     plan, texts, clean = clean_2024
     case = case_of(plan, **{name: FORMS[form](text) for name, text in texts.items()})
     pd.testing.assert_frame_equal(case.projects, clean.projects, check_exact=True)
-    for name, table in clean._tables.items():
-        pd.testing.assert_frame_equal(case._tables[name], table, check_exact=True)
+    for name, table in clean.tables.items():
+        pd.testing.assert_frame_equal(case.tables[name], table, check_exact=True)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_a_porosity_of_20_is_read_as_a_percentage_with_a_warning():
     case = case_of(
         estimates="project,quantity,mode\n" + "".join(f"P1,{name},{value}\n" for name, value in inputs.items())
     )
-    assert case._tables["estimates"]["mode"][0] == 0.2
+    assert case.tables["estimates"]["mode"][0] == 0.2
     assert "row 2, column 'mode': 20 is not a fraction" in case.notes[0]
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from drill_utils import InputError, load_case
-from drill_utils.case._plan import settings_of
-from drill_utils.case._saving import save_case
-from drill_utils.views._template import template
+from drill_utils.case.plan import settings_of
+from drill_utils.case.saving import save_case
+from drill_utils.views.template import template
 from tests.support.cases import DATA, PROJECTS, case_of, refusal, write_case
 
 
@@ -49,8 +49,8 @@ def test_the_filled_template_equals_the_folder_and_can_be_saved_as_one(tmp_path)
     for case in (loaded(workbook, tmp_path), load_case(tmp_path / "saved")):
         assert (case.plan, case.notes) == (folder.plan, ())
         pd.testing.assert_frame_equal(case.projects, folder.projects)
-        for name, table in folder._tables.items():
-            pd.testing.assert_frame_equal(case._tables[name], table)
+        for name, table in folder.tables.items():
+            pd.testing.assert_frame_equal(case.tables[name], table)
 
 
 def test_the_empty_template_asks_for_wells_and_projects(tmp_path):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drill_utils import solve
-from drill_utils.decision._validation import discoveries, random_portfolios, share_of_published
+from drill_utils.decision.validation import discoveries, random_portfolios, share_of_published
 from tests.support.cases import case_of
 
 PROJECTS = """name,kind,region,npv,cost,pos,wells
@@ -24,5 +24,5 @@ def test_rankings_and_lots_keep_to_the_plan():
     table = discoveries(front)[0].set_index("choice")
     assert list(table.loc["Ranking by EMV", ["emv", "discoveries"]]) == pytest.approx([263.7 + 17.9, 1])
     assert table.loc["Ranking by chance", "discoveries"] == 2
-    _, counts = np.unique(random_portfolios(front._model, front._portfolios[0], 2000), axis=0, return_counts=True)
+    _, counts = np.unique(random_portfolios(front.model, front.portfolios[0], 2000), axis=0, return_counts=True)
     assert counts / 2000 == pytest.approx([0.2] * 5, abs=0.03)

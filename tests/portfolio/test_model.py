@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
-from drill_utils.portfolio._covariance import success_covariance
-from drill_utils.portfolio._model import Model
+from drill_utils.portfolio.covariance import success_covariance
+from drill_utils.portfolio.model import Model
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from drill_utils import Decision, assess, solve
-from drill_utils.portfolio._model import Model
-from drill_utils.portfolio._simulation import Simulator
+from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.simulation import Simulator
 from tests.support.cases import case_of
 
 HALVES = "name,kind,region,npv,cost,pos,wells,predicted_oil\nsafe,trap,A,25,5,0.6,1,10\nbold,trap,A,40,5,0.4,1,30\n"
@@ -24,7 +24,7 @@ def test_ball_and_savage():
 @pytest.mark.parametrize("emv", ["loss-on-failure", "by-stage"])
 @pytest.mark.parametrize("correlation", [0, 0.5])
 def test_simulated_moments_agree_with_the_exact_ones(assessed_2024, emv, correlation):
-    assessment = assessed_2024._with({"emv": emv, "play_correlation": correlation})
+    assessment = assessed_2024.changed({"emv": emv, "play_correlation": correlation})
     model, chosen = Model.of(assessment.table, assessment.case.plan), np.arange(58) % 2 == 0
     years = Simulator(assessment).run(chosen)
     assert model.projects["npv_sd"][chosen].any()

@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from drill_utils.solvers._clock import Clock
+from drill_utils.solvers.clock import Clock
 
 
 def test_the_first_ctrl_c_stops_the_search_and_the_second_the_program():

@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from drill_utils.solvers import _compiling
+from drill_utils.solvers import compiling
 from tests.support.cases import ROOT, write_case
 
 
@@ -23,4 +23,4 @@ def test_an_unwritable_cache_is_passed_over(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     monkeypatch.setattr("platformdirs.user_cache_dir", lambda *_: str(tmp_path / "user"))
-    assert _compiling.cache_folder.__wrapped__().parent == tmp_path / "user"
+    assert compiling.cache_folder.__wrapped__().parent == tmp_path / "user"

@@ -5,8 +5,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, NoPortfolioError, assess, load_case, solve
-from drill_utils.solvers._evolution import BASELINES
-from drill_utils.solvers._metrics import hypervolume_share
+from drill_utils.solvers.genetic.evolution import BASELINES
+from drill_utils.solvers.metrics import hypervolume_share
 from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables
 
@@ -29,7 +29,7 @@ def test_median_hypervolume_on_2023(emv, risk, count):
     case = load_case(DATA / "2023", {"emv": emv, "risk": risk})
     truth = pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv").to_numpy()
     assert len(truth) == count
-    assert np.median([hypervolume_share(solve(case, "oe-nsga2", seed)._points, truth) for seed in range(10)]) >= 0.99
+    assert np.median([hypervolume_share(solve(case, "oe-nsga2", seed).points, truth) for seed in range(10)]) >= 0.99
 
 
 @pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])

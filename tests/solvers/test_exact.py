@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, assess, load_case, solve
-from drill_utils.portfolio._model import Model
-from drill_utils.solvers import _exact
-from drill_utils.solvers._archive import Archive
-from drill_utils.solvers._clock import Clock
-from drill_utils.solvers._problem import problem_of
-from drill_utils.solvers._solve import search_front
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.exact import bands
+from drill_utils.solvers.problem import problem_of
+from drill_utils.solvers.solve import search_front
 from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables, shared
 
@@ -51,8 +51,8 @@ def test_the_proved_front_equals_enumeration(seed, method):
 def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
     table, plan = random_tables(seed, most=13)
     archive, projects = archive_for(case_of(plan, projects=table)), table.to_dict("records")
-    band = _exact.Band(archive)
-    band.advance(_exact.HANDOVER, Clock())
+    band = bands.Band(archive)
+    band.advance(bands.HANDOVER, Clock())
     assert band.is_closed
     assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
 
@@ -62,16 +62,16 @@ def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
 def test_highs_alone_finds_every_point(seed):
     table, plan = random_tables(seed, most=9)
     archive, projects = archive_for(case_of(plan, projects=table)), table.to_dict("records")
-    band = _exact.Band(archive)
+    band = bands.Band(archive)
     band.hand_over(Clock(), 10**9)
     assert band.is_closed
     assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
 
 
 def test_bands_that_stall_are_finished_by_highs(monkeypatch):
-    monkeypatch.setattr(_exact, "HANDOVER", 0)
-    monkeypatch.setattr(_exact, "_HIGHS_NODES", 150)
-    monkeypatch.setattr(_exact.Band, "advance", lambda *_: None)
+    monkeypatch.setattr(bands, "HANDOVER", 0)
+    monkeypatch.setattr(bands, "_HIGHS_NODES", 150)
+    monkeypatch.setattr(bands.Band, "advance", lambda *_: None)
     front = solve(load_case(shared("knapsack/random_25")), "exact")
     assert front.proved
     np.testing.assert_allclose(
@@ -117,20 +117,20 @@ def test_negative_covariances_are_searched_rightly():
     plan, projects = {"wells": 4, "risk": "outcome", "play_correlation": 0.8}, table.to_dict("records")
     for method in ("exact", "auto", "oe-nsga2", "nsga2"):
         front = solve(case_of(plan, projects=table), method, settings={"generations": 40})
-        assert (front._model.covariance < 0).any()
+        assert (front.model.covariance < 0).any()
         assert_same_front(front.table[["emv", "risk"]], plain.enumerated_front(projects, plan), projects)
 
 
 @pytest.mark.parametrize("budget", [10**5, 10**6, 10**7, 10**8])
 def test_an_unfinished_proof_claims_only_what_is_true(front_2023, budget):
     archive = archive_for(front_2023.assessment.case)
-    archive.add(front_2023._portfolios[10:80:3])
-    band = _exact.Band(archive)
+    archive.add(front_2023.portfolios[10:80:3])
+    band = bands.Band(archive)
     band.advance(budget, Clock())
-    proof, (emv, risk) = _exact.proof_from(archive, band.open_nodes, "A test"), archive.points.T
+    proof, (emv, risk) = bands.proof_from(archive, band.open_nodes, "A test"), archive.points.T
     assert not proof.complete
     assert set(emv[proof.optimal].round(4)) <= set(front_2023.table["emv"].round(4))
-    for true_emv, true_risk in front_2023._points:
+    for true_emv, true_risk in front_2023.points:
         assert true_emv <= emv[-1] + proof.emv_gap + 1e-6
         assert (
             risk[emv >= true_emv - 1e-6].min(initial=np.inf) <= true_risk + proof.risk_gap + 1e-6 or true_emv > emv[-1]
@@ -145,14 +145,14 @@ def test_a_time_limit_is_said_and_a_feasible_front_is_still_returned():
 
 
 def test_an_interruption_keeps_what_was_found(front_2023, monkeypatch):
-    cancelled, advance = threading.Event(), _exact.Band.advance
+    cancelled, advance = threading.Event(), bands.Band.advance
 
     def interrupt_the_proof(band, budget, clock):
         advance(band, budget, clock)
-        if budget == _exact.SLICE // 16:
+        if budget == bands.SLICE // 16:
             cancelled.set()
 
-    monkeypatch.setattr(_exact.Band, "advance", interrupt_the_proof)
+    monkeypatch.setattr(bands.Band, "advance", interrupt_the_proof)
     front = search_front(front_2023.assessment, "exact", Clock(None, cancelled))
     assert not front.proved
     assert len(front) > 20
@@ -160,7 +160,7 @@ def test_an_interruption_keeps_what_was_found(front_2023, monkeypatch):
 
 
 def test_a_full_archive_is_never_called_proved(monkeypatch):
-    monkeypatch.setattr("drill_utils.solvers._archive._MOST_POINTS", 50)
+    monkeypatch.setattr("drill_utils.solvers.archive._MOST_POINTS", 50)
     front = solve(load_case(DATA / "2023"), "exact")
     assert not front.proved
     assert "limit of 50 portfolios" in front.status

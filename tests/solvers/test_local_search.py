@@ -5,10 +5,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import assess
-from drill_utils.portfolio._model import Model
-from drill_utils.solvers._archive import Archive
-from drill_utils.solvers._local_search import polish
-from drill_utils.solvers._problem import problem_of
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.genetic.local_search import polish
+from drill_utils.solvers.problem import problem_of
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
 

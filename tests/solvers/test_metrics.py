@@ -1,31 +1,31 @@
 import numpy as np
 import pytest
 
-from drill_utils.solvers import _metrics
-from drill_utils.solvers._comparison import _holm
+from drill_utils.solvers import metrics
+from drill_utils.solvers.baselines.comparison import _holm
 
 TRUTH = np.array([[0.0, 0], [6, 2], [10, 10]])
 NOTHING = np.empty((0, 2))
 
 
 def test_hypervolume_by_rectangles():
-    np.testing.assert_allclose(_metrics.reference_point(TRUTH), [-1, 11])
-    assert _metrics.hypervolume_share(TRUTH[1:2], TRUTH) == pytest.approx(7 * 9 / (1 * 11 + 6 * 9 + 4 * 1))
+    np.testing.assert_allclose(metrics.reference_point(TRUTH), [-1, 11])
+    assert metrics.hypervolume_share(TRUTH[1:2], TRUTH) == pytest.approx(7 * 9 / (1 * 11 + 6 * 9 + 4 * 1))
 
 
 def test_igd_spacing_and_coverage_by_hand():
-    assert _metrics.igd(TRUTH[:2], TRUTH) == pytest.approx(np.hypot(4, 8) / 3)
-    assert _metrics.spacing(TRUTH) == pytest.approx(np.std([8, 8, 12], ddof=1))
+    assert metrics.igd(TRUTH[:2], TRUTH) == pytest.approx(np.hypot(4, 8) / 3)
+    assert metrics.spacing(TRUTH) == pytest.approx(np.std([8, 8, 12], ddof=1))
     other = np.array([[0.0, 0], [5, 3], [11, 9]])
-    assert _metrics.coverage(TRUTH, other) == _metrics.coverage(other, TRUTH) == pytest.approx(1 / 3)
-    assert _metrics.points_found(other, TRUTH) == 1
+    assert metrics.coverage(TRUTH, other) == metrics.coverage(other, TRUTH) == pytest.approx(1 / 3)
+    assert metrics.points_found(other, TRUTH) == 1
 
 
 def test_finding_nothing_scores_worst():
     assert (
-        _metrics.hypervolume_share(NOTHING, TRUTH),
-        _metrics.igd(NOTHING, TRUTH),
-        _metrics.coverage(NOTHING, TRUTH),
+        metrics.hypervolume_share(NOTHING, TRUTH),
+        metrics.igd(NOTHING, TRUTH),
+        metrics.coverage(NOTHING, TRUTH),
     ) == (0, np.inf, 0)
 
 

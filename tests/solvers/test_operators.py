@@ -3,20 +3,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drill_utils.case._plan import Plan
-from drill_utils.portfolio._model import Model
-from drill_utils.solvers import _operators
-from drill_utils.solvers._problem import problem_of
-from drill_utils.solvers._settings import Settings
-from drill_utils.solvers._survival import best_first
-from drill_utils.views._model import example_projects
+from drill_utils.case.plan import Plan
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.genetic import operators
+from drill_utils.solvers.genetic.settings import Settings
+from drill_utils.solvers.genetic.survival import best_first
+from drill_utils.solvers.problem import problem_of
+from drill_utils.views.steps.model import example_projects
 
 
 def example(wells=3, plan=None, columns=None, **settings):
     """Six projects whose risked values are 10, 20, 25, 30, 55 and 100."""
     projects = example_projects([20, 40, 50, 60, 110, 200], 0.5).assign(**columns or {})
     problem = problem_of(Model.of(projects, Plan(wells=wells, **plan or {})))
-    return problem, _operators.operators_for(problem, Settings(**{"form": "literal"} | settings))
+    return problem, operators.operators_for(problem, Settings(**{"form": "literal"} | settings))
 
 
 def bits(text):
@@ -32,7 +32,7 @@ def test_welford_updates_equal_the_sums_worked_afresh(values, value):
     def squares(numbers):
         return len(numbers) * np.var(numbers) if numbers else 0
 
-    changes = _operators.welford_changes.py_func
+    changes = operators.welford_changes.py_func
     assert changes(value, len(values), np.mean(values))[0] == pytest.approx(
         squares([*values, value]) - squares(values), abs=1e-6
     )
@@ -44,7 +44,7 @@ def test_welford_updates_equal_the_sums_worked_afresh(values, value):
 def test_merits_worked_by_hand():
     problem, work = example()
     work.candidate[:] = bits("100101")
-    _operators.score(problem, work, bits("011100"), 0.5)
+    operators.score(problem, work, bits("011100"), 0.5)
     value, added = np.array([0, 20 / 90, 1]), np.array([200, 0, 5600]) / 5600  # (g − 25)² is 225, 25 and 5625
     np.testing.assert_allclose(work.on[work.candidate], 0.5 * value - 0.65 * added)
     np.testing.assert_allclose(work.off[work.candidate], -0.5 * value - 0.65 * (1 - added), atol=1e-12)
@@ -52,7 +52,7 @@ def test_merits_worked_by_hand():
 
 def test_under_outcome_risk_the_merit_uses_the_change_in_variance():
     problem, work = example(plan={"risk": "outcome"})
-    _operators.score(problem, work, bits("011100"), 0.0)
+    operators.score(problem, work, bits("011100"), 0.0)
     variance = (np.array([20, 40, 50, 60, 110, 200]) + 10) ** 2
     np.testing.assert_allclose(work.on, -1.3 * (variance - variance.min()) / np.ptp(variance), atol=1e-12)
 
@@ -62,7 +62,7 @@ def test_regional_bias_counts_the_projects_still_lacking():
     merits = []
     for k in (0.3, 0.0):
         problem, work = example(k=k, **options)
-        _operators.score(problem, work, bits("000111"), 0.5)
+        operators.score(problem, work, bits("000111"), 0.5)
         merits.append(work.on)
     np.testing.assert_allclose(merits[0] - merits[1], [0.6, 0.6, 0.6, 0, 0, 0], atol=1e-12)
 
@@ -71,16 +71,16 @@ def test_regional_bias_counts_the_projects_still_lacking():
 def test_crossover_decides_only_where_the_parents_differ(rho, expected):
     problem, work = example()
     child = bits("111000")
-    _operators.cross(problem, work, child, bits("001101"), rho)
+    operators.cross(problem, work, child, bits("001101"), rho)
     assert text(child) == expected
 
 
 def test_sampled_crossover_follows_the_logistic_of_the_lead():
     problem, work = example(form="sampled")
-    _operators.seed_operators(1)
+    operators.seed_operators(1)
     children = np.tile(bits("111000"), (4000, 1))
     for child in children:
-        _operators.cross(problem, work, child, bits("001101"), 0.3)
+        operators.cross(problem, work, child, bits("001101"), 0.3)
     expected = np.where(work.candidate, 1 / (1 + np.exp(work.off - work.on)), bits("111000"))
     np.testing.assert_allclose(children.mean(axis=0), expected, atol=0.03)
 
@@ -91,7 +91,7 @@ def test_sampled_crossover_follows_the_logistic_of_the_lead():
 def test_mutation_flips_the_largest_gains(settings, expected):
     problem, work = example(**settings)
     child = bits("111000")
-    _operators.mutate(problem, work, child, 1.0)
+    operators.mutate(problem, work, child, 1.0)
     assert text(child) == expected
 
 
@@ -110,7 +110,7 @@ def test_mutation_flips_the_largest_gains(settings, expected):
 def test_repair(start, columns, candidates, expected):
     problem, work = example(columns=columns)
     child, work.candidate[:] = bits(start), bits(candidates)
-    _operators.repair(problem, work, child, 1.0)
+    operators.repair(problem, work, child, 1.0)
     assert text(child) == expected
 
 
@@ -118,8 +118,8 @@ def test_repair(start, columns, candidates, expected):
 def test_repair_reaches_any_count_of_one_and_two_well_projects(start, wells, rho):
     problem, work = example(wells, columns={"wells": [0, 1, 1, 2, 2, 2]}, form="sampled")
     child = np.array(start)
-    _operators.seed_operators(0)
-    _operators.repair(problem, work, child, rho)
+    operators.seed_operators(0)
+    operators.repair(problem, work, child, rho)
     assert problem.wells[child].sum() == wells
 
 

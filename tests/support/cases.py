@@ -9,7 +9,7 @@ import pytest
 import tomli_w
 
 from drill_utils import InputError, load_case
-from drill_utils.case._schema import RESERVES
+from drill_utils.case.schema import RESERVES
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "data"

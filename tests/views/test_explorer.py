@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from drill_utils import assess, load_case, solve, views
-from drill_utils.case._plan import settings_of
-from drill_utils.views._explorer import _live
+from drill_utils.case.plan import settings_of
+from drill_utils.views.explorer import live
 from tests.support.cases import DATA
 
 
@@ -31,7 +31,7 @@ def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023)
     plan, controls = front_2023.assessment.case.plan, explorer._controls
     unshown = {key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key}
     assert unshown == {"provenance", "year", "currency", "seed", "samples", "geology", "economics"}
-    assert front_2023.assessment._with(controls.overrides()).case.plan == plan
+    assert front_2023.assessment.changed(controls.overrides()).case.plan == plan
 
 
 def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
@@ -71,7 +71,7 @@ def test_it_can_start_from_an_impossible_plan():
 
 
 def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
-    started, release, search, shown = threading.Event(), threading.Event(), _live.search_front, []
+    started, release, search, shown = threading.Event(), threading.Event(), live.search_front, []
 
     def slow_at_17(assessment, *arguments, **options):
         front = search(assessment, *arguments, **options)
@@ -80,8 +80,8 @@ def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
             release.wait()
         return front
 
-    monkeypatch.setattr(_live, "search_front", slow_at_17)
-    explorer._plot.observe(lambda _: shown.append(explorer._front._model.plan.wells), "scene")
+    monkeypatch.setattr(live, "search_front", slow_at_17)
+    explorer._plot.observe(lambda _: shown.append(explorer._front.model.plan.wells), "scene")
     explorer._controls.by_key["wells"].value = 17
     started.wait()
     shown.clear()
@@ -92,7 +92,7 @@ def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
 
 
 def test_an_error_in_the_background_reaches_the_page(explorer, monkeypatch):
-    monkeypatch.setattr(_live, "search_front", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(live, "search_front", lambda *_, **__: 1 / 0)
     type_in(explorer, wells=18)
     assert "ZeroDivisionError" in explorer._obstacle.children[0].value
 

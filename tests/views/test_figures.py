@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from data import synthetic
 from drill_utils import Decision, assess, load_case, solve, views
-from drill_utils.views import _fonts
+from drill_utils.views import fonts
 from tests.support.cases import DATA, PROJECTS, case_of, shared
 
 OF_ASSESSMENT = (
@@ -120,14 +120,14 @@ def test_the_report_and_spreadsheet_tell_the_same_story(decision_2024, tmp_path,
 
 def test_names_do_not_overlap_with_200_projects(overlaps):
     assessment = assess(case_of((DATA / "2024/plan.toml").read_bytes(), **synthetic.tables(140, 60)), seed=1)
-    assert all(view(assessment)._blocks[0].png for view in (views.candidates, views.chances, views.chance_and_value))
+    assert all(view(assessment).blocks[0].png for view in (views.candidates, views.chances, views.chance_and_value))
     assert overlaps == []
 
 
 def test_chinese_is_drawn_or_the_analyst_is_told_how_to_get_a_font(monkeypatch):
     assessment = assess(case_of(projects=PROJECTS.replace("P1", "顺北4")))
-    assert ("Install Noto Sans CJK" in repr(views.about(assessment))) == (len(_fonts.font_families()) == 1)
-    monkeypatch.setattr(_fonts, "font_families", lambda: ["DejaVu Sans"])
+    assert ("Install Noto Sans CJK" in repr(views.about(assessment))) == (len(fonts.font_families()) == 1)
+    monkeypatch.setattr(fonts, "font_families", lambda: ["DejaVu Sans"])
     assert "Install Noto Sans CJK" in repr(views.about(assessment))
 
 

@@ -1,0 +1,55 @@
+"""Collecting every fault of the input, each with its place."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from drill_utils.errors import InputError
+
+_MOST_ERRORS_SHOWN = 200
+
+
+@dataclass
+class Findings:
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, place: str, message: str) -> None:
+        self.errors.append(f"{place}: {message}")
+
+    def note(self, place: str, message: str) -> None:
+        self.notes.append(f"{place}: {message}")
+
+    def raise_errors(self) -> None:
+        errors = list(dict.fromkeys(self.errors))
+        if len(errors) > _MOST_ERRORS_SHOWN:
+            errors[_MOST_ERRORS_SHOWN:] = [f"and {len(errors) - _MOST_ERRORS_SHOWN:,} more."]
+        if errors:
+            raise InputError(errors)
+
+
+def fold(text: str) -> str:
+    """A keyword without its letter case, spaces and punctuation.
+
+    >>> fold(" Predicted_Oil ")
+    'predictedoil'
+    """
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def fold_name(text: str) -> str:
+    """A name without case or spacing. Punctuation stays: wells 1/3-6 and 13/6 differ."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    spellings = {fold(name): name for name in known}
+    matches = difflib.get_close_matches(fold(word), spellings, n=1, cutoff=cutoff)
+    return spellings[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    match = nearest(word, known)
+    return f" Did you mean '{match}'?" if match else ""

@@ -1,0 +1,114 @@
+"""Making the names in different tables agree, and pointing out those that nearly do."""
+
+import difflib
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+from drill_utils.case.plan import Plan, changed_plan
+from drill_utils.case.reading.tables import Record
+from drill_utils.case.schema import KINDS
+from drill_utils.errors import InputError
+from drill_utils.words import listing
+
+_MOST_COMPARED = 200
+_GENERIC = re.compile("region|basin|地区|区块|探区|盆地|区$")
+
+
+class Names:
+    """Finds a name as typed, or else the only one that differs in letter case or spacing."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = dict.fromkeys(names)
+        folded = Counter(fold_name(name) for name in self.names)
+        self._loose = {fold_name(name): name for name in self.names if folded[fold_name(name)] == 1}
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.names else self._loose.get(fold_name(name))
+
+    def require(self, names: Iterable[str], place: str) -> list[str]:
+        found = {name: self.find(name) for name in names}
+        if unknown := [name for name, match in found.items() if match is None]:
+            raise InputError(
+                f"{place}: '{name}' is not a project.{suggestion(name, self.names)} Use a name from the projects table."
+                for name in unknown
+            )
+        return list(dict.fromkeys(match for match in found.values() if match is not None))
+
+
+def refuse_repeats(records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings) -> None:
+    first: dict[tuple[object, ...], Record] = {}
+    for record in records:
+        key = tuple(record[column] for column in columns)
+        if key[0] is None or record.faulty.intersection(columns):
+            continue
+        earlier = first.setdefault(key, record)
+        if earlier is not record:
+            words = ", ".join(f"{part:g}" if isinstance(part, float) else part for part in key if part is not None)
+            where = "" if earlier.table is record.table else f"{earlier.table.place}, "
+            findings.error(record.place(columns[0]), f"'{words}' is also in {where}row {earlier.number}. {remedy}")
+
+
+def _nearly_same(one: str, other: str) -> bool:
+    if _GENERIC.sub("", fold(one)) == _GENERIC.sub("", fold(other)):
+        return re.findall(r"\d+", one) == re.findall(r"\d+", other)
+    # Block 1 and Block 2, or Zone A and Zone B, are meant to differ.
+    stem_one, stem_other = (re.sub(r"\d+|\b[A-Z]{1,4}\b", "", name) for name in (one, other))
+    if fold(stem_one) == fold(stem_other):
+        return False
+    return difflib.SequenceMatcher(None, fold(one), fold(other)).ratio() >= 0.85
+
+
+def unify_spellings(groups: Sequence[Sequence[Record]], column: str, findings: Findings) -> None:
+    """Give each region or play one spelling: the commonest in the first group that has it."""
+    usual: dict[str, Record] = {}
+    for records in groups:
+        filled = [record for record in records if record[column]]
+        counts = Counter(record[column] for record in filled)
+        for record in sorted(filled, key=lambda record: -counts[record[column]]):
+            spelling = usual.setdefault(fold_name(record[column]), record)[column]
+            if record[column] != spelling:
+                if counts.pop(record[column], None):
+                    findings.note(record.place(column), f"'{record[column]}' is read as '{spelling}'.")
+                record.values[column] = spelling
+    for one, other in itertools.combinations(list(usual.values())[:_MOST_COMPARED], 2):
+        if _nearly_same(one[column], other[column]):
+            findings.note(
+                other.place(column),
+                f"'{other[column]}' and '{one[column]}' count as two {column}s. If they are one, spell them alike.",
+            )
+
+
+def link_to_projects(records: Sequence[Record], projects: Names, findings: Findings) -> list[Record]:
+    """The records of known projects. Those of others are pointed out."""
+    unknown: dict[str, list[Record]] = {}
+    linked = []
+    for record in records:
+        if name := projects.find(record["project"] or ""):
+            record.values["project"] = name
+            linked.append(record)
+        elif record["project"]:
+            unknown.setdefault(record["project"], []).append(record)
+    for count, (name, rows) in enumerate(unknown.items()):
+        hint = suggestion(name, projects.names) if count < 20 else ""
+        findings.note(
+            rows[0].place("project"),
+            f"'{name}' is not in the projects table, so row {listing(r.number for r in rows)} is ignored.{hint}",
+        )
+    return linked
+
+
+def link_plan(plan: Plan, projects: Names, regions: Names, place: str) -> Plan:
+    """The plan with its projects and regions spelt as in the projects table."""
+    changes: dict[str, object] = {
+        key: projects.require(getattr(plan, key), f"{place}, key '{key}'") for key in ("include", "exclude")
+    }
+    for kind in KINDS:
+        for region, least in getattr(plan.min_projects, kind).items():
+            spelling = regions.find(region)
+            if spelling not in (None, region):
+                changes[f"min_projects.{kind}.{region}"] = None
+                changes[f"min_projects.{kind}.{spelling}"] = least
+    return changed_plan(plan, changes)

@@ -1,0 +1,1 @@
+"""Private: from bytes to cells to typed tables."""

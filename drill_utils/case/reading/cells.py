@@ -1,0 +1,131 @@
+"""Reading one cell as a number, a flag or a name. Faults are raised as ValueError."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from drill_utils.case.findings import fold
+from drill_utils.case.limits import MAX_MAGNITUDE
+
+
+class Percentage(float):
+    """A fraction that its cell itself marked as a percentage, so its scale is not in doubt."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    reason: str
+
+
+_BLANKS = {"-", "--", "–", "—", "/", "n/a", "na", "null", "none", "nan", "无", "未知"}
+_YES = {"yes", "y", "true", "t", "x", "是", "真", "必选", "成功"}
+_NO = {"no", "n", "false", "f", "否", "假", "不", "非必选", "失败"}
+_EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_PATTERNS = {
+    ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?"),
+    ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][-+]?\d{1,3})?"),
+}
+_PLAIN = re.compile(r"-?\d+(\.\d+)?")
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether a cell that should hold a number or a flag says that it holds none."""
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _BLANKS)
+
+
+def hundredth(value: float) -> float:
+    """Divide by 100 as on paper, so that 60.9 % is the same float as 0.609."""
+    return float(Decimal(repr(float(value))) / 100)
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value of the text under each decimal mark that can read it."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").lstrip("'")
+    text = re.sub(r"[¥$€£]", "", text).strip()
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
+    text = re.sub(r"^\((.+)\)$", r"-\1", text)
+    percent = text.endswith("%")
+    text = text.removesuffix("%").strip()
+    readings: dict[str, float] = {}
+    for mark, pattern in _PATTERNS.items():
+        if pattern.fullmatch(text):
+            value = float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
+            readings[mark] = Percentage(hundredth(value)) if percent else value
+    return readings
+
+
+def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
+    """The decimal mark that a table's own numbers show; None where they cannot settle it."""
+    shown: set[str] = set()
+    for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
+        readings = _readings(text)
+        if len(readings) == 1:
+            shown.update(readings)
+    if shown:
+        return shown.pop() if len(shown) == 1 else None
+    return None if separator == ";" else "."
+
+
+def _refuse_unreadable(cell: Any, wanted: str) -> None:
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.reason)
+    if isinstance(cell, str) and _EXCEL_ERROR.fullmatch(cell):
+        raise ValueError(f"holds the Excel error {cell}. Mend its formula or type the value.")
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        raise ValueError(f"Excel has made a date of this cell. Format it as {wanted} and type it again.")
+
+
+def read_number(cell: Any, mark: str | None = ".") -> float:
+    """
+    >>> read_number("13,515.00"), read_number("0,53", ","), read_number("53 %"), read_number("(1 200)")
+    (13515.0, 0.53, 0.53, -1200.0)
+    """
+    if isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell):
+        value = float(cell)
+    elif isinstance(cell, int | float) and not isinstance(cell, bool):
+        value = cell if isinstance(cell, float) else float(cell)
+    else:
+        _refuse_unreadable(cell, "a number")
+        readings = _readings(str(cell))
+        if not readings:
+            raise ValueError(f"'{cell}' is not a number. Write the number alone, with no unit.")
+        if mark not in readings and len(set(readings.values())) > 1:
+            raise ValueError(
+                f"'{cell}' could be {readings['.']:g} or {readings[',']:g}. Use one decimal mark "
+                "throughout, with no thousands separator, or save the table as .xlsx."
+            )
+        value = readings[mark] if mark in readings else next(iter(readings.values()))
+    if not math.isfinite(value) or abs(value) > MAX_MAGNITUDE:
+        raise ValueError(f"{cell} is beyond the limit of {MAX_MAGNITUDE:g}. Use a larger unit.")
+    return value
+
+
+def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) -> bool:
+    _refuse_unreadable(cell, "a number")
+    word = fold(str(cell))
+    if word in _YES or cell in ("√", "✓", "✔"):
+        return True
+    if word in _NO:
+        return False
+    try:
+        value = read_number(cell, mark)
+    except ValueError:
+        value = -1
+    if value in (0, 1) or (any_positive and value > 0):
+        return value > 0
+    raise ValueError(f"'{cell}' is neither yes nor no. Write 1 or 0, or leave it empty.")
+
+
+def read_text(cell: Any) -> str:
+    _refuse_unreadable(cell, "text")
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = unicodedata.normalize("NFC", str(cell))
+    return re.sub(r"[\x00-\x1f\x7f\xa0\ufffe\uffff]+", " ", text).strip()

@@ -1,0 +1,1 @@
+"""Private: the paper's rivals, and the study that compares them."""

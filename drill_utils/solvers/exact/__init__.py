@@ -1,0 +1,1 @@
+"""Private: the proof, and the questions that it answers."""

@@ -1,0 +1,1 @@
+"""Private: OE-NSGA-II and the local search."""

@@ -1,0 +1,80 @@
+"""Running any of the seven genetic searches in the same way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.exact.bands import find_any, find_ends
+from drill_utils.solvers.genetic import oe_nsga2
+from drill_utils.solvers.genetic.settings import Settings
+from drill_utils.solvers.metrics import hypervolume_share
+from drill_utils.solvers.problem import Problem
+
+BASELINES = {
+    "nsga2": "NSGA-II",
+    "nsga3": "NSGA-III",
+    "unsga3": "U-NSGA-III",
+    "agemoea": "AGE-MOEA",
+    "agemoea2": "AGE-MOEA-II",
+    "rvea": "RVEA",
+}
+AS_PUBLISHED = {"seed_ends": False, "archive": False}
+_STALLED = 0.995
+
+
+@dataclass
+class Evolution:
+    archive: Archive
+    history: list[np.ndarray] = field(default_factory=list)
+    """The points of the result as it stood after each generation."""
+    evaluations: int = 0
+    stopped_by: str = ""
+
+
+def _has_stalled(history: list[np.ndarray], patience: int | None) -> bool:
+    if patience is None or len(history) <= patience or (len(history) - 1) % patience:
+        return False
+    return not len(history[-1]) or hypervolume_share(history[-1 - patience], history[-1]) > _STALLED
+
+
+def evolve(
+    method: str,
+    problem: Problem,
+    settings: Settings,
+    seed: int,
+    clock: Clock,
+    report: Callable[[Evolution], None] = lambda _: None,
+    known: Archive | None = None,
+) -> Evolution:
+    """`known` holds portfolios found earlier, and takes the new ones."""
+    run = Evolution(Archive(problem) if known is None else known)
+    if settings.seed_ends:
+        find_any(run.archive, clock)
+        find_ends(run.archive, clock)
+    starts = run.archive.portfolios[
+        sorted({0, len(run.archive) - 1}) if settings.seed_ends and len(run.archive) else []
+    ]
+    if known is None:
+        run.archive = Archive(problem)  # Nothing but the two ends may help.
+    if method in BASELINES:
+        from drill_utils.solvers.baselines import rivals
+
+        generations = rivals.generations(method, problem, settings, seed, starts)
+    else:
+        generations = oe_nsga2.generations(problem, settings, seed, starts)
+    for children, child_scores, population, scores in generations:
+        if settings.archive:
+            run.archive.add(children, child_scores)
+        else:
+            run.archive = Archive(problem)
+            run.archive.add(population, scores)
+        run.evaluations += len(children)
+        run.history.append(run.archive.points)
+        report(run)
+        run.stopped_by = clock.stopped_by if len(run.history) <= settings.generations else ""
+        if run.stopped_by or _has_stalled(run.history, settings.stall):
+            break
+    return run

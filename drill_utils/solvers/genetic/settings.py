@@ -1,0 +1,51 @@
+"""The parameters of the genetic searches."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from drill_utils.case.findings import suggestion
+from drill_utils.errors import InputError
+
+
+class Settings(BaseModel):
+    """The defaults are the paper's, and ours for what it does not have. docs/reference.md explains each."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    population: int = Field(default=100, ge=4, le=2000)
+    generations: int = Field(default=500, ge=0, le=1_000_000)
+    alpha: float = Field(default=0.7, gt=0)
+    k: float = Field(default=0.3, ge=0)
+    gamma: float = Field(default=1.3, ge=0)
+    beta: float = Field(default=0.05, ge=0, le=1)
+    l_min: int = Field(default=1, ge=1, le=1_000_000)
+    form: Literal["sampled", "literal"] = "sampled"
+    noise: float = Field(default=1.0, gt=0)
+    mutation_rate: float | None = Field(default=None, ge=0, le=1)
+    crossover: Literal["directional", "two-point"] = "directional"
+    mutation: Literal["structure-aware", "bit-flip"] = "structure-aware"
+    seed_ends: bool = True
+    archive: bool = True
+    stall: int | None = Field(default=None, ge=1)
+
+
+CROSSOVER_PROBABILITY = 0.9
+FLIP_PROBABILITY = 0.05
+"""Of the plain operators, as the paper sets up its baselines."""
+
+
+def settings_from(given: Mapping[str, Any]) -> Settings:
+    try:
+        return Settings.model_validate({name.lower(): value for name, value in given.items()})
+    except ValidationError as error:
+        raise InputError(
+            f"search setting '{fault['loc'][0]}': "
+            + (
+                f"is not known.{suggestion(str(fault['loc'][0]), Settings.model_fields)}"
+                if fault["type"] == "extra_forbidden"
+                else f"{fault['input']!r} cannot be used. {fault['msg']}."
+            )
+            for fault in error.errors()
+        ) from None

@@ -1,0 +1,171 @@
+"""The look that all figures share."""
+
+import io
+import logging
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from drill_utils.case.case import Case
+from drill_utils.case.plan import Plan
+from drill_utils.views.fonts import font_families
+from drill_utils.views.page import Block, picture
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, INK = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#222222"),
+)
+KIND_COLOURS = {"trap": BLUE, "appraisal": ORANGE}
+TIER_COLOURS = {"low": GREEN, "mid": PINK, "high": RED}
+MOST_ROWS = 200
+_ROWS_PER_COLUMN = 50
+_WIDTH = 9.6
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ececec",
+    "legend.frameon": False,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.hspace": 0.07,
+    "figure.constrained_layout.wspace": 0.05,
+    "text.parse_math": False,  # A dollar sign in a name is a dollar sign.
+}
+_LABEL_OFFSETS = [(x * reach, y * reach) for reach in (7, 14, 24) for x, y in ((-1, 1), (1, -1), (1, 1), (-1, -1))]
+
+
+@dataclass
+class Drawing:
+    figure: Figure
+    axes: list[Any]
+    picture: Block | None = None
+
+    def legend(self, axes: Axes | None = None, columns: int = 8) -> None:
+        """Above the plots, where it can cover nothing."""
+        handles, labels = (axes or self.axes[0]).get_legend_handles_labels()
+        self.figure.legend(
+            handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.4, handletextpad=0.4
+        )
+
+
+def standing(case: Case) -> str:
+    """The first sentence of the plan's provenance: published, assumed or synthetic."""
+    return textwrap.shorten(re.split(r"(?<=\.)\s|(?<=。)", case.provenance)[0], 110, placeholder="…")
+
+
+@contextmanager
+def drawing(
+    case: Case, description: str, rows: int = 1, columns: int = 1, height: float = 3.6, **grid: Any
+) -> Iterator[Drawing]:
+    """Axes to draw on. On leaving, `picture` is ready, with the case's standing at its foot."""
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    with matplotlib.rc_context(_STYLE | {"font.family": font_families()}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `about` says once how to get a font.
+        figure = Figure(figsize=(_WIDTH, height), dpi=130, layout="constrained")
+        FigureCanvasAgg(figure)
+        page = Drawing(figure, list(figure.subplots(rows, columns, squeeze=False, **grid).ravel()))
+        figure.supxlabel(
+            f"Case {short(case.name)}. {standing(case)}", x=0.995, ha="right", fontsize=7.5, color="#666666"
+        )
+        yield page
+        png = io.BytesIO()
+        figure.savefig(png, format="png", metadata={"Software": None})
+    page.picture = picture(png.getvalue(), round(_WIDTH * 96), description)
+
+
+def thousands(*axis: Any, bins: int = 6) -> None:
+    for each in axis:
+        each.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
+        each.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10):z,.10g}"))
+
+
+def percent(*axis: Any) -> None:
+    for each in axis:
+        each.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        each.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%"))
+
+
+def short(name: str, most: int = 20) -> str:
+    most = most if name.isascii() else most * 2 // 3
+    return name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}"
+
+
+def risk_label(plan: Plan, measure: str | None = None) -> str:
+    return f"{'Spread' if (measure or plan.risk) == 'spread' else 'Outcome'} risk ({plan.currency})"
+
+
+def front_axes(axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6) -> None:
+    axes.set(xlabel=risk_label(plan, measure), ylabel=f"EMV ({plan.currency})")
+    thousands(axes.xaxis, axes.yaxis, bins=bins)
+
+
+def label_points(
+    axes: Any, points: Sequence[tuple[float, float, str]], avoid: np.ndarray | None = None, nearest: int = 0
+) -> None:
+    """Label in order, leaving out any label that would cover another or a point. Call it last.
+
+    `nearest` = 1 keeps labels clear of large markers.
+    """
+    axes.figure.draw_without_rendering()
+    spots = axes.transData.transform(np.array([point[:2] for point in points]) if avoid is None else avoid)
+    frame = axes.get_window_extent()
+    taken: list[Any] = []
+    for x, y, text in points:
+        for right, up in _LABEL_OFFSETS[4 * nearest :]:
+            place = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+            label = axes.annotate(
+                text, (x, y), (right, up), textcoords="offset points", fontsize=8, in_layout=False, **place
+            )
+            box = label.get_window_extent().padded(3)
+            is_inside = frame.contains(*box.min) and frame.contains(*box.max)
+            if is_inside and not box.count_overlaps(taken) and not box.count_contains(spots):
+                taken.append(box)
+                line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0}
+                axes.annotate("", (x, y), (right, up), textcoords="offset points", arrowprops=line, in_layout=False)
+                break
+            label.remove()
+
+
+@contextmanager
+def project_rows(
+    case: Case, description: str, names: Sequence[str], second_column: int = 0
+) -> Iterator[tuple[Drawing, list[tuple[Any, np.ndarray]]]]:
+    """A line per project, in as many columns as keep the names apart. Gives each axes with its projects.
+
+    `second_column` is where a second kind of project starts, which gets its own column if both fit.
+    """
+    count = min(len(names), MOST_ROWS)
+    columns = max(math.ceil(count / _ROWS_PER_COLUMN), 2 if count > 24 else 1)
+    rows = math.ceil(count / columns)
+    starts = list(range(rows, count, rows))
+    if 0 < second_column < count and max(second_column, count - second_column) <= _ROWS_PER_COLUMN:
+        columns, rows, starts = 2, max(second_column, count - second_column), [second_column]
+    with drawing(case, description, columns=columns, height=1.4 + 0.155 * rows, sharex=True) as page:
+        parts = list(zip(page.axes, np.split(np.arange(count), starts), strict=True))
+        for axes, places in parts:
+            axes.set_yticks(places, [short(names[place], 24 - 2 * columns) for place in places], fontsize=7.5)
+            axes.set_ylim(places[0] + rows - 0.3, places[0] - 0.7)
+            axes.grid(axis="y", visible=False)
+        yield page, parts
+
+
+def kind_legend(page: Drawing) -> None:
+    for kind, colour in KIND_COLOURS.items():
+        page.axes[0].plot([], [], "s", color=colour, label=kind.capitalize())
+    page.legend()

@@ -1,0 +1,121 @@
+"""Text, tables and pictures that show alike in a notebook, a widget and the report."""
+
+import base64
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.words import amount
+
+# Keeps Jupyter from reading the dollar signs in a name as mathematics.
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+@dataclass(frozen=True)
+class Block:
+    html: str
+    text: str
+    png: bytes = b""
+    width: int = 0
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        if self.png:
+            bundle = {"image/png": base64.b64encode(self.png).decode(), "text/plain": self.text}
+            return bundle, {"image/png": {"width": self.width}}
+        return {"text/html": self.html, "text/plain": self.text}, {}
+
+
+class View:
+    """Shows itself as the last line of a notebook cell."""
+
+    def __init__(self, *parts: "Block | View | str | None") -> None:
+        self.blocks: list[Block] = []
+        for part in filter(None, parts):
+            self.blocks += (
+                part.blocks if isinstance(part, View) else [paragraph(part) if isinstance(part, str) else part]
+            )
+
+    def __repr__(self) -> str:
+        return "\n".join(block.text for block in self.blocks)
+
+    def __html__(self) -> str:
+        return "".join(block.html for block in self.blocks)
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        display(*self.blocks)
+
+
+def paragraph(text: str, style: str = "") -> Block:
+    return Block(f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">{escape(text)}</p>', text)
+
+
+def callout(text: str, colour: str = "#0072B2") -> Block:
+    return paragraph(text, f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14")
+
+
+def small_print(text: str) -> Block:
+    return paragraph(text, "font-size:.9em;opacity:.8")
+
+
+def bullets(lines: Iterable[str]) -> Block | None:
+    lines = list(lines)
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return Block(f'<ul class="{_NO_MATHS}" style="max-width:60em">{items}</ul>', "\n".join(lines)) if lines else None
+
+
+def picture(png: bytes, width: int, description: str) -> Block:
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    html = f'<img src="{source}" alt="{escape(description)}" width="{width}" style="max-width:100%;height:auto">'
+    return Block(html, description, png, width)
+
+
+def decimals_for(values: pd.Series) -> int:
+    """The decimals that suit a whole column."""
+    finite = values[np.isfinite(values)].abs()
+    if (finite % 1 == 0).all():
+        return 0
+    return min(max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3)
+
+
+def _cells(values: pd.Series, as_percent: bool, is_mixed: bool) -> list[str]:
+    if pd.api.types.is_bool_dtype(values):
+        return ["yes" if value else "no" for value in values]
+    if not pd.api.types.is_numeric_dtype(values):
+        return ["" if pd.isna(value) else str(value) for value in values]
+    if is_mixed:
+        return [amount(value) for value in values]
+    style = ".1%" if as_percent else f"z,.{decimals_for(values)}f"
+    return [format(value, style) if math.isfinite(value) else "–" for value in values]
+
+
+def table(
+    frame: pd.DataFrame,
+    headers: Mapping[str, str],
+    *,
+    percent: Collection[str] = (),
+    mixed: Collection[str] = (),
+) -> Block:
+    """The columns named in `headers`. Those in `mixed` hold several units, so each cell is rounded alone."""
+    columns = [_cells(frame[name], name in percent, name in mixed) for name in headers]
+    is_number = [frame[name].dtype.kind in "if" for name in headers]
+    styles = [f"padding:.2em .6em;text-align:{'right' if number else 'left'}" for number in is_number]
+
+    def line(tag: str, cells: Iterable[str]) -> str:
+        joined = "".join(f'<{tag} style="{s}">{escape(c)}</{tag}>' for s, c in zip(styles, cells, strict=True))
+        return f"<tr>{joined}</tr>"
+
+    rows = list(zip(*columns, strict=True))
+    html = (
+        f'<div class="{_NO_MATHS} drill-table" style="max-height:40em;overflow:auto">'
+        '<table style="margin:.4em 0;border-collapse:collapse;table-layout:auto">'
+        f"<thead>{line('th', headers.values())}</thead>"
+        f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table></div>"
+    )
+    return Block(html, "\n".join(" | ".join(row) for row in [tuple(headers.values()), *rows]))

@@ -1,0 +1,1 @@
+"""Private: the views of a decision, and the files that a run hands over."""

@@ -1,0 +1,89 @@
+"""Writing formatted workbooks in which text stays text."""
+
+import io
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, PatternFill
+
+from drill_utils.views.page import decimals_for
+
+_LINE_HEIGHT = 15
+_PRINTABLE_COLUMNS = 16
+
+
+def new_workbook() -> Workbook:
+    workbook = Workbook()
+    workbook.remove(workbook.active)
+    return workbook
+
+
+def workbook_bytes(workbook: Workbook) -> bytes:
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or value == "" or (isinstance(value, float) and not math.isfinite(value)):
+        return sheet.cell(row, column)
+    if not isinstance(value, str):
+        return sheet.cell(row, column, value)
+    cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    # Otherwise =1+1 would be stored as a formula, or become one when edited.
+    cell.data_type, cell.quotePrefix = "s", value[0] in "=+-@"
+    return cell
+
+
+def _width(text: str) -> int:
+    return len(text) + sum(ord(character) > 0x2E80 for character in text)
+
+
+def _number_format(decimals: int) -> str:
+    return "#,##0" + f".{'0' * decimals}".rstrip(".")
+
+
+def add_sheet(
+    workbook: Workbook,
+    title: str,
+    frame: pd.DataFrame,
+    headers: Mapping[str, str] | None = None,
+    *,
+    percent: Collection[str] = (),
+    rounded: bool = True,
+    widest: int = 70,
+) -> Any:
+    """Numbers keep all their digits; `rounded` only sets how many show. Text wraps at `widest` characters."""
+    sheet = workbook.create_sheet(title)
+    for column, (name, header) in enumerate((headers or {name: name for name in frame}).items(), 1):
+        values, is_number = frame[name], frame[name].dtype.kind in "if"
+        decimals = decimals_for(values) if rounded and values.dtype.kind == "f" else None
+        longest = max((_width(value) for value in values if isinstance(value, str)), default=0)
+        alignment = Alignment("right" if is_number else "left", "top", indent=1, wrap_text=longest > widest)
+        head = _put(sheet, 1, column, header)
+        head.font, head.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
+        head.alignment = Alignment(alignment.horizontal, indent=1)
+        sheet.column_dimensions[head.column_letter].width = min(max(longest, _width(header), 8), widest) + 4
+        for row, value in enumerate(values, 2):
+            if is_number and math.isnan(value):
+                continue
+            cell = _put(sheet, row, column, ("yes" if value else "no") if isinstance(value, bool) else value)
+            cell.alignment = alignment
+            if name in percent:
+                cell.number_format = "0.0%"
+            elif decimals is not None:
+                # A chance of 0.6 in a column of budgets must not show as 1.
+                cell.number_format = _number_format(max(decimals, 3) if abs(value) < 10 and value % 1 else decimals)
+            elif isinstance(value, str) and _width(value) > widest:
+                height = _LINE_HEIGHT * math.ceil(_width(value) / widest)
+                sheet.row_dimensions[row].height = min(max(height, sheet.row_dimensions[row].height or 0), 400)
+    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.max_column <= _PRINTABLE_COLUMNS
+    return sheet

@@ -1,0 +1,148 @@
+"""The widget in which an expert sets low, mode and high, and sees what follows."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.elicitation import Opinion, Triangle, pool
+from drill_utils.assessment.posterior import Analogues, past_wells
+from drill_utils.assessment.sampling import summarise
+from drill_utils.case.saving import refuse_overwriting_input
+from drill_utils.errors import InputError
+from drill_utils.files import write_whole
+from drill_utils.views.drawing import BLUE, INK, RED, drawing, percent, short
+from drill_utils.views.page import View, callout
+from drill_utils.views.picker import Picker, project_list
+from drill_utils.views.saver import Saver
+from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
+from drill_utils.views.steps.posteriors import draw_update
+from drill_utils.words import counted
+
+_NEW_EXPERT = "New expert"
+_PLACEHOLDER = Triangle(0.5, 0.7, 0.9)
+
+
+class Elicitation(Picker):
+    """Edits stay in the widget until they are exported; the case is never changed."""
+
+    def __init__(self, assessment: Assessment, project: str) -> None:
+        self._assessment, case = assessment, assessment.case
+        self._factors = case.plan.geology.factors
+        history = past_wells(case.tables["history"], case.plan.year)
+        self._analogues = Analogues(history, self._factors, case.plan.geology.analogues)
+        self._edits: dict[tuple[str, str, str], Triangle] = {}
+        self._is_loading = False
+
+        self._project = project_list(assessment, list(assessment.table["name"]), project)
+        self._factor = widgets.Dropdown(options=self._factors, description="Factor")
+        estimates = case.tables["estimates"]
+        people = dict.fromkeys([*estimates["expert"][estimates["quantity"].isin(self._factors)], _NEW_EXPERT])
+        self._expert = widgets.Dropdown(options=[(name or "Unnamed", name) for name in people], description="Expert")
+        self._sliders = [
+            widgets.FloatSlider(min=0, max=1, step=0.01, description=point.capitalize(), continuous_update=False)
+            for point in Triangle._fields
+        ]
+        self._load()
+        for chooser in (self._project, self._factor, self._expert):
+            chooser.observe(self._chosen_changed, "value")
+        for slider in self._sliders:
+            slider.observe(self._slid, "value")
+        self._saver = Saver("Export rows", case.path.parent / f"{case.name}-estimates.xlsx", self._export)
+        super().__init__(self._view, [])
+
+    @property
+    def _key(self) -> tuple[str, str, str]:
+        return self._project.value, self._factor.value, self._expert.value
+
+    def _opinions(self, project: str, factor: str) -> dict[str, Opinion]:
+        opinions = {o.expert: o for o in self._assessment.panels.get(project, {}).get(factor, [])}
+        for (*edited, expert), triangle in self._edits.items():
+            if edited == [project, factor]:
+                opinions[expert] = Opinion(expert, opinions[expert].weight if expert in opinions else 1.0, triangle)
+        return opinions
+
+    def _pooled(self, project: str, factor: str) -> Triangle:
+        opinions = list(self._opinions(project, factor).values())
+        return pool(opinions) if opinions else _PLACEHOLDER
+
+    def _load(self) -> None:
+        project, factor, expert = self._key
+        own = self._opinions(project, factor).get(expert)
+        self._is_loading = True
+        for slider, value in zip(self._sliders, own.triangle if own else self._pooled(project, factor), strict=True):
+            slider.value = round(value, 2)  # Or the browser would round it, and that would count as an edit.
+        self._is_loading = False
+
+    def _chosen_changed(self, change: object) -> None:
+        self._load()
+        self._redraw(change)
+
+    def _slid(self, change: object) -> None:
+        triangle = Triangle(*(round(slider.value, 10) for slider in self._sliders))
+        if not self._is_loading:
+            if triangle.low <= triangle.mode <= triangle.high:
+                self._edits[self._key] = triangle
+            self._redraw(change)
+
+    def _view(self) -> View:
+        name, factor, _ = self._key
+        row = self._assessment.table.set_index("name").loc[name]
+        prospect = replace(
+            self._assessment.prospects[name],
+            triangles={each: self._pooled(name, each) for each in self._factors},
+            evidence=self._analogues.evidence(row["play"], row["region"]),
+        )
+        gpos = prospect.gpos_draws()
+        with drawing(self._assessment.case, f"Prior, posterior and GPoS of {name}", columns=2, height=3) as page:
+            one, whole = page.axes
+            draw_update(one, prospect, factor)
+            whole.hist(gpos, np.linspace(0, 1, 101), color=BLUE, alpha=0.4)
+            whole.axvline(gpos.mean(), color=INK, linewidth=1)
+            whole.set(title=f"GPoS of {short(name)}", xlabel="Chance", xlim=(0, 1), yticks=[])
+            percent(whole.xaxis)
+            page.legend()
+        summary, (low, mode, high) = summarise(gpos), (slider.value for slider in self._sliders)
+        unset = [each for each in self._factors if not self._opinions(name, each)]
+        return View(
+            page.picture,
+            None if low <= mode <= high else callout("Not taken: low, mode and high must be in rising order.", RED),
+            f"GPoS: mean {summary['mean']:.1%}, P90 {summary['p90']:.1%}, P10 {summary['p10']:.1%}. "
+            f"{counted(len(self._edits), 'row')} edited.",
+            f"Still to be set, and shown with a stand-in of 0.5, 0.7, 0.9: {', '.join(unset)}." if unset else None,
+        )
+
+    def _rows(self) -> pd.DataFrame:
+        """The case's whole estimates table, with the edits in it."""
+        estimates = self._assessment.case.tables["estimates"]
+        rows = {(row["project"], row["quantity"], row["expert"]): row for row in estimates.to_dict("records")}
+        for key, triangle in self._edits.items():
+            new = dict(zip(("project", "quantity", "expert"), key, strict=True)) | {"weight": 1.0}
+            rows[key] = rows.get(key, new) | triangle._asdict() | {"basis": "min-max"}
+        return pd.DataFrame(rows.values(), columns=estimates.columns)
+
+    def _export(self, path: Path) -> str:
+        if path.suffix.lower() != ".xlsx":
+            raise InputError("Give the file the ending .xlsx.")
+        refuse_overwriting_input(self._assessment.case, path)
+        workbook = new_workbook()
+        add_sheet(workbook, "estimates", self._rows(), rounded=False)
+        write_whole(path, workbook_bytes(workbook))
+        return (
+            f"Saved all the estimates, with {counted(len(self._edits), 'row')} edited. Use it in place of the "
+            "case's estimates table."
+        )
+
+    def _ipython_display_(self) -> None:
+        display(widgets.HBox([widgets.VBox([self._project, self._factor, self._expert]), widgets.VBox(self._sliders)]))
+        self._display_view()
+        display(self._saver.widget)
+
+
+def elicit(assessment: Assessment, project: str = "") -> View:
+    """Set an expert's low, mode and high, watch the prior, posterior and GPoS follow, and export the rows."""
+    return Elicitation(assessment, project)

@@ -1,0 +1,123 @@
+"""Views of notebook 06: the candidates, the objectives and the constraints."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.assessment.assess import Assessment
+from drill_utils.case.plan import Plan
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.solve import require_portfolio
+from drill_utils.views.drawing import (
+    GREEN,
+    KIND_COLOURS,
+    MOST_ROWS,
+    RED,
+    kind_legend,
+    project_rows,
+    thousands,
+)
+from drill_utils.views.page import Block, View, callout, small_print, table
+from drill_utils.words import amount, counted
+
+
+def candidates(assessment: Assessment) -> View:
+    """Each project's EMV, and what each region offers."""
+    projects, plan = assessment.table.sort_values("emv", ascending=False, kind="stable"), assessment.case.plan
+    with project_rows(assessment.case, "EMV of each project", list(projects["name"])) as (page, parts):
+        for axes, places in parts:
+            axes.barh(places, projects["emv"].iloc[places], color=projects["kind"].iloc[places].map(KIND_COLOURS))
+            axes.set_xlabel(f"EMV ({plan.currency})")
+            thousands(axes.xaxis, bins=6 - len(parts))
+        kind_legend(page)
+    regions = projects.assign(trap=projects["kind"] == "trap", appraisal=projects["kind"] == "appraisal")
+    totals = regions.groupby("region", as_index=False)[["trap", "appraisal", "wells", "cost", "emv"]].sum()
+    return View(
+        page.picture,
+        small_print(f"The figure shows the {MOST_ROWS} highest.") if len(projects) > MOST_ROWS else None,
+        table(
+            totals,
+            {
+                "region": "Region",
+                "trap": "Traps",
+                "appraisal": "Appraisals",
+                "wells": "Wells",
+                "cost": "Cost",
+                "emv": "EMV",
+            },
+        ),
+    )
+
+
+def emv_rules(assessment: Assessment) -> View:
+    """The two EMV rules, on the trap and the appraisal for which they differ most."""
+    both = assessment.table.assign(
+        **{rule: assessment.changed({"emv": rule}).table["emv"] for rule in ("loss-on-failure", "by-stage")}
+    )
+    rows = both.loc[(both["loss-on-failure"] - both["by-stage"]).abs().groupby(both["kind"]).idxmax()]
+    headers = {"name": "Project", "kind": "Kind", "pos": "Chance", "npv": "NPV", "cost": "Cost"}
+    headers |= {"loss-on-failure": "EMV, loss-on-failure", "by-stage": "EMV, by-stage"}
+    return View(table(rows, headers, percent=["pos"]), f"This plan uses {assessment.case.plan.emv}.")
+
+
+def example_projects(npv: Iterable[float], pos: Iterable[float] | float, cost: float = 10.0) -> pd.DataFrame:
+    """Invented one-well traps, named A, B, C and so on, for teaching."""
+    table = pd.DataFrame({"npv": list(npv)}, dtype=float).assign(pos=pos, cost=cost, wells=1, npv_sd=0.0)
+    return table.assign(name=[chr(65 + i) for i in table.index], kind="trap", region="X", play="", mandatory=False)
+
+
+def two_risks() -> View:
+    """Two invented portfolios that the two risk measures rank in opposite order."""
+    examples = {
+        "Twenty equal long shots: 10 % of 1,000": example_projects([1000] * 20, 0.1),
+        "Twenty sure things, from 10 to 200": example_projects(range(10, 201, 10), 1.0),
+    }
+    rows = []
+    for name, projects in examples.items():
+        model, everything = Model.of(projects, Plan(wells=20)), np.ones(20, bool)
+        rows.append((name, model.total_emv(everything), model.spread(everything), model.outcome_risk(everything)))
+    headers = {"name": "Invented portfolio", "emv": "EMV", "spread": "Spread risk", "outcome": "Outcome risk"}
+    return View(table(pd.DataFrame(rows, columns=list(headers)), headers))
+
+
+def constraint_table(model: Model, chosen: np.ndarray) -> Block:
+    headers = {
+        "constraint": "Constraint",
+        "value": "Value",
+        "sense": "Must be",
+        "bound": "Bound",
+        "slack": "Slack",
+        "met": "Met",
+    }
+    report = model.report(chosen).assign(constraint=lambda rows: rows["constraint"].str.partition(": ")[0])
+    return table(report, headers, mixed=("value", "bound", "slack"))
+
+
+def check_portfolio(assessment: Assessment, portfolio: str | Iterable[str] | None = None) -> View:
+    """Any list of projects against every constraint. Without one, those of highest EMV that fill the wells."""
+    model = Model.of(assessment.table, assessment.case.plan)
+    if portfolio:
+        chosen, title = model.portfolio(portfolio), "Your portfolio"
+    else:
+        chosen, title = np.zeros(len(model.emv), bool), "Taking the mandatory projects, then the highest EMVs"
+        wells, mandatory = model.projects["wells"].to_numpy(), model.projects["mandatory"].to_numpy()
+        for project in np.lexsort((-model.emv, ~mandatory)):
+            chosen[project] = mandatory[project] or wells[chosen].sum() + wells[project] <= model.plan.wells
+    broken = sum(not constraint.is_met(chosen) for constraint in model.constraints)
+    return View(
+        callout(
+            f"{title}: {counted(chosen.sum(), 'project')}, EMV {amount(model.total_emv(chosen))}, spread risk "
+            f"{amount(model.spread(chosen))}, outcome risk {amount(model.outcome_risk(chosen))} "
+            f"({model.plan.currency}). "
+            + (f"It breaks {counted(broken, 'constraint')}." if broken else "It meets every constraint."),
+            RED if broken else GREEN,
+        ),
+        constraint_table(model, chosen),
+    )
+
+
+def feasibility(assessment: Assessment) -> View:
+    """Whether any portfolio exists. If none does, the error names the conflict and its fixes."""
+    require_portfolio(Model.of(assessment.table, assessment.case.plan))
+    return View(callout("At least one portfolio meets every constraint of this plan.", GREEN))
