@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from drill_utils.case import checks
+from drill_utils.case import checks, rules
 from drill_utils.case.findings import Findings
 from drill_utils.case.limits import MAX_PROJECTS
 from drill_utils.case.names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
@@ -17,11 +17,11 @@ from drill_utils.case.plan import Plan, build_plan, changed_plan, flatten, overr
 from drill_utils.case.reading.sheets import too_many_projects
 from drill_utils.case.reading.sources import Sources, find_sources
 from drill_utils.case.reading.tables import Record, Table, read_table, to_frame
-from drill_utils.case.schema import FACTORS, KINDS, PROJECT_TABLES, table_columns
+from drill_utils.case.schema import FACTORS, KINDS, PROJECT_TABLES, Column, table_columns
 from drill_utils.errors import InputError
 from drill_utils.words import counted
 
-_OTHER_TABLES = ("estimates", "history", "correlation", "cashflows", "outcomes", "published_options")
+_OTHER_TABLES = ("estimates", "history", "correlation", "cashflows", "outcomes", "drilled", "published_options")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +37,7 @@ class Case:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"<Case {self.name}: {counted(len(self.projects), 'project')}, {counted(self.plan.wells, 'well')}>"
+        return f"<Case {self.name}: {counted(len(self.projects), 'project')}>"
 
     @property
     def provenance(self) -> str:
@@ -46,7 +46,7 @@ class Case:
     def changed(self, overrides: Mapping[str, Any]) -> "Case":
         plan = changed_plan(self.plan, overrides)
         names, regions = Names(self.projects["name"]), Names(self.projects["region"])
-        return replace(self, plan=link_plan(plan, names, regions, "plan"))
+        return replace(self, plan=rules.link_rules(link_plan(plan, names, regions, "plan"), self.projects, "plan"))
 
 
 def _read_plan(sources: Sources, path: Path, overrides: Mapping[str, Any]) -> tuple[Plan | None, str, Sequence[str]]:
@@ -63,12 +63,12 @@ def _read_plan(sources: Sources, path: Path, overrides: Mapping[str, Any]) -> tu
         return None, str(path), factors
 
 
-def _read_projects(sources: Sources, path: Path) -> list[Table]:
+def _read_projects(sources: Sources, path: Path, own: tuple[Column, ...]) -> list[Table]:
     findings, tables = sources.findings, []
     for name in PROJECT_TABLES:
         if (sheet := sources.sheet(name)) is None:
             continue
-        tables.append(read_table(sheet, table_columns()[name], findings))
+        tables.append(read_table(sheet, table_columns()[name] + own, findings))
         if sum(len(table.records) for table in tables) > MAX_PROJECTS:
             raise too_many_projects(sheet.place)
         for record in tables[-1].records if name[:-1] in KINDS else ():
@@ -85,7 +85,8 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
     sources = find_sources(path, findings)
     plan, plan_place, factors = _read_plan(sources, path, overrides)
     columns = table_columns(factors)
-    project_tables = _read_projects(sources, path)
+    own = rules.own_columns(plan)
+    project_tables = _read_projects(sources, path, own)
     projects = [record for table in project_tables for record in table.records]
     checks.check_projects(projects, findings)
 
@@ -104,6 +105,7 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
         rows[name] = link_to_projects(rows[name], names, findings)
     for row in rows["outcomes"]:
         row.values["project"] = names.find(row["project"] or "") or row["project"]
+    rules.check_rules(projects, rows["drilled"], names, findings)
     checks.check_estimates(rows["estimates"], factors, findings)
     checks.check_cashflows(rows["cashflows"], plan, findings)
     refuse_repeats(rows["history"], ["well"], "Keep one row a well, or tell them apart.", findings)
@@ -118,11 +120,13 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
             plan = link_plan(plan, names, Names(p["region"] for p in projects if p["region"]), plan_place)
         except InputError as error:
             findings.errors.extend(error.problems)
+    frame = to_frame(projects, columns["projects"] + own)
+    frame = frame.assign(wells=frame["wells"].fillna(1).astype(int), mandatory=frame["mandatory"] > 0)
+    if plan is not None and names.names:
+        plan = rules.check_against_plan(projects, frame, plan, plan_place, findings)
     findings.raise_errors()
     assert plan is not None
 
-    frame = to_frame(projects, columns["projects"])
-    frame = frame.assign(wells=frame["wells"].astype(int), mandatory=frame["mandatory"] > 0)
     absolute = Path(os.path.abspath(path))
     return Case(
         name=absolute.name if path.is_dir() else path.stem,

@@ -4,12 +4,8 @@ import copy
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-import numpy as np
 import tomli_w
 from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
     ValidationError,
     field_validator,
@@ -17,50 +13,19 @@ from pydantic import (
 )
 
 from drill_utils.case.findings import fold, nearest
-from drill_utils.case.limits import MAX_MAGNITUDE, MAX_SAMPLES, MAX_WELLS
-from drill_utils.case.reading.cells import read_number
-from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
+from drill_utils.case.limits import MAX_SAMPLES
+from drill_utils.case.plan_rules import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
+from drill_utils.case.plan_values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
+from drill_utils.case.schema import FACTORS, FLUID_UNITS, VOLUME_INPUTS
 from drill_utils.errors import InputError
 
-
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("write a number, not true or false")
-    if isinstance(value, np.generic):
-        return value.item()
-    return float(read_number(value)) if isinstance(value, str) else value
-
-
-def _keyword(value: Any) -> Any:
-    return "-".join(value.lower().replace("_", " ").split()) if isinstance(value, str) else value
-
-
-def _names(value: Any) -> Any:
-    if isinstance(value, str):
-        separator = next((mark for mark in ";；,，" if mark in value), ";")
-        value = [name for name in value.split(separator) if name.strip()]
-    elif isinstance(value, int):
-        value = [value]
-    return [str(name).strip() for name in value] if isinstance(value, list | tuple) else value
-
-
-_Number = Annotated[float, BeforeValidator(_number)]
-_Whole = Annotated[int, BeforeValidator(_number)]
-_Amount = Annotated[_Number, Field(ge=0, le=MAX_MAGNITUDE)]
-_Chance = Annotated[_Number, Field(ge=0, le=1)]
-_Count = Annotated[_Whole, Field(ge=0, le=MAX_WELLS)]
-_Strength = Annotated[_Number, Field(ge=2, le=1e9)]
-_Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+_Strength = Annotated[Number, Field(ge=2, le=1e9)]
 _RESERVED = {fold(name) for name in (*VOLUME_INPUTS, "npv", "factor", "well", "year", "region", "play", "success")}
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class _LowPos(_Section):
-    below: _Chance | None = None
-    max_projects: _Count | None = None
+class _LowPos(Section):
+    below: Chance | None = None
+    max_projects: Count | None = None
 
     @model_validator(mode="after")
     def _limit_has_its_threshold(self) -> "_LowPos":
@@ -69,31 +34,32 @@ class _LowPos(_Section):
         return self
 
 
-class _Budget(_Section):
-    trap: _Amount | None = None
-    appraisal: _Amount | None = None
-    total: _Amount | None = None
+class _Budget(Section):
+    trap: Amount | None = None
+    appraisal: Amount | None = None
+    total: Amount | None = None
 
 
-class _MinReserves(_Section):
-    predicted_oil: _Amount | None = None
-    predicted_gas: _Amount | None = None
-    controlled_oil: _Amount | None = None
-    controlled_gas: _Amount | None = None
-    proved_oil: _Amount | None = None
-    proved_gas: _Amount | None = None
+class _MinReserves(Section):
+    predicted_oil: Amount | None = None
+    predicted_gas: Amount | None = None
+    controlled_oil: Amount | None = None
+    controlled_gas: Amount | None = None
+    proved_oil: Amount | None = None
+    proved_gas: Amount | None = None
 
 
-class _MinProjects(_Section):
-    trap: dict[str, _Count] = {}
-    appraisal: dict[str, _Count] = {}
+class _MinProjects(Section):
+    trap: dict[str, Count] = Field(default_factory=dict)
+    appraisal: dict[str, Count] = Field(default_factory=dict)
 
 
-class _Geology(_Section):
-    factors: _Names = FACTORS
+class _Geology(Section):
+    factors: NameList = FACTORS
     prior_strength: _Strength | dict[str, _Strength] = 40.0
-    analogues: Annotated[Literal["play", "region", "all", "none"], BeforeValidator(_keyword)] = "play"
+    analogues: Annotated[Literal["play", "region", "all", "none"], KEYWORD] = "play"
     calibrate: bool = False
+    calibrate_volumes: bool = False
 
     @field_validator("factors")
     @classmethod
@@ -116,44 +82,61 @@ class _Geology(_Section):
         return self.prior_strength
 
 
-class _Economics(_Section):
-    discount_rate: Annotated[_Number, Field(ge=0, lt=1)] | None = None
-    gas_per_tonne: Annotated[_Number, Field(gt=0)] = 1255.0
+class _Economics(Section):
+    discount_rate: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    gas_per_tonne: Annotated[Number, Field(gt=0)] = 1255.0
+    oil_value: Amount | None = None
+    gas_value: Amount | None = None
 
 
-class Plan(_Section):
+class Units(Section):
+    oil: str = FLUID_UNITS["oil"]
+    gas: str = FLUID_UNITS["gas"]
+    oil_density: Annotated[Number, Field(gt=0)] | None = None
+
+    def of(self, name: str) -> str:
+        """The unit of a fluid, or of a reserve column."""
+        return self.oil if name.endswith("oil") else self.gas
+
+
+class Plan(Section):
     """Mirrors plan.toml key for key. A bound that is None does not apply."""
 
     provenance: str = ""
-    year: Annotated[_Whole, Field(ge=1000, le=9999)] | None = None
+    year: Annotated[Whole, Field(ge=1000, le=9999)] | None = None
     currency: str = "10⁴ CNY"
-    wells: _Count
-    emv: Annotated[Literal["loss-on-failure", "by-stage"], BeforeValidator(_keyword)] = "loss-on-failure"
-    risk: Annotated[Literal["spread", "outcome"], BeforeValidator(_keyword)] = "spread"
-    play_correlation: Annotated[_Number, Field(ge=0, lt=1)] = 0.0
-    min_mean_pos: _Chance | None = None
-    include: _Names = ()
-    exclude: _Names = ()
-    seed: Annotated[_Whole, Field(ge=0, lt=2**63)] = 0
-    samples: Annotated[_Whole, Field(ge=100, le=MAX_SAMPLES)] = 10_000
+    wells: Count | None = None
+    emv: Annotated[Literal["loss-on-failure", "by-stage"], KEYWORD] = "loss-on-failure"
+    risk: Annotated[Literal["spread", "outcome", "downside"], KEYWORD] = "spread"
+    play_correlation: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    min_mean_pos: Chance | None = None
+    include: NameList = ()
+    exclude: NameList = ()
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    samples: Annotated[Whole, Field(ge=100, le=MAX_SAMPLES)] = 10_000
     low_pos: _LowPos = _LowPos()
     budget: _Budget = _Budget()
     min_reserves: _MinReserves = _MinReserves()
     min_projects: _MinProjects = _MinProjects()
     geology: _Geology = _Geology()
     economics: _Economics = _Economics()
+    units: Units = Units()
+    targets: Targets = Field(default_factory=dict)
+    prices: Prices = Field(default_factory=dict)
+    limits: dict[str, Limit] = Field(default_factory=dict)
+    plays: dict[str, Play] = Field(default_factory=dict)
 
 
 _SECTIONS = {
     name: tuple(type(about.default).model_fields)
     for name, about in Plan.model_fields.items()
-    if isinstance(about.default, _Section)
+    if isinstance(about.default, Section)
 }
 KEYS = (
-    *(name for name in Plan.model_fields if name not in _SECTIONS),
+    *(name for name in Plan.model_fields if name not in _SECTIONS and name not in NAMED_SECTIONS),
     *(f"{section}.{name}" for section, names in _SECTIONS.items() for name in names),
 )
-TEXT_KEYS = ("provenance", "currency", "include", "exclude", "geology.factors")
+TEXT_KEYS = ("provenance", "currency", "include", "exclude", "geology.factors", "units.oil", "units.gas")
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -169,8 +152,16 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def split_key(key: str) -> list[str]:
     """Keywords lose their letter case. A third part is the analyst's own name, and may hold dots."""
+    section, _, rest = key.partition(".")
+    if section.strip().lower() in NAMED_SECTIONS and rest:
+        return split_named_key(section.strip().lower(), rest)
     parts = [part.strip().strip("\"'") for part in key.split(".", 2)]
     return ["_".join(part.lower().replace("-", " ").split()) for part in parts[:2]] + parts[2:]
+
+
+def holds_text(key: str) -> bool:
+    section, *parts = split_key(key)
+    return key in TEXT_KEYS or (section == "limits" and parts[1:2] in (["column"], ["where"]))
 
 
 def settings_of(plan: Plan) -> dict[str, Any]:
@@ -181,7 +172,8 @@ def settings_of(plan: Plan) -> dict[str, Any]:
 def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Nest the dotted settings, later ones winning. None removes a key, or a whole section."""
     nested: dict[str, Any] = {}
-    for key, value in (*settings.items(), *flatten(overrides).items()):
+    changes = flatten(overrides)
+    for key, value in (*settings.items(), *changes.items()):
         *sections, last = split_key(key)
         level = nested
         for section in sections:
@@ -189,26 +181,40 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
                 earlier = level.get(section)
                 level[section] = {}
                 if section == "prior_strength" and earlier is not None:
-                    factors = _names(level.get("factors", FACTORS))
+                    factors = split_names(level.get("factors", FACTORS))
                     level[section] = dict.fromkeys(factors, earlier)
             level = level[section]
-        if value is None and (len(sections) == 2 or ".".join([*sections, last]) in (*KEYS, *_SECTIONS)):
+        is_named = [*sections, last][0] in NAMED_SECTIONS
+        if value is None and (is_named or len(sections) == 2 or ".".join([*sections, last]) in (*KEYS, *_SECTIONS)):
             level.pop(last, None)
         else:
             level[last] = copy.deepcopy(value)
+    for section, *parts in (split_key(key) for key, value in changes.items() if value is None):
+        # A target goes with its amount, and a named section with its last key.
+        named = nested.get(section) if section in NAMED_SECTIONS and len(parts) > 1 else None
+        if isinstance(named, dict) and (parts[1] == "amount" or not named.get(parts[0])):
+            named.pop(parts[0], None)
     return nested
 
 
 def _explain(fault: Any) -> tuple[str, str]:
     key = ".".join(str(part) for part in fault["loc"] if "[" not in str(part))
+    if fault["loc"] and (named := NAMED_SECTIONS.get(fault["loc"][0])):
+        fields = ", ".join(named.model_fields)
+        if fault["type"] == "missing":
+            return key, "is missing. Add it."
+        if fault["type"] == "extra_forbidden":
+            return key, f"is not a known key. Use: {fields}."
+        if fault["type"] == "dict_type" and fault["loc"][-1] == "where":
+            return key, 'should name columns and their values, as in where = { region = "North" }.'
+        if fault["type"] in ("model_type", "dict_type"):
+            return key, f"is not a whole key. Write {fault['loc'][0]}.NAME and one of: {fields}."
     if fault["type"] == "extra_forbidden":
         last = key.rpartition(".")[2]
         misplaced = [known for known in KEYS if known.rpartition(".")[2] == last]
-        match = misplaced[0] if misplaced else nearest(key, (*KEYS, *_SECTIONS), cutoff=0)
+        match = misplaced[0] if misplaced else nearest(key, (*KEYS, *_SECTIONS, *NAMED_SECTIONS), cutoff=0)
         hint = " In a file it must stand above the first [section]." if "." in key and last == match else ""
         return key, f"is not a known key. Did you mean '{match}'?{hint}"
-    if fault["type"] == "missing":
-        return key, "is missing. Add the number of wells to drill, such as: wells = 19"
     if fault["type"] == "model_type":
         return key, f"is a section. Set one of its keys: {', '.join(f'{key}.{n}' for n in _SECTIONS[key])}."
     rule = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
-from drill_utils.case.plan import KEYS, TEXT_KEYS, flatten, split_key
+from drill_utils.case.plan import KEYS, flatten, holds_text, split_key
 from drill_utils.case.reading.cells import Unreadable, is_blank, read_flag, read_number, read_text
 from drill_utils.case.reading.sheets import Sheet
 from drill_utils.case.reading.tables import read_table
@@ -57,12 +57,12 @@ def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource
 
 
 def _typed(key: str, cell: Any, mark: str | None) -> Any:
-    if key in TEXT_KEYS or key in _KEYWORD_KEYS or isinstance(cell, Unreadable):
+    if holds_text(key) or key in _KEYWORD_KEYS or isinstance(cell, Unreadable):
         text = read_text(cell)
-        return _toml_value(text) if text.startswith("[") and key != "provenance" else text
+        return _toml_value(text) if text.startswith(("[", "{")) and key != "provenance" else text
     if is_blank(cell):
         return None
-    if key == "geology.calibrate":
+    if key.startswith("geology.calibrate"):
         return read_flag(cell, mark)
     if key in KEYS or key.count(".") >= 2:
         value = float(read_number(cell, mark))
@@ -107,6 +107,6 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
     key, sign, text = (part.strip() for part in assignment.partition("="))
     if not sign or not key:
         raise InputError(f"--set {assignment}: write KEY=VALUE, such as --set wells=18.")
-    if not text or (text.lower() == "none" and key not in (*TEXT_KEYS, *_KEYWORD_KEYS)):
+    if not text or (text.lower() == "none" and not holds_text(key) and key not in _KEYWORD_KEYS):
         return key, None
-    return key, text if key in TEXT_KEYS and text[0] not in "[\"'" else _toml_value(text)
+    return key, text if holds_text(key) and text[0] not in "{[\"'" else _toml_value(text)

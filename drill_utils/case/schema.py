@@ -90,6 +90,14 @@ _OTHER_NAMES = {
     "history": "历史井,历史",
     "correlation": "相关系数",
     "cashflows": "现金流",
+    "drilled": "已钻,已钻井",
+    "development_cost": "开发投资,开发成本",
+    "one_of": "互斥组",
+    "all_of": "同选组",
+    "requires": "前置项目",
+    "interest_options": "权益选项",
+    "predicted_volume": "预测储量",
+    "found_volume": "发现储量",
     "outcomes": "结果,钻探结果",
 }
 
@@ -132,6 +140,9 @@ _PROJECTS = (
     Column("mefs", "number", lowest=0),
     Column("reserve_class", "choice", choices=spellings(("controlled", "proved", "predicted"))),
     *(Column(reserve, "number", lowest=0) for reserve in RESERVES),
+    Column("development_cost", "number", lowest=0),
+    *(Column(f"{fluid}_{level}", "number", lowest=0) for fluid in FLUIDS for level in ("p90", "p50", "p10")),
+    *(Column(rule) for rule in ("one_of", "all_of", "requires", "interest_options")),
 )
 _ONE_KIND = tuple(replace(column, required=False) if column.name == "kind" else column for column in _PROJECTS)
 
@@ -151,6 +162,7 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             Column("expert"),
             Column("weight", "number", lowest=0),
             Column("basis", "choice", choices=spellings(("min-max", "p90-p10"))),
+            Column("distribution", "choice", choices=spellings(("triangular", "pert", "lognormal"))),
         ),
         "history": (
             Column("well", required=True),
@@ -160,7 +172,10 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             *(Column(factor, "flag", required=True, may_be_empty=True) for factor in factors),
             Column("predicted_pos", "chance"),
             Column("success", "flag"),
+            Column("predicted_volume", "number", lowest=0),
+            Column("found_volume", "number", lowest=0),
         ),
+        "drilled": (_PROJECT, Column("success", "flag", required=True)),
         "correlation": (
             Column("factor", "choice", required=True, choices=spellings(factors)),
             *(Column(name, "number", True, may_be_empty=True, lowest=-1, highest=1) for name in factors),

@@ -26,7 +26,6 @@ def test_a_plan_saved_by_notepad(tmp_path, encoding):
             "plan.toml, line 3, key 'budget.traps': is not a known key. Did you mean 'budget.trap'?",
         ),
         ("wells = 1\n[budget]\nrisk = 'outcome'", "must stand above the first [section]"),
-        ("year = 2024", "key 'wells': is missing"),
         ("wells = true", "write a number"),
         ("wells = 1.5", "key 'wells'"),
         ("wells = 1\nbudget = 5", "is a section"),

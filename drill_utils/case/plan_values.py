@@ -1,0 +1,44 @@
+"""The kinds of value that a plan holds, as people type them."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from drill_utils.case.limits import MAX_MAGNITUDE, MAX_WELLS
+from drill_utils.case.reading.cells import read_number
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("write a number, not true or false")
+    if isinstance(value, np.generic):
+        return value.item()
+    return float(read_number(value)) if isinstance(value, str) else value
+
+
+def _keyword(value: Any) -> Any:
+    return "-".join(value.lower().replace("_", " ").split()) if isinstance(value, str) else value
+
+
+def split_names(value: Any) -> Any:
+    if isinstance(value, str):
+        separator = next((mark for mark in ";；,，" if mark in value), ";")
+        value = [name for name in value.split(separator) if name.strip()]
+    elif isinstance(value, int):
+        value = [value]
+    return [str(name).strip() for name in value] if isinstance(value, list | tuple) else value
+
+
+KEYWORD = BeforeValidator(_keyword)
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Amount = Annotated[Number, Field(ge=0, le=MAX_MAGNITUDE)]
+SignedAmount = Annotated[Number, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+Chance = Annotated[Number, Field(ge=0, le=1)]
+Count = Annotated[Whole, Field(ge=0, le=MAX_WELLS)]
+NameList = Annotated[tuple[str, ...], BeforeValidator(split_names)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
