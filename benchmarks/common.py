@@ -1,8 +1,17 @@
 """What the benchmarks share."""
 
+import atexit
+import io
+import os
+import shutil
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
+import zipfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +25,35 @@ from drill_utils.solvers.problem import Problem, problem_of
 from drill_utils.solvers.warm_up import warm_up
 
 ROOT = Path(__file__).parent.parent
+RELEASE = "5283f6d"
 MISSED: list[str] = []
+
+
+@cache
+def release() -> Path | None:
+    """The first release, unpacked from git into a folder that lasts as long as this process."""
+    archive = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        print(f"Skipped: the release {RELEASE} is not in this copy's git history.")
+        return None
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    return folder
+
+
+def python_in(root: Path, *arguments: object, **variables: object) -> tuple[float, str]:
+    """The seconds and the output of a new Python on the code in `root`, which is `ROOT` or `release()`.
+
+    `variables` join its environment. The release compiles on its first search.
+    """
+    path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path} | {name: str(value) for name, value in variables.items()}
+    command = [sys.executable, *map(str, arguments)]
+    seconds, done = timed(lambda _: subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True))
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed in {root}:\n{done.stderr}")
+    return seconds, done.stdout
 
 
 def case_2023(overrides: dict[str, Any] | None = None) -> Case:
