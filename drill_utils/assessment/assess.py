@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.correlation import Dependence, find_dependence
-from drill_utils.assessment.economics import discounted, expected_value, npv_is_net_of_cost
+from drill_utils.assessment.economics import Payoffs, Success, discounted, expected_value, npv_is_net_of_cost, payoffs
 from drill_utils.assessment.elicitation import Panels, pool, read_panels
 from drill_utils.assessment.posterior import Analogues, past_wells
 from drill_utils.assessment.prospect import Prospect
@@ -43,6 +44,22 @@ class Assessment:
     def __repr__(self) -> str:
         derived = (self.table[list(_SOURCES)] == "derived").to_numpy().sum()
         return f"<Assessment of {self.case.name}: {counted(derived, 'value')} derived>"
+
+    @cached_property
+    def payoffs(self) -> Payoffs:
+        gain, failure = payoffs(self.table, self.case.plan.emv)
+        return Payoffs(np.ones(1), gain[None], self.table["npv_sd"].to_numpy(float)[None] ** 2, failure)
+
+    def success_draws(self, position: int, prices: np.ndarray, key: str = "") -> Success:
+        """`prices` holds each year's price scenario. Another `key` gives independent draws."""
+        project = self.table.iloc[position]
+        prospect = self.prospects[project["name"]]
+        surprise = prospect.draws("npv", len(prices), key) - project["npv"] if project["npv_sd"] else 0
+        sizes = {reserve: project[reserve] for reserve in RESERVES if project[reserve]}
+        for fluid, draws in prospect.volume_draws(len(prices), key).items():
+            if project[f"{reserve_column(project, fluid)}_source"] == "derived":
+                sizes[reserve_column(project, fluid)] = draws
+        return Success(self.payoffs.gain[0, position] + surprise, sizes)
 
     def changed(self, overrides: dict[str, Any]) -> "Assessment":
         """The same draws under other bounds or rules. Settings that shape the draws need `assess`."""

@@ -1,9 +1,27 @@
 """Net present value, and what a project pays on success and on failure."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan import Plan
+
+
+class Payoffs(NamedTuple):
+    """What each project pays. `gain` and its variance are those of a success, with a row per price scenario."""
+
+    price_chances: np.ndarray
+    gain: np.ndarray
+    gain_variance: np.ndarray
+    failure: np.ndarray
+
+
+class Success(NamedTuple):
+    """What a project's success brings in each simulated year: arrays, or numbers where nothing varies."""
+
+    gain: Any
+    reserves: dict[str, Any]
 
 
 def discounted(cashflows: pd.DataFrame, plan: Plan) -> pd.DataFrame:

@@ -49,14 +49,14 @@ class Prospect:
     def gpos_draws(self) -> np.ndarray:
         return shifted(self.factor_draws().prod(axis=0), self.shift)
 
-    def draws(self, quantity: str) -> np.ndarray:
-        triangle = self.triangles[quantity]
+    def draws(self, quantity: str, count: int | None = None, key: str = "") -> np.ndarray:
+        triangle, count = self.triangles[quantity], count or self.plan.samples
         if triangle.low == triangle.high:
-            return np.full(self.plan.samples, triangle.mode)
-        random = stream(self.plan.seed, self.name, quantity)
-        return random.permutation(triangle.quantiles(rising_strata(random, self.plan.samples)))
+            return np.full(count, triangle.mode)
+        random = stream(self.plan.seed, self.name, quantity, *filter(None, [key]))
+        return random.permutation(triangle.quantiles(rising_strata(random, count)))
 
-    def volume_draws(self) -> dict[str, np.ndarray]:
+    def volume_draws(self, count: int | None = None, key: str = "") -> dict[str, np.ndarray]:
         """By fluid. Oil and gas share the draws of their rock."""
-        inputs = {name: self.draws(name) for name in VOLUME_INPUTS if name in self.triangles}
+        inputs = {name: self.draws(name, count, key) for name in VOLUME_INPUTS if name in self.triangles}
         return {fluid: volume(fluid, inputs) for fluid in fluids_of(inputs)}
