@@ -1,7 +1,7 @@
 import moocore
 import numpy as np
 
-from drill_utils.portfolio.picks import picks_of
+from drill_utils.method.picks import picks_of
 
 
 def test_the_three_rules_can_differ():
