@@ -4,7 +4,6 @@ import io
 import logging
 import math
 import re
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,7 +20,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from drill_utils.case.case import Case
 from drill_utils.case.plan import Plan
 from drill_utils.views.fonts import font_families
-from drill_utils.views.page import Block, picture
+from drill_utils.views.page import Block, picture, text_width
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, INK = (
@@ -32,6 +31,9 @@ TIER_COLOURS = {"low": GREEN, "mid": PINK, "high": RED}
 MOST_ROWS = 200
 _ROWS_PER_COLUMN = 50
 _WIDTH = 9.6
+_CAPTION_WIDTH = 120
+_FULL_STOP = re.compile(r"(?<!\S)(\S*)[.!?](?= [^a-z])|[。！？]")
+_ABBREVIATION = re.compile(r"[A-Z][a-z]{0,3}|\d{1,2}|.*\.[A-Za-z]|al|approx|ca|cf|est|etc|incl|no|rev|vs?")
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -65,8 +67,16 @@ class Drawing:
 
 
 def standing(case: Case) -> str:
-    """The first sentence of the plan's provenance: published, assumed or synthetic."""
-    return textwrap.shorten(re.split(r"(?<=\.)\s|(?<=。)", case.provenance)[0], 110, placeholder="…")
+    """As many whole sentences of the plan's provenance as fit a caption, or else its beginning."""
+    words = " ".join(case.provenance.split())
+    if text_width(words) <= _CAPTION_WIDTH:
+        return words
+    fits = max(end for end in range(_CAPTION_WIDTH) if text_width(words[:end]) < _CAPTION_WIDTH)
+    ends = [stop.end() for stop in _FULL_STOP.finditer(words) if not _ABBREVIATION.fullmatch(stop[1] or "")]
+    if whole := [end for end in ends if end <= fits]:
+        return words[: whole[-1]]
+    space = words.rfind(" ", fits * 3 // 4, fits + 1)
+    return f"{words[: space if space > 0 else fits]}…"
 
 
 @contextmanager
@@ -89,10 +99,14 @@ def drawing(
     page.picture = picture(png.getvalue(), round(_WIDTH * 96), description)
 
 
+def _tick(value: float) -> str:
+    return f"{round(value, 10):z,.12g}"
+
+
 def thousands(*axis: Any, bins: int = 6) -> None:
     for each in axis:
         each.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
-        each.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10):z,.10g}"))
+        each.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
 
 
 def percent(*axis: Any) -> None:
@@ -107,12 +121,23 @@ def short(name: str, most: int = 20) -> str:
 
 
 def risk_label(plan: Plan, measure: str | None = None) -> str:
-    return f"{'Spread' if (measure or plan.risk) == 'spread' else 'Outcome'} risk ({plan.currency})"
+    if (measure := measure or plan.risk) == "downside":
+        return f"The bad year ({plan.currency}): higher is safer"
+    return f"{measure.capitalize()} risk ({plan.currency})"
+
+
+def risk_shown(plan: Plan, risk: Any, measure: str | None = None) -> Any:
+    """The number that goes with `risk_label`. Downside risk is minus the bad year, and readers see the bad year."""
+    return -risk if (measure or plan.risk) == "downside" else risk
 
 
 def front_axes(axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6) -> None:
+    """For points plotted at (risk, EMV). Under downside risk the ticks give the bad year, rising to the right."""
     axes.set(xlabel=risk_label(plan, measure), ylabel=f"EMV ({plan.currency})")
     thousands(axes.xaxis, axes.yaxis, bins=bins)
+    if (measure or plan.risk) == "downside":
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(-value)))
+        axes.xaxis.set_inverted(True)
 
 
 def label_points(

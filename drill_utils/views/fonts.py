@@ -6,6 +6,8 @@ from pathlib import Path
 
 from matplotlib import font_manager
 
+from drill_utils.case.case import Case
+
 _FAMILIES = (
     *(
         "Microsoft YaHei",
@@ -20,9 +22,9 @@ _FAMILIES = (
     *("WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimSun", "Droid Sans Fallback"),
 )
 _FILE_HINTS = ("cjk", "wqy", "msyh", "simhei", "sourcehan", "notosanssc", "pingfang")
-ADVICE = (
+_ADVICE = (
     "No installed font has all the characters of these names, so figures show boxes in their place. "
-    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk) and restart the kernel."
+    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk), restart any notebook, and run again."
 )
 
 
@@ -42,8 +44,15 @@ def font_families() -> list[str]:
     return ["DejaVu Sans", *_first_installed()]
 
 
-def can_draw(text: str) -> bool:
-    missing = {ord(character) for character in text if not character.isascii()}
+def _can_draw(text: str) -> bool:
+    missing = {ord(character) for character in text if character.isprintable() and not character.isascii()}
     for family in font_families() if missing else ():
         missing -= font_manager.get_font(font_manager.findfont(family)).get_charmap().keys()
     return not missing
+
+
+def font_advice(case: Case) -> str | None:
+    """Which font to install, if the figures of this case would show boxes."""
+    names = case.projects[["name", "region", "play"]].to_numpy().ravel()
+    words = "".join([*names, *case.plan.limits, *case.plan.prices, case.name, case.plan.currency, case.provenance])
+    return None if _can_draw(words) else _ADVICE

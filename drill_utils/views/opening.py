@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from drill_utils.assessment.assess import Assessment, assess
-from drill_utils.case.case import load_case
-from drill_utils.views import fonts
+from drill_utils.case.case import Case, load_case
 from drill_utils.views.drawing import ORANGE
-from drill_utils.views.page import View, bullets, callout
+from drill_utils.views.fonts import font_advice
+from drill_utils.views.page import Block, View, bullets, callout
 from drill_utils.words import counted
 
 
@@ -30,17 +32,24 @@ def all_notes(assessment: Assessment) -> list[str]:
     return [*(folder.sub("", note) for note in case.notes), *assessment.notes]
 
 
+def font_warning(case: Case) -> Block | None:
+    return callout(advice, ORANGE) if (advice := font_advice(case)) else None
+
+
+def kinds_counted(projects: pd.DataFrame) -> str:
+    """A list that has no appraisals need never have heard of traps."""
+    traps = int((projects["kind"] == "trap").sum())
+    if traps == len(projects):
+        return counted(traps, "project")
+    return f"{counted(traps, 'trap')} and {counted(len(projects) - traps, 'appraisal')}"
+
+
 def about(assessment: Assessment) -> View:
     """Where the case's figures come from, and every note on its input."""
-    case, table = assessment.case, assessment.table
-    traps = int((table["kind"] == "trap").sum())
-    size = (
-        f"{counted(traps, 'trap')} and {counted(len(table) - traps, 'appraisal')} for "
-        f"{counted(case.plan.wells, 'well')}"
-    )
-    words = "".join([*table["name"], *table["region"], case.name, case.plan.currency])
+    case = assessment.case
+    wells = "" if case.plan.wells is None else f" for {counted(case.plan.wells, 'well')}"
     return View(
-        callout(f"Case {case.name}: {size}. {case.provenance}"),
-        None if fonts.can_draw(words) else callout(fonts.ADVICE, ORANGE),
+        callout(f"Case {case.name}: {kinds_counted(assessment.table)}{wells}. {case.provenance}"),
+        font_warning(case),
         bullets(all_notes(assessment)),
     )

@@ -52,6 +52,11 @@ class View:
         display(*self.blocks)
 
 
+def text_width(text: str) -> int:
+    """In Latin letters, of which a Chinese character takes two."""
+    return len(text) if text.isascii() else len(text) + sum(ord(character) > 0x2E80 for character in text)
+
+
 def paragraph(text: str, style: str = "") -> Block:
     return Block(f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">{escape(text)}</p>', text)
 

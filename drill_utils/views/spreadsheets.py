@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Collection, Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from drill_utils.views.page import decimals_for
+from drill_utils.views.page import decimals_for, text_width
 
+_MOST_IN_A_CELL = 32_767
 _LINE_HEIGHT = 15
 _PRINTABLE_COLUMNS = 16
 
@@ -41,8 +43,28 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     return cell
 
 
-def _width(text: str) -> int:
-    return len(text) + sum(ord(character) > 0x2E80 for character in text)
+def _pieces(value: Any) -> list[Any]:
+    """A text in parts that each fit a cell, parted between names where it is a list."""
+    pieces = []
+    # Excel counts in UTF-16, in which a rare character takes two places.
+    while isinstance(value, str) and len(encoded := value.encode("utf-16-le")) > 2 * _MOST_IN_A_CELL:
+        fits = encoded[: 2 * _MOST_IN_A_CELL].decode("utf-16-le", "ignore")
+        pieces.append("".join(fits.rpartition("; ")[:2]) or fits)
+        value = value[len(pieces[-1]) :]
+    return [*pieces, value]
+
+
+def _columns(frame: pd.DataFrame, headers: Mapping[str, str]) -> list[tuple[str, str, pd.Series]]:
+    """Name, header and values. What a cell cannot hold runs on in further columns, after all the others."""
+    columns, continued = [], []
+    for name, header in headers.items():
+        values = frame[name]
+        if values.dtype.kind == "O":
+            parts = zip_longest(*map(_pieces, values), fillvalue="")
+            values, *more = [pd.Series(part, dtype=object) for part in parts] or [values]
+            continued += [(name, f"{header} (part {number})", part) for number, part in enumerate(more, 2)]
+        columns.append((name, header, values))
+    return columns + continued
 
 
 def _number_format(decimals: int) -> str:
@@ -61,15 +83,15 @@ def add_sheet(
 ) -> Any:
     """Numbers keep all their digits; `rounded` only sets how many show. Text wraps at `widest` characters."""
     sheet = workbook.create_sheet(title)
-    for column, (name, header) in enumerate((headers or {name: name for name in frame}).items(), 1):
-        values, is_number = frame[name], frame[name].dtype.kind in "if"
+    for column, (name, header, values) in enumerate(_columns(frame, headers or {name: name for name in frame}), 1):
+        is_number = values.dtype.kind in "if"
         decimals = decimals_for(values) if rounded and values.dtype.kind == "f" else None
-        longest = max((_width(value) for value in values if isinstance(value, str)), default=0)
+        longest = max((text_width(value) for value in values if isinstance(value, str)), default=0)
         alignment = Alignment("right" if is_number else "left", "top", indent=1, wrap_text=longest > widest)
         head = _put(sheet, 1, column, header)
         head.font, head.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
         head.alignment = Alignment(alignment.horizontal, indent=1)
-        sheet.column_dimensions[head.column_letter].width = min(max(longest, _width(header), 8), widest) + 4
+        sheet.column_dimensions[head.column_letter].width = min(max(longest, text_width(header), 8), widest) + 4
         for row, value in enumerate(values, 2):
             if is_number and math.isnan(value):
                 continue
@@ -80,8 +102,8 @@ def add_sheet(
             elif decimals is not None:
                 # A chance of 0.6 in a column of budgets must not show as 1.
                 cell.number_format = _number_format(max(decimals, 3) if abs(value) < 10 and value % 1 else decimals)
-            elif isinstance(value, str) and _width(value) > widest:
-                height = _LINE_HEIGHT * math.ceil(_width(value) / widest)
+            elif isinstance(value, str) and text_width(value) > widest:
+                height = _LINE_HEIGHT * math.ceil(text_width(value) / widest)
                 sheet.row_dimensions[row].height = min(max(height, sheet.row_dimensions[row].height or 0), 400)
     sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

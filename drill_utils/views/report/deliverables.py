@@ -15,7 +15,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.files import csv_bytes, write_whole
 from drill_utils.views.drawing import standing
-from drill_utils.views.opening import all_notes
+from drill_utils.views.opening import all_notes, font_warning
 from drill_utils.views.page import View, bullets, table
 from drill_utils.views.report import fronts, outcomes, reasons
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
@@ -131,6 +131,7 @@ def report(decision: Decision) -> str:
             name=assessment.case.name,
             plan=assessment.case.plan,
             standing=standing(assessment.case),
+            font_warning=View(font_warning(assessment.case)),
             provenance=assessment.case.provenance,
             derived={
                 column: int((assessment.table[f"{column}_source"] == "derived").sum()) for column in ("pos", "npv")

@@ -7,9 +7,9 @@ import pandas as pd
 
 from drill_utils.case.schema import KINDS, RESERVE_UNITS
 from drill_utils.decision.decision import Decision
+from drill_utils.method.metrics import hypervolume_share, points_found
+from drill_utils.method.picks import TIERS
 from drill_utils.portfolio.front import Front
-from drill_utils.portfolio.picks import TIERS
-from drill_utils.solvers.metrics import hypervolume_share, points_found
 from drill_utils.views.drawing import (
     BLUE,
     GREEN,
