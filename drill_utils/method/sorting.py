@@ -28,23 +28,25 @@ def non_dominated_ranks(points: np.ndarray) -> np.ndarray:
     >>> non_dominated_ranks(np.array([[5.0, 3], [4, 4], [2, 1], [3, 5]])).tolist()
     [0, 1, 0, 2]
     """
-    ranks, least_risks = np.zeros(len(points), int), list[float]()
-    for member in _by_falling_emv(points):
+    order, ranks, least_risks = _by_falling_emv(points), [], list[float]()
+    for risk in points[order, 1].tolist():
         # All before it have as much EMV, so it joins the first front in which all have more risk.
-        ranks[member] = rank = bisect_right(least_risks, points[member, 1])
-        least_risks[rank : rank + 1] = [points[member, 1]]
-    return ranks
+        ranks.append(rank := bisect_right(least_risks, risk))
+        least_risks[rank : rank + 1] = [risk]
+    return np.array(ranks, int)[np.argsort(order)]
 
 
-def crowding_distances(front: np.ndarray) -> np.ndarray:
-    """For each point of one front, the gap between its two neighbours over the range, summed over both objectives.
+def crowding_distances(points: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    """The gap between each point's two neighbours of its rank, over that rank's range, summed over both objectives.
 
-    >>> crowding_distances(np.array([[0.0, 0], [1, 1], [4, 4], [8, 8]])).tolist()
+    >>> crowding_distances(np.array([[0.0, 0], [1, 1], [4, 4], [8, 8]]), ranks=np.zeros(4, int)).tolist()
     [inf, 1.0, 1.75, inf]
     """
-    order, distances = _by_falling_emv(front), np.full(len(front), np.inf)
-    if len(front) > 2:
-        distances[order[1:-1]] = ((front[order[:-2]] - front[order[2:]]) / np.ptp(front, axis=0)).sum(axis=1)
+    order = np.lexsort((points[:, 0], ranks))
+    points, ranks, distances = points[order], ranks[order], np.full(len(points), np.inf)
+    inside = 1 + np.flatnonzero(ranks[:-2] == ranks[2:])
+    first, last = np.searchsorted(ranks, ranks[inside]), np.searchsorted(ranks, ranks[inside], "right") - 1
+    distances[order[inside]] = ((points[inside + 1] - points[inside - 1]) / (points[last] - points[first])).sum(axis=1)
     return distances
 
 
@@ -54,8 +56,7 @@ def survival_order(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
     >>> survival_order(np.array([[9.0, 0], [4, 4], [5, 3], [2, 1]]), violations=np.array([0.1, 0, 0, 0])).tolist()
     [2, 3, 1, 0]
     """
-    feasible, ranks, room = violations == 0, np.full(len(points), -1), np.zeros(len(points))
+    feasible, ranks, room = violations == 0, np.zeros(len(points), int), np.zeros(len(points))
     ranks[feasible] = non_dominated_ranks(points[feasible])
-    for rank in range(ranks.max(initial=-1) + 1):
-        room[ranks == rank] = crowding_distances(points[ranks == rank])
-    return np.lexsort((points[:, 1], -points[:, 0], -room, ranks, violations))
+    room[feasible] = crowding_distances(points[feasible], ranks[feasible])
+    return np.lexsort((-points[:, 0], -room, ranks, violations))
