@@ -5,7 +5,7 @@ import logging
 import math
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -79,6 +79,13 @@ def standing(case: Case) -> str:
     return f"{words[: space if space > 0 else fits]}…"
 
 
+def _settle_layout(figure: Figure) -> None:
+    """Laying out is most of a figure's cost, and saving would do it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 @contextmanager
 def drawing(
     case: Case, description: str, rows: int = 1, columns: int = 1, height: float = 3.6, **grid: Any
@@ -94,6 +101,7 @@ def drawing(
             f"Case {short(case.name)}. {standing(case)}", x=0.995, ha="right", fontsize=7.5, color="#666666"
         )
         yield page
+        _settle_layout(figure)
         png = io.BytesIO()
         figure.savefig(png, format="png", metadata={"Software": None})
     page.picture = picture(png.getvalue(), round(_WIDTH * 96), description)
@@ -147,7 +155,8 @@ def label_points(
 
     `nearest` = 1 keeps labels clear of large markers.
     """
-    axes.figure.draw_without_rendering()
+    _settle_layout(axes.figure)
+    axes.apply_aspect()
     spots = axes.transData.transform(np.array([point[:2] for point in points]) if avoid is None else avoid)
     frame = axes.get_window_extent()
     taken: list[Any] = []
@@ -190,7 +199,10 @@ def project_rows(
         yield page, parts
 
 
-def kind_legend(page: Drawing) -> None:
+def kind_legend(page: Drawing, kinds: Iterable[str] = KIND_COLOURS) -> None:
+    """Given the list's `kinds`, there is no legend where all are the same."""
+    if len(set(kinds)) < 2:
+        return
     for kind, colour in KIND_COLOURS.items():
         page.axes[0].plot([], [], "s", color=colour, label=kind.capitalize())
     page.legend()

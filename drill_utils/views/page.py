@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drill_utils.words import amount
+from drill_utils.words import amount, simulated_chance
 
 # Keeps Jupyter from reading the dollar signs in a name as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -69,6 +69,23 @@ def small_print(text: str) -> Block:
     return paragraph(text, "font-size:.9em;opacity:.8")
 
 
+def heading(text: str) -> Block:
+    return Block(f'<h3 class="{_NO_MATHS}">{escape(text)}</h3>', text)
+
+
+def tiles(figures: Iterable[tuple[str, str, str]]) -> Block:
+    """A row of headline figures, each a title, a number and a remark."""
+    figures = list(figures)
+    boxes = "".join(
+        f'<div style="flex:1 1 8em;padding:.4em .7em;background:#8ea3b722">{escape(title)}'
+        f'<div style="font-size:1.5em;font-weight:600;line-height:1.25">{escape(number)}</div>'
+        f'<div style="font-size:.85em;line-height:1.3;opacity:.8">{escape(remark)}</div></div>'
+        for title, number, remark in figures
+    )
+    html = f'<div class="{_NO_MATHS}" style="display:flex;flex-wrap:wrap;gap:.5em;max-width:66em">{boxes}</div>'
+    return Block(html, "\n".join(f"{title}: {number} ({remark})" for title, number, remark in figures))
+
+
 def bullets(lines: Iterable[str]) -> Block | None:
     lines = list(lines)
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
@@ -89,13 +106,17 @@ def decimals_for(values: pd.Series) -> int:
     return min(max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3)
 
 
-def _cells(values: pd.Series, as_percent: bool, is_mixed: bool) -> list[str]:
+def _signed(change: float) -> str:
+    return f"{'+' if change > 0 else ''}{amount(change)}"
+
+
+def _cells(values: pd.Series, as_percent: bool, wording: Callable[[float], str] | None) -> list[str]:
     if pd.api.types.is_bool_dtype(values):
         return ["yes" if value else "no" for value in values]
     if not pd.api.types.is_numeric_dtype(values):
         return ["" if pd.isna(value) else str(value) for value in values]
-    if is_mixed:
-        return [amount(value) for value in values]
+    if wording:
+        return [wording(value) if math.isfinite(value) else "–" for value in values]
     style = ".1%" if as_percent else f"z,.{decimals_for(values)}f"
     return [format(value, style) if math.isfinite(value) else "–" for value in values]
 
@@ -106,9 +127,15 @@ def table(
     *,
     percent: Collection[str] = (),
     mixed: Collection[str] = (),
+    chances: Collection[str] = (),
+    changes: Collection[str] = (),
 ) -> Block:
-    """The columns named in `headers`. Those in `mixed` hold several units, so each cell is rounded alone."""
-    columns = [_cells(frame[name], name in percent, name in mixed) for name in headers]
+    """The columns named in `headers`.
+
+    Those in `mixed` hold several units, so each cell is rounded alone; `chances` are simulated; `changes` have a sign.
+    """
+    wording = dict.fromkeys(mixed, amount) | dict.fromkeys(chances, simulated_chance) | dict.fromkeys(changes, _signed)
+    columns = [_cells(frame[name], name in percent, wording.get(name)) for name in headers]
     is_number = [frame[name].dtype.kind in "if" for name in headers]
     styles = [f"padding:.2em .6em;text-align:{'right' if number else 'left'}" for number in is_number]
 

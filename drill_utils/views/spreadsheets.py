@@ -83,20 +83,25 @@ def add_sheet(
 ) -> Any:
     """Numbers keep all their digits; `rounded` only sets how many show. Text wraps at `widest` characters."""
     sheet = workbook.create_sheet(title)
-    for column, (name, header, values) in enumerate(_columns(frame, headers or {name: name for name in frame}), 1):
+    columns = _columns(frame, headers or {name: name for name in frame})
+    widths = [max((text_width(v) for v in values if isinstance(v, str)), default=0) for *_, values in columns]
+    has_tall_rows = max(widths, default=0) > widest
+    for column, ((name, header, values), longest) in enumerate(zip(columns, widths, strict=True), 1):
         is_number = values.dtype.kind in "if"
         decimals = decimals_for(values) if rounded and values.dtype.kind == "f" else None
-        longest = max((text_width(value) for value in values if isinstance(value, str)), default=0)
-        alignment = Alignment("right" if is_number else "left", "top", indent=1, wrap_text=longest > widest)
+        alignment = Alignment(
+            "right" if is_number else "left", "top", indent=int(not is_number), wrap_text=longest > widest
+        )
         head = _put(sheet, 1, column, header)
         head.font, head.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
-        head.alignment = Alignment(alignment.horizontal, indent=1)
+        head.alignment = Alignment(alignment.horizontal, indent=alignment.indent)
         sheet.column_dimensions[head.column_letter].width = min(max(longest, text_width(header), 8), widest) + 4
         for row, value in enumerate(values, 2):
             if is_number and math.isnan(value):
                 continue
             cell = _put(sheet, row, column, ("yes" if value else "no") if isinstance(value, bool) else value)
-            cell.alignment = alignment
+            if has_tall_rows or not is_number:  # Aligning is slow, and numbers stand to the right anyway.
+                cell.alignment = alignment
             if name in percent:
                 cell.number_format = "0.0%"
             elif decimals is not None:
