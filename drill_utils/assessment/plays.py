@@ -1,0 +1,177 @@
+"""Which projects succeed together, and what this year's results say about the rest."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.case.plan import Plan
+from drill_utils.errors import InputError
+from drill_utils.method.plays import PlayStates, after_results, correlated_play, risked_play
+
+_ROUNDING = 1e-9
+_SHARED_LUCK = np.linspace(-12, 12, 24_001)
+
+
+@dataclass(frozen=True, eq=False)
+class DependentPlay:
+    """A play whose projects succeed together: by its `chance`, or where that is None by `play_correlation`."""
+
+    name: str
+    members: np.ndarray
+    chance: float | None
+    states: PlayStates
+    """After this year's results, with a column for each member."""
+
+    @property
+    def chance_now(self) -> float:
+        """That the play works, given the results; NaN under `play_correlation`."""
+        return math.nan if self.chance is None else float(self.states.weights[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Plays:
+    """Arrays have one entry per project. `results` is 1, 0, or NaN where it is not yet drilled."""
+
+    names: list[str]
+    plays: list[str]
+    before: np.ndarray
+    results: np.ndarray
+    chances: np.ndarray
+    dependent: dict[str, DependentPlay]
+    seed: int
+    correlation: float
+    _shared: dict[tuple[str, int, str], np.ndarray] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame | None = None) -> "Plays":
+        """Starts from the table's `pos_before`, or its `pos` where it has none, so results never count twice."""
+        names, plays = table["name"].tolist(), table["play"].tolist()
+        before = table["pos_before" if "pos_before" in table else "pos"].to_numpy(float)
+        results, problems = _read_results(names, drilled)
+        stated = {name: play.chance for name, play in plan.plays.items() if play.chance is not None}
+        problems += [*_above_their_play(table, before, stated), *_ruled_out(names, before, results)]
+        if problems:
+            raise InputError(problems)
+
+        chances, dependent = before.copy(), {}
+        for name, members in table.groupby("play", sort=False).indices.items():
+            chance = stated.get(name)
+            if not name or (chance is None and not plan.play_correlation):
+                continue
+            if chance is None:
+                states = correlated_play(before[members], plan.play_correlation)
+            else:
+                states = risked_play(np.where(before[members] > chance - _ROUNDING, chance, before[members]), chance)
+            known = {k: bool(result) for k, result in enumerate(results[members]) if not math.isnan(result)}
+            try:
+                dependent[name] = DependentPlay(name, members, chance, after_results(states, known))
+            except ValueError:
+                problems.append(_contradiction(name, chance, [names[i] for i in members], before[members], known))
+                continue
+            if known:
+                chances[members] = np.where(before[members] == 1, 1, dependent[name].states.chances)
+        if problems:
+            raise InputError(problems)
+        chances = np.where(np.isnan(results), chances, results)
+        return cls(names, plays, before, results, chances, dependent, plan.seed, plan.play_correlation)
+
+    def covariances(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each play that has any: its members, and the covariances of their successes with a zero diagonal."""
+        blocks = []
+        for play in self.dependent.values():
+            weights, local = play.states
+            centred = (local - weights @ local) * (np.ptp(local[weights > 0], axis=0) > 0)
+            block = np.maximum((centred.T * weights) @ centred, 0)
+            np.fill_diagonal(block, 0)
+            if block.any():
+                blocks.append((play.members, (block + block.T) / 2))
+        return blocks
+
+    def successes(self, position: int, count: int, key: str = "") -> np.ndarray:
+        """Whether a project succeeds in each of `count` years. Each key gives draws independent of the others."""
+        if not math.isnan(self.results[position]):
+            return np.full(count, self.results[position] == 1)
+        own, chance = self._levels(count, self.names[position], "luck", key), self.before[position]
+        play = self.dependent.get(self.plays[position])
+        if play is None:
+            return own < chance
+        if (play.name, count, key) not in self._shared:
+            self._shared[play.name, count, key] = self._draw_shared(play, count, key)
+        shared = self._shared[play.name, count, key]
+        if play.chance is not None:
+            return shared & (own * play.chance < chance)
+        luck = np.sqrt(self.correlation) * shared + np.sqrt(1 - self.correlation) * special.ndtri(own)
+        return luck < special.ndtri(chance)
+
+    def _levels(self, count: int, *keys: str) -> np.ndarray:
+        return latin_column(stream(self.seed, *filter(None, keys)), count)
+
+    def _draw_shared(self, play: DependentPlay, count: int, key: str) -> np.ndarray:
+        """Whether the play works or, under `play_correlation`, its luck: both given the results so far."""
+        levels = self._levels(count, play.name, "play luck", key)
+        if play.chance is not None:
+            return levels < play.chance_now
+        drilled = play.members[~np.isnan(self.results[play.members])]
+        if not len(drilled):
+            return special.ndtri(levels)
+        log_density = -(_SHARED_LUCK**2) / 2
+        for position in drilled:
+            margin = special.ndtri(self.before[position]) - np.sqrt(self.correlation) * _SHARED_LUCK
+            log_density += special.log_ndtr((2 * self.results[position] - 1) * margin / np.sqrt(1 - self.correlation))
+        density = np.exp(log_density - log_density.max())
+        return np.interp(levels, (density.cumsum() - density / 2) / density.sum(), _SHARED_LUCK)
+
+
+def _read_results(names: list[str], drilled: pd.DataFrame | None) -> tuple[np.ndarray, list[str]]:
+    results, problems = np.full(len(names), np.nan), []
+    positions = {name: position for position, name in enumerate(names)}
+    for name, success in () if drilled is None else zip(drilled["project"], drilled["success"], strict=True):
+        if name not in positions:
+            problems.append(f"drilled, column 'project': '{name}' is not a project. Use a name from the projects.")
+        elif results[positions[name]] == 1 - success:
+            problems.append(f"drilled, column 'success': '{name}' is both a success and dry. Keep one row a project.")
+        else:
+            results[positions[name]] = success
+    return results, problems
+
+
+def _above_their_play(table: pd.DataFrame, before: np.ndarray, stated: dict[str, float]) -> Iterator[str]:
+    ceiling = np.array([stated.get(play, 1) for play in table["play"]])
+    for position in np.flatnonzero(before > ceiling + _ROUNDING):
+        project = table.iloc[position]
+        is_derived = project.get("pos_source") == "derived"
+        proven = " An appraisal follows a find, so it may belong in no play that can still fail."
+        yield (
+            f"projects, '{project['name']}', column 'pos': {before[position]:.6g}"
+            f"{', derived from its estimates,' * is_derived} is above {ceiling[position]:.6g}, the chance of its play "
+            f"(plan, key 'plays.{project['play']}.chance'). A pos is the overall chance: the play's times the local "
+            f"one. Lower the {'estimates' if is_derived else 'pos'} or raise the play's chance."
+            f"{proven * (project.get('kind') == 'appraisal')}"
+        )
+
+
+def _ruled_out(names: list[str], before: np.ndarray, results: np.ndarray) -> Iterator[str]:
+    for position in np.flatnonzero(before == 1 - results):
+        yield (
+            f"drilled, '{names[position]}', column 'success': it cannot be true that it "
+            f"{'succeeded' if results[position] else 'was dry'}, since its pos is {before[position]:g}. "
+            "Correct the result, or give the chance that it had before drilling."
+        )
+
+
+def _contradiction(play: str, chance: float | None, names: list[str], pos: np.ndarray, known: dict[int, bool]) -> str:
+    found = names[max(known, key=lambda k: (known[k], -pos[k]))]
+    dry = names[max(known, key=lambda k: (not known[k], pos[k]))]
+    if chance is None:
+        why = f"At this play_correlation, '{found}' cannot succeed where '{dry}' is dry. Correct a result or lower it."
+    else:
+        why = (
+            f"'{dry}' has a pos equal to the play's chance, {chance:g}, so it is dry only if the play fails; but "
+            f"'{found}' shows that the play works. Correct a result, lower that pos or raise 'plays.{play}.chance'."
+        )
+    return f"drilled, column 'success': the results in play '{play}' cannot all be true. {why}"
