@@ -4,8 +4,10 @@ import base64
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import wraps
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from drill_utils.words import amount, simulated_chance
 
 # Keeps Jupyter from reading the dollar signs in a name as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
+_Subject = TypeVar("_Subject")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,19 @@ class View:
         from IPython.display import display
 
         display(*self.blocks)
+
+
+def drawn_once(view: Callable[[_Subject], View]) -> Callable[[_Subject], View]:
+    """For a view that both a notebook and the report show. It is kept for as long as its subject."""
+    drawn: WeakKeyDictionary[_Subject, View] = WeakKeyDictionary()
+
+    @wraps(view)
+    def remembered(decision: _Subject) -> View:
+        if decision not in drawn:
+            drawn[decision] = view(decision)
+        return drawn[decision]
+
+    return remembered
 
 
 def text_width(text: str) -> int:
