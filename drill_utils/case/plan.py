@@ -16,7 +16,8 @@ from drill_utils.case.findings import fold, nearest
 from drill_utils.case.limits import MAX_SAMPLES
 from drill_utils.case.plan_rules import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
 from drill_utils.case.plan_values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
-from drill_utils.case.schema import FACTORS, FLUID_UNITS, VOLUME_INPUTS
+from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
+from drill_utils.case.units.plan_units import Units
 from drill_utils.errors import InputError
 
 _Strength = Annotated[Number, Field(ge=2, le=1e9)]
@@ -87,16 +88,6 @@ class _Economics(Section):
     gas_per_tonne: Annotated[Number, Field(gt=0)] = 1255.0
     oil_value: Amount | None = None
     gas_value: Amount | None = None
-
-
-class Units(Section):
-    oil: str = FLUID_UNITS["oil"]
-    gas: str = FLUID_UNITS["gas"]
-    oil_density: Annotated[Number, Field(gt=0)] | None = None
-
-    def of(self, name: str) -> str:
-        """The unit of a fluid, or of a reserve column."""
-        return self.oil if name.endswith("oil") else self.gas
 
 
 class Plan(Section):

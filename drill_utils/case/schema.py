@@ -21,9 +21,9 @@ FLUID_INPUTS = {
     "oil": ("oil_saturation", "oil_density", "oil_volume_factor", "oil_recovery"),
     "gas": ("gas_saturation", "gas_volume_factor", "gas_recovery"),
 }
-VOLUME_INPUTS = (*ROCK_INPUTS, *FLUID_INPUTS["oil"], *FLUID_INPUTS["gas"])
+VOLUME_INPUTS = (*ROCK_INPUTS, *FLUID_INPUTS["oil"], *FLUID_INPUTS["gas"], "water_saturation")
 DEFAULT_TO_ONE = ("net_to_gross", "oil_recovery", "gas_recovery")
-FRACTIONS = (*DEFAULT_TO_ONE, "porosity", "oil_saturation", "gas_saturation")
+FRACTIONS = (*DEFAULT_TO_ONE, "porosity", "oil_saturation", "gas_saturation", "water_saturation")
 
 _OTHER_NAMES = {
     "name": "project,projects,project name,prospect,trap projects,appraisal projects,项目名称,项目,名称,圈闭名称",
