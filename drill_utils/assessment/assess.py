@@ -1,32 +1,47 @@
 """Filling in every chance, value and reserve that the projects table leaves empty."""
 
 import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from drill_utils.assessment.correlation import Dependence, find_dependence
-from drill_utils.assessment.economics import Payoffs, Success, discounted, expected_value, npv_is_net_of_cost, payoffs
-from drill_utils.assessment.elicitation import Panels, pool, read_panels
+from drill_utils.assessment.economics import Payoffs, Success, Value, discounted, payoffs_of, success_of, value_of
+from drill_utils.assessment.elicitation import Panels, pooled, read_panels
+from drill_utils.assessment.notes import chance_notes, check_values, value_notes, volume_notes
+from drill_utils.assessment.plays import Plays
 from drill_utils.assessment.posterior import Analogues, past_wells
 from drill_utils.assessment.prospect import Prospect
-from drill_utils.assessment.reserves import oil_equivalent
-from drill_utils.assessment.sampling import summarise
+from drill_utils.assessment.reserves import LEVELS, Reserves, booked, oil_equivalent, successful, typed_volumes
 from drill_utils.assessment.track_record import TrackRecord
+from drill_utils.assessment.volume_record import VolumeRecord
 from drill_utils.case.case import Case
 from drill_utils.case.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
-from drill_utils.words import counted, listing
+from drill_utils.cores import jobs
+from drill_utils.method.economics import emv, epos
+from drill_utils.method.sampling import summarise
+from drill_utils.words import counted
 
-_STATISTICS = ("sd", "p90", "p50", "p10", "error")
-_DETAILS = (
-    *("npv_sd", "gpos", *(f"gpos_{name}" for name in _STATISTICS), "economic_share", "epos", "epos_error"),
+_STATISTICS = ("sd", *LEVELS, "error")
+_SOURCES = tuple(f"{column}_source" for column in ("pos", "npv", *RESERVES))
+_FIRST_COLUMNS = (
+    *("name", "kind", "region", "play", "cost", "wells", "mandatory", "npv", "pos", "mefs", "reserve_class", *RESERVES),
+    *("emv", *_SOURCES, "npv_sd", "gpos", *(f"gpos_{name}" for name in _STATISTICS)),
+    *("economic_share", "epos", "epos_error"),
     *(f"{fluid}_{name}" for fluid in FLUIDS for name in ("mean", *_STATISTICS)),
 )
-_SOURCES = tuple(f"{column}_source" for column in ("pos", "npv", *RESERVES))
+_SHAPE_DRAWS = ("seed", "samples", "year", "geology", "economics", "units", "currency")
+_SHAPE_VALUES = ("emv", "prices")
+_SHAPE_LUCK = ("plays", "play_correlation")
+_QUIET_SECONDS = 2
+_MOST_THREADS = 4
+"""More would only wait for Python's lock."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,63 +50,84 @@ class Assessment:
 
     case: Case
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    payoffs: Payoffs
+    plays: Plays
+    notes_on_draws: tuple[str, ...]
     panels: Panels
     prospects: dict[str, Prospect]
     dependence: Dependence
     track_record: TrackRecord
+    volume_record: VolumeRecord
 
     def __repr__(self) -> str:
         derived = (self.table[list(_SOURCES)] == "derived").to_numpy().sum()
         return f"<Assessment of {self.case.name}: {counted(derived, 'value')} derived>"
 
-    @cached_property
-    def payoffs(self) -> Payoffs:
-        gain, failure = payoffs(self.table, self.case.plan.emv)
-        return Payoffs(np.ones(1), gain[None], self.table["npv_sd"].to_numpy(float)[None] ** 2, failure)
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.notes_on_draws, *value_notes(list(self.prospects.values()), self.case.plan))
 
     def success_draws(self, position: int, prices: np.ndarray, key: str = "") -> Success:
         """`prices` holds each year's price scenario. Another `key` gives independent draws."""
-        project = self.table.iloc[position]
-        prospect = self.prospects[project["name"]]
-        surprise = prospect.draws("npv", len(prices), key) - project["npv"] if project["npv_sd"] else 0
-        sizes = {reserve: project[reserve] for reserve in RESERVES if project[reserve]}
-        for fluid, draws in prospect.volume_draws(len(prices), key).items():
-            if project[f"{reserve_column(project, fluid)}_source"] == "derived":
-                sizes[reserve_column(project, fluid)] = draws
-        return Success(self.payoffs.gain[0, position] + surprise, sizes)
+        prospect = self.prospects[self.plays.names[position]]
+        return success_of(prospect, self.case.plan, self.payoffs.failure[position], prices, key)
 
     def changed(self, overrides: dict[str, Any]) -> "Assessment":
-        """The same draws under other bounds or rules. Settings that shape the draws need `assess`."""
+        """Under another plan. Only what the change touches is worked out again, and for bounds that is nothing."""
         case = self.case.changed(overrides)
-        if case.plan.emv == self.case.plan.emv:
-            return replace(self, case=case)
-        return replace(self, case=case, table=_priced(self.table, case, self.prospects))
+
+        def touches(keys: Sequence[str]) -> bool:
+            return any(getattr(case.plan, key) != getattr(self.case.plan, key) for key in keys)
+
+        if touches(_SHAPE_DRAWS):
+            return assess(case)
+        table, payoffs, plays = self.table, self.payoffs, self.plays
+        if is_repriced := touches(_SHAPE_VALUES) or list(case.plan.prices) != list(self.case.plan.prices):
+            table, payoffs = _priced(table, [value_of(each, case.plan) for each in self.prospects.values()], case.plan)
+        if is_repriced or touches(_SHAPE_LUCK):
+            table, plays = _risked(table, payoffs, case)
+        return replace(self, case=case, table=table, payoffs=payoffs, plays=plays)
+
+    def with_results(self, drilled: pd.DataFrame) -> "Assessment":
+        """With these results (`project`, `success`) in place of the case's `drilled` table."""
+        drilled = drilled.reindex(columns=["project", "success"]).astype({"success": float})
+        case = replace(self.case, tables={**self.case.tables, "drilled": drilled})
+        table, plays = _risked(self.table, self.payoffs, case)
+        return replace(self, case=case, table=table, plays=plays)
 
 
-def reserve_column(project: Any, fluid: str) -> str:
-    """Where a derived volume is booked."""
-    return f"{'predicted' if project['kind'] == 'trap' else project['reserve_class'] or 'controlled'}_{fluid}"
+def _priced(table: pd.DataFrame, values: Sequence[Value], plan: Plan) -> tuple[pd.DataFrame, Payoffs]:
+    payoffs = chances, gain, variance, _ = payoffs_of(values, plan)
+    gain = gain - gain[0]  # So that a certain value has a deviation of exactly 0.
+    deviation = np.sqrt(chances @ (variance + (gain - chances @ gain) ** 2))
+    npv, *_, developed = zip(*values, strict=True)
+    return table.assign(npv=npv, npv_sd=deviation, developed_share=developed), payoffs
 
 
-def _fill_reserves(row: dict[str, Any], prospect: Prospect, plan: Plan) -> Any:
-    """Returns the project's size in oil equivalent: draws, or one number."""
-    sizes: dict[str, Any] = {}
-    for reserve in RESERVES:
-        row[f"{reserve}_source"] = "none" if math.isnan(row[reserve]) else "given"
-        row[reserve] = sizes[reserve] = 0.0 if math.isnan(row[reserve]) else row[reserve]
-    for fluid, draws in prospect.volume_draws().items():
-        row.update({f"{fluid}_{name}": value for name, value in summarise(draws).items()})
-        reserve = reserve_column(row, fluid)
-        if row[f"{reserve}_source"] == "none":
-            row[reserve], row[f"{reserve}_source"], sizes[reserve] = row[f"{fluid}_mean"], "derived", draws
-    oil, gas = (sum(size for name, size in sizes.items() if name.endswith(fluid)) for fluid in FLUIDS)
-    return oil_equivalent(oil, gas, plan.economics.gas_per_tonne)
+def _risked(table: pd.DataFrame, payoffs: Payoffs, case: Case) -> tuple[pd.DataFrame, Plays]:
+    """With the chances that this year's results leave, and the EMV at those."""
+    plays = Plays.of(table, case.plan, case.tables["drilled"])
+    mean = emv(plays.chances, payoffs.price_chances @ payoffs.gain, payoffs.failure)
+    return table.assign(pos=plays.chances, emv=mean), plays
 
 
-def _fill_chance(row: dict[str, Any], prospect: Prospect, size: Any) -> None:
-    share = row["economic_share"] = 1.0 if math.isnan(row["mefs"]) else float(np.mean(size > row["mefs"]))
-    row["pos_source"] = "derived" if math.isnan(row["pos"]) else "given"
+def _fill_volumes(row: dict[str, Any], prospect: Prospect, volumes: dict[str, np.ndarray], found: Reserves) -> None:
+    for fluid, draws in volumes.items():
+        summary = summarise(draws)
+        if stated := prospect.stated_means(fluid):
+            summary["mean"] = sum(row[name] for name in stated)
+        if stated or (fluid in prospect.estimates and prospect.record is None):
+            summary.update(zip(LEVELS, prospect.estimates[fluid].points, strict=True))
+        row.update({f"{fluid}_{name}": value for name, value in summary.items()})
+    for name in RESERVES:
+        row[f"{name}_source"] = "given" if not math.isnan(row[name]) else "derived" if name in found else "none"
+        if math.isnan(row[name]):
+            draws = found.get(name, np.zeros(1))
+            row[name] = row[f"{name[-3:]}_mean"] if draws is volumes.get(name[-3:]) else float(draws.mean())
+
+
+def _fill_chance(row: dict[str, Any], prospect: Prospect, share: float) -> None:
+    row["economic_share"], row["pos_source"] = share, "derived" if math.isnan(row["pos"]) else "given"
     if row["pos_source"] == "given":
         row["gpos" if row["kind"] == "trap" else "epos"] = row["pos"]
         row["epos"] = row["pos"] * (share if row["kind"] == "trap" else 1)
@@ -103,22 +139,26 @@ def _fill_chance(row: dict[str, Any], prospect: Prospect, size: Any) -> None:
     row["pos"] = row["gpos" if row["kind"] == "trap" else "epos"]
 
 
-def _priced(table: pd.DataFrame, case: Case, prospects: dict[str, Prospect]) -> pd.DataFrame:
-    """The table with NPV and EMV, which alone depend on the EMV rule."""
-    present = discounted(case.tables["cashflows"], case.plan).groupby("project")["present"].sum()
-    values = []
-    for project in case.projects.itertuples():
-        triangle = prospects[project.name].triangles.get("npv")
-        if not math.isnan(project.npv):
-            values.append((project.npv, 0.0, "given"))
-        elif triangle is not None:
-            values.append((triangle.mean, math.sqrt(triangle.variance), "derived"))
-        else:
-            cost = project.cost if npv_is_net_of_cost(project.kind, case.plan.emv) else 0
-            values.append((present[project.name] - cost, 0.0, "derived"))
-    npv, deviation, source = zip(*values, strict=True)
-    table = table.assign(npv=npv, npv_sd=deviation, npv_source=source)
-    return table.assign(emv=expected_value(table, case.plan.emv))
+def _assess_one(prospect: Prospect) -> tuple[dict[str, Any], Value]:
+    row, plan, volumes = dict(prospect.project), prospect.plan, prospect.volume_draws()
+    reserves = booked(prospect, volumes)
+    found = successful(prospect, reserves)
+    _fill_volumes(row, prospect, volumes, found)
+    _fill_chance(row, prospect, epos(1.0, oil_equivalent(reserves, plan), row["mefs"]))
+    row.update(pos_before=row["pos"], npv_source="derived" if math.isnan(row["npv"]) else "given")
+    return row, value_of(prospect, plan, found)
+
+
+def _assess_each(prospects: Sequence[Prospect], progress: bool) -> list[tuple[dict[str, Any], Value]]:
+    """NumPy works outside Python's lock, so threads suffice. Each project has its own streams, so any order will do."""
+    workers = min(jobs(), _MOST_THREADS) if any(prospect.estimates for prospect in prospects) else 1
+    with ThreadPoolExecutor(workers) as pool:
+        results = (pool.map if workers > 1 else map)(_assess_one, prospects)
+        bar = tqdm(results, "assess", len(prospects), unit="project", delay=_QUIET_SECONDS, disable=not progress)
+        try:
+            return list(bar)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
@@ -133,52 +173,41 @@ def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
     return shift
 
 
-def _evidence_notes(case: Case, history: pd.DataFrame, analogues: Analogues, derived: list[Prospect]) -> list[str]:
-    geology, notes = case.plan.geology, []
-    if late := len(case.tables["history"]) - len(history):
-        notes.append(f"Left out of the history: {counted(late, 'well')} of {case.plan.year} or later.")
-    if history.empty:
-        alone = "" if len(case.tables["correlation"]) else ", and the factors are taken as independent"
-        return [*notes, f"There is no history, so the experts' priors stand{alone}."]
-    plays = dict(zip(case.projects["name"], case.projects["play"], strict=True))
-    if by_region := [p.name for p in derived if analogues.basis(plays[p.name]) != geology.analogues]:
-        notes.append(f"With no play to match, analogues are the wells of the region for {listing(by_region, 4)}.")
-    unmatched = [p.name for p in derived if not any(map(sum, p.evidence.values()))]
-    if unmatched and geology.analogues != "none":
-        notes.append(f"No past well is an analogue, so the prior stands, for {listing(unmatched, 4)}.")
-    if outweighed := [p.name for p in derived if any(sum(e) > geology.strength(f) for f, e in p.evidence.items())]:
-        notes.append(
-            f"History outweighs the experts for {listing(outweighed, 4)}: there are more analogue wells than "
-            "the prior's strength. Narrow geology.analogues or raise geology.prior_strength if that is not meant."
-        )
-    return notes
-
-
-def assess(case: Case, *, seed: int | None = None) -> Assessment:
-    """Derive every missing value. `seed` replaces the plan's.
+def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> Assessment:
+    """Derive every missing value. `seed` replaces the plan's, and `progress` shows a bar if the work is long.
 
     The result's `table` is the projects table, filled in, with `emv`, a `*_source` column (given,
     derived or none) for each value, and the quantiles and Monte Carlo error of what was drawn.
     """
     case = case if seed is None else case.changed({"seed": seed})
-    plan, factors = case.plan, case.plan.geology.factors
-    panels, notes = read_panels(case.tables["estimates"])
+    plan, geology = case.plan, case.plan.geology
+    panels, notes = read_panels(case.tables["estimates"], geology.factors)
     history = past_wells(case.tables["history"], plan.year)
-    analogues = Analogues(history, factors, plan.geology.analogues)
-    dependence = find_dependence(history, case.tables["correlation"], factors)
-    record = TrackRecord.of(history)
+    analogues = Analogues(history, geology.factors, geology.analogues)
+    dependence = find_dependence(history, case.tables["correlation"], geology.factors)
+    record, volume_record = TrackRecord.of(history), VolumeRecord.of(history)
     shift = _calibration(record, plan, notes)
+    correction = volume_record if geology.calibrate_volumes and len(volume_record.wells) else None
+    cash = discounted(case.tables["cashflows"], plan).groupby("project")["present"].sum().to_dict()
 
-    rows, prospects = case.projects.to_dict("records"), {}
-    for row in rows:
-        triangles = {quantity: pool(opinions) for quantity, opinions in panels.get(row["name"], {}).items()}
-        evidence = analogues.evidence(row["play"], row["region"]) if triangles else {}
-        prospect = prospects[row["name"]] = Prospect(row["name"], triangles, evidence, dependence.target, shift, plan)
-        _fill_chance(row, prospect, _fill_reserves(row, prospect, plan))
+    prospects = []
+    for row in case.projects.to_dict("records"):
+        estimates = {name: pooled(name, opinions) for name, opinions in panels.get(row["name"], {}).items()}
+        evidence = analogues.evidence(row["play"], row["region"]) if estimates else {}
+        estimates, cash_value = estimates | typed_volumes(row), cash.get(row["name"], math.nan)
+        prospects.append(Prospect(row, estimates, evidence, dependence.target, shift, plan, cash_value, correction))
+    check_values(prospects, plan)
+    rows, values = zip(*_assess_each(prospects, progress), strict=True)
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys([*_FIRST_COLUMNS, *case.projects, "pos_before"])))
+    table, payoffs = _priced(table, values, plan)
+    table, plays = _risked(table, payoffs, case)
 
-    if derived := [row for row in rows if row["pos_source"] == "derived"]:
-        notes += dependence.notes + _evidence_notes(case, history, analogues, [prospects[r["name"]] for r in derived])
-        if no_mefs := [row["name"] for row in derived if math.isnan(row["mefs"])]:
-            notes.append(f"With no MEFS, every find counts as economic for {listing(no_mefs, 4)}.")
-    table = pd.DataFrame(rows, columns=[*case.projects.columns, "emv", *_SOURCES, *_DETAILS])
-    return Assessment(case, _priced(table, case, prospects), tuple(notes), panels, prospects, dependence, record)
+    if derived := [prospect for prospect in prospects if math.isnan(prospect.project["pos"])]:
+        notes += [*dependence.notes, *chance_notes(case, history, analogues, derived)]
+    notes += [*volume_notes(prospects), *volume_record.notes(table, geology.calibrate_volumes)]
+    by_name = {prospect.name: prospect for prospect in prospects}
+    return Assessment(case, table, payoffs, plays, tuple(notes), panels, by_name, dependence, record, volume_record)
+
+
+def reserve_column(project: Any, fluid: str) -> str:
+    return f"{'predicted' if project['kind'] == 'trap' else project['reserve_class'] or 'controlled'}_{fluid}"

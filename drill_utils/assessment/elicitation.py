@@ -1,7 +1,7 @@
-"""Turning several experts' ranges into one triangle per project and quantity."""
+"""Turning several experts' ranges into one estimate per project and quantity."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,91 +9,130 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.schema import valid_range
+from drill_utils.errors import InputError
+from drill_utils.method.elicitation import Triangle, pert_mean, pert_quantiles, pool, triangle_quantiles, widen
+from drill_utils.method.reserves import lognormal_moment, lognormal_quantiles
 from drill_utils.words import listing
 
+_POINTS = list(Triangle._fields)
+_PANEL = ["project", "quantity"]
+_P10_OF_P1 = 1 / math.log(lognormal_quantiles([1], 1, 1, math.e)[0])
+"""How far a lognormal's P10 lies along the way from its P50 to its P1, in logarithms."""
 
-class Triangle(NamedTuple):
-    """
-    >>> guess = Triangle(0.2, 0.5, 0.6)
-    >>> round(guess.pert_mean, 4), guess.quantiles(np.array([0, 0.75, 1]))
-    (0.4667, array([0.2, 0.5, 0.6]))
-    """
 
-    low: float
-    mode: float
-    high: float
+class Estimate(NamedTuple):
+    """`points` are the least, likeliest and most; for a lognormal they are P90, P50 and P10."""
 
-    @property
-    def mean(self) -> float:
-        return self.mode + ((self.low - self.mode) + (self.high - self.mode)) / 3
+    points: Triangle
+    distribution: str = "triangular"
+    ceiling: float = math.inf
 
     @property
-    def pert_mean(self) -> float:
-        return self.mode + ((self.low - self.mode) + (self.high - self.mode)) / 6
-
-    @property
-    def variance(self) -> float:
-        left, right = self.mode - self.low, self.high - self.mode
-        return (left**2 + left * right + right**2) / 18
+    def varies(self) -> bool:
+        return self.points.low < self.points.high
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        """For levels in rising order."""
-        low, mode, high = self
-        peak = np.searchsorted(levels, (mode - low) / (high - low or 1))
-        rising = low + np.sqrt(levels[:peak] * ((high - low) * (mode - low)))
-        falling = high - np.sqrt((1 - levels[peak:]) * ((high - low) * (high - mode)))
-        return np.concatenate([rising, falling])
+        if self.distribution == "lognormal" and self.varies:
+            return np.minimum(lognormal_quantiles(levels, *self.points), self.ceiling)
+        return (pert_quantiles if self.distribution == "pert" else triangle_quantiles)(levels, *self.points)
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and variance of an estimate that has no ceiling."""
+        low, mode, high = self.points
+        if self.distribution == "lognormal" and self.varies:
+            mean = lognormal_moment(low, mode, high)
+            return mean, max(lognormal_moment(low, mode, high, 2) - mean**2, 0)
+        if self.distribution == "pert":
+            mean = pert_mean(low, mode, high)
+            return mean, (mean - low) * (high - mean) / 7
+        left, right = mode - low, high - mode
+        return mode + (right - left) / 3, (left**2 + left * right + right**2) / 18
 
 
 class Opinion(NamedTuple):
     expert: str
     weight: float
-    triangle: Triangle
+    points: Triangle
+    distribution: str = "triangular"
 
 
 Panels = dict[str, dict[str, list[Opinion]]]
 
 
-def triangle_through(p90: float, mode: float, p10: float) -> Triangle:
-    """The triangle with this mode that leaves a tenth below `p90` and a tenth above `p10`."""
-    from scipy.optimize import brentq
-
-    if p90 == p10:
-        return Triangle(mode, mode, mode)
-
-    def tails(share_below_mode: float) -> tuple[float, float]:
-        return math.sqrt(0.1 * share_below_mode), math.sqrt(0.1 * (1 - share_below_mode))
-
-    def misplacement(share: float) -> float:
-        left, right = tails(share)
-        return (share - left) / (1 - left - right) - (mode - p90) / (p10 - p90)
-
-    share = brentq(misplacement, 0.09, 0.91, xtol=1e-14)
-    width = (p10 - p90) / (1 - sum(tails(share)))
-    return Triangle(mode - share * width, mode, mode + (1 - share) * width)
+def pooled(quantity: str, opinions: Sequence[Opinion]) -> Estimate:
+    _, weights, points, distributions = zip(*opinions, strict=True)
+    return Estimate(pool(points, weights), distributions[0], valid_range(quantity)[1])
 
 
-def pool(opinions: Sequence[Opinion]) -> Triangle:
-    """The weighted mean of the lows, of the modes and of the highs."""
-    if len({opinion.triangle for opinion in opinions}) == 1:
-        return opinions[0].triangle
-    total = sum(opinion.weight for opinion in opinions)
-    return Triangle(*(sum(o.weight * o.triangle[point] for o in opinions) / total for point in range(3)))
+def _whose(rows: pd.DataFrame) -> str:
+    parts = ((row.project, row.quantity, row.expert and f"({row.expert})") for row in rows.itertuples())
+    return listing(dict.fromkeys(" ".join(filter(None, part)) for part in parts), 4)
 
 
-def read_panels(estimates: pd.DataFrame) -> tuple[Panels, list[str]]:
-    """Each expert's min-max triangle, by project and quantity, and notes on those that were cut."""
+def _settle_distributions(rows: pd.DataFrame, factors: Sequence[str], notes: list[str]) -> None:
+    """One distribution for each panel."""
+    rows["distribution"] = rows["distribution"].replace("", "triangular")
+    if (ignored := (rows["distribution"] == "lognormal") & rows["quantity"].isin(factors)).any():
+        notes.append(f"A factor is drawn from its Beta posterior, so lognormal is not used: {_whose(rows[ignored])}.")
+        rows.loc[ignored, "distribution"] = "triangular"
+    if rows["distribution"].nunique() < 2:
+        return
+    mixed = rows[rows.groupby(_PANEL)["distribution"].transform("nunique") > 1]
+    for _, panel in mixed.groupby(_PANEL):
+        votes: Counter[str] = Counter()
+        for row in panel.itertuples():
+            votes[row.distribution] += row.weight
+        rows.loc[panel.index, "distribution"] = votes.most_common(1)[0][0]
+    if len(mixed):
+        notes.append(
+            "Where experts name different distributions, all their ranges are read as the one with most weight: "
+            f"{_whose(rows.loc[mixed.index].assign(expert=rows['distribution']))}. Name one to choose another."
+        )
+
+
+def _widen_ranges(rows: pd.DataFrame, notes: list[str]) -> None:
+    """From P90 and P10 to the least and the most."""
+    ranges = rows[(rows["basis"] == "p90-p10") & (rows["distribution"] != "lognormal")]
+    for distribution, part in ranges.groupby("distribution"):
+        low, _, high = widen(*part[_POINTS].to_numpy().T, distribution)
+        lowest, highest = np.transpose([valid_range(quantity) for quantity in part["quantity"].tolist()])
+        rows.loc[part.index, ["low", "high"]] = np.c_[np.maximum(low, lowest), np.minimum(high, highest)]
+        rows.loc[part.index, "is_cut"] = (low < lowest) | (high > highest)
+    if rows["is_cut"].any():
+        notes.append(f"P90–P10 ranges that reached past what is possible were cut there: {_whose(rows[rows.is_cut])}.")
+
+
+def _settle_lognormals(rows: pd.DataFrame, notes: list[str]) -> None:
+    """From the least and the most to P90 and P10."""
+    part = rows[(rows["distribution"] == "lognormal") & (rows["low"] < rows["high"])]
+    if len(faulty := part[part["low"] <= 0]):
+        raise InputError(
+            f"estimates, column 'low': a lognormal range must lie above 0, and does not for {_whose(faulty)}. "
+            "Raise its low, or write triangular or pert as its distribution."
+        )
+    if len(ends := part[part["basis"] != "p90-p10"]):
+        for point in ("low", "high"):
+            rows.loc[ends.index, point] = ends["mode"] * (ends[point] / ends["mode"]) ** _P10_OF_P1
+        notes.append(
+            f"A lognormal's low, mode and high are read as its P99, P50 and P1, where it is cut: {_whose(ends)}. "
+            "If they are its P90, P50 and P10, write p90-p10 as the basis."
+        )
+    top = part["mode"] * (rows["high"][part.index] / part["mode"]) ** (1 / _P10_OF_P1)
+    if len(over := part[top > [valid_range(quantity)[1] + 1e-9 for quantity in part["quantity"]]]):
+        notes.append(f"Lognormal fractions that reach past 1 are held there: {_whose(over)}.")
+
+
+def read_panels(estimates: pd.DataFrame, factors: Sequence[str]) -> tuple[Panels, list[str]]:
+    """Each expert's points, as an `Estimate` holds them, by project and quantity; and notes on how they were read."""
     panels: Panels = defaultdict(dict)
-    cut = []
-    for row in estimates.itertuples(index=False):
-        triangle = Triangle(*(row.mode if math.isnan(point) else point for point in (row.low, row.mode, row.high)))
-        if row.basis == "p90-p10":
-            wide = triangle_through(*triangle)
-            lowest, highest = valid_range(row.quantity)
-            triangle = Triangle(max(wide.low, lowest), wide.mode, min(wide.high, highest))
-            if triangle != wide:
-                cut.append(" ".join(filter(None, (row.project, row.quantity, row.expert and f"({row.expert})"))))
-        weight = 1.0 if math.isnan(row.weight) else row.weight
-        panels[row.project].setdefault(row.quantity, []).append(Opinion(row.expert, weight, triangle))
-    notes = [f"P90–P10 ranges that reached past what is possible were cut there: {listing(cut, 4)}."] if cut else []
+    notes: list[str] = []
+    if estimates.empty:
+        return {}, notes
+    rows = estimates.fillna({"low": estimates["mode"], "high": estimates["mode"], "weight": 1.0}).assign(is_cut=False)
+    _settle_distributions(rows, factors, notes)
+    _widen_ranges(rows, notes)
+    _settle_lognormals(rows, notes)
+    columns = (rows[name].tolist() for name in (*_PANEL, "expert", "weight", "distribution", *_POINTS))
+    for project, quantity, expert, weight, distribution, *points in zip(*columns, strict=True):
+        panels[project].setdefault(quantity, []).append(Opinion(expert, weight, Triangle(*points), distribution))
     return dict(panels), notes

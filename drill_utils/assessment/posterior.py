@@ -1,4 +1,4 @@
-"""Beta priors from the experts, and posteriors from analogue wells."""
+"""The analogue wells that update a prior."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,33 +7,11 @@ import numpy as np
 import pandas as pd
 
 
-class Beta(NamedTuple):
-    alpha: float
-    beta: float
-
-    @property
-    def mean(self) -> float:
-        return self.alpha / (self.alpha + self.beta)
-
-
 class Evidence(NamedTuple):
     """How often one factor worked and failed in the analogue wells."""
 
     worked: int = 0
     failed: int = 0
-
-
-def prior(centre: float, strength: float) -> Beta:
-    """The Beta whose mode is `centre`. Its mean leans toward one half.
-
-    >>> prior(0.0, 40).mean
-    0.025
-    """
-    return Beta(centre * (strength - 2) + 1, (1 - centre) * (strength - 2) + 1)
-
-
-def posterior(before: Beta, evidence: Evidence) -> Beta:
-    return Beta(before.alpha + evidence.worked, before.beta + evidence.failed)
 
 
 def past_wells(history: pd.DataFrame, year: int | None) -> pd.DataFrame:

@@ -5,6 +5,8 @@ from scipy import stats
 
 from data import synthetic
 from drill_utils import assess, load_case, solve
+from drill_utils.assessment.reserves import tornado
+from drill_utils.assessment.track_record import TrackRecord
 from tests.support.cases import DATA, case_of, refusal, shared
 
 PLAN = {"wells": 1, "year": 2024, "geology": {"factors": ["f", "g"]}, "economics": {"discount_rate": 0.1}}
@@ -76,7 +78,7 @@ def test_a_factor_of_exactly_0_or_1(factor, mean):
 
 def test_a_wide_p90_p10_range_is_cut_with_a_note():
     assessment = assessed("P,f,0.5,0.9,0.99,Li,,p90-p10\nP,g,,0.5,,,,\n")
-    assert assessment.prospects["P"].triangles["f"].high == 1
+    assert assessment.prospects["P"].estimates["f"].points.high == 1
     assert "cut there: P f (Li)" in notes(assessment)
 
 
@@ -112,7 +114,7 @@ def test_a_history_column_that_never_varies_has_no_correlation(cell):
 
 def test_a_correlation_of_exactly_one():
     draws = assessed(correlation=",f,g\nf,1,1\ng,1,1\n").prospects["P"].factor_draws()
-    assert stats.spearmanr(*draws).statistic > 0.99
+    assert stats.spearmanr(*draws.T).statistic > 0.99
 
 
 def test_an_impossible_matrix_is_repaired_and_the_change_reported():
@@ -217,3 +219,18 @@ def test_real_norwegian_prospects():
     ratio = table.eval("predicted_oil + predicted_gas") / operators.eval("mean_oil + mean_gas")
     assert 0.95 < ratio.median() < 1.07
     assert ((table["pos"] - outcomes["success"]) ** 2).mean() <= 0.1629 + 0.003
+
+
+def test_the_tornado_moves_one_input_at_a_time():
+    gas = "P,porosity,,0.2,,,,\nP,gas_saturation,,0.5,,,,\nP,gas_volume_factor,,0.001,,,,\nP,rock_volume,0,0,100,,,\n"
+    centre, swings = tornado(assessed(FACTORS + gas).prospects["P"], "gas")
+    expected = [100 * (1 - np.sqrt(more)) for more in (0.5, 0.9, 0.1)]
+    assert (centre, *swings.pop("rock_volume")) == pytest.approx(expected)
+    assert swings == {}
+
+
+def test_calibration_makes_predictions_add_up():
+    record = TrackRecord(np.full(4, 0.5), np.array([1.0, 1, 1, 0]))
+    assert record.shift() == pytest.approx(np.log(3))
+    assert record.scores() == (0.25, 0.1875)
+    assert TrackRecord(np.full(2, 0.5), np.ones(2)).shift() is None

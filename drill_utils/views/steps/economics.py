@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.economics import discounted, npv_is_net_of_cost
-from drill_utils.assessment.reserves import fluids_of, tornado
-from drill_utils.assessment.sampling import summarise
+from drill_utils.assessment.economics import cost_in_npv, discounted
+from drill_utils.assessment.reserves import tornado
 from drill_utils.case.schema import FLUID_UNITS, FLUIDS
+from drill_utils.method.sampling import summarise
 from drill_utils.views.drawing import (
     BLUE,
     GREY,
@@ -49,7 +49,7 @@ def draw_exceedance(axes: Any, draws: np.ndarray, label: str) -> None:
 
 
 def _draw_tornado(axes: Any, fluid: str, triangles: Any, label: str) -> None:
-    centre, swings = tornado(fluid, triangles)
+    centre, swings = tornado(triangles, fluid)
     for side, (colour, name) in enumerate(((GREY, "Input at its P90"), (BLUE, "Input at its P10"))):
         axes.barh(
             range(len(swings)),
@@ -73,7 +73,7 @@ def _volumes(assessment: Assessment, name: str) -> View:
         for row, (fluid, volumes) in enumerate(draws.items()):
             label = f"{fluid.capitalize()} in {short(name)} ({FLUID_UNITS[fluid]})"
             draw_exceedance(page.axes[2 * row], volumes, label)
-            _draw_tornado(page.axes[2 * row + 1], fluid, prospect.triangles, label)
+            _draw_tornado(page.axes[2 * row + 1], fluid, prospect, label)
         page.legend(page.axes[1])
     rows = pd.DataFrame(
         {"fluid": f"{fluid} ({FLUID_UNITS[fluid]})", **summarise(volumes)} for fluid, volumes in draws.items()
@@ -91,7 +91,7 @@ def _volumes(assessment: Assessment, name: str) -> View:
 
 def volumes(assessment: Assessment, project: str = "") -> View:
     """A project's exceedance curves and tornado charts."""
-    eligible = [name for name, prospect in assessment.prospects.items() if fluids_of(prospect.triangles)]
+    eligible = [name for name, prospect in assessment.prospects.items() if prospect.fluids]
     eligible.sort(key=lambda name: not assessment.prospects[name].has_uncertain_volume)
     return pick_project(assessment, _volumes, eligible, project, "volume estimates")
 
@@ -110,7 +110,7 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
     case, plan = assessment.case, assessment.case.plan
     project = assessment.table.set_index("name").loc[name]
     flows = discounted(case.tables["cashflows"], plan).query("project == @name").sort_values("t")
-    cost = project["cost"] if npv_is_net_of_cost(project["kind"], plan.emv) else 0
+    cost = cost_in_npv(project, plan.emv)
     with drawing(case, f"Value of {name}", height=3.3) as page:
         axes = page.axes[0]
         if flows.empty:
@@ -149,7 +149,7 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
 def cash_flows(assessment: Assessment, project: str = "") -> View:
     """A project's cash flows, or its range of NPV."""
     with_flows = set(assessment.case.tables["cashflows"]["project"])
-    eligible = [name for name, p in assessment.prospects.items() if name in with_flows or "npv" in p.triangles]
+    eligible = [name for name, p in assessment.prospects.items() if name in with_flows or "npv" in p.estimates]
     return pick_project(assessment, _cash_flows, eligible, project, "cash flows or an npv estimate")
 
 

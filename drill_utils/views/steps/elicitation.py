@@ -9,12 +9,13 @@ import pandas as pd
 from IPython.display import display
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.elicitation import Opinion, Triangle, pool
+from drill_utils.assessment.elicitation import Estimate, Opinion, pooled
 from drill_utils.assessment.posterior import Analogues, past_wells
-from drill_utils.assessment.sampling import summarise
 from drill_utils.case.saving import refuse_overwriting_input
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
+from drill_utils.method.elicitation import Triangle
+from drill_utils.method.sampling import summarise
 from drill_utils.views.drawing import BLUE, INK, RED, drawing, percent, short
 from drill_utils.views.page import View, callout
 from drill_utils.views.picker import Picker, project_list
@@ -24,7 +25,7 @@ from drill_utils.views.steps.posteriors import draw_update
 from drill_utils.words import counted
 
 _NEW_EXPERT = "New expert"
-_PLACEHOLDER = Triangle(0.5, 0.7, 0.9)
+_PLACEHOLDER = Estimate(Triangle(0.5, 0.7, 0.9))
 
 
 class Elicitation(Picker):
@@ -66,15 +67,15 @@ class Elicitation(Picker):
                 opinions[expert] = Opinion(expert, opinions[expert].weight if expert in opinions else 1.0, triangle)
         return opinions
 
-    def _pooled(self, project: str, factor: str) -> Triangle:
+    def _pooled(self, project: str, factor: str) -> Estimate:
         opinions = list(self._opinions(project, factor).values())
-        return pool(opinions) if opinions else _PLACEHOLDER
+        return pooled(factor, opinions) if opinions else _PLACEHOLDER
 
     def _load(self) -> None:
         project, factor, expert = self._key
         own = self._opinions(project, factor).get(expert)
         self._is_loading = True
-        for slider, value in zip(self._sliders, own.triangle if own else self._pooled(project, factor), strict=True):
+        for slider, value in zip(self._sliders, (own or self._pooled(project, factor)).points, strict=True):
             slider.value = round(value, 2)  # Or the browser would round it, and that would count as an edit.
         self._is_loading = False
 
@@ -94,7 +95,7 @@ class Elicitation(Picker):
         row = self._assessment.table.set_index("name").loc[name]
         prospect = replace(
             self._assessment.prospects[name],
-            triangles={each: self._pooled(name, each) for each in self._factors},
+            estimates={each: self._pooled(name, each) for each in self._factors},
             evidence=self._analogues.evidence(row["play"], row["region"]),
         )
         gpos = prospect.gpos_draws()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.sampling import summarise
+from drill_utils.method.sampling import summarise
 from drill_utils.views.drawing import (
     BLUE,
     INK,
@@ -42,7 +42,7 @@ def _draw_matrix(axes: Any, matrix: np.ndarray, factors: list[str], title: str) 
 
 def _correlations(assessment: Assessment, name: str) -> View:
     dependence, factors = assessment.dependence, [short(f) for f in assessment.case.plan.geology.factors]
-    achieved = pd.DataFrame(assessment.prospects[name].factor_draws().T).corr(method="spearman").to_numpy()
+    achieved = pd.DataFrame(assessment.prospects[name].factor_draws()).corr(method="spearman").to_numpy()
     matrices = {
         "As found": dependence.asked,
         "Target, after repair": dependence.target,
@@ -107,5 +107,5 @@ def chances(assessment: Assessment) -> View:
             axes.scatter(part["shown"], places, c=colours, s=16)
             axes.set(xlabel="Chance: mean, P90 to P10", xlim=(0, 1))
             percent(axes.xaxis)
-        kind_legend(page)
+        kind_legend(page, projects["kind"])
     return View(page.picture)

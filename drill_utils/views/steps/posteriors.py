@@ -9,10 +9,10 @@ import pandas as pd
 from scipy import special
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.posterior import Beta, posterior, prior
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.track_record import brier_score, shifted
 from drill_utils.case.plan import changed_plan
+from drill_utils.method.posterior import Beta, beta_posterior, beta_prior
 from drill_utils.views.drawing import BLUE, GREY, INK, drawing, label_points, percent, short
 from drill_utils.views.page import View, table
 from drill_utils.views.picker import pick_project, with_factors
@@ -40,8 +40,8 @@ def _experts(assessment: Assessment, name: str) -> View:
         assessment.case, f"Each expert's range for {name}", height=height, sharex=True, sharey=True, **grid
     ) as page:
         for axes, factor in zip(page.axes, factors, strict=False):
-            lines = [(people.index(o.expert), o.triangle, BLUE) for o in panel[factor]]
-            for place, (low, mode, high), colour in [*lines, (len(people), prospect.triangles[factor], INK)]:
+            lines = [(people.index(o.expert), o.points, BLUE) for o in panel[factor]]
+            for place, (low, mode, high), colour in [*lines, (len(people), prospect.estimates[factor].points, INK)]:
                 axes.plot([low, high], [place, place], color=colour, linewidth=3, alpha=0.5, solid_capstyle="butt")
                 axes.plot(mode, place, "o", color=colour, clip_on=False)
             axes.set(title=short(factor), xlabel="Chance", ylim=(len(people) + 0.6, -0.6))
@@ -54,8 +54,8 @@ def _experts(assessment: Assessment, name: str) -> View:
         {
             "factor": f,
             "experts": len(panel[f]),
-            **prospect.triangles[f]._asdict(),
-            "pert": prospect.triangles[f].pert_mean,
+            **prospect.estimates[f].points._asdict(),
+            "pert": prospect.centre(f),
         }
         for f in factors
     )
@@ -80,9 +80,9 @@ def disagreements(assessment: Assessment) -> View:
         {
             "project": project,
             "factor": factor,
-            "lowest": min(o.triangle.mode for o in opinions),
-            "highest": max(o.triangle.mode for o in opinions),
-            "overlap": max(o.triangle.low for o in opinions) <= min(o.triangle.high for o in opinions),
+            "lowest": min(o.points.mode for o in opinions),
+            "highest": max(o.points.mode for o in opinions),
+            "overlap": max(o.points.low for o in opinions) <= min(o.points.high for o in opinions),
         }
         for project, panel in assessment.panels.items()
         for factor, opinions in panel.items()
@@ -132,9 +132,9 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
             place = number + number // grid["columns"] * grid["columns"]
             above, below = page.axes[place], page.axes[place + grid["columns"]]
             draw_update(above, prospect, factor)
-            priors = [prior(prospect.triangles[factor].pert_mean, k) for k in sweep]
-            below.plot(sweep, [shape.mean for shape in priors], "--", color=INK, linewidth=1)
-            below.plot(sweep, [posterior(shape, prospect.evidence[factor]).mean for shape in priors], color=BLUE)
+            priors = beta_prior(prospect.centre(factor), sweep)
+            below.plot(sweep, priors.mean, "--", color=INK, linewidth=1)
+            below.plot(sweep, beta_posterior(priors, *prospect.evidence[factor]).mean, color=BLUE)
             below.plot(prospect.plan.geology.strength(factor), prospect.posterior(factor).mean, "o", color=BLUE)
             below.set(xscale="log", xlabel="Prior strength", ylim=(0, 1))
             below.set_xticks([2, 10, 40, 400], ["2", "10", "40", "400"])
@@ -145,7 +145,7 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
         page.axes[grid["columns"]].set_ylabel("Mean chance")
         page.legend()
     rows = pd.DataFrame(
-        {"factor": f, "pert": prospect.triangles[f].pert_mean, "prior": prospect.prior(f).mean}
+        {"factor": f, "pert": prospect.centre(f), "prior": prospect.prior(f).mean}
         | prospect.posterior(f)._asdict()
         | {"posterior": prospect.posterior(f).mean}
         for f in factors

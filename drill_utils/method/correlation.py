@@ -1,0 +1,75 @@
+"""Factors that work and fail together, and their product."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.method.sampling import Seed
+
+__all__ = ["gpos", "iman_conover", "repair_correlation"]
+
+Table = TypeVar("Table", np.ndarray, pd.DataFrame)
+_LEAST_EIGENVALUE = 1e-6
+
+
+def _labelled_like(table: Any, values: np.ndarray) -> Any:
+    return pd.DataFrame(values, table.index, table.columns) if isinstance(table, pd.DataFrame) else values
+
+
+def repair_correlation(matrix: Table) -> Table:
+    """Raise the eigenvalues to 1e-6, rebuild, and rescale to a unit diagonal. A valid matrix is unchanged.
+
+    Three factors cannot each oppose both others completely:
+
+    >>> repair_correlation(2 * np.eye(3) - 1).round(3)[0]
+    array([ 1. , -0.5, -0.5])
+    """
+    values = np.array(matrix, float)
+    eigenvalues, vectors = np.linalg.eigh(values)
+    if eigenvalues[0] < _LEAST_EIGENVALUE:
+        rebuilt = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
+        scale = np.sqrt(np.diag(rebuilt))
+        values = rebuilt / np.outer(scale, scale)
+    return _labelled_like(matrix, values)
+
+
+def _rising_order(scores: np.ndarray) -> np.ndarray:
+    """A quicker `np.argsort` of each row, which it spoils: a score carries its place in its last few bits."""
+    bits, mask = scores.view(np.int64), (1 << scores.shape[1].bit_length()) - 1
+    bits &= ~mask
+    bits |= np.arange(scores.shape[1])
+    scores.sort()
+    bits &= mask
+    return bits
+
+
+def iman_conover(draws: Table, correlation: np.ndarray | pd.DataFrame, seed: Seed = 0) -> Table:
+    """Reorder each column of `draws` so that the columns' rank correlations are those asked. No value changes.
+
+    Each column takes the order of a normal score. Scores correlated at `2·sin(πr/6)` have rank correlation `r`.
+
+    >>> draws = pd.DataFrame({"source": range(5000), "seal": range(5000)})
+    >>> float(iman_conover(draws, np.array([[1, 0.6], [0.6, 1]])).corr("spearman").round(1).iat[0, 1])
+    0.6
+    """
+    if isinstance(draws, pd.DataFrame) and isinstance(correlation, pd.DataFrame):
+        correlation = correlation.loc[draws.columns, draws.columns]
+    columns = np.asarray(draws, float).T
+    scores = np.random.default_rng(seed).standard_normal(columns.shape)
+    wanted = np.linalg.cholesky(repair_correlation(2 * np.sin(np.pi * np.asarray(correlation) / 6)))
+    accidental = np.linalg.cholesky(repair_correlation(np.atleast_2d(np.corrcoef(scores))))
+    orders = _rising_order(wanted @ np.linalg.inv(accidental) @ scores)
+    rising = columns if (columns[:, 1:] >= columns[:, :-1]).all() else np.sort(columns)
+    for reordered, order, values in zip(scores, orders, rising, strict=True):
+        reordered[order] = values
+    return _labelled_like(draws, scores.T)
+
+
+def gpos(factors: Any) -> Any:
+    """The chance of geological success [7]: the product of the factors, for one set or for each row of draws.
+
+    >>> gpos([[0.5, 0.8], [0.5, 0.6]])
+    array([0.4, 0.3])
+    """
+    return np.prod(factors, axis=np.ndim(factors) - 1)

@@ -1,0 +1,82 @@
+"""An expert's three numbers, low `a`, mode `b` and high `c`, and the distributions that they stand for."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from drill_utils.method.posterior import beta_quantiles
+
+__all__ = ["Triangle", "pert_mean", "pert_quantiles", "pool", "triangle_quantiles", "widen"]
+
+
+class Triangle(NamedTuple):
+    low: float
+    mode: float
+    high: float
+
+
+def pool(ranges: pd.DataFrame | ArrayLike, weights: ArrayLike | None = None) -> Triangle:
+    """The weighted mean of the lows, of the modes and of the highs. `ranges` has a row for each expert.
+
+    >>> pool([(0, 4, 8), (4, 8, 20)], weights=[3, 1])
+    Triangle(low=1.0, mode=5.0, high=11.0)
+    """
+    rows = np.asarray(ranges[list(Triangle._fields)] if isinstance(ranges, pd.DataFrame) else ranges, float).tolist()
+    shares = [1.0] * len(rows) if weights is None else np.asarray(weights, float).tolist()
+    if all(row == rows[0] for row in rows):
+        return Triangle(*rows[0])  # Without rounding, so that one number stays one number.
+    return Triangle(*(sum(w * row[k] for w, row in zip(shares, rows, strict=True)) / sum(shares) for k in range(3)))
+
+
+def pert_mean(low: Any, mode: Any, high: Any) -> Any:
+    """`m = (a + 4b + c) / 6`, for numbers or for columns.
+
+    >>> round(pert_mean(0.2, 0.5, 0.6), 4)
+    0.4667
+    """
+    return mode + ((low - mode) + (high - mode)) / 6
+
+
+def triangle_quantiles(levels: ArrayLike, low: Any, mode: Any, high: Any) -> np.ndarray:
+    """The value at each level `u` [2]: `a + √(u(c−a)(b−a))` up to the mode, then `c − √((1−u)(c−a)(c−b))`.
+
+    >>> triangle_quantiles([0, 0.75, 1], 0.2, 0.5, 0.6)
+    array([0.2, 0.5, 0.6])
+    """
+    u, width = np.asarray(levels, float), high - low
+    is_below = u * width < mode - low
+    distance = np.sqrt(np.where(is_below, u * (width * (mode - low)), (1 - u) * (width * (high - mode))))
+    return np.where(is_below, low + distance, high - distance)
+
+
+def _pert_shape(share_below_mode: Any) -> tuple[Any, Any]:
+    return 1 + 4 * share_below_mode, 5 - 4 * share_below_mode
+
+
+def pert_quantiles(levels: ArrayLike, low: float, mode: float, high: float) -> np.ndarray:
+    """A triangle with a round top and thin tails: `a + (c−a)·Beta(1 + 4s, 5 − 4s)`, where `s = (b−a)/(c−a)`.
+
+    >>> pert_quantiles([0.1, 0.5], 0, 5, 10).round(3)
+    array([2.466, 5.   ])
+    """
+    return low + (high - low) * beta_quantiles(levels, *_pert_shape((mode - low) / (high - low or 1)))
+
+
+def widen(p90: Any, mode: Any, p10: Any, distribution: str = "triangular") -> Triangle:
+    """The ends of the triangle, or "pert", with this mode that leaves a tenth below `p90` and a tenth above `p10`.
+
+    >>> triangle_quantiles([0.1, 0.9], *widen(3, 4, 8)).round(9)
+    array([3., 8.])
+    """
+    share = np.full(np.shape(mode), 0.5)  # Of the whole width that lies below the mode. Found by halving.
+    for step in 0.5 ** np.arange(2, 52):
+        below, above = (
+            special.betaincinv(*_pert_shape(share), u) if distribution == "pert" else triangle_quantiles(u, 0, share, 1)
+            for u in (0.1, 0.9)
+        )
+        width = (p10 - p90) / (above - below)
+        share = share + np.where((share - below) * width < mode - p90, step, -step)
+    return Triangle(mode - share * width, mode, mode + (1 - share) * width)

@@ -1,0 +1,42 @@
+"""Drawing evenly, and summing up draws."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+__all__ = ["strata", "summarise"]
+
+Seed = int | np.random.Generator
+_EDGE = 1e-12
+
+
+def strata(samples: int, seed: Seed = 0) -> np.ndarray:
+    """One uniform draw from each of `samples` equal slices of (0, 1), in rising order.
+
+    Pass them through a quantile function and shuffle: that is one column of a Latin hypercube.
+
+    >>> (strata(4) * 4).astype(int)
+    array([0, 1, 2, 3])
+    """
+    levels = np.random.default_rng(seed).random(samples)
+    levels += np.arange(samples, dtype=float)
+    levels /= samples
+    levels[0], levels[-1] = max(levels[0], _EDGE), min(levels[-1], 1 - _EDGE)
+    return levels
+
+
+def summarise(draws: ArrayLike) -> dict[str, float]:
+    """The mean, deviation and quantiles. P90 is the low case: the value exceeded with 90 % chance.
+
+    `error` is `sd / √draws`, the standard error of the mean for independent draws. Stratified draws err less.
+
+    >>> summary = summarise(range(101))
+    >>> summary["p90"], summary["mean"], summary["p10"]
+    (10.0, 50.0, 90.0)
+    """
+    values = np.asarray(draws, float)
+    rising, places = np.sort(values), np.array([0.1, 0.5, 0.9]) * (len(values) - 1)
+    below, above = rising[places.astype(int)], rising[np.ceil(places).astype(int)]
+    p90, p50, p10 = (below + places % 1 * (above - below)).tolist()
+    is_constant = rising[0] == rising[-1]
+    mean, deviation = (float(values[0]), 0.0) if is_constant else (float(values.mean()), float(values.std(ddof=1)))
+    return {"mean": mean, "sd": deviation, "p90": p90, "p50": p50, "p10": p10, "error": deviation / len(values) ** 0.5}
