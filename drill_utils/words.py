@@ -21,8 +21,8 @@ def in_full(value: float) -> str:
 
 
 def simulated_chance(share: float) -> str:
-    """Never 0 %, which no number of draws could show."""
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    """Never 0 % or 100 %, which no number of draws could show."""
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,5 +1,7 @@
 """Why a portfolio is what it is: each project's place on the front, and the price of each choice and bound."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,17 +9,21 @@ import pandas as pd
 
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.model import Bound, Model
+from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact.bands import SLICE
-from drill_utils.solvers.exact.queries import Answer, any_portfolio, most_emv, under
+from drill_utils.solvers.exact.queries import Answer, any_portfolio, most_emv
 
 LOOSER_SHARE = 0.05
 LOOSER_CHANCE = 0.02
+LOOSER_TARGET = 0.05
 _WORK_PER_TABLE = 200 * SLICE
 _NEAREST = 100
 
 
 def shares(front: Front) -> pd.DataFrame:
+    """The part of the front that holds each project, or each share of one."""
     share = front.portfolios.mean(axis=0)
     standing = np.select([share == 1, share == 0], ["always", "never"], "sometimes")
     return front.model.projects[["name", "kind", "region"]].assign(share=share, standing=standing)
@@ -25,57 +31,88 @@ def shares(front: Front) -> pd.DataFrame:
 
 def starting_points(front: Front, chosen: np.ndarray) -> np.ndarray:
     """The portfolio, and its neighbours of lower risk on the front."""
-    position = int(np.searchsorted(front.risk, front.model.risk(chosen), side="right"))
-    return np.vstack([chosen, front.portfolios[max(position - _NEAREST, 0) : position]])
+    position = int(np.searchsorted(front.points[:, 1], front.model.risk(chosen), side="right"))
+    return np.vstack([chosen, front.searched[max(position - _NEAREST, 0) : position]])
 
 
 def work_each(questions: int) -> int:
     return min(_WORK_PER_TABLE // max(questions, 1), 40 * SLICE)
 
 
-def _best_at_same_risk(front: Front, chosen: np.ndarray, constraints: list[Constraint], budget: int) -> Answer:
-    model = under(front.model, constraints)
+def _best_at_same_risk(front: Front, chosen: np.ndarray, bounds: Iterable[Bound], budget: int) -> Answer:
+    model = front.model.under(bounds)
     return most_emv(model, model.risk(chosen), starting_points(front, chosen), budget)
 
 
-def why_not(front: Front, chosen: np.ndarray, positions: np.ndarray) -> pd.DataFrame:
-    """For each project, the best portfolio of no more risk that reverses the choice."""
+def _own_rules_against(model: Model, flipped: np.ndarray) -> str:
+    own = (c for c in model.constraints if c.kind == "rule" or c.key.startswith("limits."))
+    return "; ".join(dict.fromkeys(c.label for c in own if not c.is_met(flipped)))
+
+
+def _obstacle(model: Model, reverse: Constraint) -> tuple[str, bool]:
+    """Why no portfolio of the same risk reverses a choice, and whether that is proved."""
+    model = model.under([*model.bounds, reverse])
+    at_any_risk, proved = any_portfolio(model, Clock(5))
+    return "the plan's bounds forbid it" if at_any_risk is None else "only with more risk", proved
+
+
+def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFrame:
+    """For each of these rows of the assessed table, the best portfolio of no more risk that reverses the choice."""
     model, names, rows = front.model, front.model.names, []
-    for position in positions:
-        only = (np.arange(len(names)) == position) * 1.0
-        reverse = Constraint("forced", "", "exactly", int(not chosen[position]), only, "forced")
-        constraints = [*model.constraints, reverse]
-        other, proved = _best_at_same_risk(front, chosen, constraints, work_each(len(positions)))
-        row = {"project": names[position], "forced": "out" if chosen[position] else "in", "proved": proved}
+    for project in projects:
+        is_own = model.links.project == project
+        is_held, own = bool(chosen[is_own].any()), model.projects.iloc[int(is_own.argmax())]
+        reverse = Constraint("forced", "", "exactly", int(not is_held), is_own * 1.0, "forced")
+        flipped = chosen & ~is_own if is_held else chosen | (np.arange(len(names)) == is_own.argmax())
+        row = {"project": own["project"], "forced": "out" if is_held else "in", "proved": True}
+        rows.append(row)
+        if is_held and (own["drilled"] or own["mandatory"]):
+            row["obstacle"] = "it is drilled" if own["drilled"] else "it is mandatory"
+            continue
+        other, row["proved"] = _best_at_same_risk(front, chosen, [*model.bounds, reverse], work_each(len(projects)))
+        row["rules"] = _own_rules_against(model, flipped)
         if other is not None:
             row["emv_lost"] = model.total_emv(chosen) - model.total_emv(other)
-            row["leaves"] = "; ".join(names[chosen & ~other & (only == 0)])
-            row["joins"] = "; ".join(names[other & ~chosen & (only == 0)])
-        elif chosen[position] and model.projects["mandatory"].iloc[position]:
-            row["obstacle"] = "it is mandatory"
-        elif not proved:
+            row["leaves"] = "; ".join(names[chosen & ~other & ~is_own])
+            row["joins"] = "; ".join(names[other & ~chosen & ~(is_own & (model.projects["share"].to_numpy() == 1))])
+        elif not row["proved"]:
             row["obstacle"] = "none found at this risk"
         else:
-            at_any_risk, row["proved"] = any_portfolio(under(model, constraints), Clock(5))
-            row["obstacle"] = "the plan's bounds forbid it" if at_any_risk is None else "only with more risk"
-        rows.append(row)
-    table = pd.DataFrame(rows, columns=["project", "forced", "emv_lost", "leaves", "joins", "obstacle", "proved"])
-    words = dict.fromkeys(("leaves", "joins", "obstacle"), "")
-    return table.astype(dict.fromkeys(words, object) | {"emv_lost": float}).fillna(words)
+            row["obstacle"], row["proved"] = _obstacle(model, reverse)
+    columns = ["project", "forced", "emv_lost", "leaves", "joins", "obstacle", "proved", "rules"]
+    words = dict.fromkeys(("leaves", "joins", "obstacle", "rules"), "")
+    types = dict.fromkeys(words, object) | {"emv_lost": float, "proved": bool}
+    return pd.DataFrame(rows, columns=columns).astype(types).fillna(words)
 
 
-def _one_step_looser(constraint: Constraint) -> Constraint:
-    step = {"count": 1, "chance": LOOSER_CHANCE}.get(constraint.kind, LOOSER_SHARE * constraint.bound)
-    bound = constraint.bound + (-step if constraint.sense == "at least" else step)
-    return replace(constraint, bound=max(float(f"{bound:.12g}"), 0))
+def _one_step_looser(bound: Bound) -> Bound | None:
+    """A rule has no steps: it is kept or dropped."""
+    if isinstance(bound, ChanceTarget):
+        return replace(bound, chance=round(max(bound.chance - LOOSER_TARGET, bound.chance / 2), 12))
+    if bound.kind == "rule":
+        return None
+    size = abs(bound.bound) or (np.abs(bound.weights).max() if bound.key.startswith("limits.") else 0)
+    step = {"count": 1, "chance": LOOSER_CHANCE}.get(bound.kind, LOOSER_SHARE * size)
+    moved = float(f"{bound.bound + (-step if bound.sense == 'at least' else step):.12g}")
+    return replace(bound, bound=max(moved, 0) if bound.bound >= 0 and bound.weights.min() >= 0 else moved)
+
+
+def _level(bound: Bound | None) -> float:
+    if isinstance(bound, ChanceTarget):
+        return bound.chance
+    return np.nan if bound is None or bound.kind == "rule" else bound.bound
 
 
 def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     """What one step on each bound adds: at this portfolio's risk, and at the top of the front."""
     model, rows = front.model, []
-    bounds = [constraint for constraint in model.constraints if constraint.kind != "forced"]
-    budget = work_each(2 * len(bounds))
-    as_planned = _best_at_same_risk(front, chosen, list(model.constraints), budget).chosen
+    by_key: dict[str, list[Bound]] = defaultdict(list)
+    for bound in model.bounds:
+        if isinstance(bound, ChanceTarget) or bound.kind != "forced":
+            by_key[bound.key].append(bound)
+    budget = work_each(2 * len(by_key))
+    as_planned = _best_at_same_risk(front, chosen, model.bounds, budget).chosen
+    slacks = model.report(chosen).groupby("key")["slack"].min()
 
     def gain(answer: Answer, over: np.ndarray | None) -> float:
         if answer.chosen is None or over is None:
@@ -83,23 +120,19 @@ def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         change = model.total_emv(answer.chosen) - model.total_emv(over)
         return change if abs(change) > 1e-10 * np.abs(model.emv).max() else 0.0
 
-    for bound in bounds:
+    for key, (bound, *others) in by_key.items():
         looser = _one_step_looser(bound)
-        constraints = [looser if constraint is bound else constraint for constraint in model.constraints]
-        here = _best_at_same_risk(front, chosen, constraints, budget)
-        top = most_emv(under(model, constraints), known=front.portfolios[-1:], budget=budget)
-        gain_here = gain(here, as_planned)
+        bounds = [other for other in model.bounds if other.key != key] + ([looser] if looser else [])
+        here = _best_at_same_risk(front, chosen, bounds, budget)
+        top = most_emv(model.under(bounds), known=front.searched[-1:], budget=budget)
+        gain_here, slack = gain(here, as_planned), slacks[key] if looser else np.nan
         rows.append(
-            {
-                "key": bound.key,
-                "constraint": bound.label,
-                "bound": bound.bound,
-                "slack": bound.slack(chosen),
-                "binds": bool(bound.slack(chosen) <= 1e-9 * bound.bound or gain_here > 0),
-                "loosened_to": looser.bound,
-                "gain_at_same_risk": gain_here,
-                "gain_at_top": gain(top, front.portfolios[-1]),
-                "proved": here.proved and top.proved,
-            }
+            (
+                *(key, "; ".join(each.label for each in (bound, *others)), _level(bound), slack),
+                bool(slack <= 1e-9 * abs(_level(bound)) or gain_here > 0),
+                *(_level(looser), gain_here, gain(top, front.searched[-1]), here.proved and top.proved),
+            )
         )
-    return pd.DataFrame(rows)
+    gains = dict.fromkeys(("gain_at_same_risk", "gain_at_top"), float)
+    types = {"key": str, "constraint": str, "bound": float, "slack": float, "binds": bool, "loosened_to": float}
+    return pd.DataFrame(rows, columns=[*types, *gains, "proved"]).astype(types | gains | {"proved": bool})

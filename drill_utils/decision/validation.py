@@ -7,7 +7,7 @@ from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.exact.queries import any_portfolio, under
+from drill_utils.solvers.exact.queries import any_portfolio
 from drill_utils.solvers.problem import problem_of, scores_of
 
 RANDOM_PORTFOLIOS = 400
@@ -16,7 +16,7 @@ _MOST_STEPS = 3000
 
 def known_outcomes(front: Front) -> pd.DataFrame:
     """`planned` and `success` for each project of the list, NaN where unknown."""
-    return front.assessment.case.tables["outcomes"].set_index("project").reindex(front.model.names)
+    return front.assessment.case.tables["outcomes"].set_index("project").reindex(front.model.projects["project"])
 
 
 def by_ranking(model: Model, merit: np.ndarray, feasible: np.ndarray) -> np.ndarray:
@@ -26,15 +26,15 @@ def by_ranking(model: Model, merit: np.ndarray, feasible: np.ndarray) -> np.ndar
         taken[position] = 1
         if not feasible[position]:
             all_taken = Constraint("forced", "", "at least", taken.sum(), taken, "forced")
-            has_room = taken @ model.projects["wells"].to_numpy() <= model.plan.wells
-            found = any_portfolio(under(model, [*model.constraints, all_taken]), Clock(5)).chosen if has_room else None
+            has_room = model.plan.wells is None or taken @ model.projects["wells"].to_numpy() <= model.plan.wells
+            found = any_portfolio(model.under([*model.bounds, all_taken]), Clock(5)).chosen if has_room else None
             taken[position], feasible = (0, feasible) if found is None else (1, found)
     return feasible
 
 
 def random_portfolios(model: Model, feasible: np.ndarray, count: int = RANDOM_PORTFOLIOS) -> np.ndarray:
     """Random walks that flip up to three projects a step. They tend to the uniform over what they can reach."""
-    problem, random, size = problem_of(model), np.random.default_rng(model.plan.seed), len(feasible)
+    problem, random, size = problem_of(model.linear(model.emv)), np.random.default_rng(model.plan.seed), len(feasible)
     walkers = np.tile(feasible, (count, 1))
     for _ in range(min(200 + 20 * size, _MOST_STEPS)):
         proposals = walkers.copy()
@@ -51,8 +51,8 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
     drills, chance = model.projects["wells"].to_numpy() > 0, model.projects["pos"].to_numpy()
     success = known_outcomes(front)["success"].to_numpy()
     found, is_known = (success == 1) & drills, ~np.isnan(success) & drills
-    choices = {
-        ("Recommended" if scope == "overall" else f"{scope.capitalize()}-risk pick"): front.portfolios[[position]]
+    choices = {"Recommended": start[None]} | {
+        f"The paper's {scope}{'' if scope == 'overall' else '-risk'} pick": front.portfolios[[position]]
         for (scope, rule), position in front.picks.items()
         if rule == "ideal"
     }

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan import Plan
-from drill_utils.case.schema import KINDS, RESERVE_UNITS
+from drill_utils.case.schema import KINDS
 from drill_utils.words import in_full, listing
 
 Sense = Literal["at least", "at most", "exactly"]
@@ -24,15 +24,18 @@ class Constraint:
     sense: Sense
     bound: float
     weights: np.ndarray
-    kind: Literal["count", "amount", "chance", "forced"]
+    kind: Literal["count", "amount", "chance", "forced", "rule"]
     per: np.ndarray | None = None
     projects: tuple[str, ...] = ()
+    reserve: str = ""
+    """Where it is a floor on an unrisked reserve."""
 
     def row(self) -> tuple[np.ndarray, float, float]:
         """Coefficients and inclusive limits, widened so that rounding never fails a bound met exactly."""
         if self.per is not None:
             return self.weights - self.bound * self.per, -_ROUNDING * float(self.per.max()), np.inf
-        margin = _ROUNDING * abs(self.bound) if self.kind == "amount" else 0
+        cancelling = -self.weights.clip(max=0).sum()
+        margin = _ROUNDING * (abs(self.bound) + cancelling) if self.kind == "amount" else 0
         lower = -np.inf if self.sense == "at most" else self.bound - margin
         return self.weights, lower, np.inf if self.sense == "at least" else self.bound + margin
 
@@ -55,20 +58,28 @@ class Constraint:
     @property
     def wording(self) -> str:
         """In the plan's own words."""
-        if self.kind == "forced":
+        if self.kind in ("forced", "rule"):
             return self.label
-        possible = self.weights.sum()
+        possible = self.weights.clip(min=0).sum()
         short = self.sense != "at most" and self.per is None and possible < self.bound
         whole_list = f"; the whole list has {in_full(float(f'{possible:.7g}'))}" if short else ""
         return f"{self.key} = {in_full(self.bound)} ({self.label}{whole_list})"
 
 
-def _forced(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
-    names, mandatory = projects["name"].to_numpy(), projects["mandatory"].to_numpy()
-    if mandatory.any():
-        wells, cost = (in_full(projects[column][mandatory].sum()) for column in ("wells", "cost"))
-        label = f"mandatory projects: {listing(names[mandatory])} (wells {wells}, cost {cost})"
-        yield Constraint("mandatory", label, "at least", int(mandatory.sum()), mandatory * 1.0, "forced")
+def unrisked(projects: pd.DataFrame, reserve: str) -> np.ndarray:
+    """As if all succeed but the wells known to be dry."""
+    is_dry = projects["drilled"].to_numpy() & (projects["pos"].to_numpy() == 0)
+    return np.where(is_dry, 0.0, projects[reserve].to_numpy(float))
+
+
+def _forced(projects: pd.DataFrame, plan: Plan, is_drilled: np.ndarray) -> Iterator[Constraint]:
+    names, is_mandatory = projects["project"].to_numpy(), projects["mandatory"].to_numpy()
+    if (is_forced := is_mandatory | is_drilled).any():
+        least = projects[is_forced].groupby("project", sort=False)[["wells", "cost"]].min()
+        kinds = [kind for kind, some in (("mandatory", is_mandatory), ("drilled", is_drilled)) if some.any()]
+        wells, cost = (in_full(least[column].sum()) for column in least)
+        label = f"{' and '.join(kinds)} projects: {listing(least.index)} (wells {wells}, cost {cost})"
+        yield Constraint("mandatory", label, "at least", len(least), is_forced * 1.0, "forced")
     for name in plan.include:
         yield Constraint("include", f"include {name}", "at least", 1, (names == name) * 1.0, "forced", None, (name,))
     for name in plan.exclude:
@@ -78,8 +89,10 @@ def _forced(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
 def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
     wells, chance, cost = (projects[column].to_numpy(float) for column in ("wells", "pos", "cost"))
     of_kind = {kind: (projects["kind"] == kind).to_numpy() for kind in KINDS}
-    yield Constraint("wells", "wells drilled", "exactly", plan.wells, wells, "count")
-    yield from _forced(projects, plan)
+    is_drilled = projects["drilled"].to_numpy()
+    if plan.wells is not None:
+        yield Constraint("wells", "wells drilled", "exactly", plan.wells, wells, "count")
+    yield from _forced(projects, plan, is_drilled)
     for scope, budget in plan.budget:
         if budget is not None:
             label = "total cost" if scope == "total" else f"cost of {scope}s"
@@ -87,14 +100,16 @@ def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
             yield Constraint(f"budget.{scope}", f"{label}, {plan.currency}", "at most", budget, spending, "amount")
     for reserve, floor in plan.min_reserves:
         if floor is not None:
-            label = f"{reserve.replace('_', ' ')}, {RESERVE_UNITS[reserve]}"
-            volumes = projects[reserve].to_numpy(float)
-            yield Constraint(f"min_reserves.{reserve}", label, "at least", floor, volumes, "amount")
+            label = f"{reserve.replace('_', ' ')}, {plan.units.of(reserve)}"
+            volumes = unrisked(projects, reserve)
+            yield Constraint(f"min_reserves.{reserve}", label, "at least", floor, volumes, "amount", reserve=reserve)
     if plan.min_mean_pos is not None:
         label = "mean chance per well"
         yield Constraint("min_mean_pos", label, "at least", plan.min_mean_pos, wells * chance, "chance", wells)
     if plan.low_pos.max_projects is not None and plan.low_pos.below is not None:
-        label, is_low = f"projects with a chance below {plan.low_pos.below:g}", chance < plan.low_pos.below
+        # A drilled well was a long shot or not when it was chosen, whatever it found.
+        when_chosen = np.where(is_drilled, projects["pos_before"], chance) if is_drilled.any() else chance
+        label, is_low = f"projects with a chance below {plan.low_pos.below:g}", when_chosen < plan.low_pos.below
         yield Constraint("low_pos.max_projects", label, "at most", plan.low_pos.max_projects, is_low * 1.0, "count")
     regions = projects["region"].to_numpy()
     for kind, minima in plan.min_projects:

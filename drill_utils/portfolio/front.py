@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from drill_utils import method
 from drill_utils.assessment.assess import Assessment
 from drill_utils.errors import InputError
 from drill_utils.portfolio.model import Model
-from drill_utils.portfolio.picks import picks_of, tiers_of
 from drill_utils.words import amount, counted
 
 
@@ -29,19 +29,26 @@ class Proof:
     stopped_by: str = ""
 
 
+def _unbeaten(cvar: np.ndarray) -> np.ndarray:
+    """The places, on a front of rising EMV, whose bad year is better than that of every richer one."""
+    best_richer = np.r_[np.maximum.accumulate(cvar[::-1])[::-1][1:], -np.inf]
+    return np.flatnonzero(cvar > best_richer + 1e-10 * np.abs(cvar).max())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
-    """What `solve` returns. Its public parts are those whose names have no leading underscore."""
+    """What `solve` returns. docs/reference.md names its public parts."""
 
     assessment: Assessment
     hypervolume_by_generation: tuple[float, ...]
     model: Model
-    portfolios: np.ndarray
+    searched: np.ndarray
+    """The portfolios that the search returned, by rising EMV."""
     proof: Proof
     method: str
 
     def __len__(self) -> int:
-        return len(self.portfolios)
+        return len(self._listed)
 
     def __repr__(self) -> str:
         return f"<Front of {self.assessment.case.name}. {self.status}>"
@@ -54,39 +61,73 @@ class Front:
     @property
     def status(self) -> str:
         """In words: how much is proved, and how far the rest could be from optimal."""
-        proof, size, money = self.proof, counted(len(self), "portfolio"), self.model.plan.currency
+        proof, size, money = self.proof, counted(len(self.searched), "portfolio"), self.model.plan.currency
+        scope = f" on the {self.model.scenarios.count:,} scenarios searched" if self.model.needs_scenarios else ""
         if proof.complete:
-            return f"Proved complete: {size}, and no other is better."
-        words = f"Best found by {self.method}: {size}, not proved complete."
-        if proof.stopped_by:
-            words += f" {proof.stopped_by} cut the search, so another run may differ."
-        if np.isfinite(proof.risk_gap):
-            top = f"could be up to {amount(proof.emv_gap)} higher" if proof.emv_gap else "is proved"
-            words += (
-                f" Proved optimal: {proof.optimal.sum():,} of them. At any EMV listed, risk could be at most "
-                f"{amount(proof.risk_gap)} ({money}) lower. The highest EMV {top}."
-            )
+            words = f"Proved complete{scope}: {size}, and no other is better{' on those' if scope else ''}."
+        else:
+            words = f"Best found by {self.method}{scope}: {size}, not proved complete."
+            if proof.stopped_by:
+                words += f" {proof.stopped_by} cut the search, so another run may differ."
+            if np.isfinite(proof.risk_gap):
+                top = f"could be up to {amount(proof.emv_gap)} higher" if proof.emv_gap else "is proved"
+                words += (
+                    f" Proved optimal: {proof.optimal.sum():,} of them. At any EMV listed, risk could be at most "
+                    f"{amount(proof.risk_gap)} ({money}) lower. The highest EMV {top}."
+                )
+        if len(self) < len(self.searched):
+            words += f" Listed: {len(self):,}. On fresh draws each of the others is no safer than a richer one."
         return words
 
     @cached_property
+    def points(self) -> np.ndarray:
+        """A line of (EMV, risk) for each portfolio of `searched`, as the search saw it."""
+        return np.array([(self.model.total_emv(chosen), self.model.risk(chosen)) for chosen in self.searched])
+
+    @cached_property
+    def _bad_years(self) -> pd.DataFrame:
+        return pd.DataFrame(self.model.fresh.bad_years(self.searched))
+
+    @cached_property
+    def _listed(self) -> np.ndarray:
+        """Safety that fresh draws do not bear out was only luck of the search's own, so it is not offered."""
+        is_downside = self.model.plan.risk == "downside"
+        return _unbeaten(self._bad_years["cvar"].to_numpy()) if is_downside else np.arange(len(self.searched))
+
+    @cached_property
+    def portfolios(self) -> np.ndarray:
+        return np.asarray(self.searched[self._listed])
+
+    @property
+    def optimal(self) -> np.ndarray:
+        return np.asarray(self.proof.optimal[self._listed])
+
+    @cached_property
     def emv(self) -> np.ndarray:
-        return np.array([self.model.total_emv(chosen) for chosen in self.portfolios])
+        return self.points[self._listed, 0]
+
+    @cached_property
+    def cvar(self) -> np.ndarray:
+        """From fresh draws."""
+        return np.asarray(self._bad_years["cvar"].to_numpy()[self._listed])
 
     @cached_property
     def risk(self) -> np.ndarray:
-        return np.array([self.model.risk(chosen) for chosen in self.portfolios])
-
-    @property
-    def points(self) -> np.ndarray:
-        return np.column_stack([self.emv, self.risk])
+        return 0.0 - self.cvar if self.model.plan.risk == "downside" else self.points[self._listed, 1]
 
     @cached_property
     def picks(self) -> dict[tuple[str, str], int]:
-        return picks_of(self.emv, self.risk)
+        """The paper's."""
+        return method.picks_of(self.emv, self.risk)
 
-    @property
+    @cached_property
+    def contenders(self) -> np.ndarray:
+        """The places of the portfolios that no other here beats in both EMV and bad year."""
+        return _unbeaten(self.cvar)
+
+    @cached_property
     def recommended(self) -> int:
-        return self.picks["overall", "ideal"]
+        return int(self.contenders[method.nearest_ideal(self.emv[self.contenders], -self.cvar[self.contenders])])
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -97,6 +138,7 @@ class Front:
         for (scope, rule), position in self.picks.items():
             labels[position].append(f"{scope} {rule}")
         measures = {"spread": model.spread, "outcome": model.outcome_risk}
+        bad_years = self._bad_years.iloc[self._listed].reset_index(drop=True)
         return pd.DataFrame(
             {
                 "portfolio": np.arange(1, len(self) + 1),
@@ -104,9 +146,9 @@ class Front:
                 "risk": self.risk,
                 "proved": self.proved,
                 "projects": ["; ".join(names[chosen]) for chosen in portfolios],
-                "tier": tiers_of(self.risk),
+                "tier": method.tiers_of(self.risk),
                 "picks": ["; ".join(label) for label in labels],
-                "optimal": self.proof.optimal,
+                "optimal": self.optimal,
                 **{
                     f"{name}_risk": self.risk if name == model.plan.risk else [measure(x) for x in portfolios]
                     for name, measure in measures.items()
@@ -114,6 +156,9 @@ class Front:
                 "cost": [cost[chosen].sum() for chosen in portfolios],
                 "traps": (portfolios & is_trap).sum(axis=1),
                 "appraisals": (portfolios & ~is_trap).sum(axis=1),
+                **{name: bad_years[name] for name in ("cvar", "p90", "chance_of_loss")},
+                "recommended": np.arange(len(self)) == self.recommended,
+                "cvar_error": bad_years["cvar_error"],
             }
         )
 

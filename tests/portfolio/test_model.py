@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
-from drill_utils.portfolio.covariance import success_covariance
 from drill_utils.portfolio.model import Model
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
@@ -14,7 +13,7 @@ from tests.support.cases import case_of, random_tables
 def test_any_portfolio_is_reported_as_plain_code_finds_it(seed):
     table, plan = random_tables(seed, tightness=0.7)
     case, projects = case_of(plan, projects=table), table.to_dict("records")
-    model, chosen = Model.of(assess(case).table, case.plan), np.random.default_rng(seed).random(len(table)) < 0.5
+    model, chosen = Model.of(assess(case)), np.random.default_rng(seed).random(len(table)) < 0.5
     members = [project for project, is_in in zip(projects, chosen, strict=True) if is_in]
     report = model.report(chosen)
     assert set(report["key"][~report["met"]]) == plain.broken(members, projects, plan)
@@ -30,11 +29,3 @@ def test_values_bounds_and_slacks_of_a_typed_portfolio(front_2023):
     assert report.loc["min_mean_pos", "value"] == pytest.approx((0.53 + 2 * 0.609) / 3)
     with pytest.raises(InputError, match="Did you mean 'QL3'"):
         front_2023.check(["QL33"])
-
-
-@given(
-    st.lists(st.sampled_from([0, 1, 0.5, 1e-4, 0.1, 0.37, 0.9, 0.999]), min_size=2, max_size=2), st.floats(0.001, 0.99)
-)
-def test_covariance_equals_the_integral_over_shared_luck(chances, correlation):
-    expected = plain.both_succeed(*chances, correlation) - chances[0] * chances[1]
-    assert success_covariance(np.array(chances, float), correlation)[0, 1] == pytest.approx(expected, abs=1e-11)

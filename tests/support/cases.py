@@ -98,3 +98,31 @@ def random_tables(seed, most=11, tightness=0.25):
         if sometimes() and sometimes():
             plan[key] = [str(random.choice(projects["name"]))]
     return projects, plan
+
+
+def random_rules(seed, most=8):
+    """`random_tables` with limits, groups, prerequisites, shares and mean targets, and half the time no well count."""
+    projects, plan = random_tables(seed, most, tightness=0.08)
+    random, size = np.random.default_rng([seed, 1]), len(projects)
+    names = list(projects["name"])
+    projects = projects.assign(
+        rig_days=random.integers(-1, 9, size) * 10,
+        quarter=random.choice(["Q1", "Q2", "Q3"], size),
+        one_of=np.where(projects["mandatory"], "", random.choice(["", "", "", "g", "h"], size)),
+        all_of=random.choice(["", "", "", "", "", "w", "v"], size),
+        requires=["; ".join(dict.fromkeys(random.choice(names, random.choice([0, 0, 0, 0, 1, 2])))) for _ in names],
+        interest_options=random.choice(["", "", "", "100%; 50%", "100%; 50%; 25%", "40%"], size),
+    )
+    if random.random() < 0.5:
+        del plan["wells"]
+    quarters = [str(quarter) for quarter in projects["quarter"][:2]]
+    limits = {
+        "rig_days": {"max": int(random.integers(0, 5 * size)) * 10},
+        "spend": {"column": "cost", "where": {"quarter": quarters}, "max": float(projects["cost"].sum() / 2)},
+        "count": {"column": "projects", "where": {"region": [str(projects["region"][0])]}, "min": 1, "max": 3},
+        "drilling": {"column": "wells", "min": 1, "max": size},
+    }
+    targets = {"discoveries": {"amount": 0.5}, "predicted_oil": {"amount": 0.1}, "value": {"amount": 0}}
+    for key, entries, often in (("limits", limits, 0.4), ("targets", targets, 0.15)):
+        plan[key] = {name: entry for name, entry in entries.items() if random.random() < often}
+    return projects, plan

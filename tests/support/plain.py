@@ -49,8 +49,14 @@ def objectives(chosen, plan):
 
 def broken(chosen, projects, plan):
     """The keys of the bounds that a portfolio breaks."""
-    names, wells = {project["name"] for project in chosen}, sum(project["wells"] for project in chosen)
-    met = {"wells": wells == plan["wells"], "mandatory": all(p["name"] in names for p in projects if p["mandatory"])}
+    names, wells = (
+        {project.get("project", project["name"]) for project in chosen},
+        sum(project["wells"] for project in chosen),
+    )
+    met = {
+        "wells": wells == plan.get("wells", wells),
+        "mandatory": all(p["name"] in names for p in projects if p["mandatory"]),
+    }
     met |= {"include": names >= set(plan.get("include", ())), "exclude": not names & set(plan.get("exclude", ()))}
     for scope, budget in plan.get("budget", {}).items():
         met[f"budget.{scope}"] = sum(p["cost"] for p in chosen if scope in ("total", p["kind"])) <= budget * (1 + 1e-11)
@@ -65,15 +71,52 @@ def broken(chosen, projects, plan):
             met[f"min_projects.{kind}.{region}"] = (
                 sum((p["kind"], p["region"]) == (kind, region) for p in chosen) >= least
             )
-    return {key for key, is_met in met.items() if not is_met}
+    return {key for key, is_met in (met | own_rules(chosen, projects, plan, names)).items() if not is_met}
+
+
+def own_rules(chosen, projects, plan, names):
+    met = {}
+    for name, limit in plan.get("limits", {}).items():
+        covered = [p for p in chosen if all(p[key] in values for key, values in limit.get("where", {}).items())]
+        column = limit.get("column", name)
+        total = len(covered) if column == "projects" else sum(p[column] for p in covered)
+        met[f"limits.{name}.min"] = total >= limit.get("min", -math.inf) - 1e-11 * abs(total)
+        met[f"limits.{name}.max"] = total <= limit.get("max", math.inf) + 1e-11 * abs(total)
+    for name, target in plan.get("targets", {}).items():
+        if "chance" not in target:
+            sizes = (p["pos"] * (p["wells"] > 0 if name == "discoveries" else p[name]) for p in chosen)
+            mean = objectives(chosen, plan | {"risk": "spread"})[0] if name == "value" else sum(sizes)
+            met[f"targets.{name}.amount"] = mean >= target["amount"] - 1e-11 * abs(mean)
+    for project in projects:
+        for rule in ("one_of", "all_of"):
+            if group := project.get(rule):
+                taken = [p["name"] in names for p in projects if p[rule] == group]
+                met[f"{rule}.{group}"] = sum(taken) <= 1 if rule == "one_of" else len(set(taken)) == 1
+        if project.get("requires") and project["name"] in names:
+            met[f"requires.{project['name']}"] = names >= set(project["requires"].split("; "))
+    return met
+
+
+def options(project):
+    """The project at each share on offer."""
+    if not project.get("interest_options"):
+        return [project]
+    scaling = [key for key in project if key in ("cost", "npv") or key.endswith(("_oil", "_gas"))]
+    return [
+        project
+        | {key: project[key] * float(share[:-1]) / 100 for key in scaling}
+        | {"project": project["name"], "name": project["name"] + ("" if share == "100%" else f" ({share})")}
+        for share in project["interest_options"].split("; ")
+    ]
 
 
 def subsets(projects):
-    return (chosen for size in range(len(projects) + 1) for chosen in itertools.combinations(projects, size))
+    groups = (group for size in range(len(projects) + 1) for group in itertools.combinations(projects, size))
+    return (chosen for group in groups for chosen in itertools.product(*map(options, group)))
 
 
 def feasible(projects, plan):
-    right_wells = (chosen for chosen in subsets(projects) if sum(p["wells"] for p in chosen) == plan["wells"])
+    right_wells = (c for c in subsets(projects) if plan.get("wells") in (None, sum(p["wells"] for p in c)))
     return [chosen for chosen in right_wells if not broken(chosen, projects, plan)]
 
 
@@ -94,7 +137,7 @@ def enumerated_front(projects, plan):
 
 def assert_sound(front, projects, plan):
     """Every portfolio of a front meets every bound, and its objectives are right."""
-    by_name = {project["name"]: project for project in projects}
+    by_name = {option["name"]: option for project in projects for option in options(project)}
     for row in front.table.itertuples():
         chosen = [by_name[name] for name in row.projects.split("; ") if name]
         assert broken(chosen, projects, plan) == set()

@@ -8,6 +8,7 @@ import pandas as pd
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.plan import Plan
 from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.scenarios import Outcomes
 from drill_utils.solvers.solve import require_portfolio
 from drill_utils.views.drawing import (
     GREEN,
@@ -20,6 +21,11 @@ from drill_utils.views.drawing import (
 )
 from drill_utils.views.page import Block, View, callout, small_print, table
 from drill_utils.words import amount, counted
+
+
+def model_of(assessment: Assessment) -> Model:
+    """The objectives and bounds of a case, to score portfolios with. The reference names its public parts."""
+    return Model.of(assessment)
 
 
 def candidates(assessment: Assessment) -> View:
@@ -81,43 +87,50 @@ def two_risks() -> View:
     return View(table(pd.DataFrame(rows, columns=list(headers)), headers))
 
 
-def constraint_table(model: Model, chosen: np.ndarray) -> Block:
-    headers = {
-        "constraint": "Constraint",
-        "value": "Value",
-        "sense": "Must be",
-        "bound": "Bound",
-        "slack": "Slack",
-        "met": "Met",
-    }
-    report = model.report(chosen).assign(constraint=lambda rows: rows["constraint"].str.partition(": ")[0])
-    return table(report, headers, mixed=("value", "bound", "slack"))
+def constraint_table(model: Model, chosen: np.ndarray, years: Outcomes | None = None) -> Block:
+    report = model.report(chosen, years)
+    headers = {"constraint": "Constraint", "value": "Value", "sense": "Must be", "bound": "Bound", "slack": "Slack"}
+    headers |= {"met": "Met"} | ({"real_chance": "Real chance"} if report["real_chance"].notna().any() else {})
+    brief = [
+        label.partition(": ")[0] if key == "mandatory" else label
+        for key, label in zip(report["key"], report["constraint"], strict=True)
+    ]
+    return table(report.assign(constraint=brief), headers, chances=["real_chance"], mixed=("value", "bound", "slack"))
+
+
+def _by_highest_emv(model: Model) -> np.ndarray:
+    """With no well count: those that pay, as far as the total budget goes."""
+    projects, plan, chosen = model.projects, model.plan, np.zeros(len(model.emv), bool)
+    is_forced = (projects["mandatory"] | projects["drilled"]).to_numpy()
+    size, room = (projects["cost"], plan.budget.total) if plan.wells is None else (projects["wells"], plan.wells)
+    for option in np.lexsort((-model.emv, ~is_forced)):
+        fits = room is None or size[chosen].sum() + size.iloc[option] <= room
+        is_wanted = is_forced[option] or (fits and (plan.wells is not None or model.emv[option] > 0))
+        chosen[option] = is_wanted and model.links.project[option] not in model.links.project[chosen]
+    return chosen
 
 
 def check_portfolio(assessment: Assessment, portfolio: str | Iterable[str] | None = None) -> View:
     """Any list of projects against every constraint. Without one, those of highest EMV that fill the wells."""
-    model = Model.of(assessment.table, assessment.case.plan)
-    if portfolio:
-        chosen, title = model.portfolio(portfolio), "Your portfolio"
-    else:
-        chosen, title = np.zeros(len(model.emv), bool), "Taking the mandatory projects, then the highest EMVs"
-        wells, mandatory = model.projects["wells"].to_numpy(), model.projects["mandatory"].to_numpy()
-        for project in np.lexsort((-model.emv, ~mandatory)):
-            chosen[project] = mandatory[project] or wells[chosen].sum() + wells[project] <= model.plan.wells
-    broken = sum(not constraint.is_met(chosen) for constraint in model.constraints)
+    model = Model.of(assessment)
+    chosen = model.portfolio(portfolio) if portfolio else _by_highest_emv(model)
+    title = "Your portfolio" if portfolio else "Taking the mandatory projects, then the highest EMVs"
+    years = model.fresh.run(chosen)
+    report = model.report(chosen, years)
+    broken = int((~report["met"]).sum())
     return View(
         callout(
             f"{title}: {counted(chosen.sum(), 'project')}, EMV {amount(model.total_emv(chosen))}, spread risk "
-            f"{amount(model.spread(chosen))}, outcome risk {amount(model.outcome_risk(chosen))} "
-            f"({model.plan.currency}). "
+            f"{amount(model.spread(chosen))}, outcome risk {amount(model.outcome_risk(chosen))}, bad year "
+            f"{amount(years.summary()['cvar'])} ({model.plan.currency}). "
             + (f"It breaks {counted(broken, 'constraint')}." if broken else "It meets every constraint."),
             RED if broken else GREEN,
         ),
-        constraint_table(model, chosen),
+        constraint_table(model, chosen, years) if len(report) else "This plan sets no bound.",
     )
 
 
 def feasibility(assessment: Assessment) -> View:
     """Whether any portfolio exists. If none does, the error names the conflict and its fixes."""
-    require_portfolio(Model.of(assessment.table, assessment.case.plan))
+    require_portfolio(Model.of(assessment))
     return View(callout("At least one portfolio meets every constraint of this plan.", GREEN))
