@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 from IPython.display import display
 
 from drill_utils.assessment.assess import Assessment
@@ -16,7 +17,8 @@ from drill_utils.solvers.exact.conflict import Conflict, Fix
 from drill_utils.solvers.solve import ImpossiblePlanError, solve
 from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, RED, SKY, short, standing
 from drill_utils.views.explorer import panels
-from drill_utils.views.explorer.controls import Controls, label
+from drill_utils.views.explorer.bound import label
+from drill_utils.views.explorer.controls import Controls
 from drill_utils.views.explorer.live import LiveSolver, Result
 from drill_utils.views.explorer.plot import FrontPlot
 from drill_utils.views.page import View, bullets, paragraph
@@ -27,18 +29,23 @@ from drill_utils.words import counted
 _PROVED, _UNPROVED, _BUSY = "#00785a", "#9a6700", "#666666"
 _SCENARIO_COLOURS = (BLUE, ORANGE, INK, SKY)
 _BASELINE = "Baseline"
+_RECOMMENDED = ("our", "recommendation")
+
+
+def _picks_of(front: Front) -> dict[tuple[str, str], int]:
+    return {_RECOMMENDED: front.recommended} | front.picks
 
 
 class Explorer:
     def __init__(self, start: Front | Assessment) -> None:
-        self._base = self._current = start.assessment if isinstance(start, Front) else start
+        self._base = self._marked = self._current = start.assessment if isinstance(start, Front) else start
         self._front: Front | None = None
         """The front of the plan on the controls; None while there is none."""
         self._last: Front | None = None
         self._decision: Decision | None = None
         self._scenarios: dict[str, Decision] = {}
         self._version, self._is_final, self._is_updating, self._fault = 0, False, False, ""
-        self._pick: tuple[str, str] | None = ("overall", "ideal")
+        self._pick: tuple[str, str] | None = _RECOMMENDED
         self._solver = LiveSolver(self._show)
         self._controls = Controls(self._base, self._plan_changed)
         self._widget = self._build_page()
@@ -57,7 +64,7 @@ class Explorer:
         self._obstacle = widgets.VBox(layout={"height": "270px", "overflow": "auto", "display": "none"}).add_class(
             "drill-obstacle"
         )
-        self._picks = widgets.Dropdown(layout={"width": "200px", "flex": "none"}).add_class("drill-picks")
+        self._picks = widgets.Dropdown(layout={"width": "230px", "flex": "none"}).add_class("drill-picks")
         self._picks.observe(self._picked, "value")
         reset = widgets.Button(
             description="Reset",
@@ -104,14 +111,21 @@ class Explorer:
         with self._solver.lock:
             self._front, self._is_final, self._fault = None, False, ""
             try:
-                self._current = self._base.changed(self._controls.overrides())
+                self._current = self._as_marked().changed(self._controls.overrides())
             except InputError as error:
                 self._solver.cancel()
                 self._fault = str(error).replace("override, key ", "")
                 self._show_obstacle("Check the value", View(self._fault))
                 return
             self._badge.value, self._plot.is_stale = panels.badge("Solving…", _BUSY), True
-            self._solver.submit(self._current, None if self._last is None else self._last.portfolios)
+            self._solver.submit(self._current, self._last)
+
+    def _as_marked(self) -> Assessment:
+        """Kept between changes of a bound, so that its simulated years are too."""
+        marks = self._controls.drilled()
+        if marks != panels.results_of(self._marked.case):
+            self._marked = self._base.with_results(pd.DataFrame(marks.items(), columns=["project", "success"]))
+        return self._marked
 
     def _show(self, result: Result, is_final: bool) -> None:
         self._is_final = is_final
@@ -135,7 +149,9 @@ class Explorer:
             self._draw(front)
             self._plot.is_stale = False
             # A pick is followed from plan to plan; a clicked point keeps its risk.
-            self._select(front, front.picks.get(self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin())))
+            self._select(
+                front, _picks_of(front).get(self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin()))
+            )
         standing_now = "Proved" if front.proved else "Best found" if self._is_final else "Best found, improving"
         self._badge.value = panels.badge(
             f"{standing_now}: {counted(len(front), 'portfolio')}", _PROVED if front.proved else _UNPROVED
@@ -167,6 +183,7 @@ class Explorer:
                 button_style="" if offers else "primary",
                 layout={"width": "70px", "flex": "none"},
             )
+            button.disabled = not fix.overrides  # A rule stands in the projects table, which only the analyst edits.
             button.on_click(lambda _, fix=fix: self._apply(fix))
             words = label(f"{'Or ' if offers else 'Smallest fix: '}{fix.wording}")
             offers.append(widgets.HBox([button, words], layout={"align_items": "center", "flex": "none"}))
@@ -174,18 +191,18 @@ class Explorer:
         self._show_obstacle("No portfolio", reasons, *offers)
 
     def _apply(self, fix: Fix) -> None:
-        self._controls.load(self._current.case.changed(fix.overrides).plan)
+        self._controls.load(self._current.case.changed(fix.overrides))
         self._plan_changed()
 
     def _reset(self) -> None:
-        self._pick = ("overall", "ideal")
+        self._pick = _RECOMMENDED
         self._go_to(self._base, self._first)
 
     def _go_to(self, assessment: Assessment, result: Result) -> None:
         with self._solver.lock:
             self._solver.cancel()
             self._current, self._fault = assessment, ""
-            self._controls.load(assessment.case.plan)
+            self._controls.load(assessment.case)
             self._show(result, True)
 
     def _set_options(self, dropdown: Any, options: list[tuple[str, Any]], value: Any) -> None:
@@ -195,14 +212,13 @@ class Explorer:
         self._is_updating = False
 
     def _select(self, front: Front, position: int) -> None:
-        earlier, self._decision = self._decision, Decision(front, position + 1)
-        if earlier is not None and earlier.front.assessment is front.assessment:
-            self._decision.simulator = earlier.simulator
+        self._decision = Decision(front, position + 1)
         self._plot.selected = position
         options: list[tuple[str, Any]] = [
-            (f"{s.capitalize()}, {rule}: no. {p + 1}", (s, rule)) for (s, rule), p in front.picks.items()
+            (("Recommended" if pick == _RECOMMENDED else f"Paper's {' '.join(pick)}") + f": no. {place + 1}", pick)
+            for pick, place in _picks_of(front).items()
         ]
-        is_pick = self._pick in front.picks
+        is_pick = self._pick in _picks_of(front)
         self._set_options(
             self._picks,
             options if is_pick else [(f"No. {position + 1}", ()), *options],
@@ -212,7 +228,7 @@ class Explorer:
         self._details["Portfolio"].value = View(
             panels.portfolio(decision), panels.changes(decision, self._scenarios.get(_BASELINE))
         ).__html__()
-        self._details["Slack"].value = constraint_table(front.model, decision.chosen).html
+        self._details["Slack"].value = constraint_table(front.model, decision.chosen, decision.years).html
         self._details["Outcomes"].value = panels.outcomes(decision).__html__()
 
     def _clicked(self, click: dict[str, int]) -> None:
@@ -225,8 +241,8 @@ class Explorer:
         with self._solver.lock:
             if not self._is_updating and change["new"]:
                 self._pick = change["new"]
-                if self._front is not None and self._pick in self._front.picks:
-                    self._select(self._front, self._front.picks[self._pick])
+                if self._front is not None and self._pick in (picks := _picks_of(self._front)):
+                    self._select(self._front, picks[self._pick])
 
     def _keep_scenario(self) -> None:
         with self._solver.lock:

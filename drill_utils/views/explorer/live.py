@@ -26,7 +26,12 @@ class LiveSolver:
         with self.lock:
             self._cancelled.set()
 
-    def submit(self, assessment: Assessment, known: np.ndarray | None) -> None:
+    def submit(self, assessment: Assessment, last: Front | None) -> None:
+        """The `last` front gives the search its start, unless other wells are drilled, which may settle shares."""
+        is_alike = last is not None and last.assessment.case.tables["drilled"]["project"].equals(
+            assessment.case.tables["drilled"]["project"]
+        )
+        known = last.searched if last is not None and is_alike else None
         with self.lock:
             self._cancelled.set()
             self._cancelled = threading.Event()

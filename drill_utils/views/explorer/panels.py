@@ -1,15 +1,17 @@
 """What the explorer says of the selected portfolio and of the kept scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.plan import Plan, settings_of
+from drill_utils.case.case import Case
+from drill_utils.case.plan import settings_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
-from drill_utils.views.drawing import BLUE, RED
+from drill_utils.portfolio.targets import measure_label
+from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.page import Block, View, paragraph, table
 from drill_utils.views.report.outcomes import reserve_table
 from drill_utils.words import amount, in_full, listing, simulated_chance
@@ -27,8 +29,16 @@ def _setting(value: object) -> str:
     return in_full(value) if isinstance(value, int | float) else "none" if value is None else str(value)
 
 
-def _differing(plans: list[Plan]) -> dict[str, list[str]]:
-    settings = [settings_of(plan) for plan in plans]
+def results_of(case: Case) -> dict[str, int]:
+    return {name: int(success) for name, success in case.tables["drilled"][["project", "success"]].to_numpy()}
+
+
+def _differing(decisions: Iterable[Decision]) -> dict[str, list[str]]:
+    settings = [
+        settings_of(case.plan)
+        | {f"result of {name}": ("dry", "discovery")[works] for name, works in results_of(case).items()}
+        for case in (decision.front.assessment.case for decision in decisions)
+    ]
     values = {key: [_setting(each.get(key)) for each in settings] for each in settings for key in each}
     return {key: row for key, row in values.items() if len(set(row)) > 1}
 
@@ -37,6 +47,7 @@ def _figures(decision: Decision) -> dict[str, float]:
     model, chosen = decision.front.model, decision.chosen
     return {
         "EMV": model.total_emv(chosen),
+        "bad year": decision.outcomes()["cvar"],
         "spread risk": model.spread(chosen),
         "outcome risk": model.outcome_risk(chosen),
         "cost": decision.projects["cost"].sum(),
@@ -48,6 +59,7 @@ def portfolio(decision: Decision) -> View:
     projects = decision.projects
     return View(
         paragraph(f"{decision.title.capitalize()}: {figures}", "font-weight:600"),
+        _histogram(decision),
         *(
             f"{kind.capitalize()}s ({len(names)}): {listing(names, _ALL)}"
             for kind in KINDS
@@ -59,31 +71,38 @@ def portfolio(decision: Decision) -> View:
 def changes(decision: Decision, baseline: Decision | None) -> View:
     if baseline is None:
         return View("The case's own plan has no portfolio to compare with.")
-    names, now, before = decision.front.model.names, decision.chosen, baseline.chosen
-    moved = _differing([baseline.front.model.plan, decision.front.model.plan])
+    now, before, moved = decision.projects["name"], baseline.projects["name"], _differing([baseline, decision])
     earlier = _figures(baseline)
     shifts = [
         f"{name} {'+' if value > earlier[name] else ''}{amount(value - earlier[name])}"
         for name, value in _figures(decision).items()
     ]
+    if not moved and set(now) == set(before):
+        return View("This is the recommendation under the case's own plan.")
     return View(
         paragraph(f"Against the baseline's recommendation: {', '.join(shifts)}", "font-weight:600"),
-        f"Added: {listing(names[now & ~before], _ALL)}",
-        f"Dropped: {listing(names[before & ~now], _ALL)}",
+        f"Added: {listing(now[~now.isin(before)], _ALL)}",
+        f"Dropped: {listing(before[~before.isin(now)], _ALL)}",
         f"Plan: {'; '.join(f'{key} {old} → {new}' for key, (old, new) in moved.items()) or 'unchanged'}",
     )
 
 
-def _histogram(values: np.ndarray, currency: str) -> Block:
-    counts, edges = np.histogram(values, 50)
+def _histogram(decision: Decision) -> Block:
+    """The rare best years would squeeze the rest into a corner, so they share the last bar."""
+    values, currency = decision.years.value, decision.front.model.plan.currency
+    top, bad_edge = np.quantile(values, [0.995, 0.1])
+    centre, reach = (top + values.min()) / 2, max((top - values.min()) / 2, 1e-6 * abs(top)) or 1
+    counts, edges = np.histogram(values.clip(centre - reach, centre + reach), 50, (centre - reach, centre + reach))
+    middles = (edges[1:] + edges[:-1]) / 2
+    colours = np.select([middles < 0, middles < bad_edge], [RED, ORANGE], BLUE)
     bars = "".join(
         f'<rect x="{2 * place}%" y="{62 - height:.1f}" width="1.85%" height="{height:.1f}" opacity=".7" '
-        f'fill="{RED if edges[place] + edges[place + 1] < 0 else BLUE}"/>'
+        f'fill="{colours[place]}"/>'
         for place, height in enumerate(60 * counts / counts.max())
     )
     marks = (
         ("0%", "start", amount(edges[0])),
-        ("50%", "middle", f"Value ({currency})"),
+        ("50%", "middle", f"Value of a year ({currency}); orange is the worst tenth, red a loss"),
         ("100%", "end", amount(edges[-1])),
     )
     texts = "".join(
@@ -97,8 +116,7 @@ def _histogram(values: np.ndarray, currency: str) -> Block:
 
 
 def outcomes(decision: Decision) -> View:
-    years = decision.simulator.run(decision.chosen)
-    summary = years.summary()
+    summary = decision.outcomes()
     quantiles = ", ".join(f"{name.upper()} {amount(summary[name])}" for name in ("p90", "p50", "p10"))
     return View(
         paragraph(
@@ -106,7 +124,11 @@ def outcomes(decision: Decision) -> View:
             f"{summary['discoveries']:.1f} discoveries",
             "font-weight:600",
         ),
-        _histogram(years.value, decision.front.model.plan.currency),
+        *(
+            f"Target of {in_full(row.amount)} ({measure_label(decision.front.model.plan, row.target)}): reached with a "
+            f"chance of {simulated_chance(row.chance)}."
+            for row in decision.targets().itertuples()
+        ),
         reserve_table(decision),
     )
 
@@ -114,12 +136,13 @@ def outcomes(decision: Decision) -> View:
 def side_by_side(scenarios: Mapping[str, Decision]) -> View:
     """A column per scenario: the settings that differ, and the portfolio that was selected when it was kept."""
     decisions = list(scenarios.values())
-    rows = _differing([decision.front.model.plan for decision in decisions])
+    rows = _differing(decisions)
     rows["front"] = [f"{len(d.front):,}, {'proved' if d.front.proved else 'best found'}" for d in decisions]
     rows["portfolio"] = [str(decision.number) for decision in decisions]
     figures = [_figures(decision) | {"P90": decision.outcomes()["p90"]} for decision in decisions]
     rows |= {name: [amount(each[name]) for each in figures] for name in figures[0]}
-    common = np.all([decision.chosen for decision in decisions], axis=0)
-    rows["not in all"] = [listing(d.front.model.names[d.chosen & ~common], 12) for d in decisions]
+    held = [decision.projects["name"] for decision in decisions]
+    common = set.intersection(*map(set, held))
+    rows["not in all"] = [listing(names[~names.isin(common)], 12) for names in held]
     columns = {"item": ""} | {str(place): name for place, name in enumerate(scenarios)}
     return View(table(pd.DataFrame([[item, *cells] for item, cells in rows.items()], columns=list(columns)), columns))

@@ -73,7 +73,7 @@ function render({ model, el }) {
       spots = layer.emv.map((emv, point) => [x.at(layer.risk[point]), y.at(emv)]);
       spots.forEach(([cx, cy], point) => {
         const dot = add(group, "circle", { cx, cy, r: spots.length > 300 ? 2 : 3.2, fill: layer.colours[point] });
-        if (isFront) add(dot, "title", {}, `No. ${point + 1}: EMV ${written(layer.emv[point])}, risk ${written(layer.risk[point])}`);
+        if (isFront) add(dot, "title", {}, `No. ${point + 1}: EMV ${written(layer.emv[point])}, ${scene.measure} ${written(layer.risk[point])}`);
       });
     }
     ring = add(svg, "circle", { class: "ring", r: 7 });

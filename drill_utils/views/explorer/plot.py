@@ -5,8 +5,8 @@ from pathlib import Path
 import anywidget
 import traitlets
 
+from drill_utils.method import tiers_of
 from drill_utils.portfolio.front import Front
-from drill_utils.portfolio.picks import tiers_of
 from drill_utils.views.drawing import TIER_COLOURS, risk_label
 
 _HERE = Path(__file__).parent
@@ -14,7 +14,7 @@ _HERE = Path(__file__).parent
 
 def layer(name: str, front: Front, measure: str, colour: str | None = None) -> dict[str, object]:
     """Without a colour, the points take their tiers'."""
-    risk = front.risk if measure == front.model.plan.risk else front.table[f"{measure}_risk"]
+    risk = front.table["cvar" if measure == "downside" else f"{measure}_risk"]
     colours = [colour or TIER_COLOURS[tier] for tier in tiers_of(front.risk)]
     return {"name": name, "risk": risk.tolist(), "emv": front.emv.tolist(), "colours": colours}
 
@@ -35,5 +35,6 @@ class FrontPlot(anywidget.AnyWidget):
             "behind": [layer(name, other, plan.risk, colour) for name, other, colour in behind],
             "tiers": {f"{tier.capitalize()} risk": colour for tier, colour in TIER_COLOURS.items()},
             "across": risk_label(plan),
+            "measure": "bad year" if plan.risk == "downside" else "risk",
             "up": f"EMV ({plan.currency})",
         }
