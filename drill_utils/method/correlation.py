@@ -17,6 +17,11 @@ def _labelled_like(table: Any, values: np.ndarray) -> Any:
     return pd.DataFrame(values, table.index, table.columns) if isinstance(table, pd.DataFrame) else values
 
 
+def _unit_diagonal(matrix: np.ndarray) -> np.ndarray:
+    scale = np.sqrt(np.diag(matrix))
+    return matrix / np.outer(scale, scale)
+
+
 def repair_correlation(matrix: Table) -> Table:
     """Raise the eigenvalues to 1e-6, rebuild, and rescale to a unit diagonal. A valid matrix is unchanged.
 
@@ -28,9 +33,7 @@ def repair_correlation(matrix: Table) -> Table:
     values = np.array(matrix, float)
     eigenvalues, vectors = np.linalg.eigh(values)
     if eigenvalues[0] < _LEAST_EIGENVALUE:
-        rebuilt = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
-        scale = np.sqrt(np.diag(rebuilt))
-        values = rebuilt / np.outer(scale, scale)
+        values = _unit_diagonal((vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T)
     return _labelled_like(matrix, values)
 
 
@@ -58,7 +61,9 @@ def iman_conover(draws: Table, correlation: np.ndarray | pd.DataFrame, seed: See
     columns = np.asarray(draws, float).T
     scores = np.random.default_rng(seed).standard_normal(columns.shape)
     wanted = np.linalg.cholesky(repair_correlation(2 * np.sin(np.pi * np.asarray(correlation) / 6)))
-    accidental = np.linalg.cholesky(repair_correlation(np.atleast_2d(np.corrcoef(scores))))
+    sums = scores.sum(axis=1)
+    products = scores @ scores.T - np.outer(sums, sums) / len(draws)
+    accidental = np.linalg.cholesky(repair_correlation(_unit_diagonal(products)))
     orders = _rising_order(wanted @ np.linalg.inv(accidental) @ scores)
     rising = columns if (columns[:, 1:] >= columns[:, :-1]).all() else np.sort(columns)
     for reordered, order, values in zip(scores, orders, rising, strict=True):

@@ -40,16 +40,21 @@ def pert_mean(low: Any, mode: Any, high: Any) -> Any:
     return mode + ((low - mode) + (high - mode)) / 6
 
 
-def triangle_quantiles(levels: ArrayLike, low: Any, mode: Any, high: Any) -> np.ndarray:
+def triangle_quantiles(levels: ArrayLike, low: float, mode: float, high: float) -> np.ndarray:
     """The value at each level `u` [2]: `a + √(u(c−a)(b−a))` up to the mode, then `c − √((1−u)(c−a)(c−b))`.
 
     >>> triangle_quantiles([0, 0.75, 1], 0.2, 0.5, 0.6)
     array([0.2, 0.5, 0.6])
     """
-    u, width = np.asarray(levels, float), high - low
-    is_below = u * width < mode - low
-    distance = np.sqrt(np.where(is_below, u * (width * (mode - low)), (1 - u) * (width * (high - mode))))
-    return np.where(is_below, low + distance, high - distance)
+    u, width = np.atleast_1d(np.asarray(levels, float)), high - low
+    if (u[1:] < u[:-1]).any():  # In rising order each side is one slice, which is twice as quick.
+        return triangle_quantiles(np.sort(u), low, mode, high)[u.argsort().argsort()]
+    peak = np.searchsorted(u, (mode - low) / (width or 1))
+    values = np.concatenate([u[:peak] * (width * (mode - low)), (1 - u[peak:]) * (width * (high - mode))])
+    np.sqrt(values, out=values)
+    values[:peak] += low
+    np.subtract(high, values[peak:], out=values[peak:])
+    return values
 
 
 def _pert_shape(share_below_mode: Any) -> tuple[Any, Any]:
@@ -73,10 +78,10 @@ def widen(p90: Any, mode: Any, p10: Any, distribution: str = "triangular") -> Tr
     """
     share = np.full(np.shape(mode), 0.5)  # Of the whole width that lies below the mode. Found by halving.
     for step in 0.5 ** np.arange(2, 52):
-        below, above = (
-            special.betaincinv(*_pert_shape(share), u) if distribution == "pert" else triangle_quantiles(u, 0, share, 1)
-            for u in (0.1, 0.9)
-        )
+        if distribution == "pert":
+            below, above = (special.betaincinv(*_pert_shape(share), level) for level in (0.1, 0.9))
+        else:  # Sound for the shares of 0.1 to 0.9 that put the mode between P90 and P10.
+            below, above = np.sqrt(0.1 * share), 1 - np.sqrt(0.1 * (1 - share))
         width = (p10 - p90) / (above - below)
         share = share + np.where((share - below) * width < mode - p90, step, -step)
     return Triangle(mode - share * width, mode, mode + (1 - share) * width)
