@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from drill_utils.assessment.correlation import Dependence, find_dependence
 from drill_utils.assessment.economics import Payoffs, Success, Value, discounted, payoffs_of, success_of, value_of
@@ -20,6 +18,7 @@ from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.reserves import LEVELS, Reserves, booked, oil_equivalent, successful, typed_volumes
 from drill_utils.assessment.track_record import TrackRecord
 from drill_utils.assessment.volume_record import VolumeRecord
+from drill_utils.assessment.workers import each_project
 from drill_utils.case.case import Case
 from drill_utils.case.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
@@ -39,9 +38,8 @@ _FIRST_COLUMNS = (
 _SHAPE_DRAWS = ("seed", "samples", "year", "geology", "economics", "units", "currency")
 _SHAPE_VALUES = ("emv", "prices")
 _SHAPE_LUCK = ("plays", "play_correlation")
-_QUIET_SECONDS = 2
-_MOST_THREADS = 4
-"""More would only wait for Python's lock."""
+_DRAWS_PER_WORKER = 500_000
+"""Less work than this does not repay starting a worker."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,18 +147,6 @@ def _assess_one(prospect: Prospect) -> tuple[dict[str, Any], Value]:
     return row, value_of(prospect, plan, found)
 
 
-def _assess_each(prospects: Sequence[Prospect], progress: bool) -> list[tuple[dict[str, Any], Value]]:
-    """NumPy works outside Python's lock, so threads suffice. Each project has its own streams, so any order will do."""
-    workers = min(jobs(), _MOST_THREADS) if any(prospect.estimates for prospect in prospects) else 1
-    with ThreadPoolExecutor(workers) as pool:
-        results = (pool.map if workers > 1 else map)(_assess_one, prospects)
-        bar = tqdm(results, "assess", len(prospects), unit="project", delay=_QUIET_SECONDS, disable=not progress)
-        try:
-            return list(bar)
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
 def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
     if not plan.geology.calibrate:
         return 0.0
@@ -197,7 +183,8 @@ def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> As
         estimates, cash_value = estimates | typed_volumes(row), cash.get(row["name"], math.nan)
         prospects.append(Prospect(row, estimates, evidence, dependence.target, shift, plan, cash_value, correction))
     check_values(prospects, plan)
-    rows, values = zip(*_assess_each(prospects, progress), strict=True)
+    workers = min(jobs(), sum(bool(each.estimates) for each in prospects) * plan.samples // _DRAWS_PER_WORKER)
+    rows, values = zip(*each_project(_assess_one, prospects, workers, progress), strict=True)
     table = pd.DataFrame(rows, columns=list(dict.fromkeys([*_FIRST_COLUMNS, *case.projects, "pos_before"])))
     table, payoffs = _priced(table, values, plan)
     table, plays = _risked(table, payoffs, case)

@@ -132,7 +132,8 @@ def read_panels(estimates: pd.DataFrame, factors: Sequence[str]) -> tuple[Panels
     _settle_distributions(rows, factors, notes)
     _widen_ranges(rows, notes)
     _settle_lognormals(rows, notes)
-    columns = (rows[name].tolist() for name in (*_PANEL, "expert", "weight", "distribution", *_POINTS))
-    for project, quantity, expert, weight, distribution, *points in zip(*columns, strict=True):
-        panels[project].setdefault(quantity, []).append(Opinion(expert, weight, Triangle(*points), distribution))
+    points = map(Triangle, *(rows[point].tolist() for point in _POINTS))
+    opinions = map(Opinion, rows["expert"].tolist(), rows["weight"].tolist(), points, rows["distribution"].tolist())
+    for project, quantity, opinion in zip(rows["project"].tolist(), rows["quantity"].tolist(), opinions, strict=True):
+        panels[project].setdefault(quantity, []).append(opinion)
     return dict(panels), notes

@@ -1,5 +1,7 @@
 """An expert's three numbers, low `a`, mode `b` and high `c`, and the distributions that they stand for."""
 
+from collections.abc import Collection, Iterable
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,17 +20,19 @@ class Triangle(NamedTuple):
     high: float
 
 
-def pool(ranges: pd.DataFrame | ArrayLike, weights: ArrayLike | None = None) -> Triangle:
+def pool(ranges: pd.DataFrame | Collection[Iterable[float]], weights: Iterable[float] | None = None) -> Triangle:
     """The weighted mean of the lows, of the modes and of the highs. `ranges` has a row for each expert.
 
     >>> pool([(0, 4, 8), (4, 8, 20)], weights=[3, 1])
     Triangle(low=1.0, mode=5.0, high=11.0)
     """
-    rows = np.asarray(ranges[list(Triangle._fields)] if isinstance(ranges, pd.DataFrame) else ranges, float).tolist()
-    shares = [1.0] * len(rows) if weights is None else np.asarray(weights, float).tolist()
-    if all(row == rows[0] for row in rows):
-        return Triangle(*rows[0])  # Without rounding, so that one number stays one number.
-    return Triangle(*(sum(w * row[k] for w, row in zip(shares, rows, strict=True)) / sum(shares) for k in range(3)))
+    rows = ranges[list(Triangle._fields)].to_numpy() if isinstance(ranges, pd.DataFrame) else ranges
+    shares, columns = [1.0] * len(rows) if weights is None else list(weights), list(zip(*rows, strict=True))
+    if len(shares) != len(rows):
+        raise ValueError(f"There are {len(rows)} ranges but {len(shares)} weights. Give one weight for each.")
+    if all(min(column) == max(column) for column in columns):
+        return Triangle(*(float(column[0]) for column in columns))  # Unrounded, so that one number stays one number.
+    return Triangle(*(float(sum(map(mul, shares, column)) / sum(shares)) for column in columns))
 
 
 def pert_mean(low: Any, mode: Any, high: Any) -> Any:

@@ -38,5 +38,7 @@ def summarise(draws: ArrayLike) -> dict[str, float]:
     below, above = rising[places.astype(int)], rising[np.ceil(places).astype(int)]
     p90, p50, p10 = (below + places % 1 * (above - below)).tolist()
     is_constant = rising[0] == rising[-1]
-    mean, deviation = (float(values[0]), 0.0) if is_constant else (float(values.mean()), float(values.std(ddof=1)))
+    mean = float(values[0] if is_constant else values.mean())
+    rising -= mean
+    deviation = 0.0 if is_constant else float(np.square(rising, out=rising).sum() / (len(values) - 1)) ** 0.5
     return {"mean": mean, "sd": deviation, "p90": p90, "p50": p50, "p10": p10, "error": deviation / len(values) ** 0.5}
