@@ -31,11 +31,13 @@ class Analogues:
     def basis(self, play: str) -> str:
         return "region" if self._choice == "play" and not (play and self._has_plays) else self._choice
 
-    def evidence(self, play: str, region: str) -> dict[str, Evidence]:
+    def alike(self, play: str, region: str) -> np.ndarray:
         basis = self.basis(play)
         if basis in self._groups:
-            alike = self._groups[basis] == (play if basis == "play" else region)
-        else:
-            alike = np.full(len(self._verdicts), basis == "all")
-        worked, failed = ((self._verdicts[alike] == verdict).sum(axis=0).tolist() for verdict in (1, 0))
+            return np.asarray(self._groups[basis] == (play if basis == "play" else region), bool)
+        return np.full(len(self._verdicts), basis == "all")
+
+    def evidence(self, play: str, region: str) -> dict[str, Evidence]:
+        verdicts = self._verdicts[self.alike(play, region)]
+        worked, failed = ((verdicts == verdict).sum(axis=0).tolist() for verdict in (1, 0))
         return dict(zip(self._factors, map(Evidence, worked, failed), strict=True))

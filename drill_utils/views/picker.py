@@ -39,10 +39,14 @@ class Picker(View):
         self._handles = [display(block, display_id=True) for block in self._figure_and_rest()]
 
 
-def project_list(assessment: Assessment, eligible: Sequence[str], project: str) -> Any:
-    """Starts at `project` where it has something to show."""
+def first_choice(assessment: Assessment, eligible: Sequence[str], project: str) -> str:
+    """`project` where it has something to show."""
     wanted = Names(assessment.table["name"]).require([str(project)], "project") if project != "" else []
-    value = next((name for name in wanted if name in eligible), eligible[0])
+    return next((name for name in wanted if name in eligible), eligible[0])
+
+
+def project_list(assessment: Assessment, eligible: Sequence[str], project: str) -> Any:
+    value = first_choice(assessment, eligible, project)
     return ipywidgets.Dropdown(options=list(eligible), value=value, description="Project")
 
 

@@ -1,21 +1,24 @@
-"""Views of notebooks 04 and 05: reserves and economics."""
+"""Views of notebook 05: what each project is worth."""
 
-from typing import Any
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.economics import cost_in_npv, discounted
-from drill_utils.assessment.reserves import tornado
-from drill_utils.case.schema import FLUID_UNITS, FLUIDS
-from drill_utils.method.sampling import summarise
+from drill_utils.assessment.economics import cost_in_npv, discounted, price_scenarios
+from drill_utils.assessment.reserves import oil_equivalent
+from drill_utils.method.economics import emv
 from drill_utils.views.drawing import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     KIND_COLOURS,
+    ORANGE,
+    PINK,
+    RED,
     SKY,
     drawing,
     label_points,
@@ -25,85 +28,14 @@ from drill_utils.views.drawing import (
 )
 from drill_utils.views.page import View, small_print, table
 from drill_utils.views.picker import pick_project
+from drill_utils.views.steps.reserves import draw_exceedance
+from drill_utils.views.steps.reserves import volume_table as volume_table
+from drill_utils.views.steps.reserves import volumes as volumes
 from drill_utils.words import amount
 
-_LEVELS = np.linspace(0, 1, 401)
-
-
-def draw_exceedance(axes: Any, draws: np.ndarray, label: str) -> None:
-    """The chance of more than each value, with P90, P50 and P10 marked."""
-    summary = summarise(draws)
-    axes.plot(np.quantile(draws, _LEVELS), 1 - _LEVELS, color=BLUE)
-    for name, chance in (("p90", 0.9), ("p50", 0.5), ("p10", 0.1)):
-        axes.plot(summary[name], chance, "o", color=INK, markersize=4)
-        axes.annotate(
-            f"{name.upper()} {amount(summary[name])}",
-            (summary[name], chance),
-            (7, 2),
-            textcoords="offset points",
-            fontsize=8,
-        )
-    axes.set(xlabel=label, ylabel="Chance of more", ylim=(0, 1.03))
-    thousands(axes.xaxis, bins=5)
-    percent(axes.yaxis)
-
-
-def _draw_tornado(axes: Any, fluid: str, triangles: Any, label: str) -> None:
-    centre, swings = tornado(triangles, fluid)
-    for side, (colour, name) in enumerate(((GREY, "Input at its P90"), (BLUE, "Input at its P10"))):
-        axes.barh(
-            range(len(swings)),
-            [ends[side] - centre for ends in swings.values()],
-            0.65,
-            centre,
-            color=colour,
-            label=name,
-        )
-    axes.set_yticks(range(len(swings)), [name.replace("_", " ") for name in swings])
-    axes.axvline(centre, color=INK, linewidth=1)
-    axes.set_xlabel(label if swings else "Every input is a single number")
-    axes.use_sticky_edges = False
-    thousands(axes.xaxis, bins=5)
-
-
-def _volumes(assessment: Assessment, name: str) -> View:
-    prospect = assessment.prospects[name]
-    draws = prospect.volume_draws()
-    with drawing(assessment.case, f"Volumes of {name}", len(draws), 2, height=0.6 + 2.6 * len(draws)) as page:
-        for row, (fluid, volumes) in enumerate(draws.items()):
-            label = f"{fluid.capitalize()} in {short(name)} ({FLUID_UNITS[fluid]})"
-            draw_exceedance(page.axes[2 * row], volumes, label)
-            _draw_tornado(page.axes[2 * row + 1], fluid, prospect, label)
-        page.legend(page.axes[1])
-    rows = pd.DataFrame(
-        {"fluid": f"{fluid} ({FLUID_UNITS[fluid]})", **summarise(volumes)} for fluid, volumes in draws.items()
-    )
-    headers = {
-        "fluid": name,
-        "mean": "Mean",
-        "p90": "P90",
-        "p50": "P50",
-        "p10": "P10",
-        "error": "Monte Carlo error, at most",
-    }
-    return View(page.picture, table(rows, headers))
-
-
-def volumes(assessment: Assessment, project: str = "") -> View:
-    """A project's exceedance curves and tornado charts."""
-    eligible = [name for name, prospect in assessment.prospects.items() if prospect.fluids]
-    eligible.sort(key=lambda name: not assessment.prospects[name].has_uncertain_volume)
-    return pick_project(assessment, _volumes, eligible, project, "volume estimates")
-
-
-def volume_table(assessment: Assessment) -> View:
-    """Every derived volume."""
-    projects = assessment.table.dropna(subset=[f"{fluid}_mean" for fluid in FLUIDS], how="all")
-    headers = {"name": "Project", "kind": "Kind"}
-    for fluid in FLUIDS:
-        headers[f"{fluid}_mean"] = f"Mean {fluid} ({FLUID_UNITS[fluid]})"
-        headers |= {f"{fluid}_{name}": name.upper() for name in ("p90", "p50", "p10")}
-    return View(table(projects, headers) if len(projects) else "No volume is derived in this case.")
+_PRICE_COLOURS = (RED, BLUE, GREEN, PINK, SKY, ORANGE, GREY)
+_LEVELS = np.linspace(0.002, 0.998, 250)
+_DOTS = 1000
 
 
 def _cash_flows(assessment: Assessment, name: str) -> View:
@@ -111,6 +43,7 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
     project = assessment.table.set_index("name").loc[name]
     flows = discounted(case.tables["cashflows"], plan).query("project == @name").sort_values("t")
     cost = cost_in_npv(project, plan.emv)
+    over_prices = ", and averaged over the prices" if plan.prices else ""
     with drawing(case, f"Value of {name}", height=3.3) as page:
         axes = page.axes[0]
         if flows.empty:
@@ -140,7 +73,7 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
             )
     return View(
         page.picture,
-        f"{words} The NPV used is {amount(project['npv'])} ({project['npv_source']}). With a chance of "
+        f"{words} The NPV used is {amount(project['npv'])} ({project['npv_source']}{over_prices}). With a chance of "
         f"{project['pos']:.1%} and a cost of {amount(project['cost'])}, its EMV is {amount(project['emv'])} "
         f"({plan.currency}).",
     )
@@ -151,6 +84,40 @@ def cash_flows(assessment: Assessment, project: str = "") -> View:
     with_flows = set(assessment.case.tables["cashflows"]["project"])
     eligible = [name for name, p in assessment.prospects.items() if name in with_flows or "npv" in p.estimates]
     return pick_project(assessment, _cash_flows, eligible, project, "cash flows or an npv estimate")
+
+
+def _find_values(assessment: Assessment, name: str) -> View:
+    plan, position = assessment.case.plan, list(assessment.prospects).index(name)
+    project, (chances, factors) = assessment.table.iloc[position], price_scenarios(plan)
+    failure, rows = assessment.payoffs.failure[position], []
+    money = f"What a success pays ({plan.currency})"
+    with drawing(assessment.case, f"What a find at {name} pays", columns=2, sharey=True) as page:
+        by_size, by_chance = page.axes
+        for price, (label, colour) in enumerate(zip(plan.prices or ["As planned"], cycle(_PRICE_COLOURS))):
+            gain, reserves = assessment.success_draws(position, np.full(plan.samples, price))
+            gains, sizes, _ = np.broadcast_arrays(gain, oil_equivalent(reserves, plan), np.zeros(plan.samples))
+            words = f"{short(label)} (× {factors[price]:g})"
+            by_size.plot(sizes[:_DOTS], gains[:_DOTS], ".", color=colour, markersize=3, label=words)
+            by_chance.plot(1 - _LEVELS, np.quantile(gains, _LEVELS), color=colour)
+            rows.append((label, chances[price], factors[price], np.mean(gains != failure), gains.mean()))
+        for axes in page.axes:
+            axes.axhline(failure, color=INK, linewidth=1, linestyle="--", label="A dry well")
+        by_size.set(xlabel=f"Find at {short(name)} ({plan.units.of('oil')} of oil equivalent)", ylabel=money)
+        by_chance.set(xlabel="Chance that it pays more")
+        thousands(by_size.xaxis, by_size.yaxis, bins=5)
+        percent(by_chance.xaxis)
+        page.legend(columns=6)
+    prices = pd.DataFrame(rows, columns=["price", "chance", "factor", "developed", "gain"])
+    prices["emv"] = emv(project["pos"], prices["gain"], failure)
+    headers = {"price": "Price", "chance": "Its chance", "factor": "Factor", "developed": "Finds developed"}
+    headers |= {"gain": "A success pays, on average", "emv": f"EMV ({plan.currency})"}
+    return View(page.picture, table(prices, headers, percent=("chance", "developed"), mixed=("factor",)))
+
+
+def find_values(assessment: Assessment, project: str = "") -> View:
+    """What a find pays against its size, under each price scenario."""
+    eligible = [name for name, prospect in assessment.prospects.items() if prospect.is_valued_by_volume]
+    return pick_project(assessment, _find_values, eligible, project, "a value that follows its volume")
 
 
 def chance_and_value(assessment: Assessment) -> View:
@@ -190,8 +157,14 @@ def priced_list(assessment: Assessment) -> View:
         "cost": "Cost",
         "emv": "EMV",
     }
-    plan = assessment.case.plan
+    plan, projects, words = assessment.case.plan, assessment.table, ""
+    if projects["developed_share"].notna().any():
+        headers["developed_share"] = "Finds developed"
+    if plan.prices:
+        words += " NPV and EMV are means over the price scenarios."
+    if len(assessment.case.tables["drilled"]):
+        words += " The chance used takes in this year's drilled results; GPoS and EPoS do not."
     return View(
-        table(assessment.table, headers, percent=("gpos", "epos", "pos")),
-        small_print(f"Money in {plan.currency}; EMV by the rule {plan.emv}."),
+        table(projects, headers, percent=("gpos", "epos", "pos", "developed_share")),
+        small_print(f"Money in {plan.currency}; EMV by the rule {plan.emv}.{words}"),
     )

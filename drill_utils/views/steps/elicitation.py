@@ -11,7 +11,7 @@ from IPython.display import display
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.elicitation import Estimate, Opinion, pooled
 from drill_utils.assessment.posterior import Analogues, past_wells
-from drill_utils.case.saving import refuse_overwriting_input
+from drill_utils.case.saving import place_to_save, refuse_overwriting_input
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
 from drill_utils.method.elicitation import Triangle
@@ -53,7 +53,7 @@ class Elicitation(Picker):
             chooser.observe(self._chosen_changed, "value")
         for slider in self._sliders:
             slider.observe(self._slid, "value")
-        self._saver = Saver("Export rows", case.path.parent / f"{case.name}-estimates.xlsx", self._export)
+        self._saver = Saver("Export rows", place_to_save(case, "-estimates.xlsx"), self._export)
         super().__init__(self._view, [])
 
     @property
