@@ -1,5 +1,6 @@
 """Simulated years: which projects succeed, what they find, and at what price."""
 
+import math
 import weakref
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from drill_utils.case.schema import RESERVES
 _MOST_KEPT = 12_000_000
 """Draws kept for use again. Past that they are drawn anew, which gives the same ones."""
 _MOST_SEARCHED = 30_000_000
-"""Options times scenarios, which bounds the memory of a search."""
+"""Measures times options times scenarios, which bounds the memory of a search."""
 _Years = dict[str, np.ndarray]
 _KEPT: dict[int, dict[tuple[str, int], dict[int, _Years]]] = {}
 
@@ -78,11 +79,12 @@ class Scenarios:
 
     def __init__(self, assessment: Assessment, project: np.ndarray, share: np.ndarray, key: str) -> None:
         self._assessment, self._project, self._share, self._key = assessment, project, share, key
-        samples = assessment.case.plan.samples
-        self.count = min(samples, max(_MOST_SEARCHED // len(project), 100)) if key else samples
+        plan = assessment.case.plan
+        self.measures = list(dict.fromkeys(["value", *(name for name, each in plan.targets.items() if each.chance)]))
+        room = max(_MOST_SEARCHED // (len(project) * len(self.measures)), 100)
+        self.count = min(plan.samples, room) if key else plan.samples
         self._kept = _kept_for(assessment, key, self.count)
         self._drills = assessment.table["wells"].to_numpy() > 0
-        self._matrices: _Years = {}
 
     @cached_property
     def prices(self) -> np.ndarray:
@@ -108,19 +110,28 @@ class Scenarios:
         years, share = self._draw(int(self._project[option])), self._share[option]
         return {name: each if share == 1 or name == "discoveries" else share * each for name, each in years.items()}
 
+    @cached_property
+    def layers(self) -> np.ndarray:
+        """By measure, option and year, in single precision. The `measures` are those that a search needs."""
+        return self._stacked(self.measures)
+
+    def _stacked(self, measures: list[str]) -> np.ndarray:
+        layers = np.zeros((len(measures), len(self._project), self.count), np.float32)
+        for option in range(len(self._project)):
+            for measure, years in self.years_of(option).items():
+                if measure in measures:
+                    layers[measures.index(measure), option] = years
+        for layer in layers:
+            # On this grid every sum is exact in double precision, so totals never drift as projects come and go.
+            reach = float(np.maximum(layer.max(axis=1), -layer.min(axis=1)).sum(dtype=float))
+            grid = max(2.0 ** (math.frexp(reach)[1] - 52), 2.0**-120)
+            np.multiply(np.rint(np.divide(layer, grid, out=layer), out=layer), grid, out=layer)
+        return layers
+
     def matrix(self, measure: str) -> np.ndarray:
-        """A line per option, in single precision."""
-        if measure not in self._matrices:
-            # Drawing is the dear part, so the plan's other targets are filled in on the same pass.
-            asked = [name for name, target in self._assessment.case.plan.targets.items() if target.chance]
-            wanted = {measure, *asked} - set(self._matrices)
-            matrices = {name: np.zeros((len(self._project), self.count), np.float32) for name in wanted}
-            for option in range(len(self._project)):
-                for name, years in self.years_of(option).items():
-                    if name in wanted:
-                        matrices[name][option] = years
-            self._matrices |= matrices
-        return self._matrices[measure]
+        """A line per option."""
+        is_kept = measure in self.measures
+        return np.asarray(self.layers[self.measures.index(measure)] if is_kept else self._stacked([measure])[0])
 
     def total(self, measure: str, chosen: np.ndarray) -> np.ndarray:
         return np.asarray(self.matrix(measure)[chosen].sum(axis=0, dtype=float))

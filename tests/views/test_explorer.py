@@ -6,7 +6,7 @@ import pytest
 from drill_utils import assess, load_case, solve, views
 from drill_utils.case.plan import settings_of
 from drill_utils.views.explorer import live
-from tests.support.cases import DATA
+from tests.support.cases import DATA, write_case
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def assert_shows(explorer, overrides):
 def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023):
     plan, controls = front_2023.assessment.case.plan, explorer._controls
     unshown = {key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key}
-    assert unshown == {"provenance", "year", "currency", "seed", "samples", "geology", "economics"}
+    assert unshown == {"provenance", "year", "currency", "seed", "samples", "geology", "economics", "units"}
     assert front_2023.assessment.changed(controls.overrides()).case.plan == plan
 
 
@@ -130,3 +130,47 @@ def test_saving_asks_first_and_never_touches_the_case(explorer, tmp_path):
         saver.button.click()
         saver.confirm.click()
         assert words in saver.message.value
+
+
+PLAY = """name,kind,region,play,npv,cost,pos,wells,rig_days
+first,trap,A,Deep,100,30,0.3,1,10
+second,trap,A,Deep,100,30,0.3,1,10
+other,trap,A,,20,10,0.5,1,50
+"""
+
+
+@pytest.fixture
+def small(tmp_path):
+    plan = {"wells": 2, "risk": "downside", "plays": {"Deep": {"chance": 0.5}}, "limits": {"rig_days": {"max": 60}}}
+    return views.explore(solve(load_case(write_case(tmp_path / "case", plan, projects=PLAY))))
+
+
+def richest(explorer):
+    explorer._solver.wait()
+    return tuple(explorer._front.table.iloc[-1][["projects", "emv"]])
+
+
+def test_marking_a_well_redraws_the_front_and_is_saved(small, tmp_path):
+    assert richest(small) == ("first; second", pytest.approx(18))
+    small._controls.marks[0].value = ("first",)
+    assert richest(small) == ("first; other", pytest.approx(-25))
+    assert "result of first none → dry" in small._details["Portfolio"].value
+    small._controls.marks[1].value = ("first",)
+    assert "both dry and a discovery" in small._obstacle.children[0].value
+    small._controls.marks[0].value = ()
+    assert richest(small) == ("first; second", pytest.approx(100 + 60 - 12))
+    small._save(tmp_path / "saved")
+    assert list(assess(load_case(tmp_path / "saved")).table["pos"]) == pytest.approx([1, 0.6, 0.5])
+    small._reset()
+    assert small._controls.drilled() == {}
+
+
+def test_limits_and_targets_have_controls(small):
+    type_in(small, targets__discoveries__amount=1, targets__discoveries__chance="60%")
+    assert richest(small)[1] == pytest.approx(14)
+    assert "Target of 1 (discoveries)" in small._details["Outcomes"].value
+    assert small._plot.scene["front"]["risk"] == list(small._front.table["cvar"])
+    type_in(small, limits__rig_days__max=20)
+    assert "limits.rig_days.max" in small._obstacle.children[0].value
+    type_in(small, targets__discoveries__amount="")
+    assert richest(small)[0] == "first; second"

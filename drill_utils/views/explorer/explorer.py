@@ -9,7 +9,7 @@ import pandas as pd
 from IPython.display import display
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.case.saving import save_case
+from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.front import Front
@@ -86,7 +86,7 @@ class Explorer:
             [widgets.HBox([self._name, self._keep, self._kept]), self._scenario_note, self._comparison]
         )
         case = self._base.case
-        self._saver = Saver("Save plan", case.path.parent / f"{case.name}-scenario", self._save)
+        self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self._save)
         saving = widgets.VBox(
             [label("A new case folder, with this plan.toml and a copy of the tables:"), self._saver.widget]
         )
@@ -269,7 +269,9 @@ class Explorer:
     def _save(self, folder: Path) -> str:
         if self._fault:
             raise InputError(self._fault)
-        save_case(self._current.case, folder)
+        case = self._current.case
+        is_marked = panels.results_of(case) != panels.results_of(self._base.case)
+        save_case(case, folder, case.tables["drilled"] if is_marked else None)
         return f'Saved. To reproduce it: drill run "{folder}"'
 
 
