@@ -1,11 +1,12 @@
 """Views of a front: its points, tiers and picks."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.schema import KINDS, RESERVE_UNITS
+from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.method.metrics import hypervolume_share, points_found
 from drill_utils.method.picks import TIERS
@@ -26,7 +27,8 @@ from drill_utils.views.drawing import (
     project_rows,
     thousands,
 )
-from drill_utils.views.page import Block, View, bullets, callout, small_print, table
+from drill_utils.views.page import Block, View, bullets, callout, drawn_once, small_print, table
+from drill_utils.views.report.first_page import is_recommended, measure_name
 from drill_utils.words import amount, counted, listing
 
 _RULE_MARKS = {
@@ -76,62 +78,72 @@ def front_plot(front: Front, against: Front | None = None) -> View:
     )
 
 
-def picks(decision: Decision) -> View:
-    """The three rules' picks, overall and in each tier, with their simulated results."""
-    front, model = decision.front, decision.front.model
-    with drawing(front.assessment.case, "The picks on the front", height=4.4) as page:
+def _picks_picture(decision: Decision) -> Block | None:
+    front, plan = decision.front, decision.front.model.plan
+    with drawing(front.assessment.case, "The paper's picks on the front", height=4.2) as page:
         axes = page.axes[0]
         _draw_tiers(axes, front)
         for rule, (marker, size, name) in _RULE_MARKS.items():
             places = [place for (_, by), place in front.picks.items() if by == rule]
-            style = {
-                "marker": marker,
-                "facecolors": "none",
-                "edgecolors": INK,
-                "linewidths": 0.8,
-                "zorder": 3,
-            }
+            style = {"marker": marker, "facecolors": "none", "edgecolors": INK, "linewidths": 0.8, "zorder": 3}
             axes.scatter(front.risk[places], front.emv[places], size, label=name, **style)
-        spot = model.risk(decision.chosen), model.total_emv(decision.chosen)
-        axes.scatter(*spot, 130, INK, marker="*", label=decision.title.capitalize(), zorder=4)
+        risk = -decision.outcomes()["cvar"] if plan.risk == "downside" else front.model.risk(decision.chosen)
+        name = "Our recommendation" if is_recommended(decision) else decision.title.capitalize()
+        axes.scatter(risk, decision.projects["emv"].sum(), 130, INK, marker="*", label=name, zorder=4)
         page.legend()
-        numbered = [
-            (front.risk[place], front.emv[place], str(place + 1)) for place in dict.fromkeys(front.picks.values())
-        ]
-        label_points(axes, numbered, front.points[:, ::-1], nearest=1)
-    headers = {
-        "scope": "Tier",
-        "rule": "Rule",
-        "portfolio": "Portfolio",
-        "emv": "EMV",
-        "spread_risk": "Spread risk",
-    }
-    headers |= {
-        "outcome_risk": "Outcome risk",
-        "p90": "P90",
-        "p50": "P50",
-        "p10": "P10",
-        "chance_of_loss": "Chance of loss",
-    }
+        places = list(dict.fromkeys(front.picks.values()))
+        numbered = [(front.risk[place], front.emv[place], str(place + 1)) for place in places]
+        label_points(axes, numbered, np.column_stack([front.risk, front.emv]), nearest=1)
+    return page.picture
+
+
+def _cost_of_papers_pick(front: Front) -> str:
+    theirs, ours = front.picks["overall", "ideal"], front.recommended
+    opening = f"The paper's overall ideal point is portfolio {theirs + 1}"
+    if theirs == ours:
+        return f"{opening}, which is our recommendation too."
+    mean, bad = front.emv[theirs] - front.emv[ours], front.cvar[theirs] - front.cvar[ours]
+    share = f" ({abs(mean) / front.emv[ours]:.0%})" if front.emv[ours] > 0 else ""
+    return (
+        f"{opening}. Against our recommendation, portfolio {ours + 1}, its mean is {amount(abs(mean))}{share} "
+        f"{'higher' if mean > 0 else 'lower'} and its bad year {amount(abs(bad))} {'better' if bad > 0 else 'worse'}."
+    )
+
+
+@drawn_once
+def picks(decision: Decision) -> View:
+    """The paper's three picks, overall and in each tier, and what each costs against the recommendation."""
+    front, plan, ours = decision.front, decision.front.model.plan, decision.front.recommended
+    rows = front.table[(front.table["picks"] != "") | front.table["recommended"]]
+    rows = rows.assign(
+        portfolio=[f"{row.portfolio}{', recommended' * row.recommended}" for row in rows.itertuples()],
+        emv_change=rows["emv"] - front.emv[ours],
+        cvar_change=rows["cvar"] - front.cvar[ours],
+    )
+    headers = {"portfolio": "Portfolio", "picks": "The paper's tier and rule"}
+    headers |= {} if plan.risk == "downside" else {"risk": f"{plan.risk.capitalize()} risk"}
+    headers |= {"emv": "Mean (EMV)", "emv_change": "Change", "cvar": "Bad year", "cvar_change": "Change"}
+    headers["chance_of_loss"] = "Chance of a loss"
     empty = [tier for tier in TIERS if tier not in tier_picks(front)]
     return View(
-        page.picture,
-        status(front),
-        table(decision.picks, headers, percent=["chance_of_loss"]),
+        _picks_picture(decision) if len(front) > 1 else None,
+        _cost_of_papers_pick(front),
+        table(rows, headers, chances=["chance_of_loss"], changes=["emv_change", "cvar_change"]),
         small_print(
-            f"Money in {model.plan.currency}."
+            f"Money in {plan.currency}; changes are from the recommendation."
             + (f" These tiers are empty and have no pick: {listing(empty)}." if empty else "")
         ),
     )
 
 
+@drawn_once
 def tier_projects(decision: Decision) -> View:
     """The traps and appraisals of each tier's pick, and which kind makes the difference."""
-    front, projects = decision.front, decision.front.assessment.table
+    front, projects = decision.front, decision.front.model.projects
     chosen = {tier: front.portfolios[place] for tier, place in tier_picks(front).items()}
     held = np.sum(list(chosen.values()), axis=0)
-    if not held.any():
-        return View("The picks hold no project.")
+    if len(chosen) == 1:
+        return View("The front has one tier only, so nothing changes from tier to tier.")
     pattern = sum(portfolio * weight for portfolio, weight in zip(chosen.values(), (-1, 0, 1), strict=False))
     order = np.lexsort((pattern, held < len(chosen), projects["kind"] != "trap"))
     order = order[held[order] > 0]
@@ -153,12 +165,12 @@ def tier_projects(decision: Decision) -> View:
             axes.set_xlim(-0.5, len(chosen) - 0.5)
             axes.grid(axis="x", visible=False)
             axes.grid(axis="y", visible=True)
-        kind_legend(page)
+        kind_legend(page, projects["kind"])
     changing = {kind: ((held > 0) & (held < len(chosen)))[projects["kind"] == kind].sum() for kind in KINDS}
     used = {kind: (held > 0)[projects["kind"] == kind].sum() for kind in KINDS}
     words = "; ".join(f"{changing[kind]} of the {counted(used[kind], kind)} used" for kind in KINDS if used[kind])
     verdict = ""
-    if all(used.values()) and len(chosen) > 1:
+    if all(used.values()):
         agrees = changing["trap"] / used["trap"] > 2 * changing["appraisal"] / used["appraisal"]
         verdict = (
             " The paper finds that traps make the difference while appraisals barely change. Taking that to mean "
@@ -167,64 +179,53 @@ def tier_projects(decision: Decision) -> View:
     return View(page.picture, f"Changing between the tiers: {words}.{verdict}")
 
 
+@drawn_once
 def tier_reserves(decision: Decision) -> View:
-    """The cumulative distribution of each of the six reserves, for each tier's pick."""
-    front, levels = decision.front, np.linspace(0, 1, 401)
-    runs = {tier: decision.simulator.run(front.portfolios[place]) for tier, place in tier_picks(front).items()}
-    with drawing(front.assessment.case, "Reserves found, by tier", 2, 3, height=5, sharey=True) as page:
-        for axes, (reserve, floor) in zip(
-            [page.axes[i] for i in (0, 3, 1, 4, 2, 5)], front.model.plan.min_reserves, strict=True
-        ):
-            axes.set_xlabel(f"{reserve.replace('_', ' ').capitalize()} ({RESERVE_UNITS[reserve]})")
-            for (tier, outcomes), style in zip(runs.items(), ("-", "--", ":"), strict=False):
-                found = np.quantile(outcomes.reserves[reserve], levels)
-                axes.plot(found, levels, style, color=TIER_COLOURS[tier], label=f"{tier.capitalize()} risk")
-            axes.plot(
-                [np.nan if floor is None else floor] * 2,
-                [0, 1],
-                color=INK,
-                linewidth=1,
-                label="Floor in the plan",
-            )
+    """The cumulative distribution of each reserve, for each tier's pick."""
+    front, plan, levels = decision.front, decision.front.model.plan, np.linspace(0, 0.995, 200)
+    runs = {tier: decision.simulate(front.portfolios[place]).reserves for tier, place in tier_picks(front).items()}
+    floors = {name: floor for name, floor in plan.min_reserves if floor or any(r[name].any() for r in runs.values())}
+    if not floors:
+        return View("These projects list no reserves.")
+    rows = 1 if len(floors) <= 3 else 2
+    shape = {"rows": rows, "columns": math.ceil(len(floors) / rows), "height": 0.8 + 2.1 * rows, "sharey": True}
+    with drawing(front.assessment.case, "Reserves found, by tier", **shape) as page:
+        for axes, reserve in zip(page.axes, sorted(floors, key=lambda name: name.endswith("gas")), strict=False):
+            axes.set_xlabel(measure_name(plan, reserve))
+            for (tier, found), style in zip(runs.items(), ("-", "--", ":"), strict=False):
+                curve = np.quantile(found[reserve], levels)
+                axes.plot(curve, levels, style, color=TIER_COLOURS[tier], label=f"{tier.capitalize()} risk")
+            if any(floors.values()):
+                axes.plot([floors[reserve] or np.nan] * 2, [0, 1], color=INK, linewidth=1, label="Floor in the plan")
             thousands(axes.xaxis, bins=4)
             percent(axes.yaxis)
-            if not floor and not any(outcomes.reserves[reserve].any() for outcomes in runs.values()):
-                axes.set(xlim=(1, 2), xticks=[])
-                axes.text(1.5, 0.5, "None in these projects", ha="center", color="#666666")
-        for axes in page.axes[::3]:
+        for axes in page.axes[len(floors) :]:
+            axes.set_visible(False)
+        for axes in page.axes[:: len(page.axes) // rows]:
             axes.set_ylabel("Chance of this much or less")
         page.legend()
     return View(page.picture)
 
 
+def _risks(front: Front, measure: str) -> np.ndarray:
+    return np.asarray(-front.cvar if measure == "downside" else front.table[f"{measure}_risk"])
+
+
 def risk_measures(decision: Decision) -> View:
-    """The front of each risk measure, judged by both."""
-    front, plan, fronts = decision.front, decision.front.model.plan, decision.front_by_measure
-    excess = []
-    with drawing(
-        front.assessment.case, "Each front under both risk measures", columns=2, height=3.8, sharey=True
-    ) as page:
-        for axes, (measure, rival) in zip(page.axes, (("spread", "outcome"), ("outcome", "spread")), strict=True):
-            for name, colour, marker in (("spread", BLUE, "o"), ("outcome", INK, "+")):
-                points = fronts[name].table
-                axes.scatter(
-                    points[f"{measure}_risk"],
-                    points["emv"],
-                    14,
-                    colour,
-                    marker=marker,
-                    linewidths=0.7,
-                    label=f"Chosen for low {name} risk",
-                )
-            front_axes(axes, plan, measure, bins=4)
+    """The fronts of two measures of risk, each judged by both."""
+    case, fronts = decision.front.assessment.case, decision.front_by_measure
+    with drawing(case, "Each front under both risk measures", columns=2, height=3.8, sharey=True) as page:
+        for axes, measure in zip(page.axes, fronts, strict=True):
+            for (name, each), colour, marker in zip(fronts.items(), (BLUE, INK), "o+", strict=True):
+                style = {"marker": marker, "linewidths": 0.7, "label": f"Chosen for low {name} risk"}
+                axes.scatter(_risks(each, measure), each.emv, 18, colour, **style)
+            front_axes(axes, case.plan, measure, bins=4)
             axes.label_outer()
-            pick = fronts[rival].table.iloc[fronts[rival].recommended]
-            least = fronts[measure].table.query("emv >= @pick.emv - 1e-9 * abs(@pick.emv)")["risk"].min()
-            if pd.notna(least):
-                excess.append(
-                    f"The recommendation under {rival} risk has EMV {amount(pick['emv'])} and {measure} risk "
-                    f"{amount(pick[f'{measure}_risk'])}. As much EMV can be had with {measure} risk {amount(least)}."
-                )
         page.legend()
-    unproved = [f"The {name} front is the best found, not proved." for name, each in fronts.items() if not each.proved]
-    return View(page.picture, bullets([*excess, *unproved]))
+    lines = [
+        f"Under {name} risk the recommendation has a mean of {amount(each.emv[each.recommended])} and a bad year of "
+        f"{amount(each.cvar[each.recommended])}; the front's least risky portfolio has {amount(each.emv[0])} and "
+        f"{amount(each.cvar[0])}.{'' if each.proved else ' That front is the best found, not proved.'}"
+        for name, each in fronts.items()
+    ]
+    return View(page.picture, bullets(lines))

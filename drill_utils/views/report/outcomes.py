@@ -4,128 +4,112 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from drill_utils.case.schema import RESERVE_UNITS
+from drill_utils.case.rules import COUNT, summed_column
+from drill_utils.case.schema import RESERVES
 from drill_utils.decision.decision import Decision
-from drill_utils.views.drawing import BLUE, INK, RED, drawing, percent, thousands
-from drill_utils.views.page import View, bullets, callout, small_print, table
+from drill_utils.views.drawing import BLUE, drawing, percent
+from drill_utils.views.page import Block, View, heading, small_print, table
+from drill_utils.views.report.first_page import first_page, measure_name
+from drill_utils.views.report.plots import draw_years
 from drill_utils.views.steps.model import constraint_table
-from drill_utils.words import amount, counted, simulated_chance
+from drill_utils.words import amount
 
 
-def recommendation_lines(decision: Decision) -> list[str]:
-    """The decision in one sentence, then what a board should know of it."""
-    front, model, projects, result = (
-        decision.front,
-        decision.front.model,
-        decision.projects,
-        decision.outcomes(),
+def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The chosen projects, and headers for the columns that say something in this case."""
+    listed, plan = decision.front.model.projects, decision.front.model.plan
+    rows = decision.projects.sort_values(["kind", "emv"], ascending=False, kind="stable")
+    rows = rows.assign(
+        **{fluid: rows[[name for name in RESERVES if name.endswith(fluid)]].sum(axis=1) for fluid in ("oil", "gas")},
+        remark=np.select(
+            [rows["drilled"] & (rows["pos"] > 0), rows["drilled"], rows["mandatory"]],
+            ["drilled: success", "drilled: dry", "mandatory"],
+            "",
+        ),
     )
-    money, traps = model.plan.currency, int((projects["kind"] == "trap").sum())
-    is_recommended = decision.number == front.recommended + 1
-    lines = [
-        f"{'We recommend' if is_recommended else 'The analyst puts forward'} {decision.title}: "
-        f"{counted(traps, 'trap')} and {counted(len(projects) - traps, 'appraisal')}, with "
-        f"{counted(projects['wells'].sum(), 'well')}. It costs {amount(projects['cost'].sum())} and has an "
-        f"expected monetary value (EMV) of {amount(projects['emv'].sum())} ({money}).",
-        f"In eight years out of ten it makes between {amount(result['p90'])} and {amount(result['p10'])}. The "
-        f"chance of a loss is {simulated_chance(result['chance_of_loss'])}, and the mean number of discoveries "
-        f"{result['discoveries']:.1f}.",
-    ]
-    if is_recommended and len(front) > 1:
-        lines.append(
-            f"Of the {len(front):,} portfolios on the front, it lies nearest the ideal of most EMV and least "
-            f"{model.plan.risk} risk. Their EMV runs from {amount(front.emv[0])} to {amount(front.emv[-1])}."
-        )
-    if broken := [constraint.wording for constraint in model.constraints if not constraint.is_met(decision.chosen)]:
-        lines.append(f"It breaks the plan: {'; '.join(broken)}.")
-    elif decision.number and front.proof.optimal[decision.number - 1]:
-        lines.append(
-            "It meets every bound, and it is proved that none that does has more EMV at the same "
-            f"{model.plan.risk} risk."
-        )
-    else:
-        lines.append("It meets every bound, but it is not proved that no other is better.")
-    reserves = decision.reserves()
-    if len(doubtful := reserves[reserves["chance"] < 0.5]):
-        chances = ", ".join(
-            f"{row.reserve.replace('_', ' ')} {simulated_chance(row.chance)}" for row in doubtful.itertuples()
-        )
-        lines.append(
-            "The reserve floors count every project as a success. The chance of really reaching them is low for: "
-            f"{chances}."
-        )
-    return lines
+    telling = [name for name in ("kind", "region", "play", "wells") if listed[name].nunique() > 1]
+    headers = {"name": "Project"} | {name: name.capitalize() for name in telling}
+    headers |= {"pos": "Chance", "cost": "Cost", "npv": "NPV on success", "emv": "EMV"}
+    headers |= {f: f"{f.capitalize()} on success ({plan.units.of(f)})" for f in ("oil", "gas") if rows[f].any()}
+    limited = [summed_column(plan, name) for name in plan.limits]
+    headers |= {name: name for name in limited if name not in (*headers, *RESERVES, "wells", COUNT)}
+    return rows, headers | ({"remark": "Remark"} if (rows["remark"] != "").any() else {})
+
+
+def programme(decision: Decision) -> View:
+    rows, headers = programme_rows(decision)
+    if rows.empty:
+        return View()
+    at_share = " Money and volumes are the company's share." if (rows["share"] < 1).any() else ""
+    money = f"Money in {decision.front.model.plan.currency}.{at_share}"
+    return View(table(rows, headers, percent=["pos"]), small_print(money))
 
 
 def recommendation(decision: Decision) -> View:
-    """The portfolio in words, and its projects."""
-    headline, *rest = recommendation_lines(decision)
-    projects = decision.projects.sort_values(["kind", "emv"], ascending=False)
-    headers = {
-        "name": "Project",
-        "kind": "Kind",
-        "region": "Region",
-        "wells": "Wells",
-        "pos": "Chance",
-        "cost": "Cost",
-    }
-    headers |= {"npv": "NPV on success", "emv": "EMV", "mandatory": "Mandatory"}
-    return View(callout(headline), bullets(rest), table(projects, headers, percent=["pos"]))
+    """The report's first page, and the portfolio's projects."""
+    projects = programme(decision)
+    return View(first_page(decision), heading("The projects") if projects.blocks else None, projects)
 
 
 def outcomes(decision: Decision) -> View:
     """The simulated value, discoveries and reserves."""
-    case, plan = decision.front.assessment.case, decision.front.model.plan
-    years, summary = decision.simulator.run(decision.chosen), decision.outcomes()
+    case, found = decision.front.assessment.case, decision.years.discoveries
     with drawing(case, "Simulated value and discoveries", columns=2, height=3.2, width_ratios=[2, 1]) as page:
         money, finds = page.axes
-        counts, edges = np.histogram(years.value, 50)
-        colours = np.where(edges[1:] + edges[:-1] < 0, RED, BLUE)
-        money.bar(edges[:-1], counts / plan.samples, np.diff(edges), align="edge", color=colours, alpha=0.6)
-        for name, style in (("p90", ":"), ("p50", "-"), ("p10", "--")):
-            money.axvline(
-                summary[name],
-                color=INK,
-                linestyle=style,
-                linewidth=1,
-                label=f"{name.upper()} {amount(summary[name])}",
-            )
-        money.set(xlabel=f"Value of {decision.title} ({plan.currency})", ylabel="Share of simulated years")
-        numbers, counts = np.unique(years.discoveries, return_counts=True)
-        finds.bar(numbers, counts / plan.samples, color=BLUE, alpha=0.6)
+        draw_years(money, decision)
+        numbers, counts = np.unique(found, return_counts=True)
+        finds.bar(numbers, counts / len(found), color=BLUE, alpha=0.45)
         finds.set_xlabel("Discoveries")
         finds.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        thousands(money.xaxis, bins=5)
-        percent(money.yaxis, finds.yaxis)
-        page.legend()
-    headers = {"mean": "Mean", "sd": "Standard deviation", "p90": "P90", "p50": "P50", "p10": "P10"}
-    headers |= {
-        "cvar": "Mean of worst tenth (CVaR)",
-        "chance_of_loss": "Chance of loss",
-        "discoveries": "Discoveries",
-    }
-    together = (
-        f"a correlation of {plan.play_correlation:g} within a play" if plan.play_correlation else "independent projects"
-    )
+        percent(finds.yaxis)
+    return View(page.picture, outcome_tables(decision))
+
+
+def outcome_tables(decision: Decision) -> View:
+    summary, plan = decision.outcomes(), decision.front.model.plan
+    headers = {"mean": "Simulated mean", "sd": "Standard deviation", "p90": "P90", "p50": "P50", "p10": "P10"}
+    headers |= {"cvar": "The bad year (CVaR)", "chance_of_loss": "Chance of a loss"}
     return View(
-        page.picture,
-        table(pd.DataFrame([summary]), headers, percent=["chance_of_loss"]),
+        table(pd.DataFrame([summary]), headers, chances=["chance_of_loss"]),
         small_print(
-            f"{plan.samples:,} simulated years, with {together}. The mean's Monte Carlo error is about "
-            f"{amount(summary['error'])}."
+            f"{len(decision.years.value):,} simulated years, in {plan.currency}. The standard error is about "
+            f"{amount(summary['error'])} for the mean and {amount(summary['cvar_error'])} for the bad year."
         ),
-        reserve_table(decision),
+        _price_table(decision),
+        _reserve_table(decision),
     )
 
 
-def reserve_table(decision: Decision) -> View:
-    rows = decision.reserves().query("unrisked > 0 or floor > 0")
-    rows = rows.assign(reserve=[f"{name.replace('_', ' ')} ({RESERVE_UNITS[name]})" for name in rows["reserve"]])
-    headers = {"reserve": "Reserve", "floor": "Floor", "unrisked": "If all succeed", "mean": "Mean found"}
-    headers |= {"p90": "P90", "p50": "P50", "p10": "P10", "chance": "Chance of reaching the floor"}
-    return View(table(rows, headers, percent=["chance"]) if len(rows) else None)
+def price_rows(decision: Decision) -> pd.DataFrame:
+    """What becomes of the portfolio under each price scenario."""
+    prices, years = decision.front.model.plan.prices, decision.simulated_years()
+    by_price = years.assign(loss=years["value"] < 0).groupby("price")[["value", "loss"]].mean()
+    return pd.DataFrame([{"price": name, **dict(price)} for name, price in prices.items()]).join(by_price, on="price")
+
+
+def _price_table(decision: Decision) -> Block | None:
+    if not decision.front.model.plan.prices:
+        return None
+    headers = {"price": "If the price is", "chance": "Its chance", "factor": "Factor", "value": "Mean value"}
+    headers["loss"] = "Chance of a loss"
+    return table(price_rows(decision), headers, percent=["chance"], mixed=["factor"], chances=["loss"])
+
+
+def reserve_rows(decision: Decision) -> pd.DataFrame:
+    return decision.reserves().query("unrisked > 0 or floor > 0")
+
+
+def _reserve_table(decision: Decision) -> Block | None:
+    rows, plan = reserve_rows(decision), decision.front.model.plan
+    rows = rows.assign(reserve=[measure_name(plan, name) for name in rows["reserve"]])
+    headers = {"reserve": "Reserve", "unrisked": "If all succeed", "mean": "Mean found"}
+    headers |= {"p90": "P90", "p50": "P50", "p10": "P10"}
+    headers |= {"floor": "Floor", "chance": "Real chance of the floor"} if rows["floor"].notna().any() else {}
+    return table(rows, headers, chances=["chance"]) if len(rows) else None
 
 
 def constraints(decision: Decision) -> View:
     """The portfolio against every bound of the plan."""
+    if decision.constraints().empty:
+        return View("The plan sets no bounds.")
     return View(constraint_table(decision.front.model, decision.chosen))

@@ -15,12 +15,18 @@ from drill_utils.views.drawing import (
     short,
     thousands,
 )
-from drill_utils.views.page import View, bullets, small_print, table
+from drill_utils.views.page import View, bullets, drawn_once, small_print, table
 from drill_utils.words import amount, counted, listing
 
 _UNPROVED = " A row that is not proved shows the best found in the work allowed."
 
 
+def _same_risk(decision: Decision) -> str:
+    risk = decision.front.model.plan.risk
+    return "no worse a bad year" if risk == "downside" else f"no more {risk} risk"
+
+
+@drawn_once
 def project_shares(decision: Decision) -> View:
     """The share of the front's portfolios that holds each project."""
     projects = shares(decision.front).sort_values("share", ascending=False, kind="stable")
@@ -28,6 +34,7 @@ def project_shares(decision: Decision) -> View:
     lines = [
         f"{name.capitalize()} chosen ({len(groups[name])}): {listing(groups[name]['name'], 40)}."
         for name in ("always", "never")
+        if len(groups[name])
     ]
     open_choices = groups["sometimes"]
     if open_choices.empty:
@@ -42,69 +49,65 @@ def project_shares(decision: Decision) -> View:
             axes.barh(places, part["share"], color=part["kind"].map(KIND_COLOURS))
             axes.set(xlabel="Share of the front", xlim=(0, 1))
             percent(axes.xaxis)
-        kind_legend(page)
+        kind_legend(page, projects["kind"])
     return View(bullets([*lines, f"Sometimes chosen ({len(open_choices)}): in the figure."]), page.picture)
 
 
 def why_not(decision: Decision) -> View:
     """What it costs to force each project in or out."""
     rows = decision.why_not().sort_values(["forced", "emv_lost"], kind="stable")
-    headers = {
-        "project": "Project",
-        "forced": "Forced",
-        "emv_lost": "EMV lost",
-        "leaves": "Then leaves",
-        "joins": "Then joins",
-    }
-    headers |= {"obstacle": "Obstacle"} | ({} if rows["proved"].all() else {"proved": "Proved"})
-    model = decision.front.model
-    partial = (
-        f" Of {len(model.emv):,} projects, these are the closest calls by EMV." if len(rows) < len(model.emv) else ""
-    )
+    words = {"leaves": "Then leaves", "joins": "Then joins", "obstacle": "Obstacle", "rules": "Rules in the way"}
+    headers = {"project": "Project", "forced": "Forced", "emv_lost": "EMV lost"}
+    headers |= {name: header for name, header in words.items() if (rows[name] != "").any()}
+    headers |= {} if rows["proved"].all() else {"proved": "Proved"}
+    count = len(decision.front.assessment.table)
+    partial = f" Of {count:,} projects, these are the closest calls by EMV." if len(rows) < count else ""
     return View(
         table(rows, headers),
         small_print(
-            f"Each row is the best portfolio that reverses one choice of {decision.title} with no more "
-            f"{model.plan.risk} risk. Money in "
-            f"{model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
+            f"Each row is the best portfolio that reverses one choice of {decision.title} with {_same_risk(decision)}. "
+            f"Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
         ),
     )
 
 
 def worth_of_bounds(decision: Decision) -> View:
     """Which bounds bind, and what one step on each is worth."""
-    rows = decision.worth_of_bounds()
-    headers = {
-        "constraint": "Constraint",
-        "bound": "Bound",
-        "slack": "Slack",
-        "binds": "Binds",
-        "loosened_to": "Moved to",
-    }
-    headers |= {"gain_at_same_risk": "EMV gained at the same risk", "gain_at_top": "At the top of the front"}
-    paying = rows[rows["gain_at_same_risk"] > 0].nlargest(1, "gain_at_same_risk")
-    lead = [
-        f"The step worth most is {row.key} from {amount(row.bound)} to {amount(row.loosened_to)}: it adds "
-        f"{amount(row.gain_at_same_risk)} ({decision.front.model.plan.currency}) with no more risk."
-        for row in paying.itertuples()
+    rows, plan = decision.worth_of_bounds(), decision.front.model.plan
+    if rows.empty:
+        return View("The plan has no bound to loosen.")
+    gains = rows[["gain_at_same_risk", "gain_at_top"]]
+    matters = rows["binds"] | (gains != 0).any(axis=1)
+    headers = {"constraint": "Bound or rule", "bound": "Now", "loosened_to": "Moved to", "slack": "Slack"}
+    headers |= {"gain_at_same_risk": "EMV gained at the same risk", "gain_at_top": "EMV gained at any risk"}
+    headers |= {} if rows["proved"].all() else {"proved": "Proved"}
+    lead = "No single step adds EMV without adding risk."
+    for row in rows[rows["gain_at_same_risk"] > 0].nlargest(1, "gain_at_same_risk").itertuples():
+        step = f"moving {row.key} from {amount(row.bound)} to {amount(row.loosened_to)}"
+        lead = (
+            f"The step worth most is {f'dropping the rule {row.constraint}' if np.isnan(row.bound) else step}: it adds "
+            f"{amount(row.gain_at_same_risk)} ({plan.currency}) with {_same_risk(decision)}."
+        )
+    remarks = [
+        "" if matters.all() else f"A step gains nothing on: {'; '.join(rows['constraint'][~matters])}.",
+        "A rule is dropped, not moved." if rows["bound"][matters].isna().any() else "",
+        "A dash for a gain means that no portfolio was then found." if gains.isna().to_numpy().any() else "",
+        "" if rows["proved"].all() else _UNPROVED.strip(),
     ]
+    shown = rows[matters].sort_values(list(gains), ascending=False, kind="stable")
     return View(
-        *lead or ["No single step below adds EMV without adding risk."],
-        table(
-            rows,
-            headers | ({} if rows["proved"].all() else {"proved": "Proved"}),
-            mixed=("bound", "slack", "loosened_to"),
-        ),
-        small_print(
-            "A bound binds if it has no slack or if the step adds EMV. A dash means that no portfolio then exists, "
-            f"which can happen because the well count is exact.{'' if rows['proved'].all() else _UNPROVED}"
-        ),
+        lead,
+        table(shown, headers, mixed=("bound", "slack", "loosened_to")) if len(shown) else None,
+        small_print(" ".join(filter(None, remarks))) if any(remarks) else None,
     )
 
 
+@drawn_once
 def stability(decision: Decision) -> View:
     """How the portfolio fares when chances and values are drawn again."""
     result, model, chosen = decision.stability, decision.front.model, decision.chosen
+    if not chosen.any():
+        return View()
     redraws = result.redraws
     shortfall = (redraws["best_emv"] - redraws["emv"])[redraws["feasible"]].dropna().clip(lower=0)
     lines = [f"In {len(redraws)} redraws, {decision.title} still meets every bound in {redraws['feasible'].sum()}."]
@@ -135,11 +138,11 @@ def stability(decision: Decision) -> View:
         thousands(loss.xaxis, bins=4)
         loss.yaxis.get_major_locator().set_params(integer=True)
         percent(kept.xaxis)
-        kind_legend(page)
+        kind_legend(page, model.projects["kind"])
     assumed = (
-        f"Assumed for this test, since a single number has no distribution: a Beta of strength {ASSUMED_STRENGTH} "
-        f"round {counted(result.assumed_chances, 'given chance')}, and ±{ASSUMED_VALUE_RANGE:.0%} (triangular) "
-        f"round {counted(result.assumed_values, 'NPV')}."
+        f"A single number has no range, so this test assumes one: {counted(result.assumed_chances, 'given chance')} "
+        f"as uncertain as if drawn from {ASSUMED_STRENGTH} wells (a Beta distribution), and "
+        f"{counted(result.assumed_values, 'NPV')} within ±{ASSUMED_VALUE_RANGE:.0%} (triangular)."
     )
     return View(
         bullets(lines),

@@ -1,0 +1,210 @@
+"""The page that a board acts on: what to drill, what may come of it, and what else could be chosen."""
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.case.plan import Plan
+from drill_utils.case.rules import parts_of
+from drill_utils.case.schema import KINDS
+from drill_utils.decision.decision import Decision
+from drill_utils.views.drawing import BLUE, RED, drawing
+from drill_utils.views.opening import kinds_counted
+from drill_utils.views.page import Block, View, callout, drawn_once, heading, small_print, table, tiles
+from drill_utils.views.report.plots import draw_trade_off, draw_years
+from drill_utils.words import amount, counted, listing, simulated_chance
+
+_MOST_NAMED = 60
+
+
+def is_recommended(decision: Decision) -> bool:
+    return decision.number == decision.front.recommended + 1
+
+
+def _broken(decision: Decision) -> list[str]:
+    checks, model = decision.constraints(), decision.front.model
+    keys = set(checks["key"][~checks["met"]])
+    return [b.wording for b in (*model.bounds, *model.structure) if b.key in keys and not b.is_met(decision.chosen)]
+
+
+def headline(decision: Decision) -> str:
+    projects = decision.projects
+    opening = f"{'We recommend' if is_recommended(decision) else 'The analyst puts forward'} {decision.title}"
+    what = f"{kinds_counted(projects)}, with {counted(projects['wells'].sum(), 'well')}"
+    broken = f" It breaks the plan: {'; '.join(bounds)}." if (bounds := _broken(decision)) else ""
+    return f"{opening}: {what if len(projects) else 'drill nothing'}.{broken}"
+
+
+def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
+    """A title, a number and a remark for each."""
+    projects, result, money = decision.projects, decision.outcomes(), decision.front.model.plan.currency
+    spent = projects["cost"][projects["drilled"]].sum()
+    error = f", ± {_rough(result['cvar_error'])}" if result["cvar_error"] else ""
+    few, many = np.quantile(decision.years.discoveries, [0.1, 0.9], method="nearest")
+    return [
+        ("Cost", amount(projects["cost"].sum()), money + (f", of which {amount(spent)} is spent" if spent else "")),
+        ("Mean value (EMV)", amount(projects["emv"].sum()), money),
+        ("The bad year", amount(result["cvar"]), f"mean of the worst tenth of years{error}"),
+        ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _chance_remark(decision)),
+        ("Discoveries", f"{result['discoveries']:.1f}", f"on average; {few} to {many} in eight years of ten"),
+    ]
+
+
+def _rough(error: float) -> str:
+    return amount(float(f"{error:.2g}"))
+
+
+def _chance_remark(decision: Decision) -> str:
+    chance, count = decision.outcomes()["chance_of_loss"], len(decision.years.value)
+    error = np.sqrt(chance * (1 - chance) / count)
+    return f"in {count:,} simulated years" + (f", ± {error:.1%}" if error >= 0.0005 else "")
+
+
+def what_to_drill(decision: Decision, most: int = _MOST_NAMED) -> list[str]:
+    projects = decision.projects.sort_values("emv", ascending=False, kind="stable")
+    done, ahead = projects[projects["drilled"]], projects[~projects["drilled"]]
+    has_kinds = decision.front.model.projects["kind"].nunique() > 1
+    groups = {f"{kind.capitalize()}s" if has_kinds else "": ahead[ahead["kind"] == kind] for kind in KINDS}
+    groups |= {"Already drilled, with success": done[done["pos"] > 0], "Already drilled, dry": done[done["pos"] == 0]}
+    lines = [f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)]
+    if len(losers := ahead[ahead["emv"] < 0]):
+        lines.append(
+            f"Chosen in spite of a negative EMV ({amount(losers['emv'].sum())} in all): {listing(losers['name'], 5)}."
+        )
+    return lines
+
+
+def measure_name(plan: Plan, measure: str) -> str:
+    unit = {"value": f" ({plan.currency})", "discoveries": ""}.get(measure, f" ({plan.units.of(measure)})")
+    return measure.replace("_", " ").capitalize() + unit
+
+
+def target_rows(decision: Decision) -> pd.DataFrame:
+    rows, plan = decision.targets(), decision.front.model.plan
+    return rows.assign(target=[measure_name(plan, name) for name in rows["target"]])
+
+
+def _target_table(decision: Decision) -> Block | None:
+    rows = target_rows(decision)
+    rows = rows.assign(
+        asked=["in the mean" if np.isnan(chance) else f"{100 * chance:.6g}% chance" for chance in rows["chance_asked"]],
+        real=[
+            simulated_chance(row.chance) + (f" ± {row.error:.1%}" if row.error >= 0.0005 else "")
+            for row in rows.itertuples()
+        ],
+    )
+    headers = {"target": "Target", "amount": "At least", "asked": "Asked for", "real": "Chance of reaching it"}
+    return table(rows, headers | {"mean": "Mean", "met": "Met"}, mixed=("amount", "mean")) if len(rows) else None
+
+
+def floor_warning(decision: Decision) -> str | None:
+    checks = decision.constraints()
+    floors = checks[checks["real_chance"].notna() & ~checks["key"].str.startswith("targets.") & (checks["bound"] > 0)]
+    chances = [f"{row.constraint.rpartition(', ')[0]} {simulated_chance(row.real_chance)}" for row in floors.itertuples()]
+    if not chances:
+        return None
+    return (
+        "The plan's reserve floors count every project as a success. The real chance of reaching them: "
+        f"{listing(chances)}."
+    )
+
+
+def choices(decision: Decision) -> pd.DataFrame:
+    """This portfolio, its next safer and richer neighbours, and the two ends, from safest to richest."""
+    front, own = decision.front, decision.outcomes()
+    own |= {"emv": decision.projects["emv"].sum(), "cost": decision.projects["cost"].sum()}
+    near = {row["side"]: row for row in decision.neighbours().to_dict("records")}
+    rows = [own | {"choice": "This one", "portfolio": decision.number}]
+    for side, name, end in (("richer", "Richest", front.contenders[-1]), ("safer", "Safest", front.contenders[0])):
+        rows.reverse()
+        if side in near:
+            rows.append(near[side] | {"choice": f"Next {side}"})
+            if near[side]["portfolio"] != end + 1:
+                rows.append(front.table.iloc[end].to_dict() | {"choice": name})
+    found = pd.DataFrame(rows[::-1], columns=["choice", "portfolio", "cost", "emv", "cvar", "chance_of_loss"])
+    return found.assign(emv_change=found["emv"] - own["emv"], cvar_change=found["cvar"] - own["cvar"])
+
+
+def _swap(leaves: str, joins: str) -> str:
+    moves = [f"{verb} {listing(parts_of(names), 4)}" for verb, names in (("drops", leaves), ("adds", joins)) if names]
+    return " and ".join(moves)
+
+
+def trade_lines(decision: Decision) -> list[str]:
+    front, lines = decision.front, []
+    for row in decision.neighbours().drop_duplicates("portfolio").itertuples():
+        if row.emv_change >= 0 and row.cvar_change >= 0:
+            trade = f"Portfolio {row.portfolio} is better in both the mean and the bad year"
+        elif row.side == "safer":
+            trade = (
+                f"The next safer, portfolio {row.portfolio}, gives up {amount(-row.emv_change)} of the mean for a "
+                f"bad year {amount(row.cvar_change)} better"
+            )
+        else:
+            trade = (
+                f"The next richer, portfolio {row.portfolio}, adds {amount(row.emv_change)} to the mean for a "
+                f"bad year {amount(-row.cvar_change)} worse"
+            )
+        lines.append(f"{trade}: it {_swap(row.leaves, row.joins)}.")
+    if len(front.contenders) == 1 and is_recommended(decision):
+        among = f"the {len(front):,} on the front" if len(front) > 1 else "the portfolios"
+        scope = among if front.proved or len(front) > 1 else "the portfolios found"
+        lines.append(f"Holding back gains nothing: of {scope}, the one with the highest mean has the best bad year too.")
+        if front.model.plan.risk != "downside" and len(front) == 1:
+            lines[-1] = f"Holding back gains nothing: the portfolio with the highest mean has the least {front.model.plan.risk} risk too."
+    return lines
+
+
+def grounds(decision: Decision) -> list[str]:
+    """Why this portfolio, and how far that is proved."""
+    front, model, lines = decision.front, decision.front.model, []
+    if is_recommended(decision) and len(front.contenders) > 1:
+        lines.append(
+            f"Of the {len(front.contenders):,} portfolios that trade the mean against the bad year, it lies nearest "
+            "the best of both; how much risk to take is the board's choice."
+        )
+    if not _broken(decision):
+        is_downside = model.plan.risk == "downside"
+        if decision.number and front.optimal[decision.number - 1]:
+            scope = f" on the {model.scenarios.count:,} scenarios searched" if model.needs_scenarios else ""
+            same = "with as good a bad year" if is_downside else f"at the same {model.plan.risk} risk"
+            lines.append(f"It meets every bound, and it is proved{scope} that none that does has a higher mean {same}.")
+        else:
+            lines.append("It meets every bound, but it is not proved that no other is better.")
+    if model.plan.risk != "downside":
+        lines.append(f'The search went by {model.plan.risk} risk; risk = "downside" looks for a better bad year.')
+    return [*lines, "Chances and bad years come from fresh draws, and ± is their standard error."]
+
+
+def _choice_table(decision: Decision) -> Block | None:
+    rows = choices(decision)
+    rows["choice"] += [f", no. {number:.0f}" if pd.notna(number) else "" for number in rows["portfolio"]]
+    headers = {"choice": "Choice", "cost": "Cost", "emv": "Mean", "emv_change": "Change", "cvar": "Bad year"}
+    headers |= {"cvar_change": "Change", "chance_of_loss": "Chance of a loss"}
+    shown = table(rows, headers, chances=["chance_of_loss"], changes=["emv_change", "cvar_change"])
+    return shown if len(rows) > 1 else None
+
+
+def _picture(decision: Decision) -> Block | None:
+    panels = [draw_years, *[draw_trade_off] * (len(decision.front) > 1)]
+    case = decision.front.assessment.case
+    with drawing(case, "The simulated years, and the other choices", columns=len(panels), height=2.55) as page:
+        for draw, axes in zip(panels, page.axes, strict=True):
+            draw(axes, decision)
+    return page.picture
+
+
+@drawn_once
+def first_page(decision: Decision) -> View:
+    names, trades = what_to_drill(decision), trade_lines(decision)
+    goals = View(_target_table(decision), floor_warning(decision))
+    return View(
+        callout(headline(decision), RED if _broken(decision) else BLUE),
+        tiles(key_figures(decision)),
+        View(heading("What to drill"), *names) if names else None,
+        View(heading("Will it reach its targets?"), goals) if goals.blocks else None,
+        heading("Safer or richer?"),
+        _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
+        _choice_table(decision),
+        " ".join(trades),
+        small_print(" ".join(grounds(decision))),
+    )
