@@ -76,7 +76,14 @@ def _plays(assessment: Assessment) -> str:
 
 def assumptions(assessment: Assessment) -> list[str]:
     plan, table = assessment.case.plan, assessment.table
-    lines = [_money(plan), _sources(table), _volumes(assessment), _values(assessment), _prices(plan), _plays(assessment)]
+    lines = [
+        _money(plan),
+        _sources(table),
+        _volumes(assessment),
+        _values(assessment),
+        _prices(plan),
+        _plays(assessment),
+    ]
     if drilled := len(assessment.case.tables["drilled"]):
         lines.append(f"The figures are for the whole year, with the {counted(drilled, 'result')} so far counted in.")
     return [line for line in lines if line]

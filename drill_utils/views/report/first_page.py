@@ -7,6 +7,7 @@ from drill_utils.case.plan import Plan
 from drill_utils.case.rules import parts_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
+from drill_utils.portfolio.front import Front
 from drill_utils.views.drawing import BLUE, RED, drawing
 from drill_utils.views.opening import kinds_counted
 from drill_utils.views.page import Block, View, callout, drawn_once, heading, small_print, table, tiles
@@ -65,7 +66,9 @@ def what_to_drill(decision: Decision, most: int = _MOST_NAMED) -> list[str]:
     has_kinds = decision.front.model.projects["kind"].nunique() > 1
     groups = {f"{kind.capitalize()}s" if has_kinds else "": ahead[ahead["kind"] == kind] for kind in KINDS}
     groups |= {"Already drilled, with success": done[done["pos"] > 0], "Already drilled, dry": done[done["pos"] == 0]}
-    lines = [f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)]
+    lines = [
+        f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)
+    ]
     if len(losers := ahead[ahead["emv"] < 0]):
         lines.append(
             f"Chosen in spite of a negative EMV ({amount(losers['emv'].sum())} in all): {listing(losers['name'], 5)}."
@@ -99,7 +102,9 @@ def _target_table(decision: Decision) -> Block | None:
 def floor_warning(decision: Decision) -> str | None:
     checks = decision.constraints()
     floors = checks[checks["real_chance"].notna() & ~checks["key"].str.startswith("targets.") & (checks["bound"] > 0)]
-    chances = [f"{row.constraint.rpartition(', ')[0]} {simulated_chance(row.real_chance)}" for row in floors.itertuples()]
+    chances = [
+        f"{row.constraint.rpartition(', ')[0]} {simulated_chance(row.real_chance)}" for row in floors.itertuples()
+    ]
     if not chances:
         return None
     return (
@@ -129,6 +134,14 @@ def _swap(leaves: str, joins: str) -> str:
     return " and ".join(moves)
 
 
+def _why_no_trade(front: Front) -> str:
+    if len(front) > 1:
+        return f"of the {len(front):,} portfolios on the front, the one with the highest mean has the best bad year too"
+    risk = front.model.plan.risk
+    safest = "best bad year" if risk == "downside" else f"least {risk} risk"
+    return f"{'' if front.proved else 'of those found, '}the portfolio with the highest mean has the {safest} too"
+
+
 def trade_lines(decision: Decision) -> list[str]:
     front, lines = decision.front, []
     for row in decision.neighbours().drop_duplicates("portfolio").itertuples():
@@ -146,11 +159,7 @@ def trade_lines(decision: Decision) -> list[str]:
             )
         lines.append(f"{trade}: it {_swap(row.leaves, row.joins)}.")
     if len(front.contenders) == 1 and is_recommended(decision):
-        among = f"the {len(front):,} on the front" if len(front) > 1 else "the portfolios"
-        scope = among if front.proved or len(front) > 1 else "the portfolios found"
-        lines.append(f"Holding back gains nothing: of {scope}, the one with the highest mean has the best bad year too.")
-        if front.model.plan.risk != "downside" and len(front) == 1:
-            lines[-1] = f"Holding back gains nothing: the portfolio with the highest mean has the least {front.model.plan.risk} risk too."
+        lines.append(f"Holding back gains nothing: {_why_no_trade(front)}.")
     return lines
 
 

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision

@@ -21,6 +21,8 @@ from drill_utils.views.page import View, bullets, table
 from drill_utils.views.report.fronts import tier_picks
 from drill_utils.words import amount, counted, listing
 
+_PAPERS = "Overall pick"
+
 
 def published_portfolios(front: Front) -> View:
     """The fronts under both EMV rules, with the published portfolios, if the case has any, laid over them."""
@@ -50,7 +52,9 @@ def published_portfolios(front: Front) -> View:
         axes.margins(0.05, 0.1)
         page.legend()
         if len(options):
-            spots = np.vstack([options[["risk", "emv"]], *(each.points[:, ::-1] for each in fronts.values())])
+            spots = np.vstack(
+                [options[["risk", "emv"]], *(np.column_stack([each.risk, each.emv]) for each in fronts.values())]
+            )
             label_points(axes, [(row.risk, row.emv, row.option) for row in options.itertuples()], spots)
     if options.empty:
         return View(page.picture, "This case has no published portfolios to lay over the fronts.")
@@ -68,12 +72,14 @@ def published_portfolios(front: Front) -> View:
 
 
 def real_plan(front: Front) -> View:
-    """The recommendation and each tier's pick, project by project, against what is known of the real plan."""
+    """The paper's picks and our recommendation, project by project, against what is known of the real plan."""
     known, names = known_outcomes(front), front.model.names
     planned, success = known["planned"].to_numpy(), known["success"].to_numpy()
     if np.isnan(planned).all():
         return View("This case does not say which projects were really planned.")
-    numbers = {"Recommended": front.recommended} | {f"{t.capitalize()} risk": p for t, p in tier_picks(front).items()}
+    numbers = {_PAPERS: front.picks["overall", "ideal"]}
+    numbers |= {f"{tier.capitalize()} risk": place for tier, place in tier_picks(front).items()}
+    numbers["Recommended"] = front.recommended
     picks = {name: front.portfolios[place] for name, place in numbers.items()}
     order = np.lexsort((-np.nan_to_num(success, nan=0.5), -planned))[: (~np.isnan(planned)).sum()]
     results = {
@@ -104,9 +110,9 @@ def real_plan(front: Front) -> View:
                     30,
                     BLUE,
                     marker="s",
-                    label="In our pick" if column == 1 else None,
+                    label="Chosen" if column == 1 else None,
                 )
-            axes.set_xticks(range(len(picks) + 1), ["Real plan", *picks])
+            axes.set_xticks(range(len(picks) + 1), [name.replace(" ", "\n") for name in ("Real plan", *picks)])
             axes.set_xlim(-0.5, len(picks) + 0.5)
             axes.grid(axis="y", visible=True)
         page.legend()
@@ -123,15 +129,18 @@ def real_plan(front: Front) -> View:
         }
         for name, members in groups.items()
     )
-    chosen, mandatory = front.portfolios[front.recommended], front.model.projects["mandatory"].to_numpy()
-    absent = [name for name in front.assessment.case.tables["outcomes"]["project"] if name not in set(names)]
+    chosen, mandatory = picks[_PAPERS], front.model.projects["mandatory"].to_numpy()
+    listed = set(front.assessment.table["name"])
+    absent = [name for name in front.assessment.case.tables["outcomes"]["project"] if name not in listed]
     findings = {
-        "Agrees: the real plan and our recommendation both hold": names[(planned == 1) & chosen],
+        "Agrees: the real plan and the overall pick both hold": names[(planned == 1) & chosen],
         "Of those, mandatory and so no test of the model": names[(planned == 1) & chosen & mandatory],
         "Of those, failed when drilled": names[groups["Drilled, failed"] & chosen],
-        "Differs: we leave out these real failures": names[groups["Drilled, failed"] & ~chosen],
-        "Differs: we leave out these real successes": names[groups["Drilled, succeeded"] & ~chosen],
-        "Differs: we take these, which were not drilled, so their result is unknown": names[(planned == 0) & chosen],
+        "Differs: the pick leaves out these real failures": names[groups["Drilled, failed"] & ~chosen],
+        "Differs: the pick leaves out these real successes": names[groups["Drilled, succeeded"] & ~chosen],
+        "Differs: the pick takes these, which were not drilled, so their result is unknown": names[
+            (planned == 0) & chosen
+        ],
         "Untestable: in the outcomes but not in the list": absent,
     }
     return View(
@@ -181,11 +190,10 @@ def real_discoveries(front: Front) -> View:
         lots.set(xlabel="Real discoveries", ylabel="Share of random\nportfolios")
         lots.xaxis.set_major_locator(MaxNLocator(integer=True))
         percent(lots.yaxis)
-    ours = rows["discoveries"].iloc[0]
+    ours, theirs = (f"{amount(found)}, which {np.mean(by_lot >= found):.0%}" for found in rows["discoveries"].iloc[:2])
     return View(
         page.picture,
         counts,
-        f"The recommendation's discoveries number {amount(ours)}; {np.mean(by_lot >= ours):.0%} of {len(by_lot)} "
-        "random feasible portfolios have as many or more. The model seeks value at a given risk, not "
-        "discoveries, and this is one sample.",
+        f"The paper's overall pick makes {theirs} of {len(by_lot)} random feasible portfolios match or beat; our "
+        f"recommendation makes {ours} do. Both seek value at a given risk, not discoveries, and this is one sample.",
     )
