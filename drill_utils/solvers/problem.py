@@ -7,6 +7,9 @@ import numpy as np
 
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.compiling import inner, kernel
+from drill_utils.solvers.downside.draws import draws_of, years_for
+from drill_utils.solvers.downside.years import Years, score
+from drill_utils.solvers.links import links_of
 
 FREE = -1
 RESOLUTION = 1e-11
@@ -19,7 +22,14 @@ class Problem(NamedTuple):
     """Risked NPV less its median, which changes no spread and spares digits."""
     variance: np.ndarray
     covariance: np.ndarray
+    price_loadings: np.ndarray
     is_spread: bool
+    is_downside: bool
+    """Then the risk is minus the cvar, which is often negative."""
+    is_simulated: bool
+    """With downside risk or a target with a chance. Then `years` holds scratch, for one thread at a time."""
+    years: Years
+    evaluation_work: int
     has_negative_covariance: bool
     columns: np.ndarray
     """One line per project of its scaled coefficients in each row. The last row is EMV."""
@@ -30,8 +40,12 @@ class Problem(NamedTuple):
     """1 or 0 where the constraints leave no choice, else FREE."""
     twin: np.ndarray
     """Projects with the same number here are interchangeable."""
+    project: np.ndarray
+    """The shares of one project have the same number here."""
+    links: np.ndarray
     wells: np.ndarray
     well_target: int
+    """-1 where any number will do."""
     group: np.ndarray
     quota: np.ndarray
     """The regional minimum of each group of projects."""
@@ -79,13 +93,13 @@ def _twins(traits: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 
 def problem_of(model: Model) -> Problem:
-    size, is_spread = len(model.emv), model.plan.risk == "spread"
-    rows = [constraint.row() for constraint in model.constraints]
+    size, is_spread, years = len(model.emv), model.plan.risk == "spread", years_for(model)
+    rows = model.rows() + [row for target in model.targets for row in draws_of(model).implied_rows(target)]
     fixed = _forced(rows, size)
     possible = fixed != 0
     emv, variance = model.emv * possible, model.variance * possible
     value = (model.risked_npv - np.median(model.risked_npv)) * possible
-    covariance = np.zeros((0, 0)) if is_spread else model.covariance
+    covariance = model.covariance if model.plan.risk == "outcome" else np.zeros((0, 0))
 
     columns, lower, upper = [], [], []
     is_impossible = False
@@ -109,19 +123,28 @@ def problem_of(model: Model) -> Problem:
             group[constraint.weights > 0] = len(quota)
             quota.append(int(constraint.bound))
     largest_risk = np.abs(model.risked_npv * possible).max() if is_spread else np.sqrt(variance.max())
+    largest_risk = max(largest_risk, np.abs(emv).max()) if years.worst else largest_risk
+    traits = np.column_stack([matrix, value if is_spread else variance])
     return Problem(
         emv=emv,
         value=value,
         variance=variance,
         covariance=covariance,
+        price_loadings=np.array(model.price_loadings[: None if covariance.size else 0], float, order="C"),
         is_spread=is_spread,
+        is_downside=years.worst > 0,
+        is_simulated=model.needs_scenarios,
+        years=years,
+        evaluation_work=years.totals.shape[1] * (2 * len(years.goals) + 3 * (years.worst > 0)),
         has_negative_covariance=bool((covariance < 0).any()),
         columns=matrix,
         lower=np.array([*lower, scaled_emv.clip(max=0).sum() - 1]),
         upper=np.array([*upper, scaled_emv.clip(min=0).sum() + 1]),
         emv_scale=_scale(emv),
         fixed=fixed,
-        twin=_twins(np.column_stack([matrix, value if is_spread else variance]), covariance),
+        twin=np.arange(size, dtype=np.int64) if model.needs_scenarios else _twins(traits, covariance),
+        project=np.array(model.links.project, np.int64),
+        links=links_of(model, fixed),
         wells=wells,
         well_target=target,
         group=group,
@@ -130,6 +153,12 @@ def problem_of(model: Model) -> Problem:
         risk_tolerance=RESOLUTION * float(largest_risk or 1),
         is_impossible=is_impossible or (target >= 0 and not _can_add_up(wells, fixed, target)),
     )
+
+
+def with_own_scratch(problem: Problem) -> Problem:
+    """A copy that another thread may use."""
+    years = problem.years
+    return problem._replace(years=years._replace(totals=years.totals.copy(), weights=years.weights.copy()))
 
 
 @inner
@@ -172,6 +201,11 @@ def evaluate(problem: Problem, chosen: np.ndarray, sums: np.ndarray) -> tuple[fl
                 sums[row] += problem.columns[project, row]
     for row in range(len(sums) - 1):
         violation += max(problem.lower[row] - sums[row], sums[row] - problem.upper[row], 0.0)
+    if problem.is_simulated:
+        risk, shortfall = score(problem.years, chosen)
+        violation += shortfall
+        if problem.is_downside:
+            return emv, risk, violation
     if problem.is_spread:
         variance = moments(problem, chosen)[2]
     return emv, math.sqrt(max(variance, 0.0)), violation

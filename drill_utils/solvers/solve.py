@@ -11,15 +11,17 @@ from tqdm import tqdm
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case
 from drill_utils.errors import InputError, NoPortfolioError
+from drill_utils.method.metrics import hypervolume, reference_point
 from drill_utils.portfolio.front import Front, Proof
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.downside.steering import sweep
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
 from drill_utils.solvers.exact.conflict import Conflict, find_conflict
+from drill_utils.solvers.exact.queries import WORK_TO_DECIDE, any_portfolio
 from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, Evolution, evolve
 from drill_utils.solvers.genetic.settings import Settings, settings_from
-from drill_utils.solvers.metrics import hypervolume, reference_point
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.warm_up import warm_up
 
@@ -27,6 +29,8 @@ METHODS = ("auto", "exact", "oe-nsga2", *BASELINES)
 AUTO_TIME_LIMIT = 10.0
 _SECONDS_TO_DECIDE = 120.0
 _SECONDS_TO_EXPLAIN = 20.0
+_WORK_ON_SIMULATED_PROOF = 60 * SLICE
+"""Unless more time is asked for, such a proof is given up by its work, not the clock, so that the front repeats."""
 _GENETIC_WORK = 20_000
 """Generations times projects, so that on a long list the genetic search leaves time for the rest."""
 
@@ -41,14 +45,18 @@ def require_portfolio(model: Model, cancelled: threading.Event | None = None) ->
     """An archive that holds a feasible portfolio, or an error that says why there is none."""
     warm_up()
     archive, clock = Archive(problem_of(model)), Clock(_SECONDS_TO_DECIDE, cancelled)
-    exists = find_any(archive, clock)
-    if exists is None:
+    if model.targets:
+        chosen, proved = any_portfolio(model, clock, WORK_TO_DECIDE)
+        archive.add(np.empty((0, len(model.emv))) if chosen is None else chosen)
+    else:
+        proved = find_any(archive, clock) is not None
+    if not proved and clock.stopped_by:
         raise NoPortfolioError(
             f"{clock.stopped_by} ended the search before it found a portfolio or proved that "
             "there is none. Loosen the tightest bounds."
         )
-    if not exists:
-        raise ImpossiblePlanError(find_conflict(model, Clock(_SECONDS_TO_EXPLAIN, cancelled)))
+    if not len(archive):
+        raise ImpossiblePlanError(find_conflict(model, Clock(_SECONDS_TO_EXPLAIN, cancelled), proved))
     return archive
 
 
@@ -89,7 +97,7 @@ def search_front(
 ) -> Front:
     """`known` portfolios start the search where still feasible; `show_early` gets fronts while it runs long."""
     plan = assessment.case.plan
-    model = Model.of(assessment.table, plan)
+    model = Model.of(assessment)
     defaults: Mapping[str, Any] = AS_PUBLISHED if method in BASELINES else {}
     if method == "auto":
         defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}
@@ -101,16 +109,27 @@ def search_front(
         volumes = tuple(hypervolume(points, reference) for points in history)
         return Front(assessment, volumes, model, archive.portfolios, proof, method)
 
+    next_showing = 0.4
+
+    def show() -> None:
+        nonlocal next_showing
+        if show_early and clock.elapsed > next_showing:
+            show_early(front(archive, _unproved(archive), []))
+            next_showing = 2 * clock.elapsed + 0.5
+
     if method not in ("auto", "exact"):
         run = _run_genetic(method, archive, parameters, plan.seed, clock, progress)
         return front(run.archive, _unproved(run.archive, run.stopped_by), run.history)
 
     if known is not None:
         archive.add(known)
+    if model.needs_scenarios:
+        sweep(model, archive, clock, show)
     start = parameters if method == "auto" else Settings(generations=0)
     run = evolve("oe-nsga2", archive.problem, start, plan.seed, clock, known=archive)
     archive.add(run.archive.portfolios)
     polish_within(archive, SLICE, clock)
+    gives_up = model.needs_scenarios and method == "auto" and clock.limit <= AUTO_TIME_LIMIT
     with tqdm(
         total=1.0,
         bar_format="Proving {l_bar}{bar}| {elapsed}{postfix}",
@@ -118,18 +137,14 @@ def search_front(
         delay=1,
         leave=False,
     ) as bar:
-        next_showing = 0.4
 
         def report(share: float) -> None:
-            nonlocal next_showing
             bar.set_postfix(portfolios=len(archive), refresh=False)
             bar.update(share - bar.n)
-            if show_early and clock.elapsed > next_showing:
-                show_early(front(archive, _unproved(archive), []))
-                next_showing = 2 * clock.elapsed + 0.5
+            show()
 
         bar.miniters = 0
-        proof = prove(archive, clock, report)
+        proof = prove(archive, clock, report, _WORK_ON_SIMULATED_PROOF if gives_up else np.inf)
     return front(archive, proof, run.history)
 
 

@@ -15,7 +15,7 @@ from drill_utils.solvers.exact import branching
 from drill_utils.solvers.exact.branching import EMV_ABOVE, EMV_UP_TO, HEIGHT, SLOPE
 from drill_utils.solvers.exact.simplex import new_simplex
 from drill_utils.solvers.genetic.local_search import polish
-from drill_utils.solvers.problem import Problem
+from drill_utils.solvers.problem import Problem, with_own_scratch
 
 SLICE = 60_000_000
 """The work between two looks at the clock, some tens of milliseconds."""
@@ -42,6 +42,7 @@ class Band:
         risk_cap: float = np.inf,
     ) -> None:
         problem, self._archive, self.work = archive.problem, archive, 0
+        self._problem = with_own_scratch(problem)
         self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
@@ -57,7 +58,7 @@ class Band:
             *(edges or emv_range(problem)),
             problem.value.min(),
             problem.value.max(),
-            0,
+            -np.inf if problem.is_downside else 0,
             0,
             0,
         )
@@ -76,11 +77,11 @@ class Band:
         archive, end = self._archive, self.work + budget
         while self.work < end and not (self.is_closed or clock.stopped_by or archive.is_full):
             step = min(SLICE, end - self.work)
-            self.work += branching.search(archive.problem, archive.store(16), self._tree, self._lp, self._scratch, step)
+            self.work += branching.search(self._problem, archive.store(16), self._tree, self._lp, self._scratch, step)
 
     def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
         """Neither search is always the faster, so on a band that stays open they take turns."""
-        if self.work >= self.handover_at and not clock.stopped_by:
+        if self.work >= self.handover_at and not (clock.stopped_by or self._problem.is_simulated):
             self.hand_over(clock, self._highs_nodes)
             self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
         self.advance(budget, clock)
@@ -136,8 +137,8 @@ def proof_from(archive: Archive, nodes: np.ndarray, stopped_by: str) -> Proof:
     for node in nodes[nodes[:, EMV_ABOVE] < nodes[:, EMV_UP_TO]]:
         corners = slice(np.searchsorted(ends, node[EMV_ABOVE], "right"), np.searchsorted(ends, node[EMV_UP_TO]) + 1)
         line = node[HEIGHT] + node[SLOPE] * np.maximum(starts[corners], node[EMV_ABOVE])
-        least_square[corners] = np.minimum(least_square[corners], line.clip(min=0))
-    gaps = risk - np.sqrt(least_square[:-1])
+        least_square[corners] = np.minimum(least_square[corners], line)
+    gaps = risk - (least_square if archive.problem.is_downside else np.sqrt(least_square.clip(min=0)))[:-1]
     is_open = np.r_[gaps > archive.problem.risk_tolerance, least_square[-1] < np.inf]
     return Proof(
         complete=not is_open.any(),
@@ -148,17 +149,17 @@ def proof_from(archive: Archive, nodes: np.ndarray, stopped_by: str) -> Proof:
     )
 
 
-def prove(archive: Archive, clock: Clock, report: Callable[[float], None]) -> Proof:
+def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work: float = np.inf) -> Proof:
     """Complete a front of at least one point. The bands take turns, so all improve if time runs out.
 
-    `report` is told the share of the bands that is closed.
+    `report` is told the share of the bands that is closed. It gives up after the round in which `work` is spent.
     """
     lowest, highest = emv_range(archive.problem)
     first, last = archive.points[[0, -1], 0]
     inner = np.linspace(first, last, _BANDS + 1)[1:] + archive.problem.emv_tolerance
     bands = [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])][::-1]
     budget, unclosed = SLICE // 16, bands
-    while unclosed and not clock.stopped_by and not archive.is_full:
+    while unclosed and not clock.stopped_by and not archive.is_full and sum(band.work for band in bands) < work:
         for band in unclosed:
             band.advance_or_hand_over(budget, clock)
             report(sum(each.is_closed for each in bands) / len(bands))

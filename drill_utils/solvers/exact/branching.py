@@ -5,7 +5,8 @@ for the portfolios within those that the archive does not beat. Between two neig
 lies a *corner*: more EMV than the one, less risk than the other. A linear programme gives a line,
 risk² ≥ height + slope · EMV, which closes every corner under it. A node with no open corner is done,
 and stays done, because the archive only improves. The open nodes live in a `Tree`, so the search can
-stop and go on at any time, and what is left in the tree bounds what may be missing.
+stop and go on at any time, and what is left in the tree bounds what may be missing. Under downside risk
+the line comes from a tail cut, and bounds the risk itself and not its square.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 
 from drill_utils.solvers.archive import Store, first_reaching, offer
 from drill_utils.solvers.compiling import inner, kernel
+from drill_utils.solvers.downside.years import CUT, cut_near
 from drill_utils.solvers.exact.relaxation import bound_outcome, bound_spread, shortfall_of
 from drill_utils.solvers.exact.simplex import Simplex, minimise
 from drill_utils.solvers.problem import FREE, Problem, evaluate
@@ -62,12 +64,13 @@ def _narrow(problem: Problem, store: Store, tree: Tree, node: np.ndarray) -> tup
         risk = tree.risk_cap if is_top else store.risk[point] - problem.risk_tolerance
         following = end if is_top else min(end, store.emv[point] + tolerance)
         line = node[HEIGHT] + node[SLOPE] * emv
-        if following > emv and risk > 0 and line < risk * risk:
+        limit = risk if problem.is_downside else risk * risk if risk > 0 else -np.inf
+        if following > emv and line < limit:
             if corners == 0:
-                node[EMV_ABOVE], first_limit, first = emv, risk * risk, point
+                node[EMV_ABOVE], first_limit, first = emv, limit, point
             corners, last, node[EMV_UP_TO] = corners + 1, point, following
-            widest = max(widest, risk * risk - line)
-            promise = max(promise, risk - math.sqrt(max(line, 0.0)))
+            widest = max(widest, limit - line)
+            promise = max(promise, risk - (line if problem.is_downside else math.sqrt(max(line, 0.0))))
         emv, point = max(emv, following), point + 1
     node[PROMISE] = promise if first_limit < np.inf else node[EMV_UP_TO] - node[EMV_ABOVE]
     parting = last - 1 if widest == np.inf else (first + last - 1) // 2
@@ -91,7 +94,10 @@ def _relax(
         node[EMV_UP_TO] = min(node[EMV_UP_TO], -bound)
         return bound, work
     constant, setup = 0.0, 0
-    if problem.is_spread:
+    if problem.is_downside:
+        for project in range(size):
+            lp.cost[project] = problem.years.weights[CUT, project]
+    elif problem.is_spread:
         bound_spread(problem, node[LOWEST_MEAN], node[HIGHEST_MEAN], lp.cost)
     else:
         constant, setup = bound_outcome(problem, near, lp.cost)
@@ -125,6 +131,17 @@ def _worst_bounded(problem: Problem, lp: Simplex, near: np.ndarray, fixed: np.nd
         if fixed[project] == FREE and missed > most:
             best, most = project, missed
     return best, total
+
+
+@inner
+def _most_diluted(problem: Problem, near: np.ndarray, fixed: np.ndarray) -> int:
+    """Fractions spread a risk as whole projects cannot. The free project that gains most by it; -1 if none is free."""
+    best, most = -1, -1.0
+    for project in range(len(fixed)):
+        gain = (near[project] * (1 - near[project]) + 0.001) * problem.variance[project]
+        if fixed[project] == FREE and gain > most:
+            best, most = project, gain
+    return best
 
 
 @inner
@@ -192,19 +209,25 @@ def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Sc
     top = tree.size[0] - 1
     fixed, node = tree.fixed[top], tree.facts[top]
     corners, limit, widest, parting = _narrow(problem, store, tree, node)
-    work, bound = 100, 0.0
+    work, bound, is_cut_due = 100, 0.0, problem.is_downside
     while corners:
         solved_at, solved_limit = node[EMV_ABOVE], limit
         bound, effort = _relax(problem, lp, scratch.near, fixed, node, limit)
         work += effort
         corners, limit, widest, parting = _narrow(problem, store, tree, node)
         if node[EMV_ABOVE] == solved_at and limit == solved_limit:
-            break
+            if not (is_cut_due and corners and limit < np.inf):
+                break
+            # The cut left by the last node closes many, so a new one is made only now.
+            for other in range(len(fixed)):
+                scratch.near[other] = (scratch.near[other] + lp.x[other]) / 2
+            work, is_cut_due = work + cut_near(problem.years, scratch.near), False
     if corners == 0:
         tree.size[0] = top
         return work, False
 
     project = _most_undecided(problem, lp, fixed)
+    work += problem.evaluation_work if project < 0 else 0
     if project < 0 and _try_rounded(problem, store, tree, lp, scratch, top):
         return work, False
     gap, free = widest if limit < np.inf else -bound - node[EMV_ABOVE], 0
@@ -228,6 +251,8 @@ def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Sc
             _push_copy(tree)
             tree.facts[top, LOWEST_MEAN] = tree.facts[top + 1, HIGHEST_MEAN] = mean
             return work, True
+    if problem.is_downside and limit < np.inf and (project < 0 or problem.years.worst > 1):
+        project = _most_diluted(problem, scratch.near, fixed)
     if len(problem.covariance) and limit < np.inf:
         covarying, missed = _worst_bounded(problem, lp, scratch.near, fixed)
         if project < 0 or (covarying >= 0 and missed > _LOOSE * (limit - bound)):

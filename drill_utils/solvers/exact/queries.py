@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,15 @@ from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.downside.stand_ins import linear_target
+from drill_utils.solvers.downside.steering import meet_targets, raise_emv
 from drill_utils.solvers.exact.bands import SLICE, Band, emv_range, find_any
-from drill_utils.solvers.problem import problem_of, scores_of
+from drill_utils.solvers.problem import FREE, problem_of, scores_of
 from drill_utils.solvers.warm_up import warm_up
+
+WORK_TO_DECIDE = 40 * SLICE
+"""What is spent on a plan's targets before they are called out of reach."""
+_SHORT_LIST = 24
 
 
 class Answer(NamedTuple):
@@ -24,20 +29,41 @@ class Answer(NamedTuple):
 
 
 def under(model: Model, constraints: Iterable[Constraint]) -> Model:
-    return replace(model, constraints=tuple(constraints))
+    return model.under([*constraints, *model.targets])
 
 
-def _linear(model: Model, objective: np.ndarray) -> Model:
-    """A model in which risk plays no part, so that more projects count as interchangeable."""
-    nothing = np.zeros(len(objective))
-    return replace(model, emv=objective, risked_npv=nothing, variance=nothing, covariance=np.zeros((0, 0)))
+def any_near(model: Model, near: np.ndarray, clock: Clock, budget: int) -> Answer:
+    """Search exactly for a portfolio that meets the targets, beginning with those like one that just fails them."""
+    toward = sum(linear_target(model, target, near).weights for target in model.targets if not target.is_met(near))
+    archive = Archive(problem_of(model.linear(np.zeros(len(near)) + toward)))
+    band = Band(archive, highest_only=True)
+    # Bounds say little about a chance, so only a short list is worth much effort.
+    budget //= 1 if (archive.problem.fixed == FREE).sum() <= _SHORT_LIST else 16
+    while not (len(archive) or band.is_closed or clock.stopped_by or band.work >= budget):
+        band.advance(min(SLICE, 100_000 + band.work), clock)
+    return Answer(archive.portfolios[0], True) if len(archive) else Answer(None, band.is_closed)
 
 
-def any_portfolio(model: Model, clock: Clock) -> Answer:
+def any_portfolio(model: Model, clock: Clock, budget: int = 4 * SLICE) -> Answer:
+    """Linear bounds are searched until the clock stops, and targets with a chance within the budget."""
     warm_up()
-    archive = Archive(problem_of(_linear(model, model.emv)))
+    archive = Archive(problem_of(model.under(model.constraints).linear(model.emv)))
     exists = find_any(archive, clock)
-    return Answer(archive.portfolios[0] if exists else None, exists is not None)
+    if not exists:
+        return Answer(None, exists is not None)
+    nearest = meet_targets(model, archive.portfolios[0], clock)
+    is_met = all(target.is_met(nearest) for target in model.targets)
+    return Answer(nearest, True) if is_met else any_near(model, nearest, clock, budget)
+
+
+def _most_simulated(model: Model, archive: Archive, start: np.ndarray, risk_cap: float, budget: int) -> Answer:
+    """Most questions close at once. The others need a good portfolio to beat before they can."""
+    band, clock = Band(archive, highest_only=True, risk_cap=risk_cap), Clock()
+    band.advance(min(budget // 4, SLICE // 8), clock)
+    if not band.is_closed:
+        budget -= raise_emv(model, archive, start, clock, risk_cap, budget)
+        band.advance(budget - band.work, clock)
+    return Answer(archive.portfolios[-1] if len(archive) else None, band.is_closed)
 
 
 def most_emv(
@@ -48,10 +74,14 @@ def most_emv(
     archive = Archive(problem_of(model))
     lowest, highest = emv_range(archive.problem)
     edges = [highest, lowest]
+    if known is None and archive.problem.is_simulated:
+        known = np.array([archive.problem.fixed == 1])
     if known is not None:
         scores = scores_of(archive.problem, known)
         within = scores[:, 1] <= risk_cap + archive.problem.risk_tolerance
         archive.add(known[within], scores[within])
+        if archive.problem.is_simulated:
+            return _most_simulated(model, archive, known[0], risk_cap, budget)
         # The answer is likely near the known ones. Coming down from there beats climbing the whole front.
         likely = scores[:, 0].max() - archive.problem.emv_scale * np.array([0, 0.02, 0.06, 0.2, 0.5, 1.2, 3])
         edges[1:1] = likely[(lowest < likely) & (likely < highest)] if np.isfinite(risk_cap) else []
@@ -66,4 +96,4 @@ def most_emv(
 
 
 def most_of(model: Model, objective: np.ndarray, known: np.ndarray) -> Answer:
-    return most_emv(_linear(model, objective), known=known[None], budget=5 * SLICE)
+    return most_emv(model.linear(objective), known=known[None], budget=SLICE if model.targets else 5 * SLICE)

@@ -1,0 +1,1 @@
+"""Searching on simulated years: downside risk, and targets with a chance."""

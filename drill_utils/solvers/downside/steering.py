@@ -1,0 +1,132 @@
+"""Good portfolios under downside risk or targets with a chance, by solving linear stand-ins again and again."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from drill_utils.portfolio.constraints import Constraint
+from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.targets import ChanceTarget
+from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.downside.draws import one_year
+from drill_utils.solvers.downside.stand_ins import amount_reached, at_least, linear_cvar, linear_target, work_of
+from drill_utils.solvers.exact.bands import SLICE, Band, emv_range, polish_within
+from drill_utils.solvers.problem import problem_of, scores_of
+
+_STEP_WORK = SLICE // 8
+_STEPS = 8
+_ANCHORS = 24
+
+
+def _step_work(model: Model) -> int:
+    return _STEP_WORK * max(1, len(model.emv) // 100)
+
+
+def _richest(
+    model: Model, rows: Sequence[Constraint], known: np.ndarray, clock: Clock, risk_cap: float = np.inf
+) -> np.ndarray | None:
+    """Roughly the highest EMV with these rows in place of the targets."""
+    archive = Archive(problem_of(model.under([*model.constraints, *rows])))
+    scores = scores_of(archive.problem, known)
+    within = scores[:, 1] <= risk_cap + archive.problem.risk_tolerance
+    archive.add(known[within], scores[within])
+    Band(archive, highest_only=True, risk_cap=risk_cap).advance(_step_work(model), clock)
+    return archive.portfolios[-1] if len(archive) else None
+
+
+def climb(
+    model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock, is_enough: Callable[[np.ndarray], bool]
+) -> np.ndarray:
+    """From a portfolio that meets the model's bounds, one that also does and comes nearer this further target."""
+
+    def merit(chosen: np.ndarray) -> tuple[float, float]:
+        return target.value(chosen), amount_reached(model, target, chosen)
+
+    best, reach, guards = start, len(start), list[Constraint]()
+    toward = None
+    for _ in range(2 * _STEPS):
+        if is_enough(best) or clock.stopped_by or reach < 1:
+            break
+        if toward is None:
+            toward = linear_target(model, target, best).weights
+            guards = [linear_target(model, other, best) for other in model.targets]
+        nearby = at_least(np.where(best, 1.0, -1.0), best.sum() - reach)
+        found = _richest(model.linear(toward), [*guards, nearby], best[None], clock)
+        if found is None or (found == best).all():
+            break
+        if missed := [other for other in model.targets if not other.is_met(found)]:
+            guards += [linear_target(model, other, found) for other in missed]
+        elif merit(found) > merit(best):
+            best, toward = found, None
+        else:
+            reach = int((found != best).sum()) // 2
+    return best
+
+
+def meet_targets(model: Model, start: np.ndarray, clock: Clock) -> np.ndarray:
+    """From a portfolio that meets the linear bounds, one that meets the targets too, or else the nearest found."""
+    for count, target in enumerate(model.targets):
+        start = climb(model.under([*model.constraints, *model.targets[:count]]), target, start, clock, target.is_met)
+        if not target.is_met(start):
+            break
+    return start
+
+
+def raise_emv(
+    model: Model, archive: Archive, start: np.ndarray, clock: Clock, risk_cap: float = np.inf, budget: float = np.inf
+) -> int:
+    """Add to the archive a portfolio of high EMV within the cap. `start` need not be feasible. Returns the work."""
+    is_capped = archive.problem.is_downside and risk_cap < np.inf
+    plain = model.linear(model.emv) if archive.problem.is_downside or risk_cap == np.inf else model
+    rows: list[Constraint] = []
+    work, seen = 0, {start.tobytes()}
+    for _ in range(_STEPS):
+        if work >= budget or clock.stopped_by:
+            break
+        # The rows of a portfolio that failed are kept, so that it is not found again.
+        rows += [linear_target(model, target, start) for target in model.targets]
+        if is_capped:
+            weights, constant = linear_cvar(model, start)
+            rows.append(at_least(weights, -risk_cap - constant))
+        known = np.vstack([start, archive.portfolios[-1:]])
+        found = _richest(plain, rows, known, clock, np.inf if archive.problem.is_downside else risk_cap)
+        work += work_of(model) + _step_work(model) // 2
+        if found is None or found.tobytes() in seen:
+            break
+        start, scores = found, scores_of(archive.problem, found[None])
+        seen.add(found.tobytes())
+        if scores[0, 2] == 0 and scores[0, 1] <= risk_cap + archive.problem.risk_tolerance:
+            archive.add(found, scores)
+            rows = []
+    return work
+
+
+def _search_around(model: Model, archive: Archive, anchor: np.ndarray, edges: Sequence[float], clock: Clock) -> None:
+    rows = [linear_target(model, target, anchor) for target in model.targets]
+    problem = problem_of(model.under([*model.constraints, *rows]))
+    if problem.is_downside:
+        problem = problem._replace(years=one_year(linear_cvar(model, anchor)[0]), evaluation_work=0)
+    local, budget = Archive(problem), _step_work(model)
+    local.add(archive.portfolios)
+    Band(local, edges).advance(budget, clock)
+    polish_within(local, budget, clock)
+    archive.add(local.portfolios)
+
+
+def sweep(model: Model, archive: Archive, clock: Clock, report: Callable[[], None]) -> None:
+    """Fill out a front of at least one point, each time around its portfolio that is furthest from those used."""
+    raise_emv(model, archive, archive.portfolios[-1], clock)
+    lowest, highest = emv_range(archive.problem)
+    used, idle = np.empty(0), 0
+    while len(used) < _ANCHORS and idle < 4 and not clock.stopped_by:
+        before = archive.points
+        distance = np.abs(before[:, :1] - used).min(axis=1, initial=highest - lowest)
+        place = int(distance.argmax())
+        if distance[place] == 0:
+            break
+        emv = before[place, 0]
+        below = lowest if place == 0 else used[used < emv].max(initial=lowest)
+        _search_around(model, archive, archive.portfolios[place], (below, used[used > emv].min(initial=highest)), clock)
+        used, idle = np.r_[used, emv], idle + 1 if np.array_equal(before, archive.points) else 0
+        report()
