@@ -55,7 +55,7 @@ def _values(assessment: Assessment) -> str:
 
 def _prices(plan: Plan) -> str:
     if not plan.prices:
-        return "Prices are taken as certain. A fall would hit all projects at once, so the real bad year is worse."
+        return "Prices are taken as certain. A fall would hit all projects at once, so the real bad year may be worse."
     scenarios = [f"{name} (× {price.factor:g}, {100 * price.chance:.4g}%)" for name, price in plan.prices.items()]
     return f"One price scenario holds for all projects at once: {listing(scenarios)}."
 

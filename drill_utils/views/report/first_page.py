@@ -44,7 +44,7 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     return [
         ("Cost", amount(projects["cost"].sum()), money + (f", of which {amount(spent)} is spent" if spent else "")),
         ("Mean value (EMV)", amount(projects["emv"].sum()), money),
-        ("The bad year", amount(result["cvar"]), f"mean of the worst tenth of years{error}"),
+        ("The bad year", amount(result["cvar"]), f"{money}{error}; the mean of the worst tenth of years"),
         ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _chance_remark(decision)),
         ("Discoveries", f"{result['discoveries']:.1f}", f"on average; {few} to {many} in eight years of ten"),
     ]
@@ -69,10 +69,12 @@ def what_to_drill(decision: Decision, most: int = _MOST_NAMED) -> list[str]:
     lines = [
         f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)
     ]
-    if len(losers := ahead[ahead["emv"] < 0]):
-        lines.append(
-            f"Chosen in spite of a negative EMV ({amount(losers['emv'].sum())} in all): {listing(losers['name'], 5)}."
-        )
+    losers = ahead[ahead["emv"] < 0]
+    for reason, rows in (("mandatory", losers[losers["mandatory"]]), ("chosen", losers[~losers["mandatory"]])):
+        if len(rows):
+            lines.append(
+                f"Of these, {reason} in spite of a negative EMV ({amount(rows['emv'].sum())}): {listing(rows['name'], 5)}."
+            )
     return lines
 
 
@@ -212,8 +214,8 @@ def first_page(decision: Decision) -> View:
         View(heading("What to drill"), *names) if names else None,
         View(heading("Will it reach its targets?"), goals) if goals.blocks else None,
         heading("Safer or richer?"),
-        _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
-        _choice_table(decision),
         " ".join(trades),
+        _choice_table(decision),
+        _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
         small_print(" ".join(grounds(decision))),
     )

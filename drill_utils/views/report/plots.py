@@ -34,9 +34,9 @@ def draw_trade_off(axes: Any, decision: Decision) -> None:
     beaten = np.setdiff1d(np.arange(len(front)), front.contenders)
     if len(beaten):
         axes.scatter(front.cvar[beaten], front.emv[beaten], 8, GREY, linewidths=0, label="Beaten in both")
-    axes.plot(
-        front.cvar[front.contenders], front.emv[front.contenders], "o", color=BLUE, markersize=4, label="Worth a look"
-    )
+    others = front.contenders[front.contenders + 1 != decision.number]
+    if len(others):
+        axes.scatter(front.cvar[others], front.emv[others], 16, BLUE, label="Other choices")
     spot = decision.outcomes()["cvar"], decision.projects["emv"].sum()
     axes.scatter(*spot, 170, ORANGE, marker="*", edgecolors=INK, linewidths=0.7, label="This one", zorder=4)
     axes.set(xlabel=f"The bad year ({money}): higher is safer", ylabel="Mean value (EMV)")
