@@ -122,8 +122,13 @@ def decimals_for(values: pd.Series) -> int:
     return min(max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3)
 
 
+def roughly(value: float, digits: int = 3) -> str:
+    """For an error or a difference, which has fewer sure digits than the figures it comes from."""
+    return amount(float(f"{value:.{digits}g}"))
+
+
 def _signed(change: float) -> str:
-    return f"{'+' if change > 0 else ''}{amount(change)}"
+    return f"{'+' if change > 0 else ''}{roughly(change)}"
 
 
 def _cells(values: pd.Series, as_percent: bool, wording: Callable[[float], str] | None) -> list[str]:

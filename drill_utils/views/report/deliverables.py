@@ -21,7 +21,7 @@ from drill_utils.views.report.workbook import spreadsheet
 def _papers_part(decision: Decision) -> dict[str, View]:
     """Left out where there is nothing to pick from, and for a plain list, which has none of the paper's terms."""
     front, plan = decision.front, decision.front.model.plan
-    is_plain = plan.risk == "downside" and plan.wells is None and front.model.projects["kind"].nunique() == 1
+    is_plain = plan.wells is None and front.model.projects["kind"].nunique() == 1
     if is_plain or len(front) == 1:
         return {}
     parts = {"picks": fronts.picks(decision), "projects": fronts.tier_projects(decision)}

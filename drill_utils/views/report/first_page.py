@@ -10,7 +10,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.portfolio.front import Front
 from drill_utils.views.drawing import BLUE, RED, drawing
 from drill_utils.views.opening import kinds_counted
-from drill_utils.views.page import Block, View, callout, drawn_once, heading, small_print, table, tiles
+from drill_utils.views.page import Block, View, callout, drawn_once, heading, roughly, small_print, table, tiles
 from drill_utils.views.report.plots import draw_trade_off, draw_years
 from drill_utils.words import amount, counted, listing, simulated_chance
 
@@ -39,7 +39,7 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     """A title, a number and a remark for each."""
     projects, result, money = decision.projects, decision.outcomes(), decision.front.model.plan.currency
     spent = projects["cost"][projects["drilled"]].sum()
-    error = f", ± {_rough(result['cvar_error'])}" if result["cvar_error"] else ""
+    error = f", ± {roughly(result['cvar_error'], 2)}" if result["cvar_error"] else ""
     few, many = np.quantile(decision.years.discoveries, [0.1, 0.9], method="nearest")
     return [
         ("Cost", amount(projects["cost"].sum()), money + (f", of which {amount(spent)} is spent" if spent else "")),
@@ -48,10 +48,6 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
         ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _chance_remark(decision)),
         ("Discoveries", f"{result['discoveries']:.1f}", f"on average; {few} to {many} in eight years of ten"),
     ]
-
-
-def _rough(error: float) -> str:
-    return amount(float(f"{error:.2g}"))
 
 
 def _chance_remark(decision: Decision) -> str:
@@ -63,18 +59,17 @@ def _chance_remark(decision: Decision) -> str:
 def what_to_drill(decision: Decision, most: int = _MOST_NAMED) -> list[str]:
     projects = decision.projects.sort_values("emv", ascending=False, kind="stable")
     done, ahead = projects[projects["drilled"]], projects[~projects["drilled"]]
-    has_kinds = decision.front.model.projects["kind"].nunique() > 1
-    groups = {f"{kind.capitalize()}s" if has_kinds else "": ahead[ahead["kind"] == kind] for kind in KINDS}
+    groups = {f"{kind.capitalize()}s": ahead[ahead["kind"] == kind] for kind in KINDS}
+    if decision.front.model.projects["kind"].nunique() == 1:
+        groups = {"": ahead}
     groups |= {"Already drilled, with success": done[done["pos"] > 0], "Already drilled, dry": done[done["pos"] == 0]}
     lines = [
         f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)
     ]
     losers = ahead[ahead["emv"] < 0]
-    for reason, rows in (("mandatory", losers[losers["mandatory"]]), ("chosen", losers[~losers["mandatory"]])):
+    for reason, rows in (("Mandatory", losers[losers["mandatory"]]), ("Chosen", losers[~losers["mandatory"]])):
         if len(rows):
-            lines.append(
-                f"Of these, {reason} in spite of a negative EMV ({amount(rows['emv'].sum())}): {listing(rows['name'], 5)}."
-            )
+            lines.append(f"{reason} despite a negative EMV of {amount(rows['emv'].sum())}: {listing(rows['name'], 5)}.")
     return lines
 
 
@@ -151,13 +146,13 @@ def trade_lines(decision: Decision) -> list[str]:
             trade = f"Portfolio {row.portfolio} is better in both the mean and the bad year"
         elif row.side == "safer":
             trade = (
-                f"The next safer, portfolio {row.portfolio}, gives up {amount(-row.emv_change)} of the mean for a "
-                f"bad year {amount(row.cvar_change)} better"
+                f"The next safer, portfolio {row.portfolio}, gives up {roughly(-row.emv_change)} of the mean for a "
+                f"bad year {roughly(row.cvar_change)} better"
             )
         else:
             trade = (
-                f"The next richer, portfolio {row.portfolio}, adds {amount(row.emv_change)} to the mean for a "
-                f"bad year {amount(-row.cvar_change)} worse"
+                f"The next richer, portfolio {row.portfolio}, adds {roughly(row.emv_change)} to the mean for a "
+                f"bad year {roughly(-row.cvar_change)} worse"
             )
         lines.append(f"{trade}: it {_swap(row.leaves, row.joins)}.")
     if len(front.contenders) == 1 and is_recommended(decision):

@@ -26,7 +26,7 @@ from drill_utils.views.drawing import (
     project_rows,
     thousands,
 )
-from drill_utils.views.page import Block, View, bullets, callout, drawn_once, small_print, table
+from drill_utils.views.page import Block, View, bullets, callout, drawn_once, roughly, small_print, table
 from drill_utils.views.report.first_page import is_recommended, measure_name
 from drill_utils.words import amount, counted, listing
 
@@ -104,8 +104,8 @@ def _cost_of_papers_pick(front: Front) -> str:
     mean, bad = front.emv[theirs] - front.emv[ours], front.cvar[theirs] - front.cvar[ours]
     share = f" ({abs(mean) / front.emv[ours]:.0%})" if front.emv[ours] > 0 else ""
     return (
-        f"{opening}. Against our recommendation, portfolio {ours + 1}, its mean is {amount(abs(mean))}{share} "
-        f"{'higher' if mean > 0 else 'lower'} and its bad year {amount(abs(bad))} {'better' if bad > 0 else 'worse'}."
+        f"{opening}. Against our recommendation, portfolio {ours + 1}, its mean is {roughly(abs(mean))}{share} "
+        f"{'higher' if mean > 0 else 'lower'} and its bad year {roughly(abs(bad))} {'better' if bad > 0 else 'worse'}."
     )
 
 
@@ -115,7 +115,7 @@ def picks(decision: Decision) -> View:
     front, plan, ours = decision.front, decision.front.model.plan, decision.front.recommended
     rows = front.table[(front.table["picks"] != "") | front.table["recommended"]]
     rows = rows.assign(
-        portfolio=[f"{row.portfolio}{', recommended' * row.recommended}" for row in rows.itertuples()],
+        portfolio=[f"{row.portfolio}{' (ours)' * row.recommended}" for row in rows.itertuples()],
         emv_change=rows["emv"] - front.emv[ours],
         cvar_change=rows["cvar"] - front.cvar[ours],
     )
@@ -167,7 +167,10 @@ def tier_projects(decision: Decision) -> View:
         kind_legend(page, projects["kind"])
     changing = {kind: ((held > 0) & (held < len(chosen)))[projects["kind"] == kind].sum() for kind in KINDS}
     used = {kind: (held > 0)[projects["kind"] == kind].sum() for kind in KINDS}
-    words = "; ".join(f"{changing[kind]} of the {counted(used[kind], kind)} used" for kind in KINDS if used[kind])
+    noun = "project" if projects["kind"].nunique() == 1 else ""
+    words = "; ".join(
+        f"{changing[kind]} of the {counted(used[kind], noun or kind)} used" for kind in KINDS if used[kind]
+    )
     verdict = ""
     if all(used.values()):
         agrees = changing["trap"] / used["trap"] > 2 * changing["appraisal"] / used["appraisal"]

@@ -8,11 +8,10 @@ from drill_utils.case.rules import COUNT, summed_column
 from drill_utils.case.schema import RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import BLUE, drawing, percent
-from drill_utils.views.page import Block, View, heading, small_print, table
+from drill_utils.views.page import Block, View, heading, roughly, small_print, table
 from drill_utils.views.report.first_page import first_page, measure_name
 from drill_utils.views.report.plots import draw_years
 from drill_utils.views.steps.model import constraint_table
-from drill_utils.words import amount
 
 
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -73,7 +72,7 @@ def outcome_tables(decision: Decision) -> View:
         table(pd.DataFrame([summary]), headers, chances=["chance_of_loss"]),
         small_print(
             f"{len(decision.years.value):,} simulated years, in {plan.currency}. The standard error is about "
-            f"{amount(summary['error'])} for the mean and {amount(summary['cvar_error'])} for the bad year."
+            f"{roughly(summary['error'], 2)} for the mean and {roughly(summary['cvar_error'], 2)} for the bad year."
         ),
         _price_table(decision),
         _reserve_table(decision),
