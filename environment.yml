@@ -28,4 +28,5 @@ dependencies:
       - scipy>=1.14
       - tomli-w>=1.0
       - tqdm>=4.66
+      - xlrd>=2.0.1
       - --editable .

@@ -1,6 +1,10 @@
 """Saving a case, with its plan as it now stands, as a folder that loads again."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
+
+import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.findings import fold
@@ -8,7 +12,16 @@ from drill_utils.case.plan import plan_toml
 from drill_utils.case.reading.sources import WORKBOOK_IN_FOLDER
 from drill_utils.case.schema import TABLE_NAMES
 from drill_utils.errors import InputError
-from drill_utils.files import draft_folder, replace_folder
+from drill_utils.files import csv_bytes, draft_folder, write_whole
+
+RECORD = "run.json"
+INPUTS = "inputs"
+"""A run's folder keeps its record and its copy of the case under these names."""
+_PLAN, _DRILLED = "plan.toml", "drilled.csv"
+
+
+def table_in(file_name: str) -> str | None:
+    return TABLE_NAMES.get(fold(file_name.split(".")[0]))
 
 
 def case_files(case: Case) -> dict[str, bytes]:
@@ -16,8 +29,8 @@ def case_files(case: Case) -> dict[str, bytes]:
     if case.path.name in case.files and not case.path.is_dir():
         tables = {WORKBOOK_IN_FOLDER: case.files[case.path.name]}
     else:
-        tables = {n: c for n, c in case.files.items() if TABLE_NAMES.get(fold(n.split(".")[0])) != "plan"}
-    return tables | {"plan.toml": plan_toml(case.plan).encode()}
+        tables = {n: c for n, c in case.files.items() if table_in(n) != "plan"}
+    return tables | {_PLAN: plan_toml(case.plan).encode()}
 
 
 def refuse_overwriting_input(case: Case, target: Path) -> None:
@@ -27,13 +40,55 @@ def refuse_overwriting_input(case: Case, target: Path) -> None:
         raise InputError(f"{target}: holds the case's own input, which is never changed. Choose another place.")
 
 
-def save_case(case: Case, folder: Path) -> None:
-    """Write the case as `folder`, which may be new or an earlier saving of the same tables."""
+def _holds_only(folder: Path, tables: dict[str, bytes]) -> bool:
+    """Whether the folder has nothing but a scenario's own two files and unchanged copies of these tables."""
+    return folder.is_dir() and all(
+        path.is_file() and (path.name in (_PLAN, _DRILLED) or path.read_bytes() == tables.get(path.name))
+        for path in folder.iterdir()
+    )
+
+
+def save_case(case: Case, folder: Path, drilled: pd.DataFrame | None = None) -> None:
+    """Write the case as `folder`, which may be new or an earlier saving of the same tables.
+
+    `drilled` (project, success) takes the place of the case's own results so far.
+    """
     refuse_overwriting_input(case, folder)
     files = case_files(case)
-    if folder.exists() and not (folder.is_dir() and {path.name for path in folder.iterdir()} <= set(files)):
-        raise InputError(f"{folder}: holds other files. Choose a new folder.")
-    with draft_folder(folder) as draft:
+    if drilled is not None:
+        files = {name: content for name, content in files.items() if table_in(name) != "drilled"}
+        files[_DRILLED] = csv_bytes(drilled[["project", "success"]].astype({"success": int}))
+    if not folder.exists():
+        with draft_folder(folder) as draft:
+            for name, content in files.items():
+                (draft / name).write_bytes(content)
+            draft.rename(folder)
+    elif _holds_only(folder, files):
         for name, content in files.items():
-            (draft / name).write_bytes(content)
-        replace_folder(draft, folder)
+            write_whole(folder / name, content)
+        if _DRILLED not in files:
+            (folder / _DRILLED).unlink(missing_ok=True)
+    else:
+        raise InputError(f"{folder}: holds other files, or tables that differ from this case's. Choose a new folder.")
+
+
+def _run_around(path: Path) -> Path | None:
+    return next(
+        (above.parent for above in path.parents if above.name == INPUTS and (above.parent / RECORD).is_file()), None
+    )
+
+
+def place_to_save(case: Case, ending: str) -> Path:
+    """Where to suggest saving the case's name with this ending, such as "-scenario": beside the analyst's case.
+
+    An executed notebook reads a run's copy of the case, and the analyst's work does not belong in there.
+    """
+    name, run = f"{case.name}{ending}", _run_around(case.path)
+    if run is None:
+        return case.path.parent / name
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads((run / RECORD).read_bytes())
+        origin = Path(record.get("origin", record["source"]))
+        if origin.exists() and _run_around(origin) is None:
+            return origin.parent / name
+    return run.parent / "scenarios" / name
