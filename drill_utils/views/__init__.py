@@ -8,6 +8,8 @@ from typing import Any
 
 # Each is imported on first use, so that a report does not wait for pymoo and the widgets.
 _MODULES = {
+    "views.steps.example": "worked_example",
+    "views.steps.reserves": "log_probability volume_table volumes",
     "solvers.baselines.comparison": "compare_algorithms",
     "views.explorer.explorer": "explore",
     "views.opening": "about open_case",
@@ -16,7 +18,7 @@ _MODULES = {
     "views.report.outcomes": "constraints outcomes recommendation",
     "views.report.reasons": "project_shares stability why_not worth_of_bounds",
     "views.steps.comparison": "ablation algorithm_coverage algorithm_fronts algorithm_progress algorithm_table",
-    "views.steps.economics": "cash_flows chance_and_value priced_list volume_table volumes",
+    "views.steps.economics": "cash_flows chance_and_value priced_list find_values",
     "views.steps.elicitation": "elicit",
     "views.steps.gpos": "chances correlations gpos_tails",
     "views.steps.model": "candidates check_portfolio emv_rules feasibility model_of two_risks",
