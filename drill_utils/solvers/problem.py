@@ -7,7 +7,7 @@ import numpy as np
 
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.downside.draws import draws_of, years_for
+from drill_utils.solvers.downside.draws import implied_rows, years_for
 from drill_utils.solvers.downside.years import Years, score
 from drill_utils.solvers.links import links_of
 
@@ -94,7 +94,7 @@ def _twins(traits: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 def problem_of(model: Model) -> Problem:
     size, is_spread, years = len(model.emv), model.plan.risk == "spread", years_for(model)
-    rows = model.rows() + [row for target in model.targets for row in draws_of(model).implied_rows(target)]
+    rows = model.rows() + [row for target in model.targets for row in implied_rows(target)]
     fixed = _forced(rows, size)
     possible = fixed != 0
     emv, variance = model.emv * possible, model.variance * possible

@@ -1,53 +1,37 @@
 """The model's scenarios, laid out for the compiled search."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.downside.years import CUT, Years
 
 Row = tuple[np.ndarray, float, float]
 _MOST_FOR_COVARIANCES = 400
+_KEPT: WeakKeyDictionary[Scenarios, dict[object, Any]] = WeakKeyDictionary()
 
 
-class Draws:
-    """Made once for a model, and shared by all the questions that are put to it."""
+def _once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
+    """A report puts hundreds of questions to the same scenarios."""
+    kept = _KEPT.setdefault(scenarios, {})
+    if key not in kept:
+        kept[key] = make()
+    return kept[key]
 
-    def __init__(self, model: Model) -> None:
-        asked = (name for name, target in model.plan.targets.items() if target.chance is not None)
-        self.measures = list(dict.fromkeys(["value", *asked]))
-        self.layers = np.zeros((len(self.measures), len(model.emv), model.scenarios.count), np.float32)
-        for option in range(len(model.emv)):
-            for measure, years in model.scenarios.years_of(option).items():
-                if measure in self.measures:
-                    self.layers[self.measures.index(measure), option] = years
-        for layer in self.layers:
-            # On this grid every sum is exact in double precision, so totals never drift as projects come and go.
-            reach = float(np.maximum(layer.max(axis=1), -layer.min(axis=1)).sum(dtype=float))
-            grid = max(2.0 ** (math.frexp(reach)[1] - 52), 2.0**-120)
-            np.multiply(np.rint(np.divide(layer, grid, out=layer), out=layer), grid, out=layer)
-        self._implied: dict[tuple[str, float, int], list[Row]] = {}
 
-    @cached_property
-    def by_year(self) -> np.ndarray:
-        return np.ascontiguousarray(self.layers[0].T)
-
-    def of(self, measure: str) -> np.ndarray:
-        return np.asarray(self.layers[self.measures.index(measure)])
-
-    def implied_rows(self, target: ChanceTarget) -> list[Row]:
-        key = (target.name, target.threshold, target.years_needed)
-        if key not in self._implied:
-            self._implied[key] = _implied_rows(self.of(target.name), *key[1:])
-        return self._implied[key]
+def implied_rows(target: ChanceTarget) -> list[Row]:
+    """Linear rows that every portfolio which meets the target meets too, so that proofs may rest on them."""
+    asked = target.threshold, target.years_needed
+    return list(_once(target.scenarios, (target.name, *asked), lambda: _implied_rows(target.draws(), *asked)))
 
 
 def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
-    """Linear rows that every portfolio which meets the target meets too, so that proofs may rest on them."""
     chance, rows = needed / draws.shape[1], []
     if needed <= 0 or len(draws) > _MOST_FOR_COVARIANCES:
         return []
@@ -67,15 +51,6 @@ def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
     return rows
 
 
-_DRAWS: "WeakKeyDictionary[object, Draws]" = WeakKeyDictionary()
-
-
-def draws_of(model: Model) -> Draws:
-    if (draws := _DRAWS.get(model.scenarios)) is None:
-        draws = _DRAWS[model.scenarios] = Draws(model)
-    return draws
-
-
 def _years(layers: np.ndarray, by_year: np.ndarray, goals: list[tuple[float, ...]], worst: int) -> Years:
     _, size, count = layers.shape
     weights = np.zeros((3, size))
@@ -91,11 +66,14 @@ def years_for(model: Model) -> Years:
     nothing = np.zeros((0, 0), np.float32)
     if not model.needs_scenarios:
         return _years(nothing[None], nothing, [], 0)
-    draws = draws_of(model)
-    goals = [(draws.measures.index(t.name), t.threshold, t.years_needed) for t in model.targets]
+    scenarios = model.scenarios
+    goals: list[tuple[float, ...]] = [
+        (scenarios.measures.index(target.name), target.threshold, target.years_needed) for target in model.targets
+    ]
     if model.plan.risk != "downside":
-        return _years(draws.layers, nothing, goals, 0)
-    return _years(draws.layers, draws.by_year, goals, max(1, round(model.scenarios.count / 10)))
+        return _years(scenarios.layers, nothing, goals, 0)
+    by_year = _once(scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T))
+    return _years(scenarios.layers, by_year, goals, max(1, round(scenarios.count / 10)))
 
 
 def one_year(values: np.ndarray) -> Years:

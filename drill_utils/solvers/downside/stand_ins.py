@@ -12,7 +12,6 @@ from drill_utils.method.objectives import cvar
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
-from drill_utils.solvers.downside.draws import draws_of
 
 _BLOCK = 32
 
@@ -21,19 +20,15 @@ def at_least(weights: np.ndarray, bound: float) -> Constraint:
     return Constraint("", "", "at least", float(bound), weights, "amount")
 
 
-def totals(model: Model, measure: str, chosen: np.ndarray) -> np.ndarray:
-    return np.asarray(draws_of(model).of(measure)[chosen].sum(axis=0, dtype=float))
-
-
 def _marginals(
     model: Model, measure: str, chosen: np.ndarray, figure: Callable[[np.ndarray], np.ndarray]
 ) -> np.ndarray:
     """What each option adds to a figure of the yearly totals, given the portfolio's other projects."""
-    draws, project = draws_of(model).of(measure), model.links.project
+    draws, project = model.scenarios.matrix(measure), model.links.project
     held = np.full(project.max() + 1, -1)
     held[project[chosen]] = np.flatnonzero(chosen)
     held = held[project]
-    total, after = totals(model, measure, chosen).astype(np.float32), np.empty(len(chosen))
+    total, after = model.scenarios.total(measure, chosen).astype(np.float32), np.empty(len(chosen))
     for start in range(0, len(chosen), _BLOCK):
         block = slice(start, start + _BLOCK)
         changed = draws[block] * ~chosen[block, None] + total
@@ -46,18 +41,18 @@ def _marginals(
 def linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
     """Weights and a constant."""
     weights = _marginals(model, "value", chosen, cvar)
-    return weights, float(cvar(totals(model, "value", chosen)) - weights[chosen].sum())
+    return weights, float(cvar(model.scenarios.total("value", chosen)) - weights[chosen].sum())
 
 
 def amount_reached(model: Model, target: ChanceTarget, chosen: np.ndarray) -> float:
     """The most that the portfolio reaches with the target's chance."""
-    return float(np.sort(totals(model, target.name, chosen))[-max(target.years_needed, 1)])
+    return float(np.sort(model.scenarios.total(target.name, chosen))[-max(target.years_needed, 1)])
 
 
 def linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Constraint:
     """A row on the normal score of the chance, which is far closer to linear than the chance is."""
-    total = np.sort(totals(model, target.name, chosen))
-    count, draws = len(total), draws_of(model).of(target.name)
+    total = np.sort(model.scenarios.total(target.name, chosen))
+    count, draws = len(total), model.scenarios.matrix(target.name)
     # A chance of 0 or 1 has no slope, so it is measured at the nearest amount that is sometimes reached.
     missed = np.array([min(0.02, (1 - target.chance) / 2), np.clip(1 - target.chance / 2, 0.99, 0.998)])
     low, high = total[(missed * (count - 1)).astype(int)]

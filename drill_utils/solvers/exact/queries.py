@@ -1,12 +1,10 @@
 """Single questions to the exact search: does a portfolio exist, and which one has the most of something?"""
 
 import itertools
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
@@ -26,10 +24,6 @@ class Answer(NamedTuple):
 
     chosen: np.ndarray | None
     proved: bool
-
-
-def under(model: Model, constraints: Iterable[Constraint]) -> Model:
-    return model.under([*constraints, *model.targets])
 
 
 def any_near(model: Model, near: np.ndarray, clock: Clock, budget: int) -> Answer:
