@@ -21,6 +21,12 @@ def log_spread(low: np.ndarray | float, high: np.ndarray | float) -> np.ndarray 
     return np.log(high / low) / (2 * _P10_SCORE)
 
 
+def usual_spread(table: pd.DataFrame) -> float | None:
+    """The median `log_spread` of an assessed table's volumes, or None if none has a range."""
+    low, high = (table[[f"{fluid}_{level}" for fluid in FLUIDS]].to_numpy(float) for level in ("p90", "p10"))
+    return float(np.median(log_spread(low[low > 0], high[low > 0]))) if (low > 0).any() else None
+
+
 class VolumeRecord(NamedTuple):
     """The discoveries with both volumes. `unusable` names those of them with a volume of zero."""
 
@@ -88,16 +94,15 @@ class VolumeRecord(NamedTuple):
             f"Past discoveries ({len(self.wells)}) found a median {middle:.2f} of their forecast volume "
             f"(P90 {low:.2f}, P10 {high:.2f})."
         )
-        ranges = np.vstack([table[[f"{fluid}_p90", f"{fluid}_p10"]].to_numpy(float) for fluid in FLUIDS])
-        ranges = ranges[ranges[:, 0] > 0]
-        if is_on and len(ranges):
+        spread = usual_spread(table)
+        if is_on and spread is not None:
             notes.append(
                 f"{record} Derived volumes and their ranges are corrected by that record, with a weight of "
                 f"{self.weight:.0%}. Reserves, NPVs and cash flows that are typed in stay as they are."
             )
         elif is_on:
             notes.append(f"{record} No volume here is derived, so calibrate_volumes corrects nothing.")
-        elif self.is_clearly_biased(float(np.median(log_spread(*ranges.T))) if len(ranges) else 0):
+        elif self.is_clearly_biased(spread or 0):
             remedy = "Set geology.calibrate_volumes = true to correct derived volumes by it."
-            notes.append(f"{record} That is a clear bias. {remedy if len(ranges) else 'Typed reserves may share it.'}")
+            notes.append(f"{record} That is a clear bias. {'Typed reserves may share it.' if spread is None else remedy}")
         return notes
