@@ -33,7 +33,9 @@ class Setting(NamedTuple):
 
     @property
     def strength(self) -> str:
-        return "/".join(f"{each:g}" for each in (self.strengths if len(set(self.strengths)) > 1 else self.strengths[:1]))
+        return "/".join(
+            f"{each:g}" for each in (self.strengths if len(set(self.strengths)) > 1 else self.strengths[:1])
+        )
 
     def __str__(self) -> str:
         calibrate = str(self.calibrate).lower()

@@ -104,5 +104,7 @@ class VolumeRecord(NamedTuple):
             notes.append(f"{record} No volume here is derived, so calibrate_volumes corrects nothing.")
         elif self.is_clearly_biased(spread or 0):
             remedy = "Set geology.calibrate_volumes = true to correct derived volumes by it."
-            notes.append(f"{record} That is a clear bias. {'Typed reserves may share it.' if spread is None else remedy}")
+            notes.append(
+                f"{record} That is a clear bias. {'Typed reserves may share it.' if spread is None else remedy}"
+            )
         return notes

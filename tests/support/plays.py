@@ -28,3 +28,25 @@ def _legendre():
 def given(patterns, results):
     kept = {p: value for p, value in patterns.items() if all(p[k] == result for k, result in results.items())}
     return {p: value / sum(kept.values()) for p, value in kept.items()}
+
+
+def policies(left):
+    """Every decision tree over these projects: None stops, or (project, tree if dry, tree if a success)."""
+    yield None
+    for project in left:
+        later = list(policies(left - {project}))
+        yield from ((project, dry, found) for dry in later for found in later)
+
+
+def drilled_by(tree, pattern):
+    return [] if tree is None else [tree[0], *drilled_by(tree[1 + pattern[tree[0]]], pattern)]
+
+
+def best_of_all_policies(patterns, gain, failure, may_end=lambda drilled: True):
+    best = -math.inf
+    for tree in policies(frozenset(range(len(gain)))):
+        ends = {pattern: drilled_by(tree, pattern) for pattern, chance in patterns.items() if chance}
+        if all(may_end(set(end)) for end in ends.values()):
+            pays = (patterns[p] * (gain[i] if p[i] else failure[i]) for p, end in ends.items() for i in end)
+            best = max(best, sum(pays))
+    return best

@@ -1,0 +1,1 @@
+"""Views of what wells teach: replanning, the order of drilling, and the look-back."""

@@ -1,0 +1,115 @@
+"""A play's order of drilling, drawn as a decision tree."""
+
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+from drill_utils.case.case import Case
+from drill_utils.decision.learning.policies import STOP, Policy
+from drill_utils.decision.learning.sequence import PlayOrder
+from drill_utils.method.plays import PlayStates, after_results
+from drill_utils.views.drawing import BLUE, GREEN, GREY, INK, RED, drawing, short
+from drill_utils.views.page import Block
+from drill_utils.words import amount, listing
+
+_MOST_LEVELS = 4
+_MOST_ENDS = 12
+_CERTAIN = 1e-12
+
+
+def run_of(policy: Policy, results: dict[int, bool], luck: bool) -> list[int]:
+    """What is drilled after `results`, if every well that can go either way gives `luck`."""
+    states, later = after_results(policy.choices.states, results), {}
+    while (project := policy.next(results | later)) != STOP:
+        chance = states.chances[project]
+        later[project] = luck if _CERTAIN < chance < 1 - _CERTAIN else bool(chance > 0.5)
+        states = after_results(states, {project: later[project]})
+    return list(later)
+
+
+@dataclass
+class Node:
+    """`rest` is what is left to drill where no further result would change that, and otherwise None."""
+
+    results: dict[int, bool]
+    states: PlayStates
+    chance: float
+    rest: list[int] | None
+    branches: dict[bool, "Node"] = field(default_factory=dict)
+    height: float = 0.0
+
+    @classmethod
+    def after(cls, policy: Policy, results: dict[int, bool], chance: float) -> "Node":
+        lucky, unlucky = (run_of(policy, results, luck) for luck in (True, False))
+        rest = lucky if set(lucky) == set(unlucky) else None
+        return cls(results, after_results(policy.choices.states, results), chance, rest)
+
+    def nodes(self) -> list["Node"]:
+        return [self, *(node for branch in self.branches.values() for node in branch.nodes())]
+
+    def ends(self) -> list["Node"]:
+        return [node for node in self.nodes() if not node.branches]
+
+
+def tree_of(policy: Policy) -> Node:
+    """The likeliest branches are opened first, for as long as the tree fits a page."""
+    root = Node.after(policy, {}, 1.0)
+    while len(ends := root.ends()) < _MOST_ENDS:
+        if not (undecided := [end for end in ends if end.rest is None and len(end.results) < _MOST_LEVELS]):
+            break
+        node, project = (node := max(undecided, key=lambda end: end.chance)), policy.next(node.results)
+        for success, chance in ((True, node.states.chances[project]), (False, 1 - node.states.chances[project])):
+            if chance > _CERTAIN:
+                node.branches[success] = Node.after(policy, node.results | {project: success}, node.chance * chance)
+    return root
+
+
+def _end_words(order: PlayOrder, end: Node) -> tuple[str, str]:
+    """What to do, and the chance of getting here with the money that it means."""
+    choices = order.policy.choices
+    value = sum((choices.gain if success else choices.failure)[project] for project, success in end.results.items())
+    if end.rest is None:
+        action = f"Drill {short(order.names[order.policy.next(end.results)])}, then decide again"
+        return action, f"{end.chance:.1%} of years; {amount(value)} so far"
+    value += (end.states.weights @ choices.payoff[:, end.rest]).sum()
+    names = listing((short(order.names[project], 16) for project in end.rest), 4)
+    action = f"Drill {names}" if end.rest else "Stop" if end.results else "Drill none of them"
+    return textwrap.fill(action, 34, break_on_hyphens=False), f"{end.chance:.1%} of years; EMV {amount(value)}"
+
+
+def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
+    level = len(node.results)
+    if node.branches:
+        words, colour = f"Drill\n{short(order.names[order.policy.next(node.results)], 14)}", BLUE
+    else:
+        words, colour = "\n".join(_end_words(order, node)), GREY if node.rest == [] else GREEN
+    box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": colour, "linewidth": 1.3}
+    axes.text(level, node.height, words, va="center", fontsize=8, color=INK, bbox=box, zorder=3, in_layout=False)
+    for success, branch in node.branches.items():
+        colour = GREEN if success else RED
+        corner = level + 0.12
+        axes.plot([corner, corner, level + 1], [node.height, branch.height, branch.height], color=colour, linewidth=1.2)
+        label = f"{'success' if success else 'dry'} {branch.chance / node.chance:.0%}"
+        axes.annotate(
+            label, (level + 1, branch.height), (-9, 3), textcoords="offset points", ha="right", fontsize=8, color=colour
+        )
+
+
+def draw_tree(case: Case, order: PlayOrder) -> Block:
+    root = tree_of(order.policy)
+    ends = root.ends()
+    for height, end in enumerate(ends):
+        end.height = height
+    for node in reversed(root.nodes()):
+        if node.branches:
+            node.height = sum(branch.height for branch in node.branches.values()) / len(node.branches)
+    with drawing(case, f"Decision tree of {order.name}", height=0.8 + 0.72 * len(ends)) as page:
+        axes = page.axes[0]
+        for node in root.nodes():
+            _draw_node(axes, order, node)
+        depth = max(len(end.results) for end in ends)
+        axes.set(xlim=(-0.08, max(depth, 2) * 1.42), ylim=(len(ends) - 0.5, -0.5))
+        axes.set_title(f"{short(order.name, 40)}: read from the left. Money is in {case.plan.currency}, from here on")
+        axes.set_axis_off()
+    assert page.picture is not None
+    return page.picture
