@@ -66,7 +66,7 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     ]
     assert on_page == pytest.approx(front[["emv", "risk"]].to_numpy().ravel(), rel=1e-6)
     last = front.iloc[-1]
-    assert f"EMV {last['emv']:,.0f}, spread risk {last['risk']:,.0f}" in details
+    assert f"EMV {last['emv']:,.0f}, bad year {last['cvar']:,.0f}, spread risk {last['risk']:,.0f}" in details
     listed = ", ".join(re.findall(r"(?:Traps|Appraisals) \(\d+\): (.*)", details))
     assert listed.split(", ") == last["projects"].split("; ")
     assert drill("run", "data/2023-scenario", "--only", 10, cwd=tmp_path).returncode == 0

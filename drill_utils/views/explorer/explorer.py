@@ -183,12 +183,17 @@ class Explorer:
                 button_style="" if offers else "primary",
                 layout={"width": "70px", "flex": "none"},
             )
-            button.disabled = not fix.overrides  # A rule stands in the projects table, which only the analyst edits.
             button.on_click(lambda _, fix=fix: self._apply(fix))
             words = label(f"{'Or ' if offers else 'Smallest fix: '}{fix.wording}")
-            offers.append(widgets.HBox([button, words], layout={"align_items": "center", "flex": "none"}))
-        reasons = View(paragraph(conflict.heading, "font-weight:600"), bullets(c.wording for c in conflict.constraints))
-        self._show_obstacle("No portfolio", reasons, *offers)
+            # A rule stands in the projects table, which only the analyst edits.
+            parts = [button, words] if fix.overrides else [words]
+            offers.append(widgets.HBox(parts, layout={"align_items": "center", "flex": "none"}))
+        reasons = View(
+            paragraph(conflict.heading, "font-weight:600"),
+            bullets(bound.wording for bound in conflict.constraints),
+            *(reach.wording for reach in conflict.reaches),
+        )
+        self._show_obstacle("No portfolio" if conflict.is_proved else "None found", reasons, *offers)
 
     def _apply(self, fix: Fix) -> None:
         self._controls.load(self._current.case.changed(fix.overrides))
