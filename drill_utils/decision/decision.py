@@ -30,8 +30,6 @@ class Decision:
         self.front = front
         self.chosen = front.portfolio(portfolio)
         self._simulated: dict[bytes, Outcomes] = {}
-        self.simulator = self  # type: ignore
-        self.run = self.simulate
         matches = np.flatnonzero((front.portfolios == self.chosen).all(axis=1))
         self.number = int(matches[0]) + 1 if len(matches) else None
 

@@ -13,6 +13,7 @@ from drill_utils.portfolio.model import Bound, Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact.bands import SLICE
+from drill_utils.solvers.exact.diagnosis import Diagnosis
 from drill_utils.solvers.exact.queries import Answer, any_portfolio, most_emv
 
 LOOSER_SHARE = 0.05
@@ -20,6 +21,7 @@ LOOSER_CHANCE = 0.02
 LOOSER_TARGET = 0.05
 _WORK_PER_TABLE = 200 * SLICE
 _NEAREST = 100
+_SECONDS_TO_NAME_OBSTACLES = 60
 
 
 def shares(front: Front) -> pd.DataFrame:
@@ -49,16 +51,25 @@ def _own_rules_against(model: Model, flipped: np.ndarray) -> str:
     return "; ".join(dict.fromkeys(c.label for c in own if not c.is_met(flipped)))
 
 
-def _obstacle(model: Model, reverse: Constraint) -> tuple[str, bool]:
+def _obstacle(model: Model, reverse: Constraint, clock: Clock) -> tuple[str, bool]:
     """Why no portfolio of the same risk reverses a choice, and whether that is proved."""
     model = model.under([*model.bounds, reverse])
     at_any_risk, proved = any_portfolio(model, Clock(5))
-    return "the plan's bounds forbid it" if at_any_risk is None else "only with more risk", proved
+    if at_any_risk is not None:
+        return "only with more risk", True
+    if not proved:
+        return "none found that meets the plan", False
+    try:
+        culprits = Diagnosis(model, clock).irreducible(is_proved=True)
+    except TimeoutError:
+        return "the plan's bounds forbid it", True
+    return f"forbidden by {', '.join(dict.fromkeys(c.key for c in culprits if c is not reverse))}", True
 
 
 def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFrame:
     """For each of these rows of the assessed table, the best portfolio of no more risk that reverses the choice."""
     model, names, rows = front.model, front.model.names, []
+    clock = Clock(_SECONDS_TO_NAME_OBSTACLES)
     for project in projects:
         is_own = model.links.project == project
         is_held, own = bool(chosen[is_own].any()), model.projects.iloc[int(is_own.argmax())]
@@ -78,7 +89,7 @@ def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFr
         elif not row["proved"]:
             row["obstacle"] = "none found at this risk"
         else:
-            row["obstacle"], row["proved"] = _obstacle(model, reverse)
+            row["obstacle"], row["proved"] = _obstacle(model, reverse, clock)
     columns = ["project", "forced", "emv_lost", "leaves", "joins", "obstacle", "proved", "rules"]
     words = dict.fromkeys(("leaves", "joins", "obstacle", "rules"), "")
     types = dict.fromkeys(words, object) | {"emv_lost": float, "proved": bool}

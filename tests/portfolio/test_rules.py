@@ -54,6 +54,8 @@ def test_explanations_use_the_analysts_own_names():
     assert "all_of 'well'" in rules["Cedar"] and "Elm requires Cedar" in rules["Cedar"]
     at_top = decision.worth_of_bounds().set_index("key")["gain_at_top"]
     assert at_top.to_dict() == {"limits.rig_days.max": 0, "one_of.site": 375, "all_of.well": 10, "requires.Elm": 0}
+    pinned = Decision(solve(case_of({"include": ["Alder"]}, projects=RULED)))
+    assert pinned.why_not("Birch")["obstacle"][0] == "forbidden by include, one_of.site"
     with pytest.raises(NoPortfolioError, match="one_of 'site'"):
         solve(case_of({"include": ["Alder", "Birch"]}, projects=RULED))
 

@@ -13,7 +13,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.page import Block, View, paragraph, table
-from drill_utils.views.report.outcomes import reserve_table
+from drill_utils.views.report.outcomes import outcome_tables
 from drill_utils.words import amount, in_full, listing, simulated_chance
 
 _ALL = 10_000
@@ -116,20 +116,14 @@ def _histogram(decision: Decision) -> Block:
 
 
 def outcomes(decision: Decision) -> View:
-    summary = decision.outcomes()
-    quantiles = ", ".join(f"{name.upper()} {amount(summary[name])}" for name in ("p90", "p50", "p10"))
+    plan = decision.front.model.plan
     return View(
-        paragraph(
-            f"{quantiles}; chance of loss {simulated_chance(summary['chance_of_loss'])}; "
-            f"{summary['discoveries']:.1f} discoveries",
-            "font-weight:600",
-        ),
         *(
-            f"Target of {in_full(row.amount)} ({measure_label(decision.front.model.plan, row.target)}): reached with a "
-            f"chance of {simulated_chance(row.chance)}."
+            f"Target of {in_full(row.amount)} ({measure_label(plan, row.target)}): reached with a chance of "
+            f"{simulated_chance(row.chance)}."
             for row in decision.targets().itertuples()
         ),
-        reserve_table(decision),
+        outcome_tables(decision),
     )
 
 

@@ -76,12 +76,11 @@ def example_projects(npv: Iterable[float], pos: Iterable[float] | float, cost: f
 def two_risks() -> View:
     """Two invented portfolios that the two risk measures rank in opposite order."""
     examples = {
-        "Twenty equal long shots: 10 % of 1,000": example_projects([1000] * 20, 0.1),
-        "Twenty sure things, from 10 to 200": example_projects(range(10, 201, 10), 1.0),
+        "Twenty equal long shots: 10 % of 1,000": Model.invented([1000] * 20, 0.1, Plan()),
+        "Twenty sure things, from 10 to 200": Model.invented(range(10, 201, 10), 1.0, Plan()),
     }
-    rows = []
-    for name, projects in examples.items():
-        model, everything = Model.of(projects, Plan(wells=20)), np.ones(20, bool)
+    rows, everything = [], np.ones(20, bool)
+    for name, model in examples.items():
         rows.append((name, model.total_emv(everything), model.spread(everything), model.outcome_risk(everything)))
     headers = {"name": "Invented portfolio", "emv": "EMV", "spread": "Spread risk", "outcome": "Outcome risk"}
     return View(table(pd.DataFrame(rows, columns=list(headers)), headers))
