@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drill_utils.assessment.correlation import Dependence, find_dependence
 from drill_utils.assessment.economics import Payoffs, Success, Value, discounted, payoffs_of, success_of, value_of
 from drill_utils.assessment.elicitation import Panels, pooled, read_panels
 from drill_utils.assessment.notes import chance_notes, check_values, value_notes, volume_notes
 from drill_utils.assessment.plays import Plays
-from drill_utils.assessment.posterior import Analogues, past_wells
+from drill_utils.assessment.posterior import Analogues, Dependence, find_dependence, past_wells
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.reserves import LEVELS, Reserves, booked, oil_equivalent, successful, typed_volumes
 from drill_utils.assessment.track_record import TrackRecord
@@ -194,7 +193,3 @@ def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> As
     notes += [*volume_notes(prospects), *volume_record.notes(table, geology.calibrate_volumes)]
     by_name = {prospect.name: prospect for prospect in prospects}
     return Assessment(case, table, payoffs, plays, tuple(notes), panels, by_name, dependence, record, volume_record)
-
-
-def reserve_column(project: Any, fluid: str) -> str:
-    return f"{'predicted' if project['kind'] == 'trap' else project['reserve_class'] or 'controlled'}_{fluid}"

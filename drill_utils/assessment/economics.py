@@ -9,7 +9,7 @@ import pandas as pd
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.reserves import Reserves, by_fluid, find_draws, oil_equivalent
 from drill_utils.case.plan import Plan
-from drill_utils.method.economics import emv, is_developed, present_value, success_and_failure
+from drill_utils.method.economics import is_developed, present_value, success_and_failure
 
 
 class Payoffs(NamedTuple):
@@ -111,12 +111,3 @@ def success_of(prospect: Prospect, plan: Plan, failure: float, prices: np.ndarra
     stated, variance = _stated_npv(prospect, plan.emv)
     npvs = factors * (prospect.draws("npv", len(prices), key) if variance else stated)
     return Success(_paid(project, plan.emv, npvs)[0], reserves)
-
-
-def payoffs(projects: pd.DataFrame, rule: str) -> tuple[np.ndarray, np.ndarray]:
-    npv, cost = projects["npv"].to_numpy(float), projects["cost"].to_numpy(float)
-    return success_and_failure(npv, cost, rule, (projects["kind"] == "trap").to_numpy())
-
-
-def expected_value(projects: pd.DataFrame, rule: str) -> np.ndarray:
-    return emv(projects["pos"].to_numpy(float), *payoffs(projects, rule))

@@ -94,7 +94,7 @@ def _widen_ranges(rows: pd.DataFrame, notes: list[str]) -> None:
     """From P90 and P10 to the least and the most."""
     ranges = rows[(rows["basis"] == "p90-p10") & (rows["distribution"] != "lognormal")]
     for distribution, part in ranges.groupby("distribution"):
-        low, _, high = widen(*part[_POINTS].to_numpy().T, distribution)
+        low, _, high = widen(part["low"], part["mode"], part["high"], distribution)
         lowest, highest = np.transpose([valid_range(quantity) for quantity in part["quantity"].tolist()])
         rows.loc[part.index, ["low", "high"]] = np.c_[np.maximum(low, lowest), np.minimum(high, highest)]
         rows.loc[part.index, "is_cut"] = (low < lowest) | (high > highest)

@@ -46,10 +46,6 @@ class Prospect:
     record: VolumeRecord | None = None
 
     @property
-    def triangles(self) -> dict[str, Estimate]:
-        return self.estimates
-
-    @property
     def name(self) -> str:
         return str(self.project["name"])
 

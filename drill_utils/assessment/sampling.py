@@ -5,7 +5,6 @@ import hashlib
 import numpy as np
 
 from drill_utils.method.sampling import strata
-from drill_utils.method.sampling import summarise as summarise
 
 
 def stream(seed: int, *keys: str) -> np.random.Generator:

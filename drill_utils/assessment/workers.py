@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 _QUIET_SECONDS = 2
 _CHUNKS = 100
+_CAN_FORK = sys.platform == "linux"
 
 
 def _leave_signals_to_the_parent() -> None:
@@ -24,7 +25,7 @@ def _leave_signals_to_the_parent() -> None:
 
 def _pool(workers: int) -> Pool:
     """Forked processes start at once and need no guard in the analyst's script. Where forking is unsafe, threads."""
-    if sys.platform == "linux" and not multiprocessing.current_process().daemon:
+    if _CAN_FORK and not multiprocessing.current_process().daemon:
         return multiprocessing.get_context("fork").Pool(workers, _leave_signals_to_the_parent)
     return ThreadPool(workers)
 

@@ -73,7 +73,10 @@ def test_mean_volumes_match_the_closed_form():
 
 @pytest.mark.parametrize(("factor", "mean"), [(0, 0.025), (1, 0.975)])
 def test_a_factor_of_exactly_0_or_1(factor, mean):
-    assert row_of(f"P,f,,{factor},,,,\nP,g,,0.5,,,,\n")["pos"] == pytest.approx(mean / 2, abs=2e-4)
+    assessment = assessed(f"P,f,,{factor},,,,\nP,g,,0.5,,,,\n")
+    assert assessment.table["pos"][0] == pytest.approx(mean / 2, abs=2e-4)
+    assert f"{factor} counts as {mean}" in notes(assessment)
+    assert "give the project's pos" in notes(assessment)
 
 
 def test_a_wide_p90_p10_range_is_cut_with_a_note():

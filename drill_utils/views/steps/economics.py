@@ -29,8 +29,6 @@ from drill_utils.views.drawing import (
 from drill_utils.views.page import View, small_print, table
 from drill_utils.views.picker import pick_project
 from drill_utils.views.steps.reserves import draw_exceedance
-from drill_utils.views.steps.reserves import volume_table as volume_table
-from drill_utils.views.steps.reserves import volumes as volumes
 from drill_utils.words import amount
 
 _PRICE_COLOURS = (RED, BLUE, GREEN, PINK, SKY, ORANGE, GREY)

@@ -31,17 +31,17 @@ def _has_volume(prospect: Prospect) -> bool:
 
 
 _NEEDS: dict[str, tuple[str, Callable[[Prospect], bool]]] = {
-    "factors": ("estimates of its factors", lambda p: p.has_factors),
-    "record": ("past wells with predicted_pos and success to learn from", lambda p: True),
-    "gpos": ("a chance derived from its factors", lambda p: _lacks(p, "pos")),
-    "rock": ("a volume from rock and fluid estimates", lambda p: any(f not in p.estimates for f in p.fluids)),
-    "range": ("a typed P90, P50 and P10", lambda p: any(f in p.estimates for f in p.fluids)),
-    "cash flows": ("an NPV from cash flows", lambda p: _lacks(p, "npv") and not math.isnan(p.cash_value)),
+    "factors": ("project with estimates of its factors", lambda p: p.has_factors),
+    "record": ("past well with both predicted_pos and success", lambda p: True),
+    "gpos": ("project whose chance is derived from its factors", lambda p: _lacks(p, "pos")),
+    "rock": ("project with a volume from rock and fluid", lambda p: any(f not in p.estimates for f in p.fluids)),
+    "range": ("project with a typed P90, P50 and P10", lambda p: any(f in p.estimates for f in p.fluids)),
+    "cash flows": ("project valued by cash flows", lambda p: _lacks(p, "npv") and not math.isnan(p.cash_value)),
     "mefs": (
-        "a GPoS, a volume and an MEFS",
+        "project with a GPoS, a volume and an MEFS",
         lambda p: _has_volume(p) and not _lacks(p, "mefs") and (p.project["kind"] == "trap" or _lacks(p, "pos")),
     ),
-    "value": ("a trap's value that follows volume", lambda p: p.is_valued_by_volume and p.project["kind"] == "trap"),
+    "value": ("trap whose value follows its volume", lambda p: p.is_valued_by_volume and p.project["kind"] == "trap"),
 }
 _CORRECTIONS = {"gpos": "calibrate", "rock": "calibrate_volumes", "range": "calibrate_volumes"}
 
@@ -139,11 +139,11 @@ def worked_example(assessment: Assessment, project: str = "", needs: str = "fact
     wanted, eligible = _NEEDS[needs][0], _eligible(assessment, needs)
     name = first_choice(assessment, eligible or _eligible(_invented(), needs), project)
     if not eligible:
-        words = f"INVENTED EXAMPLE. No project of this case has {wanted}, so this step is worked for a made-up one."
-        return Example(_invented(), name, f"{words} Its figures say nothing about your case.", ORANGE)
+        words = f"INVENTED EXAMPLE. This case has no {wanted}, so the step is worked on made-up data."
+        return Example(_invented(), name, f"{words} These figures say nothing about your case.", ORANGE)
     words = "Worked for the past wells of this case." if needs == "record" else f"Worked for {name}."
     if project != "" and first_choice(assessment, [name, *assessment.prospects], project) != name:
-        words += f" {project} does not have {wanted}."
+        words += f" {project} is not a {wanted}."
     if (setting := _CORRECTIONS.get(needs)) and getattr(assessment.case.plan.geology, setting):
         words += f" This step leaves out the correction of geology.{setting}, which the whole list has."
         assessment = assessment.changed({f"geology.{setting}": False})
