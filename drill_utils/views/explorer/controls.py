@@ -62,7 +62,7 @@ class Controls:
             if reach or name in plan.targets:
                 step = 1 if name == "discoveries" else None
                 yield self._bound(f"targets.{name}.amount", f"Reach {measure_label(plan, name)}", reach, step)
-                yield self._bound(f"targets.{name}.chance", "… with this chance (empty: in the mean)", 1, 0.01)
+                yield self._bound(f"targets.{name}.chance", "… with this chance; else in the mean", 1, 0.01)
 
     def _limits(self, projects: pd.DataFrame, plan: Plan) -> Iterator[Any]:
         for name in plan.limits:

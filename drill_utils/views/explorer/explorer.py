@@ -152,9 +152,10 @@ class Explorer:
             self._select(
                 front, _picks_of(front).get(self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin()))
             )
+        scope = f" on {front.model.scenarios.count:,} scenarios" if front.model.needs_scenarios else ""
         standing_now = "Proved" if front.proved else "Best found" if self._is_final else "Best found, improving"
         self._badge.value = panels.badge(
-            f"{standing_now}: {counted(len(front), 'portfolio')}", _PROVED if front.proved else _UNPROVED
+            f"{standing_now}{scope}: {counted(len(front), 'portfolio')}", _PROVED if front.proved else _UNPROVED
         )
         self._status.value = View(front.status if self._is_final and not front.proved else None).__html__()
 
