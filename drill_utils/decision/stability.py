@@ -15,7 +15,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import mean_rows
 from drill_utils.solvers.exact.queries import most_emv
 
-REDRAWS = 100
+REDRAWS = 50
 ASSUMED_STRENGTH = 40
 ASSUMED_VALUE_RANGE = 0.25
 """A chance or value that is a single number has no distribution, so these stand in for one."""

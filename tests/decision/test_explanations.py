@@ -64,7 +64,7 @@ def test_shares_count_the_listed_portfolios(front_2023):
 def test_a_clear_winner_is_stable_and_a_toss_up_is_not():
     rows = "name,kind,region,npv,cost,pos,wells\nclear,trap,A,1000,1,1,1\nx,trap,A,100,1,1,1\ny,trap,A,100,1,1,1\n"
     decision = Decision(solve(case_of({"wells": 2, "risk": "outcome"}, projects=rows)))
-    result = stability(decision.front, decision.chosen)
+    result = stability(decision.front, decision.chosen, 100)
     assert result.kept == pytest.approx([1, 0.5, 0.5], abs=0.15)
     assert result.redraws["feasible"].all()
     assert (result.redraws["best_emv"] >= result.redraws["emv"]).all()
