@@ -5,9 +5,9 @@ import os
 import platform
 import sys
 
-from benchmarks.common import MISSED
+from benchmarks.common import MISSED, ROOT
 
-NAMES = ("proof", "algorithms", "large", "assessment", "explorer", "compiling", "analogues")
+NAMES = sorted({path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")} - {"common"})
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -69,7 +69,7 @@ def shared(name: str) -> Path | None:
 
 
 def problem_for(case: Case) -> Problem:
-    return problem_of(Model.of(assess(case).table, case.plan))
+    return problem_of(Model.of(assess(case)))
 
 
 def timed(action: Callable[[int], Any], repeats: int = 1) -> tuple[float, Any]:

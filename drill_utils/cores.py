@@ -1,6 +1,8 @@
 """How many cores to work on. Results never depend on it."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from drill_utils.errors import InputError
 
@@ -15,3 +17,14 @@ def jobs() -> int:
     if not asked.isdecimal() or int(asked) < 1:
         raise InputError(f"{JOBS_VARIABLE}={asked}: is not a number of cores. Give a whole number, 1 or more.")
     return int(asked)
+
+
+@contextmanager
+def using(cores: int | None) -> Iterator[None]:
+    """Make `jobs` give this number, here and in any process started from here. None changes nothing."""
+    usual = os.environ.get(JOBS_VARIABLE, "")
+    os.environ[JOBS_VARIABLE] = str(cores or usual)
+    try:
+        yield
+    finally:
+        os.environ[JOBS_VARIABLE] = usual

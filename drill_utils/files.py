@@ -51,19 +51,3 @@ def draft_folder(target: Path) -> Iterator[Path]:
         yield draft
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-
-
-def replace_folder(draft: Path, target: Path) -> None:
-    """Put `draft` in the place of `target`, which is restored if that fails."""
-    earlier = _beside(target, "earlier")
-    try:
-        try:
-            if target.exists():
-                target.rename(earlier)
-            draft.rename(target)
-        finally:
-            if earlier.exists() and not target.exists():
-                earlier.rename(target)
-    except OSError as error:
-        raise _cannot_write(target, error) from None
-    shutil.rmtree(earlier, ignore_errors=True)

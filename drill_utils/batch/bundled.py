@@ -1,5 +1,9 @@
 """The notebooks and example cases that come with the package."""
 
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from drill_utils.errors import InputError
@@ -8,14 +12,15 @@ from drill_utils.files import write_whole
 _PACKAGE = Path(__file__).parent.parent
 EXAMPLES = ("data/2023", "data/2024")
 TEMPLATE = "data/template.xlsx"
+REPORT_NOTEBOOK = "10"
 
 
-def is_checkout() -> bool:
+def _is_checkout() -> bool:
     return not (_PACKAGE / "_bundled").is_dir()
 
 
 def bundled_root() -> Path:
-    return _PACKAGE.parent if is_checkout() else _PACKAGE / "_bundled"
+    return _PACKAGE.parent if _is_checkout() else _PACKAGE / "_bundled"
 
 
 def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
@@ -35,3 +40,16 @@ def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
     for name in written:
         write_whole(target / name, files[name])
     return written, kept
+
+
+def open_lab(folder: Path | None, jupyter_options: Sequence[str]) -> int:
+    places = [folder] if folder else [Path(), *([bundled_root()] if _is_checkout() else [])]
+    for root in places:
+        root = root.absolute().parent if root.absolute().name == "notebooks" else root.absolute()
+        if first := min(root.glob("notebooks/[0-9]*.ipynb"), default=None):
+            command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={root}"]
+            command += [f"--LabApp.default_url=/lab/tree/notebooks/{first.name}", *jupyter_options]
+            if os.name == "posix":
+                os.execv(sys.executable, command)  # So that Jupyter itself answers Ctrl-C and a kill.
+            return subprocess.call(command)
+    raise InputError(f"{places[0].absolute()}: has no notebooks. Run 'drill init work', then 'drill lab work'.")

@@ -33,10 +33,19 @@ def case_files(case: Case) -> dict[str, bytes]:
     return tables | {_PLAN: plan_toml(case.plan).encode()}
 
 
-def refuse_overwriting_input(case: Case, target: Path) -> None:
+def is_read(file_name: str) -> bool:
+    """Whether a file of this name in a case's folder could be part of the case."""
+    return table_in(file_name) is not None or Path(file_name).stem.lower() == Path(WORKBOOK_IN_FOLDER).stem
+
+
+def holds_input(case: Case, target: Path) -> bool:
     source, target = case.path.resolve(), target.resolve()
     inputs = [source, *((source / name).resolve() for name in case.files)]
-    if any(path.is_relative_to(target) for path in inputs):
+    return any(path.is_relative_to(target) for path in inputs)
+
+
+def refuse_overwriting_input(case: Case, target: Path) -> None:
+    if holds_input(case, target):
         raise InputError(f"{target}: holds the case's own input, which is never changed. Choose another place.")
 
 

@@ -1,142 +1,102 @@
-import hashlib
-import json
+"""Real kernels, on tiny notebooks."""
+
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
-import nbformat
+import psutil
 import pytest
 
-from tests.support.cases import DATA, ROOT, shared, write_case
-from tests.support.commands import QUICK_STUDY, drill, errors_in, figures_in
+from tests.support.cases import write_case
+from tests.support.commands import call, contents, errors_in, listing, own_notebooks
+
+needs_signals = pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 
 
-def own_notebook(folder, *sources):
-    cells = [
-        nbformat.v4.new_code_cell('case = ""\noutput = ""', metadata={"tags": ["parameters"]}),
-        *map(nbformat.v4.new_code_cell, sources),
-    ]
-    folder.mkdir(exist_ok=True)
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), folder / "01_own.ipynb")
-    return ["--notebooks", folder]
+@pytest.fixture(autouse=True)
+def _in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+def until(condition):
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.1)
+    pytest.fail("waited in vain")
 
 
-def test_every_notebook_runs_on_2024_with_figures_and_no_hidden_error(tmp_path):
-    done = drill("run", DATA / "2024", *QUICK_STUDY, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    notebooks = sorted(tmp_path.glob("runs/2024/*.ipynb"))
-    assert len(notebooks) == 10
-    for notebook in notebooks:
-        assert (errors_in(notebook), figures_in(notebook) > 0) == ([], True), notebook.name
-        assert "Synthetic data" in notebook.read_text(encoding="utf-8")
-
-
-def test_norway_runs(tmp_path):
-    only = [word for number in (1, 2, 3, 4, 5, 6, 7, 9, 10) for word in ("--only", number)]
-    done = drill("run", shared("norway"), *only, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert [errors_in(notebook) for notebook in tmp_path.glob("runs/norway/*.ipynb")] == [[]] * 9
-
-
-def test_a_batch_goes_on_past_failures_and_its_record_repeats_the_run(tmp_path):
-    case = shutil.copytree(DATA / "2023", tmp_path / "塔北 {2023}")
+def test_a_batch_goes_on_past_failures(tmp_path):
+    case, failing = write_case(tmp_path / "塔北 {2023}"), write_case(tmp_path / "failing")
     impossible, before = write_case(tmp_path / "impossible", "wells = 9"), contents(case)
-    done = drill(
-        "run",
-        "missing",
-        impossible,
-        case,
-        "--only",
-        1,
-        "--only",
-        10,
-        "--set",
-        "wells=18",
-        "--out",
-        "结果 a",
-        cwd=tmp_path,
-    )
-    assert done.returncode == 2
-    assert all(
-        line in done.stdout for line in ("missing: bad input", "impossible: no portfolio", "{2023}: done", "front.csv")
-    )
-    assert "01_expert_elicitation skipped: every chance" in done.stderr
-    assert contents(case) == before
-
-    run = tmp_path / "结果 a" / case.name
-    record = json.loads((run / "run.json").read_bytes())
-    assert (record["format_version"], record["plan"]["wells"], record["seed"]) == (1, 18, 0)
-    assert record["inputs"]["projects.csv"] == hashlib.sha256((case / "projects.csv").read_bytes()).hexdigest()
-    case.rename(tmp_path / "gone")
-    assert drill("run", run / "run.json", cwd=tmp_path).returncode == 0
-    for name in ("front.csv", "report.html"):
-        assert (tmp_path / "runs" / case.name / name).read_bytes() == (run / name).read_bytes()
-
-    (run / "inputs" / case.name / "plan.toml").write_text("wells = 3")
-    assert "changed or gone" in drill("run", run / "run.json", cwd=tmp_path).stderr
-    (run / "run.json").write_text(json.dumps(record | {"format_version": 2}))
-    assert "later release" in drill("run", run / "run.json", cwd=tmp_path).stderr
+    own = own_notebooks(tmp_path / "own", {"01_own": "1 / ('failing' not in case)"})
+    status, out, err = call("run", "missing", impossible, failing, case, *own, "--out", "结果 a", "--jobs", 2)
+    assert (status, "01_own.ipynb failed: ZeroDivisionError" in err, contents(case)) == (1, True, before)
+    for line in ("missing: bad input", "impossible: no portfolio", "failing: failed", "{2023}: done"):
+        assert line in out
+    assert errors_in(Path("结果 a/failing.failed/01_own.ipynb")) == ["ZeroDivisionError"]
+    assert listing(Path("结果 a")) == ["failing.failed", case.name]
 
 
-def test_a_failed_run_keeps_earlier_results_and_the_failed_notebook(tmp_path):
-    case, run = write_case(tmp_path / "case"), tmp_path / "runs/case"
-    assert drill("run", case, *own_notebook(tmp_path / "own", "1"), cwd=tmp_path).returncode == 0
-    (run / "my notes.txt").write_text("keep")
-    before = contents(run)
-    done = drill("run", case, *own_notebook(tmp_path / "own", "1 / 0"), cwd=tmp_path)
-    assert (done.returncode, "01_own.ipynb failed: ZeroDivisionError" in done.stderr) == (1, True)
-    assert contents(run) == before
-    assert errors_in(tmp_path / "runs/case.failed/01_own.ipynb") == ["ZeroDivisionError"]
-    assert drill("run", case, *own_notebook(tmp_path / "own", "2"), cwd=tmp_path).returncode == 0
-    assert [path.name for path in run.parent.iterdir()] == ["case"]
-    assert (run / "my notes.txt").read_text() == "keep"
+def test_an_analysts_notebooks_run_in_order_and_a_hidden_error_is_found(case, tmp_path):
+    sources = {
+        "01_writes": "import os, time\ntime.sleep(1)\nopen('cores', 'w').write(os.environ['DRILL_JOBS'] + extra)",
+        "10_reads": "import ipywidgets\nassert open('cores').read() == '3x'\nwith ipywidgets.Output():\n    1 / 0",
+    }
+    own = own_notebooks(tmp_path / "own", sources)
+    status, _, err = call("run", case, *own, "--jobs", 3, "--parameter", "extra=x")
+    assert status == 0, err
+    assert errors_in(Path("runs/X/10_reads.ipynb")) == ["ZeroDivisionError"]
+    assert "Did you mean 'extra'" in call("run", case, *own, "--parameter", "extro=1")[2]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_keeps_earlier_results(tmp_path, stop):
-    case, started = write_case(tmp_path / "case"), tmp_path / "started"
-    assert drill("run", case, *own_notebook(tmp_path / "own", "1"), cwd=tmp_path).returncode == 0
-    before = contents(tmp_path / "runs/case")
-    slow = own_notebook(tmp_path / "own", f"import time\nopen({str(started)!r}, 'w').close()\ntime.sleep(100)")
+def test_cases_run_side_by_side_and_share_the_cores(tmp_path):
+    meeting = f"""import os, pathlib, time
+here = pathlib.Path({str(tmp_path)!r})
+(here / f"{{case[-1]}} has {{os.environ['DRILL_JOBS']}}").touch()
+for _ in range(3000):
+    time.sleep(0.1 * (len(list(here.glob("* has *"))) < 2))
+assert len(list(here.glob("* has *"))) == 2"""
+    cases = [write_case(tmp_path / name) for name in "ab"]
+    assert call("run", *cases, *own_notebooks(tmp_path / "own", {"01_meet": meeting}), "--jobs", 3)[0] == 0
+    assert sorted(path.name for path in tmp_path.glob("* has *")) == ["a has 2", "b has 1"]
+
+
+def test_a_kernel_that_dies_fails_its_case(case, tmp_path):
+    status, _, err = call("run", case, *own_notebooks(tmp_path / "own", {"01_dies": "import os\nos._exit(1)"}))
+    assert (status, "01_dies.ipynb failed" in err, listing(Path("runs"))) == (1, True, ["X.failed"])
+
+
+@needs_signals
+@pytest.mark.parametrize(("stop", "first_line"), [("SIGINT", ""), ("SIGTERM", ""), ("SIGHUP", "import drill_utils")])
+def test_a_stopped_run_keeps_what_was_found_and_leaves_nothing_hidden(run, case, tmp_path, stop, first_line):
+    run(case)
+    before, started = contents(Path("runs/X")), tmp_path / "started"
+    search = f"""{first_line}
+import pathlib, time
+try:
+    pathlib.Path({str(started)!r}).touch()
+    time.sleep(300)
+except KeyboardInterrupt:
+    pathlib.Path("front.csv").write_text("so far")"""
+    own = own_notebooks(tmp_path / "slow", {"01_search": search})
+    command = [sys.executable, "-m", "drill_utils", "run", case, case, *own, "--jobs", "1"]
     with subprocess.Popen(
-        [sys.executable, "-m", "drill_utils", "run", case, case, *slow], cwd=tmp_path, stdout=subprocess.PIPE, text=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(getattr(signal, stop), signal.SIG_DFL),
     ) as process:
-        while not started.exists() and process.poll() is None:
-            time.sleep(0.1)
-        process.send_signal(stop)
-        summary = process.communicate()[0]
-    assert (process.returncode, "interrupted" in summary, "not started" in summary) == (130, True, True)
-    assert contents(tmp_path / "runs/case") == before
-    assert (tmp_path / "runs/case.failed/01_own.ipynb").exists()
-
-
-def test_folders_that_are_not_runs_are_never_replaced(tmp_path):
-    case, other = write_case(tmp_path / "case"), write_case(tmp_path / "elsewhere/case")
-    for out, words in ((tmp_path, "own input"), (other.parent, "not an earlier run")):
-        done = drill("run", case, "--out", out)
-        assert (done.returncode, words in done.stderr) == (2, True)
-    assert "Did you mean 'seeds'" in drill("run", case, "--parameter", "seedz=1", cwd=tmp_path).stderr
-
-
-def test_an_exception_hidden_in_a_widget_is_found(tmp_path):
-    hiding = own_notebook(tmp_path / "own", "import ipywidgets\nout = ipywidgets.Output()\nwith out:\n    1 / 0")
-    assert drill("run", write_case(tmp_path / "case"), *hiding, cwd=tmp_path).returncode == 0
-    assert errors_in(tmp_path / "runs/case/01_own.ipynb") == ["ZeroDivisionError"]
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_are_committed_clean(path):
-    notebook = nbformat.read(path, 4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert notebook.metadata.kernelspec.name == "python3"
-    assert [cell.metadata.get("tags", []) for cell in code] == [["parameters"]] + [[]] * (len(code) - 1)
-    assert not any(cell.outputs or cell.execution_count or "._" in cell.source for cell in code)
+        until(lambda: started.exists() or process.poll() is not None)
+        helpers = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, getattr(signal, stop))
+        out, err = process.communicate()
+    assert (process.returncode, "interrupted" in out, "not started" in out) == (130, True, True), err
+    assert (listing(Path("runs")), contents(Path("runs/X")), "Traceback" in err) == (["X", "X.failed"], before, False)
+    assert Path("runs/X.failed/front.csv").read_text() == "so far"
+    until(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in helpers))

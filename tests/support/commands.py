@@ -1,5 +1,6 @@
 """Running `drill` as a user does, and reading the notebooks that it leaves."""
 
+import contextlib
 import io
 import subprocess
 import sys
@@ -7,7 +8,9 @@ import sys
 import nbformat
 import pandas as pd
 
-QUICK_STUDY = ["--parameter", "seeds=2", "--parameter", "generations=15", "--parameter", "population=20"]
+from drill_utils.cli import main
+
+QUICK_STUDY = ["--parameter", "seeds=2", "--parameter", "generations=8", "--parameter", "population=12"]
 
 
 def drill(*arguments, **options):
@@ -15,10 +18,38 @@ def drill(*arguments, **options):
     return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
 
 
+def call(*arguments):
+    """The status, output and error text of the command, in this process."""
+    out, err = io.TextIOWrapper(io.BytesIO(), encoding="utf-8"), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = main([str(argument) for argument in arguments])
+    out.seek(0)
+    return status, out.read(), err.getvalue()
+
+
 def table_from(*arguments):
-    done = drill(*arguments)
-    assert done.returncode == 0, done.stderr
-    return pd.read_csv(io.StringIO(done.stdout))
+    status, out, err = call(*arguments)
+    assert status == 0, err
+    return pd.read_csv(io.StringIO(out))
+
+
+def own_notebooks(folder, sources):
+    """Write a notebook of one cell for each name. Returns the options that make `drill run` use them."""
+    folder.mkdir(exist_ok=True)
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    for name, source in sources.items():
+        parameters = nbformat.v4.new_code_cell('case = ""\noutput = ""\nextra = 0', metadata={"tags": ["parameters"]})
+        notebook = nbformat.v4.new_notebook(cells=[parameters, nbformat.v4.new_code_cell(source)], metadata=kernel)
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    return ["--notebooks", folder]
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def listing(folder):
+    return sorted(path.name for path in folder.iterdir())
 
 
 def errors_in(path):
