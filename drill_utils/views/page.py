@@ -102,6 +102,15 @@ def tiles(figures: Iterable[tuple[str, str, str]]) -> Block:
     return Block(html, "\n".join(f"{title}: {number} ({remark})" for title, number, remark in figures))
 
 
+def name_list(lead: str, names: Iterable[str], most: int) -> Block:
+    """No name is broken across lines."""
+    names = list(names)
+    spans = ", ".join(f'<span style="display:inline-block">{escape(name)}</span>' for name in names[:most])
+    rest = f" and {len(names) - most:,} more." if len(names) > most else "."
+    html = f'<p class="{_NO_MATHS}" style="max-width:62em">{escape(lead)}{spans}{rest}</p>'
+    return Block(html, f"{lead}{', '.join(names[:most])}{rest}")
+
+
 def bullets(lines: Iterable[str]) -> Block | None:
     lines = list(lines)
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
@@ -124,7 +133,7 @@ def decimals_for(values: pd.Series) -> int:
 
 def roughly(value: float, digits: int = 3) -> str:
     """For an error or a difference, which has fewer sure digits than the figures it comes from."""
-    return amount(float(f"{value:.{digits}g}"))
+    return amount(round(value) if abs(value) >= 10 ** (digits - 1) else float(f"{value:.{digits}g}"))
 
 
 def _signed(change: float) -> str:

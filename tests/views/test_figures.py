@@ -1,5 +1,4 @@
 import base64
-import io
 import re
 from html.parser import HTMLParser
 
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from data import synthetic
 from drill_utils import Decision, assess, load_case, solve, views
 from drill_utils.views import fonts
+from drill_utils.views.report.deliverables import report
 from tests.support.cases import DATA, PROJECTS, case_of, shared
 
 OF_ASSESSMENT = (
@@ -95,25 +95,25 @@ def test_awkward_names_stay_text_everywhere(tmp_path):
 def test_the_smallest_fronts_still_give_picks_figures_and_a_report(tmp_path, plan, projects, points):
     _, report = every_view(case_of(plan, projects=projects), tmp_path)
     assert len(pd.read_csv(tmp_path / "front.csv")) == points
-    assert "We recommend portfolio 1" in report
-    assert "empty and have no pick" in report
+    assert "We recommend portfolio" in report
+    assert ("Holding back gains nothing" if points == 1 else "empty and have no pick") in report
     assert "nan" not in re.sub(r"<[^>]*>", " ", report).lower().split()
 
 
 def test_the_report_and_spreadsheet_tell_the_same_story(decision_2024, tmp_path, overlaps):
     views.write_results(decision_2024, tmp_path)
     report, front = (tmp_path / "report.html").read_text(encoding="utf-8"), pd.read_csv(tmp_path / "front.csv")
-    pick = front[front["picks"].fillna("").str.contains("overall ideal")].iloc[0]
-    assert re.findall("<h2>(.*?)</h2>", report)[0] == "Recommendation"
+    pick = front[front["recommended"]].iloc[0]
     assert f"We recommend portfolio {pick['portfolio']}" in report
     assert f"{pick['emv']:,.0f}" in report
     assert report.index("Synthetic") < report.index("We recommend")
     assert all(
         base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] == b"PNG" for link in Tags(report).links
     )
-    sheets = pd.read_excel(tmp_path / "portfolios.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "portfolios.xlsx", sheet_name=None, engine="openpyxl")
     assert "; ".join(sheets["Matrix"]["Project"][sheets["Matrix"][f"No. {pick['portfolio']}"] == 1]) == pick["projects"]
-    assert sheets["Picks"]["EMV"][0] == pytest.approx(pick["emv"])
+    assert sheets["Programme"]["EMV"].sum() == pytest.approx(pick["emv"])
+    assert sheets["Picks"]["EMV"][0] == pytest.approx(front["emv"][front["picks"].str.contains("overall ideal")].item())
     assert set(sheets["Constraints"]["Met"]) == {"yes"}
     assert overlaps == []
 
@@ -129,6 +129,8 @@ def test_chinese_is_drawn_or_the_analyst_is_told_how_to_get_a_font(monkeypatch):
     assert ("Install Noto Sans CJK" in repr(views.about(assessment))) == (len(fonts.font_families()) == 1)
     monkeypatch.setattr(fonts, "font_families", lambda: ["DejaVu Sans"])
     assert "Install Noto Sans CJK" in repr(views.about(assessment))
+    assert "Install Noto Sans CJK" in report(Decision(solve(assessment)))
+    assert fonts.font_advice(case_of()) is None
 
 
 def test_a_typed_portfolio_that_breaks_the_plan_says_so(front_2023):
@@ -157,7 +159,7 @@ def test_elicited_rows_give_the_gpos_that_the_widget_showed(assessed_2024, tmp_p
     widget._sliders[0].value, widget._sliders[1].value = 0.0, 0.05
     widget._saver.path.value = str(tmp_path / "estimates.xlsx")
     widget._saver.button.click()
-    sources = synthetic.tables() | {"estimates": pd.read_excel(io.BytesIO((tmp_path / "estimates.xlsx").read_bytes()))}
+    sources = synthetic.tables() | {"estimates": pd.read_excel(tmp_path / "estimates.xlsx", engine="openpyxl")}
     gpos = assess(case_of((DATA / "2024/plan.toml").read_bytes(), **sources)).table["gpos"]
     assert f"mean {gpos[0]:.1%}" in repr(widget)
     assert list(gpos != assessed_2024.table["gpos"]) == [True] + [False] * 57

@@ -1,20 +1,32 @@
 """The page that a board acts on: what to drill, what may come of it, and what else could be chosen."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan import Plan
-from drill_utils.case.rules import parts_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
-from drill_utils.portfolio.front import Front
 from drill_utils.views.drawing import BLUE, RED, drawing
 from drill_utils.views.opening import kinds_counted
-from drill_utils.views.page import Block, View, callout, drawn_once, heading, roughly, small_print, table, tiles
+from drill_utils.views.page import (
+    Block,
+    View,
+    callout,
+    drawn_once,
+    heading,
+    name_list,
+    roughly,
+    small_print,
+    table,
+    tiles,
+)
 from drill_utils.views.report.plots import draw_trade_off, draw_years
+from drill_utils.views.report.trades import choice_table, trade_lines
 from drill_utils.words import amount, counted, listing, simulated_chance
 
-_MOST_NAMED = 60
+_MOST_NAMED = 50
 
 
 def is_recommended(decision: Decision) -> bool:
@@ -45,32 +57,32 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
         ("Cost", amount(projects["cost"].sum()), money + (f", of which {amount(spent)} is spent" if spent else "")),
         ("Mean value (EMV)", amount(projects["emv"].sum()), money),
         ("The bad year", amount(result["cvar"]), f"{money}{error}; the mean of the worst tenth of years"),
-        ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _chance_remark(decision)),
+        ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _loss_remark(decision)),
         ("Discoveries", f"{result['discoveries']:.1f}", f"on average; {few} to {many} in eight years of ten"),
     ]
 
 
-def _chance_remark(decision: Decision) -> str:
+def _chance_error(error: float) -> str:
+    return f"±\N{NO-BREAK SPACE}{error:.1%}" if error >= 0.0005 else ""
+
+
+def _loss_remark(decision: Decision) -> str:
     chance, count = decision.outcomes()["chance_of_loss"], len(decision.years.value)
-    error = np.sqrt(chance * (1 - chance) / count)
-    return f"in {count:,} simulated years" + (f", ± {error:.1%}" if error >= 0.0005 else "")
+    return f"{_chance_error(np.sqrt(chance * (1 - chance) / count))} in {count:,} simulated years".lstrip()
 
 
-def what_to_drill(decision: Decision, most: int = _MOST_NAMED) -> list[str]:
+def _what_to_drill(decision: Decision) -> View:
     projects = decision.projects.sort_values("emv", ascending=False, kind="stable")
     done, ahead = projects[projects["drilled"]], projects[~projects["drilled"]]
-    groups = {f"{kind.capitalize()}s": ahead[ahead["kind"] == kind] for kind in KINDS}
+    groups = {f"{kind.capitalize()}s: ": ahead[ahead["kind"] == kind] for kind in KINDS}
     if decision.front.model.projects["kind"].nunique() == 1:
         groups = {"": ahead}
-    groups |= {"Already drilled, with success": done[done["pos"] > 0], "Already drilled, dry": done[done["pos"] == 0]}
-    lines = [
-        f"{f'{name}: ' if name else ''}{listing(rows['name'], most)}." for name, rows in groups.items() if len(rows)
-    ]
-    losers = ahead[ahead["emv"] < 0]
-    for reason, rows in (("Mandatory", losers[losers["mandatory"]]), ("Chosen", losers[~losers["mandatory"]])):
-        if len(rows):
-            lines.append(f"{reason} despite a negative EMV of {amount(rows['emv'].sum())}: {listing(rows['name'], 5)}.")
-    return lines
+    for reason, is_mandatory in (("Mandatory", True), ("Chosen", False)):
+        losers = ahead[(ahead["emv"] < 0) & (ahead["mandatory"] == is_mandatory)]
+        groups[f"{reason} despite a negative EMV of {amount(losers['emv'].sum())}: "] = losers
+    groups["Already drilled, with success: "] = done[done["pos"] > 0]
+    groups["Already drilled, dry: "] = done[done["pos"] == 0]
+    return View(*(name_list(lead, rows["name"], _MOST_NAMED) for lead, rows in groups.items() if len(rows)))
 
 
 def measure_name(plan: Plan, measure: str) -> str:
@@ -83,14 +95,20 @@ def target_rows(decision: Decision) -> pd.DataFrame:
     return rows.assign(target=[measure_name(plan, name) for name in rows["target"]])
 
 
+def _verdict(target: Any) -> str:
+    """The search met the chance on its own draws, and fresh ones can fall a little short."""
+    short = target.chance_asked - target.chance
+    if target.met and short > 1e-9:
+        return "within sampling error" if short <= 4 * target.error else "on the search's draws only"
+    return "yes" if target.met else "no"
+
+
 def _target_table(decision: Decision) -> Block | None:
     rows = target_rows(decision)
     rows = rows.assign(
         asked=["in the mean" if np.isnan(chance) else f"{100 * chance:.6g}% chance" for chance in rows["chance_asked"]],
-        real=[
-            simulated_chance(row.chance) + (f" ± {row.error:.1%}" if row.error >= 0.0005 else "")
-            for row in rows.itertuples()
-        ],
+        real=[f"{simulated_chance(row.chance)} {_chance_error(row.error)}" for row in rows.itertuples()],
+        met=[_verdict(row) for row in rows.itertuples()],
     )
     headers = {"target": "Target", "amount": "At least", "asked": "Asked for", "real": "Chance of reaching it"}
     return table(rows, headers | {"mean": "Mean", "met": "Met"}, mixed=("amount", "mean")) if len(rows) else None
@@ -108,56 +126,6 @@ def floor_warning(decision: Decision) -> str | None:
         "The plan's reserve floors count every project as a success. The real chance of reaching them: "
         f"{listing(chances)}."
     )
-
-
-def choices(decision: Decision) -> pd.DataFrame:
-    """This portfolio, its next safer and richer neighbours, and the two ends, from safest to richest."""
-    front, own = decision.front, decision.outcomes()
-    own |= {"emv": decision.projects["emv"].sum(), "cost": decision.projects["cost"].sum()}
-    near = {row["side"]: row for row in decision.neighbours().to_dict("records")}
-    rows = [own | {"choice": "This one", "portfolio": decision.number}]
-    for side, name, end in (("richer", "Richest", front.contenders[-1]), ("safer", "Safest", front.contenders[0])):
-        rows.reverse()
-        if side in near:
-            rows.append(near[side] | {"choice": f"Next {side}"})
-            if near[side]["portfolio"] != end + 1:
-                rows.append(front.table.iloc[end].to_dict() | {"choice": name})
-    found = pd.DataFrame(rows[::-1], columns=["choice", "portfolio", "cost", "emv", "cvar", "chance_of_loss"])
-    return found.assign(emv_change=found["emv"] - own["emv"], cvar_change=found["cvar"] - own["cvar"])
-
-
-def _swap(leaves: str, joins: str) -> str:
-    moves = [f"{verb} {listing(parts_of(names), 4)}" for verb, names in (("drops", leaves), ("adds", joins)) if names]
-    return " and ".join(moves)
-
-
-def _why_no_trade(front: Front) -> str:
-    if len(front) > 1:
-        return f"of the {len(front):,} portfolios on the front, the one with the highest mean has the best bad year too"
-    risk = front.model.plan.risk
-    safest = "best bad year" if risk == "downside" else f"least {risk} risk"
-    return f"{'' if front.proved else 'of those found, '}the portfolio with the highest mean has the {safest} too"
-
-
-def trade_lines(decision: Decision) -> list[str]:
-    front, lines = decision.front, []
-    for row in decision.neighbours().drop_duplicates("portfolio").itertuples():
-        if row.emv_change >= 0 and row.cvar_change >= 0:
-            trade = f"Portfolio {row.portfolio} is better in both the mean and the bad year"
-        elif row.side == "safer":
-            trade = (
-                f"The next safer, portfolio {row.portfolio}, gives up {roughly(-row.emv_change)} of the mean for a "
-                f"bad year {roughly(row.cvar_change)} better"
-            )
-        else:
-            trade = (
-                f"The next richer, portfolio {row.portfolio}, adds {roughly(row.emv_change)} to the mean for a "
-                f"bad year {roughly(-row.cvar_change)} worse"
-            )
-        lines.append(f"{trade}: it {_swap(row.leaves, row.joins)}.")
-    if len(front.contenders) == 1 and is_recommended(decision):
-        lines.append(f"Holding back gains nothing: {_why_no_trade(front)}.")
-    return lines
 
 
 def grounds(decision: Decision) -> list[str]:
@@ -181,15 +149,6 @@ def grounds(decision: Decision) -> list[str]:
     return [*lines, "Chances and bad years come from fresh draws, and ± is their standard error."]
 
 
-def _choice_table(decision: Decision) -> Block | None:
-    rows = choices(decision)
-    rows["choice"] += [f", no. {number:.0f}" if pd.notna(number) else "" for number in rows["portfolio"]]
-    headers = {"choice": "Choice", "cost": "Cost", "emv": "Mean", "emv_change": "Change", "cvar": "Bad year"}
-    headers |= {"cvar_change": "Change", "chance_of_loss": "Chance of a loss"}
-    shown = table(rows, headers, chances=["chance_of_loss"], changes=["emv_change", "cvar_change"])
-    return shown if len(rows) > 1 else None
-
-
 def _picture(decision: Decision) -> Block | None:
     panels = [draw_years, *[draw_trade_off] * (len(decision.front) > 1)]
     case = decision.front.assessment.case
@@ -201,16 +160,16 @@ def _picture(decision: Decision) -> Block | None:
 
 @drawn_once
 def first_page(decision: Decision) -> View:
-    names, trades = what_to_drill(decision), trade_lines(decision)
+    names, trades = _what_to_drill(decision), trade_lines(decision)
     goals = View(_target_table(decision), floor_warning(decision))
     return View(
         callout(headline(decision), RED if _broken(decision) else BLUE),
         tiles(key_figures(decision)),
-        View(heading("What to drill"), *names) if names else None,
+        View(heading("What to drill"), names) if names.blocks else None,
         View(heading("Will it reach its targets?"), goals) if goals.blocks else None,
         heading("Safer or richer?"),
         " ".join(trades),
-        _choice_table(decision),
+        choice_table(decision),
         _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
         small_print(" ".join(grounds(decision))),
     )

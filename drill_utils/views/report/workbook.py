@@ -12,6 +12,7 @@ from drill_utils.decision.explanations import shares
 from drill_utils.views.opening import all_notes
 from drill_utils.views.report import first_page, outcomes
 from drill_utils.views.report.assumptions import assumptions, plan_rows
+from drill_utils.views.report.trades import trade_lines
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 
 _MOST_MATRIX_CELLS = 300_000
@@ -46,7 +47,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
         **{title: [f"{number} ({remark})"] for title, number, remark in first_page.key_figures(decision)},
         "Projects": ["; ".join(decision.projects["name"]) or "none"],
         "Floors": [first_page.floor_warning(decision)],
-        "Safer or richer": first_page.trade_lines(decision),
+        "Safer or richer": trade_lines(decision),
         "Grounds": first_page.grounds(decision),
         "Front": [decision.front.status],
         "Units": [f"{units}. P90 is the low case. Tiers and picks are those of Min et al."],
