@@ -17,6 +17,7 @@ from drill_utils.case.limits import MAX_SAMPLES
 from drill_utils.case.plan_rules import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
 from drill_utils.case.plan_values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
 from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
+from drill_utils.case.units.money import USUAL_CURRENCY
 from drill_utils.case.units.plan_units import Units
 from drill_utils.errors import InputError
 
@@ -95,7 +96,7 @@ class Plan(Section):
 
     provenance: str = ""
     year: Annotated[Whole, Field(ge=1000, le=9999)] | None = None
-    currency: str = "10⁴ CNY"
+    currency: str = USUAL_CURRENCY
     wells: Count | None = None
     emv: Annotated[Literal["loss-on-failure", "by-stage"], KEYWORD] = "loss-on-failure"
     risk: Annotated[Literal["spread", "outcome", "downside"], KEYWORD] = "spread"

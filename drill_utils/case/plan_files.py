@@ -2,19 +2,31 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
 from drill_utils.case.plan import KEYS, flatten, holds_text, split_key
-from drill_utils.case.reading.cells import Unreadable, is_blank, read_flag, read_number, read_text
+from drill_utils.case.reading.cells import (
+    Percentage,
+    Unreadable,
+    hundredth,
+    is_blank,
+    read_flag,
+    read_number,
+    read_text,
+)
 from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.reading.tables import read_table
+from drill_utils.case.reading.tables import SHOWN_OTHERWISE, read_table
 from drill_utils.case.reading.text import decode
 from drill_utils.case.schema import spellings, table_columns
+from drill_utils.case.units.amounts import signs_of
 from drill_utils.errors import InputError
 
 _BARE_REGION = re.compile(r"^([ \t]*)(\w[\w -]*?)(?=[ \t]*=)", re.MULTILINE)
+ASSUMED = "# Assumed, as the case came with no plan: "
 _KEYWORD_KEYS = ("emv", "risk", "geology.analogues")
 
 
@@ -23,6 +35,17 @@ class PlanSource:
     place: str
     settings: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, str] = field(default_factory=dict)
+    units: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = field(default_factory=dict)
+    """For a key, the sign in its value and the texts beside it, which may be units."""
+    assumed: tuple[str, ...] = ()
+    """The keys that stand at their defaults because the case came with no plan."""
+
+    def keep_signs(self, settings: Mapping[str, Any]) -> None:
+        for key, value in settings.items():
+            self.units.pop(key, None)
+            with suppress(ValueError):  # Not a number, which validation will say if it should be one.
+                if isinstance(value, str) and (signs := signs_of(read_number(value))):
+                    self.units[key] = (signs, ())
 
 
 def _parse_toml(text: str, place: str) -> dict[str, Any]:
@@ -46,9 +69,12 @@ def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource
         if plain in source.settings:
             raise InputError(f"{place}, key '{key}': is set twice. Keep one.")
         source.settings[plain] = value
+    source.keep_signs(source.settings)
     section = ""
     for number, line in enumerate(text.split("\n"), 1):
-        if match := re.match(r"\s*\[([^\]]+)\]", line):
+        if line.startswith(ASSUMED):
+            source.assumed = tuple(line.removeprefix(ASSUMED).split())
+        elif match := re.match(r"\s*\[([^\]]+)\]", line):
             section = f"{match[1]}."
             source.lines.setdefault(".".join(split_key(match[1])), f"{place}, line {number}")
         elif match := re.match(r"\s*([^#=]+)=", line):
@@ -56,7 +82,7 @@ def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource
     return source
 
 
-def _typed(key: str, cell: Any, mark: str | None) -> Any:
+def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> Any:
     if holds_text(key) or key in _KEYWORD_KEYS or isinstance(cell, Unreadable):
         text = read_text(cell)
         return _toml_value(text) if text.startswith(("[", "{")) and key != "provenance" else text
@@ -65,8 +91,12 @@ def _typed(key: str, cell: Any, mark: str | None) -> Any:
     if key.startswith("geology.calibrate"):
         return read_flag(cell, mark)
     if key in KEYS or key.count(".") >= 2:
-        value = float(read_number(cell, mark))
-        return int(value) if value.is_integer() else value
+        value = read_number(cell, mark)
+        if getattr(value, "hidden_power", 0):
+            raise ValueError(SHOWN_OTHERWISE)
+        if "%" in beside and value > 1 and not isinstance(value, Percentage):
+            value = hundredth(value)
+        return int(value) if value.is_integer() else float(value)
     return cell  # An unknown key, which validation will name.
 
 
@@ -74,10 +104,14 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     headers = spellings(("key", "value"))
     if not any({headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"} for _, cells in sheet.rows):
         width = max([2, *(len(cells) for _, cells in sheet.rows)])
-        sheet = Sheet(sheet.place, [(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows], sheet.separator)
+        sheet = replace(sheet, rows=[(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows])
     own = Findings(errors=findings.errors)  # A column of notes beside the values is expected.
     table = read_table(sheet, table_columns()["plan"], own)
-    source = PlanSource(sheet.place)
+    source, rows = PlanSource(sheet.place), dict(sheet.rows)
+    for number in sorted(
+        sheet.hidden.union(row for row, _ in sheet.struck).intersection(r.number for r in table.records)
+    ):
+        findings.note(f"{sheet.place}, row {number}", "is hidden or struck through, but used. Delete it if it is void.")
     for record in table.records:
         if record["key"] is None or record["value"] is None:
             continue
@@ -85,8 +119,12 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
         if key in source.lines:
             findings.error(record.place("key"), f"'{key}' is also set in {source.lines[key]}. Keep one.")
         source.lines[key] = f"{sheet.place}, row {record.number}"
+        heading = table.headings["value"]
+        beside = tuple(cell for cell in rows[record.number][heading.position + 1 :] if isinstance(cell, str))
         try:
-            source.settings[key] = _typed(key, record["value"], table.mark)
+            source.settings[key] = _typed(key, record["value"], table.mark, beside)
+            if isinstance(source.settings[key], int | float) and not isinstance(source.settings[key], bool):
+                source.units[key] = (signs_of(read_number(record["value"], table.mark)), beside + heading.remarks)
         except ValueError as fault:
             findings.error(f"{record.place('value')}, key '{key}'", str(fault))
     return source

@@ -53,13 +53,9 @@ def test_the_filled_template_equals_the_folder_and_can_be_saved_as_one(tmp_path)
             pd.testing.assert_frame_equal(case.tables[name], table)
 
 
-def test_the_empty_template_asks_for_wells_and_projects(tmp_path):
-    with pytest.raises(InputError) as caught:
+def test_the_empty_template_asks_for_projects(tmp_path):
+    with pytest.raises(InputError, match="lists no projects"):
         loaded(openpyxl.load_workbook(io.BytesIO(template())), tmp_path)
-    assert ["'wells': is missing" in caught.value.problems[0], "lists no projects" in caught.value.problems[1]] == [
-        True,
-        True,
-    ]
 
 
 def test_cells_are_read_as_excel_shows_them(tmp_path):

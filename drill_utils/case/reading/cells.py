@@ -11,10 +11,23 @@ from typing import Any
 
 from drill_utils.case.findings import fold
 from drill_utils.case.limits import MAX_MAGNITUDE
+from drill_utils.case.units.money import CURRENCY
 
 
 class Percentage(float):
     """A fraction that its cell itself marked as a percentage, so its scale is not in doubt."""
+
+
+class Marked(float):
+    """A number whose cell states a unit, or shows it divided by a power of ten."""
+
+    unit: str
+    hidden_power: int
+
+    def __new__(cls, value: float, unit: str = "", hidden_power: int = 0) -> "Marked":
+        marked = super().__new__(cls, value)
+        marked.unit, marked.hidden_power = unit, hidden_power
+        return marked
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,9 @@ _PATTERNS = {
     ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][-+]?\d{1,3})?"),
 }
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
+_SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
+_POINT_BEFORE_THREE = re.compile(r"\D*[1-9]\d{0,2}\.\d{3}\D*")
+_LONGEST_NUMBER = 400
 
 
 def is_blank(cell: Any) -> bool:
@@ -43,32 +59,47 @@ def hundredth(value: float) -> float:
     return float(Decimal(repr(float(value))) / 100)
 
 
+def _has_footnote(text: str) -> bool:
+    return not text.isascii() and any(unicodedata.category(character) == "No" for character in text)
+
+
 def _readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that can read it."""
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").lstrip("'")
-    text = re.sub(r"[¥$€£]", "", text).strip()
-    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
-    text = re.sub(r"^\((.+)\)$", r"-\1", text)
-    percent = text.endswith("%")
-    text = text.removesuffix("%").strip()
+    if len(text) > _LONGEST_NUMBER or _has_footnote(text):
+        return {}
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("—", "-").lstrip("'")
+    sign = ""
+    if match := _SIGN.search(text):
+        before, sign, after = text[: match.start()].strip(), match[1], text[match.end() :].strip()
+        if re.search(r"\d", before) and re.search(r"\d", after):
+            return {}
+        # Accounts write nothing as a sign and a dash.
+        text = "0" if before + after in ("-", "--") else before + after
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.strip())
+    text = re.sub(r"^\(\s*(.+?)\s*\)$", r"-\1", text)
+    percent = text.endswith("%") and not sign
+    text = text.removesuffix("%").strip() if percent else text
     readings: dict[str, float] = {}
     for mark, pattern in _PATTERNS.items():
         if pattern.fullmatch(text):
             value = float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
-            readings[mark] = Percentage(hundredth(value)) if percent else value
+            readings[mark] = Percentage(hundredth(value)) if percent else Marked(value, sign) if sign else value
     return readings
 
 
 def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
     """The decimal mark that a table's own numbers show; None where they cannot settle it."""
     shown: set[str] = set()
+    may_group_by_points = False
     for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
         readings = _readings(text)
         if len(readings) == 1:
             shown.update(readings)
+        elif readings and "." in text:
+            may_group_by_points = True
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    return None if separator == ";" else "."
+    return None if separator == ";" or (may_group_by_points and separator != ",") else "."
 
 
 def _refuse_unreadable(cell: Any, wanted: str) -> None:
@@ -78,6 +109,11 @@ def _refuse_unreadable(cell: Any, wanted: str) -> None:
         raise ValueError(f"holds the Excel error {cell}. Mend its formula or type the value.")
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise ValueError(f"Excel has made a date of this cell. Format it as {wanted} and type it again.")
+
+
+def _is_priced_abroad(text: str) -> bool:
+    """Whoever writes 21.000 € is unlikely to mean 21, whatever the other columns do."""
+    return bool(_POINT_BEFORE_THREE.fullmatch(text)) and ("€" in text or not text.rstrip(") ")[-1].isdigit())
 
 
 def read_number(cell: Any, mark: str | None = ".") -> float:
@@ -92,12 +128,16 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
     else:
         _refuse_unreadable(cell, "a number")
         readings = _readings(str(cell))
+        if not readings and _has_footnote(str(cell)):
+            raise ValueError(f"'{cell}' holds a footnote mark or a power. Write the number alone, in full.")
         if not readings:
-            raise ValueError(f"'{cell}' is not a number. Write the number alone, with no unit.")
+            raise ValueError(f"'{cell}' is not a number. Write the number alone, with any unit in the header.")
+        if mark == "." and isinstance(readings.get(","), Marked) and _is_priced_abroad(str(cell)):
+            mark = None
         if mark not in readings and len(set(readings.values())) > 1:
             raise ValueError(
                 f"'{cell}' could be {readings['.']:g} or {readings[',']:g}. Use one decimal mark "
-                "throughout, with no thousands separator, or save the table as .xlsx."
+                "throughout, with no thousands separator, or keep them as numbers in a workbook."
             )
         value = readings[mark] if mark in readings else next(iter(readings.values()))
     if not math.isfinite(value) or abs(value) > MAX_MAGNITUDE:

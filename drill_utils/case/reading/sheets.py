@@ -1,24 +1,29 @@
-"""Turning .csv and .xlsx files into plain grids of cells."""
+"""A table as a plain grid of cells, and reading one from delimited text."""
 
 import csv
 import io
 import itertools
-import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from drill_utils.case import limits
 from drill_utils.case.findings import Findings
-from drill_utils.case.reading.cells import Percentage, Unreadable
 from drill_utils.case.reading.text import decode
 from drill_utils.case.schema import PROJECT_TABLES
 from drill_utils.errors import InputError
 
 HEADER_SEARCH_ROWS = 40
+
+
+class Merge(NamedTuple):
+    """Rows are numbered as Excel shows them, and columns from 0. Both ends are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass
@@ -27,6 +32,9 @@ class Sheet:
     rows: list[tuple[int, list[Any]]]
     """The rows that hold something, each with the number that Excel shows."""
     separator: str = ""
+    merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,9 +53,16 @@ def too_many_projects(place: str) -> InputError:
     return InputError(f"{place}: more than the limit of {limits.MAX_PROJECTS:,} projects. Shorten the list.")
 
 
-def _filled_rows(rows: Iterable[Sequence[Any]], place: str, table: str) -> list[tuple[int, list[Any]]]:
+def too_many_cells(place: str) -> InputError:
+    return InputError(
+        f"{place}: more than the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells. "
+        "Remove what this case does not need."
+    )
+
+
+def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str) -> list[tuple[int, list[Any]]]:
     filled, cell_count = [], 0
-    for number, row in enumerate(rows, 1):
+    for number, row in rows:
         cells = [(cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row]
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
@@ -55,10 +70,7 @@ def _filled_rows(rows: Iterable[Sequence[Any]], place: str, table: str) -> list[
             if table in PROJECT_TABLES and len(filled) > limits.MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS:
                 raise too_many_projects(place)
             if len(filled) > limits.MAX_ROWS or cell_count > limits.MAX_CELLS:
-                raise InputError(
-                    f"{place}: more than the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} "
-                    "cells. Remove what this case does not need."
-                )
+                raise too_many_cells(place)
     return filled
 
 
@@ -78,7 +90,7 @@ def read_csv(content: bytes, place: str, table: str, is_header: Callable[[str], 
 
     try:
         separator = max(",;\t|", key=known_headers)
-        rows = _filled_rows(split(separator, strict=False), place, table)
+        rows = filled_rows(enumerate(split(separator, strict=False), 1), place, table)
     except csv.Error as error:
         raise InputError(f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.') from None
     for number, cells in rows:
@@ -91,91 +103,3 @@ def read_csv(content: bytes, place: str, table: str, is_header: Callable[[str], 
                     raise InputError(f'{place}, row {number}: a " mark is not closed. Remove it.') from None
                 return Sheet(place, rows, separator)
     return Sheet(place, rows, separator)
-
-
-def _cell_value(cell: Any) -> Any:
-    value = cell.value
-    if getattr(cell, "data_type", "") == "e":
-        return Unreadable(f"holds the Excel error {value}. Mend its formula or type the value.")
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        shown_as = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        if "%" in shown_as:
-            return Percentage(value)
-        if re.fullmatch("00+", shown_as) and value == int(value):
-            return f"{int(value):0{len(shown_as)}d}"
-    return value
-
-
-def _mark_unsaved_formulas(sheet: Sheet, values: Any, formulas: Any) -> None:
-    rows = dict(sheet.rows)
-    for number, (saved_row, row) in enumerate(zip(values, formulas, strict=False), 1):
-        for column, (saved, cell) in enumerate(zip(saved_row, row, strict=False)):
-            # A formula whose saved result is "" has type "str" and is simply empty.
-            if cell.data_type == "f" and saved.value is None and saved.data_type != "str":
-                rows.setdefault(number, [None] * len(row))[column] = Unreadable(
-                    "holds a formula with no saved result. Open the workbook in Excel and save it."
-                )
-    sheet.rows = sorted(rows.items())
-
-
-def _fill_merged_cells(sheet: Sheet, xml: bytes) -> None:
-    """A cell merged downward, such as one region beside several projects, holds for each row."""
-    from openpyxl.utils import range_boundaries
-
-    rows = dict(sheet.rows)
-    for reference in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
-        left, top, _, bottom = range_boundaries(reference.decode())
-        if len(rows.get(top, ())) >= left:
-            for number in range(top + 1, min(bottom, sheet.rows[-1][0]) + 1):
-                if number in rows:
-                    rows[number].extend([None] * (left - len(rows[number])))
-                    rows[number][left - 1] = rows[top][left - 1]
-
-
-def _grid(worksheet: Any, place: str) -> Iterable[Sequence[Any]]:
-    worksheet.reset_dimensions()  # The stored size is often wrong.
-    for number, row in enumerate(worksheet.iter_rows(), 1):
-        if number > 2**20:
-            raise InputError(f"{place}: more rows than Excel allows. Save it again from Excel.")
-        yield row[: limits.MAX_COLUMNS]
-
-
-def read_workbook(content: bytes, place: str, table_of: Callable[[str], str | None]) -> dict[str, Sheet]:
-    """By title, the sheets that `table_of` takes for a table, with the saved results of formulas."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{place}: unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES >> 20} MB. "
-                    "Copy the tables of this case into a new workbook."
-                )
-            warnings.simplefilter("ignore")  # openpyxl warns of formatting that we never read.
-            return _read_sheets(content, archive, place, table_of)
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can raise nearly anything.
-        raise InputError(
-            f"{place}: not readable as a workbook ({error}). Save it from Excel as .xlsx, with no password."
-        ) from None
-
-
-def _read_sheets(
-    content: bytes, archive: zipfile.ZipFile, place: str, table_of: Callable[[str], str | None]
-) -> dict[str, Sheet]:
-    from openpyxl import load_workbook
-
-    sheets = {}
-    for worksheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        if (table := table_of(worksheet.title)) is None:
-            continue
-        here = f"{place}, sheet '{worksheet.title}'"
-        xml = archive.read(worksheet._worksheet_path)
-        if xml.count(b"</row>") > 2**20 or xml.count(b"</c>") > limits.MAX_CELLS:
-            raise InputError(f"{here}: more than the limit of {limits.MAX_CELLS:,} cells. Remove some.")
-        cells = ([_cell_value(cell) for cell in row] for row in _grid(worksheet, here))
-        sheet = sheets[worksheet.title] = Sheet(here, _filled_rows(cells, here, table))
-        if re.search(rb"<(\w+:)?f[ >]", xml):
-            formulas = load_workbook(io.BytesIO(content), read_only=True)[worksheet.title]
-            _mark_unsaved_formulas(sheet, _grid(worksheet, here), _grid(formulas, here))
-        _fill_merged_cells(sheet, xml)
-    return sheets

@@ -1,7 +1,6 @@
 """The one reader: from a grid of cells to typed records, with every fault noted."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,16 +17,18 @@ from drill_utils.case.reading.cells import (
     read_number,
     read_text,
 )
-from drill_utils.case.reading.headers import Heading, column_named, find_header
+from drill_utils.case.reading.headers import Heading, find_header
+from drill_utils.case.reading.labels import Label, Labels, is_unit, split_brackets
+from drill_utils.case.reading.rows import Row, data_rows
 from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.schema import Column
+from drill_utils.case.schema import EITHER_FLUID, POINTS, Column
+from drill_utils.case.vocabulary import INDUSTRY, INTEREST
 from drill_utils.words import listing
 
-_TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计", "小计", "汇总", "共计"}
-_REMARK = re.compile(r"#|(notes?|source|注|备注|说明|数据来源)\s*[:：]", re.IGNORECASE)
-_UNITS = {"", "unit", "units", "单位"}
-_FIGURES = re.compile(r"[-+ ]*\d[\d.,% ]*")
 _TEXTUAL = ("text", "choice")
+SHOWN_OTHERWISE = (
+    "its format shows another number than the one that it holds. Format it as a plain number, and check it."
+)
 
 
 @dataclass
@@ -38,6 +39,8 @@ class Record:
     number: int
     values: dict[str, Any] = field(default_factory=dict)
     faulty: set[str] = field(default_factory=set)
+    quantity: tuple[str, tuple[str, ...]] = ("", ())
+    """An estimate's quantity as typed, and the remarks beside its name."""
 
     def __getitem__(self, column: str) -> Any:
         return self.values.get(column)
@@ -48,6 +51,11 @@ class Record:
     def is_empty(self, column: str) -> bool:
         return self[column] is None and column not in self.faulty
 
+    def refuse(self, column: str, fault: str, findings: Findings) -> None:
+        findings.error(self.place(column), fault)
+        self.values[column] = None
+        self.faulty.add(column)
+
 
 @dataclass
 class Table:
@@ -57,26 +65,41 @@ class Table:
     mark: str | None = "."
     complete: bool = True
     """False where a required column is missing, so that checks across rows would mislead."""
+    unused: list[str] = field(default_factory=list)
+    header_place: str = ""
 
     def header(self, column: str) -> str:
         return self.headings[column].text if column in self.headings else column
 
+    def set_aside(self, column: str) -> None:
+        if column in self.headings:
+            self.unused.append(self.headings.pop(column).text)
 
-def _read_cell(cell: Any, column: Column, mark: str | None) -> Any:
+
+def _read_choice(labels: Labels, cell: Any) -> Label:
+    if label := labels(read_text(cell)):
+        return label
+    options = [name for name in dict.fromkeys(name for name, _ in labels.known.values()) if name not in EITHER_FLUID]
+    raise ValueError(f"'{cell}' is not known.{suggestion(str(cell), options)} Write one of: {listing(options, 30)}.")
+
+
+def _choices(column: Column) -> Labels:
+    names = sorted(column.choices.items(), key=lambda pair: pair[0] != fold(pair[1]))
+    return Labels({spelling: (name, 0) for spelling, name in names})
+
+
+def read_cell(column: Column, mark: str | None, cell: Any) -> Any:
     if column.holds == "raw":
         return cell
     if column.holds == "text":
         return read_text(cell)
-    if column.holds == "choice":
-        choice = column_named(read_text(cell), dict(column.choices))
-        if choice is None:
-            options = list(dict.fromkeys(column.choices.values()))
-            hint = suggestion(str(cell), options)
-            raise ValueError(f"'{cell}' is not known.{hint} Write one of: {listing(options, 30)}.")
-        return choice
     if column.holds == "flag":
         return read_flag(cell, mark, any_positive=column.name == "mandatory")
     value = read_number(cell, mark)
+    if column.measure and isinstance(value, Percentage):
+        raise ValueError(f"{100 * value:g}% is a percentage, where an amount is wanted. Write the amount.")
+    if not column.measure and column.name not in POINTS and getattr(value, "hidden_power", 0):
+        raise ValueError(SHOWN_OTHERWISE)
     if column.holds == "whole" and not value.is_integer():
         raise ValueError(f"{cell} is not a whole number. Write a whole number.")
     if value < column.lowest:
@@ -86,73 +109,27 @@ def _read_cell(cell: Any, column: Column, mark: str | None) -> Any:
     return value
 
 
-def _is_total(cells: list[Any], table: Table, columns: Sequence[Column]) -> bool:
-    label = next(cell for cell in cells if cell is not None)
-    if not isinstance(label, str) or fold(label) not in _TOTALS:
-        return False
-    # A project that is really called Total has its other words filled in.
-    worded = [c for c in columns if c.required and c.holds in _TEXTUAL and c.name in table.headings]
-    return sum(not is_blank(cells[table.headings[column.name].position]) for column in worded) <= 1
-
-
-def _is_units(cells: list[Any], table: Table, columns: Sequence[Column]) -> bool:
-    """A row under the header that names nothing and holds words only."""
-    naming = table.headings.get(columns[0].name)
-    is_unnamed = naming is not None and (cells[naming.position] is None or fold(str(cells[naming.position])) in _UNITS)
-    return is_unnamed and all(
-        cell is None or (isinstance(cell, str) and not _FIGURES.fullmatch(cell)) for cell in cells
-    )
-
-
-def _data_rows(
-    sheet: Sheet, start: int, table: Table, columns: Sequence[Column], findings: Findings
-) -> list[tuple[int, list[Any]]]:
-    header = sheet.rows[start][1]
-    width = max(position for position, cell in enumerate(header) if cell is not None) + 1
-    rows, short = [], []
-    for number, cells in sheet.rows[start + 1 :]:
-        place = f"{sheet.place}, row {number}"
-        filled = [cell for cell in cells if cell is not None]
-        padded = cells + [None] * (width - len(cells))
-        if cells == header or (len(filled) == 1 and _REMARK.match(str(filled[0]))):
-            continue
-        if _is_total(padded, table, columns):
-            findings.note(place, "skipped as a row of totals.")
-        elif number == sheet.rows[start + 1][0] and _is_units(padded, table, columns):
-            findings.note(place, f"skipped as a row of units ({listing(filled)}). No number is converted.")
-        elif sheet.separator and any(cell is not None for cell in cells[len(header) :]):
-            findings.error(
-                place,
-                f"has more cells than the header. Put quotation marks round any value that holds "
-                f"'{sheet.separator}', or give the extra column a header.",
-            )
-        elif any(padded[heading.position] is not None for heading in table.headings.values()):
-            short += [number] if sheet.separator and len(cells) < width else []
-            rows.append((number, padded))
-    if short:
-        findings.note(f"{sheet.place}, row {listing(short)}", "shorter than the header; the rest is empty.")
-    return rows
-
-
 def settle_chances(records: Sequence[Record], column: str, findings: Findings) -> None:
     """Bring one column of chances to fractions, by its header and all its values together."""
     filled = [record for record in records if record[column] is not None]
     if not filled:
         return
     table = filled[0].table
-    in_percent = table.headings[column].in_percent
+    heading = table.headings[column]
+    in_percent = heading.in_percent or "%" in heading.context
+    if "‰" in heading.text:
+        findings.error(f"{table.place}, column '{heading.text}'", "is in ‰. Give chances as fractions or in %.")
     bare = [record for record in filled if not isinstance(record[column], Percentage)]
     large = [record for record in bare if 1 < record[column] <= 100]
     small = [record for record in bare if 0 < record[column] < 1]
     for record in large if small or not in_percent else ():
         other = f" Row {small[0].number} holds the fraction {small[0][column]:g}." if small else ""
-        findings.error(
-            record.place(column),
+        record.refuse(
+            column,
             f"{record[column]:g} is a chance above 1.{other} Write every chance as a fraction (0.53) or "
             "with its sign (53%); or head the column with (%) and write percentages throughout.",
+            findings,
         )
-        record.values[column] = None
-        record.faulty.add(column)
     if in_percent and large and not small:
         for record in bare:
             if 0 <= record[column] <= 100:
@@ -165,41 +142,72 @@ def settle_chances(records: Sequence[Record], column: str, findings: Findings) -
     for record in filled:
         if record[column] is not None and not 0 <= record[column] <= 1:
             shown = f"{record[column]:.0%}" if isinstance(record[column], Percentage) else f"{record[column]:.10g}"
-            findings.error(
-                record.place(column), f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%)."
-            )
-            record.values[column] = None
-            record.faulty.add(column)
+            record.refuse(column, f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%).", findings)
+
+
+def _set_aside_other_types(table: Table, rows: Sequence[Row], columns: Sequence[Column]) -> None:
+    """A column headed Type may hold fluids or styles of trap, and no kind at all."""
+    heading = table.headings.get("kind")
+    if heading and heading.rank:
+        kinds = _choices(next(column for column in columns if column.name == "kind"))
+        typed = {str(cells[heading.position]) for _, cells in rows if cells[heading.position] is not None}
+        if typed and not any(map(kinds, typed)):
+            table.headings.setdefault("fluid", heading)
+            table.set_aside("kind")
 
 
 def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> Table:
     table = Table(sheet.place)
     if not sheet.rows:
         return table
-    start, table.headings = find_header(sheet, columns, findings)
+    header = find_header(sheet, columns, findings)
+    table.headings, table.unused, table.header_place = header.headings, header.unused, header.place
     table.complete = all(column.name in table.headings for column in columns if column.required)
+    rows = data_rows(sheet, header, columns, findings) if table.headings else []
+    _set_aside_other_types(table, rows, columns)
     present = [(column, table.headings[column.name].position) for column in columns if column.name in table.headings]
-    rows = _data_rows(sheet, start, table, columns, findings) if present else []
     numeric = [position for column, position in present if column.holds not in _TEXTUAL]
     table.mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), sheet.separator)
 
+    choices = {column.name: _choices(column) for column, _ in present if column.holds == "choice"}
     for number, cells in rows:
         record = Record(table, number)
         for column, position in present:
             cell = cells[position]
             try:
-                if cell is not None and (column.holds in ("text", "raw") or not is_blank(cell)):
-                    record.values[column.name] = _read_cell(cell, column, table.mark)
-                elif column.required and not column.may_be_empty:
-                    raise ValueError("is empty. Fill it in, or delete the row.")
+                if cell is None or (column.holds not in ("text", "raw") and is_blank(cell)):
+                    if column.required and not column.may_be_empty:
+                        raise ValueError("is empty. Fill it in, or delete the row.")
+                elif column.holds == "choice":
+                    label = _read_choice(choices[column.name], cell)
+                    record.values[column.name] = label.name
+                    record.quantity = (str(cell), label.remarks) if column.name == "quantity" else record.quantity
+                else:
+                    record.values[column.name] = read_cell(column, table.mark, cell)
             except ValueError as fault:
-                findings.error(record.place(column.name), str(fault))
-                record.faulty.add(column.name)
+                record.refuse(column.name, str(fault), findings)
         table.records.append(record)
     for column, _ in present:
         if column.holds == "chance":
             settle_chances(table.records, column.name, findings)
     return table
+
+
+def note_columns(table: Table, findings: Findings) -> None:
+    """Say which columns were taken for what, unless that is obvious, and which were not used."""
+    headings = sorted(table.headings.items(), key=lambda pair: pair[1].position)
+    if any(h.rank >= INDUSTRY or not all(map(is_unit, h.remarks)) for _, h in headings):
+        taken = [f"'{heading.text}' as {name}" for name, heading in headings if fold(heading.text) != fold(name)]
+        findings.note(table.header_place, f"columns are read so: {listing(taken, 30)}.")
+    interests = [text for text in table.unused if INTEREST.fullmatch(fold(split_brackets(text)[0]))]
+    for text in interests:
+        findings.note(
+            f"{table.header_place}, column '{text}'",
+            "is not used, as the figures may be net of it already. If they are gross, head it 'interest_options'.",
+        )
+    said = {*interests, *(heading.text for _, heading in headings)}
+    if unused := [text for text in dict.fromkeys(table.unused) if text not in said]:
+        findings.note(table.header_place, f"columns that are not used: {listing(unused, 30)}.")
 
 
 def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFrame:

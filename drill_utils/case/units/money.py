@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from drill_utils.case.units.notation import LONGEST, plain, power_of, without_qualifiers
 
+USUAL_CURRENCY = "10⁴ CNY"
 _DOLLARS = "usd cad aud nzd sgd hkd bnd ttd gyd mxn ars cop"
 _OTHERS = "cny jpy eur gbp nok dkk sek rub inr brl idr myr thb vnd krw kzt aed sar qar kwd omr ngn egp zar chf pln pkr"
 _SIGNS = {
@@ -60,6 +61,6 @@ def money_unit(text: str) -> Money | None:
     if not word or not currencies:
         return None
     if multiple == "m":
-        return Money(currencies, 6 if word == "musd" or not currencies & _CURRENCIES["$"] else None) if match else None
+        return Money(currencies, 6 if word == "musd" or not currencies & _CURRENCIES["$"] else None)
     power = power_of(multiple) if multiple else 0
     return None if power is None else Money(currencies, power)

@@ -20,8 +20,9 @@ _MULTIPLES = {
 _POWERS = {word: power for power, words in _MULTIPLES.items() for word in words.split()}
 _QUALIFIERS = re.compile(
     r"\b(?:(?:19|20)\d\d|real|nominal|mod|terms|prices?|(?:pre|post|after|before)[- ]?tax|[ab]tax|gross|net|unrisked"
-    r"|success|case|dry[- ]?hole|est|estimated?|total|mean|recoverable|discounted|undiscounted|wi|in|of|at|on)\b"
-    r"|@?\s*\d+(?:\.\d+)?\s*%|税[前后]|不?含税|可采|单位|折现率?"
+    r"|success|case|dry[- ]?hole|est|estimated?|total|mean|recoverable|discounted|undiscounted|wi"
+    r"|effective|average|avg|closure|pay|tvt|all|figures|amounts|values|money|units?|are|in|of|at|on)\b"
+    r"|@?\s*\d+(?:\.\d+)?\s*%|税[前后]|不?含税|可采|有效|平均|金额|单位|折现率?"
 )
 
 
