@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.assessment.backtest import ChanceBacktest
 from drill_utils.assessment.economics import Payoffs, Success, Value, discounted, payoffs_of, success_of, value_of
 from drill_utils.assessment.elicitation import Panels, pooled, read_panels
 from drill_utils.assessment.notes import chance_notes, check_values, value_notes, volume_notes
@@ -190,6 +191,7 @@ def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> As
 
     if derived := [prospect for prospect in prospects if math.isnan(prospect.project["pos"])]:
         notes += [*dependence.notes, *chance_notes(case, history, analogues, derived)]
+        notes += ChanceBacktest(history, plan).notes()
     notes += [*volume_notes(prospects), *volume_record.notes(table, geology.calibrate_volumes)]
     by_name = {prospect.name: prospect for prospect in prospects}
     return Assessment(case, table, payoffs, plays, tuple(notes), panels, by_name, dependence, record, volume_record)
