@@ -11,9 +11,9 @@ low = { chance = 0.25, factor = 0.6 }
 middle = { chance = 0.5, factor = 1.0 }
 high = { chance = 0.25, factor = 1.4 }
 """,
-    "projects.csv": """name,kind,region,wells,play,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10
-Invented reef,trap,A,1,Reef,5000,,150,28000,,,
-Invented fan,trap,A,1,Fan,4000,0.3,,,60,250,1200
+    "projects.csv": """name,play,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10
+Invented reef,Reef,5000,,150,28000,,,
+Invented fan,Fan,4000,0.3,,,60,250,1200
 """,
     "estimates.csv": """project,quantity,low,mode,high,expert,weight
 Invented reef,source,0.8,0.9,1,Simulated 1,2

@@ -1,0 +1,89 @@
+"""Notebooks 01 to 05 work each step by hand. Their figures are left out here, and their sums are checked."""
+
+import nbformat
+import numpy as np
+import pytest
+
+from data import synthetic
+from drill_utils import assess, views
+from tests.support.cases import ROOT, case_of
+
+FIELD_LIST = """name,kind,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10,gas_p90,gas_p10,predicted_oil
+Fixed,trap,20,0.5,,,,,,,,4
+Gas,trap,30,0.3,5,200,,,,20,400,
+Alder,appraisal,40,0.6,3,150,2,10,60,,,
+"""
+FIELD_PLAN = {
+    "emv": "by-stage",
+    "units": {"oil": "MMbbl", "gas": "Bcf"},
+    "economics": {"oil_value": 12, "gas_value": 1.5},
+    "prices": {"low": {"chance": 0.4, "factor": 0.5}, "high": {"chance": 0.6, "factor": 1.2}},
+}
+FULL_PLAN = {"year": 2024, "economics": {"discount_rate": 0.1, "oil_value": 9}, "geology": {"calibrate": True}}
+CASES = {
+    "bare": lambda: case_of("", projects="name,cost,npv,pos\nP,10,100,0.5\n"),
+    "field": lambda: case_of(FIELD_PLAN, projects=FIELD_LIST),
+    "full": lambda: case_of(FULL_PLAN, **synthetic.tables(4, 2)),
+}
+
+
+@pytest.fixture(scope="module", params=CASES)
+def assessment(request):
+    return assess(CASES[request.param]())
+
+
+def worked(number, assessment, until=None):
+    names = {"case": "", "overrides": {}, "project": "", "assessment": assessment}
+    notebook = nbformat.read(next((ROOT / "notebooks").glob(f"0{number}_*.ipynb")), 4)
+    cells = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    exec(cells[1].partition("assessment =")[0], names)
+    sums = [source for source in cells[2:] if not source.startswith("views.")]
+    assert 2 * len(sums) >= len(cells)
+    for source in sums:
+        exec(source, names)
+        if until in names:
+            break
+    return names
+
+
+def test_pooling_by_hand(assessment):
+    names = worked(1, assessment)
+    example = names["example"]
+    np.testing.assert_allclose(names["pooled"]["PERT mean"], example.factors.loc[example.name, "pert_mean"])
+
+
+def test_posteriors_and_the_brier_score_by_hand(assessment):
+    names = worked(2, assessment)
+    np.testing.assert_allclose(names["posterior"], names["library"])
+    assert (names["brier"], names["base"]) == pytest.approx(names["record"].assessment.track_record.scores())
+
+
+def test_gpos_by_hand(assessment):
+    names = worked(3, assessment)
+    assert abs(names["mean"] - names["library"]) < names["example"].row["gpos_error"]
+
+
+def test_volumes_by_hand(assessment):
+    names = worked(4, assessment, until="cubic_metres")
+    assert abs(names["by_hand"]["mean"] - names["library"]["mean"]) < 2 * names["library"]["error"]
+    both = worked(4, assessment)["both"]
+    np.testing.assert_allclose(both.loc["by hand"], both.loc["library"], rtol=2e-3)
+
+
+def test_values_by_hand(assessment):
+    names = worked(5, assessment)
+    assert names["npv"] * names["mean_factor"] == pytest.approx(names["example"].row["npv"])
+    assert names["prices"]["chance"] @ names["prices"]["emv"] == pytest.approx(names["row"]["emv"])
+    assert names["epos"] == pytest.approx(names["sized"].row["epos"])
+    np.testing.assert_allclose(names["emv"]["by_hand"], names["emv"]["library"])
+
+
+def test_an_example_says_whose_it_is_and_the_views_speak_the_plans_units():
+    assessment = assess(CASES["field"]())
+    assert "INVENTED" in repr(views.worked_example(assessment, "Gas", "rock"))
+    assert repr(views.worked_example(assessment, "alder", "range")) == "Worked for Alder."
+    assert "Worked for Gas. Fixed is not a project with" in repr(views.worked_example(assessment, "Fixed", "range"))
+    for view in (views.volumes, views.log_probability):
+        assert "gas (Bcf)" in repr(view(assessment))
+    assert "Mean oil (MMbbl)" in repr(views.volume_table(assessment))
+    assert "low | 40.0% | 0.5 | 100.0% | 4.00" in repr(views.find_values(assessment, "Fixed"))
