@@ -104,6 +104,19 @@ def test_units_shares_limits_rules_and_targets_go_by_the_analysts_names():
     assert f"70% chance {sheets['Targets']['Chance'].item():.1%}" in page
 
 
+def test_results_so_far_and_the_order_of_drilling_get_their_sections():
+    projects = "name,kind,region,play,npv,cost,pos,wells\n" + "".join(f"{n},trap,A,J,100,30,0.3,1\n" for n in "XY")
+    plan = {"wells": 2, "plays": {"J": {"chance": 0.5}}}
+    fresh = Decision(solve(case_of(plan, projects=projects)))
+    assert "The order of drilling Drilling each play one well at a time" in words_of(report(fresh))
+    assert sheets_of(fresh)["Drilling order"]["EMV in sequence"].item() == pytest.approx(23.4)
+
+    later = Decision(solve(case_of(plan, projects=projects, drilled="project,success\nX,0")))
+    page = words_of(report(later))
+    assert all(words in page for words in ("Already drilled, dry: X", "30 is spent", "results have changed", "17.1%"))
+    assert sheets_of(later)["What changed"].set_index("Project")["Chance"]["Y"] == pytest.approx(0.12 / 0.7)
+
+
 def test_the_report_reuses_the_figures_that_a_notebook_drew(bets, monkeypatch):
     decision = Decision(bets)
     for name in ("recommendation", "project_shares", "stability", "picks", "tier_projects", "tier_reserves"):

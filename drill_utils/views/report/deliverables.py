@@ -10,6 +10,8 @@ from drill_utils.case.saving import refuse_overwriting_input
 from drill_utils.decision.decision import Decision
 from drill_utils.files import csv_bytes, write_whole
 from drill_utils.views.drawing import standing
+from drill_utils.views.learning.replanning import replanning
+from drill_utils.views.learning.sequence import order_in_brief
 from drill_utils.views.opening import all_notes, font_warning
 from drill_utils.views.page import View, bullets, table
 from drill_utils.views.report import fronts, outcomes, reasons
@@ -40,6 +42,8 @@ def report(decision: Decision) -> str:
         font_warning=View(font_warning(case)),
         first_page=first_page(decision),
         programme=outcomes.programme(decision),
+        replanning=replanning(decision),
+        order=order_in_brief(decision),
         outcomes=outcomes.outcome_tables(decision),
         status=View(fronts.status(front)),
         shares=reasons.project_shares(decision) if len(front) > 1 else View(),

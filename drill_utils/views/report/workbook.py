@@ -9,6 +9,8 @@ from openpyxl import Workbook
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
+from drill_utils.decision.learning.replanning import replan
+from drill_utils.decision.learning.sequence import DrillingOrder
 from drill_utils.views.opening import all_notes
 from drill_utils.views.report import first_page, outcomes
 from drill_utils.views.report.assumptions import assumptions, plan_rows
@@ -23,6 +25,8 @@ _TITLES = {
     "cvar_error": "CVaR error",
     "optimal": "Proved optimal",
     "picks": "Picked as",
+    "pos": "Chance",
+    "pos_before": "Chance before",
     "scope": "Tier",
     "unrisked": "If all succeed",
 }
@@ -49,6 +53,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "Floors": [first_page.floor_warning(decision)],
         "Safer or richer": trade_lines(decision),
         "Grounds": first_page.grounds(decision),
+        "Drilling order": DrillingOrder.of(decision).notes if assessment.plays.dependent else [],
         "Front": [decision.front.status],
         "Units": [f"{units}. P90 is the low case. Tiers and picks are those of Min et al."],
         "Assumed": assumptions(assessment),
@@ -84,6 +89,10 @@ def spreadsheet(decision: Decision) -> bytes:
     _add(book, "Programme", *outcomes.programme_rows(decision))
     _add(book, "Targets", first_page.target_rows(decision))
     _add(book, "Safer or richer", decision.neighbours().drop(columns="chance_of_loss_change"))
+    if change := replan(decision):
+        _add(book, "What changed", change.table)
+    if front.assessment.plays.dependent:
+        _add(book, "Drilling order", DrillingOrder.of(decision).table)
     simulated = ["p90", "p50", "p10", "cvar", "chance_of_loss", "discoveries", "projects"]
     _add(book, "Picks", decision.picks[["scope", "rule", *_FIGURES, *simulated]])
     later = ["cvar", "p90", "chance_of_loss", "recommended", "cvar_error"]
