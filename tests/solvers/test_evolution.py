@@ -5,8 +5,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, NoPortfolioError, assess, load_case, solve
+from drill_utils.method import hypervolume_share
 from drill_utils.solvers.genetic.evolution import BASELINES
-from drill_utils.solvers.metrics import hypervolume_share
 from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables
 

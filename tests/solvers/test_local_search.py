@@ -1,31 +1,56 @@
-import itertools
-
 import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import assess
+from drill_utils.case.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
-from tests.support.cases import case_of, random_tables
+from tests.support.cases import case_of, random_rules, random_tables
 
 
-@given(st.integers(0, 2**32))
-def test_no_exchange_improves_a_polished_front(seed):
-    table, plan = random_tables(seed)
-    projects, case = table.to_dict("records"), case_of(plan, projects=table)
-    starts = plain.feasible(projects, plan)
-    assume(starts)
-    archive = Archive(problem_of(Model.of(assess(case).table, case.plan)))
-    archive.add(np.array([project in starts[0] for project in projects]))
+def polished(model, start):
+    archive = Archive(problem_of(model))
+    archive.add(start)
     while polish(archive, 10**9):
         pass
-    noise = 1000 * plain.noise_of(projects)
-    for portfolio, neighbour in itertools.product(archive.portfolios, starts):
-        is_in = np.array([project in neighbour for project in projects])
-        if (portfolio & ~is_in).sum() <= 1 and (is_in & ~portfolio).sum() <= 1:
-            emv, risk = plain.objectives(neighbour, plan)
+    return archive
+
+
+@given(st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]), st.booleans())
+def test_no_exchange_improves_a_polished_front(seed, tables, is_downside):
+    table, plan = tables(seed, most=8)
+    projects = table.to_dict("records")
+    assume(feasible := plain.feasible(projects, plan))
+    plan |= {"risk": "downside", "samples": 200} if is_downside else {}
+    model = Model.of(assess(case_of(plan, projects=table)))
+    portfolios = np.array([np.isin(model.names, [option["name"] for option in chosen]) for chosen in feasible])
+    archive, noise = polished(model, portfolios[0]), 1e5 * plain.noise_of(projects)
+    for portfolio in archive.portfolios:
+        is_near = ((portfolio & ~portfolios).sum(axis=1) <= 1) & ((portfolios & ~portfolio).sum(axis=1) <= 1)
+        assert model.is_feasible(portfolio)
+        for neighbour in portfolios[is_near]:
+            emv, risk = model.total_emv(neighbour), model.risk(neighbour)
             assert ((archive.points[:, 0] >= emv - noise) & (archive.points[:, 1] <= risk + noise)).any()
+
+
+@pytest.mark.parametrize(
+    ("wells", "columns", "start", "best"),
+    [
+        (3, {"all_of": ["x", "x", "x", "y", "y", "y"]}, "A; B; C", "D; E; F"),
+        (3, {"all_of": ["", "", "", "y", "y", "y"]}, "A; B; C", "D; E; F"),
+        (3, {"all_of": ["x", "x", "x", "", "", ""]}, "A; B; C", "D; E; F"),
+        (2, {"requires": ["", "", "", "F", "F", "A"]}, "B; C", "A; F"),
+        (2, {"wells": [1, 1, 1, 1, 2, 2]}, "A; B", "F"),
+        (None, {"one_of": ["", "", "", "g", "g", "g"], "all_of": ["x", "x", "x", "", "", ""]}, "D", "A; B; C; F"),
+        (1, {"interest_options": [""] * 5 + ["100%; 50%"], "mandatory": [False] * 5 + [True]}, "F (50%)", "F"),
+    ],
+    ids=["group for group", "group joins", "group leaves", "prerequisite", "two wells", "no count", "share"],
+)
+def test_moves_that_no_single_exchange_makes(wells, columns, start, best):
+    model = Model.invented([1, 2, 3, 40, 50, 900], 1.0, Plan(wells=wells, risk="outcome"), **columns)
+    assert ["; ".join(model.names[chosen]) for chosen in polished(model, model.portfolio(start)).portfolios] == [best]

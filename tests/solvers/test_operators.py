@@ -1,141 +1,99 @@
+"""The compiled operators against their twins in `method`, and against the rules."""
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from drill_utils import assess, method
 from drill_utils.case.plan import Plan
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.genetic import operators
+from drill_utils.solvers.genetic.operators import breed, obeying, operators_for
 from drill_utils.solvers.genetic.settings import Settings
-from drill_utils.solvers.genetic.survival import best_first
 from drill_utils.solvers.problem import problem_of
-from drill_utils.views.steps.model import example_projects
+from tests.support import plain
+from tests.support.cases import case_of, random_rules
+
+QUOTAS = {"X": 1, "Y": 2}
 
 
-def example(wells=3, plan=None, columns=None, **settings):
-    """Six projects whose risked values are 10, 20, 25, 30, 55 and 100."""
-    projects = example_projects([20, 40, 50, 60, 110, 200], 0.5).assign(**columns or {})
-    problem = problem_of(Model.of(projects, Plan(wells=wells, **plan or {})))
-    return problem, operators.operators_for(problem, Settings(**{"form": "literal"} | settings))
-
-
-def bits(text):
-    return np.array([digit == "1" for digit in text])
-
-
-def text(chosen):
-    return "".join(str(int(bit)) for bit in chosen)
-
-
-@given(st.lists(st.integers(-1000, 1000), min_size=1, max_size=9), st.integers(-1000, 1000))
-def test_welford_updates_equal_the_sums_worked_afresh(values, value):
-    def squares(numbers):
-        return len(numbers) * np.var(numbers) if numbers else 0
-
-    changes = operators.welford_changes.py_func
-    assert changes(value, len(values), np.mean(values))[0] == pytest.approx(
-        squares([*values, value]) - squares(values), abs=1e-6
+def bred(problem, mothers, fathers, rho, **settings):
+    children, mates = (np.array(parents, ndmin=2, order="C") for parents in (mothers, fathers))
+    rho, cuts = (
+        np.tile(np.array(rho, float), (len(children), 1)),
+        np.tile(np.array([1, 4], np.int64), (len(children), 1)),
     )
-    assert changes(values[0], len(values), np.mean(values))[1] == pytest.approx(
-        squares(values[1:]) - squares(values), abs=1e-6
-    )
+    breed(problem, operators_for(problem, Settings(**settings)), children, mates, rho, cuts, 0)
+    return children
 
 
-def test_merits_worked_by_hand():
-    problem, work = example()
-    work.candidate[:] = bits("100101")
-    operators.score(problem, work, bits("011100"), 0.5)
-    value, added = np.array([0, 20 / 90, 1]), np.array([200, 0, 5600]) / 5600  # (g − 25)² is 225, 25 and 5625
-    np.testing.assert_allclose(work.on[work.candidate], 0.5 * value - 0.65 * added)
-    np.testing.assert_allclose(work.off[work.candidate], -0.5 * value - 0.65 * (1 - added), atol=1e-12)
+def random_model(random, risk, wells):
+    plan = Plan(wells=wells, risk=risk, play_correlation=0.4, min_projects={"trap": QUOTAS})
+    columns = {"region": list("XYXYXYXY"), "play": list("aabbaabb")}
+    return Model.invented(random.uniform(-20, 200, 8), random.uniform(0.1, 0.9, 8), plan, **columns)
 
 
-def test_under_outcome_risk_the_merit_uses_the_change_in_variance():
-    problem, work = example(plan={"risk": "outcome"})
-    operators.score(problem, work, bits("011100"), 0.0)
-    variance = (np.array([20, 40, 50, 60, 110, 200]) + 10) ** 2
-    np.testing.assert_allclose(work.on, -1.3 * (variance - variance.min()) / np.ptp(variance), atol=1e-12)
+def merits_in(model, chosen, rho, among=None):
+    bias = method.regional_bias(chosen, model.projects["region"], QUOTAS)
+    variances = model.variance + 2 * model.covariance @ chosen if model.plan.risk == "outcome" else None
+    return method.merits_of(model.risked_npv, chosen, rho, among, bias=bias, variances=variances)
 
 
-def test_regional_bias_counts_the_projects_still_lacking():
-    options = {"plan": {"min_projects": {"trap": {"Y": 2}}}, "columns": {"region": list("YYYXXX")}}
-    merits = []
-    for k in (0.3, 0.0):
-        problem, work = example(k=k, **options)
-        operators.score(problem, work, bits("000111"), 0.5)
-        merits.append(work.on)
-    np.testing.assert_allclose(merits[0] - merits[1], [0.6, 0.6, 0.6, 0, 0, 0], atol=1e-12)
+@given(st.integers(0, 2**32), st.sampled_from(["spread", "outcome"]), st.sampled_from([None, 3, 5]))
+def test_the_literal_form_equals_the_open_method(seed, risk, wells):
+    random = np.random.default_rng(seed)
+    model, (mother, father), rho = random_model(random, risk, wells), random.random((2, 8)) < 0.5, random.random(2)
+
+    def repaired(chosen, rho, among=None):
+        for candidates in (among, None):
+            chosen = method.repair_wells(chosen, merits_in(model, chosen, rho, candidates), np.ones(8, int), wells)
+        return chosen
+
+    child = method.directional_crossover(mother, father, merits_in(model, mother, rho[0], mother != father))
+    child = repaired(child, rho[0], mother != father)
+    mutant = repaired(method.structure_aware_mutation(child, merits_in(model, child, rho[1]), flips=2), rho[1])
+    for rate, expected in ((0, child), (1, mutant)):
+        found = bred(problem_of(model), mother, father, rho, form="literal", l_min=2, mutation_rate=rate)
+        np.testing.assert_array_equal(found[0], expected)
 
 
-@pytest.mark.parametrize(("rho", "expected"), [(0.0, "111100"), (1.0, "111101")])
-def test_crossover_decides_only_where_the_parents_differ(rho, expected):
-    problem, work = example()
-    child = bits("111000")
-    operators.cross(problem, work, child, bits("001101"), rho)
-    assert text(child) == expected
+def test_the_sampled_form_makes_each_choice_as_often_as_the_open_method():
+    random = np.random.default_rng(0)
+    model, mother, father = random_model(random, "spread", 4), np.arange(8) < 4, np.arange(8) % 2 == 0
+
+    def child():
+        chosen = method.directional_crossover(mother, father, merits_in(model, mother, 0.3, mother != father), random)
+        merits = merits_in(model, chosen, 0.3, mother != father)
+        chosen = method.repair_wells(chosen, merits, [1] * 8, 4, random=random)
+        chosen = method.structure_aware_mutation(chosen, merits_in(model, chosen, 0.9), 3, random)
+        return method.repair_wells(chosen, merits_in(model, chosen, 0.9), [1] * 8, 4, random=random)
+
+    found = bred(problem_of(model), [mother] * 20_000, [father] * 20_000, [0.3, 0.9], l_min=3, mutation_rate=1)
+    np.testing.assert_allclose(found.mean(axis=0), np.mean([child() for _ in range(1500)], axis=0), atol=0.04)
 
 
-def test_sampled_crossover_follows_the_logistic_of_the_lead():
-    problem, work = example(form="sampled")
-    operators.seed_operators(1)
-    children = np.tile(bits("111000"), (4000, 1))
-    for child in children:
-        operators.cross(problem, work, child, bits("001101"), 0.3)
-    expected = np.where(work.candidate, 1 / (1 + np.exp(work.off - work.on)), bits("111000"))
-    np.testing.assert_allclose(children.mean(axis=0), expected, atol=0.03)
+@pytest.mark.parametrize("wells", range(9))
+def test_repair_reaches_any_count_of_one_and_two_well_projects(wells):
+    problem = problem_of(Model.invented([20, 40, 50, 60, 110, 200], 0.5, Plan(wells=wells), wells=[0, 1, 1, 2, 2, 2]))
+    random = np.random.default_rng(wells)
+    assert set(obeying(problem, random.random((200, 6)) < 0.5, Settings(), random) @ problem.wells) == {wells}
 
 
-@pytest.mark.parametrize(
-    ("settings", "expected"), [({}, "111001"), ({"l_min": 2}, "111011"), ({"beta": 0.5}, "111111")]
+@given(
+    st.integers(0, 2**32),
+    st.sampled_from([{}, {"form": "literal"}, {"crossover": "two-point", "mutation": "bit-flip"}]),
 )
-def test_mutation_flips_the_largest_gains(settings, expected):
-    problem, work = example(**settings)
-    child = bits("111000")
-    operators.mutate(problem, work, child, 1.0)
-    assert text(child) == expected
-
-
-@pytest.mark.parametrize(
-    ("start", "columns", "candidates", "expected"),
-    [
-        ("100000", {}, "111111", "100011"),
-        ("111111", {}, "111111", "000111"),
-        ("100000", {}, "011000", "111000"),
-        ("100000", {}, "010000", "110001"),
-        ("011111", {"mandatory": bits("100000")}, "111111", "100011"),
-        ("110000", {"wells": [1, 1, 1, 1, 1, 2]}, "111111", "110010"),
-    ],
-    ids=["adds the best", "drops the worst", "keeps to candidates", "widens", "keeps mandatory", "never overshoots"],
-)
-def test_repair(start, columns, candidates, expected):
-    problem, work = example(columns=columns)
-    child, work.candidate[:] = bits(start), bits(candidates)
-    operators.repair(problem, work, child, 1.0)
-    assert text(child) == expected
-
-
-@given(st.lists(st.booleans(), min_size=6, max_size=6), st.integers(0, 8), st.floats(0, 1))
-def test_repair_reaches_any_count_of_one_and_two_well_projects(start, wells, rho):
-    problem, work = example(wells, columns={"wells": [0, 1, 1, 2, 2, 2]}, form="sampled")
-    child = np.array(start)
-    operators.seed_operators(0)
-    operators.repair(problem, work, child, rho)
-    assert problem.wells[child].sum() == wells
-
-
-def test_survival_puts_feasibility_then_rank_then_crowding():
-    scores = {
-        "far off": (99, 0, 2), "nearly": (0, 99, 1), "dominated": (4, 6, 0), "crowded": (2, 2, 0),
-        "roomy": (5, 5, 0), "low end": (1, 1, 0), "high end": (9, 9, 0), "copy": (9, 9, 0),
-    }  # fmt: skip
-    order = best_first(np.eye(7, dtype=bool)[[0, 1, 2, 3, 4, 5, 6, 6]], np.array(list(scores.values()), float))
-    assert [list(scores)[member] for member in order] == [
-        "high end",
-        "low end",
-        "roomy",
-        "crowded",
-        "dominated",
-        "nearly",
-        "far off",
-        "copy",
-    ]
+def test_no_child_breaks_a_rule_and_no_feasible_portfolio_is_out_of_reach(seed, settings):
+    table, plan = random_rules(seed, most=7)
+    projects, random = table.to_dict("records"), np.random.default_rng(seed)
+    assume(feasible := plain.feasible(projects, plan))
+    model = Model.of(assess(case_of(plan, projects=table)))
+    problem, options = problem_of(model), [option for project in projects for option in plain.options(project)]
+    parents = obeying(problem, random.random((40, len(options))) < 0.4, Settings(), random)
+    for child in np.unique([*parents, *bred(problem, parents, parents[::-1], [0.5, 0.5], **settings)], axis=0):
+        chosen = [option for option, is_in in zip(options, child, strict=True) if is_in]
+        assert model.projects["project"][child].is_unique
+        broken = {key.partition(".")[0] for key in plain.broken(chosen, projects, plan)}
+        assert not broken & {"one_of", "all_of", "requires", "mandatory", "include", "exclude"}
+    wishes = np.array([[option in chosen for option in options] for chosen in feasible])
+    np.testing.assert_array_equal(obeying(problem, wishes, Settings(), random), wishes)

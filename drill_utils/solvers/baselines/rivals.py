@@ -4,17 +4,25 @@ import contextlib
 import io
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
+import numba
 import numpy as np
+from numba.extending import is_jitted
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.selection.tournament import TournamentSelection
+from pymoo.optimize import minimize
 
+from drill_utils.solvers.compiling import cache_folder
+from drill_utils.solvers.genetic.operators import obeying
+from drill_utils.solvers.genetic.scoring import Scorer
 from drill_utils.solvers.genetic.settings import CROSSOVER_PROBABILITY, FLIP_PROBABILITY, Settings
-from drill_utils.solvers.problem import Problem, scores_of
+from drill_utils.solvers.links import has_ties
+from drill_utils.solvers.problem import Problem
 
 
 class _Adapter(PymooProblem):
@@ -23,15 +31,19 @@ class _Adapter(PymooProblem):
     def __init__(self, problem: Problem) -> None:
         # Two-point crossover needs three positions; the spare ones are ignored.
         super().__init__(n_var=max(len(problem.emv), 3), n_obj=2, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
-        self.problem = problem
+        self.problem, self.score = problem, Scorer(problem)
         squares = problem.value**2 if problem.is_spread else problem.variance
         self.sizes = np.array([-(np.abs(problem.emv).sum() or 1), np.sqrt(squares.sum()) or 1])
 
     def portfolios(self, x: np.ndarray) -> np.ndarray:
-        return np.array(x[:, : len(self.problem.emv)], bool)
+        """Flipping single genes would hardly ever move a whole group, so they are wishes, which the rules settle."""
+        wishes = np.array(x[:, : len(self.problem.emv)], bool)
+        if not has_ties(self.problem.links, wishes.shape[1]):
+            return wishes
+        return obeying(self.problem._replace(well_target=-1), wishes, Settings(), np.random.default_rng(0))
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        scores = scores_of(self.problem, self.portfolios(x))
+        scores = self.score(self.portfolios(x))
         out["F"], out["G"] = scores[:, :2] / self.sizes, scores[:, 2:]
 
 
@@ -51,6 +63,22 @@ def _seeded_tournament(by_niche: bool) -> TournamentSelection:
     return TournamentSelection(func_comp=winners)
 
 
+@cache
+def _age_variants() -> dict[str, Any]:
+    """pymoo would compile their code again in every process, which takes longer than fifty short runs."""
+    from pymoo.algorithms.moo import age, age2
+
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        for owner in (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival) if cache_folder() else ():
+            for function in filter(is_jitted, [getattr(owner, name) for name in vars(owner)]):
+                function.enable_caching()
+    finally:
+        config.CACHE_DIR = usual
+    return {"agemoea": age.AGEMOEA, "agemoea2": age2.AGEMOEA2}
+
+
 def _algorithm(method: str, first: np.ndarray) -> Any:
     count = len(first)
     common = {
@@ -64,7 +92,6 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
     def directions(number: int) -> np.ndarray:
         return np.column_stack([np.linspace(0, 1, number), np.linspace(1, 0, number)])
 
-    # Imported one by one: the AGE variants bring their own compiled code.
     if method == "nsga2":
         from pymoo.algorithms.moo.nsga2 import NSGA2
 
@@ -75,17 +102,18 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
         # U-NSGA-III is NSGA-III with a tournament within niches.
         is_unified = method == "unsga3"
         return NSGA3(directions(count - is_unified), selection=_seeded_tournament(is_unified), **common)
-    if method == "agemoea":
-        from pymoo.algorithms.moo.age import AGEMOEA
-
-        return AGEMOEA(**common)
-    if method == "agemoea2":
-        from pymoo.algorithms.moo.age2 import AGEMOEA2
-
-        return AGEMOEA2(**common)
+    if method.startswith("age"):
+        return _age_variants()[method](**common)
     from pymoo.algorithms.moo.rvea import RVEA
 
     return RVEA(directions(count), alpha=2.0, adapt_freq=0.1, **common)
+
+
+def plain_nsga2(problem: Problem, seed: int) -> None:
+    """The benchmarks' yardstick: pymoo's own loop at 100 × 500, with our evaluation and none of our bookkeeping."""
+    adapter = _Adapter(problem)
+    first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
+    minimize(adapter, _algorithm("nsga2", first), ("n_gen", 500), seed=seed)
 
 
 @contextlib.contextmanager
@@ -99,7 +127,7 @@ def _quietly() -> Iterator[None]:
 def generations(
     method: str, problem: Problem, settings: Settings, seed: int, starts: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-    """As `_oe_nsga2.generations`. On a very small problem it may end early, with what it has."""
+    """As `oe_nsga2.generations`. On a very small problem it may end early, with what it has."""
     adapter = _Adapter(problem)
     first = np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var)) < 0.5
     first[: len(starts), : starts.shape[1]] = starts
@@ -122,4 +150,4 @@ def generations(
             adapter.portfolios(offspring.get("X")),
             adapter.portfolios(algorithm.pop.get("X")),
         )
-        yield children, scores_of(problem, children), population, scores_of(problem, population)
+        yield children, adapter.score(children), population, adapter.score(population)

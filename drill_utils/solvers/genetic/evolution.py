@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from drill_utils.method.metrics import hypervolume_share
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact.bands import find_any, find_ends
 from drill_utils.solvers.genetic import oe_nsga2
 from drill_utils.solvers.genetic.settings import Settings
-from drill_utils.solvers.metrics import hypervolume_share
 from drill_utils.solvers.problem import Problem
 
 BASELINES = {
@@ -40,6 +40,13 @@ def _has_stalled(history: list[np.ndarray], patience: int | None) -> bool:
     return not len(history[-1]) or hypervolume_share(history[-1 - patience], history[-1]) > _STALLED
 
 
+def ends_of(archive: Archive, clock: Clock) -> np.ndarray:
+    """The portfolios of least risk and of most EMV, as far as a short exact search finds them."""
+    find_any(archive, clock)
+    find_ends(archive, clock)
+    return archive.portfolios[sorted({0, len(archive) - 1}) if len(archive) else []]
+
+
 def evolve(
     method: str,
     problem: Problem,
@@ -48,23 +55,20 @@ def evolve(
     clock: Clock,
     report: Callable[[Evolution], None] = lambda _: None,
     known: Archive | None = None,
+    ends: np.ndarray | None = None,
 ) -> Evolution:
-    """`known` holds portfolios found earlier, and takes the new ones."""
+    """`known` holds portfolios found earlier, and takes the new ones. `ends` saves finding them again."""
     run = Evolution(Archive(problem) if known is None else known)
+    starts = np.empty((0, len(problem.emv)), bool)
     if settings.seed_ends:
-        find_any(run.archive, clock)
-        find_ends(run.archive, clock)
-    starts = run.archive.portfolios[
-        sorted({0, len(run.archive) - 1}) if settings.seed_ends and len(run.archive) else []
-    ]
-    if known is None:
-        run.archive = Archive(problem)  # Nothing but the two ends may help.
+        # Unless an archive is given, nothing that this search meets may help but the two ends.
+        starts = ends_of(Archive(problem) if known is None else known, clock) if ends is None else ends
     if method in BASELINES:
         from drill_utils.solvers.baselines import rivals
 
         generations = rivals.generations(method, problem, settings, seed, starts)
     else:
-        generations = oe_nsga2.generations(problem, settings, seed, starts)
+        generations = oe_nsga2.generations(problem, settings, seed, starts, run.archive)
     for children, child_scores, population, scores in generations:
         if settings.archive:
             run.archive.add(children, child_scores)

@@ -1,89 +1,174 @@
-"""Pareto local search: every exchange of one project for one that keeps the well count."""
+"""Pareto local search: every move, and every exchange of one for another, that keeps the well count.
+
+A move adds a project, drops one or changes its share, along with all that is tied to it. Where one move shifts
+several wells, the best projects make up the difference, until one more move can close it.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from drill_utils.solvers.archive import Archive, Store, first_reaching, offer
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.problem import FREE, Problem, evaluate, shared_variance
+from drill_utils.solvers.downside.years import tail_cut
+from drill_utils.solvers.links import OPEN, is_tied, list_flips
+from drill_utils.solvers.problem import Problem, evaluate, shared_variance
 
-_NOBODY = -1
+_START, _TRIAL, _SPARE = range(3)
+
+
+class Scratch(NamedTuple):
+    """A line for the portfolio being explored, one for it after a move, and one to spare."""
+
+    chosen: np.ndarray
+    sums: np.ndarray
+    added: np.ndarray
+    """What each project adds to the variance, or under downside risk at least adds to the risk."""
+    flips: np.ndarray
+
+
+class Totals(NamedTuple):
+    """What screens a portfolio at little cost. What is kept is worked out afresh."""
+
+    emv: float
+    added: float
+    """The sum of the squared values under spread; else the variance, or a bound on the downside risk."""
+    value: float
+    projects: int
+    extra_wells: int
 
 
 @inner
-def _fits(problem: Problem, sums: np.ndarray, leaving: int, joining: int) -> bool:
-    for row in range(len(sums) - 1):
-        total = sums[row]
-        total -= problem.columns[leaving, row] if leaving != _NOBODY else 0.0
-        total += problem.columns[joining, row] if joining != _NOBODY else 0.0
+def _after(problem: Problem, scratch: Scratch, totals: Totals, count: int) -> Totals:
+    """The totals of the trial, were its first `count` flips made."""
+    emv, added, value, projects, wells = totals
+    for place in range(count):
+        project = scratch.flips[place]
+        sign = 1 - 2 * scratch.chosen[_TRIAL, project]
+        emv, added = emv + sign * problem.emv[project], added + sign * scratch.added[_TRIAL, project]
+        value, projects = value + sign * problem.value[project], projects + sign
+        wells += sign * problem.wells[project] * (problem.well_target >= 0)
+        for earlier in range(place if len(problem.covariance) else 0):
+            other = scratch.flips[earlier]
+            added += 2 * sign * (1 - 2 * scratch.chosen[_TRIAL, other]) * problem.covariance[other, project]
+    return Totals(emv, added, value, projects, wells)
+
+
+@inner
+def _make_flips(problem: Problem, scratch: Scratch, count: int) -> None:
+    for place in range(count):
+        project = scratch.flips[place]
+        sign = 1 - 2 * scratch.chosen[_TRIAL, project]
+        scratch.chosen[_TRIAL, project] = sign > 0
+        for row in range(scratch.sums.shape[1]):
+            scratch.sums[_TRIAL, row] += sign * problem.columns[project, row]
+        for other in range(len(problem.covariance)):
+            scratch.added[_TRIAL, other] += 2 * sign * problem.covariance[project, other]
+
+
+@inner
+def _try_flips(problem: Problem, store: Store, scratch: Scratch, count: int) -> int:
+    """Offer the trial with these flips, if it is feasible. Returns the work done."""
+    size, rows = problem.columns.shape
+    for row in range(rows - 1):
+        total = scratch.sums[_TRIAL, row]
+        for place in range(count):
+            total += (1 - 2 * scratch.chosen[_TRIAL, scratch.flips[place]]) * problem.columns[scratch.flips[place], row]
         if total < problem.lower[row] - 1e-9 or total > problem.upper[row] + 1e-9:
-            return False
-    return True
+            return 0
+    chosen, projects = scratch.chosen[_SPARE], 0
+    for project in range(size):
+        chosen[project] = scratch.chosen[_TRIAL, project]
+        projects += chosen[project]
+    for place in range(count):
+        chosen[scratch.flips[place]] = not chosen[scratch.flips[place]]
+    emv, risk, violation = evaluate(problem, chosen, scratch.sums[_SPARE])
+    if violation == 0:
+        offer(problem, store, chosen, emv, risk)
+    return 10 * size + projects * (rows + len(problem.covariance)) + 3 * store.size[0] + problem.evaluation_work
 
 
 @inner
-def _explore(problem: Problem, store: Store, chosen: np.ndarray, sums: np.ndarray, added: np.ndarray) -> int:
-    size, work = len(chosen), 0
-    emv, risk, _ = evaluate(problem, chosen, sums[0])
-    count, total, squares = 0, 0.0, 0.0
+def _close(
+    problem: Problem, store: Store, scratch: Scratch, totals: Totals, first: int, slope: float
+) -> tuple[int, int]:
+    """Try each move that brings the trial to the well count, and leaves its `first` move standing.
+
+    Returns the work done, and the best move that only comes nearer (or -1), at `slope` risk for each unit of EMV.
+    """
+    trial, gap = scratch.chosen[_TRIAL], totals.extra_wells
+    size, has_dropped = len(trial), first >= 0 and not trial[first]
+    work, nearer, best, risk_before = 30 * size, -1, -np.inf, 0.0
+    for second in range(-1, size):
+        count = 0
+        if second >= 0:
+            if is_tied(problem.links, size, second):
+                count = list_flips(problem.links, trial, second, scratch.flips)
+                for place in range(count):
+                    count = 0 if scratch.flips[place] == first else count
+            elif problem.links[second] == OPEN and second != first and not (has_dropped and trial[second]):
+                scratch.flips[0], count = second, 1
+            if not count:
+                continue
+        emv, added, value, projects, wells = _after(problem, scratch, totals, count)
+        if problem.is_spread and projects:
+            added -= value * value / projects
+        risk = added if problem.is_downside else math.sqrt(max(added, 0.0))
+        if wells == 0:
+            rival = first_reaching(store, emv, problem.emv_tolerance)
+            if rival == store.size[0] or store.risk[rival] > risk + problem.risk_tolerance:
+                work += _try_flips(problem, store, scratch, count)
+        elif second < 0:
+            risk_before = risk
+        elif 0 < wells * gap < gap * gap:
+            merit = (slope * (emv - totals.emv) - (risk - risk_before)) / abs(gap - wells)
+            if merit > best:
+                nearer, best = second, merit
+    return work, nearer
+
+
+@inner
+def _explore(problem: Problem, store: Store, scratch: Scratch, slope: float) -> int:
+    start, trial, size = scratch.chosen[_START], scratch.chosen[_TRIAL], len(problem.emv)
+    emv, risk, _ = evaluate(problem, start, scratch.sums[_START])
+    squares, value, projects, work = 0.0, 0.0, 0, 2 * problem.evaluation_work
     for project in range(size):
-        added[project] = problem.variance[project] + 2 * shared_variance(problem, chosen, project)
-        if chosen[project]:
-            count, total, squares = (
-                count + 1,
-                total + problem.value[project],
-                squares + problem.value[project] ** 2,
-            )
-    for leaving in range(_NOBODY, size):
-        wells, emv_left, variance_left, count_left, total_left, squares_left = (
-            0,
-            emv,
-            risk**2,
-            count,
-            total,
-            squares,
-        )
-        if leaving != _NOBODY:
-            if not chosen[leaving] or problem.fixed[leaving] != FREE:
-                continue
-            value, wells = problem.value[leaving], problem.wells[leaving]
-            emv_left, variance_left = emv - problem.emv[leaving], risk**2 - added[leaving]
-            count_left, total_left, squares_left = count - 1, total - value, squares - value**2
-        work += 30 * size
-        for joining in range(_NOBODY, size):
-            new_emv, variance, value, new_count = emv_left, variance_left, 0.0, count_left
-            if joining != _NOBODY:
-                if chosen[joining] or problem.fixed[joining] != FREE or problem.wells[joining] != wells:
-                    continue
-                new_emv, variance = new_emv + problem.emv[joining], variance + added[joining]
-                value, new_count = problem.value[joining], new_count + 1
-                if leaving != _NOBODY and len(problem.covariance):
-                    variance -= 2 * problem.covariance[leaving, joining]
-            elif wells or leaving == _NOBODY:
-                continue
-            if problem.is_spread:
-                variance = squares_left + value**2 - (total_left + value) ** 2 / max(new_count, 1)
-            rival = first_reaching(store, new_emv, problem.emv_tolerance)
-            if rival < store.size[0] and store.risk[rival] <= math.sqrt(max(variance, 0.0)) + problem.risk_tolerance:
-                continue
-            if _fits(problem, sums[0], leaving, joining):
-                # The sums above only screen. What is kept is worked out afresh.
-                for project in (leaving, joining):
-                    chosen[project] ^= project != _NOBODY
-                new_emv, new_risk, violation = evaluate(problem, chosen, sums[1])
-                if violation == 0:
-                    offer(problem, store, chosen, new_emv, new_risk)
-                for project in (leaving, joining):
-                    chosen[project] ^= project != _NOBODY
-                work += 10 * size + count * (len(sums[0]) + len(problem.covariance)) + 3 * store.size[0]
+        square = problem.value[project] * problem.value[project]
+        shared = shared_variance(problem, start, project)
+        scratch.added[_START, project] = square if problem.is_spread else problem.variance[project] + 2 * shared
+        if start[project]:
+            squares, value, projects = squares + square, value + problem.value[project], projects + 1
+    if problem.is_downside:
+        tail_cut(problem.years, scratch.added[_START])
+    at_start = Totals(
+        emv, squares if problem.is_spread else risk if problem.is_downside else risk * risk, value, projects, 0
+    )
+    for first in range(-1, size):
+        # A small project with no ties joins only as the second move, so that no exchange is tried twice.
+        is_large = first >= 0 and problem.wells[first] > 1 and problem.well_target >= 0
+        if first >= 0 and not (start[first] or is_large or is_tied(problem.links, size, first)):
+            continue
+        for project in range(size):
+            trial[project], scratch.added[_TRIAL, project] = start[project], scratch.added[_START, project]
+        for row in range(scratch.sums.shape[1]):
+            scratch.sums[_TRIAL, row] = scratch.sums[_START, row]
+        totals, move = at_start, first
+        while True:
+            count = list_flips(problem.links, trial, move, scratch.flips) if move >= 0 else 0
+            if move >= 0 and not count:
+                break
+            totals = _after(problem, scratch, totals, count)
+            _make_flips(problem, scratch, count)
+            done, move = _close(problem, store, scratch, totals, first, slope)
+            work += done
+            if move < 0:
+                break
     return work
 
 
 @kernel
-def explore_all(
-    problem: Problem, store: Store, chosen: np.ndarray, sums: np.ndarray, added: np.ndarray, budget: int
-) -> int:
+def explore_all(problem: Problem, store: Store, scratch: Scratch, budget: int) -> int:
     work, point, passed = 0, 0, 0
     while work < budget and passed < store.size[0] < len(store.emv):
         point %= store.size[0]
@@ -92,9 +177,11 @@ def explore_all(
             point, passed = point + 1, passed + 1
             continue
         store.explored[slot] = True
-        for project in range(len(chosen)):
-            chosen[project] = store.portfolios[slot, project]
-        work += 1 + _explore(problem, store, chosen, sums, added)
+        for project in range(len(problem.emv)):
+            scratch.chosen[_START, project] = store.portfolios[slot, project]
+        left, right = point - (point > 0), point + (point + 1 < store.size[0])
+        slope = (store.risk[right] - store.risk[left]) / (store.emv[right] - store.emv[left]) if left < right else 1.0
+        work += 1 + _explore(problem, store, scratch, slope)
         # Stride along the front, so that a search cut short has improved all parts of it.
         point, passed = point + 1 + int(0.382 * store.size[0]), 0
     return work
@@ -102,8 +189,6 @@ def explore_all(
 
 def polish(archive: Archive, budget: int) -> int:
     """Explore portfolios that have not been, within a budget of work. Returns the work done, 0 once all are."""
-    problem = archive.problem
-    size, rows = problem.columns.shape
-    return int(
-        explore_all(problem, archive.store(256), np.zeros(size, bool), np.zeros((2, rows)), np.zeros(size), budget)
-    )
+    size, rows = archive.problem.columns.shape
+    scratch = Scratch(np.zeros((3, size), bool), np.zeros((3, rows)), np.zeros((2, size)), np.zeros(size, np.int64))
+    return int(explore_all(archive.problem, archive.store(256), scratch, budget))

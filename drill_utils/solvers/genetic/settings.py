@@ -29,6 +29,13 @@ class Settings(BaseModel):
     seed_ends: bool = True
     archive: bool = True
     stall: int | None = Field(default=None, ge=1)
+    exchanges: int | None = Field(default=None, ge=0)
+
+    @property
+    def exchange_interval(self) -> int:
+        """The generations between two local searches, or 0 for none. They work on the archive."""
+        usual = 10 if self.form == "sampled" else 0
+        return 0 if not self.archive else usual if self.exchanges is None else self.exchanges
 
 
 CROSSOVER_PROBABILITY = 0.9

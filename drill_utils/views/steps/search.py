@@ -1,32 +1,31 @@
-"""Views of notebook 07: the real operators of OE-NSGA-II at work on six invented projects."""
+"""Views of notebook 07: the operators of OE-NSGA-II at work on six invented projects, and what a search found."""
 
 import numpy as np
 import pandas as pd
 
+from drill_utils import method
 from drill_utils.case.plan import Plan
 from drill_utils.errors import InputError
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.genetic import operators
-from drill_utils.solvers.genetic.settings import Settings
-from drill_utils.solvers.problem import Problem, problem_of
-from drill_utils.solvers.warm_up import warm_up
-from drill_utils.views.drawing import BLUE, drawing, thousands
+from drill_utils.views.drawing import BLUE, GREY, drawing, front_axes, thousands
 from drill_utils.views.page import View, table
-from drill_utils.views.steps.model import example_projects
-from drill_utils.words import amount, listing
+from drill_utils.words import amount, counted, listing
 
 
-def _example(rho: float) -> tuple[Model, Problem, operators.Operators]:
+def _example(rho: float = 0.0) -> Model:
     if not 0 <= rho <= 1:
         raise InputError(f"rho = {rho} cannot be used. Give a preference from 0 (low risk) to 1 (high value).")
-    warm_up()
-    model = Model.of(example_projects([20, 40, 50, 60, 110, 200], 0.5), Plan(wells=3))
-    problem = problem_of(model)
-    return model, problem, operators.operators_for(problem, Settings(form="literal"))
+    return Model.invented([20, 40, 50, 60, 110, 200], 0.5, Plan(wells=3))
+
+
+def _repaired(model: Model, chosen: np.ndarray, rho: float, among: np.ndarray | None = None) -> np.ndarray:
+    merits = method.merits_of(model.risked_npv, chosen, rho, among)
+    return method.repair_wells(chosen, merits, model.projects["wells"], model.plan.wells)
 
 
 def _show(model: Model, columns: dict[str, np.ndarray], before: np.ndarray, after: np.ndarray) -> View:
+    columns = columns | {"Repaired to 3 wells": after}
     cells = {name: np.where(values, "●", "") if values.dtype == bool else values for name, values in columns.items()}
     rows = pd.DataFrame({"Invented project": model.names, "g": model.risked_npv, **cells})
     start, end = (
@@ -38,10 +37,10 @@ def _show(model: Model, columns: dict[str, np.ndarray], before: np.ndarray, afte
 
 def welford_example() -> View:
     """The change in squared spread from one project more or less, by the update and worked out afresh."""
-    model, _, _ = _example(0)
+    model = _example()
     chosen, rows = model.portfolio("B; C; D"), []
     for project, value in enumerate(model.risked_npv):
-        changes = operators.welford_changes.py_func(value, chosen.sum(), model.risked_npv[chosen].mean())
+        changes = method.welford_changes(value, chosen.sum(), model.risked_npv[chosen].mean())
         afresh = model.spread(chosen ^ (np.arange(6) == project)) ** 2 - model.spread(chosen) ** 2
         rows.append(
             (
@@ -64,43 +63,31 @@ def welford_example() -> View:
 
 def crossover_example(rho: float) -> View:
     """Directional crossover in its literal form, then repair."""
-    model, problem, work = _example(rho)
+    model = _example(rho)
     mother, father = model.portfolio("A; B; C"), model.portfolio("C; D; F")
-    child = mother.copy()
-    operators.cross(problem, work, child, father, float(rho))
-    merits = {name: np.where(mother != father, values, np.nan) for name, values in (("on", work.on), ("off", work.off))}
-    columns = {"Parent 1": mother, "Parent 2": father, **merits, "Child": child.copy()}
-    operators.repair(problem, work, child, float(rho))
-    return _show(model, columns | {"Repaired to 3 wells": child}, mother, child)
+    merits = method.merits_of(model.risked_npv, mother, rho, among=mother != father)
+    child = method.directional_crossover(mother, father, merits)
+    repaired = _repaired(model, child, rho, among=mother != father)
+    columns = {"Parent 1": mother, "Parent 2": father, "on": merits.on, "off": merits.off, "Child": child}
+    return _show(model, columns, mother, repaired)
 
 
 def mutation_example(rho: float) -> View:
     """Structure-aware mutation in its literal form, then repair."""
-    model, problem, work = _example(rho)
+    model = _example(rho)
     before = model.portfolio("A; B; C")
-    child = before.copy()
-    operators.mutate(problem, work, child, float(rho))
-    columns = {
-        "Before": before,
-        "Gain of a flip": np.where(before, -work.off, work.on),
-        "Flipped": child.copy(),
-    }
-    operators.repair(problem, work, child, float(rho))
-    return _show(model, columns | {"Repaired to 3 wells": child}, before, child)
+    merits = method.merits_of(model.risked_npv, before, rho)
+    child = method.structure_aware_mutation(before, merits)
+    columns = {"Before": before, "Gain of a flip": np.where(before, -merits.off, merits.on), "Flipped": child}
+    return _show(model, columns, before, _repaired(model, child, rho))
 
 
 def repair_example(rho: float) -> View:
     """Well repair, on a portfolio that is one well short."""
-    model, problem, work = _example(rho)
+    model = _example(rho)
     before = model.portfolio("B; C")
-    child = before.copy()
-    operators.repair(problem, work, child, float(rho))
-    columns = {
-        "Before": before,
-        "Merit per well": np.where(before, np.nan, work.on),
-        "Repaired to 3 wells": child,
-    }
-    return _show(model, columns, before, child)
+    merit = np.where(before, np.nan, method.merits_of(model.risked_npv, before, rho).on)
+    return _show(model, {"Before": before, "Merit per well": merit}, before, _repaired(model, before, rho))
 
 
 def convergence(front: Front) -> View:
@@ -114,4 +101,22 @@ def convergence(front: Front) -> View:
     return View(
         page.picture,
         f"The search had 99 % of its final hypervolume by generation {reached} of {len(volumes) - 1}.",
+    )
+
+
+def points_plot(points: np.ndarray, against: Front) -> View:
+    """Lines of (EMV, risk) from a search of your own, laid over a front, with how much of that they found."""
+    points, truth = np.asarray(points, float).reshape(-1, 2), against.points
+    with drawing(against.assessment.case, "Your search against the front", height=4.2) as page:
+        name = "Proved front" if against.proved else f"Found by {against.method}"
+        page.axes[0].scatter(truth[:, 1], truth[:, 0], 42, facecolors="none", edgecolors=GREY, label=name)
+        page.axes[0].scatter(points[:, 1], points[:, 0], 10, BLUE, label="Your search")
+        front_axes(page.axes[0], against.model.plan)
+        page.legend()
+    if not len(points):
+        return View(page.picture, "Your search found no portfolio that meets every bound and rule. Give it longer.")
+    return View(
+        page.picture,
+        f"Your search found {counted(len(points), 'portfolio')}, with {method.points_found(points, truth):,} of the "
+        f"front's {len(truth):,} and {method.hypervolume_share(points, truth):.1%} of its hypervolume.",
     )

@@ -1,8 +1,10 @@
+import moocore
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from drill_utils.solvers import metrics
-from drill_utils.solvers.baselines.comparison import _holm
+from drill_utils.method import metrics
 
 TRUTH = np.array([[0.0, 0], [6, 2], [10, 10]])
 NOTHING = np.empty((0, 2))
@@ -29,5 +31,8 @@ def test_finding_nothing_scores_worst():
     ) == (0, np.inf, 0)
 
 
-def test_holm_correction():
-    np.testing.assert_allclose(_holm(np.array([0.01, 0.04, 0.03, 0.005])), [0.03, 0.06, 0.06, 0.02])
+@given(st.integers(0, 2**32))
+def test_hypervolume_and_igd_equal_moocore(seed):
+    points, truth = np.random.default_rng(seed).integers(-9, 9, (2, 12, 2)).astype(float)
+    assert metrics.hypervolume(points, np.array([-5.0, 6])) == moocore.hypervolume(points * [-1, 1], ref=[5, 6])
+    assert metrics.igd(points, truth) == pytest.approx(moocore.igd(points, truth))
