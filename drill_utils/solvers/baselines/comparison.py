@@ -1,18 +1,22 @@
 """The seven algorithms, and OE-NSGA-II's parts, measured against the true front over several seeds."""
 
+import itertools
 import multiprocessing
-import os
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
+from drill_utils import cores
 from drill_utils.assessment.assess import Assessment
 from drill_utils.errors import InputError
-from drill_utils.solvers import metrics
+from drill_utils.method import metrics, sorting
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, evolve
 from drill_utils.solvers.genetic.settings import settings_from
@@ -29,6 +33,7 @@ ABLATIONS = {
     "NSGA-II, same start and repair": {"crossover": "two-point", "mutation": "bit-flip"},
 }
 PAPER_ORDER_2023 = (OE, "U-NSGA-III", "NSGA-III", "RVEA", "AGE-MOEA", "AGE-MOEA-II", "NSGA-II")
+_MOST_WORKERS = 12
 
 
 class Run(NamedTuple):
@@ -44,18 +49,35 @@ class Run(NamedTuple):
         return self.history[-1]
 
 
-def _runs_of(problem: Problem, label: str, budget: dict[str, Any], seeds: list[int]) -> list[Run]:
+_WARM: set[str] = set()
+"""The methods that this process has run."""
+
+
+def _runs_of(problem: Problem, ends: np.ndarray, budget: dict[str, int], label: str, seed: int) -> list[Run]:
+    """As published and, unless it is an ablation, with help. The local search would be help for one side only."""
     warm_up()
     method, runs = ALGORITHMS.get(label, "oe-nsga2"), []
-    # Untimed, because pymoo imports and compiles on first use.
-    evolve(method, problem, settings_from(budget | {"generations": 12}), 0, Clock())
+    if method not in _WARM:  # Untimed, because pymoo imports and loads compiled code on first use.
+        evolve(method, problem, settings_from({"population": 8, "generations": 2}), 0, Clock(), ends=ends)
+        _WARM.add(method)
     for helped in (False,) if label in ABLATIONS else (False, True):
-        settings = settings_from(budget | ({} if helped else AS_PUBLISHED) | ABLATIONS.get(label, {}))
-        for seed in seeds:
-            start = time.perf_counter()
-            run = evolve(method, problem, settings, seed, Clock())
-            runs.append(Run(label, helped, time.perf_counter() - start, run.evaluations, run.history))
+        settings = settings_from(budget | ({"exchanges": 0} if helped else AS_PUBLISHED) | ABLATIONS.get(label, {}))
+        start = time.perf_counter()
+        run = evolve(method, problem, settings, seed, Clock(), ends=ends)
+        runs.append(Run(label, helped, time.perf_counter() - start, run.evaluations, run.history))
     return runs
+
+
+def _each(task: Callable[..., list[Run]], jobs: list[tuple[str, int]], workers: int) -> Iterator[list[Run]]:
+    """The results in the order of the jobs. One worker is this process, which has already started."""
+    if workers == 1:
+        yield from itertools.starmap(task, jobs)
+        return
+    with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
+        try:
+            yield from pool.map(task, *zip(*jobs, strict=True))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _holm(p_values: np.ndarray) -> np.ndarray:
@@ -121,7 +143,10 @@ def compare_algorithms(
     generations: int = 100,
     workers: int | None = None,
 ) -> Comparison:
-    """Run every algorithm on every seed, in parallel. The result is for the views that show it."""
+    """Run every algorithm on every seed, on `workers` processes or else on the cores allowed.
+
+    The result is for the views that show it. Its `truth` is the front that they are measured against.
+    """
     if not isinstance(seeds, int) or seeds < 1:
         raise InputError(f"seeds = {seeds!r} cannot be used. Give a whole number, 1 or more.")
     budget = {"population": population, "generations": generations}
@@ -131,16 +156,11 @@ def compare_algorithms(
     front = solve(assessment)
     auto = Run("auto", True, time.perf_counter() - start, np.nan, [front.points])
 
-    workers = workers or min(os.cpu_count() or 1, 12)
-    # Few, long jobs: each process that meets an AGE variant spends seconds compiling it.
-    batches = np.array_split(assessment.case.plan.seed + np.arange(seeds), min(seeds, max(workers // 4, 1)))
-    labels = sorted([*ALGORITHMS, *ABLATIONS], key=lambda label: (not label.startswith("AGE"), label in ABLATIONS))
-    problem = problem_of(front.model)
-    with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
-        jobs = [pool.submit(_runs_of, problem, label, budget, batch.tolist()) for label in labels for batch in batches]
-        try:
-            runs = [run for job in jobs for run in job.result()]
-        finally:
-            pool.shutdown(cancel_futures=True)
-    truth = auto.points if front.proved else metrics.non_dominated(np.vstack([r.points for r in (auto, *runs)]))
+    problem, first_seed = problem_of(front.model), assessment.case.plan.seed
+    task = partial(_runs_of, problem, front.searched[sorted({0, len(front.searched) - 1})], budget)
+    jobs = list(itertools.product([*ALGORITHMS, *ABLATIONS], range(first_seed, first_seed + seeds)))
+    results = _each(task, jobs, workers or min(cores.jobs(), _MOST_WORKERS))
+    bar = tqdm(results, "Comparing", len(jobs), leave=False, unit="seed", delay=1, mininterval=1)
+    runs = [run for result in bar for run in result]
+    truth = auto.points if front.proved else sorting.non_dominated(np.vstack([r.points for r in (auto, *runs)]))
     return Comparison(assessment, runs, auto, truth, front.proved, budget | {"seeds": seeds})

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from drill_utils.method.metrics import hypervolume_share
 from drill_utils.solvers.baselines.comparison import ABLATIONS, ALGORITHMS, OE, PAPER_ORDER_2023, Comparison
-from drill_utils.solvers.metrics import hypervolume_share
 from drill_utils.views.drawing import (
     BLUE,
     GREEN,
@@ -15,8 +15,8 @@ from drill_utils.views.drawing import (
     RED,
     SKY,
     drawing,
+    front_axes,
     percent,
-    risk_label,
     thousands,
 )
 from drill_utils.views.page import View, bullets, small_print, table
@@ -24,6 +24,7 @@ from drill_utils.words import counted, listing
 
 _COLOURS = dict(zip(ALGORITHMS, (INK, BLUE, ORANGE, GREEN, RED, PINK, SKY), strict=True))
 _SIGNIFICANT = 0.05
+_SHORT = " This is less than the paper's budget, which favours an algorithm that starts fast."
 _HEADERS = {
     "algorithm": "Algorithm",
     "hypervolume": "Hypervolume",
@@ -51,7 +52,7 @@ def _scores(comparison: Comparison, rows: pd.DataFrame, helped: bool) -> View:
             f"Medians of {counted(budget['seeds'], 'seed')} at {budget['population']} × {budget['generations']} "
             f"generations (the paper: 100 × 500), against {truth} ({counted(len(comparison.truth), 'point')}). "
             f"Seeded ends and the archive go to {'every' if helped else 'no'} algorithm; auto is the product's "
-            "default, not a contestant."
+            "default, not a contestant." + (_SHORT if budget["population"] * budget["generations"] < 100 * 500 else "")
         ),
     )
 
@@ -101,12 +102,9 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
                 label="True front" if comparison.is_exact else "Best of all runs",
             )
             axes.scatter(run.points[:, 1], run.points[:, 0], 4, BLUE, label="Found, in the median run")
-            axes.set(
-                title=run.label + ("" if len(run.points) else ": none feasible"),
-                xlabel=risk_label(case.plan),
-                ylabel=f"EMV ({case.plan.currency})",
-            )
-            thousands(axes.xaxis, bins=2)
+            axes.set_title(run.label + ("" if len(run.points) else ": none feasible"))
+            front_axes(axes, case.plan, bins=2)
+            axes.set_xlabel(axes.get_xlabel().partition(":")[0])
             thousands(axes.yaxis, bins=4)
             axes.label_outer()
         page.legend()
