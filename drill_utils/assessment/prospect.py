@@ -60,8 +60,7 @@ class Prospect:
 
     @property
     def has_uncertain_volume(self) -> bool:
-        if self.record is not None:
-            return bool(self.fluids)
+        """As estimated, before any correction by the record."""
         return any(self.estimates[name].varies for name in (*FLUIDS, *VOLUME_INPUTS) if name in self.estimates)
 
     @property
