@@ -28,6 +28,21 @@ LOADINGS = np.array([[0.3, 0.7, 0], [0.3, 0, 0], [0.3, 0, 0.7], [0.3, 0, 0.7], [
 EXPERT_BIASES = (-0.35, 0.0, 0.3, -0.1, 0.5)
 EXPERT_WEIGHTS = (2, 1, 1, 1.5, 1)
 DISCOUNT_RATE = 0.08
+OIL_VALUE, GAS_VALUE = 40, 320
+# Frontier plays, made to show three things: one opened this year, one to test, and one that pays only in sequence.
+# Each has its chance, its number of traps, and their usual local chance, P50 of oil and cost.
+FRONTIER = {
+    "Delta front": (0.45, 3, 0.65, 2300, 12000),
+    "Basin floor": (0.5, 4, 0.9, 6000, 24000),
+    "Salt flank": (0.2, 3, 0.8, 2300, 15000),
+}
+RULES = {
+    "one_of": {"SYN-T09": "Karst ridge", "SYN-T27": "Karst ridge"},
+    "all_of": {"SYN-T10": "Reef stack", "SYN-T34": "Reef stack"},
+    "requires": {"SYN-T39": "SYN-T01"},
+    "interest_options": {"SYN-T06": "100%; 50%", "SYN-T35": "100%; 50%; 25%"},
+}
+DRILLED = {"SYN-T04": 0, "SYN-T12": 1, "SYN-F01": 1}
 Rows = list[dict[str, Any]]
 
 
@@ -107,6 +122,7 @@ def _cashflows(name: str, present_value: float, random: np.random.Generator) -> 
 
 
 def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str, pd.DataFrame]:
+    """A list of any length that needs only the paper's method."""
     random = np.random.default_rng(seed)
     plays = sorted({play for names in PLAYS.values() for play in names})
     play_odds = {play: random.normal(2.4, 0.4, 5) for play in plays}
@@ -149,16 +165,77 @@ def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str,
     return {name: pd.DataFrame(table) for name, table in (rows | {"history": _history(play_odds, random)}).items()}
 
 
-def write(folder: Path, traps: int = 40, appraisals: int = 18) -> None:
-    plan = tomllib.loads((Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8"))
-    plan["provenance"] = (
-        "Synthetic data and assumed bounds. The projects, experts and past wells are generated, "
-        "and the bounds are those assumed for 2023. No real decision may rest on this case."
+def plan() -> dict[str, Any]:
+    """The bounds assumed for 2023, to go with `tables`."""
+    settings = tomllib.loads((Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8"))
+    settings["provenance"] = (
+        "Synthetic data and assumed bounds. The projects, experts, past wells, prices and this year's results are "
+        "generated. No real decision may rest on this case."
     )
-    plan |= {"year": 2024, "economics": {"discount_rate": DISCOUNT_RATE}}
+    return settings | {"year": 2024, "economics": {"discount_rate": DISCOUNT_RATE}}
+
+
+def _frontier(random: np.random.Generator) -> pd.DataFrame:
+    """Too little is known of these for factors and rock: each has a typed chance and a P90, P50 and P10."""
+    rows: Rows = []
+    for play, (chance, traps, local, usual_oil, usual_cost) in FRONTIER.items():
+        for _ in range(traps):
+            oil, width = usual_oil * random.lognormal(0, 0.08), random.uniform(1.7, 2.2)
+            rows.append(
+                {"name": f"SYN-F{len(rows) + 1:02}", "kind": "trap", "region": "F", "play": play, "wells": 1}
+                | {"cost": round(usual_cost * random.uniform(0.9, 1.1)), "mandatory": int(not rows)}
+                | {"pos": round(chance * local * random.uniform(0.94, 1.06), 2)}
+                | {"oil_p90": round(oil / width), "oil_p50": round(oil), "oil_p10": round(oil * width)}
+                | {"development_cost": round(0.35 * OIL_VALUE * oil)}
+            )
+    return pd.DataFrame(rows)
+
+
+def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """The 2024 case: `plan` and `tables`, with something of every optional kind added."""
+    random, (projects, estimates, cashflows, history) = np.random.default_rng(SEED + 1), tables().values()
+    by_volume = (projects["kind"] == "trap") & (projects.index % 5 == 0) & (projects.index > 0)
+    projects["development_cost"] = (0.6 * OIL_VALUE * projects["mefs"]).round().where(by_volume)
+    cashflows = cashflows[~cashflows["project"].isin(projects["name"][by_volume])]
+    projects = pd.concat([projects, _frontier(random)], ignore_index=True)
+    projects["rig_days"] = (projects["cost"] / random.uniform(120, 180, len(projects))).round()
+    projects = projects.assign(**{column: projects["name"].map(cells) for column, cells in RULES.items()})
+    whole = ["mefs", "development_cost", "oil_p90", "oil_p50", "oil_p10", "rig_days"]
+    projects = projects.astype(dict.fromkeys(whole, "Int64"))
+
+    # Past finds were a median 0.6 of their forecast, and scattered more widely than today's ranges allow.
+    forecast = random.lognormal(np.log(1200), 0.7, len(history))
+    found = np.where(history["success"], forecast * random.lognormal(np.log(0.6), 0.7, len(history)), np.nan)
+    history = history.assign(predicted_volume=forecast.round(), found_volume=found.round())
+    history = history.astype({"predicted_volume": "Int64", "found_volume": "Int64"})
+
+    settings = plan() | {"risk": "downside", "play_correlation": 0.2, "min_mean_pos": 0.5}
+    settings["economics"] |= {"oil_value": OIL_VALUE, "gas_value": GAS_VALUE}
+    settings["budget"]["trap"] = 200000
+    settings["min_projects"]["trap"]["A"] = 3
+    settings |= {
+        "targets": {"predicted_oil": {"amount": 4000, "chance": 0.8}, "discoveries": {"amount": 9}},
+        "prices": {
+            name: {"chance": chance, "factor": factor}
+            for name, chance, factor in (("low", 0.25, 0.7), ("base", 0.5, 1.0), ("high", 0.25, 1.3))
+        },
+        "limits": {
+            "rig_days": {"max": 1500},
+            "frontier_spend": {"column": "cost", "where": {"region": "F"}, "max": 120000},
+        },
+        "plays": {play: {"chance": chance} for play, (chance, *_) in FRONTIER.items()},
+    }
+    drilled = pd.DataFrame(DRILLED.items(), columns=["project", "success"])
+    sources = {"projects": projects, "estimates": estimates, "cashflows": cashflows, "history": history}
+    return settings, sources | {"drilled": drilled}
+
+
+def write(folder: Path, *size: int) -> None:
+    """The 2024 case or, given numbers of traps and appraisals, a plain list of that size."""
+    settings, sources = (plan(), tables(*size)) if size else example()
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "plan.toml").write_bytes(tomli_w.dumps(plan).encode())
-    for name, table in tables(traps, appraisals).items():
+    (folder / "plan.toml").write_bytes(tomli_w.dumps(settings).encode())
+    for name, table in sources.items():
         table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
 
 

@@ -95,8 +95,8 @@ def _knock_on(decision: Decision, name: str, kept: np.ndarray, grows: bool) -> s
     model = decision.front.model
     undone = np.where(model.projects["project"] == name, kept, decision.chosen)
     broken = [bound for bound in model.bounds if bound.is_met(decision.chosen) and not bound.is_met(undone)]
-    if labels := [bound.label for bound in broken if bound.key != "wells"]:
-        return f"beside the other changes {'it is needed for' if grows else 'it would break'}: {'; '.join(labels[:2])}"
+    if labels := "; ".join([bound.label for bound in broken if bound.key != "wells"][:2]):
+        return f"{'the programme would fall short without it' if grows else 'there is no room left for it'} ({labels})"
     if broken:
         return "it takes a well that others give up" if grows else "its well goes to another project"
     return "the recommended balance of EMV and bad year has moved"

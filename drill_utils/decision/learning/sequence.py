@@ -222,11 +222,16 @@ class DrillingOrder:
         notes += [
             f"Stopping early could break {row.key} ({row.constraint}): {row.what}." for row in self.bounds.itertuples()
         ]
-        for row in self.left_out.itertuples():
+        pays_anyway = np.isclose(
+            self.left_out["emv_in_sequence"].to_numpy(float), self.left_out["best_at_once"].to_numpy(float)
+        )
+        for row in self.left_out[~pays_anyway].itertuples():
             at_once = f"at once, {amount(row.best_at_once)} at best" if row.best_at_once else "at once, none of it pays"
             notes.append(
                 f"{row.play} is left out of the portfolio, but would pay {'' if row.exact else 'at least '}"
                 f"{amount(row.emv_in_sequence)} ({self.case.plan.currency}) in sequence, starting with {row.first}; "
                 f"{at_once}. The plan's bounds may have no room for it."
             )
+        if others := self.left_out["play"][pays_anyway].tolist():
+            notes.append(f"Also left out, and paying no more in sequence than at once: {listing(others, 20)}.")
         return notes

@@ -8,6 +8,8 @@ from drill_utils.decision.learning.replanning import Replanning, replan
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
 from drill_utils.words import amount, counted, listing
 
+_MOST_STAYING = 4
+
 
 def _so_far(decision: Decision) -> str:
     model = decision.front.model
@@ -56,17 +58,21 @@ def replanning(decision: Decision) -> View:
     """What changed against the plan without this year's results, and why. Empty if nothing is drilled yet."""
     if (change := replan(decision)) is None:
         return View()
-    is_out = change.table["change"] == "stays out"
+    rows = change.table
+    swing = (rows["emv"] - rows["emv_before"]).abs()[rows["change"] == "stays"]
+    is_shown = ~rows["change"].str.startswith("stays") | rows.index.isin(swing.nlargest(_MOST_STAYING).index)
     headers = {"project": "Project", "play": "Play", "change": "Change", "pos_before": "Chance before", "pos": "Now"}
-    headers |= {"emv_before": "Whole EMV before", "emv": "Now", "why": "Why"}
+    headers |= {"emv_before": "EMV before", "emv": "Now", "why": "Why"}
+    others = f" Others with a new chance that keep their place, in or out: {listing(rows['project'][~is_shown])}."
     return View(
         _so_far(decision),
         bullets(_plays(decision)),
         _programmes(decision, change, change.before)
         if change.before
         else "Without these results no portfolio was found that meets the plan, so there is none to compare with.",
-        table(change.table[~is_out], headers, percent=["pos_before", "pos"]),
-        small_print(f"With a new chance, and still left out: {listing(change.table['project'][is_out])}.")
-        if is_out.any()
-        else None,
+        table(rows[is_shown], headers, percent=["pos_before", "pos"]),
+        small_print(
+            "Each EMV is of the whole project. A result fixes success or failure; a success's size and value stay as "
+            f"estimated.{'' if is_shown.all() else others}"
+        ),
     )

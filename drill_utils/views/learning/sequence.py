@@ -15,10 +15,11 @@ def _worth(order: DrillingOrder) -> str:
     if not waiting:
         return "Waiting for results adds nothing here: no result would make a chosen project worth dropping."
     together, apart = order.at_once.summary(), order.years.summary()
+    losses = [simulated_chance(years["chance_of_loss"]) for years in (together, apart)]
     return (
         f"Drilling each play one well at a time, with the right to stop, adds {amount(waiting)} ({money}) to the EMV. "
-        f"The bad year goes from {amount(together['cvar'])} to {amount(apart['cvar'])}, and the chance of a loss from "
-        f"{simulated_chance(together['chance_of_loss'])} to {simulated_chance(apart['chance_of_loss'])}."
+        f"The bad year goes from {amount(together['cvar'])} to {amount(apart['cvar'])}"
+        + ("." if losses[0] == losses[1] else f", and the chance of a loss from {losses[0]} to {losses[1]}.")
     )
 
 
@@ -40,7 +41,7 @@ def drilling_order(order: DrillingOrder) -> View:
     }
     return View(
         _worth(order),
-        table(rows, headers),
+        table(rows.round({"mean_wells": 1}), headers, mixed=["mean_wells"]),
         bullets(order.notes),
         small_print(
             "Assumed: each result is known before the next well starts, waiting costs nothing, and money saved is not "
@@ -51,18 +52,18 @@ def drilling_order(order: DrillingOrder) -> View:
 
 @drawn_once
 def order_in_brief(decision: Decision) -> View:
-    """For the report. Empty where the case has no plays."""
+    """For the report. Empty where no well says anything about another."""
     order = DrillingOrder.of(decision)
-    if not order.table["worth_of_waiting"].any() and order.left_out.empty:
-        return View(_worth(order) if decision.front.assessment.plays.dependent else None)
-    return drilling_order(order)
+    if order.table["worth_of_waiting"].any():
+        return drilling_order(order)
+    return View(_worth(order), bullets(order.notes)) if decision.front.assessment.plays.dependent else View()
 
 
 def _tree(order: DrillingOrder, name: str) -> View:
     play = order.play(name)
     dry = [play.names[project] for project in run_of(play.policy, {}, False)]
     dropped = [project for project in play.names if project not in dry]
-    words = f"If every well is dry, drill {listing(dry, 20)} in that order, and never drill {listing(dropped, 20)}."
+    words = f"If every well is dry: drill {', then '.join(dry)}, and never drill {listing(dropped, 20)}."
     return View(
         draw_tree(order.case, play),
         words if dry and dropped else None,

@@ -70,11 +70,11 @@ def _end_words(order: PlayOrder, end: Node) -> tuple[str, str]:
     value = sum((choices.gain if success else choices.failure)[project] for project, success in end.results.items())
     if end.rest is None:
         action = f"Drill {short(order.names[order.policy.next(end.results)])}, then decide again"
-        return action, f"{end.chance:.1%} of years; {amount(value)} so far"
+        return action, f"{end.chance:.1%} chance; {amount(value)} so far"
     value += (end.states.weights @ choices.payoff[:, end.rest]).sum()
     names = listing((short(order.names[project], 16) for project in end.rest), 4)
     action = f"Drill {names}" if end.rest else "Stop" if end.results else "Drill none of them"
-    return textwrap.fill(action, 34, break_on_hyphens=False), f"{end.chance:.1%} of years; EMV {amount(value)}"
+    return textwrap.fill(action, 34, break_on_hyphens=False), f"{end.chance:.1%} chance; EMV {amount(value)}"
 
 
 def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
@@ -109,7 +109,9 @@ def draw_tree(case: Case, order: PlayOrder) -> Block:
             _draw_node(axes, order, node)
         depth = max(len(end.results) for end in ends)
         axes.set(xlim=(-0.08, max(depth, 2) * 1.42), ylim=(len(ends) - 0.5, -0.5))
-        axes.set_title(f"{short(order.name, 40)}: read from the left. Money is in {case.plan.currency}, from here on")
+        axes.set_title(
+            f"{short(order.name, 30)}. Read from the left; an end gives its whole path's value in {case.plan.currency}"
+        )
         axes.set_axis_off()
     assert page.picture is not None
     return page.picture
