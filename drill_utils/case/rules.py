@@ -13,7 +13,8 @@ from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
 from drill_utils.case.reading.tables import Record
-from drill_utils.case.schema import KINDS, Column, spellings, table_columns
+from drill_utils.case.schema import KINDS, Column, table_columns
+from drill_utils.case.vocabulary import spellings
 from drill_utils.errors import InputError
 from drill_utils.words import listing
 
@@ -132,7 +133,7 @@ def check_against_plan(
         if limit.min is None and limit.max is None:
             findings.note(f"{place}, key 'limits.{name}'", "has neither min nor max, so it limits nothing.")
         if (column := summed_column(plan, name)) not in _SPELLINGS.values():
-            for position in np.flatnonzero(matching(projects, plan, name)):
+            for position in np.flatnonzero(matching(projects, plan, name)).tolist():
                 if records[position].is_empty(column):
                     findings.error(
                         records[position].place(column),

@@ -69,7 +69,8 @@ def _obstacle(model: Model, reverse: Constraint, clock: Clock) -> tuple[str, boo
 def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFrame:
     """For each of these rows of the assessed table, the best portfolio of no more risk that reverses the choice."""
     model, names, rows = front.model, front.model.names, []
-    clock = Clock(_SECONDS_TO_NAME_OBSTACLES)
+    clock, budget, rivals = Clock(_SECONDS_TO_NAME_OBSTACLES), work_each(len(projects)), []
+    is_whole = model.projects["share"].to_numpy() == 1
     for project in projects:
         is_own = model.links.project == project
         is_held, own = bool(chosen[is_own].any()), model.projects.iloc[int(is_own.argmax())]
@@ -80,19 +81,31 @@ def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFr
         if is_held and (own["drilled"] or own["mandatory"]):
             row["obstacle"] = "it is drilled" if own["drilled"] else "it is mandatory"
             continue
-        other, row["proved"] = _best_at_same_risk(front, chosen, [*model.bounds, reverse], work_each(len(projects)))
+        other, row["proved"] = _best_at_same_risk(front, chosen, [*model.bounds, reverse], budget)
         row["rules"] = _own_rules_against(model, flipped)
+        if other is None and model.plan.risk == "downside":
+            # On a short front nearly every change costs some safety, and the price is still worth knowing.
+            known = np.vstack([chosen, flipped])
+            other, proved = most_emv(model.under([*model.bounds, reverse]), known=known, budget=budget)
+            row["obstacle"] = (
+                "" if other is None else "only with more risk" if row["proved"] else "none found at this risk"
+            )
+            row["proved"] = proved and (row["proved"] or other is None)
         if other is not None:
             row["emv_lost"] = model.total_emv(chosen) - model.total_emv(other)
             row["leaves"] = "; ".join(names[chosen & ~other & ~is_own])
-            row["joins"] = "; ".join(names[other & ~chosen & ~(is_own & (model.projects["share"].to_numpy() == 1))])
+            row["joins"] = "; ".join(names[other & ~chosen & ~(is_own & is_whole)])
+            rivals.append((row, other))
         elif not row["proved"]:
             row["obstacle"] = "none found at this risk"
         else:
             row["obstacle"], row["proved"] = _obstacle(model, reverse, clock)
-    columns = ["project", "forced", "emv_lost", "leaves", "joins", "obstacle", "proved", "rules"]
+    own_year, *bad_years = model.fresh.bad_years(np.array([chosen, *(other for _, other in rivals)]))
+    for (row, _), bad_year in zip(rivals, bad_years, strict=True):
+        row["cvar_lost"] = own_year["cvar"] - bad_year["cvar"]
+    columns = ["project", "forced", "emv_lost", "leaves", "joins", "obstacle", "proved", "rules", "cvar_lost"]
     words = dict.fromkeys(("leaves", "joins", "obstacle", "rules"), "")
-    types = dict.fromkeys(words, object) | {"emv_lost": float, "proved": bool}
+    types = dict.fromkeys(words, object) | {"emv_lost": float, "cvar_lost": float, "proved": bool}
     return pd.DataFrame(rows, columns=columns).astype(types).fillna(words)
 
 

@@ -59,7 +59,9 @@ def _has_npv_range(assessment: Assessment, project: Any) -> bool:
 
 def _redrawn_model(front: Front, chances: np.ndarray, changes: np.ndarray) -> Model:
     """Uncertainty in money stays as planned: it is the chances and mean values that are in doubt here."""
-    model, payoffs, project = front.model, front.assessment.payoffs, front.model.links.project
+    # No portfolio may match the planned bad year, which would leave no rival. Its deviation leaves some.
+    model = front.model.measured_by("outcome") if front.model.plan.risk == "downside" else front.model
+    payoffs, project = front.assessment.payoffs, front.model.links.project
     share, chance, change = model.projects["share"].to_numpy(), chances[project], changes[project]
     loses_npv = (model.plan.emv == "by-stage") & (model.projects["kind"].to_numpy() == "appraisal")
     gain, failure = (

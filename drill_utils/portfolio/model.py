@@ -81,7 +81,7 @@ class Model:
         tables = {name: to_frame([], each) for name, each in table_columns().items()}
         values = np.array(list(npv), float)
         projects = tables["projects"].reindex(range(len(values)))
-        usual = dict.fromkeys((name for name in projects if projects[name].dtype == object), "")
+        usual: dict[str, Any] = dict.fromkeys((name for name in projects if projects[name].dtype == object), "")
         usual |= {"kind": "trap", "region": "X", "cost": 10.0, "wells": 1, "mandatory": False}
         given = {"name": [chr(65 + row) for row in projects.index], "npv": values, "pos": pos}
         given |= {name: np.asarray(cells) for name, cells in columns.items() if name in projects}

@@ -16,6 +16,7 @@ _MOST_KEPT = 12_000_000
 """Draws kept for use again. Past that they are drawn anew, which gives the same ones."""
 _MOST_SEARCHED = 30_000_000
 """Measures times options times scenarios, which bounds the memory of a search."""
+_SHORT_LIST = 60
 _Years = dict[str, np.ndarray]
 _KEPT: dict[int, dict[tuple[str, int], dict[int, _Years]]] = {}
 
@@ -82,7 +83,10 @@ class Scenarios:
         plan = assessment.case.plan
         self.measures = list(dict.fromkeys(["value", *(name for name, each in plan.targets.items() if each.chance)]))
         room = max(_MOST_SEARCHED // (len(project) * len(self.measures)), 100)
-        self.count = min(plan.samples, room) if key else plan.samples
+        # A longer list has more near-equal rivals, whose bad years take more scenarios to tell apart.
+        growth = np.clip((len(assessment.table) / _SHORT_LIST) ** 2, 1, 10) if plan.risk == "downside" else 1
+        wanted = min(plan.samples * round(growth), room)
+        self.count = wanted if key else max(wanted, plan.samples)
         self._kept = _kept_for(assessment, key, self.count)
         self._drills = assessment.table["wells"].to_numpy() > 0
 
@@ -146,7 +150,7 @@ class Scenarios:
 
     def bad_years(self, portfolios: np.ndarray) -> list[dict[str, float]]:
         """`bad_year_figures` of each. Neighbours on a front differ little, so only the difference is added up."""
-        values = {option: self.years_of(option)["value"] for option in np.flatnonzero(portfolios.any(axis=0))}
+        values = {option: self.years_of(int(option))["value"] for option in np.flatnonzero(portfolios.any(axis=0))}
         total, held, figures = np.zeros(self.count), np.zeros(portfolios.shape[1], bool), []
         for chosen in portfolios:
             if (chosen != held).sum() >= chosen.sum():

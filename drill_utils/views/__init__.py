@@ -14,7 +14,7 @@ _MODULES = {
     "views.explorer.explorer": "explore",
     "views.learning.look_back": "backtest calibrated_volumes history volume_record",
     "views.learning.replanning": "replanning",
-    "views.learning.sequence": "decision_tree drilling_order",
+    "views.learning.sequence": "decision_tree drilling_order order_in_brief",
     "views.opening": "about open_case",
     "views.report.deliverables": "write_results",
     "views.report.fronts": "front_plot picks risk_measures tier_projects tier_reserves",
@@ -26,7 +26,7 @@ _MODULES = {
     "views.steps.gpos": "chances correlations gpos_tails",
     "views.steps.model": "candidates check_portfolio emv_rules feasibility model_of two_risks",
     "views.steps.posteriors": "disagreements experts posteriors track_record",
-    "views.steps.search": "convergence crossover_example mutation_example repair_example welford_example",
+    "views.steps.search": "convergence crossover_example mutation_example points_plot repair_example welford_example",
     "views.steps.validation": "published_portfolios real_discoveries real_plan",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

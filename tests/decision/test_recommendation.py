@@ -54,3 +54,10 @@ def test_a_floor_that_is_met_shows_its_real_chance():
     assert floor["met"] and floor["real_chance"] == pytest.approx(0.25, abs=0.015)
     (target,) = decision.targets().itertuples()
     assert target.met and (target.chance, target.mean) == pytest.approx((0.75, 1), abs=0.015)
+
+
+def test_why_not_prices_a_riskier_choice_in_both_emv_and_bad_year():
+    decision = Decision(solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER)))
+    rows = decision.why_not().set_index("project")[["emv_lost", "cvar_lost", "obstacle"]]
+    assert list(rows.loc["poor"]) == [9, 8, "only with more risk"]
+    assert list(rows.loc["cheap"]) == [30, -8, ""]

@@ -67,12 +67,6 @@ def emv_rules(assessment: Assessment) -> View:
     return View(table(rows, headers, percent=["pos"]), f"This plan uses {assessment.case.plan.emv}.")
 
 
-def example_projects(npv: Iterable[float], pos: Iterable[float] | float, cost: float = 10.0) -> pd.DataFrame:
-    """Invented one-well traps, named A, B, C and so on, for teaching."""
-    table = pd.DataFrame({"npv": list(npv)}, dtype=float).assign(pos=pos, cost=cost, wells=1, npv_sd=0.0)
-    return table.assign(name=[chr(65 + i) for i in table.index], kind="trap", region="X", play="", mandatory=False)
-
-
 def two_risks() -> View:
     """Two invented portfolios that the two risk measures rank in opposite order."""
     examples = {
