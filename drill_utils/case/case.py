@@ -58,7 +58,7 @@ class Case:
             sources = find_sources(Path(), findings, self.saved_files)
             loaded = load(sources, self.path, overrides, source)
             tables = loaded.tables | {"drilled": self.tables["drilled"]}
-            return replace(self, **(loaded._asdict() | {"tables": tables}), notes=tuple(findings.notes))
+            return replace(self, **loaded._replace(tables=tables)._asdict(), notes=tuple(findings.notes))
         names, regions = Names(self.projects["name"]), Names(self.projects["region"])
         plan = rules.link_rules(link_plan(plan, names, regions, "plan"), self.projects, "plan")
         return replace(self, plan=plan, assumed=assumed)

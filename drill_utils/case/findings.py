@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from drill_utils.errors import InputError
 
@@ -30,6 +31,7 @@ class Findings:
             raise InputError(errors)
 
 
+@lru_cache(maxsize=2**14)
 def fold(text: str) -> str:
     """A keyword without its letter case, spaces and punctuation.
 

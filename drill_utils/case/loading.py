@@ -24,7 +24,7 @@ from drill_utils.case.reading.volumes import place_volumes
 from drill_utils.case.schema import FACTORS, PROJECT_TABLES, Column, aids, table_columns
 from drill_utils.case.units.amounts import Amounts, amounts_of
 from drill_utils.case.units.estimates import settle_estimates
-from drill_utils.case.units.fluids import fits, settle_record
+from drill_utils.case.units.fluids import settle_record
 from drill_utils.case.units.settling import keys_stated, note_density, settle_units
 from drill_utils.errors import InputError
 from drill_utils.words import listing
@@ -125,16 +125,14 @@ def _gather_amounts(
 ) -> list[Amounts]:
     """All money and reserves, the projects' first. What needs no unit from the plan is converted on the way."""
     columns = table_columns(factors)
-    amounts = [each for table in lists for each in amounts_of(table, columns["projects"], fits)]
+    amounts = [each for table in lists for each in amounts_of(table, columns["projects"], findings)]
     if estimates:
         settle_basis(tables["estimates"], findings)
         settle_quantities(estimates, findings)
         amounts += settle_estimates(estimates, factors, findings)
     if "history" in tables:
         settle_record(tables["history"], findings)
-    return amounts + [
-        each for name, table in tables.items() for each in amounts_of(table, columns[name], lambda *_: True)
-    ]
+    return amounts + [each for name, table in tables.items() for each in amounts_of(table, columns[name], findings)]
 
 
 def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: PlanSource | None = None) -> Loaded:

@@ -107,11 +107,8 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
         sheet = replace(sheet, rows=[(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows])
     own = Findings(errors=findings.errors)  # A column of notes beside the values is expected.
     table = read_table(sheet, table_columns()["plan"], own)
+    findings.notes += [note for note in own.notes if "but used" in note]
     source, rows = PlanSource(sheet.place), dict(sheet.rows)
-    for number in sorted(
-        sheet.hidden.union(row for row, _ in sheet.struck).intersection(r.number for r in table.records)
-    ):
-        findings.note(f"{sheet.place}, row {number}", "is hidden or struck through, but used. Delete it if it is void.")
     for record in table.records:
         if record["key"] is None or record["value"] is None:
             continue

@@ -86,6 +86,7 @@ _INDUSTRY = {
     "name": "prospect name,prospect/lead,lead/prospect,prospects,lead name,opportunity,lead,leads,well name,well,"
     "target,圈闭,目标名称,勘探目标,目标,远景圈闭,井名",
     "project": "prospect,prospect name,lead,圈闭名称,圈闭,目标名称,目标",
+    "kind": "prospect type",
     "region": "basin,盆地",
     "play": "play name,play type",
     "npv": "npv10,success npv,success case npv,unrisked npv,npv on success,npv if successful,成功净现值,财务净现值",

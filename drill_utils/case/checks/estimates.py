@@ -34,7 +34,7 @@ def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
     """Give RF and FVF the fluid of their project, and say which short names were taken for what."""
     estimated = quantities_of(rows)
     known = ranked_spellings({quantity for quantities in estimated.values() for quantity in quantities if quantity})
-    taken = {}
+    taken: dict[tuple[str, str], None] = {}
     for row in rows:
         if row["quantity"] in EITHER_FLUID:
             fluids = [fluid for fluid, inputs in FLUID_INPUTS.items() if estimated[row["project"]].intersection(inputs)]

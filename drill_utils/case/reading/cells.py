@@ -145,6 +145,13 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
     return value
 
 
+def figure_in(cell: Any, mark: str | None = ".") -> float | None:
+    try:
+        return None if cell is None else read_number(cell, mark)
+    except ValueError:
+        return None
+
+
 def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) -> bool:
     _refuse_unreadable(cell, "a number")
     word = fold(str(cell))

@@ -80,6 +80,7 @@ class Labels:
     def __init__(self, known: dict[str, tuple[str, int]], columns: Sequence[Column] = ()) -> None:
         self.known = known
         self._columns = {column.name: column for column in columns}
+        self._initials = {word[:2] for word in (*known, *_MEANINGS)}
         self._read: dict[str, Label | None] = {}
 
     @classmethod
@@ -94,6 +95,9 @@ class Labels:
 
     def _label(self, text: str) -> Label | None:
         outside, remarks = split_brackets(text)
+        start = fold(outside or text)[:2]
+        if start not in self._initials and start[:1] not in self._initials:
+            return None  # Most cells that are tried are data.
         if match := re.match(f"({_SYMBOLS.pattern})(.+)", outside):
             outside, remarks = match[2], [match[1], *remarks]
         for stem, rest in _splits(outside):
@@ -147,7 +151,8 @@ class Labels:
     def _volume(self, words: list[str], remarks: tuple[str, ...]) -> Label | None:
         fluids = {word for word in words if word in FLUID_WORDS}
         levels = [word for word in words if word in LEVELS]
-        if len(fluids) > 1 or not (levels or remarks):
+        has_unit = any((unit := physical_unit(text)) and unit.dimension in ("mass", "volume") for text in remarks)
+        if len(fluids) > 1 or not (levels or has_unit):
             return None
         # In "Low (P10)" the word decides: some count percentiles from the other end.
         return Label(f"{fluids.pop() if fluids else 'volume'}_{levels[0] if levels else 'mean'}", INDUSTRY, remarks)

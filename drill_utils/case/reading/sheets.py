@@ -15,6 +15,7 @@ from drill_utils.case.schema import PROJECT_TABLES
 from drill_utils.errors import InputError
 
 HEADER_SEARCH_ROWS = 40
+Row = tuple[int, list[Any]]
 
 
 class Merge(NamedTuple):
@@ -29,7 +30,7 @@ class Merge(NamedTuple):
 @dataclass
 class Sheet:
     place: str
-    rows: list[tuple[int, list[Any]]]
+    rows: list[Row]
     """The rows that hold something, each with the number that Excel shows."""
     separator: str = ""
     merges: list[Merge] = field(default_factory=list)
@@ -60,7 +61,7 @@ def too_many_cells(place: str) -> InputError:
     )
 
 
-def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str) -> list[tuple[int, list[Any]]]:
+def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str) -> list[Row]:
     filled, cell_count = [], 0
     for number, row in rows:
         cells = [(cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row]
@@ -89,7 +90,8 @@ def read_csv(content: bytes, place: str, table: str, is_header: Callable[[str], 
         return max((sum(map(is_header, row[: limits.MAX_COLUMNS])) for row in top), default=0)
 
     try:
-        separator = max(",;\t|", key=known_headers)
+        present = [mark for mark in ",;\t|" if mark in text] or [","]
+        separator = max(present, key=known_headers) if len(present) > 1 else present[0]
         rows = filled_rows(enumerate(split(separator, strict=False), 1), place, table)
     except csv.Error as error:
         raise InputError(f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.') from None

@@ -69,7 +69,7 @@ class Sources:
         source = self.found.get("plan")
         if isinstance(source, Path) and ".toml" in source.name.lower():
             return read_plan_toml(self.read(source), str(source), self.findings)
-        return source and read_plan_sheet(self.sheet("plan") or Sheet(str(source), []), self.findings)
+        return read_plan_sheet(self.sheet("plan") or Sheet(str(source), []), self.findings) if source else None
 
 
 def _place(source: Sheet | Path) -> str:
@@ -218,7 +218,7 @@ def find_sources(path: Path, findings: Findings, held: Mapping[str, bytes] | Non
     if held is not None:
         _add_files(sources, [path / name for name in held])
     elif path.is_dir():
-        _add_files(sources, sorted(each for each in path.iterdir() if not each.is_dir()))
+        _add_files(sources, sorted(each for each in path.iterdir() if each.is_file() or not each.exists()))
     elif path.exists():
         _add_single_file(sources, path)
     else:

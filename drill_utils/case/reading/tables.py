@@ -9,8 +9,8 @@ import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, suggestion
 from drill_utils.case.reading.cells import (
+    Marked,
     Percentage,
-    decimal_mark,
     hundredth,
     is_blank,
     read_flag,
@@ -19,8 +19,8 @@ from drill_utils.case.reading.cells import (
 )
 from drill_utils.case.reading.headers import Heading, find_header
 from drill_utils.case.reading.labels import Label, Labels, is_unit, split_brackets
-from drill_utils.case.reading.rows import Row, data_rows
-from drill_utils.case.reading.sheets import Sheet
+from drill_utils.case.reading.rows import data_rows
+from drill_utils.case.reading.sheets import Row, Sheet
 from drill_utils.case.schema import EITHER_FLUID, POINTS, Column
 from drill_utils.case.vocabulary import INDUSTRY, INTEREST
 from drill_utils.words import listing
@@ -98,7 +98,7 @@ def read_cell(column: Column, mark: str | None, cell: Any) -> Any:
     value = read_number(cell, mark)
     if column.measure and isinstance(value, Percentage):
         raise ValueError(f"{100 * value:g}% is a percentage, where an amount is wanted. Write the amount.")
-    if not column.measure and column.name not in POINTS and getattr(value, "hidden_power", 0):
+    if not column.measure and column.name not in POINTS and isinstance(value, Marked) and value.hidden_power:
         raise ValueError(SHOWN_OTHERWISE)
     if column.holds == "whole" and not value.is_integer():
         raise ValueError(f"{cell} is not a whole number. Write a whole number.")
@@ -163,12 +163,9 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
     header = find_header(sheet, columns, findings)
     table.headings, table.unused, table.header_place = header.headings, header.unused, header.place
     table.complete = all(column.name in table.headings for column in columns if column.required)
-    rows = data_rows(sheet, header, columns, findings) if table.headings else []
+    rows, table.mark = data_rows(sheet, header, columns, findings) if table.headings else ([], None)
     _set_aside_other_types(table, rows, columns)
     present = [(column, table.headings[column.name].position) for column in columns if column.name in table.headings]
-    numeric = [position for column, position in present if column.holds not in _TEXTUAL]
-    table.mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), sheet.separator)
-
     choices = {column.name: _choices(column) for column, _ in present if column.holds == "choice"}
     for number, cells in rows:
         record = Record(table, number)

@@ -7,10 +7,11 @@ from typing import Any
 from drill_utils.case.findings import Findings
 from drill_utils.case.limits import MAX_MAGNITUDE
 from drill_utils.case.reading.cells import is_blank
-from drill_utils.case.reading.labels import is_unit
 from drill_utils.case.reading.tables import Record, Table
-from drill_utils.case.schema import Column
+from drill_utils.case.schema import FLUIDS, Column
+from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.notation import scaled
+from drill_utils.case.units.physical import physical_unit
 
 
 @dataclass
@@ -80,14 +81,33 @@ def gather(
     return list(found.values())
 
 
-def amounts_of(table: Table, columns: Sequence[Column], fits: Callable[[str, str], bool]) -> list[Amounts]:
-    """Those of every column with a measure. A row's `unit` goes to the columns that it `fits`."""
+def fits(text: str, measure: str) -> bool:
+    """Whether a unit that is stated for several columns at once is meant for those of a measure."""
+    if measure == "money":
+        return money_unit(text) is not None
+    unit = physical_unit(text)
+    return unit is not None and unit.dimension in ("mass", "volume") and unit.fluid in ("", measure[:3])
+
+
+def _check_row_unit(record: Record, filled: Sequence[Column], findings: Findings) -> None:
+    for unit in text_of(record, "unit"):
+        is_volume = any(fits(unit, fluid) for fluid in FLUIDS)
+        meant = [column for column in filled if not is_volume or column.measure in FLUIDS]
+        if meant and not any(fits(unit, column.measure) for column in meant):
+            findings.error(record.place("unit"), f"'{unit}' is not known as a unit of this row's amounts. Mend it.")
+
+
+def amounts_of(table: Table, columns: Sequence[Column], findings: Findings) -> list[Amounts]:
+    """Those of every column with a measure. A row's `unit` goes to the columns that it fits."""
+    measured = [column for column in columns if column.measure and column.name in table.headings]
+    for record in table.records if "unit" in table.headings else ():
+        _check_row_unit(record, [column for column in measured if record[column.name]], findings)
     found = []
-    for column in (column for column in columns if column.measure and column.name in table.headings):
+    for column in measured:
         heading, measure = table.headings[column.name], column.measure
 
         def in_row(record: Record, measure: str = measure) -> tuple[str, ...]:
-            return tuple(unit for unit in text_of(record, "unit") if fits(unit, measure) or not is_unit(unit))
+            return tuple(unit for unit in text_of(record, "unit") if fits(unit, measure))
 
         place = f"{table.place}, column '{heading.text}'"
         found += gather(table.records, column.name, measure, in_row) or [Amounts(place, measure, heading.remarks)]

@@ -46,8 +46,11 @@ def _suits(unit: Unit | None, wanted: Unit) -> bool:
 
 def _unit_of(row: Record, point: str, wanted: Unit, is_factor: bool) -> Unit | None:
     """Raises ValueError for a unit that is unknown, or of something else."""
-    typed, remarks = row.quantity
-    name, heading = fold(re.split(r"[(\[（]", typed)[0]), row.table.headings[point]
+    (typed, remarks), heading = row.quantity, row.table.headings[point]
+    is_bare = type(row[point]) is float and not (remarks or row["unit"] or heading.remarks or heading.context)
+    if is_bare and wanted.dimension not in ("density", "ratio"):
+        return None
+    name = fold(re.split(r"[(\[（]", typed)[0])
     said = [*remarks, *text_of(row, "unit")]
     said = [*filter(is_unit, said)] or ([] if is_factor else said)
     if isinstance(row[point], Percentage):

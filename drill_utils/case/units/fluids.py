@@ -6,19 +6,10 @@ from contextlib import suppress
 from drill_utils.case.findings import Findings
 from drill_utils.case.reading.tables import SHOWN_OTHERWISE, Table
 from drill_utils.case.schema import FLUIDS
-from drill_utils.case.units.amounts import Amounts, gather
-from drill_utils.case.units.money import money_unit
+from drill_utils.case.units.amounts import Amounts, fits, gather
 from drill_utils.case.units.physical import Unit, fluid_unit, physical_unit
 from drill_utils.case.units.plan_units import Units
 from drill_utils.words import listing
-
-
-def fits(text: str, measure: str) -> bool:
-    """Whether a unit that is stated for several columns at once is meant for those of a measure."""
-    if measure == "money":
-        return money_unit(text) is not None
-    unit = physical_unit(text)
-    return unit is not None and unit.dimension in ("mass", "volume") and unit.fluid in ("", measure[:3])
 
 
 def _stated(amounts: Amounts) -> tuple[Unit, str] | None:

@@ -23,10 +23,12 @@ _SIGNS = {
     "eur": "€ euro euros 欧元",
     "gbp": "£ pound pounds 英镑",
     "nok dkk sek": "kr kroner",
-    "rub": "₽ 卢布",
-    "inr": "₹",
+    "rub": "₽ rouble roubles 卢布",
+    "inr": "₹ rupee rupees",
+    "myr": "ringgit",
+    "mxn ars cop": "peso pesos",
     "krw": "₩",
-    "ngn": "₦",
+    "ngn": "₦ naira",
 }
 _CURRENCIES = {code: frozenset([code]) for code in f"{_DOLLARS} {_OTHERS}".split()}
 _CURRENCIES |= {sign: frozenset(codes.split()) for codes, signs in _SIGNS.items() for sign in signs.split()}

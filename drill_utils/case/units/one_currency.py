@@ -97,9 +97,16 @@ def settle_money(everything: Sequence[Amounts], label: str | None, findings: Fin
             money.append((amounts, _stated(amounts) if amounts.is_filled or not money else None))
         except ValueError as fault:
             findings.error(amounts.place, f"{fault}.")
-    planned = _Stated(label, unit, True) if label and (unit := _money(label)) else None
+    planned = _Stated(label, named, True) if label and (named := _money(label)) else None
     _unscale(money, None if label == USUAL_CURRENCY else planned, findings)
     stated = [(amounts, unit) for amounts, unit in money if unit]
+    for amounts in (amounts for amounts, unit in money if amounts.remarks and not (unit and unit.has_scale)):
+        if not any(map(_money, amounts.remarks)):
+            fault = f"'{amounts.remarks[0]}' is not known as a unit of money"
+            if stated:
+                findings.error(amounts.place, f"{fault}, and other money is in {stated[0][1].text}. Write its unit.")
+            else:
+                findings.note(amounts.place, f"{fault}, so its numbers are taken to be in the plan's currency.")
     if not stated:
         return label
     base = planned or next((unit for _, unit in stated if unit.has_scale), stated[0][1])
@@ -122,4 +129,5 @@ def settle_money(everything: Sequence[Amounts], label: str | None, findings: Fin
     silent = [amounts.place for amounts, unit in money if amounts.is_filled and not (unit and unit.has_scale)]
     if silent and any(unit.has_scale for _, unit in stated):
         findings.note(listing(silent, 4), f"no unit is stated, so {label or base.text} is taken.")
-    return label or (USUAL_CURRENCY if base.money == money_unit(USUAL_CURRENCY) else base.text)
+    is_usual = base.money == money_unit(USUAL_CURRENCY) or (not base.has_scale and "cny" in currencies)
+    return label or (USUAL_CURRENCY if is_usual else base.text)

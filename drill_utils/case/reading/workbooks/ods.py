@@ -38,6 +38,7 @@ class Ods:
     def __init__(self, package: Package) -> None:
         self._package = package
         self.titles: list[str] = []
+        self._events, self._next_sheet = package.stream("content.xml", "start", "end"), 0
         self._formats: dict[str, str] = {}
         self._styles: dict[str, dict[str, str]] = {}
         for part in ("styles.xml", "content.xml"):
@@ -103,9 +104,13 @@ class Ods:
         return values[: looks.width]
 
     def read(self, title: str, looks: Looks) -> Iterable[tuple[int, Sequence[Any]]]:
+        # All sheets share one part. Going on from the last one read keeps a book of many sheets linear.
+        if self.titles.index(title) < self._next_sheet:
+            self._events = self._package.stream("content.xml", "start", "end")
+        self._next_sheet = self.titles.index(title) + 1
         is_wanted, number = False, 0
         defaults: list[str] = []
-        for event, element in self._package.stream("content.xml", "start", "end"):
+        for event, element in self._events:
             tag = local(element.tag)
             if tag == "table":
                 if is_wanted:
