@@ -1,6 +1,7 @@
 """Views that explain a portfolio."""
 
 import numpy as np
+import pandas as pd
 
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
@@ -15,7 +16,7 @@ from drill_utils.views.drawing import (
     short,
     thousands,
 )
-from drill_utils.views.page import View, bullets, drawn_once, small_print, table
+from drill_utils.views.page import Block, View, bullets, drawn_once, roughly, small_print, table
 from drill_utils.words import amount, counted, listing
 
 _UNPROVED = " A row that is not proved shows the best found in the work allowed."
@@ -31,6 +32,10 @@ def project_shares(decision: Decision) -> View:
     """The share of the front's portfolios that holds each project."""
     projects = shares(decision.front).sort_values("share", ascending=False, kind="stable")
     groups = {name: projects[projects["standing"] == name] for name in ("always", "sometimes", "never")}
+    options = decision.front.model.projects
+    # A project that is taken at another share is not left out.
+    taken = options["project"][decision.front.portfolios.any(axis=0)]
+    groups["never"] = pd.DataFrame({"name": options["project"][~options["project"].isin(taken)].unique()})
     lines = [
         f"{name.capitalize()} chosen ({len(groups[name])}): {listing(groups[name]['name'], 40)}."
         for name in ("always", "never")
@@ -58,6 +63,7 @@ def why_not(decision: Decision) -> View:
     rows = decision.why_not().sort_values(["forced", "emv_lost"], kind="stable")
     words = {"leaves": "Then leaves", "joins": "Then joins", "obstacle": "Obstacle", "rules": "Rules in the way"}
     headers = {"project": "Project", "forced": "Forced", "emv_lost": "EMV lost"}
+    headers |= {"cvar_lost": "Bad year worse by"} if "cvar_lost" in rows else {}
     headers |= {name: header for name, header in words.items() if (rows[name] != "").any()}
     headers |= {} if rows["proved"].all() else {"proved": "Proved"}
     count = len(decision.front.assessment.table)
@@ -102,50 +108,50 @@ def worth_of_bounds(decision: Decision) -> View:
     )
 
 
+def _stability_picture(decision: Decision, shortfall: pd.Series, shaky: np.ndarray) -> Block | None:
+    model, kept = decision.front.model, decision.stability.kept
+    with drawing(decision.front.assessment.case, "Stability under redrawn inputs", columns=2, height=3) as page:
+        loss, bars = page.axes
+        loss.hist(shortfall, 15, color=BLUE, alpha=0.6)
+        loss.set(xlabel=f"EMV short of the redraw's best ({model.plan.currency})", ylabel="Redraws")
+        bars.barh(range(len(shaky)), kept[shaky], color=list(model.projects["kind"].iloc[shaky].map(KIND_COLOURS)))
+        bars.set_yticks(range(len(shaky)), [short(name) for name in model.names[shaky]], fontsize=8)
+        bars.set(xlabel="Share of redraws whose best portfolio keeps it", title="The least secure projects")
+        bars.set(xlim=(0, 1), ylim=(max(len(shaky), 6) - 0.4, -0.6))
+        thousands(loss.xaxis, bins=4)
+        loss.yaxis.get_major_locator().set_params(integer=True)
+        percent(bars.xaxis)
+        kind_legend(page, model.projects["kind"])
+    return page.picture
+
+
 @drawn_once
 def stability(decision: Decision) -> View:
     """How the portfolio fares when chances and values are drawn again."""
-    result, model, chosen = decision.stability, decision.front.model, decision.chosen
-    if not chosen.any():
+    if not decision.chosen.any():
         return View()
+    result, model, chosen = decision.stability, decision.front.model, decision.chosen
     redraws = result.redraws
     shortfall = (redraws["best_emv"] - redraws["emv"])[redraws["feasible"]].dropna().clip(lower=0)
-    lines = [f"In {len(redraws)} redraws, {decision.title} still meets every bound in {redraws['feasible'].sum()}."]
-    if len(shortfall):
-        lines.append(
-            "Among those, nothing better at its risk was found in "
-            f"{(shortfall <= 1e-9 * np.abs(model.emv).max()).sum()}. It falls short of the best by "
-            f"{amount(shortfall.median())} at the median, and by {amount(shortfall.quantile(0.9))} or less in "
-            f"nine out of ten, against its EMV of {amount(model.total_emv(chosen))} ({model.plan.currency})."
+    beaten = int((shortfall > 1e-9 * np.abs(model.emv).max()).sum())
+    words = (
+        f"Every chance and value was drawn again {len(redraws)} times. {decision.title.capitalize()} still meets every "
+        f"bound in {redraws['feasible'].sum()} of them, and a better portfolio was found in {beaten or 'none'} of those."
+    )
+    if beaten:
+        words += (
+            f" Nine times in ten it falls short of the best by {roughly(shortfall.quantile(0.9))} or less, against its "
+            f"EMV of {amount(model.total_emv(chosen))} ({model.plan.currency})."
         )
-    shaky = np.flatnonzero(chosen)[np.argsort(result.kept[chosen], kind="stable")][:12]
-    with drawing(decision.front.assessment.case, "Stability under redrawn inputs", columns=2, height=3.2) as page:
-        loss, kept = page.axes
-        loss.hist(shortfall, 20, color=BLUE, alpha=0.6)
-        loss.set(xlabel=f"EMV short of the redraw's best ({model.plan.currency})", ylabel="Redraws")
-        kept.barh(
-            range(len(shaky)),
-            result.kept[shaky],
-            color=[KIND_COLOURS[kind] for kind in model.projects["kind"].iloc[shaky]] or None,
-        )
-        kept.set_yticks(range(len(shaky)), [short(name) for name in model.names[shaky]], fontsize=8)
-        kept.set(
-            xlabel="Share of redraws whose best portfolio keeps it",
-            xlim=(0, 1),
-            title="The least secure projects",
-        )
-        kept.invert_yaxis()
-        thousands(loss.xaxis, bins=4)
-        loss.yaxis.get_major_locator().set_params(integer=True)
-        percent(kept.xaxis)
-        kind_legend(page, model.projects["kind"])
+    shaky = np.flatnonzero(chosen & (result.kept < 1))
+    shaky = shaky[np.argsort(result.kept[shaky], kind="stable")][:12]
     assumed = (
         f"A single number has no range, so this test assumes one: {counted(result.assumed_chances, 'given chance')} "
         f"as uncertain as if drawn from {ASSUMED_STRENGTH} wells (a Beta distribution), and "
         f"{counted(result.assumed_values, 'NPV')} within ±{ASSUMED_VALUE_RANGE:.0%} (triangular)."
     )
     return View(
-        bullets(lines),
-        page.picture,
+        words,
+        _stability_picture(decision, shortfall, shaky) if beaten and len(shaky) else None,
         small_print(assumed) if result.assumed_chances or result.assumed_values else None,
     )

@@ -18,7 +18,18 @@ from drill_utils.views.report.trades import trade_lines
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 
 _MOST_MATRIX_CELLS = 300_000
-_CHANCES = ("pos", "pos_before", "gpos", "epos", "chance", "chance_asked", "chance_of_loss", "real_chance", "share")
+_CHANCES = (
+    "pos",
+    "pos_before",
+    "gpos",
+    "epos",
+    "chance",
+    "chance_asked",
+    "chance_of_loss",
+    "real_chance",
+    "share",
+    "error",
+)
 _TITLES = {
     "cvar": "CVaR, worst tenth",
     "cvar_change": "CVaR change",
@@ -104,6 +115,8 @@ def spreadsheet(decision: Decision) -> bytes:
     _add(book, "Why not", decision.why_not())
     _add(book, "Worth of bounds", decision.worth_of_bounds())
     inputs = front.assessment.table.replace("", np.nan).dropna(axis=1, how="all")
+    absent = [name for name in RESERVES if (inputs[f"{name}_source"] == "none").all()]
+    inputs = inputs.drop(columns=[*absent, *(f"{name}_source" for name in absent)])
     _add(book, "Inputs", inputs, {name: name for name in inputs})
     add_sheet(book, "Plan", plan_rows(plan))
     return workbook_bytes(book)
