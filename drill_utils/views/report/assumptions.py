@@ -20,10 +20,8 @@ def _sources(table: pd.DataFrame) -> str:
     chances, values = (int((table[f"{column}_source"] == "derived").sum()) for column in ("pos", "npv"))
     if not chances and not values:
         return f"The chances and NPVs of all {counted(len(table), 'candidate')} are used as given."
-    return (
-        f"Among the {counted(len(table), 'candidate')}, {counted(chances, 'chance')} and {counted(values, 'NPV')} "
-        "are derived from estimates. Any others are used as given."
-    )
+    derived = " and ".join(counted(count, noun) for count, noun in ((chances, "chance"), (values, "NPV")) if count)
+    return f"Derived for the {counted(len(table), 'candidate')}: {derived}. Any other chance or NPV is used as given."
 
 
 def _volumes(assessment: Assessment) -> str | None:

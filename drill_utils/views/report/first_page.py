@@ -50,11 +50,12 @@ def headline(decision: Decision) -> str:
 def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     """A title, a number and a remark for each."""
     projects, result, money = decision.projects, decision.outcomes(), decision.front.model.plan.currency
-    spent = projects["cost"][projects["drilled"]].sum()
+    spent, budget = projects["cost"][projects["drilled"]].sum(), decision.front.model.plan.budget.total
+    of_budget = "" if budget is None else f", of a budget of {amount(budget)}"
     error = f", ± {roughly(result['cvar_error'], 2)}" if result["cvar_error"] else ""
     few, many = np.quantile(decision.years.discoveries, [0.1, 0.9], method="nearest")
     return [
-        ("Cost", amount(projects["cost"].sum()), money + (f", of which {amount(spent)} is spent" if spent else "")),
+        ("Cost", amount(projects["cost"].sum()), money + of_budget + (f"; {amount(spent)} is spent" if spent else "")),
         ("Mean value (EMV)", amount(projects["emv"].sum()), money),
         ("The bad year", amount(result["cvar"]), f"{money}{error}; the mean of the worst tenth of years"),
         ("Chance of a loss", simulated_chance(result["chance_of_loss"]), _loss_remark(decision)),
@@ -146,7 +147,10 @@ def grounds(decision: Decision) -> list[str]:
             lines.append("It meets every bound, but it is not proved that no other is better.")
     if model.plan.risk != "downside":
         lines.append(f'The search went by {model.plan.risk} risk; risk = "downside" looks for a better bad year.')
-    return [*lines, "Chances and bad years come from fresh draws, and ± is their standard error."]
+    left_out = {"prices as certain": model.plan.prices, "projects as independent": front.assessment.plays.dependent}
+    taken = " and ".join(words for words, is_modelled in left_out.items() if not is_modelled)
+    caution = f" They take {taken}, so the real bad year may be worse." if taken else ""
+    return [*lines, f"Chances and bad years come from fresh draws; ± is their standard error.{caution}"]
 
 
 def _picture(decision: Decision) -> Block | None:

@@ -136,7 +136,7 @@ def stability(decision: Decision) -> View:
     beaten = int((shortfall > 1e-9 * np.abs(model.emv).max()).sum())
     words = (
         f"Every chance and value was drawn again {len(redraws)} times. {decision.title.capitalize()} still meets every "
-        f"bound in {redraws['feasible'].sum()} of them, and a better portfolio was found in {beaten or 'none'} of those."
+        f"bound in {redraws['feasible'].sum()} of them, and a better one was found in {beaten or 'none'} of those."
     )
     if beaten:
         words += (

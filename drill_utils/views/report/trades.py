@@ -23,7 +23,8 @@ def _choices(decision: Decision) -> pd.DataFrame:
         if side in near:
             rows.append(near[side] | {"choice": f"Next {side}"})
             if near[side]["portfolio"] != end + 1:
-                rows.append(front.table.iloc[end].to_dict() | {"choice": name})
+                is_empty = not front.portfolios[end].any()
+                rows.append(front.table.iloc[end].to_dict() | {"choice": "Drill nothing" if is_empty else name})
     found = pd.DataFrame(rows[::-1], columns=["choice", "portfolio", "cost", "emv", "cvar", "chance_of_loss"])
     return found.assign(emv_change=found["emv"] - own["emv"], cvar_change=found["cvar"] - own["cvar"])
 
