@@ -91,10 +91,10 @@ class DrillingOrder:
         return f"<Drilling order for {self.case.name}: {listing(self.plays)}>"
 
     def _order(self, name: str, options: np.ndarray, most_exact: int) -> PlayOrder:
-        model, plays, payoffs = self._model, self._assessment.plays, self._assessment.payoffs
+        model, plays = self._model, self._assessment.plays
         settled = float(model.emv[options[~self._is_open[options]]].sum())
         options = options[self._is_open[options]]
-        projects, share = model.links.project[options], model.projects["share"].to_numpy()[options]
+        projects = model.links.project[options]
         states = PlayStates(np.ones(1), plays.chances[projects][None])
         if play := plays.dependent.get(name):
             states = PlayStates(play.states.weights, play.states.local[:, np.searchsorted(play.members, projects)])
@@ -105,9 +105,8 @@ class DrillingOrder:
         always = set(projects[model.projects["mandatory"].to_numpy()[options]].tolist())
         for project in always | set(model.links.project[self._chosen].tolist()) - set(projects.tolist()):
             always = always | self._needs.get(project, set())
-        gain, failure = (payoffs.price_chances @ payoffs.gain)[projects], payoffs.failure[projects]
         needs = tuple(as_bits(self._needs.get(project, set())) for project in projects.tolist())
-        choices = Choices(states, gain * share, failure * share, as_bits(always), needs)
+        choices = Choices(states, *self._money(options), as_bits(always), needs)
         return PlayOrder(name, options, model.names[options].tolist(), policy_for(choices, most_exact), settled)
 
     @cached_property
@@ -125,6 +124,12 @@ class DrillingOrder:
             mean_wells=[float((wells * drilled)[play.options].sum()) for play in self.plays.values()],
         )
 
+    @property
+    def open_plays(self) -> list[str]:
+        """Those with a project still to drill, by the worth of waiting."""
+        rows = self.table[self.table["projects"] != ""]
+        return list(rows.sort_values("worth_of_waiting", ascending=False, kind="stable")["play"])
+
     def play(self, name: str) -> PlayOrder:
         """One of the portfolio's, or of `left_out`."""
         known = self.plays if name in self.plays else self.plays | self._left_out
@@ -132,16 +137,21 @@ class DrillingOrder:
             raise InputError(f"play '{name}' has no order of drilling here. Choose from: {listing(known, 20)}.")
         return known[found]
 
-    def projects(self, play: str) -> pd.DataFrame:
-        """A play's undrilled projects, with the mean `gain` of a success and the result of a `failure`.
+    def projects(self, play: str = "") -> pd.DataFrame:
+        """The undrilled projects of a play, by default the one where waiting is worth most.
 
-        A `free` one is neither mandatory nor tied to another by `requires` or `all_of`.
+        `gain` is the mean of a success. A `free` project is neither mandatory nor tied by `requires` or `all_of`.
         """
-        order = self.play(play)
-        choices, tied = order.policy.choices, {p for pair in self._model.links.needs for p in pair}
-        rows = self._model.projects.iloc[order.options]
-        is_free = ~rows["mandatory"].to_numpy() & ~np.isin(self._model.links.project[order.options], list(tied))
-        return rows[["name", "project", "pos"]].assign(gain=choices.gain, failure=choices.failure, free=is_free)
+        names = [play] if play else self.open_plays
+        options = self.play(names[0]).options if names else np.zeros(0, int)
+        rows, (gain, failure) = self._model.projects.iloc[options], self._money(options)
+        is_free = ~rows["mandatory"] & ~np.isin(self._model.links.project[options], self._model.links.needs)
+        return rows[["project", "name", "play", "pos"]].assign(gain=gain, failure=failure, free=is_free)
+
+    def _money(self, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        payoffs, projects = self._assessment.payoffs, self._model.links.project[options]
+        share = self._model.projects["share"].to_numpy()[options]
+        return share * (payoffs.price_chances @ payoffs.gain)[projects], share * payoffs.failure[projects]
 
     @cached_property
     def left_out(self) -> pd.DataFrame:

@@ -74,8 +74,7 @@ def _tree(order: DrillingOrder, name: str) -> View:
 
 def decision_tree(order: DrillingOrder, play: str = "") -> View:
     """A play's order as a tree, starting with the one where waiting is worth most. Plays left out that pay follow."""
-    rows = order.table[order.table["projects"] != ""].sort_values("worth_of_waiting", ascending=False, kind="stable")
-    names = [*rows["play"], *order.left_out["play"]]
+    names = [*order.open_plays, *order.left_out["play"]]
     if not names:
         return View("There is no tree to draw: no project that is still to be drilled has a play.")
     first = order.play(play).name if play else names[0]
