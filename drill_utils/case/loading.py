@@ -104,6 +104,8 @@ def _read_others(sources: Sources, factors: Sequence[str]) -> dict[str, Table]:
         if readable and (sheet := sources.sheet(name, factors)):
             tables[name] = read_table(sheet, table_columns(factors)[name] + aids(name), sources.findings)
             note_columns(tables[name], sources.findings)
+            if not sheet.rows:
+                sources.findings.note(sheet.place, "is empty.")
     return tables
 
 
@@ -150,7 +152,7 @@ def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: Pla
     amounts = _gather_amounts(lists, tables, rows["estimates"], factors, findings)
     estimated = quantities_of(rows["estimates"])
     if plan is not None:
-        stated = keys_stated(source.settings, dotted(overrides))
+        stated = keys_stated(source, dotted(overrides))
         plan, takes_density = settle_units(plan, source, stated, amounts, findings)
         note_density(plan, takes_density, projects, estimated, findings)
 

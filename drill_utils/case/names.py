@@ -86,7 +86,8 @@ def link_to_projects(records: Sequence[Record], projects: Names, findings: Findi
     unknown: dict[str, list[Record]] = {}
     linked = []
     for record in records:
-        if name := projects.find(record["project"] or ""):
+        typed = record["project"] or ""
+        if name := projects.find(typed) or projects.find(typed.rstrip(".。")):
             record.values["project"] = name
             linked.append(record)
         elif record["project"]:

@@ -110,10 +110,11 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     findings.notes += [note for note in own.notes if "but used" in note]
     source, rows = PlanSource(sheet.place), dict(sheet.rows)
     for record in table.records:
-        if record["key"] is None or record["value"] is None:
+        key = ".".join(split_key(record["key"] or ""))
+        if not key or record["value"] is None:
+            source.lines.setdefault(key, f"{sheet.place}, row {record.number}")
             continue
-        key = ".".join(split_key(record["key"]))
-        if key in source.lines:
+        if key in source.settings:
             findings.error(record.place("key"), f"'{key}' is also set in {source.lines[key]}. Keep one.")
         source.lines[key] = f"{sheet.place}, row {record.number}"
         heading = table.headings["value"]

@@ -87,6 +87,7 @@ def test_a_mean_goes_to_the_class_of_its_project():
         ("name,pos,cost,NPV,,\n,,,Low,Best,High\nAlder,0.45,40,20,210,500\n", "'NPV (Best)' as npv"),
         ('name,pos,"Cost¹\r\n(万元)",NPV² (万元),Required\nAlder,0.45,40,210,yes\n', "If it is the column 'requires'"),
         (f"{START},Oil P50\n{ROW},3\n", "this volume is certain"),
+        (f"{START}\n{ROW}\nBirch,0.7,35,90\nBoth of them,0.5,75,300\n", "'Both of them' is read as a project. If it"),
         (f"{START},wells\n{ROW},\n", "is empty, so 1 is assumed"),
         (f"{START}\n3月6日,0.45,40,210\n", "Excel has made a date"),
     ],

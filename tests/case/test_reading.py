@@ -76,6 +76,7 @@ def test_every_table_reads_the_same_in_every_form(form, clean_2024):
         ).replace("trap", "圈闭"),
         PROJECTS.replace("npv,cost,pos,wells", "NPV [10^4 CNY],Cost (万元),GPoS,Well count").replace("trap", "Trap"),
         PROJECTS.replace("wells\n", "wells\n,,,万元,万元,,口\n"),
+        f"```csv\n{PROJECTS}```\n",
         PROJECTS + "Total,,,42682,6199,,2\nSource: planning office\n",
         rewritten(PROJECTS, decimal_comma, delimiter=";").replace("13515", "13.515"),
     ],
@@ -188,6 +189,10 @@ def test_a_porosity_of_20_is_read_as_a_percentage_with_a_warning():
     )
     assert case.tables["estimates"]["mode"][0] == 0.2
     assert "row 2, column 'mode': 20 is not a fraction" in case.notes[0]
+
+
+def test_ways_to_write_a_loss():
+    assert {read_number(text) for text in ("-1,200", "1200-", "$(1,200)", "( $1,200 )", "−1 200 €")} == {-1200}
 
 
 @pytest.mark.parametrize("text", ["1,2,3", "1.2.3", "12abc", "1_000", "nan", "1e999", "--1"])

@@ -169,6 +169,7 @@ def test_a_plan_written_by_version_1_takes_its_labels_from_the_headers():
     assert (case.plan.currency, case.plan.units.oil) == ("$MM", "MMbbl")
     assert list(case.projects.loc[0, ["cost", "npv", "predicted_oil"]]) == [40, 210, 30]
     assert "never exchanged" in refusal('currency = "10⁴ CNY"', projects=projects)
+    assert "never exchanged" in refusal(f'{written}economics.gas_per_tonne = 1255\nunits.oil = "Mt"', projects=projects)
 
 
 def test_forecast_and_found_volumes_come_to_one_unit():

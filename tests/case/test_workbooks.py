@@ -7,11 +7,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from data import synthetic
 from drill_utils import InputError, load_case
 from drill_utils.case.plan import settings_of
 from drill_utils.case.saving import save_case
 from drill_utils.views.template import template
-from tests.support.cases import DATA, PROJECTS, case_of, refusal, write_case
+from tests.support.cases import PROJECTS, case_of, refusal, write_case
 
 
 def small_workbook():
@@ -34,7 +35,9 @@ def loaded(workbook, folder, edit=lambda xml: xml):
 
 
 def test_the_filled_template_equals_the_folder_and_can_be_saved_as_one(tmp_path):
-    folder, workbook = load_case(DATA / "2024"), openpyxl.load_workbook(io.BytesIO(template()))
+    tables = synthetic.tables(6, 3)
+    folder = load_case(write_case(tmp_path / "folder", synthetic.plan(), **tables))
+    workbook = openpyxl.load_workbook(io.BytesIO(template()))
     settings = {key: "; ".join(v) if isinstance(v, list) else v for key, v in settings_of(folder.plan).items()}
     for key, value, _ in workbook["plan"].iter_rows(min_row=2):
         value.value = settings.pop(key.value, None)
@@ -42,7 +45,7 @@ def test_the_filled_template_equals_the_folder_and_can_be_saved_as_one(tmp_path)
         workbook["plan"].append(row)
     for name in ("projects", "estimates", "history", "cashflows"):
         headers = [cell.value.partition(" (")[0] for cell in workbook[name][1]]
-        for row in pd.read_csv(DATA / f"2024/{name}.csv").reindex(columns=headers).itertuples(index=False):
+        for row in pd.read_csv(tmp_path / f"folder/{name}.csv").reindex(columns=headers).itertuples(index=False):
             workbook[name].append([None if pd.isna(cell) else cell for cell in row])
     assert workbook["projects"].data_validations.count >= 3
     save_case(loaded(workbook, tmp_path), tmp_path / "saved")

@@ -44,6 +44,9 @@ def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
                 fault = f"'{row.quantity[0]}' may be of oil or of gas ({row['project']}). Write {' or '.join(names)}."
                 row.refuse("quantity", fault, findings)
         taken[row.quantity[0], row["quantity"]] = None
+        is_net = row["quantity"] == "thickness" and re.search(r"(?i)\bnet\b|有效", row.quantity[0])
+        if is_net and "net_to_gross" in estimated[row["project"]]:
+            findings.note(row.place("quantity"), "is net already, yet net_to_gross multiplies it too. Keep one.")
     if short := [
         f"'{typed}' as {name}"
         for typed, name in taken

@@ -77,6 +77,7 @@ def _readings(text: str) -> dict[str, float]:
         text = "0" if before + after in ("-", "--") else before + after
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.strip())
     text = re.sub(r"^\(\s*(.+?)\s*\)$", r"-\1", text)
+    text = re.sub(r"^(\d[\d.,]*)-$", r"-\1", text)
     percent = text.endswith("%") and not sign
     text = text.removesuffix("%").strip() if percent else text
     readings: dict[str, float] = {}

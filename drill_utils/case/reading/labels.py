@@ -45,7 +45,7 @@ def split_brackets(text: str) -> tuple[str, list[str]]:
     >>> split_brackets("NPV¹ (10%) [$MM, real]"), split_brackets("成本（万元）")
     (('NPV', ['10%', '$MM', 'real']), ('成本', ['万元']))
     """
-    text = _FOOTNOTE.sub("", text.replace("_x000D_", "\n"))
+    text = _FOOTNOTE.sub("", text[: 4 * LONGEST].replace("_x000D_", "\n"))
     inside: list[str] = []
     while found := _BRACKETED.findall(text):
         inside += found

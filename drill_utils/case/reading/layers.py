@@ -25,7 +25,7 @@ class Stack(NamedTuple):
 
     def label(self, labels: Labels) -> tuple[str, Label | None]:
         """The lowest cell that names a column wins. A bare P90 or unit leans on what stands over it."""
-        names = (split_brackets(str(cell)[: 2 * LONGEST])[0] or str(cell) for cell in self.own)
+        names = (split_brackets(str(cell))[0] or str(cell) for cell in self.own)
         is_bare = all(volume_words(name) is not None or is_unit(name) for name in names)
         layers = [self.group, *self.own] if self.group is not None and is_bare else self.own
         for start in reversed(range(len(layers))):
@@ -52,7 +52,7 @@ def units_stated_in(cells: Iterable[Any]) -> tuple[str, ...]:
     >>> units_stated_in(["Prospects ($MM)", "单位：万吨、亿方", "Oil in MMbbl, drilled in 2025", "Block (B)"])
     ('$MM', '万吨', '亿方', 'MMbbl')
     """
-    found = []
+    found: list[str] = []
     for text in (cell for cell in cells if isinstance(cell, str) and len(cell) <= 4 * LONGEST):
         outside, inside = split_brackets(text)
         for piece in (*inside, *re.split(r"[,.]\s|[;，；、]|\sand\s", outside)):

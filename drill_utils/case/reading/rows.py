@@ -15,7 +15,7 @@ from drill_utils.case.units.notation import SUPERSCRIPTS
 from drill_utils.words import listing
 
 _REMARK = re.compile(
-    rf"[#*†{SUPERSCRIPTS}①-⑳]|\(\d\)\s|(notes?|sources?|units?|注\d?|备注|说明|数据来源|单位)\s*[:：]"
+    rf"```|[#*†{SUPERSCRIPTS}①-⑳]|\(\d\)\s|(notes?|sources?|units?|注\d?|备注|说明|数据来源|单位)\s*[:：]"
     r"|(all )?(figures|amounts|money) ",
     re.IGNORECASE,
 )

@@ -100,6 +100,8 @@ def read_cell(column: Column, mark: str | None, cell: Any) -> Any:
         raise ValueError(f"{100 * value:g}% is a percentage, where an amount is wanted. Write the amount.")
     if not column.measure and column.name not in POINTS and isinstance(value, Marked) and value.hidden_power:
         raise ValueError(SHOWN_OTHERWISE)
+    if column.holds == "chance" and isinstance(value, Marked):
+        raise ValueError(f"is marked '{value.unit}', which is no unit of a chance. Write a fraction or a percentage.")
     if column.holds == "whole" and not value.is_integer():
         raise ValueError(f"{cell} is not a whole number. Write a whole number.")
     if value < column.lowest:

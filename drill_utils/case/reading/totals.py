@@ -2,9 +2,10 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import accumulate
+from math import isclose
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
@@ -15,10 +16,10 @@ from drill_utils.case.schema import Column
 from drill_utils.case.units.notation import LONGEST, plain
 from drill_utils.words import listing
 
-_HINT = re.compile("total|sum|average|[计計总總]|平均", re.IGNORECASE)
+_HINT = re.compile("total|sum|average|gesamt|итого|[计計总總]|平均", re.IGNORECASE)
 _SURE = re.compile(
-    r"\b(sub|grand)[- ]?totals?\b|\S[ :_-]+totals?[ :*]*(\(.*\))?$|^(sum|total) (of|for)\b|^(totals|average)\W*$"
-    r"|[小合总總共累] *[计計](?!划)|汇 *总|^平均值?$|^(zwischen|gesamt)?summe$"
+    r"\b(sub|grand)[- ]?totals?\b|\S[ :_-]+totals?[ :*]*(\(.*\))?$|^(sum|total) (of|for)\b|^(total[st]|average)\W*$"
+    r"|[小合总總共累] *[计計](?!划)|汇 *总|总[和额]$|^平均值?$|\b(zwischen|gesamt)?summe$|\bgesamt$|^итого"
 )
 _POSSIBLE = re.compile(r"\b(total|sum)\b")
 _WHOLES = {"all", "portfolio", "programme", "program", "prospect", "project"}
@@ -36,7 +37,7 @@ class _Totals:
         at = {name: heading.position for name, heading in header.headings.items()}
         present = [column for column in columns[1:] if column.name in at and column.role == "standard"]
         self._rows, self._mark = [cells for _, cells in rows], mark
-        self._naming, self._cost = at.get(columns[0].name), at.get("cost")
+        self._naming, self._cost, self._value = at.get(columns[0].name), at.get("cost"), at.get("npv")
         self._groups = [at[name] for name in ("region", "play", "kind") if name in at]
         self._figures = [at[column.name] for column in present if column.holds in ("number", "whole")]
         self._words = [at[column.name] for column in present if column.holds in ("text", "choice", "chance")]
@@ -75,10 +76,20 @@ class _Totals:
     def _cost_of(self, cells: list[Any]) -> float:
         return 0 if self._cost is None else max(figure_in(cells[self._cost], self._mark) or 0, 0)
 
+    def _value_of(self, cells: list[Any]) -> float:
+        return 0 if self._value is None else figure_in(cells[self._value], self._mark) or 0
+
+    def _running(self, amount: Callable[[list[Any]], float]) -> list[float]:
+        ordinary = {id(cells) for cells in self._ordinary}
+        return [0, *accumulate(amount(cells) if id(cells) in ordinary else 0 for cells in self._rows)]
+
+    @cached_property
+    def _values_before(self) -> list[float]:
+        return self._running(self._value_of)
+
     @cached_property
     def _costs_before(self) -> list[float]:
-        ordinary = {id(cells) for cells in self._ordinary}
-        return [0, *accumulate(self._cost_of(cells) if id(cells) in ordinary else 0 for cells in self._rows)]
+        return self._running(self._cost_of)
 
     def _adds_up(self, index: int) -> bool:
         """Whether its cost is that of several rows just above it, or just below."""
@@ -110,7 +121,14 @@ class _Totals:
         return str(name) if name and _singular(name) in self._group_names and self._adds_up(index) else ""
 
     def doubt(self, index: int) -> str:
-        return next((label for at, label in self._labels[index] if at == self._naming), "")
+        """The name of a row that may be a total after all: by its label, or as its cost and NPV both add up."""
+        cells, costs, values = self._rows[index], self._costs_before, self._values_before
+        cost, value = self._cost_of(cells), self._value_of(cells)
+        first = min(bisect_left(costs, costs[index] - cost * (1 + 1e-9)), index)
+        sums = (costs[index] - costs[first], values[index] - values[first])
+        adds_up = index - first > 1 and cost * value > 0 and all(map(isclose, sums, (cost, value)))
+        is_labelled = any(at == self._naming for at, _ in self._labels[index])
+        return str(cells[self._naming]) if self._naming is not None and (adds_up or is_labelled) else ""
 
 
 def without_totals(

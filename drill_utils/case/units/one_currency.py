@@ -102,11 +102,11 @@ def settle_money(everything: Sequence[Amounts], label: str | None, findings: Fin
     stated = [(amounts, unit) for amounts, unit in money if unit]
     for amounts in (amounts for amounts, unit in money if amounts.remarks and not (unit and unit.has_scale)):
         if not any(map(_money, amounts.remarks)):
-            fault = f"'{amounts.remarks[0]}' is not known as a unit of money"
+            unknown = f"'{amounts.remarks[0]}' is not known as a unit of money"
             if stated:
-                findings.error(amounts.place, f"{fault}, and other money is in {stated[0][1].text}. Write its unit.")
+                findings.error(amounts.place, f"{unknown}, and other money is in {stated[0][1].text}. Write its unit.")
             else:
-                findings.note(amounts.place, f"{fault}, so its numbers are taken to be in the plan's currency.")
+                findings.note(amounts.place, f"{unknown}, so its numbers are taken to be in the plan's currency.")
     if not stated:
         return label
     base = planned or next((unit for _, unit in stated if unit.has_scale), stated[0][1])

@@ -12,7 +12,7 @@ from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import FLUIDS, table_columns
 from drill_utils.case.units.amounts import Amounts
 from drill_utils.case.units.fluids import first_stated, settle_fluids
-from drill_utils.case.units.money import USUAL_CURRENCY
+from drill_utils.case.units.money import USUAL_CURRENCY, money_unit
 from drill_utils.case.units.one_currency import settle_money
 from drill_utils.case.units.plan_units import USUAL_DENSITY
 
@@ -46,14 +46,18 @@ def _plan_amounts(plan: Plan, source: PlanSource, values: dict[str, Any]) -> lis
     return found
 
 
-def keys_stated(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> set[str]:
-    """The keys that the analyst set.
+def _is_mere_label(source: PlanSource) -> bool:
+    """Version 1 wrote a currency into every template and saved plan, and never held the tables to it."""
+    keys = {*source.settings, *source.lines}
+    label = str(source.settings.get("currency"))
+    has_no_scale = (money := money_unit(label)) is not None and money.power == 0
+    return keys >= _ALWAYS_WRITTEN and "units.oil" not in keys and (label == USUAL_CURRENCY or has_no_scale)
 
-    Version 1 wrote its default currency into every template and saved plan, whatever the tables were in.
-    """
-    keys = {key for key, value in settings.items() if value not in (None, "")}
-    if settings.get("currency") == USUAL_CURRENCY and keys >= _ALWAYS_WRITTEN and "units.oil" not in keys:
-        keys.remove("currency")
+
+def keys_stated(source: PlanSource, overrides: Mapping[str, Any]) -> set[str]:
+    """The keys that the analyst set."""
+    keys = {key for key, value in source.settings.items() if value not in (None, "")}
+    keys -= {"currency"} if _is_mere_label(source) else set()
     for key, value in overrides.items():
         keys = {each for each in keys if not f"{each}.".startswith(f"{key}.")} | ({key} if value is not None else set())
     return keys
@@ -68,6 +72,8 @@ def settle_units(
     everything = [*tables, *_plan_amounts(plan, source, values)]
     label = plan.currency if "currency" in stated else None
     values["currency"] = settle_money([a for a in everything if a.measure == "money"], label, findings) or plan.currency
+    if source.settings.get("currency") and values["currency"] != plan.currency:
+        findings.note(f"{source.place}, key 'currency'", f"gives way to the tables' {values['currency']}.")
     for fluid in (fluid for fluid in FLUIDS if f"units.{fluid}" not in stated):
         values[f"units.{fluid}"] = first_stated(tables, fluid) or plan.units.of(fluid)
     units = plan.units.model_copy(update={fluid: values[f"units.{fluid}"] for fluid in FLUIDS})

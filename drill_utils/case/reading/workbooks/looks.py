@@ -16,7 +16,7 @@ BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
 NEVER_CALCULATED = Unreadable("holds a formula with no saved result. Open the workbook in Excel and save it.")
 ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _LAST_ROW = 2**20
-_RAISED = str.maketrans(DIGITS, SUPERSCRIPTS)
+_SCRIPTS = (str.maketrans("", ""), str.maketrans(DIGITS, SUPERSCRIPTS), str.maketrans(DIGITS, "₀₁₂₃₄₅₆₇₈₉"))
 _FORMAT_PART = re.compile(
     r'"([^"]*)"|[\\!](.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(general|G/通用格式|e[-+]|.)', re.I
 )
@@ -24,7 +24,8 @@ _FORMAT_PART = re.compile(
 
 class Font(NamedTuple):
     is_struck: bool = False
-    is_raised: bool = False
+    script: int = 0
+    """1 for a superscript and 2 for a subscript, as Excel counts them."""
 
 
 class Style(NamedTuple):
@@ -58,7 +59,7 @@ def _parse_format(code: str) -> _Format:
     commas = re.search(r"[0#?](,+)(?:\.[0#?]*)?%?$", digits)
     drawn = re.search(r"!([0#?]+)", digits)
     power = (3 * len(commas[1]) if commas else 0) + (len(drawn[1]) if drawn else 0)
-    return _Format(digits, words.strip(" ()+-\xa0"), power)
+    return _Format(digits, words.strip(" ()+-,'’\xa0"), power)
 
 
 def shown(value: Any, code: str) -> Any:
@@ -130,9 +131,9 @@ class Looks:
         self.replaced.setdefault(row, {})[column] = value
 
     def add_runs(self, row: int, column: int, runs: Sequence[tuple[str, Font]]) -> None:
-        """Text in several fonts. Raised digits become superscript characters, so that none is taken for a digit."""
-        if any(font.is_raised for _, font in runs):
-            self.replace(row, column, "".join(t.translate(_RAISED) if font.is_raised else t for t, font in runs))
+        """Text in several fonts. Raised and lowered digits become such characters, so that none joins a number."""
+        if any(font.script for _, font in runs):
+            self.replace(row, column, "".join(text.translate(_SCRIPTS[font.script % 3]) for text, font in runs))
         if any(font.is_struck and text.strip() for text, font in runs):
             self.struck.add((row, column))
             if len({font.is_struck for text, font in runs if re.search(r"\d", text)}) > 1:

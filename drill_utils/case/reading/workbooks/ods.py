@@ -59,8 +59,9 @@ class Ods:
 
     def _style(self, name: str) -> Style:
         about = self._styles.get(name, {})
-        is_raised = about.get("text-position", "0").startswith(("super", *"123456789"))
-        font = Font(about.get("text-line-through-style", "none") != "none", is_raised)
+        position = about.get("text-position", "0")
+        script = 2 if position.startswith(("sub", "-")) else int(not position.startswith("0"))
+        font = Font(about.get("text-line-through-style", "none") != "none", script)
         return Style(self._formats.get(about.get("data-style-name", ""), ""), font)
 
     def _runs(self, element: Element, font: Font) -> Iterator[tuple[str, Font]]:

@@ -20,7 +20,7 @@ class Xls:
             file_contents=content, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
         )
         self.titles = book.sheet_names()
-        self._fonts = {at: Font(bool(font.struck_out), font.escapement == 1) for at, font in enumerate(book.font_list)}
+        self._fonts = {at: Font(bool(font.struck_out), font.escapement) for at, font in enumerate(book.font_list)}
         formats = {
             key: _UNSIGNED.get(known.format_str, known.format_str or "") for key, known in book.format_map.items()
         }

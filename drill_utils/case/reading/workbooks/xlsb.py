@@ -65,7 +65,7 @@ class Xlsb:
             if kind == _FORMAT:
                 formats[unpack_from("<H", record)[0]] = _text(record, 2)[0]
             elif kind == _FONT:
-                self._fonts.append(Font(bool(record[2] & 0x08), record[6] == 1))
+                self._fonts.append(Font(bool(record[2] & 0x08), record[6]))
             elif kind == _CELL_STYLES:
                 self._styles.clear()  # Those before it are named styles.
             elif kind == _STYLE:

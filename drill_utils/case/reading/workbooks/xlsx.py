@@ -11,6 +11,7 @@ from drill_utils.case.reading.workbooks.looks import BUILT_IN_FORMATS, NEVER_CAL
 from drill_utils.case.reading.workbooks.package import Package, attributes, local
 
 _ON = ("1", "true")
+_SCRIPTS = {"superscript": 1, "subscript": 2}
 
 
 @lru_cache(maxsize=1024)
@@ -25,7 +26,7 @@ def _position(reference: str) -> tuple[int, int]:
 
 def _font(element: Element | None) -> Font:
     parts = {local(part.tag): part.get("val", "1") for part in (() if element is None else element)}
-    return Font(parts.get("strike") in _ON, parts.get("vertAlign") == "superscript")
+    return Font(parts.get("strike") in _ON, _SCRIPTS.get(parts.get("vertAlign", ""), 0))
 
 
 def _runs(text: Element) -> list[tuple[str, Font]]:
