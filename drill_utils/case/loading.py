@@ -177,6 +177,8 @@ def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: Pla
     findings.raise_errors()
     assert plan is not None
 
+    if source.assumed and not plan.provenance and lists[0].title:  # All that such a case says of its source.
+        plan = plan.model_copy(update={"provenance": f"From the list titled “{lists[0].title.rstrip('.')}”."})
     if assumed := still_assumed(source.assumed, list(dotted(overrides))):
         words = "; ".join(_ASSUMPTIONS[key].format(plan=plan) for key in assumed)
         findings.notes.append(f"The case came with no plan, so it is assumed that {words}. Each key can be set.")

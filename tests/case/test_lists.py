@@ -43,6 +43,7 @@ def test_one_sheet_of_any_name_is_a_case_and_can_be_saved(name, tmp_path):
     again = saved_again(case, tmp_path / "saved")
     pd.testing.assert_frame_equal(again.projects, case.projects)
     assert again.plan == plan
+    assert "Synthetic prospects" in again.provenance
     for said in (notes(case), notes(again)):
         assert all(words in said for words in ("'Pg' as pos", "kind 'trap'", "risk = downside", "any number of wells"))
         assert "no budget" not in said

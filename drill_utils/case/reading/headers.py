@@ -8,6 +8,7 @@ from typing import Any
 
 from drill_utils.case.findings import Findings, fold, nearest
 from drill_utils.case.limits import MAX_COLUMNS
+from drill_utils.case.reading.cells import read_text
 from drill_utils.case.reading.labels import NOT_A_SUCCESS, Label, Labels, split_brackets
 from drill_utils.case.reading.layers import continues_header, stacks
 from drill_utils.case.reading.sheets import HEADER_SEARCH_ROWS, Sheet
@@ -43,6 +44,7 @@ class Header:
     """The index in `sheet.rows` at which the data begin."""
     headings: dict[str, Heading] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
+    title: str = ""
 
 
 def _main_row(sheet: Sheet, labels: Labels) -> int:
@@ -108,6 +110,10 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
         end += 1
     width = max(at + 1 for _, cells in sheet.rows[index:end] for at, cell in enumerate(cells) if cell is not None)
     header = Header(f"{sheet.place}, row {number}", main, width, end)
+
+    top = [cell for cell in sheet.rows[0][1] if cell is not None]
+    if index and len(top) == 1 and isinstance(top[0], str) and " " in top[0] and len(top[0]) < 2 * LONGEST:
+        header.title = read_text(top[0])
 
     aids = {column.name for column in columns if column.role == "aid"}
     for name, rivals in _candidates(sheet, columns, labels, header, index).items():

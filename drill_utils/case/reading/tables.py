@@ -67,6 +67,7 @@ class Table:
     """False where a required column is missing, so that checks across rows would mislead."""
     unused: list[str] = field(default_factory=list)
     header_place: str = ""
+    title: str = ""
 
     def header(self, column: str) -> str:
         return self.headings[column].text if column in self.headings else column
@@ -163,7 +164,8 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
     if not sheet.rows:
         return table
     header = find_header(sheet, columns, findings)
-    table.headings, table.unused, table.header_place = header.headings, header.unused, header.place
+    table.headings, table.unused = header.headings, header.unused
+    table.header_place, table.title = header.place, header.title
     table.complete = all(column.name in table.headings for column in columns if column.required)
     rows, table.mark = data_rows(sheet, header, columns, findings) if table.headings else ([], None)
     _set_aside_other_types(table, rows, columns)
