@@ -16,11 +16,11 @@ from drill_utils.portfolio.front import Front, Proof
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.steering import sweep
+from drill_utils.solvers.downside.steering import raise_emv, sweep
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
 from drill_utils.solvers.exact.conflict import Conflict, find_conflict
 from drill_utils.solvers.exact.queries import WORK_TO_DECIDE, any_portfolio
-from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, Evolution, evolve
+from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, Evolution, ends_of, evolve
 from drill_utils.solvers.genetic.settings import Settings, settings_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.warm_up import warm_up
@@ -29,8 +29,8 @@ METHODS = ("auto", "exact", "oe-nsga2", *BASELINES)
 AUTO_TIME_LIMIT = 10.0
 _SECONDS_TO_DECIDE = 120.0
 _SECONDS_TO_EXPLAIN = 20.0
-_WORK_ON_SIMULATED_PROOF = 60 * SLICE
-"""Unless more time is asked for, such a proof is given up by its work, not the clock, so that the front repeats."""
+_DOWNSIDE_WORK = 80 * SLICE
+_FEW_DRAWS = 2_000_000
 _GENETIC_WORK = 20_000
 """Generations times projects, so that on a long list the genetic search leaves time for the rest."""
 
@@ -64,9 +64,20 @@ def _unproved(archive: Archive, stopped_by: str = "") -> Proof:
     return Proof(False, np.zeros(len(archive), bool), stopped_by=stopped_by)
 
 
+def _work_on_proof(model: Model, method: str, clock: Clock) -> float:
+    """Unless more time is asked for, a downside proof is given up by its work, not the clock, so that the front repeats.
+
+    With many draws each step is dear and the proof far off, while the front found by then seldom changes.
+    """
+    if model.plan.risk != "downside" or method != "auto" or clock.limit > AUTO_TIME_LIMIT:
+        return math.inf
+    return _DOWNSIDE_WORK * min(1, _FEW_DRAWS / (len(model.emv) * model.scenarios.count))
+
+
 def _run_genetic(
     method: str, archive: Archive, settings: Settings, seed: int, clock: Clock, progress: bool
 ) -> Evolution:
+    ends = ends_of(archive, clock) if archive.problem.is_simulated and settings.seed_ends else None
     with tqdm(total=settings.generations, desc=method, unit="generation", disable=not progress) as bar:
         reference: list[np.ndarray] = []
 
@@ -79,7 +90,7 @@ def _run_genetic(
                 )
             bar.update(len(run.history) > 1)
 
-        run = evolve(method, archive.problem, settings, seed, clock, report)
+        run = evolve(method, archive.problem, settings, seed, clock, report, ends=ends)
     if not len(run.archive):
         raise NoPortfolioError(f"{method} found no feasible portfolio, though one exists. Use the method 'auto'.")
     return run
@@ -118,6 +129,8 @@ def search_front(
             next_showing = 2 * clock.elapsed + 0.5
 
     if method not in ("auto", "exact"):
+        if model.targets and parameters.seed_ends:
+            raise_emv(model, archive, archive.portfolios[-1], clock)
         run = _run_genetic(method, archive, parameters, plan.seed, clock, progress)
         return front(run.archive, _unproved(run.archive, run.stopped_by), run.history)
 
@@ -128,8 +141,7 @@ def search_front(
     start = parameters if method == "auto" else Settings(generations=0)
     run = evolve("oe-nsga2", archive.problem, start, plan.seed, clock, known=archive)
     archive.add(run.archive.portfolios)
-    polish_within(archive, SLICE, clock)
-    gives_up = model.needs_scenarios and method == "auto" and clock.limit <= AUTO_TIME_LIMIT
+    polish_within(archive, SLICE * (20 if model.needs_scenarios else 1), clock)
     with tqdm(
         total=1.0,
         bar_format="Proving {l_bar}{bar}| {elapsed}{postfix}",
@@ -144,7 +156,7 @@ def search_front(
             show()
 
         bar.miniters = 0
-        proof = prove(archive, clock, report, _WORK_ON_SIMULATED_PROOF if gives_up else np.inf)
+        proof = prove(archive, clock, report, _work_on_proof(model, method, clock))
     return front(archive, proof, run.history)
 
 

@@ -13,7 +13,7 @@ from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.downside.years import CUT, Years
 
 Row = tuple[np.ndarray, float, float]
-_MOST_FOR_COVARIANCES = 400
+_MOST_FOR_COVARIANCES = 4_000_000
 _KEPT: WeakKeyDictionary[Scenarios, dict[object, Any]] = WeakKeyDictionary()
 
 
@@ -32,9 +32,12 @@ def implied_rows(target: ChanceTarget) -> list[Row]:
 
 
 def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
-    chance, rows = needed / draws.shape[1], []
-    if needed <= 0 or len(draws) > _MOST_FOR_COVARIANCES:
+    if needed <= 0:
         return []
+    chance, best = needed / draws.shape[1], draws.max(axis=1).astype(float)
+    rows = [(best, amount - 1e-9 * np.abs(best).sum(), np.inf)]
+    if draws.size > _MOST_FOR_COVARIANCES:
+        return rows
     # A draw so large that it reaches the amount whatever the others lose is no better for being larger.
     least = draws.min(axis=1).clip(max=0).sum(dtype=float)
     capped = np.minimum(draws.astype(float), max(amount - least, 0))
