@@ -16,6 +16,7 @@ from drill_utils.portfolio.front import Front, Proof
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.downside.draws import years_for
 from drill_utils.solvers.downside.steering import raise_emv, sweep
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
 from drill_utils.solvers.exact.conflict import Conflict, find_conflict
@@ -105,10 +106,11 @@ def search_front(
     progress: bool = False,
     known: np.ndarray | None = None,
     show_early: Callable[[Front], None] | None = None,
+    model: Model | None = None,
 ) -> Front:
     """`known` portfolios start the search where still feasible; `show_early` gets fronts while it runs long."""
     plan = assessment.case.plan
-    model = Model.of(assessment)
+    model = model or Model.of(assessment)
     defaults: Mapping[str, Any] = AS_PUBLISHED if method in BASELINES else {}
     if method == "auto":
         defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}
@@ -183,6 +185,8 @@ def solve(
         case = case.case
     assessment = case if isinstance(case, Assessment) else assess(case, seed=seed)
     warm_up()
+    model = Model.of(assessment)
+    years_for(model)  # Drawing the scenarios is part of assessing, which the time limit does not cover.
     clock = Clock(AUTO_TIME_LIMIT if method == "auto" and time_limit is None else time_limit)
     with clock.catching_interrupts():
-        return search_front(assessment, method, clock, settings, progress=progress)
+        return search_front(assessment, method, clock, settings, progress=progress, model=model)

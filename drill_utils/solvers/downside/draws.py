@@ -13,7 +13,8 @@ from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.downside.years import CUT, Years
 
 Row = tuple[np.ndarray, float, float]
-_MOST_FOR_COVARIANCES = 4_000_000
+_MOST_FOR_COVARIANCES = 4_000_000_000
+_CELLS_AT_ONCE = 1_000_000
 _KEPT: WeakKeyDictionary[Scenarios, dict[object, Any]] = WeakKeyDictionary()
 
 
@@ -36,18 +37,21 @@ def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
         return []
     chance, best = needed / draws.shape[1], draws.max(axis=1).astype(float)
     rows = [(best, amount - 1e-9 * np.abs(best).sum(), np.inf)]
-    if draws.size > _MOST_FOR_COVARIANCES:
+    if len(draws) * draws.size > _MOST_FOR_COVARIANCES:
         return rows
     # A draw so large that it reaches the amount whatever the others lose is no better for being larger.
     least = draws.min(axis=1).clip(max=0).sum(dtype=float)
-    capped = np.minimum(draws.astype(float), max(amount - least, 0))
-    mean = capped.mean(axis=1)
+    mean, products = np.zeros(len(draws)), np.zeros((len(draws), len(draws)))
+    for years in np.array_split(draws, 1 + draws.size // _CELLS_AT_ONCE, axis=1):
+        capped = np.minimum(years.astype(float), max(amount - least, 0))
+        mean += capped.sum(axis=1) / draws.shape[1]
+        products += capped @ capped.T / draws.shape[1]
     noise = 1e-9 * (abs(amount) + np.abs(mean).sum())
     if least == 0:  # Markov's inequality.
         rows.append((mean, chance * amount - noise, np.inf))
     # Cantelli's: mean + k · deviation ≥ amount. The variance is at most linear, and its root lies under a tangent.
-    capped -= mean[:, None]
-    variance, k = (capped @ capped.T).clip(min=0).sum(axis=1) / draws.shape[1], math.sqrt(1 / chance - 1)
+    covariance = products - np.outer(mean, mean) + 1e-12 * np.abs(products)
+    variance, k = covariance.clip(min=0).sum(axis=1), math.sqrt(1 / chance - 1)
     share = np.clip(amount / (mean.clip(min=0).sum() or 1), 1 / len(mean), 1)
     deviation = math.sqrt(share * variance.sum()) or 1.0
     rows.append((mean + k * variance / (2 * deviation), amount - k * deviation / 2 * variance.any() - noise, np.inf))
