@@ -66,7 +66,7 @@ def _unproved(archive: Archive, stopped_by: str = "") -> Proof:
 
 
 def _work_on_proof(model: Model, method: str, clock: Clock) -> float:
-    """Unless more time is asked for, a downside proof is given up by its work, not the clock, so that the front repeats.
+    """Within the default time a downside proof is given up by its work, not the clock, so that the front repeats.
 
     With many draws each step is dear and the proof far off, while the front found by then seldom changes.
     """

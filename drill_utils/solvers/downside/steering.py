@@ -110,7 +110,7 @@ def _search_around(model: Model, archive: Archive, anchor: np.ndarray, edges: Se
     local, budget = Archive(problem), _step_work(model)
     local.add(archive.portfolios)
     Band(local, edges).advance(budget, clock)
-    polish_within(local, budget, clock)
+    polish_within(local, min(budget, 4 * _STEP_WORK), clock)
     archive.add(local.portfolios)
 
 
