@@ -87,9 +87,7 @@ def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFr
             # On a short front nearly every change costs some safety, and the price is still worth knowing.
             known = np.vstack([chosen, flipped])
             other, proved = most_emv(model.under([*model.bounds, reverse]), known=known, budget=budget)
-            row["obstacle"] = (
-                "" if other is None else "only with more risk" if row["proved"] else "none found at this risk"
-            )
+            row["obstacle"] = "only with more risk" if row["proved"] else "none found at this risk"
             row["proved"] = proved and (row["proved"] or other is None)
         if other is not None:
             row["emv_lost"] = model.total_emv(chosen) - model.total_emv(other)

@@ -105,7 +105,8 @@ class Scenarios:
                 "value": np.where(success, gain, self._assessment.payoffs.failure[project]),
                 "discoveries": success & self._drills[project],
             } | {reserve: success * size for reserve, size in reserves.items()}
-            if 2 * len(self._kept) * self.count < _MOST_KEPT:
+            # A search draws the whole list once, so to keep a part of it would gain nothing.
+            if 2 * (len(self._drills) if self._key else len(self._kept)) * self.count < _MOST_KEPT:
                 self._kept[project] = years
         return years
 
