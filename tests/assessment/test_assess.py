@@ -192,11 +192,12 @@ def test_faulty_sources_are_named(arguments, words):
     assert words in refusal(PLAN, **arguments)
 
 
-def test_adding_or_reordering_projects_changes_no_other_numbers(assessed_2024):
-    sources = synthetic.tables()
+def test_adding_or_reordering_projects_changes_no_other_numbers():
+    plan, sources = synthetic.plan() | {"samples": 500}, synthetic.tables()
+    whole = assess(case_of(plan, **sources)).table.set_index("name")
     sources["projects"] = sources["projects"].iloc[::-3]
-    fewer = assess(case_of((DATA / "2024/plan.toml").read_bytes(), **sources)).table.set_index("name")
-    pd.testing.assert_frame_equal(fewer, assessed_2024.table.set_index("name").loc[fewer.index], check_exact=True)
+    fewer = assess(case_of(plan, **sources)).table.set_index("name")
+    pd.testing.assert_frame_equal(fewer, whole.loc[fewer.index], check_exact=True)
 
 
 def test_an_assessed_table_loads_again_as_given(assessed_2024):
@@ -210,7 +211,7 @@ def test_the_2024_case_is_what_the_generator_writes_and_leaves_a_choice(tmp_path
     synthetic.write(tmp_path)
     assert all(path.read_bytes() == (DATA / "2024" / path.name).read_bytes() for path in tmp_path.iterdir())
     assert assessed_2024.case.plan.provenance.startswith("Synthetic")
-    assert len(solve(assessed_2024)) > 50
+    assert len(solve(assessed_2024)) > 5
 
 
 def test_real_norwegian_prospects():

@@ -29,7 +29,7 @@ from drill_utils.views.drawing import (
 from drill_utils.views.page import View, small_print, table
 from drill_utils.views.picker import pick_project
 from drill_utils.views.steps.reserves import draw_exceedance
-from drill_utils.words import amount
+from drill_utils.words import amount, listing
 
 _PRICE_COLOURS = (RED, BLUE, GREEN, PINK, SKY, ORANGE, GREY)
 _LEVELS = np.linspace(0.002, 0.998, 250)
@@ -134,7 +134,9 @@ def chance_and_value(assessment: Assessment) -> View:
         page.legend()
         named = [(row.pos, row.npv, short(row.name)) for row in projects.nlargest(15, "npv").itertuples()]
         label_points(axes, named, projects[["pos", "npv"]].to_numpy())
-    return View(page.picture)
+    drilled = listing(assessment.case.tables["drilled"]["project"])
+    has_results = len(assessment.case.tables["drilled"]) > 0
+    return View(page.picture, f"Already drilled, and so at 0% or 100%: {drilled}." if has_results else None)
 
 
 def priced_list(assessment: Assessment) -> View:

@@ -97,7 +97,7 @@ def gpos_tails(assessment: Assessment, project: str = "") -> View:
 
 def chances(assessment: Assessment) -> View:
     """Every project's GPoS, with its P90 to P10 range where it was derived."""
-    projects = assessment.table.assign(shown=assessment.table["gpos"].fillna(assessment.table["pos"]))
+    projects = assessment.table.assign(shown=assessment.table["gpos"].fillna(assessment.table["pos_before"]))
     projects = projects.sort_values("shown", ascending=False, kind="stable")
     with project_rows(assessment.case, "GPoS of each project", list(projects["name"])) as (page, parts):
         for axes, places in parts:
