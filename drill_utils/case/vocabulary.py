@@ -89,7 +89,7 @@ _INDUSTRY = {
     "kind": "prospect type",
     "region": "basin,盆地",
     "play": "play name,play type",
-    "npv": "npv10,success npv,success case npv,unrisked npv,npv on success,npv if successful,成功净现值,财务净现值",
+    "npv": "npv10,npv on success,npv if successful,成功净现值,财务净现值",
     "cost": "dry-hole cost,dry well cost,dhc,well cost,drilling cost,exploration cost,exploration well cost,"
     "干井成本,干井费用,钻井成本,钻井投资,钻井费用,钻探成本,钻探投资,勘探投资",
     "pos": "pg,gcos,cos,gcf,geological chance of success,geologic chance of success,geological chance,"
@@ -141,6 +141,8 @@ VOLUME_WORDS = (
     "volumes volume resources resource reserves recoverable prospective predicted unrisked gross net estimate "
     "success case eur 资源量 储量 可采 远景 预测 圈闭"
 )
+ADORNMENTS = "successcase success unrisked posttax aftertax estimated gross 税后 预计 所在 所属"
+"""Words that leave a header's meaning as it is."""
 INTEREST = re.compile(r"(our|net)?(wi|interest|workinginterest|equity|participatinginterest)|(工作)?权益(比例)?")
 USUAL, INDUSTRY = 1, 2
 

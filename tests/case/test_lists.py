@@ -55,6 +55,7 @@ def test_one_sheet_of_any_name_is_a_case_and_can_be_saved(name, tmp_path):
     [
         f"{START},Oil P90 (MMbbl),Oil P50 (MMbbl),Oil P10 (MMbbl)\n{ROW},10,30,80\n",
         f"{START},P90 MMbbl,P50 MMbbl,P10 MMbbl\n{ROW},10,30,80\n",
+        f"Prospect,P(g),Estimated cost,Success NPV10,Oil MMbbl P90,Oil (P50 MMbbl),Oil P10 in MMbbl\n{ROW},10,30,80\n",
         f"{START},Low oil [MMbbl],Best oil [MMbbl],High oil [MMbbl]\n{ROW},10,30,80\n",
         f"{START},Low (P10),Mid,High (P90),Fluid,Unit\n{ROW},10,30,80,Oil,MMbbl\n",
         f"{START},Type,1U (MMbbl / Bcf),2U (MMbbl / Bcf),3U (MMbbl / Bcf)\n{ROW},Oil,10,30,80\n",
@@ -135,6 +136,7 @@ def test_a_prospect_or_an_operator_may_be_called_total():
     ("text", "words"),
     [
         (f"{START},oil_p90,oil_p10\n{ROW},80,10\n", "column 'oil_p90': P90 80 is above P10 10"),
+        (f"Prospect,Odds,Cost,NPV\n{ROW}\n", "If one of these columns holds it, head it 'pos': Odds"),
         (f"{START},gas_p90,gas_p10\n{ROW},,10\n", "at least two"),
         (f"{START},gas_p90,gas_p10\n{ROW},0,10\n", "volumes of a success"),
         (f"{START},Fluid,P90,P10\n{ROW},Oil,1,2\nBirch,0.5,1,1,,1,2\n", "row 3, column 'P90': may be oil or gas"),

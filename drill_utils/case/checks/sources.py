@@ -59,6 +59,11 @@ def _fluids_of(project: Record, quantities: set[str]) -> list[str]:
     return [fluid for fluid in FLUIDS if has(fluid)]
 
 
+def _rename_hint(project: Record, column: str) -> str:
+    unused = [] if column in project.table.headings else project.table.unused
+    return f" If one of these columns holds it, head it '{column}': {listing(unused)}." if unused else ""
+
+
 def _check_value(project: Record, fluids: list[str], valued: list[str], findings: Findings) -> None:
     """Of a project with no NPV, estimate of one, or cash flows."""
     if set(fluids).intersection(valued):
@@ -67,7 +72,8 @@ def _check_value(project: Record, fluids: list[str], valued: list[str], findings
     other = f", or set {keys}" if fluids else f", or give it the volume that {keys} needs" if valued else ""
     findings.error(
         project.place("npv"),
-        f"{project['name']} has no value. Fill in npv, or add cash flows or an npv estimate{other}.",
+        f"{project['name']} has no value. Fill in npv, or add cash flows or an npv estimate{other}."
+        + _rename_hint(project, "npv"),
     )
 
 
@@ -92,7 +98,8 @@ def check_sources(
         if missing and project.is_empty("pos"):
             findings.error(
                 project.place("pos"),
-                f"{name} has no chance. Fill in pos, or add estimates of {listing(missing)}.",
+                f"{name} has no chance. Fill in pos, or add estimates of {listing(missing)}."
+                + _rename_hint(project, "pos"),
             )
         elif 0 < len(missing) < len(factors):
             findings.note(project.place("pos"), f"{name} keeps this chance; its estimates lack {listing(missing)}.")

@@ -16,6 +16,7 @@ from drill_utils.case.schema import Column
 from drill_utils.case.units.notation import LONGEST, plain
 from drill_utils.case.units.physical import physical_unit
 from drill_utils.case.vocabulary import INDUSTRY, INTEREST
+from drill_utils.words import listing
 
 _RARELY_MEANT = re.compile(r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)|distribution")
 """Columns so like others that people keep (oil_p95, required) that a near miss is only pointed out."""
@@ -134,5 +135,6 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
     misspelt = _point_out_near_misses(header, columns, findings)
     for column in columns:
         if column.required and column.name not in header.headings and column.name not in misspelt:
-            findings.error(header.place, f"column '{column.name}' is missing. Add it to the header.")
+            other = f", or rename one of: {listing(header.unused)}" if header.unused else ""
+            findings.error(header.place, f"column '{column.name}' is missing. Add it to the header{other}.")
     return header

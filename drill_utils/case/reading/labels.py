@@ -9,7 +9,7 @@ from drill_utils.case.schema import Column
 from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.notation import LONGEST, SUPERSCRIPTS, plain, without_qualifiers
 from drill_utils.case.units.physical import physical_unit
-from drill_utils.case.vocabulary import FLUID_WORDS, INDUSTRY, LEVELS, VOLUME_WORDS, ranked_spellings
+from drill_utils.case.vocabulary import ADORNMENTS, FLUID_WORDS, INDUSTRY, LEVELS, VOLUME_WORDS, ranked_spellings
 
 _BRACKETED = re.compile(r"[(\[【（［]([^()\[\]【】（）［］]*)[)\]】）］]")
 _FOOTNOTE = re.compile(rf"(?<!10)(?<![m{SUPERSCRIPTS}])(?<!ft)(?<!mi)[{SUPERSCRIPTS}]+|[①-⑳†‡]|\*+(?![\d*]|\s*10)")
@@ -25,7 +25,9 @@ _VOLUME_WORD = re.compile("|".join(sorted(_MEANINGS, key=len, reverse=True)))
 _LEVEL = "|".join(sorted(" ".join(LEVELS.values()).split(), key=len, reverse=True))
 _BESIDE_A_LEVEL = re.compile(f"({_LEVEL})?(?:case|estimate)?(.+?)({_LEVEL})?(?:case|estimate)?")
 _RANK_OF_LEVEL = {"mean": 100, "p50": 200}
-_DOUBTFUL = 300
+_ADORNED, _DOUBTFUL = 50, 300
+_ADORNMENTS = re.compile("^({0})+|({0})+$".format("|".join(ADORNMENTS.split())))
+_PERCENTILE = re.compile(r"(?<![A-Za-z\d])(P[159]0|[123]U)(?![A-Za-z\d])", re.IGNORECASE)
 
 
 class Label(NamedTuple):
@@ -80,7 +82,7 @@ class Labels:
     def __init__(self, known: dict[str, tuple[str, int]], columns: Sequence[Column] = ()) -> None:
         self.known = known
         self._columns = {column.name: column for column in columns}
-        self._initials = {word[:2] for word in (*known, *_MEANINGS)}
+        self._initials = {word[:2] for word in (*known, *_MEANINGS, *ADORNMENTS.split())}
         self._read: dict[str, Label | None] = {}
 
     @classmethod
@@ -90,13 +92,39 @@ class Labels:
     def __call__(self, cell: object) -> Label | None:
         text = "" if cell is None else str(cell)
         if text not in self._read:
-            self._read[text] = self._label(text) if len(text) <= 2 * LONGEST else None
+            self._read[text] = self._either_way(text) if len(text) <= 2 * LONGEST else None
         return self._read[text]
+
+    def _either_way(self, text: str) -> Label | None:
+        """A percentile may stand anywhere, as in Oil MMbbl P90."""
+        apart = _PERCENTILE.sub(r"(\1)", text)
+        return self._label(text) or (self._label(apart) if apart != text else None)
+
+    def _spelt(self, stem: str) -> tuple[str, int]:
+        """The name that a stem stands for: as it is, less a word such as Unrisked, or said twice (净现值NPV)."""
+        folded = fold(stem)
+        for rank, spelling in ((0, folded), (_ADORNED, _ADORNMENTS.sub("", folded) if self._columns else "")):
+            if known := self.known.get(_NPV_AT_A_RATE.sub("npv10", spelling)):
+                return known[0], known[1] + rank
+        halves = re.fullmatch(r"([^a-z]+)([a-z]+)|([a-z]+)([^a-z]+)", folded)
+        names = {self.known.get(half, ("", 0))[0] for half in halves.groups() if half} if halves else set()
+        return (names.pop(), _ADORNED) if len(names) == 1 else ("", 0)
+
+    def _without_echoes(self, name: str, rank: int, stem: str, remarks: list[str]) -> tuple[str, int, list[str]]:
+        """A bracket may repeat the name, as in Water saturation (Sw), or complete it: Recovery factor (oil)."""
+        kept = []
+        for remark in remarks:
+            word = fold(remark)
+            echo = self.known.get(word) or (self.known.get(word + fold(stem)) if word else None) or ("", 0)
+            if name.startswith("any_") and echo[0].endswith(name.removeprefix("any_")):
+                name, rank = echo
+            elif word.startswith("api") or not echo[0] or not name.endswith(echo[0].removeprefix("any_")):
+                kept.append(remark)
+        return name, rank, kept
 
     def _label(self, text: str) -> Label | None:
         outside, remarks = split_brackets(text)
-        start = fold(outside or text)[:2]
-        if start not in self._initials and start[:1] not in self._initials:
+        if not self._initials.intersection([fold(outside)[:1], fold(outside)[:2], fold(text)[:2]]):
             return None  # Most cells that are tried are data.
         if match := re.match(f"({_SYMBOLS.pattern})(.+)", outside):
             outside, remarks = match[2], [match[1], *remarks]
@@ -104,6 +132,7 @@ class Labels:
             tail = rest.strip(" \r\n\t/,，:：_-.#?？")
             rate = _RATE.match(tail)
             tail = tail[rate.end() :].strip(" ,") if rate else tail
+            tail = tail.removeprefix("in ")
             is_sure = not tail or is_unit(tail)
             if not is_sure and not re.match(r"\s*[/,，\r\n]", rest):
                 continue
@@ -128,11 +157,10 @@ class Labels:
         )
 
     def _named(self, stem: str, remarks: list[str]) -> Label | None:
+        name, rank, remarks = self._without_echoes(*self._spelt(stem), stem, remarks)
         worded = {remark: volume_words(remark) for remark in remarks}
         said = [word for words in worded.values() for word in words or ()]
         others = tuple(remark for remark in remarks if worded[remark] is None and _is_remark(remark))
-        folded = _NPV_AT_A_RATE.sub("npv10", fold(stem))
-        name, rank = self.known.get(folded, ("", 0))
         if "volume_p50" in self._columns and (words := volume_words(stem)) is not None and (said or not name):
             return self._volume([*words, *said], others)
         if not name and self._columns and (match := _BESIDE_A_LEVEL.fullmatch(fold(stem))):
