@@ -143,6 +143,7 @@ def test_a_prospect_or_an_operator_may_be_called_total():
         (f"{START}\nAlder,0.45,4000¹,210\n", "footnote mark"),
         (f"{START}\nAlder,0.45,10⁴,210\n", "footnote mark or a power"),
         (f"{START}\nAlder,0.45,40①,210\n", "footnote mark"),
+        ("name\tpos\tcost\tnpv\nAlder\t45%\t9 €\t1,250 €\n", "could be 1250 or 1.25"),
         ("name\tpos\tcost\tnpv\nAlder\t45%\t950\t21.000\n", "could be 21 or 21000"),
         (f"{START}\nAlder,0.45,950 €,21.000 €\n", "could be 21 or 21000"),
         ("name,pos,npv,Cost,\n,,,Drilling,Testing\nAlder,0.45,210,30,10\n", "both would be read as 'cost'"),

@@ -91,16 +91,16 @@ def _readings(text: str) -> dict[str, float]:
 def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
     """The decimal mark that a table's own numbers show; None where they cannot settle it."""
     shown: set[str] = set()
-    may_group_by_points = False
+    may_be_continental = False
     for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
         readings = _readings(text)
         if len(readings) == 1:
             shown.update(readings)
-        elif readings and "." in text:
-            may_group_by_points = True
+        elif readings and ("." in text or text.endswith("€")):
+            may_be_continental = True
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    return None if separator == ";" or (may_group_by_points and separator != ",") else "."
+    return None if separator == ";" or (may_be_continental and separator != ",") else "."
 
 
 def _refuse_unreadable(cell: Any, wanted: str) -> None:
