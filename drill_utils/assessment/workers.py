@@ -14,6 +14,7 @@ from tqdm import tqdm
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _QUIET_SECONDS = 2
+_LOG_SECONDS = 5
 _CHUNKS = 200
 _CAN_FORK = sys.platform == "linux"
 _INHERITED: list[Any] = []
@@ -50,4 +51,7 @@ def _results(work: Callable[[Item], Result], items: Sequence[Item], workers: int
 def each_project(work: Callable[[Item], Result], items: Sequence[Item], workers: int, progress: bool) -> list[Result]:
     """The results in order, with a progress bar once the work has proved long."""
     with _results(work, items, workers) as results:
-        return list(tqdm(results, "assess", len(items), unit="project", delay=_QUIET_SECONDS) if progress else results)
+        if not progress:
+            return list(results)
+        pause = 0.1 if sys.stderr.isatty() else _LOG_SECONDS
+        return list(tqdm(results, "assess", len(items), leave=False, mininterval=pause, delay=_QUIET_SECONDS))

@@ -175,4 +175,4 @@ def test_progress_shows_only_when_asked_for(monkeypatch, capsys):
     assess(case_of())
     assert capsys.readouterr().err == ""
     assess(case_of(), progress=True)
-    assert "3/3" in capsys.readouterr().err
+    assert "0/3" in capsys.readouterr().err
