@@ -212,9 +212,10 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     settings = plan() | {"risk": "downside", "play_correlation": 0.2, "min_mean_pos": 0.5}
     settings["economics"] |= {"oil_value": OIL_VALUE, "gas_value": GAS_VALUE}
     settings["budget"]["trap"] = 200000
+    settings["min_reserves"]["controlled_oil"] = 2500  # Within reach of calibrated volumes too.
     settings["min_projects"]["trap"]["A"] = 3
     settings |= {
-        "targets": {"predicted_oil": {"amount": 4000, "chance": 0.8}, "discoveries": {"amount": 9}},
+        "targets": {"predicted_oil": {"amount": 3000, "chance": 0.8}, "discoveries": {"amount": 9}},
         "prices": {
             name: {"chance": chance, "factor": factor}
             for name, chance, factor in (("low", 0.25, 0.7), ("base", 0.5, 1.0), ("high", 0.25, 1.3))

@@ -50,12 +50,12 @@ def _compared(decision: Decision) -> Replanning:
     except NoPortfolioError:
         before = None
     kept = is_drilled | np.isin(model.names, before.projects["name"]) if before else decision.chosen
-    shares = [
+    old, new = [
         dict(zip(rows["project"], rows["share"], strict=True))
         for rows in ((before or decision).projects, decision.projects)
     ]
     projects = assessment.table.assign(emv_before=earlier.table["emv"], result=assessment.plays.results)
-    table = pd.DataFrame(_rows(decision, projects, *shares, kept), columns=_COLUMNS)
+    table = pd.DataFrame(_rows(decision, projects, old, new, kept), columns=_COLUMNS)
     table = table.sort_values("change", key=lambda column: column.map(_CHANGES.index), kind="stable")
     broken = [bound.label for bound in model.bounds if not bound.is_met(kept)]
     return Replanning(before, kept, broken, table.reset_index(drop=True))

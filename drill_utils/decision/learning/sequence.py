@@ -190,7 +190,8 @@ class DrillingOrder:
 
         Two years are added at the end, all dry and all successes, so that a rare way of stopping is not missed.
         """
-        plays, count, skipped = self._assessment.plays, self._model.fresh.count, {}
+        plays, count = self._assessment.plays, self._model.fresh.count
+        skipped: dict[int, np.ndarray] = {}
         for order in self.plays.values():
             projects = self._model.links.project[order.options]
             extremes = [(plays.chances[p] == 1, plays.chances[p] > 0) for p in projects]

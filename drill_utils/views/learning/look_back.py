@@ -91,8 +91,9 @@ def volume_record(assessment: Assessment) -> View:
         return View(_NO_VOLUMES)
     spread = usual_spread(_calibrated(assessment, False).table)
     with drawing(assessment.case, "Volumes found against volumes forecast", columns=2, height=3.9) as page:
-        _draw_record(*page.axes, record, None if spread is None else np.exp(spread * special.ndtri(LEVELS)))
-        page.legend(page.axes[1])
+        scatter, curve = page.axes
+        _draw_record(scatter, curve, record, None if spread is None else np.exp(spread * special.ndtri(LEVELS)))
+        page.legend(curve)
     low, middle, high = record.ratios
     total = record.wells["found_volume"].sum() / record.wells["predicted_volume"].sum()
     return View(

@@ -19,7 +19,8 @@ _CERTAIN = 1e-12
 
 def run_of(policy: Policy, results: dict[int, bool], luck: bool) -> list[int]:
     """What is drilled after `results`, if every well that can go either way gives `luck`."""
-    states, later = after_results(policy.choices.states, results), {}
+    states = after_results(policy.choices.states, results)
+    later: dict[int, bool] = {}
     while (project := policy.next(results | later)) != STOP:
         chance = states.chances[project]
         later[project] = luck if _CERTAIN < chance < 1 - _CERTAIN else bool(chance > 0.5)
@@ -57,7 +58,8 @@ def tree_of(policy: Policy) -> Node:
     while len(ends := root.ends()) < _MOST_ENDS:
         if not (undecided := [end for end in ends if end.rest is None and len(end.results) < _MOST_LEVELS]):
             break
-        node, project = (node := max(undecided, key=lambda end: end.chance)), policy.next(node.results)
+        node = max(undecided, key=lambda end: end.chance)
+        project = policy.next(node.results)
         for success, chance in ((True, node.states.chances[project]), (False, 1 - node.states.chances[project])):
             if chance > _CERTAIN:
                 node.branches[success] = Node.after(policy, node.results | {project: success}, node.chance * chance)
