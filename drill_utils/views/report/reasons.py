@@ -63,16 +63,18 @@ def why_not(decision: Decision) -> View:
     rows = decision.why_not().sort_values(["forced", "emv_lost"], kind="stable")
     words = {"leaves": "Then leaves", "joins": "Then joins", "obstacle": "Obstacle", "rules": "Rules in the way"}
     headers = {"project": "Project", "forced": "Forced", "emv_lost": "EMV lost"}
-    headers |= {"cvar_lost": "Bad year worse by"} if "cvar_lost" in rows else {}
+    headers["cvar_lost"] = "Bad year worse by"
     headers |= {name: header for name, header in words.items() if (rows[name] != "").any()}
     headers |= {} if rows["proved"].all() else {"proved": "Proved"}
     count = len(decision.front.assessment.table)
     partial = f" Of {count:,} projects, these are the closest calls by EMV." if len(rows) < count else ""
+    is_riskier = (rows["obstacle"] != "") & rows["emv_lost"].notna()
+    riskier = " Where that needs more risk, it is the best at any risk, and a negative loss is a gain."
     return View(
-        table(rows, headers),
+        table(rows, headers, mixed=("emv_lost", "cvar_lost")),
         small_print(
-            f"Each row is the best portfolio that reverses one choice of {decision.title} with {_same_risk(decision)}. "
-            f"Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
+            f"Each row is the best portfolio that reverses one choice of {decision.title} with {_same_risk(decision)}."
+            f"{riskier if is_riskier.any() else ''} Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
         ),
     )
 
@@ -150,8 +152,10 @@ def stability(decision: Decision) -> View:
         f"as uncertain as if drawn from {ASSUMED_STRENGTH} wells (a Beta distribution), and "
         f"{counted(result.assumed_values, 'NPV')} within ±{ASSUMED_VALUE_RANGE:.0%} (triangular)."
     )
-    return View(
-        words,
-        _stability_picture(decision, shortfall, shaky) if beaten and len(shaky) else None,
-        small_print(assumed) if result.assumed_chances or result.assumed_values else None,
-    )
+    remarks = [
+        "Better means more EMV with no more "
+        + ("spread risk." if model.plan.risk == "spread" else "standard deviation of the money than as planned."),
+        assumed if result.assumed_chances or result.assumed_values else "",
+    ]
+    picture = _stability_picture(decision, shortfall, shaky) if beaten and len(shaky) else None
+    return View(words, picture, small_print(" ".join(remarks)))

@@ -34,6 +34,7 @@ _TITLES = {
     "cvar": "CVaR, worst tenth",
     "cvar_change": "CVaR change",
     "cvar_error": "CVaR error",
+    "cvar_lost": "CVaR lost",
     "optimal": "Proved optimal",
     "picks": "Picked as",
     "pos": "Chance",
