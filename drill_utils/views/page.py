@@ -16,6 +16,8 @@ from drill_utils.words import amount, simulated_chance
 
 # Keeps Jupyter from reading the dollar signs in a name as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
+_UNBROKEN = 18
+_WIDE_TABLE = 10
 _Subject = TypeVar("_Subject")
 
 
@@ -170,13 +172,17 @@ def table(
     styles = [f"padding:.2em .6em;text-align:{'right' if number else 'left'}" for number in is_number]
 
     def line(tag: str, cells: Iterable[str]) -> str:
-        joined = "".join(f'<{tag} style="{s}">{escape(c)}</{tag}>' for s, c in zip(styles, cells, strict=True))
+        joined = ""
+        for style, cell in zip(styles, cells, strict=True):
+            unbroken = ";white-space:nowrap" if tag == "td" and text_width(cell) <= _UNBROKEN else ""
+            joined += f'<{tag} style="{style}{unbroken}">{escape(cell)}</{tag}>'
         return f"<tr>{joined}</tr>"
 
     rows = list(zip(*columns, strict=True))
+    smaller = ";font-size:11px" if len(headers) > _WIDE_TABLE else ""
     html = (
         f'<div class="{_NO_MATHS} drill-table" style="max-height:40em;overflow:auto">'
-        '<table style="margin:.4em 0;border-collapse:collapse;table-layout:auto">'
+        f'<table style="margin:.4em 0;border-collapse:collapse;table-layout:auto{smaller}">'
         f"<thead>{line('th', headers.values())}</thead>"
         f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table></div>"
     )

@@ -12,7 +12,7 @@ from data import synthetic
 from drill_utils import Decision, assess, load_case, solve, views
 from drill_utils.views import fonts
 from drill_utils.views.report.deliverables import report
-from tests.support.cases import DATA, PROJECTS, case_of, shared
+from tests.support.cases import PROJECTS, case_of, shared
 
 OF_ASSESSMENT = (
     *("about", "experts", "disagreements", "elicit", "posteriors", "track_record", "correlations", "gpos_tails"),
@@ -119,7 +119,7 @@ def test_the_report_and_spreadsheet_tell_the_same_story(decision_2024, tmp_path,
 
 
 def test_names_do_not_overlap_with_200_projects(overlaps):
-    assessment = assess(case_of((DATA / "2024/plan.toml").read_bytes(), **synthetic.tables(140, 60)), seed=1)
+    assessment = assess(case_of(synthetic.plan() | {"samples": 500}, **synthetic.tables(140, 60)), seed=1)
     assert all(view(assessment).blocks[0].png for view in (views.candidates, views.chances, views.chance_and_value))
     assert overlaps == []
 
@@ -152,14 +152,16 @@ def test_a_picker_redraws_for_each_choice(assessed_2024):
     assert "SYN-A01" in repr(picker)
 
 
-def test_elicited_rows_give_the_gpos_that_the_widget_showed(assessed_2024, tmp_path):
-    widget = views.elicit(assessed_2024, "SYN-T01")
+def test_elicited_rows_give_the_gpos_that_the_widget_showed(tmp_path):
+    plan, tables = synthetic.plan() | {"min_projects": {}}, synthetic.tables(3, 1)
+    assessment = assess(case_of(plan, **tables))
+    widget = views.elicit(assessment, "SYN-T01")
     widget._sliders[2].value = 0.1
     assert "Not taken" in repr(widget)
     widget._sliders[0].value, widget._sliders[1].value = 0.0, 0.05
     widget._saver.path.value = str(tmp_path / "estimates.xlsx")
     widget._saver.button.click()
-    sources = synthetic.tables() | {"estimates": pd.read_excel(tmp_path / "estimates.xlsx", engine="openpyxl")}
-    gpos = assess(case_of((DATA / "2024/plan.toml").read_bytes(), **sources)).table["gpos"]
+    sources = tables | {"estimates": pd.read_excel(tmp_path / "estimates.xlsx", engine="openpyxl")}
+    gpos = assess(case_of(plan, **sources)).table["gpos"]
     assert f"mean {gpos[0]:.1%}" in repr(widget)
-    assert list(gpos != assessed_2024.table["gpos"]) == [True] + [False] * 57
+    assert list(gpos != assessment.table["gpos"]) == [True] + [False] * 3

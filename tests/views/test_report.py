@@ -57,6 +57,12 @@ def test_a_portfolio_that_the_analyst_picks_is_not_called_recommended(bets):
     assert "nearest the best" not in page
 
 
+def test_the_first_page_names_a_bound_that_costs_much():
+    projects = "name,kind,region,npv,cost,pos,wells\nSmall,trap,A,10,50,1,1\nLarge,trap,A,70,102,1,1\n"
+    front = solve(case_of({"wells": 1, "risk": "downside", "budget": {"total": 100}}, projects=projects))
+    assert "“total cost, 10⁴ CNY” from 100 to 105 would add 60" in repr(views.recommendation(Decision(front)))
+
+
 def test_a_heuristic_claims_no_proof():
     front = solve(case_of({"wells": 1, "risk": "downside"}, projects=BETS), "oe-nsga2", settings={"generations": 3})
     page = repr(views.recommendation(Decision(front)))

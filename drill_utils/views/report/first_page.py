@@ -23,10 +23,13 @@ from drill_utils.views.page import (
     tiles,
 )
 from drill_utils.views.report.plots import draw_trade_off, draw_years
+from drill_utils.views.report.reasons import best_step
 from drill_utils.views.report.trades import choice_table, trade_lines
 from drill_utils.words import amount, counted, listing, simulated_chance
 
 _MOST_NAMED = 50
+_WORTH_TELLING = 0.02
+"""The share of the EMV that a looser bound must add to earn a line."""
 
 
 def is_recommended(decision: Decision) -> bool:
@@ -156,7 +159,7 @@ def grounds(decision: Decision) -> list[str]:
 def _picture(decision: Decision) -> Block | None:
     panels = [draw_years, *[draw_trade_off] * (len(decision.front) > 1)]
     case = decision.front.assessment.case
-    with drawing(case, "The simulated years, and the other choices", columns=len(panels), height=2.55) as page:
+    with drawing(case, "The simulated years, and the other choices", columns=len(panels), height=2.4) as page:
         for draw, axes in zip(panels, page.axes, strict=True):
             draw(axes, decision)
     return page.picture
@@ -175,5 +178,6 @@ def first_page(decision: Decision) -> View:
         " ".join(trades),
         choice_table(decision),
         _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
+        best_step(decision, _WORTH_TELLING * abs(decision.projects["emv"].sum())),
         small_print(" ".join(grounds(decision))),
     )

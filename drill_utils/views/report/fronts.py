@@ -190,8 +190,8 @@ def tier_reserves(decision: Decision) -> View:
     if not floors:
         return View("These projects list no reserves.")
     rows = 1 if len(floors) <= 3 else 2
-    shape = {"rows": rows, "columns": math.ceil(len(floors) / rows), "height": 0.8 + 2.1 * rows, "sharey": True}
-    with drawing(front.assessment.case, "Reserves found, by tier", **shape) as page:
+    columns, height = math.ceil(len(floors) / rows), 0.8 + 2.1 * rows
+    with drawing(front.assessment.case, "Reserves found, by tier", rows, columns, height, sharey=True) as page:
         for axes, reserve in zip(page.axes, sorted(floors, key=lambda name: name.endswith("gas")), strict=False):
             axes.set_xlabel(measure_name(plan, reserve))
             for (tier, found), style in zip(runs.items(), ("-", "--", ":"), strict=False):
@@ -203,7 +203,7 @@ def tier_reserves(decision: Decision) -> View:
             percent(axes.yaxis)
         for axes in page.axes[len(floors) :]:
             axes.set_visible(False)
-        for axes in page.axes[:: len(page.axes) // rows]:
+        for axes in page.axes[::columns]:
             axes.set_ylabel("Chance of this much or less")
         page.legend()
     return View(page.picture)

@@ -74,28 +74,34 @@ def why_not(decision: Decision) -> View:
         table(rows, headers, mixed=("emv_lost", "cvar_lost")),
         small_print(
             f"Each row is the best portfolio that reverses one choice of {decision.title} with {_same_risk(decision)}."
-            f"{riskier if is_riskier.any() else ''} Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
+            f"{riskier if is_riskier.any() else ''} "
+            f"Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
         ),
     )
 
 
+def best_step(decision: Decision, least: float = 0) -> str:
+    """The change to the plan that adds most EMV, if that is more than `least`."""
+    rows = decision.worth_of_bounds()
+    for row in rows[rows["gain_at_same_risk"] > least].nlargest(1, "gain_at_same_risk").itertuples():
+        step = f"moving “{row.constraint}” from {amount(row.bound)} to {amount(row.loosened_to)}"
+        return (
+            f"The costliest bound: {f'dropping {row.constraint}' if np.isnan(row.bound) else step} would add "
+            f"{roughly(row.gain_at_same_risk)} to the mean, with {_same_risk(decision)}."
+        )
+    return ""
+
+
 def worth_of_bounds(decision: Decision) -> View:
     """Which bounds bind, and what one step on each is worth."""
-    rows, plan = decision.worth_of_bounds(), decision.front.model.plan
+    rows = decision.worth_of_bounds()
     if rows.empty:
         return View("The plan has no bound to loosen.")
     gains = rows[["gain_at_same_risk", "gain_at_top"]]
     matters = rows["binds"] | (gains != 0).any(axis=1)
     headers = {"constraint": "Bound or rule", "bound": "Now", "loosened_to": "Moved to", "slack": "Slack"}
-    headers |= {"gain_at_same_risk": "EMV gained at the same risk", "gain_at_top": "EMV gained at any risk"}
+    headers |= {"gain_at_same_risk": "EMV gained at the same risk", "gain_at_top": "Gained by the richest portfolio"}
     headers |= {} if rows["proved"].all() else {"proved": "Proved"}
-    lead = "No single step adds EMV without adding risk."
-    for row in rows[rows["gain_at_same_risk"] > 0].nlargest(1, "gain_at_same_risk").itertuples():
-        step = f"moving {row.key} from {amount(row.bound)} to {amount(row.loosened_to)}"
-        lead = (
-            f"The step worth most is {f'dropping the rule {row.constraint}' if np.isnan(row.bound) else step}: it adds "
-            f"{amount(row.gain_at_same_risk)} ({plan.currency}) with {_same_risk(decision)}."
-        )
     remarks = [
         "" if matters.all() else f"A step gains nothing on: {'; '.join(rows['constraint'][~matters])}.",
         "A rule is dropped, not moved." if rows["bound"][matters].isna().any() else "",
@@ -104,7 +110,7 @@ def worth_of_bounds(decision: Decision) -> View:
     ]
     shown = rows[matters].sort_values(list(gains), ascending=False, kind="stable")
     return View(
-        lead,
+        best_step(decision) or "No single step adds EMV without adding risk.",
         table(shown, headers, mixed=("bound", "slack", "loosened_to")) if len(shown) else None,
         small_print(" ".join(filter(None, remarks))) if any(remarks) else None,
     )

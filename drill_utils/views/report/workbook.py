@@ -1,6 +1,6 @@
 """portfolios.xlsx: the report's figures in full, for those who will work on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
     assessment, plan = decision.front.assessment, decision.front.model.plan
     fluids = [f for f in FLUIDS if any(assessment.table[name].any() for name in RESERVES if name.endswith(f))]
     units = ", ".join([f"Money in {plan.currency}", *(f"{fluid} in {plan.units.of(fluid)}" for fluid in fluids)])
-    items = {
+    items: dict[str, Sequence[str | None]] = {
         "Case": [assessment.case.name],
         "Standing": [assessment.case.provenance],
         "Recommendation": [first_page.headline(decision)],
