@@ -11,12 +11,19 @@ import pandas as pd
 from drill_utils.case import rules
 from drill_utils.case.checks.estimates import check_estimates, quantities_of, settle_basis, settle_quantities
 from drill_utils.case.checks.sources import check_quantiles, check_sources
-from drill_utils.case.checks.tables import check_cashflows, check_correlation, check_projects, fill_defaults
+from drill_utils.case.checks.tables import (
+    check_cashflows,
+    check_correlation,
+    check_history,
+    check_projects,
+    fill_defaults,
+)
 from drill_utils.case.findings import Findings
 from drill_utils.case.limits import MAX_PROJECTS
 from drill_utils.case.names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
 from drill_utils.case.plan import Plan, build_plan, flatten, overridden, split_key
 from drill_utils.case.plan_files import PlanSource
+from drill_utils.case.reading.headers import find_header
 from drill_utils.case.reading.sheets import too_many_projects
 from drill_utils.case.reading.sources import Sources
 from drill_utils.case.reading.tables import Record, Table, note_columns, read_table, to_frame
@@ -102,7 +109,12 @@ def _read_others(sources: Sources, factors: Sequence[str]) -> dict[str, Table]:
     for name in _OTHER_TABLES:
         readable = factors or name not in ("estimates", "history", "correlation")
         if readable and (sheet := sources.sheet(name, factors)):
-            tables[name] = read_table(sheet, table_columns(factors)[name] + aids(name), sources.findings)
+            columns = table_columns(factors)[name] + aids(name)
+            # Cases keep sheets of their own under this everyday name.
+            if name == "drilled" and sheet.rows and not find_header(sheet, columns, Findings()).headings:
+                sources.findings.note(sheet.place, "is not read. This year's results need 'project' and 'success'.")
+                continue
+            tables[name] = read_table(sheet, columns, sources.findings)
             note_columns(tables[name], sources.findings)
             if not sheet.rows:
                 sources.findings.note(sheet.place, "is empty.")
@@ -161,6 +173,8 @@ def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: Pla
     rules.check_rules(projects, rows["drilled"], names, findings)
     check_estimates(rows["estimates"], factors, findings)
     check_cashflows(rows["cashflows"], plan, findings)
+    if rows["history"]:
+        check_history(tables["history"], factors, findings)
     if rows["correlation"]:
         check_correlation(tables["correlation"], factors, findings)
     if factors and not sources.unreadable and all(table.complete for table in (*tables.values(), *lists)):

@@ -108,7 +108,7 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             Column("year", "whole"),
             Column("region"),
             Column("play"),
-            *(Column(factor, "flag", required=True, may_be_empty=True) for factor in factors),
+            *(Column(factor, "flag") for factor in factors),
             Column("predicted_pos", "chance"),
             Column("success", "flag"),
             Column("predicted_volume", "number", lowest=0),

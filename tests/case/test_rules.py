@@ -1,6 +1,6 @@
 import pytest
 
-from drill_utils import load_case
+from drill_utils import assess, load_case
 from drill_utils.case.plan import plan_toml
 from tests.support.cases import case_of, refusal, write_case
 
@@ -68,3 +68,16 @@ def test_named_keys_survive_saving_and_can_be_set_and_removed(tmp_path):
     changes = {"targets.predicted_oil.amount": None, "limits.Spend 1.5.max": 7, "limits.rig_days.min": 1}
     changed = load_case(write_case(tmp_path / "case", plan, projects=ROWS), changes).plan
     assert (changed.targets, changed.limits["Spend 1.5"].max, changed.limits["rig_days"].min) == ({}, 7, 1)
+
+
+def test_a_history_of_forecasts_needs_all_the_factors_or_none():
+    case = case_of(history="well,year,predicted_volume,found_volume,success\nx,2000,10,5,1\n")
+    assert len(assess(case).volume_record.wells) == 1
+    assert "update no factor" in "".join(case.notes)
+    assert "column 'seal' is missing" in refusal(history="well,source,reservoir,preservation,migration\nx,1,1,1,1\n")
+
+
+def test_another_table_called_drilled_is_pointed_out_and_not_refused():
+    case = case_of(drilled="rig,depth\nx,3000\n")
+    assert case.tables["drilled"].empty
+    assert "drilled.csv: is not read" in "".join(case.notes)

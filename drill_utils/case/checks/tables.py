@@ -69,6 +69,16 @@ def check_cashflows(rows: Sequence[Record], plan: Plan | None, findings: Finding
             )
 
 
+def check_history(table: Table, factors: Sequence[str], findings: Findings) -> None:
+    """A record of forecasts and results needs no verdicts on the factors. Some without the rest is a slip."""
+    missing = [factor for factor in factors if factor not in table.headings]
+    if len(missing) == len(factors):
+        findings.note(table.header_place, f"has no column for {listing(missing)}, so its wells update no factor.")
+        return
+    for factor in missing:
+        findings.error(table.header_place, f"column '{factor}' is missing. Add it to the header.")
+
+
 def check_correlation(table: Table, factors: Sequence[str], findings: Findings) -> None:
     """Check the matrix, and mirror it where only one triangle is filled."""
     refuse_repeats(table.records, ["factor"], "Keep one row for each factor.", findings)
