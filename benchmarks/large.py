@@ -15,8 +15,7 @@ from benchmarks.common import case_2023, require, row, shared, timed
 from data import synthetic
 from drill_utils import assess, load_case, solve
 from drill_utils.case.plan import flatten
-from drill_utils.case.saving import case_files
-from drill_utils.solvers.metrics import hypervolume_share
+from drill_utils.method.metrics import hypervolume_share
 from drill_utils.solvers.solve import AUTO_TIME_LIMIT
 
 GROWTH = 15
@@ -43,7 +42,7 @@ def _write_long_list(folder: Path) -> None:
     plan = flatten(tomllib.loads((folder / "raw/plan.toml").read_text(encoding="utf-8")))
     sums = ("wells", "budget", "min_reserves", "min_projects", "low_pos.max")
     case = load_case(folder / "raw", {key: value * GROWTH for key, value in plan.items() if key.startswith(sums)})
-    (folder / "plan.toml").write_bytes(case_files(case)["plan.toml"])
+    (folder / "plan.toml").write_bytes(case.saved_files["plan.toml"])
     assess(case, seed=0).table.to_csv(folder / "projects.csv", index=False)
 
 

@@ -21,6 +21,14 @@ class Store(NamedTuple):
     explored: np.ndarray
 
 
+class Finds(NamedTuple):
+    """What an excerpt has added: new portfolios with their points, and the points that it has explored."""
+
+    portfolios: np.ndarray
+    points: np.ndarray
+    explored: np.ndarray
+
+
 @inner
 def first_reaching(store: Store, emv: float, tolerance: float) -> int:
     """The first point whose EMV is at least this, or the size if there is none."""
@@ -128,3 +136,31 @@ class Archive:
     @property
     def portfolios(self) -> np.ndarray:
         return np.asarray(self._store.portfolios[self._store.slot[: len(self)]])
+
+    def merge(self, finds: Finds) -> None:
+        if len(finds.points):
+            self.add(finds.portfolios, np.column_stack([finds.points, np.zeros(len(finds.points))]))
+        store, (emv, risk) = self._store, finds.explored.T
+        places = np.asarray(np.searchsorted(store.emv[: len(self) - 1], emv))
+        store.explored[store.slot[places[(store.emv[places] == emv) & (store.risk[places] == risk)]]] = True
+
+
+class Excerpt(Archive):
+    """A copy for another thread. It has every point, but only those portfolios of one band that await exploring."""
+
+    def __init__(self, whole: Archive, problem: Problem, above: float, up_to: float) -> None:
+        super().__init__(problem)
+        source, size = whole._store, len(whole)
+        self._copied = whole.points
+        self._store = store = _empty_store(min(2 * size + 256, self.limit), len(problem.emv))
+        store.size[0], (store.emv[:size], store.risk[:size]) = size, self._copied.T
+        self._awaited = ~source.explored[source.slot[:size]] & (above < store.emv[:size]) & (store.emv[:size] <= up_to)
+        store.explored[:size] = ~self._awaited
+        store.portfolios[:size][self._awaited] = source.portfolios[source.slot[:size][self._awaited]]
+
+    def finds(self) -> Finds:
+        points, slots = self.points, self._store.slot[: len(self)]
+        origins = slots.clip(max=len(self._copied) - 1)
+        is_new = (points != self._copied[origins]).any(axis=1) | (slots != origins)
+        is_explored = self._store.explored[slots] & (is_new | self._awaited[origins])
+        return Finds(self._store.portfolios[slots[is_new]], points[is_new], points[is_explored])

@@ -12,6 +12,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
+from drill_utils.solvers.exact.proof import proof_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.solve import search_front
 from tests.support import plain
@@ -21,7 +22,7 @@ seeds = st.integers(0, 2**32)
 
 
 def archive_for(case):
-    return Archive(problem_of(Model.of(assess(case).table, case.plan)))
+    return Archive(problem_of(Model.of(assess(case))))
 
 
 def assert_same_front(points, expected, projects):
@@ -121,13 +122,13 @@ def test_negative_covariances_are_searched_rightly():
         assert_same_front(front.table[["emv", "risk"]], plain.enumerated_front(projects, plan), projects)
 
 
-@pytest.mark.parametrize("budget", [10**5, 10**6, 10**7, 10**8])
+@pytest.mark.parametrize("budget", [10**4, 10**5, 10**6, 10**7])
 def test_an_unfinished_proof_claims_only_what_is_true(front_2023, budget):
     archive = archive_for(front_2023.assessment.case)
     archive.add(front_2023.portfolios[10:80:3])
     band = bands.Band(archive)
     band.advance(budget, Clock())
-    proof, (emv, risk) = bands.proof_from(archive, band.open_nodes, "A test"), archive.points.T
+    proof, (emv, risk) = proof_from(archive, band.open_nodes, "A test"), archive.points.T
     assert not proof.complete
     assert set(emv[proof.optimal].round(4)) <= set(front_2023.table["emv"].round(4))
     for true_emv, true_risk in front_2023.points:
@@ -145,14 +146,13 @@ def test_a_time_limit_is_said_and_a_feasible_front_is_still_returned():
 
 
 def test_an_interruption_keeps_what_was_found(front_2023, monkeypatch):
-    cancelled, advance = threading.Event(), bands.Band.advance
+    cancelled, take_turn = threading.Event(), bands.Band.take_turn
 
     def interrupt_the_proof(band, budget, clock):
-        advance(band, budget, clock)
-        if budget == bands.SLICE // 16:
-            cancelled.set()
+        cancelled.set()
+        return take_turn(band, budget, clock)
 
-    monkeypatch.setattr(bands.Band, "advance", interrupt_the_proof)
+    monkeypatch.setattr(bands.Band, "take_turn", interrupt_the_proof)
     front = search_front(front_2023.assessment, "exact", Clock(None, cancelled))
     assert not front.proved
     assert len(front) > 20

@@ -1,19 +1,24 @@
-"""Driving the branch and bound: bands of EMV, budgets of work, and the handover to HiGHS.
+"""Driving the branch and bound: bands of EMV, budgets of work, cores, and the handover to HiGHS.
 
 Budgets are counted in arithmetic steps, not seconds, so that a search repeats exactly on any machine.
 """
 
 import itertools
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from drill_utils import cores
 from drill_utils.portfolio.front import Proof
-from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.archive import Archive, Excerpt, Finds
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import branching
-from drill_utils.solvers.exact.branching import EMV_ABOVE, EMV_UP_TO, HEIGHT, SLOPE
-from drill_utils.solvers.exact.simplex import new_simplex
+from drill_utils.solvers.exact.linear.relaxation import Relaxation
+from drill_utils.solvers.exact.proof import proof_from
+from drill_utils.solvers.exact.tree import EMV_ABOVE, EMV_UP_TO, FACTS, Tree
 from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.problem import Problem, with_own_scratch
 
@@ -23,6 +28,10 @@ HANDOVER = 400 * SLICE
 """The work on one band after which HiGHS has its first turn, of `_HIGHS_NODES`. Both then keep doubling."""
 _HIGHS_NODES = 4000
 _BANDS = 24
+_FEWEST_TURNS = 8
+_POLISHING = 0.5
+"""The most work that a turn gives to local search, as a share of that for the branch and bound."""
+_RELAXATIONS: WeakKeyDictionary[Archive, Relaxation] = WeakKeyDictionary()
 
 
 def emv_range(problem: Problem) -> tuple[float, float]:
@@ -42,28 +51,26 @@ class Band:
         risk_cap: float = np.inf,
     ) -> None:
         problem, self._archive, self.work = archive.problem, archive, 0
-        self._problem = with_own_scratch(problem)
+        self._problem, self.edges = with_own_scratch(problem), tuple(edges or emv_range(problem))
         self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
-        self._tree = branching.Tree(
+        self._tree = Tree(
             np.array([0 if problem.is_impossible else 1], np.int64),
             np.empty((capacity, size), np.int8),
-            np.empty((capacity, 7)),
+            np.empty((capacity, FACTS)),
             highest_only,
             float(risk_cap + problem.risk_tolerance),
         )
-        self._tree.fixed[0] = problem.fixed
-        self._tree.facts[0] = (
-            *(edges or emv_range(problem)),
-            problem.value.min(),
-            problem.value.max(),
-            -np.inf if problem.is_downside else 0,
-            0,
-            0,
+        self._tree.fixed[0], floor = problem.fixed, -np.inf if problem.is_downside else 0
+        self._tree.facts[0] = (*self.edges, problem.value.min(), problem.value.max(), floor, 0, 0)
+        if archive not in _RELAXATIONS:
+            _RELAXATIONS[archive] = Relaxation(problem)
+        relaxation = _RELAXATIONS[archive]
+        self._lp = relaxation.new_simplex()
+        self._scratch = branching.Scratch(
+            relaxation.own_variance, relaxation.new_plays(), np.zeros(size, bool), np.zeros(size), np.zeros(rows)
         )
-        self._lp = new_simplex(size, rows)
-        self._scratch = branching.Scratch(np.zeros(size, bool), np.zeros(size), np.zeros(rows))
 
     @property
     def open_nodes(self) -> np.ndarray:
@@ -74,16 +81,41 @@ class Band:
         return bool(self._tree.size[0] == 0)
 
     def advance(self, budget: int, clock: Clock) -> None:
-        archive, end = self._archive, self.work + budget
+        self._search(self._archive, budget, clock)
+
+    def take_turn(self, budget: int, clock: Clock) -> Finds:
+        """Work on a copy of the archive, so that what one band does cannot depend on how far another has come."""
+        own = Excerpt(self._archive, self._problem, *self.edges)
+        self._search(own, budget, clock)
+        polish_within(own, int(budget * _POLISHING), clock)
+        return own.finds()
+
+    def _search(self, archive: Archive, budget: int, clock: Clock) -> None:
+        end = self.work + budget
         while self.work < end and not (self.is_closed or clock.stopped_by or archive.is_full):
             step = min(SLICE, end - self.work)
             self.work += branching.search(self._problem, archive.store(16), self._tree, self._lp, self._scratch, step)
 
-    def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
-        """Neither search is always the faster, so on a band that stays open they take turns."""
-        if self.work >= self.handover_at and not (clock.stopped_by or self._problem.is_simulated):
+    def halved(self) -> "Band":
+        """Give every second open node to a new band, for another core to work on."""
+        other, tree, size = Band(self._archive, self.edges), self._tree, len(self.open_nodes)
+        for mine, theirs in ((tree.fixed, other._tree.fixed), (tree.facts, other._tree.facts)):
+            theirs[: size // 2], mine[: size - size // 2] = mine[1:size:2], mine[:size:2].copy()
+        other._tree.size[0], tree.size[0] = size // 2, size - size // 2
+        return other
+
+    def hand_over_if_due(self, clock: Clock) -> None:
+        """Neither search is always the faster, so on a band that stays open they take turns.
+
+        HiGHS knows nothing of simulated years, and with a variable for each covariance it is far the slower.
+        """
+        is_apt = not (self._problem.is_simulated or len(self._problem.covariance))
+        if is_apt and self.work >= self.handover_at and not clock.stopped_by:
             self.hand_over(clock, self._highs_nodes)
             self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
+
+    def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
+        self.hand_over_if_due(clock)
         self.advance(budget, clock)
 
     def hand_over(self, clock: Clock, effort: int) -> None:
@@ -128,43 +160,37 @@ def polish_within(archive: Archive, budget: int, clock: Clock) -> None:
         budget = budget - work if work else 0
 
 
-def proof_from(archive: Archive, nodes: np.ndarray, stopped_by: str) -> Proof:
-    """What the open nodes leave possible."""
-    emv, risk = archive.points.T
-    ends = emv + archive.problem.emv_tolerance
-    starts = np.r_[-np.inf, ends]
-    least_square = np.full(len(starts), np.inf)
-    for node in nodes[nodes[:, EMV_ABOVE] < nodes[:, EMV_UP_TO]]:
-        corners = slice(np.searchsorted(ends, node[EMV_ABOVE], "right"), np.searchsorted(ends, node[EMV_UP_TO]) + 1)
-        line = node[HEIGHT] + node[SLOPE] * np.maximum(starts[corners], node[EMV_ABOVE])
-        least_square[corners] = np.minimum(least_square[corners], line)
-    gaps = risk - (least_square if archive.problem.is_downside else np.sqrt(least_square.clip(min=0)))[:-1]
-    is_open = np.r_[gaps > archive.problem.risk_tolerance, least_square[-1] < np.inf]
-    return Proof(
-        complete=not is_open.any(),
-        optimal=~(is_open[:-1] | is_open[1:]),
-        risk_gap=float(gaps.max(initial=0)),
-        emv_gap=float(nodes[:, EMV_UP_TO].max() - emv[-1]) if is_open[-1] else 0.0,
-        stopped_by=stopped_by if is_open.any() else "",
-    )
+def _spread_out(bands: list[Band]) -> None:
+    """Halve the bands with the most open nodes until there are enough to keep the cores equally busy."""
+    while 0 < len(bands) < _FEWEST_TURNS:
+        largest = max(bands, key=lambda band: len(band.open_nodes))
+        if len(largest.open_nodes) < 2:
+            break
+        bands.append(largest.halved())
 
 
 def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work: float = np.inf) -> Proof:
     """Complete a front of at least one point. The bands take turns, so all improve if time runs out.
 
+    The turns of one round run side by side on all cores. Their finds are pooled at its end, in a fixed order.
     `report` is told the share of the bands that is closed. It gives up after the round in which `work` is spent.
     """
     lowest, highest = emv_range(archive.problem)
     first, last = archive.points[[0, -1], 0]
     inner = np.linspace(first, last, _BANDS + 1)[1:] + archive.problem.emv_tolerance
-    bands = [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])][::-1]
-    budget, unclosed = SLICE // 16, bands
-    while unclosed and not clock.stopped_by and not archive.is_full and sum(band.work for band in bands) < work:
-        for band in unclosed:
-            band.advance_or_hand_over(budget, clock)
-            report(sum(each.is_closed for each in bands) / len(bands))
-        unclosed = [band for band in unclosed if not band.is_closed]
-        polish_within(archive, budget * len(unclosed) // 2, clock)
-        budget = min(2 * budget, 8 * SLICE)
+    bands = [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])]
+    budget, count = SLICE // 16, len(bands)
+    with ThreadPoolExecutor(cores.jobs()) as pool:
+        while bands and work > 0 and not (clock.stopped_by or archive.is_full):
+            work += sum(band.work for band in bands)
+            for finds in list(pool.map(partial(Band.take_turn, budget=budget, clock=clock), bands)):
+                archive.merge(finds)
+            work -= sum(band.work for band in bands)
+            for band in bands:
+                band.hand_over_if_due(clock)
+            bands = [band for band in bands if not band.is_closed]
+            report(1 - len({band.edges for band in bands}) / count)
+            _spread_out(bands)
+            budget = min(2 * budget, SLICE // 4)
     stopped_by = f"The limit of {archive.limit:,} portfolios" if archive.is_full else clock.stopped_by
-    return proof_from(archive, np.concatenate([band.open_nodes for band in bands]), stopped_by)
+    return proof_from(archive, np.concatenate([np.empty((0, FACTS)), *(band.open_nodes for band in bands)]), stopped_by)

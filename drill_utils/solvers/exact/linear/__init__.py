@@ -1,0 +1,1 @@
+"""Private: the linear programme that bounds a node of the branch and bound."""
