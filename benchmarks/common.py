@@ -15,9 +15,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from pymoo.optimize import minimize
-
 from drill_utils import Case, assess, load_case
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.baselines import rivals
@@ -84,13 +81,8 @@ def timed(action: Callable[[int], Any], repeats: int = 1) -> tuple[float, Any]:
 
 def pymoo_seconds(case: Case) -> float:
     """pymoo's own loop at 100 × 500, with our compiled evaluation and none of our bookkeeping."""
-    adapter = rivals._Adapter(problem_for(case))
-
-    def run(seed: int) -> None:
-        first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
-        minimize(adapter, rivals._algorithm("nsga2", first), ("n_gen", 500), seed=seed)
-
-    return timed(run, 3)[0]
+    problem = problem_for(case)
+    return timed(lambda seed: rivals.plain_nsga2(problem, seed), 3)[0]
 
 
 def row(*cells: object, is_header: bool = False) -> None:
