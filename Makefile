@@ -14,7 +14,7 @@ test: $(READY)
 	$(BIN)/pytest -n 2 -m "not install"
 
 test-install: $(READY)
-	$(BIN)/pytest -n 2 -m install tests/test_install.py
+	$(BIN)/pytest -m install tests/test_install.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -45,6 +45,10 @@ def _cores(text: str) -> int:
     return int(text)
 
 
+def _portfolio(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _opened(options: argparse.Namespace) -> Assessment:
     return commands.opened(options.case, _pairs(options.set), options.seed, options.out, _say)
 
@@ -63,12 +67,15 @@ def _assess(options: argparse.Namespace) -> int:
 
 
 def _solve(options: argparse.Namespace) -> int:
-    assessment, settings = _opened(options), _pairs(options.search)
-    from drill_utils.solvers.solve import solve
-
-    front = solve(assessment, options.method, time_limit=options.time_limit, settings=settings, progress=True)
-    _say(front.status)
+    settings = _pairs(options.search)
+    front = commands.solved(_opened(options), options.method, options.time_limit, settings, _say)
+    _say(commands.recommendation(front))
     return _deliver(front.table, options.out)
+
+
+def _sequence(options: argparse.Namespace) -> int:
+    front = commands.solved(_opened(options), "auto", options.time_limit, {}, _say)
+    return _deliver(commands.drilling_order(front, options.portfolio, _say), options.out)
 
 
 def _check(options: argparse.Namespace) -> int:
@@ -90,11 +97,12 @@ def _complain(error: BaseException) -> int:
     return _BAD_INPUT if isinstance(error, InputError) else _FAILED
 
 
-def _run(options: argparse.Namespace) -> int:
+def _run(options: argparse.Namespace, settled: dict[str, Any] | None = None) -> int:
     from drill_utils.batch.record import Request
     from drill_utils.batch.run import run_cases
 
-    given = Request(Path(), _pairs(options.set), _pairs(options.parameter), tuple(options.only))
+    parameters = _pairs(options.parameter) | (settled or {})
+    given = Request(Path(), _pairs(options.set), parameters, tuple(options.only))
     notebooks = options.notebooks or bundled.bundled_root() / "notebooks"
     lines, statuses = ["Summary"], []
     for outcome in run_cases(options.cases, given, notebooks, options.out, _say):
@@ -115,9 +123,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _report(options: argparse.Namespace) -> int:
     given = {"portfolio": options.portfolio, "time_limit": options.time_limit}
-    options.parameter = [f"{name}={value}" for name, value in given.items() if value is not None]
-    options.only, options.notebooks = [bundled.REPORT_NOTEBOOK], None
-    return _run(options)
+    options.only, options.notebooks, options.parameter = [bundled.REPORT_NOTEBOOK], None, []
+    return _run(options, {name: value for name, value in given.items() if value is not None})
 
 
 def _init(options: argparse.Namespace) -> int:
@@ -126,8 +133,9 @@ def _init(options: argparse.Namespace) -> int:
         f"Wrote {counted(len(written), 'file')} into {options.folder}."
         + (f" Left {len(kept)} that were there as they are." if kept else "")
     )
+    print(f'Try a plain list:    drill report "{options.folder / bundled.LIST_AS_WORKBOOK}" --set budget.total=300')
+    print(f'Run a whole case:    drill run "{options.folder / bundled.EXAMPLES[-1]}"')
     print(f'Open the notebooks:  drill lab "{options.folder}"')
-    print(f'Run an example:      drill run "{options.folder / bundled.EXAMPLES[0]}"')
     print(f"Start a new year:    fill in a copy of {options.folder / bundled.TEMPLATE}")
     return 0
 
@@ -157,23 +165,24 @@ def _parser() -> argparse.ArgumentParser:
     report = command("report", _report, "write the report, spreadsheet and front, and no more")
     run = command("run", _run, "write those, and execute all the notebooks")
     solve = command("solve", _solve, "write the front as CSV")
+    sequence = command("sequence", _sequence, "write, for each play, the well to drill first and the worth of waiting")
     priced = command("assess", _assess, "write the projects table, with every value filled in, as CSV")
     check = command("check", _check, "list every problem in the input, and say whether a portfolio exists")
     for own in (report, run):
         own.add_argument("cases", nargs="+", type=_path, metavar="CASE", help=f"{_CASE}; or a run.json to repeat")
         own.add_argument("--out", type=_path, default=Path("runs"), metavar="DIR", help="default: runs")
-    for own in (solve, priced, check):
+    for own in (solve, sequence, priced, check):
         own.add_argument("case", type=_path, metavar="CASE", help=_CASE)
-    for own in (report, run, solve, priced, check):
+    for own in (report, run, solve, sequence, priced, check):
         repeated(own, "--set", "KEY=VALUE", "set a plan key, such as budget.total=300 or wells=18")
         own.add_argument("--jobs", type=_cores, metavar="N", help="the cores to use; default: all")
-    for own in (solve, priced):
+    for own in (solve, sequence, priced):
         own.add_argument("--seed", type=int, metavar="N", help="in place of the plan's")
         own.add_argument("--out", type=_path, metavar="FILE", help="a .csv or .xlsx, in place of standard output")
-    for own in (report,):
+    for own in (report, sequence):
         summary = "its number on the front, or projects joined by semicolons; default: the recommended one"
-        own.add_argument("--portfolio", metavar="N", help=summary)
-    for own in (report, solve):
+        own.add_argument("--portfolio", type=_portfolio, metavar="N", help=summary)
+    for own in (report, solve, sequence):
         summary = "seconds for the search; default: 10" + (" for auto, otherwise none" if own is solve else "")
         own.add_argument("--time-limit", type=float, metavar="S", help=summary)
     run.add_argument("--notebooks", type=_path, metavar="DIR", help="your own copies, in place of the package's")

@@ -9,42 +9,34 @@ import pandas as pd
 import pytest
 
 from tests.support.cases import ROOT
-from tests.support.commands import errors_in
+from tests.support.commands import QUICK_STUDY, errors_in, listing
 
 pytestmark = pytest.mark.install
 
 
-def run(*command, **options):
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH" and "NUMBA" not in name}
+    environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
 
+    def run(*command):
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=tmp_path, env=environment)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_init_and_run_from_an_installed_copy(tmp_path, source):
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
-        package, only = next(tmp_path.glob("*.whl")), []
-    else:
-        package, only = f"git+{ROOT.as_uri()}", ["--only", "9", "--only", "10"]
-    run(sys.executable, "-m", "venv", tmp_path / "env")
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+    run(sys.executable, "-m", "venv", "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(
-        scripts / "python",
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--no-compile",
-        "--constraint",
-        ROOT / "constraints.txt",
-        package,
-    )
+    install = (scripts / "python", "-m", "pip", "install", "--quiet", "--no-compile")
+    run(*install, "--constraint", ROOT / "constraints.txt", next(tmp_path.glob("*.whl")))
 
-    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
-    run(scripts / "drill", "init", "work", **options)
-    assert "front.csv" in run(scripts / "drill", "run", "work/data/2023", *only, **options)
+    run(scripts / "drill", "init", "work")
+    assert listing(tmp_path / "work/data") == ["2023", "2024", "prospects.csv", "prospects.xlsx", "template.xlsx"]
+    assert "front.csv" in run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
     assert len(pd.read_csv(tmp_path / "runs/2023/front.csv")) == 95
-    assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [[]] * (2 if only else 5)
-    assert (tmp_path / "work/data/2024/estimates.csv").exists()
+    assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [[]] * 5
+
+    run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    run(scripts / "drill", "init", "from git")
+    assert listing(tmp_path / "from git/notebooks") == listing(tmp_path / "work/notebooks")
+    assert "A portfolio exists" in run(scripts / "drill", "check", "from git/data/2024")
     shutil.rmtree(tmp_path / "env")

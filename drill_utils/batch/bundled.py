@@ -1,5 +1,7 @@
 """The notebooks and example cases that come with the package."""
 
+import csv
+import io
 import os
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from drill_utils.files import write_whole
 
 _PACKAGE = Path(__file__).parent.parent
 EXAMPLES = ("data/2023", "data/2024")
+LIST, LIST_AS_WORKBOOK = "data/prospects.csv", "data/prospects.xlsx"
 TEMPLATE = "data/template.xlsx"
 REPORT_NOTEBOOK = "10"
 
@@ -21,6 +24,26 @@ def _is_checkout() -> bool:
 
 def bundled_root() -> Path:
     return _PACKAGE.parent if _is_checkout() else _PACKAGE / "_bundled"
+
+
+def _as_workbook(content: bytes) -> bytes:
+    """The list as an analyst would have typed it: a title, a header, numbers and percentages."""
+    from openpyxl.styles import Font
+
+    from drill_utils.views.spreadsheets import new_workbook, workbook_bytes
+
+    sheet = (workbook := new_workbook()).create_sheet("Inventory")
+    for row, texts in enumerate(csv.reader(io.StringIO(content.decode("utf-8-sig"))), 1):
+        for column, text in enumerate(texts, 1):
+            cell = sheet.cell(row, column, text or None)
+            if row <= 2:
+                cell.font = Font(bold=True)
+                sheet.column_dimensions[cell.column_letter].width = max(len(text) + 3, 14)
+            elif text.endswith("%"):
+                cell.value, cell.number_format = float(text[:-1]) / 100, "0%"
+            elif text[:1].isdigit():
+                cell.value = float(text)
+    return workbook_bytes(workbook)
 
 
 def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
@@ -34,7 +57,8 @@ def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
         *root.glob("notebooks/*.ipynb"),
         *(path for case in EXAMPLES for path in (root / case).iterdir() if path.is_file()),
     ]
-    files = {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(sources)} | {TEMPLATE: template()}
+    files = {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted([*sources, root / LIST])}
+    files |= {LIST_AS_WORKBOOK: _as_workbook(files[LIST]), TEMPLATE: template()}
     kept = [name for name in files if (target / name).exists()]
     written = [name for name in files if name not in kept]
     for name in written:

@@ -22,10 +22,12 @@ from drill_utils.assessment.assess import Assessment
 from drill_utils.batch.bundled import bundled_root
 from drill_utils.batch.kernels import kernel_environment, kernel_manager
 from drill_utils.case.findings import suggestion
+from drill_utils.decision.learning.skipping import why_no_look_back, why_no_order
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
 
 _ASSESSING = ("01_expert_elicitation", "02_posterior_fitting", "03_correlated_gpos", "04_reserves", "05_economics")
+_LEARNING = {"11_drilling_order": why_no_order, "12_look_back": why_no_look_back}
 _SET_BY_THE_RUN = ("case", "overrides", "output")
 _LONGEST_FIRST = ("10", "08", "07", "11", "09", "12")
 
@@ -88,7 +90,7 @@ def reason_to_skip(notebook: Notebook, assessment: Assessment) -> str:
     has_derived = (assessment.table.filter(like="_source") == "derived").to_numpy().any()
     if notebook.path.stem in _ASSESSING and not has_derived:
         return "every chance, value and reserve is given, so there is nothing to derive"
-    return ""
+    return _LEARNING[notebook.path.stem](assessment) if notebook.path.stem in _LEARNING else ""
 
 
 class Execution:

@@ -12,7 +12,7 @@ from typing import Any
 
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.reading.sheets import read_bytes
-from drill_utils.case.saving import INPUTS, case_files
+from drill_utils.case.saving import INPUTS
 from drill_utils.errors import InputError
 
 Record = dict[str, Any]
@@ -56,7 +56,7 @@ def record_of(case: Case, request: Request) -> Record:
         "case": case.name,
         "source": str(case.path),
         "inputs": _hashes(case.files),
-        "saved_inputs": _hashes(case_files(case)),
+        "saved_inputs": _hashes(case.saved_files),
         "overrides": request.overrides,
         "plan": case.plan.model_dump(mode="json", exclude_none=True),
         "seed": case.plan.seed,

@@ -123,7 +123,6 @@ def _prepare(
     outcome: Outcome, request: Request, notebooks: list[Notebook], out: Path, taken: set[Path], say: Say
 ) -> _Run:
     """Everything that can be refused is, before any notebook starts. This also compiles, once for all kernels."""
-    check_parameters(notebooks, request.parameters)
     case = load_case(request.source, request.overrides)
     record = record_of(case, request) | {"notebooks": {notebook.path.name: "not run" for notebook in notebooks}}
     destination = Destination(out, case, record, say)
@@ -192,6 +191,8 @@ def run_cases(
         indent = f"  {outcome.source}: " if len(sources) > 1 else "  "
         try:
             request = _request_for(outcome.source, options)
+            # A record's parameters may be for notebooks that --only leaves out.
+            check_parameters(notebooks(request.only), (options if options.only else request).parameters)
             tell = partial(lambda indent, text: say(indent + text), indent)
             runs.append(_prepare(outcome, request, notebooks(request.only), out, {run.folder for run in runs}, tell))
         except (Exception, KeyboardInterrupt) as error:  # Whatever is wrong with one case, the others go on.

@@ -8,8 +8,6 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.findings import fold
-from drill_utils.case.plan import plan_toml
-from drill_utils.case.reading.sources import WORKBOOK_IN_FOLDER
 from drill_utils.case.schema import TABLE_NAMES
 from drill_utils.errors import InputError
 from drill_utils.files import csv_bytes, draft_folder, write_whole
@@ -18,24 +16,16 @@ RECORD = "run.json"
 INPUTS = "inputs"
 """A run's folder keeps its record and its copy of the case under these names."""
 _PLAN, _DRILLED = "plan.toml", "drilled.csv"
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".et")
 
 
-def table_in(file_name: str) -> str | None:
+def _table_in(file_name: str) -> str | None:
     return TABLE_NAMES.get(fold(file_name.split(".")[0]))
 
 
-def case_files(case: Case) -> dict[str, bytes]:
-    """The tables byte for byte as they were read, and the plan as used."""
-    if case.path.name in case.files and not case.path.is_dir():
-        tables = {WORKBOOK_IN_FOLDER: case.files[case.path.name]}
-    else:
-        tables = {n: c for n, c in case.files.items() if table_in(n) != "plan"}
-    return tables | {_PLAN: plan_toml(case.plan).encode()}
-
-
 def is_read(file_name: str) -> bool:
-    """Whether a file of this name in a case's folder could be part of the case."""
-    return table_in(file_name) is not None or Path(file_name).stem.lower() == Path(WORKBOOK_IN_FOLDER).stem
+    """Whether a file of this name in a case's folder could change how the case is read."""
+    return _table_in(file_name) is not None or Path(file_name).suffix.lower() in _TABLE_ENDINGS
 
 
 def holds_input(case: Case, target: Path) -> bool:
@@ -63,9 +53,9 @@ def save_case(case: Case, folder: Path, drilled: pd.DataFrame | None = None) -> 
     `drilled` (project, success) takes the place of the case's own results so far.
     """
     refuse_overwriting_input(case, folder)
-    files = case_files(case)
+    files = case.saved_files
     if drilled is not None:
-        files = {name: content for name, content in files.items() if table_in(name) != "drilled"}
+        files = {name: content for name, content in files.items() if _table_in(name) != "drilled"}
         files[_DRILLED] = csv_bytes(drilled[["project", "success"]].astype({"success": int}))
     if not folder.exists():
         with draft_folder(folder) as draft:
