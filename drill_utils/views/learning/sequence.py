@@ -63,7 +63,7 @@ def _tree(order: DrillingOrder, name: str) -> View:
     play = order.play(name)
     dry = [play.names[project] for project in run_of(play.policy, {}, False)]
     dropped = [project for project in play.names if project not in dry]
-    words = f"If every well is dry: drill {', then '.join(dry)}, and never drill {listing(dropped, 20)}."
+    words = f"If every well is dry: drill {', then '.join(dry)}, and never drill {listing(dropped)}."
     return View(
         draw_tree(order.case, play),
         words if dry and dropped else None,

@@ -71,20 +71,23 @@ def _end_words(order: PlayOrder, end: Node) -> tuple[str, str]:
     choices = order.policy.choices
     value = sum((choices.gain if success else choices.failure)[project] for project, success in end.results.items())
     if end.rest is None:
-        action = f"Drill {short(order.names[order.policy.next(end.results)])}, then decide again"
+        action = f"Drill {short(order.names[order.policy.next(end.results)], 28)},\nthen decide again"
         return action, f"{end.chance:.1%} chance; {amount(value)} so far"
     value += (end.states.weights @ choices.payoff[:, end.rest]).sum()
-    names = listing((short(order.names[project], 16) for project in end.rest), 4)
+    names = listing((short(order.names[project], 24) for project in end.rest), 3)
     action = f"Drill {names}" if end.rest else "Stop" if end.results else "Drill none of them"
-    return textwrap.fill(action, 34, break_on_hyphens=False), f"{end.chance:.1%} chance; EMV {amount(value)}"
+    return textwrap.fill(
+        action, 34 if action.isascii() else 20, break_on_hyphens=False
+    ), f"{end.chance:.1%} chance; EMV {amount(value)}"
 
 
 def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
     level = len(node.results)
     if node.branches:
-        words, colour = f"Drill\n{short(order.names[order.policy.next(node.results)], 14)}", BLUE
+        name = order.names[order.policy.next(node.results)]
+        words, colour = "Drill\n" + textwrap.fill(short(name, 30), 16 if name.isascii() else 10), BLUE
     else:
-        words, colour = "\n".join(_end_words(order, node)), GREY if node.rest == [] else GREEN
+        words, colour = "\n".join(_end_words(order, node)), BLUE if node.rest is None else GREEN if node.rest else GREY
     box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": colour, "linewidth": 1.3}
     axes.text(level, node.height, words, va="center", fontsize=8, color=INK, bbox=box, zorder=3, in_layout=False)
     for success, branch in node.branches.items():
