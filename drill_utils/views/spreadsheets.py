@@ -110,7 +110,7 @@ def add_sheet(
             elif isinstance(value, str) and text_width(value) > widest:
                 height = _LINE_HEIGHT * math.ceil(text_width(value) / widest)
                 sheet.row_dimensions[row].height = min(max(height, sheet.row_dimensions[row].height or 0), 400)
-    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+    sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B2", "1:1", "A:A"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.max_column <= _PRINTABLE_COLUMNS
     return sheet

@@ -177,7 +177,7 @@ def first_page(decision: Decision) -> View:
         heading("Safer or richer?"),
         " ".join(trades),
         choice_table(decision),
-        _picture(decision) if decision.chosen.any() or len(decision.front) > 1 else None,
+        _picture(decision) if np.ptp(decision.years.value) or len(decision.front) > 1 else None,
         best_step(decision, _WORTH_TELLING * abs(decision.projects["emv"].sum())),
         small_print(" ".join(grounds(decision))),
     )
