@@ -28,11 +28,11 @@ def non_dominated_ranks(points: np.ndarray) -> np.ndarray:
     >>> non_dominated_ranks(np.array([[5.0, 3], [4, 4], [2, 1], [3, 5]])).tolist()
     [0, 1, 0, 2]
     """
-    order, ranks, least_risks = _by_falling_emv(points), [], list[float]()
+    order, ranks, least_risks = _by_falling_emv(points), [], [np.inf] * len(points)
     for risk in points[order, 1].tolist():
         # All before it have as much EMV, so it joins the first front in which all have more risk.
         ranks.append(rank := bisect_right(least_risks, risk))
-        least_risks[rank : rank + 1] = [risk]
+        least_risks[rank] = risk
     return np.array(ranks, int)[np.argsort(order)]
 
 

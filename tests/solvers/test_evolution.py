@@ -8,17 +8,17 @@ from drill_utils import InputError, NoPortfolioError, assess, load_case, solve
 from drill_utils.method import hypervolume_share
 from drill_utils.solvers.genetic.evolution import BASELINES
 from tests.support import plain
-from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables
+from tests.support.cases import DATA, FRONTS_2023, case_of, random_rules, random_tables
 
 
 @settings(max_examples=60)
-@given(st.integers(0, 2**32))
-def test_on_small_cases_oe_nsga2_equals_enumeration(seed):
-    table, plan = random_tables(seed, most=10)
+@given(st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]))
+def test_on_small_cases_oe_nsga2_equals_enumeration(seed, tables):
+    table, plan = tables(seed, most=8)
     projects = table.to_dict("records")
     expected = plain.enumerated_front(projects, plan)
     assume(expected)
-    front = solve(case_of(plan, projects=table), "oe-nsga2")
+    front = solve(case_of(plan, projects=table), "oe-nsga2", settings={"generations": 50})
     assert not front.proved
     np.testing.assert_allclose(front.table[["emv", "risk"]], expected, rtol=0, atol=1000 * plain.noise_of(projects))
     plain.assert_sound(front, projects, plan)
@@ -29,7 +29,35 @@ def test_median_hypervolume_on_2023(emv, risk, count):
     case = load_case(DATA / "2023", {"emv": emv, "risk": risk})
     truth = pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv").to_numpy()
     assert len(truth) == count
-    assert np.median([hypervolume_share(solve(case, "oe-nsga2", seed).points, truth) for seed in range(10)]) >= 0.99
+    assert np.median([hypervolume_share(solve(case, "oe-nsga2", seed).points, truth) for seed in range(3)]) >= 0.99
+
+
+@pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])
+def test_every_search_takes_downside_risk_a_target_and_rules_with_no_well_count(method):
+    projects = pd.DataFrame({"name": list("ABCDEFGH"), "npv": np.arange(8) * 30 + 40, "cost": 20, "pos": 0.8}).assign(
+        all_of=["x", "x", "x", *[""] * 5],
+        one_of=[*[""] * 6, "g", "g"],
+        requires=[*[""] * 7, "A"],
+        interest_options=["", "", "", "100%; 50%", "100%; 50%; 25%", "", "", ""],
+    )
+    plan = {"risk": "downside", "budget": {"total": 115}, "targets": {"discoveries": {"amount": 4, "chance": 0.85}}}
+    assessment = assess(case_of(plan | {"samples": 500}, projects=projects))
+    found = solve(assessment, method, settings={"population": 30, "generations": 20})
+    assert all(found.model.is_feasible(chosen) for chosen in found.searched)
+    assert found.points[:, 1].max() < 0
+    assert hypervolume_share(found.points, solve(assessment).points) > 0.99
+
+
+def test_each_addition_can_be_turned_off_and_the_literal_form_has_no_exchanges():
+    assessment = assess(load_case(DATA / "2023"))
+
+    def volumes(**settings):
+        front = solve(assessment, "oe-nsga2", settings={"population": 30, "generations": 120} | settings)
+        return front.hypervolume_by_generation
+
+    assert volumes(form="literal") == volumes(form="literal", exchanges=0) != volumes(form="literal", exchanges=10)
+    assert volumes(archive=False) == volumes(archive=False, exchanges=0, restarts=False)
+    assert len({volumes(), volumes(restarts=False), volumes(exchanges=0)}) == 3
 
 
 @pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])

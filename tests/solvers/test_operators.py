@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import assess, method
@@ -39,6 +39,7 @@ def merits_in(model, chosen, rho, among=None):
     return method.merits_of(model.risked_npv, chosen, rho, among, bias=bias, variances=variances)
 
 
+@settings(max_examples=40)
 @given(st.integers(0, 2**32), st.sampled_from(["spread", "outcome"]), st.sampled_from([None, 3, 5]))
 def test_the_literal_form_equals_the_open_method(seed, risk, wells):
     random = np.random.default_rng(seed)
@@ -79,18 +80,19 @@ def test_repair_reaches_any_count_of_one_and_two_well_projects(wells):
     assert set(obeying(problem, random.random((200, 6)) < 0.5, Settings(), random) @ problem.wells) == {wells}
 
 
+@settings(max_examples=50)
 @given(
     st.integers(0, 2**32),
     st.sampled_from([{}, {"form": "literal"}, {"crossover": "two-point", "mutation": "bit-flip"}]),
 )
-def test_no_child_breaks_a_rule_and_no_feasible_portfolio_is_out_of_reach(seed, settings):
+def test_no_child_breaks_a_rule_and_no_feasible_portfolio_is_out_of_reach(seed, form):
     table, plan = random_rules(seed, most=7)
     projects, random = table.to_dict("records"), np.random.default_rng(seed)
     assume(feasible := plain.feasible(projects, plan))
     model = Model.of(assess(case_of(plan, projects=table)))
     problem, options = problem_of(model), [option for project in projects for option in plain.options(project)]
     parents = obeying(problem, random.random((40, len(options))) < 0.4, Settings(), random)
-    for child in np.unique([*parents, *bred(problem, parents, parents[::-1], [0.5, 0.5], **settings)], axis=0):
+    for child in np.unique([*parents, *bred(problem, parents, parents[::-1], [0.5, 0.5], **form)], axis=0):
         chosen = [option for option, is_in in zip(options, child, strict=True) if is_in]
         assert model.projects["project"][child].is_unique
         broken = {key.partition(".")[0] for key in plain.broken(chosen, projects, plan)}

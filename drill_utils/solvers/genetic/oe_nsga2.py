@@ -1,9 +1,11 @@
 """OE-NSGA-II: NSGA-II with the paper's own crossover, mutation and repair."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
+from drill_utils.method.metrics import hypervolume_share
 from drill_utils.method.sorting import survival_order
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.genetic.local_search import polish
@@ -13,6 +15,9 @@ from drill_utils.solvers.genetic.settings import CROSSOVER_PROBABILITY, Settings
 from drill_utils.solvers.links import KEPT, OPEN
 from drill_utils.solvers.problem import Problem
 
+Generation = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+"""The newcomers and their scores, then the survivors and theirs."""
+_SETTLED = 0.99
 _EXCHANGE_WORK = 200
 """For each project of each child bred, so that the local search takes about as long as the breeding."""
 
@@ -42,29 +47,51 @@ def _children_of(
     return children
 
 
-def generations(
-    problem: Problem, settings: Settings, seed: int, starts: np.ndarray, archive: Archive
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-    """For each generation from 0: the newcomers and their scores, then the survivors and theirs.
+def _survivors(population: np.ndarray, scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Best first, and each portfolio once."""
+    distinct = np.array(list({key: member for member, key in enumerate(keys_of(population))}.values()))
+    best = distinct[survival_order(scores[distinct, :2], scores[distinct, 2])[:count]]
+    return population[best], scores[best]
 
-    The caller keeps the `archive`, on which the local search works.
-    """
-    random, work, count = np.random.default_rng(seed), operators_for(problem, settings), settings.population
+
+def _lifetime(
+    own: Archive, archive: Archive, starts: np.ndarray, settings: Settings, score: Scorer, random: np.random.Generator
+) -> Iterator[Generation]:
+    """One population, until neither breeding nor the local search on its `own` archive gains any more."""
+    problem, count, interval = own.problem, settings.population, settings.exchange_interval
     children = np.concatenate([starts, _first_population(problem, settings, count - len(starts), random)])
-    population, scores = children[:0], np.empty((0, 3))
-    score, interval = Scorer(problem), settings.exchange_interval
-    for generation in range(settings.generations + 1):
-        if generation:
-            children = _children_of(population, problem, work, settings, random)
+    work, budget = operators_for(problem, settings), _EXCHANGE_WORK * children.size * min(interval, 10)
+    population, scores, earlier, has_settled = children[:0], np.empty((0, 3)), np.empty((0, 2)), False
+    for age in itertools.count():
         child_scores = score(children)
         population, scores = np.concatenate([population, children]), np.concatenate([scores, child_scores])
-        if generation and interval and generation % interval == 0:
-            archive.add(children, child_scores)
-            polish(archive, _EXCHANGE_WORK * children.size * min(interval, 10))
-            guests = random.permutation(len(archive))[:count]
-            population = np.concatenate([population, archive.portfolios[guests]])
-            scores = np.concatenate([scores, np.c_[archive.points[guests], np.zeros(len(guests))]])
-        distinct = np.array(list({key: member for member, key in enumerate(keys_of(population))}.values()))
-        survivors = distinct[survival_order(scores[distinct, :2], scores[distinct, 2])[:count]]
-        population, scores = population[survivors], scores[survivors]
+        if age and interval and age % interval == 0:
+            own.add(population, scores)
+            is_explored = polish(own, budget) < budget
+            found, points = own.portfolios, own.points
+            found_scores, guests = np.c_[points, np.zeros(len(points))], random.permutation(len(points))[:count]
+            population, scores = np.r_[population, found[guests]], np.r_[scores, found_scores[guests]]
+            if own is not archive:
+                archive.add(found, found_scores)
+                polish(archive, budget)
+            has_settled = is_explored and len(points) > 0 and hypervolume_share(earlier, points) >= _SETTLED
+            earlier = points
+        population, scores = _survivors(population, scores, count)
         yield children, child_scores, population, scores
+        if has_settled and settings.restarts:
+            return
+        children = _children_of(population, problem, work, settings, random)
+
+
+def generations(
+    problem: Problem, settings: Settings, seed: int, starts: np.ndarray, archive: Archive
+) -> Iterator[Generation]:
+    """Each generation from 0. The caller keeps the `archive`, which the local search improves.
+
+    A population that has settled seldom finds what lies several exchanges away. So a new one takes its place, with
+    an archive of its own, so that what the old one found does not draw it back.
+    """
+    random, score = np.random.default_rng(seed), Scorer(problem)
+    first = _lifetime(archive, archive, starts, settings, score, random)
+    later = (_lifetime(Archive(problem), archive, starts[:0], settings, score, random) for _ in itertools.count())
+    return itertools.islice(itertools.chain(first, itertools.chain.from_iterable(later)), settings.generations + 1)

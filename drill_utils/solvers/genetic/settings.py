@@ -30,6 +30,7 @@ class Settings(BaseModel):
     archive: bool = True
     stall: int | None = Field(default=None, ge=1)
     exchanges: int | None = Field(default=None, ge=0)
+    restarts: bool = True
 
     @property
     def exchange_interval(self) -> int:
