@@ -30,7 +30,6 @@ class Problem(NamedTuple):
     """With downside risk or a target with a chance. Then `years` holds scratch, for one thread at a time."""
     years: Years
     evaluation_work: int
-    has_negative_covariance: bool
     columns: np.ndarray
     """One line per project of its scaled coefficients in each row. The last row is EMV."""
     lower: np.ndarray
@@ -136,7 +135,6 @@ def problem_of(model: Model) -> Problem:
         is_simulated=model.needs_scenarios,
         years=years,
         evaluation_work=years.totals.shape[1] * (2 * len(years.goals) + 3 * (years.worst > 0)),
-        has_negative_covariance=bool((covariance < 0).any()),
         columns=matrix,
         lower=np.array([*lower, scaled_emv.clip(max=0).sum() - 1]),
         upper=np.array([*upper, scaled_emv.clip(min=0).sum() + 1]),

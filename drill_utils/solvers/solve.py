@@ -32,6 +32,7 @@ _SECONDS_TO_DECIDE = 120.0
 _SECONDS_TO_EXPLAIN = 20.0
 _DOWNSIDE_WORK = 80 * SLICE
 _FEW_DRAWS = 2_000_000
+_GENETIC_DRAWS = 40_000_000
 _GENETIC_WORK = 20_000
 """Generations times projects, so that on a long list the genetic search leaves time for the rest."""
 
@@ -114,6 +115,9 @@ def search_front(
     defaults: Mapping[str, Any] = AS_PUBLISHED if method in BASELINES else {}
     if method == "auto":
         defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}
+        if model.needs_scenarios:  # Each portfolio is dear to score, and the stand-ins have found the front already.
+            population = min(Settings().population, max(8, _GENETIC_DRAWS // (len(model.emv) * model.scenarios.count)))
+            defaults = {**defaults, "population": population}
     parameters = settings_from({**defaults, **(settings or {})})
     archive = require_portfolio(model, clock.cancelled)
 

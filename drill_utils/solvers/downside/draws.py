@@ -18,7 +18,7 @@ _CELLS_AT_ONCE = 1_000_000
 _KEPT: WeakKeyDictionary[Scenarios, dict[object, Any]] = WeakKeyDictionary()
 
 
-def _once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
+def once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
     """A report puts hundreds of questions to the same scenarios."""
     kept = _KEPT.setdefault(scenarios, {})
     if key not in kept:
@@ -29,7 +29,7 @@ def _once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
 def implied_rows(target: ChanceTarget) -> list[Row]:
     """Linear rows that every portfolio which meets the target meets too, so that proofs may rest on them."""
     asked = target.threshold, target.years_needed
-    return list(_once(target.scenarios, (target.name, *asked), lambda: _implied_rows(target.draws(), *asked)))
+    return list(once(target.scenarios, (target.name, *asked), lambda: _implied_rows(target.draws(), *asked)))
 
 
 def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
@@ -79,7 +79,7 @@ def years_for(model: Model) -> Years:
     ]
     if model.plan.risk != "downside":
         return _years(scenarios.layers, nothing, goals, 0)
-    by_year = _once(scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T))
+    by_year = once(scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T))
     return _years(scenarios.layers, by_year, goals, max(1, round(scenarios.count / 10)))
 
 

@@ -12,8 +12,9 @@ from drill_utils.method.objectives import cvar
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
+from drill_utils.solvers.downside.draws import once
 
-_BLOCK = 32
+_CELLS_AT_ONCE = 100_000
 
 
 def at_least(weights: np.ndarray, bound: float) -> Constraint:
@@ -29,10 +30,13 @@ def _marginals(
     held[project[chosen]] = np.flatnonzero(chosen)
     held = held[project]
     total, after = model.scenarios.total(measure, chosen).astype(np.float32), np.empty(len(chosen))
-    for start in range(0, len(chosen), _BLOCK):
-        block = slice(start, start + _BLOCK)
-        changed = draws[block] * ~chosen[block, None] + total
-        changed[held[block] >= 0] -= draws[held[block][held[block] >= 0]]
+    step = max(1, _CELLS_AT_ONCE // len(total))
+    for start in range(0, len(chosen), step):
+        block = slice(start, start + step)
+        changed = total + draws[block]
+        for place in np.flatnonzero(held[block] >= 0):
+            option = start + place
+            np.subtract(total if chosen[option] else changed[place], draws[held[option]], out=changed[place])
         after[block] = figure(changed)
     before = figure(total[None])[0]
     return np.where(chosen, before - after, after - np.where(held >= 0, after[held], before))
@@ -40,6 +44,11 @@ def _marginals(
 
 def linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
     """Weights and a constant."""
+    weights, constant = once(model.scenarios, ("cvar", chosen.tobytes()), lambda: _linear_cvar(model, chosen))
+    return weights, constant
+
+
+def _linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
     weights = _marginals(model, "value", chosen, cvar)
     return weights, float(cvar(model.scenarios.total("value", chosen)) - weights[chosen].sum())
 
@@ -51,6 +60,12 @@ def amount_reached(model: Model, target: ChanceTarget, chosen: np.ndarray) -> fl
 
 def linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Constraint:
     """A row on the normal score of the chance, which is far closer to linear than the chance is."""
+    key = (target.name, target.amount, target.chance, chosen.tobytes())
+    row: Constraint = once(model.scenarios, key, lambda: _linear_target(model, target, chosen))
+    return row
+
+
+def _linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Constraint:
     total = np.sort(model.scenarios.total(target.name, chosen))
     count, draws = len(total), model.scenarios.matrix(target.name)
     # A chance of 0 or 1 has no slope, so it is measured at the nearest amount that is sometimes reached.
@@ -73,5 +88,5 @@ def linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Con
 
 def work_of(model: Model) -> int:
     """What one set of stand-ins costs, in the steps that budgets are counted in."""
-    passes = 2 * len(model.targets) + 5 * (model.plan.risk == "downside")
+    passes = len(model.targets) + 2 * (model.plan.risk == "downside")
     return passes * len(model.emv) * model.scenarios.count + 4_000_000
