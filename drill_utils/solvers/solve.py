@@ -43,11 +43,15 @@ class ImpossiblePlanError(NoPortfolioError):
         self.conflict = conflict
 
 
-def require_portfolio(model: Model, cancelled: threading.Event | None = None) -> Archive:
+def require_portfolio(
+    model: Model, cancelled: threading.Event | None = None, known: np.ndarray | None = None
+) -> Archive:
     """An archive that holds a feasible portfolio, or an error that says why there is none."""
     warm_up()
     archive, clock = Archive(problem_of(model)), Clock(_SECONDS_TO_DECIDE, cancelled)
-    if model.targets:
+    if known is not None:
+        archive.add(known)
+    if model.targets and not len(archive):
         chosen, proved = any_portfolio(model, clock, WORK_TO_DECIDE)
         archive.add(np.empty((0, len(model.emv))) if chosen is None else chosen)
     else:
@@ -119,7 +123,7 @@ def search_front(
             population = min(Settings().population, max(8, _GENETIC_DRAWS // (len(model.emv) * model.scenarios.count)))
             defaults = {**defaults, "population": population}
     parameters = settings_from({**defaults, **(settings or {})})
-    archive = require_portfolio(model, clock.cancelled)
+    archive = require_portfolio(model, clock.cancelled, known)
 
     def front(archive: Archive, proof: Proof, history: list[np.ndarray]) -> Front:
         reference = reference_point(archive.points)
@@ -140,8 +144,6 @@ def search_front(
         run = _run_genetic(method, archive, parameters, plan.seed, clock, progress)
         return front(run.archive, _unproved(run.archive, run.stopped_by), run.history)
 
-    if known is not None:
-        archive.add(known)
     if model.needs_scenarios:
         sweep(model, archive, clock, show)
     start = parameters if method == "auto" else Settings(generations=0)
