@@ -87,7 +87,7 @@ def _nearest(diagnosis: Diagnosis, bound: Bound, others: Sequence[Bound]) -> _Ch
         return None if bound.key == "mandatory" or diagnosis.witness(others) is None else _Change(bound)
     is_two_sided, options = bound.sense == "exactly", []
     for side in ("at most", "at least") if is_two_sided else (bound.sense,):
-        bounds = [*others, replace(bound, sense=side)] if is_two_sided else others  # type: ignore[arg-type]
+        bounds = [*others, replace(bound, sense=side)] if is_two_sided else others
         if (chosen := diagnosis.witness(bounds)) is not None:
             sign = 1 if (side == "at least") != is_two_sided else -1
             best = most_of(diagnosis.model.under(bounds), sign * bound.row()[0], chosen).chosen
