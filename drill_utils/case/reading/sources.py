@@ -16,7 +16,6 @@ from drill_utils.case.schema import PROJECT_TABLES, TABLE_NAMES, table_columns
 from drill_utils.errors import InputError
 from drill_utils.words import listing
 
-WORKBOOK_IN_FOLDER = "tables.xlsx"
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".et")
 _DELIMITED = (".csv", ".tsv", ".txt")
 _UNREAD_FORMATS = (".numbers", ".fods", ".xltx", ".xml", ".json", ".yaml", ".yml", ".ini", ".parquet", ".dbf", "")
