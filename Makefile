@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+LOWEST := build/lowest
 
-.PHONY: run lab test test-install lint benchmark
+.PHONY: run lab test test-install test-lowest lint benchmark
 
 run: $(READY)
 	$(BIN)/drill run data/2023 data/2024
@@ -16,6 +17,13 @@ test: $(READY)
 test-install: $(READY)
 	$(BIN)/pytest -m install tests/test_install.py
 
+# The oldest versions that pyproject.toml admits, which have wheels for Python 3.11 and 3.12. TESTS=... picks tests.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable ".[dev]"
+	$(LOWEST)/bin/pytest -n 2 -m "not install" $(TESTS)
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,7 +33,7 @@ benchmark: $(READY)
 	$(BIN)/python -m benchmarks
 
 $(READY): pyproject.toml constraints.txt
-	$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'Python 3.11 or later is needed: make PYTHON=python3.11')"
+	$(PYTHON) -c "import sys; sys.exit(0 if (3, 11, 5) <= sys.version_info < (3, 15) else 'The pinned versions need Python 3.11.5 to 3.14: make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	touch $@

@@ -3,7 +3,7 @@ name: drill
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11.5,<3.15  # Those for which constraints.txt has wheels.
   - pip
   - pip:
       - --constraint constraints.txt
@@ -13,13 +13,15 @@ dependencies:
       - ipykernel>=6.29
       - ipywidgets>=8.1
       - jinja2>=3.1
+      - jupyter-client>=8.6
       - jupyterlab>=4.2
       - matplotlib>=3.9
-      - moocore>=0.1.7
+      - nbclient>=0.10
+      - nbformat>=5.10
       - numba>=0.61
       - numpy>=2.0
       - openpyxl>=3.1
-      - pandas>=2.2
+      - pandas>=2.2.2
       - papermill>=2.6
       - platformdirs>=4.0
       - pydantic>=2.8
