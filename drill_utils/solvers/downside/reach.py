@@ -9,7 +9,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.stand_ins import amount_reached
-from drill_utils.solvers.downside.steering import climb
+from drill_utils.solvers.downside.steering import climb, starts_toward
 from drill_utils.solvers.exact.bands import SLICE
 from drill_utils.solvers.exact.queries import Answer, any_near
 from drill_utils.words import amount, in_full
@@ -67,7 +67,9 @@ class Reach:
 
     @classmethod
     def of(cls, model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock, within: str) -> "Reach":
-        return cls(target, *best_amount(model, target, start, clock), *best_chance(model, target, start, clock), within)
+        starts = list(starts_toward(model, target, start, clock))
+        most = max(best_amount(model, target, each, clock) for each in starts)
+        return cls(target, *most, *max(best_chance(model, target, each, clock) for each in starts), within)
 
     @property
     def wording(self) -> str:

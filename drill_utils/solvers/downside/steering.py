@@ -1,6 +1,6 @@
 """Good portfolios under downside risk or targets with a chance, by solving linear stand-ins again and again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -64,10 +64,24 @@ def climb(
     return best
 
 
+def starts_toward(model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock) -> Iterator[np.ndarray]:
+    """A climb can stop on a lesser peak, so a second one begins at the highest mean."""
+    yield start
+    by_mean = model.linear(target.draws().mean(axis=1, dtype=float))
+    archive = Archive(problem_of(by_mean))
+    raise_emv(by_mean, archive, start, clock)
+    yield from archive.portfolios
+
+
 def meet_targets(model: Model, start: np.ndarray, clock: Clock) -> np.ndarray:
     """From a portfolio that meets the linear bounds, one that meets the targets too, or else the nearest found."""
     for count, target in enumerate(model.targets):
-        start = climb(model.under([*model.constraints, *model.targets[:count]]), target, start, clock, target.is_met)
+        before, nearest = model.under([*model.constraints, *model.targets[:count]]), []
+        for each in starts_toward(before, target, start, clock):
+            nearest.append(climb(before, target, each, clock, target.is_met))
+            if target.is_met(nearest[-1]):
+                break
+        start = max(nearest, key=target.value)
         if not target.is_met(start):
             break
     return start

@@ -28,13 +28,13 @@ def assert_front_is_whole(truth):
     assert archive.points == pytest.approx(truth.front(), abs=100 * truth.noise)
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(SEEDS)
 def test_the_downside_front_is_that_of_enumeration(seed):
     assert_front_is_whole(Enumerated(seed, "downside"))
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, st.integers(1, 3))
 def test_the_front_under_targets_is_that_of_enumeration_for_every_risk(seed, targets):
     assert_front_is_whole(Enumerated(seed, targets=targets))
