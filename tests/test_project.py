@@ -19,7 +19,7 @@ DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["
 
 def test_the_conda_environment_is_in_step_with_pyproject():
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert python == "python>=3.11"
+    assert python == "python>=3.11.5,<3.15"
     assert [line for line in pip["pip"] if not line.startswith("-")] == DEPENDENCIES
 
 

@@ -1,7 +1,7 @@
 """Why a portfolio is what it is: each project's place on the front, and the price of each choice and bound."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -41,9 +41,10 @@ def work_each(questions: int) -> int:
     return min(_WORK_PER_TABLE // max(questions, 1), 40 * SLICE)
 
 
-def _best_at_same_risk(front: Front, chosen: np.ndarray, bounds: Iterable[Bound], budget: int) -> Answer:
-    model = front.model.under(bounds)
-    return most_emv(model, model.risk(chosen), starting_points(front, chosen), budget)
+def _at_same_risk(front: Front, chosen: np.ndarray, budget: int) -> Callable[[Iterable[Bound]], Answer]:
+    """Asks for the best portfolio, under any bounds, of no more risk than this one."""
+    risk, known = front.model.risk(chosen), starting_points(front, chosen)
+    return lambda bounds: most_emv(front.model.under(bounds), risk, known, budget)
 
 
 def _own_rules_against(model: Model, flipped: np.ndarray) -> str:
@@ -70,7 +71,7 @@ def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFr
     """For each of these rows of the assessed table, the best portfolio of no more risk that reverses the choice."""
     model, names, rows = front.model, front.model.names, []
     clock, budget, rivals = Clock(_SECONDS_TO_NAME_OBSTACLES), work_each(len(projects)), []
-    is_whole = model.projects["share"].to_numpy() == 1
+    best_under, is_whole = _at_same_risk(front, chosen, budget), model.projects["share"].to_numpy() == 1
     for project in projects:
         is_own = model.links.project == project
         is_held, own = bool(chosen[is_own].any()), model.projects.iloc[int(is_own.argmax())]
@@ -81,7 +82,7 @@ def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFr
         if is_held and (own["drilled"] or own["mandatory"]):
             row["obstacle"] = "it is drilled" if own["drilled"] else "it is mandatory"
             continue
-        other, row["proved"] = _best_at_same_risk(front, chosen, [*model.bounds, reverse], budget)
+        other, row["proved"] = best_under([*model.bounds, reverse])
         row["rules"] = _own_rules_against(model, flipped)
         if other is None and model.plan.risk == "downside":
             # On a short front nearly every change costs some safety, and the price is still worth knowing.
@@ -133,7 +134,8 @@ def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         if isinstance(bound, ChanceTarget) or bound.kind != "forced":
             by_key[bound.key].append(bound)
     budget = work_each(2 * len(by_key))
-    as_planned = _best_at_same_risk(front, chosen, model.bounds, budget).chosen
+    best_under = _at_same_risk(front, chosen, budget)
+    as_planned = best_under(model.bounds).chosen
     slacks = model.report(chosen).groupby("key")["slack"].min()
 
     def gain(answer: Answer, over: np.ndarray | None) -> float:
@@ -145,7 +147,7 @@ def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     for key, (bound, *others) in by_key.items():
         looser = _one_step_looser(bound)
         bounds = [other for other in model.bounds if other.key != key] + ([looser] if looser else [])
-        here = _best_at_same_risk(front, chosen, bounds, budget)
+        here = best_under(bounds)
         top = most_emv(model.under(bounds), known=front.searched[-1:], budget=budget)
         gain_here, slack = gain(here, as_planned), slacks[key] if looser else np.nan
         rows.append(

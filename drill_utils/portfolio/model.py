@@ -48,9 +48,7 @@ class Model:
     """What is reported."""
 
     @classmethod
-    def of(cls, assessment: Assessment, plan: Plan | None = None) -> "Model":
-        if plan is not None:
-            return cls.invented(**{name: assessment[name] for name in assessment}, plan=plan)  # type: ignore
+    def of(cls, assessment: Assessment) -> "Model":
         table, plan, drilled = assessment.table, assessment.case.plan, assessment.case.tables["drilled"]
         options = options_of(table, set(drilled["project"]))
         links, share = links_of(table, options), options["share"].to_numpy()
@@ -84,7 +82,7 @@ class Model:
         usual: dict[str, Any] = dict.fromkeys((name for name in projects if projects[name].dtype == object), "")
         usual |= {"kind": "trap", "region": "X", "cost": 10.0, "wells": 1, "mandatory": False}
         given = {"name": [chr(65 + row) for row in projects.index], "npv": values, "pos": pos}
-        given |= {name: np.asarray(cells) for name, cells in columns.items() if name in projects}
+        given |= {name: np.asarray(cells) for name, cells in columns.items()}
         return cls.of(assess(Case("invented", plan, projects.assign(**usual | given), tables=tables)))
 
     @cached_property
