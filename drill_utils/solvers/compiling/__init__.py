@@ -11,7 +11,7 @@ from typing import Any
 import numba
 import platformdirs
 
-from drill_utils.solvers.compiling.pipeline import InnerCompiler, KernelCompiler
+from drill_utils.solvers.compiling.pipeline import InnerCompiler, KernelCompiler, options_for
 from drill_utils.solvers.compiling.references import pass_by_reference
 
 # Compiled code allocates nothing, so numba's reference counting (_nrt) is off, which saves time.
@@ -53,7 +53,7 @@ def cache_folder() -> Path | None:
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
     FUNCTIONS.add(function)
-    return numba.njit(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS)  # type: ignore[call-overload]
+    return numba.njit(function, no_cpython_wrapper=True, **options_for(InnerCompiler), **_OPTIONS)  # type: ignore[call-overload]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -63,8 +63,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(cache_folder() or usual)  # type: ignore[attr-defined]
     try:
-        return numba.njit(function, cache=True, pipeline_class=KernelCompiler, **_OPTIONS)  # type: ignore[call-overload]
+        return numba.njit(function, cache=True, **options_for(KernelCompiler), **_OPTIONS)  # type: ignore[call-overload]
     except RuntimeError:  # Nowhere is writable, so each run compiles.
-        return numba.njit(function, pipeline_class=KernelCompiler, **_OPTIONS)  # type: ignore[call-overload]
+        return numba.njit(function, **options_for(KernelCompiler), **_OPTIONS)  # type: ignore[call-overload]
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
