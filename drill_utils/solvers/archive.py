@@ -101,10 +101,10 @@ class Archive:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.limit = min(_MOST_POINTS, _MOST_CELLS // len(problem.emv))
-        self._store = _empty_store(min(64, self.limit), len(problem.emv))
+        self.arrays = _empty_store(min(64, self.limit), len(problem.emv))
 
     def __len__(self) -> int:
-        return int(self._store.size[0])
+        return int(self.arrays.size[0])
 
     @property
     def is_full(self) -> bool:
@@ -113,14 +113,14 @@ class Archive:
     def store(self, room: int = 0) -> Store:
         """For compiled code, with space for `room` more points, or to double, as far as the limit allows."""
         wanted = min(max(2 * len(self), len(self) + room), self.limit)
-        if wanted > len(self._store.emv):
-            earlier, self._store = (
-                self._store,
+        if wanted > len(self.arrays.emv):
+            earlier, self.arrays = (
+                self.arrays,
                 _empty_store(min(2 * wanted, self.limit), len(self.problem.emv)),
             )
-            for old, new in zip(earlier, self._store, strict=True):
+            for old, new in zip(earlier, self.arrays, strict=True):
                 new[: len(old)] = old
-        return self._store
+        return self.arrays
 
     def add(self, portfolios: np.ndarray, scores: np.ndarray | None = None) -> None:
         """Offer portfolios, feasible or not."""
@@ -131,16 +131,16 @@ class Archive:
     @property
     def points(self) -> np.ndarray:
         """One line of (EMV, risk) per portfolio."""
-        return np.column_stack([self._store.emv[: len(self)], self._store.risk[: len(self)]])
+        return np.column_stack([self.arrays.emv[: len(self)], self.arrays.risk[: len(self)]])
 
     @property
     def portfolios(self) -> np.ndarray:
-        return np.asarray(self._store.portfolios[self._store.slot[: len(self)]])
+        return np.asarray(self.arrays.portfolios[self.arrays.slot[: len(self)]])
 
     def merge(self, finds: Finds) -> None:
         if len(finds.points):
             self.add(finds.portfolios, np.column_stack([finds.points, np.zeros(len(finds.points))]))
-        store, (emv, risk) = self._store, finds.explored.T
+        store, (emv, risk) = self.arrays, finds.explored.T
         places = np.asarray(np.searchsorted(store.emv[: len(self) - 1], emv))
         store.explored[store.slot[places[(store.emv[places] == emv) & (store.risk[places] == risk)]]] = True
 
@@ -150,17 +150,17 @@ class Excerpt(Archive):
 
     def __init__(self, whole: Archive, problem: Problem, above: float, up_to: float) -> None:
         super().__init__(problem)
-        source, size = whole._store, len(whole)
+        source, size = whole.arrays, len(whole)
         self._copied = whole.points
-        self._store = store = _empty_store(min(2 * size + 256, self.limit), len(problem.emv))
+        self.arrays = store = _empty_store(min(2 * size + 256, self.limit), len(problem.emv))
         store.size[0], (store.emv[:size], store.risk[:size]) = size, self._copied.T
         self._awaited = ~source.explored[source.slot[:size]] & (above < store.emv[:size]) & (store.emv[:size] <= up_to)
         store.explored[:size] = ~self._awaited
         store.portfolios[:size][self._awaited] = source.portfolios[source.slot[:size][self._awaited]]
 
     def finds(self) -> Finds:
-        points, slots = self.points, self._store.slot[: len(self)]
+        points, slots = self.points, self.arrays.slot[: len(self)]
         origins = slots.clip(max=len(self._copied) - 1)
         is_new = (points != self._copied[origins]).any(axis=1) | (slots != origins)
-        is_explored = self._store.explored[slots] & (is_new | self._awaited[origins])
-        return Finds(self._store.portfolios[slots[is_new]], points[is_new], points[is_explored])
+        is_explored = self.arrays.explored[slots] & (is_new | self._awaited[origins])
+        return Finds(self.arrays.portfolios[slots[is_new]], points[is_new], points[is_explored])

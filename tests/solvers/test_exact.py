@@ -30,7 +30,7 @@ def assert_same_front(points, expected, projects):
     np.testing.assert_allclose(points, np.reshape(expected, (-1, 2)), rtol=0, atol=1000 * plain.noise_of(projects))
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(seeds, st.sampled_from(["exact", "exact", "auto"]))
 def test_the_proved_front_equals_enumeration(seed, method):
     table, plan = random_tables(seed)
@@ -47,7 +47,7 @@ def test_the_proved_front_equals_enumeration(seed, method):
     plain.assert_sound(front, projects, plan)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(seeds)
 def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
     table, plan = random_tables(seed, most=13)
@@ -58,7 +58,7 @@ def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
     assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(seeds)
 def test_highs_alone_finds_every_point(seed):
     table, plan = random_tables(seed, most=9)

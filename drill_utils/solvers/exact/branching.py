@@ -174,7 +174,8 @@ def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Sc
             part(tree, np.int64(LOWEST_MEAN), min(max(mean, node[LOWEST_MEAN] + edge), node[HIGHEST_MEAN] - edge))
             return True
     if problem.is_downside and limit < np.inf and (undecided < 0 or problem.years.worst > 1):
-        project = most_diluted(problem, scratch.near, fixed)
+        diluted = most_diluted(problem, scratch.near, fixed)
+        project = diluted if diluted >= 0 else project
     if project < 0:
         tree.size[0] = top
     else:

@@ -46,8 +46,8 @@ def most_undecided(lp: Simplex, fixed: np.ndarray, gap: float) -> int:
 
 @inner
 def most_diluted(problem: Problem, near: np.ndarray, fixed: np.ndarray) -> int:
-    """Fractions spread a risk as whole projects cannot. The free project that gains most by it; -1 if none is free."""
-    best, most = -1, -1.0
+    """Fractions spread a risk as whole projects cannot. The free project that gains most by it; -1 if none gains."""
+    best, most = -1, 0.0
     for project in range(len(fixed)):
         gain = (near[project] * (1 - near[project]) + 0.001) * problem.variance[project]
         if fixed[project] == FREE and gain > most:
