@@ -20,13 +20,13 @@ dependencies:
       - nbformat>=5.10
       - numba>=0.61
       - numpy>=2.0
-      - openpyxl>=3.1
+      - openpyxl>=3.1.5
       - pandas>=2.2.2
       - papermill>=2.6
       - platformdirs>=4.0
       - pydantic>=2.8
       - pymoo>=0.6.2
-      - python-calamine>=0.3
+      - python-calamine>=0.9
       - scipy>=1.14
       - tomli-w>=1.0
       - tqdm>=4.66

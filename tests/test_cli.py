@@ -12,8 +12,9 @@ from tests.support.commands import call, own_notebooks, table_from
 
 
 def test_solve_prints_the_front_table_at_full_precision():
-    printed = table_from("solve", DATA / "2023", "--set", "wells=18", "--seed", 1)
+    out = call("solve", DATA / "2023", "--set", "wells=18", "--seed", 1)[1]
     table = solve(load_case(DATA / "2023", {"wells": 18}), seed=1).table
+    printed = pd.read_csv(io.StringIO(out), converters=dict.fromkeys(table.select_dtypes(float), float))
     assert list(printed.columns[:5]) == ["portfolio", "emv", "risk", "proved", "projects"]
     pd.testing.assert_frame_equal(printed.fillna(""), table, check_exact=True, check_dtype=False)
 

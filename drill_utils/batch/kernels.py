@@ -69,7 +69,7 @@ def _be_a_kernel(arguments: list[str], folder: str, environment: dict[str, str])
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    app = IPKernelApp.instance(parent_handle=os.getppid())
+    app: Any = IPKernelApp.instance(parent_handle=os.getppid())
     app.initialize(arguments)
     app.start()
     app.shell.reset()  # A fork ends abruptly, so files that a notebook left open are closed here.

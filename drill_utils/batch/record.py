@@ -120,8 +120,8 @@ def request_to_repeat(path: Path) -> Request:
         for package, then in record["versions"].items()
         if _versions().get(package) != then
     )
-    places = ((copy, record["saved_inputs"], {}), (original, record["inputs"], record["overrides"]))
-    for source, hashes, overrides in places:
+    for source, hashes in ((copy, record["saved_inputs"]), (original, record["inputs"])):
+        overrides = record["overrides"] if source is original else {}
         if _is_unchanged(source, hashes, overrides):
             return Request(
                 source, overrides, record["parameters"], tuple(record["only"]), Path(record["origin"]), notes

@@ -50,7 +50,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
     direct = table_from("solve", "work/data/prospects.xlsx", "--set", "budget.total=300", "--time-limit", 600)
     pd.testing.assert_frame_equal(pd.read_csv(run / "front.csv"), direct)
     report = (run / "report.html").read_text("utf-8")
-    assert ("MMbbl" in report, "has no plan" in report) == (True, True)
+    assert ("MMbbl" in report, "came with no plan" in report) == (True, True)
 
 
 def test_norway_has_a_report():
