@@ -13,7 +13,7 @@ from drill_utils import method, views
 from tests.support.cases import ROOT
 
 LAYERS = ["method", "case", "assessment", "portfolio", "solvers", "decision", "views", "batch", "cli"]
-OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_worksheet_path"}
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_tm", "_worksheet_path"}
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 
 

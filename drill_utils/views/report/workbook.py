@@ -115,7 +115,7 @@ def spreadsheet(decision: Decision) -> bytes:
     _add(book, "Reserves", reserves.assign(unit=[plan.units.of(name) for name in reserves["reserve"]]))
     _add(book, "Why not", decision.why_not())
     _add(book, "Worth of bounds", decision.worth_of_bounds())
-    inputs = front.assessment.table.replace("", np.nan).dropna(axis=1, how="all")
+    inputs = front.assessment.table.mask(front.assessment.table.eq("")).dropna(axis=1, how="all")
     absent = [name for name in RESERVES if (inputs[f"{name}_source"] == "none").all()]
     inputs = inputs.drop(columns=[*absent, *(f"{name}_source" for name in absent)])
     _add(book, "Inputs", inputs, {name: name for name in inputs})
