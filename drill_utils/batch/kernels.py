@@ -65,6 +65,7 @@ def _be_a_kernel(arguments: list[str], folder: str, environment: dict[str, str])
     os.setsid()
     signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
     threading.Thread(target=_end_with_the_run, daemon=True).start()
+    multiprocessing.set_start_method(None, force=True)  # As in any other kernel.
     gc.freeze()  # Collecting would copy the memory that the forks share.
     os.chdir(folder)
     os.environ.clear()

@@ -84,6 +84,7 @@ class _Run:
             if not (may_deliver and "output" in task.execution.notebook.parameters):
                 task.execution.kill()
             elif is_first:
+                self.destination.say("Stopping. What a search has found is written first; Ctrl-C again gives it up.")
                 task.execution.interrupt()
 
     def collect(self) -> None:
