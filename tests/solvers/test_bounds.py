@@ -113,11 +113,12 @@ def test_the_front_and_its_portfolios_are_the_same_on_any_number_of_cores(monkey
 def test_dives_come_near_the_proved_front_and_change_none_of_it(monkeypatch):
     problem = problem_of(correlated_model(2, 100, play_correlation=0.3, wells=8, prices={}, min_reserves={}))
     fronts = []
-    for core, work in ((40, 0), (40, np.inf), (1000, np.inf)):
+    monkeypatch.setattr(bands, "SLICE", 400_000)
+    for core, work in ((40, 1), (40, np.inf), (1000, np.inf)):
         monkeypatch.setattr(bands, "_CORE", core)
         archive = Archive(problem)
-        bands.Band(archive, highest_only=True).advance(bands.SLICE, Clock())
-        assert bands.prove(archive, Clock(), lambda _: None, work).complete == (work > 0)
+        bands.Band(archive, highest_only=True).advance(10**7, Clock())
+        assert bands.prove(archive, Clock(), lambda _: None, work).complete == (work > 1)
         fronts.append(archive.points)
     assert hypervolume_share(fronts[0], fronts[1]) > 0.99
     np.testing.assert_allclose(fronts[1], fronts[2], rtol=1e-12)

@@ -159,8 +159,9 @@ def test_an_interruption_keeps_what_was_found(front_2023, monkeypatch):
     assert "interruption" in front.status
 
 
-def test_a_full_archive_is_never_called_proved(monkeypatch):
-    monkeypatch.setattr("drill_utils.solvers.archive._MOST_POINTS", 50)
-    front = solve(load_case(DATA / "2023"), "exact")
+@pytest.mark.parametrize(("risk", "most"), [("spread", 50), ("spread", 94), ("outcome", 320)])
+def test_a_full_archive_is_never_called_proved(monkeypatch, risk, most):
+    monkeypatch.setattr("drill_utils.solvers.archive._MOST_POINTS", most)
+    front = solve(load_case(DATA / "2023", {"risk": risk}), "exact")
     assert not front.proved
-    assert "limit of 50 portfolios" in front.status
+    assert f"limit of {most} portfolios" in front.status

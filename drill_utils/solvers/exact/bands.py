@@ -4,7 +4,7 @@ Budgets are counted in arithmetic steps, not seconds, so that a search repeats e
 """
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from weakref import WeakKeyDictionary
@@ -109,7 +109,7 @@ class Band:
         for amount in amounts:
             emv, risk = own.points.T
             # A root that seems nearly closed gets close tangents at once.
-            self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk[emv >= amount][0] ** 2)
+            self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk[np.searchsorted(emv[:-1], amount)] ** 2)
             self._search(own, 1, clock)
             fixed = self.tree.fixed[: len(self.open_nodes)]
             decided = np.argsort(np.abs(self._lp.reduced) * (self._lp.side != 0), kind="stable")
@@ -203,19 +203,26 @@ def _bands_over(archive: Archive) -> list[Band]:
     return [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])]
 
 
-def _sketch(archive: Archive, clock: Clock, pool: Executor, report: Callable[[], None]) -> None:
-    """Dive at ever closer amounts of EMV for as long as that pays. A proof is far shorter from a good front."""
-    archive.merge(Band(archive).dive(np.array(emv_range(archive.problem)[:1]), clock))
+def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
+    """Passes of dives at ever closer amounts of EMV, for as long as they pay. A good front makes a short proof."""
+    problem = archive.problem
+    if np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE or problem.is_spread or problem.is_simulated:
+        return
+    archive.merge(Band(archive).dive(np.array(emv_range(problem)[:1]), clock))
     first, bands, count = archive.points[0, 0], _bands_over(archive)[:-1], 1
-    while not (clock.stopped_by or archive.is_full):
+    while True:
         before, shares = archive.points, (np.arange(count) + 0.5) / count
         amounts = [np.interp(shares, [0, 1], np.clip(band.edges, first, before[-1, 0])) for band in bands]
         for finds in list(pool.map(partial(Band.dive, clock=clock), bands, amounts)):
             archive.merge(finds)
-        report()
         if hypervolume_share(before, archive.points) > _SETTLED:
-            break
+            return
         count *= 2
+        yield
+
+
+def _open_nodes(bands: list[Band]) -> np.ndarray:
+    return np.concatenate([np.empty((0, FACTS)), *(band.open_nodes for band in bands)])
 
 
 def _spread_out(bands: list[Band]) -> None:
@@ -233,13 +240,12 @@ def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work:
     The turns of one round run side by side on all cores. Their finds are pooled at its end, in a fixed order.
     `report` is told the share of the bands that is closed. It gives up after the round in which `work` is spent.
     """
-    problem, budget = archive.problem, SLICE // 16
     with ThreadPoolExecutor(cores.jobs()) as pool:
-        if np.count_nonzero(problem.fixed == FREE) > 2 * _CORE and not (problem.is_spread or problem.is_simulated):
-            _sketch(archive, clock, pool, partial(report, 0))
-        count = len(bands := _bands_over(archive))
+        next(passes := _sketch(archive, clock, pool), None)
+        count, budget = len(bands := _bands_over(archive)), SLICE // 16
+        nodes = _open_nodes(bands)
         while bands and work > 0 and not (clock.stopped_by or archive.is_full):
-            work += sum(band.work for band in bands)
+            work, nodes = work + sum(band.work for band in bands), _open_nodes(bands)
             for finds in list(pool.map(partial(Band.take_turn, budget=budget, clock=clock), bands)):
                 archive.merge(finds)
             work -= sum(band.work for band in bands)
@@ -248,6 +254,9 @@ def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work:
             bands = [band for band in bands if not band.is_closed]
             report(1 - len({band.edges for band in bands}) / count)
             _spread_out(bands)
+            if bands:
+                next(passes, None)
             budget = min(2 * budget, SLICE // 4)
-    stopped_by = f"The limit of {archive.limit:,} portfolios" if archive.is_full else clock.stopped_by
-    return proof_from(archive, np.concatenate([np.empty((0, FACTS)), *(band.open_nodes for band in bands)]), stopped_by)
+    if archive.is_full:  # It may have had no room for a find that closed a node in the last round.
+        return proof_from(archive, nodes, f"The limit of {archive.limit:,} portfolios")
+    return proof_from(archive, _open_nodes(bands), clock.stopped_by)
