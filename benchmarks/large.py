@@ -38,6 +38,7 @@ def _long_list(folder: Path, *settings: str, limit: float = AUTO_TIME_LIMIT) -> 
     """The whole command, from start to exit. Returns the front's points."""
     command = [sys.executable, "-m", "drill_utils", "solve", str(folder), "--out", str(folder / "front.csv")]
     command += [f"--set={setting}" for setting in settings] + [f"--time-limit={limit:g}"] * (limit != AUTO_TIME_LIMIT)
+    (folder / "front.csv").unlink(missing_ok=True)
     start, peak = time.perf_counter(), 0
     with psutil.Popen(command, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
@@ -62,7 +63,7 @@ def main() -> None:
         _long_list(folder, "risk=outcome")
         _long_list(folder, "risk=downside", _CORRELATED)
         _long_list(
-            folder, "risk=downside", _CORRELATED, "targets.discoveries.amount=300", "targets.discoveries.chance=0.8"
+            folder, "risk=downside", _CORRELATED, "targets.discoveries.amount=185", "targets.discoveries.chance=0.8"
         )
         usual = _long_list(folder, "risk=outcome", _CORRELATED)
         longer = _long_list(folder, "risk=outcome", _CORRELATED, limit=10 * AUTO_TIME_LIMIT)

@@ -9,11 +9,13 @@ from tests.support.cases import ROOT, write_case
 def test_the_first_compile_is_announced_once_and_kept_outside_the_package(tmp_path):
     def run():
         command = [sys.executable, "-m", "drill_utils", "solve", str(write_case(tmp_path / "case"))]
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "DRILL_JOBS": "2"}
         return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
 
     first, second = run(), run()
     assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
+    assert " 10% 20% " in first.stderr
+    assert " 100%\n" in first.stderr
     assert first.stdout == second.stdout
     assert list(tmp_path.rglob("*.nbi"))
     assert not list((ROOT / "drill_utils").rglob("*.nbi"))
