@@ -57,7 +57,7 @@ def test_each_addition_can_be_turned_off_and_the_literal_form_has_no_exchanges()
 
     assert volumes(form="literal") == volumes(form="literal", exchanges=0) != volumes(form="literal", exchanges=10)
     assert volumes(archive=False) == volumes(archive=False, exchanges=0, restarts=False)
-    assert len({volumes(), volumes(restarts=False), volumes(exchanges=0)}) == 3
+    assert len({volumes(), volumes(restarts=False), volumes(exchanges=0), volumes(detours=False)}) == 4
 
 
 @pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])

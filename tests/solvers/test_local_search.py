@@ -7,6 +7,7 @@ from drill_utils import assess
 from drill_utils.case.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.genetic.detours import from_outside, near_misses
 from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
@@ -54,3 +55,20 @@ def test_no_exchange_improves_a_polished_front(seed, tables, is_downside):
 def test_moves_that_no_single_exchange_makes(wells, columns, start, best):
     model = Model.invented([1, 2, 3, 40, 50, 900], 1.0, Plan(wells=wells, risk="outcome"), **columns)
     assert ["; ".join(model.names[chosen]) for chosen in polished(model, model.portfolio(start)).portfolios] == [best]
+
+
+def test_a_detour_reaches_a_portfolio_to_which_no_feasible_exchange_leads():
+    """Only A with B, or C with D, meets both floors."""
+    plan = Plan(wells=2, risk="outcome", min_reserves={"proved_oil": 100, "proved_gas": 100})
+    model = Model.invented([1, 2, 30, 40], 1.0, plan, proved_oil=[45.0, 55, 40, 60], proved_gas=[55.0, 45, 60, 40])
+    archive, random = polished(model, model.portfolio("A; B")), np.random.default_rng(0)
+    assert archive.points[:, 0].tolist() == [3]
+    for _ in range(5):
+        from_outside(archive, 10**6, random)
+    assert archive.points[:, 0].tolist() == [70]
+
+
+def test_near_misses_are_infeasible_and_unbeaten_and_the_nearest_comes_first():
+    model = Model.invented([10, 20], 1.0, Plan(risk="outcome"))
+    scores = np.array([[40, 5, 0.3], [5, 0, 0.1], [50, 0, 0], [31, 9, 0.2]])
+    assert near_misses(polished(model, model.portfolio("A")), np.arange(4), scores).tolist() == [3, 0]

@@ -127,7 +127,7 @@ def _quietly() -> Iterator[None]:
 def generations(
     method: str, problem: Problem, settings: Settings, seed: int, starts: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-    """As `oe_nsga2.generations`. On a very small problem it may end early, with what it has."""
+    """The same as `oe_nsga2.generations` gives. On a very small problem it may end early, with what it has."""
     adapter = _Adapter(problem)
     first = np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var)) < 0.5
     first[: len(starts), : starts.shape[1]] = starts

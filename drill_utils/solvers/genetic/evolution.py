@@ -68,7 +68,7 @@ def evolve(
 
         generations = rivals.generations(method, problem, settings, seed, starts)
     else:
-        generations = oe_nsga2.generations(problem, settings, seed, starts, run.archive)
+        generations = oe_nsga2.generations(settings, seed, starts, run.archive)
     for children, child_scores, population, scores in generations:
         if settings.archive:
             run.archive.add(children, child_scores)

@@ -129,9 +129,13 @@ def _close(
 
 
 @inner
-def _explore(problem: Problem, store: Store, scratch: Scratch, slope: float) -> int:
+def _explore(problem: Problem, store: Store, scratch: Scratch) -> int:
     start, trial, size = scratch.chosen[_START], scratch.chosen[_TRIAL], len(problem.emv)
     emv, risk, _ = evaluate(problem, start, scratch.sums[_START])
+    right, slope = min(first_reaching(store, emv, 0.0) + 1, store.size[0] - 1), 1.0
+    if right > 0:
+        left = right - 1 - (right > 1)
+        slope = (store.risk[right] - store.risk[left]) / (store.emv[right] - store.emv[left])
     squares, value, projects, work = 0.0, 0.0, 0, 2 * problem.evaluation_work
     for project in range(size):
         square = problem.value[project] * problem.value[project]
@@ -168,27 +172,34 @@ def _explore(problem: Problem, store: Store, scratch: Scratch, slope: float) -> 
 
 
 @kernel
-def explore_all(problem: Problem, store: Store, scratch: Scratch, budget: int) -> int:
-    work, point, passed = 0, 0, 0
-    while work < budget and passed < store.size[0] < len(store.emv):
-        point %= store.size[0]
-        slot = store.slot[point]
-        if store.explored[slot]:
-            point, passed = point + 1, passed + 1
-            continue
-        store.explored[slot] = True
-        for project in range(len(problem.emv)):
-            scratch.chosen[_START, project] = store.portfolios[slot, project]
-        left, right = point - (point > 0), point + (point + 1 < store.size[0])
-        slope = (store.risk[right] - store.risk[left]) / (store.emv[right] - store.emv[left]) if left < right else 1.0
-        work += 1 + _explore(problem, store, scratch, slope)
-        # Stride along the front, so that a search cut short has improved all parts of it.
-        point, passed = point + 1 + int(0.382 * store.size[0]), 0
+def explore_all(problem: Problem, store: Store, scratch: Scratch, others: np.ndarray, budget: int) -> int:
+    work, point, passed, other = 0, 0, 0, 0
+    while work < budget and store.size[0] < len(store.emv):
+        if passed < store.size[0]:
+            point %= store.size[0]
+            slot = store.slot[point]
+            if store.explored[slot]:
+                point, passed = point + 1, passed + 1
+                continue
+            store.explored[slot], start = True, store.portfolios[slot]
+            # Stride along the front, so that a search cut short has improved all parts of it.
+            point, passed = point + 1 + int(0.382 * store.size[0]), 0
+        elif other < len(others):
+            start, other = others[other], other + 1
+        else:
+            break
+        for project in range(len(start)):
+            scratch.chosen[_START, project] = start[project]
+        work += 1 + _explore(problem, store, scratch)
     return work
 
 
-def polish(archive: Archive, budget: int) -> int:
-    """Explore portfolios that have not been, within a budget of work. Returns the work done, 0 once all are."""
+def polish(archive: Archive, budget: int, others: np.ndarray | None = None) -> int:
+    """Explore portfolios that have not been, within a budget of work. Returns the work done, 0 once all are.
+
+    What is left of the budget goes to the neighbours of `others`, which obey the rules but may miss the bounds.
+    """
     size, rows = archive.problem.columns.shape
     scratch = Scratch(np.zeros((3, size), bool), np.zeros((3, rows)), np.zeros((2, size)), np.zeros(size, np.int64))
-    return int(explore_all(archive.problem, archive.store(256), scratch, budget))
+    others = np.zeros((0, size), bool) if others is None else np.array(others, bool, order="C")
+    return int(explore_all(archive.problem, archive.store(256), scratch, others, budget))

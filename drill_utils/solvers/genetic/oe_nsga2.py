@@ -1,6 +1,7 @@
 """OE-NSGA-II: NSGA-II with the paper's own crossover, mutation and repair."""
 
 import itertools
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,16 +9,19 @@ import numpy as np
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.method.sorting import survival_order
 from drill_utils.solvers.archive import Archive
+from drill_utils.solvers.genetic.detours import from_outside, near_misses
 from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.genetic.operators import Operators, breed, obeying, operators_for
 from drill_utils.solvers.genetic.scoring import Scorer, keys_of
 from drill_utils.solvers.genetic.settings import CROSSOVER_PROBABILITY, Settings
-from drill_utils.solvers.links import KEPT, OPEN
+from drill_utils.solvers.links import KEPT, OPEN, has_ties
 from drill_utils.solvers.problem import Problem
 
 Generation = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 """The newcomers and their scores, then the survivors and theirs."""
 _SETTLED = 0.99
+_PATIENCE = 2
+"""Detours double the time, so with no groups or shares they pause after this many populations that gain nothing."""
 _EXCHANGE_WORK = 200
 """For each project of each child bred, so that the local search takes about as long as the breeding."""
 
@@ -47,23 +51,30 @@ def _children_of(
     return children
 
 
-def _survivors(population: np.ndarray, scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Best first, and each portfolio once."""
-    distinct = np.array(list({key: member for member, key in enumerate(keys_of(population))}.values()))
-    best = distinct[survival_order(scores[distinct, :2], scores[distinct, 2])[:count]]
-    return population[best], scores[best]
+def _distinct(portfolios: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    once = list({key: member for member, key in enumerate(keys_of(portfolios))}.values())
+    return portfolios[once], scores[once]
 
 
 def _lifetime(
-    own: Archive, archive: Archive, starts: np.ndarray, settings: Settings, score: Scorer, random: np.random.Generator
+    own: Archive,
+    archive: Archive,
+    starts: np.ndarray,
+    settings: Settings,
+    score: Scorer,
+    random: np.random.Generator,
+    takes_detours: bool = False,
 ) -> Iterator[Generation]:
     """One population, until neither breeding nor the local search on its `own` archive gains any more."""
     problem, count, interval = own.problem, settings.population, settings.exchange_interval
+    work, budget = operators_for(problem, settings), _EXCHANGE_WORK * count * len(problem.emv) * min(interval, 10)
+    starts = from_outside(archive, budget, random)[: count // 2] if takes_detours else starts
     children = np.concatenate([starts, _first_population(problem, settings, count - len(starts), random)])
-    work, budget = operators_for(problem, settings), _EXCHANGE_WORK * children.size * min(interval, 10)
     population, scores, earlier, has_settled = children[:0], np.empty((0, 3)), np.empty((0, 2)), False
+    recent: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=min(interval, 10) * takes_detours)
     for age in itertools.count():
         child_scores = score(children)
+        recent.append((children, child_scores))
         population, scores = np.concatenate([population, children]), np.concatenate([scores, child_scores])
         if age and interval and age % interval == 0:
             own.add(population, scores)
@@ -73,25 +84,33 @@ def _lifetime(
             population, scores = np.r_[population, found[guests]], np.r_[scores, found_scores[guests]]
             if own is not archive:
                 archive.add(found, found_scores)
-                polish(archive, budget)
+                seen = map(np.concatenate, zip(*recent, strict=True))
+                polish(archive, budget, near_misses(archive, *_distinct(*seen)) if recent else None)
             has_settled = is_explored and len(points) > 0 and hypervolume_share(earlier, points) >= _SETTLED
             earlier = points
-        population, scores = _survivors(population, scores, count)
+        population, scores = _distinct(population, scores)
+        best = survival_order(scores[:, :2], scores[:, 2])[:count]
+        population, scores = population[best], scores[best]
         yield children, child_scores, population, scores
         if has_settled and settings.restarts:
             return
         children = _children_of(population, problem, work, settings, random)
 
 
-def generations(
-    problem: Problem, settings: Settings, seed: int, starts: np.ndarray, archive: Archive
-) -> Iterator[Generation]:
-    """Each generation from 0. The caller keeps the `archive`, which the local search improves.
+def _lifetimes(settings: Settings, seed: int, starts: np.ndarray, archive: Archive) -> Iterator[Generation]:
+    """A population that has settled seldom finds what lies several exchanges away, so a new one takes its place.
 
-    A population that has settled seldom finds what lies several exchanges away. So a new one takes its place, with
-    an archive of its own, so that what the old one found does not draw it back.
+    Each has an archive of its own, so that what the others found does not draw it back.
     """
-    random, score = np.random.default_rng(seed), Scorer(problem)
-    first = _lifetime(archive, archive, starts, settings, score, random)
-    later = (_lifetime(Archive(problem), archive, starts[:0], settings, score, random) for _ in itertools.count())
-    return itertools.islice(itertools.chain(first, itertools.chain.from_iterable(later)), settings.generations + 1)
+    problem, random, barren = archive.problem, np.random.default_rng(seed), 0
+    score, is_rugged = Scorer(problem), has_ties(problem.links, len(problem.emv))
+    yield from _lifetime(archive, archive, starts, settings, score, random)
+    while True:
+        before, takes_detours = archive.points, settings.detours and (is_rugged or barren < _PATIENCE)
+        yield from _lifetime(Archive(problem), archive, starts[:0], settings, score, random, takes_detours)
+        barren = barren + 1 if hypervolume_share(before, archive.points) > 1 - 1e-4 else 0
+
+
+def generations(settings: Settings, seed: int, starts: np.ndarray, archive: Archive) -> Iterator[Generation]:
+    """Each generation from 0. The caller keeps the `archive`, which the local search improves."""
+    return itertools.islice(_lifetimes(settings, seed, starts, archive), settings.generations + 1)

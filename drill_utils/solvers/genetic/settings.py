@@ -31,6 +31,7 @@ class Settings(BaseModel):
     stall: int | None = Field(default=None, ge=1)
     exchanges: int | None = Field(default=None, ge=0)
     restarts: bool = True
+    detours: bool = True
 
     @property
     def exchange_interval(self) -> int:
