@@ -10,7 +10,7 @@ from drill_utils import assess, solve
 from drill_utils.method import hypervolume_share
 from drill_utils.solvers.baselines.comparison import ABLATIONS, ALGORITHMS, OE, compare_algorithms
 
-SEEDS = 10
+SEEDS = 5
 
 
 def main() -> None:
