@@ -199,7 +199,8 @@ def polish_within(archive: Archive, budget: int, clock: Clock, most: float = np.
 
 def _bands_over(archive: Archive) -> list[Band]:
     lowest, highest = emv_range(archive.problem)
-    inner = np.linspace(*archive.points[[0, -1], 0], _BANDS + 1)[1:] + archive.problem.emv_tolerance
+    first, last = archive.points[[0, -1], 0]
+    inner = np.linspace(first, last, _BANDS + 1)[1:] + archive.problem.emv_tolerance
     return [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])]
 
 
