@@ -68,7 +68,7 @@ class Band:
             highest_only,
             float(risk_cap + problem.risk_tolerance),
         )
-        self._plant(*self.edges, -np.inf if problem.is_downside else 0)
+        self._plant(self.edges[0], self.edges[1], -np.inf if problem.is_downside else 0)
         if archive not in _RELAXATIONS:
             _RELAXATIONS[archive] = Relaxation(problem)
         relaxation = _RELAXATIONS[archive]
