@@ -8,9 +8,9 @@ import pandas as pd
 
 from benchmarks.common import require, row, shared
 from drill_utils import assess, load_case, solve, views
-from drill_utils.assessment.backtest import ChanceBacktest, Difference, volume_backtest
-from drill_utils.assessment.track_record import brier_score
-from drill_utils.assessment.volume_record import usual_spread
+from drill_utils.assessment.record.backtest import ChanceBacktest, Difference, volume_backtest
+from drill_utils.assessment.record.track_record import brier_score
+from drill_utils.assessment.record.volume_record import usual_spread
 
 
 def volumes(norway: Path, history: Path) -> None:

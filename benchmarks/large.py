@@ -15,7 +15,7 @@ import psutil
 from benchmarks.common import require, row
 from data import synthetic
 from drill_utils import assess, load_case
-from drill_utils.case.plan import flatten
+from drill_utils.case.plan.plan import flatten
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.solvers.solve import AUTO_TIME_LIMIT
 from drill_utils.solvers.warm_up import warm_up

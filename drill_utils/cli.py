@@ -13,7 +13,7 @@ import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.batch import bundled, commands, stopping
-from drill_utils.case.plan_files import parse_assignment
+from drill_utils.case.plan.files import parse_assignment
 from drill_utils.cores import using
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.files import csv_bytes

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from drill_utils import solve
-from drill_utils.case.plan import KEYS
+from drill_utils.case.plan.plan import KEYS
 from drill_utils.solvers.genetic.settings import Settings
 from tests.support.cases import DATA, ROOT, case_of
 

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drill_utils.assessment.backtest import ChanceBacktest
 from drill_utils.assessment.economics import Payoffs, Success, Value, discounted, payoffs_of, success_of, value_of
 from drill_utils.assessment.elicitation import Panels, pooled, read_panels
 from drill_utils.assessment.notes import chance_notes, check_values, value_notes, volume_notes
 from drill_utils.assessment.plays import Plays
 from drill_utils.assessment.posterior import Analogues, Dependence, find_dependence, past_wells
 from drill_utils.assessment.prospect import Prospect
+from drill_utils.assessment.record.backtest import ChanceBacktest
+from drill_utils.assessment.record.track_record import TrackRecord
+from drill_utils.assessment.record.volume_record import VolumeRecord
 from drill_utils.assessment.reserves import LEVELS, Reserves, booked, oil_equivalent, successful, typed_volumes
-from drill_utils.assessment.track_record import TrackRecord
-from drill_utils.assessment.volume_record import VolumeRecord
 from drill_utils.assessment.workers import each_project
 from drill_utils.case.case import Case
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.cores import jobs
 from drill_utils.method.economics import emv, epos

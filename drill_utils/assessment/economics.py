@@ -8,7 +8,7 @@ import pandas as pd
 
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.reserves import Reserves, by_fluid, find_draws, oil_equivalent
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.method.economics import is_developed, present_value, success_and_failure
 
 

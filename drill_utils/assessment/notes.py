@@ -9,7 +9,7 @@ from drill_utils.assessment.economics import price_scenarios
 from drill_utils.assessment.posterior import Analogues
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.case.case import Case
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.errors import InputError
 from drill_utils.words import amount, counted, listing

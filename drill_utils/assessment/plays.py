@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from drill_utils.assessment.sampling import latin_column, stream
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError
 from drill_utils.method.plays import PlayStates, after_results, correlated_play, risked_play
 

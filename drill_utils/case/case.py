@@ -12,8 +12,8 @@ from drill_utils.case import rules
 from drill_utils.case.findings import Findings
 from drill_utils.case.loading import dotted, load, still_assumed
 from drill_utils.case.names import Names, link_plan
-from drill_utils.case.plan import Plan, changed_plan, plan_toml, settings_of
-from drill_utils.case.plan_files import ASSUMED, PlanSource
+from drill_utils.case.plan.files import ASSUMED, PlanSource
+from drill_utils.case.plan.plan import Plan, changed_plan, plan_toml, settings_of
 from drill_utils.case.reading.sources import find_sources
 from drill_utils.words import counted
 

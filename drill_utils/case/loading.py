@@ -21,8 +21,8 @@ from drill_utils.case.checks.tables import (
 from drill_utils.case.findings import Findings
 from drill_utils.case.limits import MAX_PROJECTS
 from drill_utils.case.names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
-from drill_utils.case.plan import Plan, build_plan, flatten, overridden, split_key
-from drill_utils.case.plan_files import PlanSource
+from drill_utils.case.plan.files import PlanSource
+from drill_utils.case.plan.plan import Plan, build_plan, flatten, overridden, split_key
 from drill_utils.case.reading.headers import find_header
 from drill_utils.case.reading.sheets import too_many_projects
 from drill_utils.case.reading.sources import Sources

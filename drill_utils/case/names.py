@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
-from drill_utils.case.plan import Plan, changed_plan
+from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import KINDS
 from drill_utils.errors import InputError

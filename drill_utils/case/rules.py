@@ -10,7 +10,7 @@ import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
 from drill_utils.case.names import Names, refuse_repeats
-from drill_utils.case.plan import Plan, changed_plan
+from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import KINDS, Column, table_columns

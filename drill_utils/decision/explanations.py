@@ -13,8 +13,8 @@ from drill_utils.portfolio.model import Bound, Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact.bands import SLICE
-from drill_utils.solvers.exact.diagnosis import Diagnosis
-from drill_utils.solvers.exact.queries import Answer, any_portfolio, most_emv
+from drill_utils.solvers.questions.diagnosis import Diagnosis
+from drill_utils.solvers.questions.queries import Answer, any_portfolio, most_emv
 
 LOOSER_SHARE = 0.05
 LOOSER_CHANCE = 0.02

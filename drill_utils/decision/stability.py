@@ -13,7 +13,7 @@ from drill_utils.portfolio.constraints import constraints_of
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import mean_rows
-from drill_utils.solvers.exact.queries import most_emv
+from drill_utils.solvers.questions.queries import most_emv
 
 REDRAWS = 50
 ASSUMED_STRENGTH = 40

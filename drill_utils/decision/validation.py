@@ -7,8 +7,8 @@ from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.exact.queries import any_portfolio
 from drill_utils.solvers.problem import problem_of, scores_of
+from drill_utils.solvers.questions.queries import any_portfolio
 
 RANDOM_PORTFOLIOS = 400
 _MOST_STEPS = 3000

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.rules import COUNT, matching, summed_column
 from drill_utils.case.schema import RESERVES
 from drill_utils.portfolio.constraints import Constraint, Sense, unrisked

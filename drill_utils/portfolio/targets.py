@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.words import in_full

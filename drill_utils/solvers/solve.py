@@ -19,11 +19,11 @@ from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.draws import years_for
 from drill_utils.solvers.downside.steering import raise_emv, sweep
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
-from drill_utils.solvers.exact.conflict import Conflict, find_conflict
-from drill_utils.solvers.exact.queries import WORK_TO_DECIDE, any_portfolio
 from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, Evolution, ends_of, evolve
 from drill_utils.solvers.genetic.settings import Settings, settings_from
 from drill_utils.solvers.problem import problem_of
+from drill_utils.solvers.questions.conflict import Conflict, find_conflict
+from drill_utils.solvers.questions.queries import WORK_TO_DECIDE, any_portfolio
 from drill_utils.solvers.warm_up import warm_up
 
 METHODS = ("auto", "exact", "oe-nsga2", *BASELINES)

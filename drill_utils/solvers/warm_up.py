@@ -14,7 +14,7 @@ import numpy as np
 from numba.core import event
 
 from drill_utils import cores
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock

@@ -8,7 +8,7 @@ from openpyxl.styles import Alignment, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from drill_utils.case.limits import MAX_PROJECTS
-from drill_utils.case.plan import Plan, settings_of
+from drill_utils.case.plan.plan import Plan, settings_of
 from drill_utils.case.schema import FACTORS, FLUIDS, RESERVES, VOLUME_INPUTS, Column, table_columns
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 

@@ -5,8 +5,8 @@ from scipy import stats
 
 from data import synthetic
 from drill_utils import assess, load_case, solve
+from drill_utils.assessment.record.track_record import TrackRecord
 from drill_utils.assessment.reserves import tornado
-from drill_utils.assessment.track_record import TrackRecord
 from tests.support.cases import DATA, case_of, refusal, shared
 
 PLAN = {"wells": 1, "year": 2024, "geology": {"factors": ["f", "g"]}, "economics": {"discount_rate": 0.1}}

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import assess, load_case
-from drill_utils.assessment.backtest import ChanceBacktest, Setting, volume_backtest
-from drill_utils.assessment.volume_record import VolumeRecord, log_spread
-from drill_utils.case.plan import Plan
+from drill_utils.assessment.record.backtest import ChanceBacktest, Setting, volume_backtest
+from drill_utils.assessment.record.volume_record import VolumeRecord, log_spread
+from drill_utils.case.plan.plan import Plan
 from drill_utils.views.learning import look_back
 from tests.support.cases import case_of, shared, write_case
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from drill_utils import InputError
 from drill_utils.assessment.plays import Plays
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from tests.support.plays import given, pattern_chances
 
 

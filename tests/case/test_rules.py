@@ -1,7 +1,7 @@
 import pytest
 
 from drill_utils import assess, load_case
-from drill_utils.case.plan import plan_toml
+from drill_utils.case.plan.plan import plan_toml
 from tests.support.cases import case_of, refusal, write_case
 
 HEADER = "name,kind,region,play,npv,cost,pos,wells,mandatory,rig_days,one_of,requires,interest_options\n"

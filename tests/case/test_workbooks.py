@@ -9,7 +9,7 @@ import pytest
 
 from data import synthetic
 from drill_utils import InputError, load_case
-from drill_utils.case.plan import settings_of
+from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.saving import save_case
 from drill_utils.views.template import template
 from tests.support.cases import PROJECTS, case_of, refusal, write_case

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import Decision, solve
-from drill_utils.case.plan import flatten, overridden
+from drill_utils.case.plan.plan import flatten, overridden
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.stability import stability
 from tests.support import plain

@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, load_case, solve
-from drill_utils.case.plan import flatten, overridden
+from drill_utils.case.plan.plan import flatten, overridden
 from tests.support import plain
 from tests.support.cases import DATA, case_of, random_rules, random_tables
 

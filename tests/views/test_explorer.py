@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from drill_utils import assess, load_case, solve, views
-from drill_utils.case.plan import settings_of
+from drill_utils.case.plan.plan import settings_of
 from drill_utils.views.explorer import live
 from tests.support.cases import DATA, write_case
 

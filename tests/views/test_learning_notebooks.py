@@ -5,7 +5,7 @@ import pytest
 
 from data import synthetic
 from drill_utils import views
-from drill_utils.assessment.backtest import ChanceBacktest
+from drill_utils.assessment.record.backtest import ChanceBacktest
 from drill_utils.decision.learning.skipping import why_no_look_back, why_no_order
 from tests.support.cases import ROOT, write_case
 

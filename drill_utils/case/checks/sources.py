@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 
 from drill_utils.case.findings import Findings
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import DEFAULT_TO_ONE, FLUID_INPUTS, FLUIDS, QUANTILES, RESERVES, ROCK_INPUTS
 from drill_utils.words import listing

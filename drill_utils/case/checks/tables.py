@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from drill_utils.case.findings import Findings, fold_name
 from drill_utils.case.names import refuse_repeats
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.tables import Record, Table
 from drill_utils.case.schema import Column
 from drill_utils.words import listing

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from drill_utils.case.findings import Findings, fold, nearest
-from drill_utils.case.plan_files import PlanSource, read_plan_sheet, read_plan_toml
+from drill_utils.case.plan.files import PlanSource, read_plan_sheet, read_plan_toml
 from drill_utils.case.reading.headers import find_header
 from drill_utils.case.reading.labels import Labels
 from drill_utils.case.reading.sheets import HEADER_SEARCH_ROWS, Sheet, read_bytes, read_csv

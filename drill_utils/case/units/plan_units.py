@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from drill_utils.case.plan_values import Number, Section
+from drill_utils.case.plan.values import Number, Section
 from drill_utils.case.schema import FLUID_UNITS
 from drill_utils.case.units.physical import Unit, fluid_unit
 

@@ -11,7 +11,7 @@ from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.stand_ins import amount_reached
 from drill_utils.solvers.downside.steering import climb, starts_toward
 from drill_utils.solvers.exact.bands import SLICE
-from drill_utils.solvers.exact.queries import Answer, any_near
+from drill_utils.solvers.questions.queries import Answer, any_near
 from drill_utils.words import amount, in_full
 
 _MOST_RECORDS = 25

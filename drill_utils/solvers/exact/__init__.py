@@ -1,1 +1,1 @@
-"""Private: the proof, and the questions that it answers."""
+"""Private: the proof."""

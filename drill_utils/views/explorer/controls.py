@@ -8,8 +8,8 @@ import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.case import Case
-from drill_utils.case.plan import Plan, settings_of
-from drill_utils.case.plan_rules import MEASURES
+from drill_utils.case.plan.named import MEASURES
+from drill_utils.case.plan.plan import Plan, settings_of
 from drill_utils.case.rules import COUNT, matching, summed_column
 from drill_utils.case.schema import KINDS, RESERVES
 from drill_utils.errors import InputError

@@ -13,7 +13,7 @@ from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.front import Front
-from drill_utils.solvers.exact.conflict import Conflict, Fix
+from drill_utils.solvers.questions.conflict import Conflict, Fix
 from drill_utils.solvers.solve import ImpossiblePlanError, solve
 from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, RED, SKY, short, standing
 from drill_utils.views.explorer import panels

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.case import Case
-from drill_utils.case.plan import settings_of
+from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.portfolio.targets import measure_label

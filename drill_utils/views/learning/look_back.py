@@ -8,9 +8,15 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from scipy import special
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.backtest import LEAST_EARLIER, LEAST_SCORED, ChanceBacktest, Difference, volume_backtest
 from drill_utils.assessment.posterior import past_wells
-from drill_utils.assessment.volume_record import LEVELS, VolumeRecord, usual_spread
+from drill_utils.assessment.record.backtest import (
+    LEAST_EARLIER,
+    LEAST_SCORED,
+    ChanceBacktest,
+    Difference,
+    volume_backtest,
+)
+from drill_utils.assessment.record.volume_record import LEVELS, VolumeRecord, usual_spread
 from drill_utils.case.schema import FLUIDS
 from drill_utils.views.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, drawing, percent
 from drill_utils.views.page import View, callout, small_print, table

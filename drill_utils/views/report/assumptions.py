@@ -3,7 +3,7 @@
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.case.plan import Plan, settings_of
+from drill_utils.case.plan.plan import Plan, settings_of
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.words import counted, in_full, listing
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import BLUE, RED, drawing

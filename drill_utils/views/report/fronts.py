@@ -71,8 +71,8 @@ def front_plot(front: Front, against: Front | None = None) -> View:
         return View(page.picture, status(front))
     return View(
         page.picture,
-        f"{front.method} found {points_found(front.points, against.points):,} of these {len(against):,} points "
-        f"and {hypervolume_share(front.points, against.points):.2%} of their hypervolume.",
+        f"{front.method} found {points_found(front.points, against.points):,} of that front's {len(against.points):,} "
+        f"points and {hypervolume_share(front.points, against.points):.2%} of their hypervolume.",
         status(against),
     )
 

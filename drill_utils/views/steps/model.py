@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scenarios import Outcomes
 from drill_utils.solvers.solve import require_portfolio

@@ -10,8 +10,8 @@ from scipy import special
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.prospect import Prospect
-from drill_utils.assessment.track_record import brier_score, shifted
-from drill_utils.case.plan import changed_plan
+from drill_utils.assessment.record.track_record import brier_score, shifted
+from drill_utils.case.plan.plan import changed_plan
 from drill_utils.method.posterior import Beta, beta_posterior, beta_prior
 from drill_utils.views.drawing import BLUE, GREY, INK, drawing, label_points, percent, short
 from drill_utils.views.page import View, table

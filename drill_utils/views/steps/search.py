@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils import method
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model

@@ -9,8 +9,8 @@ from drill_utils import NoPortfolioError, solve
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact.bands import Band
-from drill_utils.solvers.exact.queries import most_emv
 from drill_utils.solvers.problem import problem_of, scores_of
+from drill_utils.solvers.questions.queries import most_emv
 from tests.solvers.downside.enumeration import Enumerated
 
 SEEDS = st.integers(0, 2**32)

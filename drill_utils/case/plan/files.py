@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
-from drill_utils.case.plan import KEYS, flatten, holds_text, split_key
+from drill_utils.case.plan.plan import KEYS, flatten, holds_text, split_key
 from drill_utils.case.reading.cells import (
     Percentage,
     Unreadable,

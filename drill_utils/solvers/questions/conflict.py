@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from drill_utils.portfolio.model import Bound, Model
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.reach import Reach
-from drill_utils.solvers.exact.diagnosis import Diagnosis
-from drill_utils.solvers.exact.fixes import Fix, fix_starting_with, fixes_within
+from drill_utils.solvers.questions.diagnosis import Diagnosis
+from drill_utils.solvers.questions.fixes import Fix, fix_starting_with, fixes_within
 
 _ALL_OTHERS, _ALL_BUT_TARGETS = "the plan's other bounds", "the bounds that are not targets with a chance"
 

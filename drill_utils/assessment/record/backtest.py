@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import special
 
 from drill_utils.assessment.posterior import Analogues
-from drill_utils.assessment.track_record import TrackRecord, shifted
-from drill_utils.assessment.volume_record import LEVELS, VolumeRecord
-from drill_utils.case.plan import Plan
+from drill_utils.assessment.record.track_record import TrackRecord, shifted
+from drill_utils.assessment.record.volume_record import LEVELS, VolumeRecord
+from drill_utils.case.plan.plan import Plan
 from drill_utils.method.posterior import beta_posterior, beta_prior
 
 ANALOGUES = ("none", "play", "region", "all")

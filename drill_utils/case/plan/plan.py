@@ -14,8 +14,8 @@ from pydantic import (
 
 from drill_utils.case.findings import fold, nearest
 from drill_utils.case.limits import MAX_SAMPLES
-from drill_utils.case.plan_rules import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
-from drill_utils.case.plan_values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
+from drill_utils.case.plan.named import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
+from drill_utils.case.plan.values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
 from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
 from drill_utils.case.units.money import USUAL_CURRENCY
 from drill_utils.case.units.plan_units import Units

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drill_utils.case.findings import fold, suggestion
-from drill_utils.case.plan_values import Amount, Number, Section, SignedAmount
+from drill_utils.case.plan.values import Amount, Number, Section, SignedAmount
 from drill_utils.case.schema import RESERVES
 from drill_utils.case.vocabulary import spellings
 

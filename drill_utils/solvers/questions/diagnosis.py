@@ -6,7 +6,7 @@ import numpy as np
 
 from drill_utils.portfolio.model import Bound, Model
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.exact.queries import Answer, any_portfolio
+from drill_utils.solvers.questions.queries import Answer, any_portfolio
 
 _SECONDS_FOR_SMALLEST = 5
 

@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import assess
-from drill_utils.case.plan import Plan
+from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.genetic.detours import from_outside, near_misses

@@ -1,0 +1,1 @@
+"""Private: what past forecasts and their results say about new ones."""

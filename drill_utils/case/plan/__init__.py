@@ -1,0 +1,1 @@
+"""Private: the year's bounds and settings, and how they are typed."""

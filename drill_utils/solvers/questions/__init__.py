@@ -1,0 +1,1 @@
+"""Private: single questions to the exact search, and why a plan has no portfolio."""
