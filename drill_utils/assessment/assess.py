@@ -18,7 +18,7 @@ from drill_utils.assessment.record.backtest import ChanceBacktest
 from drill_utils.assessment.record.track_record import TrackRecord
 from drill_utils.assessment.record.volume_record import VolumeRecord
 from drill_utils.assessment.reserves import LEVELS, Reserves, booked, oil_equivalent, successful, typed_volumes
-from drill_utils.assessment.workers import each_project
+from drill_utils.assessment.workers import each_project, without_collecting
 from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
@@ -159,6 +159,7 @@ def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
     return shift
 
 
+@without_collecting()
 def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> Assessment:
     """Derive every missing value. `seed` replaces the plan's, and `progress` shows a bar if the work is long.
 

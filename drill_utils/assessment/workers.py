@@ -15,10 +15,22 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 _QUIET_SECONDS = 2
 _LOG_SECONDS = 5
-_CHUNKS = 200
+_CHUNKS = 100
 _CAN_FORK = sys.platform == "linux"
 _INHERITED: list[Any] = []
 """In a forked worker: the work and its items, which so need not be sent to it."""
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """A long list makes many small objects and no cycles, which Python would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _start_worker(work: Callable[[Item], Result], items: Sequence[Item]) -> None:
