@@ -90,6 +90,7 @@ class Assessment:
         """With these results (`project`, `success`) in place of the case's `drilled` table."""
         drilled = drilled.reindex(columns=["project", "success"]).astype({"success": float})
         case = replace(self.case, tables={**self.case.tables, "drilled": drilled})
+        case = replace(case, places=case.places.without("drilled"))
         table, plays = _risked(self.table, self.payoffs, case)
         return replace(self, case=case, table=table, plays=plays)
 
@@ -104,7 +105,7 @@ def _priced(table: pd.DataFrame, values: Sequence[Value], plan: Plan) -> tuple[p
 
 def _risked(table: pd.DataFrame, payoffs: Payoffs, case: Case) -> tuple[pd.DataFrame, Plays]:
     """With the chances that this year's results leave, and the EMV at those."""
-    plays = Plays.of(table, case.plan, case.tables["drilled"])
+    plays = Plays.of(table, case.plan, case.tables["drilled"], case.places)
     mean = emv(plays.chances, payoffs.price_chances @ payoffs.gain, payoffs.failure)
     return table.assign(pos=plays.chances, emv=mean), plays
 
@@ -183,7 +184,7 @@ def assess(case: Case, *, seed: int | None = None, progress: bool = False) -> As
         evidence = analogues.evidence(row["play"], row["region"]) if estimates else {}
         estimates, cash_value = estimates | typed_volumes(row), cash.get(row["name"], math.nan)
         prospects.append(Prospect(row, estimates, evidence, dependence.target, shift, plan, cash_value, correction))
-    check_values(prospects, plan)
+    check_values(prospects, plan, case.places)
     workers = min(jobs(), sum(bool(each.estimates) for each in prospects) * plan.samples // _DRAWS_PER_WORKER)
     rows, values = zip(*each_project(_assess_one, prospects, workers, progress), strict=True)
     table = pd.DataFrame(rows, columns=list(dict.fromkeys([*_FIRST_COLUMNS, *case.projects, "pos_before"])))

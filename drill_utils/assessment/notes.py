@@ -9,6 +9,7 @@ from drill_utils.assessment.economics import price_scenarios
 from drill_utils.assessment.posterior import Analogues
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.case.case import Case
+from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.errors import InputError
@@ -75,7 +76,7 @@ def _holds(prospect: Prospect, fluid: str) -> bool:
     return fluid in prospect.fluids or any(prospect.project[name] > 0 for name in RESERVES if name.endswith(fluid))
 
 
-def check_values(prospects: Sequence[Prospect], plan: Plan) -> None:
+def check_values(prospects: Sequence[Prospect], plan: Plan, places: Places) -> None:
     """An override can take away what the case was loaded with."""
     priced = [fluid for fluid in FLUIDS if getattr(plan.economics, f"{fluid}_value") is not None]
     problems = []
@@ -89,7 +90,7 @@ def check_values(prospects: Sequence[Prospect], plan: Plan) -> None:
         fluids = [fluid for fluid in FLUIDS if _holds(prospect, fluid)]
         keys = " or ".join(f"economics.{fluid}_value" for fluid in fluids or priced or FLUIDS)
         problems.append(
-            f"projects, '{prospect.name}', column 'npv': it has no value. Fill in npv, add cash flows or an npv "
+            f"{places.of('projects', prospect.name, 'npv')}: it has no value. Fill in npv, add cash flows or an npv "
             f"estimate, or {'set' if fluids else 'give it a volume for'} {keys}."
         )
     if problems:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError
 from drill_utils.method.plays import PlayStates, after_results, correlated_play, risked_play
@@ -48,13 +49,13 @@ class Plays:
     _shared: dict[tuple[str, int, str], np.ndarray] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame | None = None) -> "Plays":
+    def of(cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame, places: Places) -> "Plays":
         """Starts from the table's `pos_before`, or its `pos` where it has none, so results never count twice."""
         names, plays = table["name"].tolist(), table["play"].tolist()
         before = table["pos_before" if "pos_before" in table else "pos"].to_numpy(float)
         results, problems = _read_results(names, drilled)
         stated = {name: play.chance for name, play in plan.plays.items() if play.chance is not None}
-        problems += [*_above_their_play(table, before, stated), *_ruled_out(names, before, results)]
+        problems += [*_above_their_play(table, before, stated, places), *_ruled_out(names, before, results, places)]
         if problems:
             raise InputError(problems)
 
@@ -71,7 +72,8 @@ class Plays:
             try:
                 dependent[name] = DependentPlay(name, members, chance, after_results(states, known))
             except ValueError:
-                problems.append(_contradiction(name, chance, [names[i] for i in members], before[members], known))
+                own = [names[i] for i in members]
+                problems.append(_contradiction(name, chance, own, before[members], known, places))
                 continue
             if known:
                 chances[members] = np.where(before[members] == 1, 1, dependent[name].states.chances)
@@ -127,10 +129,10 @@ class Plays:
         return np.interp(levels, (density.cumsum() - density / 2) / density.sum(), _SHARED_LUCK)
 
 
-def _read_results(names: list[str], drilled: pd.DataFrame | None) -> tuple[np.ndarray, list[str]]:
+def _read_results(names: list[str], drilled: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     results, problems = np.full(len(names), np.nan), []
     positions = {name: position for position, name in enumerate(names)}
-    for name, success in () if drilled is None else zip(drilled["project"], drilled["success"], strict=True):
+    for name, success in zip(drilled["project"], drilled["success"], strict=True):
         if name not in positions:
             problems.append(f"drilled, column 'project': '{name}' is not a project. Use a name from the projects.")
         elif results[positions[name]] == 1 - success:
@@ -140,14 +142,16 @@ def _read_results(names: list[str], drilled: pd.DataFrame | None) -> tuple[np.nd
     return results, problems
 
 
-def _above_their_play(table: pd.DataFrame, before: np.ndarray, stated: dict[str, float]) -> Iterator[str]:
+def _above_their_play(
+    table: pd.DataFrame, before: np.ndarray, stated: dict[str, float], places: Places
+) -> Iterator[str]:
     ceiling = np.array([stated.get(play, 1) for play in table["play"]])
     for position in np.flatnonzero(before > ceiling + _ROUNDING):
         project = table.iloc[position]
         is_derived = project.get("pos_source") == "derived"
         proven = " An appraisal follows a find, so it may belong in no play that can still fail."
         yield (
-            f"projects, '{project['name']}', column 'pos': {before[position]:.6g}"
+            f"{places.of('projects', project['name'], 'pos')}: {before[position]:.6g}"
             f"{', derived from its estimates,' * is_derived} is above {ceiling[position]:.6g}, the chance of its play "
             f"(plan, key 'plays.{project['play']}.chance'). A pos is the overall chance: the play's times the local "
             f"one. Lower the {'estimates' if is_derived else 'pos'} or raise the play's chance."
@@ -155,16 +159,18 @@ def _above_their_play(table: pd.DataFrame, before: np.ndarray, stated: dict[str,
         )
 
 
-def _ruled_out(names: list[str], before: np.ndarray, results: np.ndarray) -> Iterator[str]:
+def _ruled_out(names: list[str], before: np.ndarray, results: np.ndarray, places: Places) -> Iterator[str]:
     for position in np.flatnonzero(before == 1 - results):
         yield (
-            f"drilled, '{names[position]}', column 'success': it cannot be true that it "
+            f"{places.of('drilled', names[position], 'success')}: it cannot be true that it "
             f"{'succeeded' if results[position] else 'was dry'}, since its pos is {before[position]:g}. "
             "Correct the result, or give the chance that it had before drilling."
         )
 
 
-def _contradiction(play: str, chance: float | None, names: list[str], pos: np.ndarray, known: dict[int, bool]) -> str:
+def _contradiction(
+    play: str, chance: float | None, names: list[str], pos: np.ndarray, known: dict[int, bool], places: Places
+) -> str:
     found = names[max(known, key=lambda k: (known[k], -pos[k]))]
     dry = names[max(known, key=lambda k: (not known[k], pos[k]))]
     if chance is None:
@@ -174,4 +180,4 @@ def _contradiction(play: str, chance: float | None, names: list[str], pos: np.nd
             f"'{dry}' has a pos equal to the play's chance, {chance:g}, so it is dry only if the play fails; but "
             f"'{found}' shows that the play works. Correct a result, lower that pos or raise 'plays.{play}.chance'."
         )
-    return f"drilled, column 'success': the results in play '{play}' cannot all be true. {why}"
+    return f"{places.of('drilled', dry, 'success')}: the results in play '{play}' cannot all be true. {why}"

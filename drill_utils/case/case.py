@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from drill_utils.case import rules
-from drill_utils.case.findings import Findings
+from drill_utils.case.findings import Findings, Places
 from drill_utils.case.loading import dotted, load, still_assumed
 from drill_utils.case.names import Names, link_plan
 from drill_utils.case.plan.files import ASSUMED, PlanSource
@@ -33,6 +33,7 @@ class Case:
     """The files that hold its tables, under the names that a folder needs."""
     assumed: tuple[str, ...] = ()
     """The keys that stand at their defaults because it came with no plan."""
+    places: Places = field(default_factory=Places)
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {counted(len(self.projects), 'project')}>"
@@ -58,7 +59,8 @@ class Case:
             sources = find_sources(Path(), findings, self.saved_files)
             loaded = load(sources, self.path, overrides, source)
             tables = loaded.tables | {"drilled": self.tables["drilled"]}
-            return replace(self, **loaded._replace(tables=tables)._asdict(), notes=tuple(findings.notes))
+            loaded = loaded._replace(tables=tables, places=self.places)
+            return replace(self, **loaded._asdict(), notes=tuple(findings.notes))
         names, regions = Names(self.projects["name"]), Names(self.projects["region"])
         plan = rules.link_rules(link_plan(plan, names, regions, "plan"), self.projects, "plan")
         return replace(self, plan=plan, assumed=assumed)

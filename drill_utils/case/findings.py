@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -29,6 +29,20 @@ class Findings:
             errors[_MOST_ERRORS_SHOWN:] = [f"and {len(errors) - _MOST_ERRORS_SHOWN:,} more."]
         if errors:
             raise InputError(errors)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where cells were read, by table, project and column, for the faults that only assessing can show."""
+
+    cells: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
+
+    def of(self, table: str, project: str, column: str) -> str:
+        read = self.cells.get((table, project, column))
+        return f"{read} ({project})" if read else f"{table}, '{project}', column '{column}'"
+
+    def without(self, table: str) -> "Places":
+        return Places({cell: place for cell, place in self.cells.items() if cell[0] != table})
 
 
 @lru_cache(maxsize=2**14)

@@ -18,7 +18,7 @@ from drill_utils.case.checks.tables import (
     check_projects,
     fill_defaults,
 )
-from drill_utils.case.findings import Findings
+from drill_utils.case.findings import Findings, Places
 from drill_utils.case.limits import MAX_PROJECTS
 from drill_utils.case.names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
 from drill_utils.case.plan.files import PlanSource
@@ -54,6 +54,7 @@ class Loaded(NamedTuple):
     projects: pd.DataFrame
     tables: dict[str, pd.DataFrame]
     assumed: tuple[str, ...]
+    places: Places
 
 
 def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -149,6 +150,11 @@ def _gather_amounts(
     return amounts + [each for name, table in tables.items() for each in amounts_of(table, columns[name], findings)]
 
 
+def _places_of(projects: list[Record], drilled: list[Record]) -> Places:
+    cells = {("projects", row["name"], column): row.place(column) for row in projects for column in ("pos", "npv")}
+    return Places(cells | {("drilled", row["project"], "success"): row.place("success") for row in drilled})
+
+
 def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: PlanSource | None = None) -> Loaded:
     """`source` stands for the plan that the files hold. Raises InputError with every fault."""
     findings = sources.findings
@@ -196,4 +202,5 @@ def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: Pla
     if assumed := still_assumed(source.assumed, list(dotted(overrides))):
         words = "; ".join(_ASSUMPTIONS[key].format(plan=plan) for key in assumed)
         findings.notes.append(f"The case came with no plan, so it is assumed that {words}. Each key can be set.")
-    return Loaded(plan, frame, {name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES}, assumed)
+    frames = {name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES}
+    return Loaded(plan, frame, frames, assumed, _places_of(projects, rows["drilled"]))

@@ -5,9 +5,11 @@ from hypothesis import given as for_all
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from drill_utils import InputError
+from drill_utils import InputError, assess
 from drill_utils.assessment.plays import Plays
+from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
+from tests.support.cases import case_of
 from tests.support.plays import given, pattern_chances
 
 
@@ -15,7 +17,7 @@ def plays_of(pos, chance=None, correlation=0.0, results=None, **columns):
     table = pd.DataFrame({"name": list("ABCDEFGH")[: len(pos)], "play": "x", "pos": pos} | columns)
     plan = Plan(wells=1, play_correlation=correlation, plays={} if chance is None else {"x": {"chance": chance}})
     drilled = pd.DataFrame([("ABCDEFGH"[k], v) for k, v in (results or {}).items()], columns=["project", "success"])
-    return Plays.of(table, plan, drilled)
+    return Plays.of(table, plan, drilled, Places())
 
 
 def moments(patterns):
@@ -89,3 +91,22 @@ def test_a_result_says_nothing_about_other_plays_and_never_counts_twice():
 def test_what_cannot_be_true_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         plays_of(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("results", "message"),
+    [
+        ("C,1", r"drilled.csv, row 2, column 'success' \(C\): it cannot be true that it succeeded"),
+        ("B,1\nA,0", r"drilled.csv, row 3, column 'success' \(A\): the results in play 'x' cannot all be true"),
+    ],
+)
+def test_an_impossible_result_is_named_by_its_file_and_row(results, message):
+    projects = "name,play,npv,cost,pos\nA,x,9,1,0.5\nB,x,9,1,0.3\nC,,9,1,0\n"
+    with pytest.raises(InputError, match=message):
+        assess(case_of("plays.x.chance = 0.5", projects=projects, drilled=f"project,success\n{results}\n"))
+
+
+def test_a_play_chance_lowered_later_names_the_row_and_the_analysts_own_header():
+    assessment = assess(case_of("plays.x.chance = 0.5", projects="name,play,npv,cost,Pg\nA,x,9,1,0.2\nB,x,9,1,0.4\n"))
+    with pytest.raises(InputError, match=r"projects.csv, row 3, column 'Pg' \(B\): 0.4 is above 0.3"):
+        assessment.changed({"plays.x.chance": 0.3})
