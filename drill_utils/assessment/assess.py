@@ -65,10 +65,10 @@ class Assessment:
     def notes(self) -> tuple[str, ...]:
         return (*self.notes_on_draws, *value_notes(list(self.prospects.values()), self.case.plan))
 
-    def success_draws(self, position: int, prices: np.ndarray, key: str = "") -> Success:
+    def success_draws(self, position: int, prices: np.ndarray, key: str = "", *, value_only: bool = False) -> Success:
         """`prices` holds each year's price scenario. Another `key` gives independent draws."""
         prospect = self.prospects[self.plays.names[position]]
-        return success_of(prospect, self.case.plan, self.payoffs.failure[position], prices, key)
+        return success_of(prospect, self.case.plan, self.payoffs.failure[position], prices, key, value_only=value_only)
 
     def changed(self, overrides: dict[str, Any]) -> "Assessment":
         """Under another plan. Only what the change touches is worked out again, and for bounds that is nothing."""

@@ -102,8 +102,12 @@ def payoffs_of(values: Sequence[Value], plan: Plan) -> Payoffs:
     return Payoffs(price_scenarios(plan)[0], np.column_stack(gain), np.column_stack(variance), np.array(failure, float))
 
 
-def success_of(prospect: Prospect, plan: Plan, failure: float, prices: np.ndarray, key: str) -> Success:
-    project, reserves = prospect.project, find_draws(prospect, len(prices), key)
+def success_of(
+    prospect: Prospect, plan: Plan, failure: float, prices: np.ndarray, key: str, *, value_only: bool = False
+) -> Success:
+    """With `value_only`, volumes that the value does not follow are not drawn, and the reserves are empty."""
+    needs_volumes = prospect.is_valued_by_volume or not value_only
+    project, reserves = prospect.project, find_draws(prospect, len(prices), key) if needs_volumes else {}
     factors = price_scenarios(plan)[1][prices if plan.prices else 0]
     if prospect.is_valued_by_volume:
         npvs, developed = _npv_of_finds(project, plan, reserves, factors)

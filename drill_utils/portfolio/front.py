@@ -82,7 +82,9 @@ class Front:
     @cached_property
     def points(self) -> np.ndarray:
         """A line of (EMV, risk) for each portfolio of `searched`, as the search saw it."""
-        return np.array([(self.model.total_emv(chosen), self.model.risk(chosen)) for chosen in self.searched])
+        model, portfolios = self.model, self.searched
+        risks = model.outcome_risks(portfolios) if model.plan.risk == "outcome" else map(model.risk, portfolios)
+        return np.array(list(zip(map(model.total_emv, portfolios), risks, strict=True)))
 
     @cached_property
     def _bad_years(self) -> pd.DataFrame:
@@ -137,7 +139,6 @@ class Front:
         labels: list[list[str]] = [[] for _ in portfolios]
         for (scope, rule), position in self.picks.items():
             labels[position].append(f"{scope} {rule}")
-        measures = {"spread": model.spread, "outcome": model.outcome_risk}
         bad_years = self._bad_years.iloc[self._listed].reset_index(drop=True)
         return pd.DataFrame(
             {
@@ -149,10 +150,8 @@ class Front:
                 "tier": method.tiers_of(self.risk),
                 "picks": ["; ".join(label) for label in labels],
                 "optimal": self.optimal,
-                **{
-                    f"{name}_risk": self.risk if name == model.plan.risk else [measure(x) for x in portfolios]
-                    for name, measure in measures.items()
-                },
+                "spread_risk": self.risk if model.plan.risk == "spread" else [model.spread(x) for x in portfolios],
+                "outcome_risk": self.risk if model.plan.risk == "outcome" else model.outcome_risks(portfolios),
                 "cost": [cost[chosen].sum() for chosen in portfolios],
                 "traps": (portfolios & is_trap).sum(axis=1),
                 "appraisals": (portfolios & ~is_trap).sum(axis=1),

@@ -24,6 +24,7 @@ from drill_utils.portfolio.scenarios import Outcomes, Scenarios
 from drill_utils.portfolio.targets import ChanceTarget, chance_targets, mean_rows
 
 Bound = Constraint | ChanceTarget
+_PORTFOLIOS_AT_ONCE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +135,17 @@ class Model:
     def outcome_risk(self, chosen: np.ndarray) -> float:
         shared = self.covariance[np.ix_(chosen, chosen)] if self.covariance.size else 0.0
         return method.outcome_risk(self.variance[chosen], shared)
+
+    def outcome_risks(self, portfolios: np.ndarray) -> np.ndarray:
+        """Of a whole front. A matrix product is far quicker than picking out each portfolio's covariances."""
+        shared = np.zeros(len(portfolios))
+        if self.covariance.size:
+            used = portfolios.any(axis=0)
+            covariance = self.covariance[np.ix_(used, used)]
+            for start in range(0, len(portfolios), _PORTFOLIOS_AT_ONCE):
+                held = portfolios[start : start + _PORTFOLIOS_AT_ONCE, used].astype(float)
+                shared[start : start + len(held)] = (held @ covariance * held).sum(axis=1)
+        return np.array([method.outcome_risk(self.variance[x], s) for x, s in zip(portfolios, shared, strict=True)])
 
     def downside(self, chosen: np.ndarray) -> float:
         """Minus the mean of the worst tenth of the scenarios searched."""

@@ -96,23 +96,26 @@ class Scenarios:
         levels = latin_column(stream(self._assessment.case.plan.seed, "", "prices", self._key), self.count)
         return np.searchsorted(np.cumsum(self._assessment.payoffs.price_chances)[:-1], levels)
 
-    def _draw(self, project: int) -> _Years:
+    def _draw(self, project: int, needs_reserves: bool) -> _Years:
         """A discovery is a success of a project that drills at least one well."""
+        # Volumes are most of the work. A short list draws them anyway, to keep its years whole for later use.
+        value_only = not needs_reserves and 2 * len(self._drills) * self.count >= _MOST_KEPT
         if (years := self._kept.get(project)) is None:
             success = self._assessment.plays.successes(project, self.count, self._key)
-            gain, reserves = self._assessment.success_draws(project, self.prices, self._key)
+            gain, reserves = self._assessment.success_draws(project, self.prices, self._key, value_only=value_only)
             years = {
                 "value": np.where(success, gain, self._assessment.payoffs.failure[project]),
                 "discoveries": success & self._drills[project],
             } | {reserve: success * size for reserve, size in reserves.items()}
             # A search draws the whole list once, so to keep a part of it would gain nothing.
-            if 2 * (len(self._drills) if self._key else len(self._kept)) * self.count < _MOST_KEPT:
+            has_room = 2 * (len(self._drills) if self._key else len(self._kept)) * self.count < _MOST_KEPT
+            if has_room and not value_only:
                 self._kept[project] = years
         return years
 
-    def years_of(self, option: int) -> _Years:
+    def years_of(self, option: int, *, needs_reserves: bool = True) -> _Years:
         """By measure, without the reserves that it does not have."""
-        years, share = self._draw(int(self._project[option])), self._share[option]
+        years, share = self._draw(int(self._project[option]), needs_reserves), self._share[option]
         return {name: each if share == 1 or name == "discoveries" else share * each for name, each in years.items()}
 
     @cached_property
@@ -122,8 +125,9 @@ class Scenarios:
 
     def _stacked(self, measures: list[str]) -> np.ndarray:
         layers = np.zeros((len(measures), len(self._project), self.count), np.float32)
+        needs_reserves = any(measure in RESERVES for measure in measures)
         for option in range(len(self._project)):
-            for measure, years in self.years_of(option).items():
+            for measure, years in self.years_of(option, needs_reserves=needs_reserves).items():
                 if measure in measures:
                     layers[measures.index(measure), option] = years
         for layer in layers:
@@ -151,7 +155,8 @@ class Scenarios:
 
     def bad_years(self, portfolios: np.ndarray) -> list[dict[str, float]]:
         """`bad_year_figures` of each. Neighbours on a front differ little, so only the difference is added up."""
-        values = {option: self.years_of(int(option))["value"] for option in np.flatnonzero(portfolios.any(axis=0))}
+        used = np.flatnonzero(portfolios.any(axis=0))
+        values = {option: self.years_of(int(option), needs_reserves=False)["value"] for option in used}
         total, held, figures = np.zeros(self.count), np.zeros(portfolios.shape[1], bool), []
         for chosen in portfolios:
             if (chosen != held).sum() >= chosen.sum():

@@ -96,3 +96,20 @@ def test_prices_are_common_to_all_projects():
     front = solve(case_of({"wells": 2, "prices": prices}, projects=rows))
     assert list(front.table.loc[0, ["emv", "outcome_risk", "cvar"]]) == pytest.approx([200, 100, 100])
     assert Decision(front).simulated_years().groupby("price")["value"].mean().to_dict() == {"high": 300, "low": 100}
+
+
+def test_a_long_lists_years_are_the_same_though_it_draws_only_the_volumes_it_needs(assessed_2024, monkeypatch):
+    short, long = (Model.of(assess(assessed_2024.case)) for _ in range(2))
+    portfolios = np.random.default_rng(0).random((3, len(short.emv))) < 0.3
+    expected = short.fresh.bad_years(portfolios), short.fresh.run(portfolios[0]), short.scenarios.layers
+    monkeypatch.setattr("drill_utils.portfolio.scenarios._MOST_KEPT", 20 * long.fresh.count)
+    assert long.fresh.bad_years(portfolios) == expected[0]
+    np.testing.assert_equal(long.fresh.run(portfolios[0]).reserves, expected[1].reserves)
+    np.testing.assert_array_equal(long.scenarios.layers, expected[2])
+
+
+def test_the_outcome_risks_of_many_portfolios_are_those_of_each(assessed_2024):
+    model = Model.of(assessed_2024)
+    portfolios = np.random.default_rng(0).random((1200, len(model.emv))) < np.linspace(0, 0.6, len(model.emv))
+    assert model.covariance.any()
+    np.testing.assert_allclose(model.outcome_risks(portfolios), [model.outcome_risk(x) for x in portfolios], rtol=1e-12)

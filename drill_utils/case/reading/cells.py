@@ -93,6 +93,8 @@ def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
     shown: set[str] = set()
     may_be_continental = False
     for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
+        if "." in shown and _PLAIN.fullmatch(text):  # It could show only the same again.
+            continue
         readings = _readings(text)
         if len(readings) == 1:
             shown.update(readings)
