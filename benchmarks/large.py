@@ -49,7 +49,7 @@ def _long_list(folder: Path, *settings: str, limit: float = AUTO_TIME_LIMIT) -> 
     front = pd.read_csv(folder / "front.csv", usecols=["emv", "risk"])
     row(name, f"{limit:g}", f"{seconds:.1f}", f"{peak / 2**20:.0f}", len(front))
     require(
-        f"2,000 projects in time and memory: {name}", not process.returncode and seconds < limit + 15 and peak < 2**30
+        f"2,000 projects in time and memory: {name}", not process.returncode and seconds < limit + 12 and peak < 2**30
     )
     return front.to_numpy()
 
