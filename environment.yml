@@ -26,7 +26,7 @@ dependencies:
       - platformdirs>=4.0
       - pydantic>=2.8
       - pymoo>=0.6.2
-      - python-calamine>=0.9
+      - python-calamine>=0.9.1
       - scipy>=1.14
       - tomli-w>=1.0
       - tqdm>=4.66
