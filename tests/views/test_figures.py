@@ -113,7 +113,8 @@ def test_the_report_and_spreadsheet_tell_the_same_story(decision_2024, tmp_path,
     sheets = pd.read_excel(tmp_path / "portfolios.xlsx", sheet_name=None, engine="openpyxl")
     assert "; ".join(sheets["Matrix"]["Project"][sheets["Matrix"][f"No. {pick['portfolio']}"] == 1]) == pick["projects"]
     assert sheets["Programme"]["EMV"].sum() == pytest.approx(pick["emv"])
-    assert sheets["Picks"]["EMV"][0] == pytest.approx(front["emv"][front["picks"].str.contains("overall ideal")].item())
+    is_ideal = front["picks"].str.contains("overall ideal", na=False)
+    assert sheets["Picks"]["EMV"][0] == pytest.approx(front["emv"][is_ideal].item())
     assert set(sheets["Constraints"]["Met"]) == {"yes"}
     assert overlaps == []
 
