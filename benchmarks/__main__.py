@@ -7,12 +7,18 @@ import sys
 
 from benchmarks.common import MISSED, ROOT
 
-NAMES = sorted({path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")} - {"common"})
+NAMES = sorted(
+    {path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")} - {"common"}
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
-        sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
-    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+        sys.exit(
+            f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}."
+        )
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    )
     for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}\n", flush=True)
         importlib.import_module(f"benchmarks.{name}").main()

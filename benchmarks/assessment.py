@@ -26,15 +26,21 @@ print(table.assign(volume=table[["oil_mean", "gas_mean"]].sum(axis=1))[["gpos", 
 """
 
 
-def _assessed(root: Path, case: Path, cores: int, samples: int = 10_000, seed: int = 0) -> tuple[float, np.ndarray]:
+def _assessed(
+    root: Path, case: Path, cores: int, samples: int = 10_000, seed: int = 0
+) -> tuple[float, np.ndarray]:
     """The seconds of a new Python's first `assess`, and each project's mean GPoS and volume."""
-    seconds, _, means = python_in(root, "-c", _ASSESS, case, samples, seed, DRILL_JOBS=cores)[1].partition("\n")
+    seconds, _, means = python_in(
+        root, "-c", _ASSESS, case, samples, seed, DRILL_JOBS=cores
+    )[1].partition("\n")
     return float(seconds), pd.read_csv(io.StringIO(means)).to_numpy()
 
 
 def _accuracy(case: Path, ours: np.ndarray, theirs: np.ndarray) -> None:
     truth = _assessed(ROOT, case, jobs(), samples=200_000, seed=1)[1]
-    own, other = (np.sqrt(((means / truth - 1) ** 2).mean(axis=0)) for means in (ours, theirs))
+    own, other = (
+        np.sqrt(((means / truth - 1) ** 2).mean(axis=0)) for means in (ours, theirs)
+    )
     print(
         f"\nAgainst 200,000 draws on the short list, the relative errors of mean GPoS and mean volume are {own[0]:.1e} "
         f"and {own[1]:.1e}; the release's are {other[0]:.1e} and {other[1]:.1e}."
@@ -45,18 +51,34 @@ def _accuracy(case: Path, ours: np.ndarray, theirs: np.ndarray) -> None:
 def main() -> None:
     if (old := release()) is None:
         return
-    row("Projects", "Release, s", "One core, s", f"{jobs()} cores, s", "Share", "Largest change", is_header=True)
+    row(
+        "Projects",
+        "Release, s",
+        "One core, s",
+        f"{jobs()} cores, s",
+        "Share",
+        "Largest change",
+        is_header=True,
+    )
     with tempfile.TemporaryDirectory() as folder:
         results = {}
         for projects in (60, 2000):
             (case := Path(folder) / str(projects)).mkdir()
             python_in(old, "-c", _WRITE, case, projects)
             before, theirs = _assessed(old, case, 1)
-            (alone, one), (shared, ours) = (_assessed(ROOT, case, cores) for cores in (1, jobs()))
+            (alone, one), (shared, ours) = (
+                _assessed(ROOT, case, cores) for cores in (1, jobs())
+            )
             change = np.abs(ours / theirs - 1).max()
             seconds = (f"{each:.2f}" for each in (before, alone, shared))
             row(f"{projects:,}", *seconds, f"{shared / before:.2f}", f"{change:.0e}")
-            require(f"{projects:,} projects assess alike on any number of cores", np.array_equal(one, ours))
+            require(
+                f"{projects:,} projects assess alike on any number of cores",
+                np.array_equal(one, ours),
+            )
             results[projects] = case, ours, theirs
-        require("2,000 projects are assessed in a third of the release's time", shared <= before / 3)
+        require(
+            "2,000 projects are assessed in a third of the release's time",
+            shared <= before / 3,
+        )
         _accuracy(*results[60])

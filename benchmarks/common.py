@@ -29,7 +29,9 @@ MISSED: list[str] = []
 @cache
 def release() -> Path | None:
     """The first release, unpacked from git into a folder that lasts as long as this process."""
-    archive = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(
+        ["git", "archive", "--format=zip", RELEASE], cwd=ROOT, capture_output=True
+    )
     if archive.returncode:
         print(f"Skipped: the release {RELEASE} is not in this copy's git history.")
         return None
@@ -45,9 +47,17 @@ def python_in(root: Path, *arguments: object, **variables: object) -> tuple[floa
     `variables` join its environment. The release compiles on its first search.
     """
     path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"PYTHONPATH": path} | {name: str(value) for name, value in variables.items()}
+    environment = (
+        os.environ
+        | {"PYTHONPATH": path}
+        | {name: str(value) for name, value in variables.items()}
+    )
     command = [sys.executable, *map(str, arguments)]
-    seconds, done = timed(lambda _: subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True))
+    seconds, done = timed(
+        lambda _: subprocess.run(
+            command, cwd=root, env=environment, capture_output=True, text=True
+        )
+    )
     if done.returncode:
         raise RuntimeError(f"{' '.join(command)} failed in {root}:\n{done.stderr}")
     return seconds, done.stdout
@@ -86,7 +96,13 @@ def pymoo_seconds(case: Case) -> float:
 
 
 def row(*cells: object, is_header: bool = False) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|") * is_header, flush=True)
+    print(
+        "| "
+        + " | ".join(map(str, cells))
+        + " |"
+        + ("\n" + "|---" * len(cells) + "|") * is_header,
+        flush=True,
+    )
 
 
 def require(target: str, is_met: bool) -> None:

@@ -9,7 +9,9 @@ from benchmarks.common import ROOT, python_in, release, require, row
 def _first_and_second(name: str, root: Path) -> float:
     with tempfile.TemporaryDirectory() as cache:
         command = "-m", "drill_utils", "solve", root / "data/2023"
-        first, second = (python_in(root, *command, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
+        first, second = (
+            python_in(root, *command, NUMBA_CACHE_DIR=cache)[0] for _ in range(2)
+        )
     row(name, f"{first:.1f}", f"{second:.1f}")
     return first
 

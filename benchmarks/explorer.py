@@ -11,7 +11,9 @@ from drill_utils import solve
 from drill_utils.batch.bundled import copy_workbook
 from tests.support import browser
 
-CHANGES = [("wells", wells) for wells in (18, 17, 21, 20)] + [("budget.trap", b) for b in (160_000, 200_000, 180_000)]
+CHANGES = [("wells", wells) for wells in (18, 17, 21, 20)] + [
+    ("budget.trap", b) for b in (160_000, 200_000, 180_000)
+]
 RISKS = ("spread", "outcome", "downside")
 _REDRAWN = """([change, count]) => document.querySelector('.drill-badge').textContent.startsWith('Proved')
     && document.querySelector('.drill-portfolio').textContent.includes(change)
@@ -40,7 +42,14 @@ def main() -> None:
         print("Skipped: there is no browser.")
         return
     pymoo = pymoo_seconds(case_2023())
-    row("Risk", "Median, s", "Slowest, s", "NSGA-II, s", "Slowest, in runs", is_header=True)
+    row(
+        "Risk",
+        "Median, s",
+        "Slowest, s",
+        "NSGA-II, s",
+        "Slowest, in runs",
+        is_header=True,
+    )
     with tempfile.TemporaryDirectory() as folder:
         copy_workbook(Path(folder))
         with browser.jupyter_lab(Path(folder)) as (page, _):
@@ -49,5 +58,19 @@ def main() -> None:
             for risk in ("spread", "downside"):
                 seconds = _seconds_to_redraw(page, risk)
                 slowest = max(seconds)
-                row(risk, *(f"{each:.2f}" for each in (statistics.median(seconds), slowest, pymoo, slowest / pymoo)))
-                require(f"the explorer redraws {risk} risk in a quarter of an NSGA-II run", slowest <= pymoo / 4)
+                row(
+                    risk,
+                    *(
+                        f"{each:.2f}"
+                        for each in (
+                            statistics.median(seconds),
+                            slowest,
+                            pymoo,
+                            slowest / pymoo,
+                        )
+                    ),
+                )
+                require(
+                    f"the explorer redraws {risk} risk in a quarter of an NSGA-II run",
+                    slowest <= pymoo / 4,
+                )

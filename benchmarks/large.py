@@ -27,17 +27,34 @@ GROWTH = 15
 
 def _write_long_list(folder: Path) -> None:
     synthetic.write(folder / "raw", 1400, 600)
-    plan = flatten(tomllib.loads((folder / "raw/plan.toml").read_text(encoding="utf-8")))
+    plan = flatten(
+        tomllib.loads((folder / "raw/plan.toml").read_text(encoding="utf-8"))
+    )
     sums = ("wells", "budget", "min_reserves", "min_projects", "low_pos.max")
-    case = load_case(folder / "raw", {key: value * GROWTH for key, value in plan.items() if key.startswith(sums)})
+    case = load_case(
+        folder / "raw",
+        {key: value * GROWTH for key, value in plan.items() if key.startswith(sums)},
+    )
     (folder / "plan.toml").write_bytes(case.saved_files["plan.toml"])
     assess(case, seed=0).table.to_csv(folder / "projects.csv", index=False)
 
 
-def _long_list(folder: Path, *settings: str, limit: float = AUTO_TIME_LIMIT) -> np.ndarray:
+def _long_list(
+    folder: Path, *settings: str, limit: float = AUTO_TIME_LIMIT
+) -> np.ndarray:
     """The whole command, from start to exit. Returns the front's points."""
-    command = [sys.executable, "-m", "drill_utils", "solve", str(folder), "--out", str(folder / "front.csv")]
-    command += [f"--set={setting}" for setting in settings] + [f"--time-limit={limit:g}"] * (limit != AUTO_TIME_LIMIT)
+    command = [
+        sys.executable,
+        "-m",
+        "drill_utils",
+        "solve",
+        str(folder),
+        "--out",
+        str(folder / "front.csv"),
+    ]
+    command += [f"--set={setting}" for setting in settings] + [
+        f"--time-limit={limit:g}"
+    ] * (limit != AUTO_TIME_LIMIT)
     (folder / "front.csv").unlink(missing_ok=True)
     start, peak = time.perf_counter(), 0
     with psutil.Popen(command, stderr=subprocess.DEVNULL) as process:
@@ -49,7 +66,8 @@ def _long_list(folder: Path, *settings: str, limit: float = AUTO_TIME_LIMIT) -> 
     front = pd.read_csv(folder / "front.csv", usecols=["emv", "risk"])
     row(name, f"{limit:g}", f"{seconds:.1f}", f"{peak / 2**20:.0f}", len(front))
     require(
-        f"2,000 projects in time and memory: {name}", not process.returncode and seconds < limit + 12 and peak < 2**30
+        f"2,000 projects in time and memory: {name}",
+        not process.returncode and seconds < limit + 12 and peak < 2**30,
     )
     return front.to_numpy()
 
@@ -63,10 +81,18 @@ def main() -> None:
         _long_list(folder, "risk=outcome")
         _long_list(folder, "risk=downside", _CORRELATED)
         _long_list(
-            folder, "risk=downside", _CORRELATED, "targets.discoveries.amount=185", "targets.discoveries.chance=0.8"
+            folder,
+            "risk=downside",
+            _CORRELATED,
+            "targets.discoveries.amount=185",
+            "targets.discoveries.chance=0.8",
         )
         usual = _long_list(folder, "risk=outcome", _CORRELATED)
-        longer = _long_list(folder, "risk=outcome", _CORRELATED, limit=10 * AUTO_TIME_LIMIT)
+        longer = _long_list(
+            folder, "risk=outcome", _CORRELATED, limit=10 * AUTO_TIME_LIMIT
+        )
     share = hypervolume_share(usual, longer)
-    print(f"\nAt the default limit, {share:.4f} of the hypervolume of the run that is ten times as long.")
+    print(
+        f"\nAt the default limit, {share:.4f} of the hypervolume of the run that is ten times as long."
+    )
     require("0.99 of the hypervolume of a run ten times as long", share >= 0.99)

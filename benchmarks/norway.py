@@ -22,27 +22,58 @@ def _proved_on(cores: int, case: Case) -> tuple[float, Any]:
         return timed(lambda _: solve(case, time_limit=120))
 
 
-def _compare(name: str, case: Case, most_runs: float, *, also_on_one_core: bool = False) -> None:
+def _compare(
+    name: str, case: Case, most_runs: float, *, also_on_one_core: bool = False
+) -> None:
     problem = problem_for(case)
-    (seconds, front), pymoo = _proved_on(2, case), timed(lambda seed: rivals.plain_nsga2(problem, seed))[0]
+    (seconds, front), pymoo = (
+        _proved_on(2, case),
+        timed(lambda seed: rivals.plain_nsga2(problem, seed))[0],
+    )
     speed_up = ""
     if also_on_one_core:
         alone, same = _proved_on(1, case)
         speed_up = f"{alone / seconds:.2f}"
-        require(f"{name}: the same on one core", np.array_equal(same.portfolios, front.portfolios))
+        require(
+            f"{name}: the same on one core",
+            np.array_equal(same.portfolios, front.portfolios),
+        )
         require(f"{name}: 1.6 times faster on two cores", alone >= 1.6 * seconds)
-    row(name, len(front), f"{seconds:.1f}", f"{pymoo:.1f}", f"{seconds / pymoo:.2f}", speed_up)
-    require(f"{name}: proved within {most_runs:g} pymoo runs", front.proved and seconds <= most_runs * pymoo)
+    row(
+        name,
+        len(front),
+        f"{seconds:.1f}",
+        f"{pymoo:.1f}",
+        f"{seconds / pymoo:.2f}",
+        speed_up,
+    )
+    require(
+        f"{name}: proved within {most_runs:g} pymoo runs",
+        front.proved and seconds <= most_runs * pymoo,
+    )
 
 
 def main() -> None:
     if not (folder := shared("norway_large")):
         return
     warm_up()
-    best = pd.read_csv(folder / "projects.csv").groupby("play")["pos"].max().clip(lower=_LEAST_PLAY_CHANCE)
+    best = (
+        pd.read_csv(folder / "projects.csv")
+        .groupby("play")["pos"]
+        .max()
+        .clip(lower=_LEAST_PLAY_CHANCE)
+    )
     plays = {play: {"chance": chance} for play, chance in best.items()}
     outcome = {"risk": "outcome"}
-    row("178 prospects", "Points", "Proved on two cores, s", "NSGA-II, s", "Runs", "Over one core", is_header=True)
+    row(
+        "178 prospects",
+        "Points",
+        "Proved on two cores, s",
+        "NSGA-II, s",
+        "Runs",
+        "Over one core",
+        is_header=True,
+    )
     _compare("spread", load_case(folder), 1)
     _compare("outcome", load_case(folder, outcome), 1)
     correlated = load_case(folder, outcome | {"play_correlation": 0.3})

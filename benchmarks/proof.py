@@ -16,7 +16,11 @@ SWEEP = ((19, 170_000), (17, 140_000), (19, 145_000), (20, 200_000), (21, 190_00
 def one_milp_per_point(case: Case, _: int) -> Archive:
     """The least risk with more EMV than the last point, again and again."""
     problem = problem_for(case)
-    archive, milp, above = Archive(problem), Milp(problem, Clock(), 2**31), emv_range(problem)[0]
+    archive, milp, above = (
+        Archive(problem),
+        Milp(problem, Clock(), 2**31),
+        emv_range(problem)[0],
+    )
     while (chosen := milp.best_in(above, float("inf"), least_risk=True)[0]) is not None:
         archive.add(chosen)
         above = scores_of(problem, chosen[None])[0, 0] + 3 * _MARGIN * problem.emv_scale
@@ -24,7 +28,16 @@ def one_milp_per_point(case: Case, _: int) -> Archive:
 
 
 def main() -> None:
-    headers = ("Wells", "Trap budget", "Points", "`auto`, s", "MILP per point, s", "Ratio", "NSGA-II, s", "Ratio")
+    headers = (
+        "Wells",
+        "Trap budget",
+        "Points",
+        "`auto`, s",
+        "MILP per point, s",
+        "Ratio",
+        "NSGA-II, s",
+        "Ratio",
+    )
     row(*headers, is_header=True)
     for wells, budget in SWEEP:
         case = case_2023({"wells": wells, "budget.trap": budget})
@@ -42,5 +55,11 @@ def main() -> None:
             f"{pymoo / ours:.0f}",
         )
         leeway = 1 if (wells, budget) == SWEEP[0] else 3
-        require(f"both find the same front at {wells} wells", front.proved and len(front) == len(archive))
-        require(f"speed of the proof at {wells} wells", milp / ours >= 100 / leeway and pymoo / ours >= 8 / leeway)
+        require(
+            f"both find the same front at {wells} wells",
+            front.proved and len(front) == len(archive),
+        )
+        require(
+            f"speed of the proof at {wells} wells",
+            milp / ours >= 100 / leeway and pymoo / ours >= 8 / leeway,
+        )

@@ -38,7 +38,10 @@ min = 3
 
 def case_2023_with_rules(overrides: dict[str, object] | None = None) -> Case:
     """Five limits, five groups, and three shares on the ten dearest traps. The added columns are invented."""
-    projects, random = pd.read_csv(ROOT / "data/2023/projects.csv"), np.random.default_rng(2023)
+    projects, random = (
+        pd.read_csv(ROOT / "data/2023/projects.csv"),
+        np.random.default_rng(2023),
+    )
     size, traps = len(projects), projects[projects["kind"] == "trap"]
     projects = projects.assign(
         rig_days=random.integers(40, 130, size) * projects["wells"],
@@ -49,7 +52,9 @@ def case_2023_with_rules(overrides: dict[str, object] | None = None) -> Case:
         all_of="",
         interest_options="",
     )
-    projects.loc[traps["cost"].nlargest(10).index, "interest_options"] = "100%; 50%; 25%"
+    projects.loc[traps["cost"].nlargest(10).index, "interest_options"] = (
+        "100%; 50%; 25%"
+    )
     pairs = random.permutation(traps.index[traps["mandatory"] == 0])[:10].reshape(5, 2)
     for number, pair in enumerate(pairs):
         projects.loc[pair, "one_of" if number < 3 else "all_of"] = f"group {number + 1}"
@@ -68,4 +73,7 @@ def main() -> None:
         ours, front = timed(partial(solve, case, "auto"), 3)
         pymoo = pymoo_seconds(case)
         row(risk, len(front), f"{ours:.2f}", f"{pymoo:.1f}", f"{pymoo / ours:.1f}")
-        require(f"2023 with rules is proved under {risk} risk within one pymoo run", front.proved and ours < pymoo)
+        require(
+            f"2023 with rules is proved under {risk} risk within one pymoo run",
+            front.proved and ours < pymoo,
+        )

@@ -24,7 +24,9 @@ PLAYS = {
 }
 REGION_CYCLE = "ABCDAEABAD"
 # Source goes with migration and seal with preservation; all share a little of the basin's luck.
-LOADINGS = np.array([[0.3, 0.7, 0], [0.3, 0, 0], [0.3, 0, 0.7], [0.3, 0, 0.7], [0.3, 0.7, 0]])
+LOADINGS = np.array(
+    [[0.3, 0.7, 0], [0.3, 0, 0], [0.3, 0, 0.7], [0.3, 0, 0.7], [0.3, 0.7, 0]]
+)
 EXPERT_BIASES = (-0.35, 0.0, 0.3, -0.1, 0.5)
 EXPERT_WEIGHTS = (2, 1, 1, 1.5, 1)
 DISCOUNT_RATE = 0.08
@@ -55,13 +57,25 @@ def _history(play_odds: dict[str, np.ndarray], random: np.random.Generator) -> R
     rows = []
     for number in range(120):
         region, play = _place(number, random)
-        chances = special.expit(play_odds[play] + random.normal(0, 0.5) + random.normal(0, 0.4, 5))
-        luck = LOADINGS @ random.normal(size=3) + np.sqrt(1 - (LOADINGS**2).sum(axis=1)) * random.normal(size=5)
+        chances = special.expit(
+            play_odds[play] + random.normal(0, 0.5) + random.normal(0, 0.4, 5)
+        )
+        luck = LOADINGS @ random.normal(size=3) + np.sqrt(
+            1 - (LOADINGS**2).sum(axis=1)
+        ) * random.normal(size=5)
         worked = luck < special.ndtri(chances)
         unknown = worked & (random.random(5) < 0.04) & ~worked.all()
         rows.append(
-            {"well": f"SYN-W{number + 1:03}", "year": 2012 + number // 10, "region": region, "play": play}
-            | {name: "" if hidden else int(ok) for name, ok, hidden in zip(FACTORS, worked, unknown, strict=True)}
+            {
+                "well": f"SYN-W{number + 1:03}",
+                "year": 2012 + number // 10,
+                "region": region,
+                "play": play,
+            }
+            | {
+                name: "" if hidden else int(ok)
+                for name, ok, hidden in zip(FACTORS, worked, unknown, strict=True)
+            }
             | {"predicted_pos": round(chances.prod(), 2), "success": int(worked.all())}
         )
     return rows
@@ -72,21 +86,33 @@ def _opinions(name: str, odds: np.ndarray, random: np.random.Generator) -> Rows:
     for expert in range(random.integers(3, 6)):
         for factor, truth in zip(FACTORS, odds, strict=True):
             belief = truth + EXPERT_BIASES[expert] + random.normal(0, 0.35)
-            points = special.expit(belief + np.array([-1, 0, 1]) * random.uniform(0.4, 0.9)).round(2)
+            points = special.expit(
+                belief + np.array([-1, 0, 1]) * random.uniform(0.4, 0.9)
+            ).round(2)
             rows.append(
                 {
                     "project": name,
                     "quantity": factor,
                     **dict(zip(("low", "mode", "high"), points, strict=True)),
                 }
-                | {"expert": f"Simulated {expert + 1}", "weight": EXPERT_WEIGHTS[expert], "basis": "min-max"}
+                | {
+                    "expert": f"Simulated {expert + 1}",
+                    "weight": EXPERT_WEIGHTS[expert],
+                    "basis": "min-max",
+                }
             )
     return rows
 
 
-def _volumes(name: str, oil: float, gas: float, spread: float, random: np.random.Generator) -> Rows:
+def _volumes(
+    name: str, oil: float, gas: float, spread: float, random: np.random.Generator
+) -> Rows:
     """Ranges whose modes give about this much oil (10⁴ t) and gas (10⁸ m³)."""
-    porosity, thickness, net = random.uniform(0.06, 0.16), random.uniform(20, 70), random.uniform(0.4, 0.8)
+    porosity, thickness, net = (
+        random.uniform(0.06, 0.16),
+        random.uniform(20, 70),
+        random.uniform(0.4, 0.8),
+    )
     oil_pores, gas_pores = oil * 1.25 / 85, gas * 0.0032 / 0.01
     area = (oil_pores + gas_pores) / (0.7 * porosity * net * thickness)
     modes = {"area": (area, spread), "thickness": (thickness, 0.7 * spread)}
@@ -103,7 +129,11 @@ def _volumes(name: str, oil: float, gas: float, spread: float, random: np.random
             point: float(f"{mode * np.exp(side * width):.3g}")
             for point, side in (("low", -1), ("mode", 0), ("high", 1))
         }
-        | {"basis": "p90-p10" if quantity == "thickness" and random.random() < 0.5 and spread < 0.4 else "min-max"}
+        | {
+            "basis": "p90-p10"
+            if quantity == "thickness" and random.random() < 0.5 and spread < 0.4
+            else "min-max"
+        }
         for quantity, (mode, width) in modes.items()
     ]
 
@@ -116,12 +146,21 @@ def _cashflows(name: str, present_value: float, random: np.random.Generator) -> 
     inflow = np.where(years > 2, random.uniform(0.8, 0.92) ** years, 0)
     inflow *= (present_value + development @ discount) / (inflow @ discount * 2 / 3)
     return [
-        {"project": name, "year": 2024 + year, "inflow": round(earned), "outflow": round(spent)}
-        for year, earned, spent in zip(years, inflow, development + inflow / 3, strict=True)
+        {
+            "project": name,
+            "year": 2024 + year,
+            "inflow": round(earned),
+            "outflow": round(spent),
+        }
+        for year, earned, spent in zip(
+            years, inflow, development + inflow / 3, strict=True
+        )
     ]
 
 
-def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str, pd.DataFrame]:
+def tables(
+    traps: int = 40, appraisals: int = 18, seed: int = SEED
+) -> dict[str, pd.DataFrame]:
     """A list of any length that needs only the paper's method."""
     random = np.random.default_rng(seed)
     plays = sorted({play for names in PLAYS.values() for play in names})
@@ -140,7 +179,12 @@ def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str,
         gas = random.lognormal(np.log(140), 0.5) * ("gas" in fluids)
         size = oil + gas * 1e4 / 1255
         projects.append(
-            {"name": name, "kind": "trap" if is_trap else "appraisal", "region": region, "play": play}
+            {
+                "name": name,
+                "kind": "trap" if is_trap else "appraisal",
+                "region": region,
+                "play": play,
+            }
             | {
                 "cost": cost,
                 "wells": wells,
@@ -150,24 +194,37 @@ def tables(traps: int = 40, appraisals: int = 18, seed: int = SEED) -> dict[str,
             | {"reserve_class": "" if is_trap else ("controlled", "proved")[own % 2]}
         )
         quality = random.normal(0.1, 1.3) if is_trap else random.normal(2, 0.4)
-        estimates += _opinions(name, play_odds[play] + quality + random.normal(0, 0.4, 5), random)
+        estimates += _opinions(
+            name, play_odds[play] + quality + random.normal(0, 0.4, 5), random
+        )
         estimates += _volumes(name, oil, gas, 0.5 if is_trap else 0.25, random)
         npv = size * random.lognormal(np.log(22 if wells else 8), 0.5)
         if own % 5 == 4:
             low, mode, high = (round(npv * factor) for factor in (0.5, 1, 1.7))
             estimates.append(
-                {"project": name, "quantity": "npv", "low": low, "mode": mode, "high": high}
+                {
+                    "project": name,
+                    "quantity": "npv",
+                    "low": low,
+                    "mode": mode,
+                    "high": high,
+                }
                 | {"expert": "Simulated 1", "weight": 1, "basis": "min-max"}
             )
         else:
             cashflows += _cashflows(name, npv + cost, random)
     rows = {"projects": projects, "estimates": estimates, "cashflows": cashflows}
-    return {name: pd.DataFrame(table) for name, table in (rows | {"history": _history(play_odds, random)}).items()}
+    return {
+        name: pd.DataFrame(table)
+        for name, table in (rows | {"history": _history(play_odds, random)}).items()
+    }
 
 
 def plan() -> dict[str, Any]:
     """The bounds assumed for 2023, to go with `tables`."""
-    settings = tomllib.loads((Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8"))
+    settings = tomllib.loads(
+        (Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8")
+    )
     settings["provenance"] = (
         "Synthetic data and assumed bounds. The projects, experts, past wells, prices and this year's results are "
         "generated. No real decision may rest on this case."
@@ -182,10 +239,23 @@ def _frontier(random: np.random.Generator) -> pd.DataFrame:
         for _ in range(traps):
             oil, width = usual_oil * random.lognormal(0, 0.08), random.uniform(1.7, 2.2)
             rows.append(
-                {"name": f"SYN-F{len(rows) + 1:02}", "kind": "trap", "region": "F", "play": play, "wells": 1}
-                | {"cost": round(usual_cost * random.uniform(0.9, 1.1)), "mandatory": int(not rows)}
+                {
+                    "name": f"SYN-F{len(rows) + 1:02}",
+                    "kind": "trap",
+                    "region": "F",
+                    "play": play,
+                    "wells": 1,
+                }
+                | {
+                    "cost": round(usual_cost * random.uniform(0.9, 1.1)),
+                    "mandatory": int(not rows),
+                }
                 | {"pos": round(chance * local * random.uniform(0.94, 1.06), 2)}
-                | {"oil_p90": round(oil / width), "oil_p50": round(oil), "oil_p10": round(oil * width)}
+                | {
+                    "oil_p90": round(oil / width),
+                    "oil_p50": round(oil),
+                    "oil_p10": round(oil * width),
+                }
                 | {"development_cost": round(0.35 * OIL_VALUE * oil)}
             )
     return pd.DataFrame(rows)
@@ -193,41 +263,80 @@ def _frontier(random: np.random.Generator) -> pd.DataFrame:
 
 def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """The 2024 case: `plan` and `tables`, with something of every optional kind added."""
-    random, (projects, estimates, cashflows, history) = np.random.default_rng(SEED + 1), tables().values()
-    by_volume = (projects["kind"] == "trap") & (projects.index % 5 == 0) & (projects.index > 0)
-    projects["development_cost"] = (0.6 * OIL_VALUE * projects["mefs"]).round().where(by_volume)
+    random, (projects, estimates, cashflows, history) = (
+        np.random.default_rng(SEED + 1),
+        tables().values(),
+    )
+    by_volume = (
+        (projects["kind"] == "trap") & (projects.index % 5 == 0) & (projects.index > 0)
+    )
+    projects["development_cost"] = (
+        (0.6 * OIL_VALUE * projects["mefs"]).round().where(by_volume)
+    )
     cashflows = cashflows[~cashflows["project"].isin(projects["name"][by_volume])]
     projects = pd.concat([projects, _frontier(random)], ignore_index=True)
-    projects["rig_days"] = (projects["cost"] / random.uniform(120, 180, len(projects))).round()
-    projects = projects.assign(**{column: projects["name"].map(cells) for column, cells in RULES.items()})
+    projects["rig_days"] = (
+        projects["cost"] / random.uniform(120, 180, len(projects))
+    ).round()
+    projects = projects.assign(
+        **{column: projects["name"].map(cells) for column, cells in RULES.items()}
+    )
     whole = ["mefs", "development_cost", "oil_p90", "oil_p50", "oil_p10", "rig_days"]
     projects = projects.astype(dict.fromkeys(whole, "Int64"))
 
     # Past finds were a median 0.6 of their forecast, and scattered more widely than today's ranges allow.
     forecast = random.lognormal(np.log(1200), 0.7, len(history))
-    found = np.where(history["success"], forecast * random.lognormal(np.log(0.6), 0.7, len(history)), np.nan)
-    history = history.assign(predicted_volume=forecast.round(), found_volume=found.round())
+    found = np.where(
+        history["success"],
+        forecast * random.lognormal(np.log(0.6), 0.7, len(history)),
+        np.nan,
+    )
+    history = history.assign(
+        predicted_volume=forecast.round(), found_volume=found.round()
+    )
     history = history.astype({"predicted_volume": "Int64", "found_volume": "Int64"})
 
-    settings = plan() | {"risk": "downside", "play_correlation": 0.2, "min_mean_pos": 0.5}
+    settings = plan() | {
+        "risk": "downside",
+        "play_correlation": 0.2,
+        "min_mean_pos": 0.5,
+    }
     settings["economics"] |= {"oil_value": OIL_VALUE, "gas_value": GAS_VALUE}
     settings["budget"]["trap"] = 200000
-    settings["min_reserves"]["controlled_oil"] = 2500  # Within reach of calibrated volumes too.
+    settings["min_reserves"]["controlled_oil"] = (
+        2500  # Within reach of calibrated volumes too.
+    )
     settings["min_projects"]["trap"]["A"] = 3
     settings |= {
-        "targets": {"predicted_oil": {"amount": 3000, "chance": 0.8}, "discoveries": {"amount": 9}},
+        "targets": {
+            "predicted_oil": {"amount": 3000, "chance": 0.8},
+            "discoveries": {"amount": 9},
+        },
         "prices": {
             name: {"chance": chance, "factor": factor}
-            for name, chance, factor in (("low", 0.25, 0.7), ("base", 0.5, 1.0), ("high", 0.25, 1.3))
+            for name, chance, factor in (
+                ("low", 0.25, 0.7),
+                ("base", 0.5, 1.0),
+                ("high", 0.25, 1.3),
+            )
         },
         "limits": {
             "rig_days": {"max": 1500},
-            "frontier_spend": {"column": "cost", "where": {"region": "F"}, "max": 120000},
+            "frontier_spend": {
+                "column": "cost",
+                "where": {"region": "F"},
+                "max": 120000,
+            },
         },
         "plays": {play: {"chance": chance} for play, (chance, *_) in FRONTIER.items()},
     }
     drilled = pd.DataFrame(DRILLED.items(), columns=["project", "success"])
-    sources = {"projects": projects, "estimates": estimates, "cashflows": cashflows, "history": history}
+    sources = {
+        "projects": projects,
+        "estimates": estimates,
+        "cashflows": cashflows,
+        "history": history,
+    }
     return settings, sources | {"drilled": drilled}
 
 

@@ -13,9 +13,15 @@ def jobs() -> int:
     """What `--jobs` asked for, or else every core that this process may use."""
     asked = os.environ.get(JOBS_VARIABLE, "").strip()
     if not asked:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
     if not asked.isdecimal() or int(asked) < 1:
-        raise InputError(f"{JOBS_VARIABLE}={asked}: is not a number of cores. Give a whole number, 1 or more.")
+        raise InputError(
+            f"{JOBS_VARIABLE}={asked}: is not a number of cores. Give a whole number, 1 or more."
+        )
     return int(asked)
 
 

@@ -13,7 +13,9 @@ class InputError(ValueError):
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return self.problems[0]
-        return "\n  ".join([f"{len(self.problems)} problems in the input:", *self.problems])
+        return "\n  ".join(
+            [f"{len(self.problems)} problems in the input:", *self.problems]
+        )
 
     def _render_traceback_(self) -> list[str]:
         """Make Jupyter show the message without a traceback."""

@@ -17,7 +17,9 @@ def _beside(path: Path, purpose: str) -> Path:
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be written ({error.strerror}). Close it if it is open, or choose another place.")
+    return InputError(
+        f"{path}: cannot be written ({error.strerror}). Close it if it is open, or choose another place."
+    )
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -22,7 +22,13 @@ def in_full(value: float) -> str:
 
 def simulated_chance(share: float) -> str:
     """Never 0 % or 100 %, which no number of draws could show."""
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+    return (
+        "under 0.1%"
+        if share < 0.001
+        else "over 99.9%"
+        if share > 0.999
+        else f"{share:.1%}"
+    )
 
 
 def counted(count: int, noun: str) -> str:

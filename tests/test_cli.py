@@ -14,9 +14,19 @@ from tests.support.commands import call, own_notebooks, table_from
 def test_solve_prints_the_front_table_at_full_precision():
     out = call("solve", DATA / "2023", "--set", "wells=18", "--seed", 1)[1]
     table = solve(load_case(DATA / "2023", {"wells": 18}), seed=1).table
-    printed = pd.read_csv(io.StringIO(out), converters=dict.fromkeys(table.select_dtypes(float), float))
-    assert list(printed.columns[:5]) == ["portfolio", "emv", "risk", "proved", "projects"]
-    pd.testing.assert_frame_equal(printed.fillna(""), table, check_exact=True, check_dtype=False)
+    printed = pd.read_csv(
+        io.StringIO(out), converters=dict.fromkeys(table.select_dtypes(float), float)
+    )
+    assert list(printed.columns[:5]) == [
+        "portfolio",
+        "emv",
+        "risk",
+        "proved",
+        "projects",
+    ]
+    pd.testing.assert_frame_equal(
+        printed.fillna(""), table, check_exact=True, check_dtype=False
+    )
 
 
 def test_assess_prints_the_table_and_says_that_it_is_synthetic():
@@ -37,14 +47,20 @@ def test_assess_prints_the_table_and_says_that_it_is_synthetic():
         ("wells = 1\nrsik = 'spread'", PROJECTS, "line 2, key 'rsik'"),
     ],
 )
-def test_bad_input_exits_2_and_names_the_place(tmp_path, monkeypatch, command, plan, projects, words):
+def test_bad_input_exits_2_and_names_the_place(
+    tmp_path, monkeypatch, command, plan, projects, words
+):
     monkeypatch.chdir(tmp_path)
-    status, _, err = call(command, write_case(tmp_path / "case", plan, projects=projects))
+    status, _, err = call(
+        command, write_case(tmp_path / "case", plan, projects=projects)
+    )
     assert (status, words in err, "Traceback" in err) == (2, True, False)
 
 
 @pytest.mark.parametrize("command", ["solve", "check", "run"])
-def test_an_impossible_plan_exits_3_with_the_conflict_and_a_fix(tmp_path, monkeypatch, command):
+def test_an_impossible_plan_exits_3_with_the_conflict_and_a_fix(
+    tmp_path, monkeypatch, command
+):
     monkeypatch.chdir(tmp_path)
     status, out, err = call(command, DATA / "2023", "--set", "min_projects.trap.Z=1")
     assert (status, "emv" in out) == (3, False)
@@ -54,17 +70,30 @@ def test_an_impossible_plan_exits_3_with_the_conflict_and_a_fix(tmp_path, monkey
 
 def test_check_gives_warnings_beside_errors(tmp_path):
     case = write_case(tmp_path, estimates="project,quantity,mode\nghost,npv,1\n")
-    assert call("check", case)[:2] == (0, f"{tmp_path.name}: 3 projects, no errors, 1 warning. A portfolio exists.\n")
+    assert call("check", case)[:2] == (
+        0,
+        f"{tmp_path.name}: 3 projects, no errors, 1 warning. A portfolio exists.\n",
+    )
     status, _, err = call("check", case, "--set", "wells=-1")
     assert (status, "ghost" in err, "key 'wells'" in err) == (2, True, True)
 
 
 def test_out_writes_csv_or_xlsx_but_never_over_an_input(tmp_path):
     case = write_case(tmp_path / "case")
-    for name, read in (("front.csv", pd.read_csv), ("front.xlsx", partial(pd.read_excel, engine="openpyxl"))):
-        assert call("solve", case, "--method", "oe-nsga2", "--search", "generations=3", "--out", tmp_path / name)[
-            :2
-        ] == (0, "")
+    for name, read in (
+        ("front.csv", pd.read_csv),
+        ("front.xlsx", partial(pd.read_excel, engine="openpyxl")),
+    ):
+        assert call(
+            "solve",
+            case,
+            "--method",
+            "oe-nsga2",
+            "--search",
+            "generations=3",
+            "--out",
+            tmp_path / name,
+        )[:2] == (0, "")
         assert list(read(tmp_path / name)["projects"]) == ["P1", "P1; P3"]
     assert call("assess", case, "--out", case / "projects.csv")[0] == 2
     assert (case / "projects.csv").read_text() == PROJECTS
@@ -76,13 +105,17 @@ def test_init_leaves_what_the_analyst_has_changed(tmp_path):
     (tmp_path / "notebooks/06_model.ipynb").unlink()
     assert "Wrote 1 file" in call("init", tmp_path)[1]
     assert load_case(tmp_path / "data/2023").plan.wells == 5
-    assert len(list(tmp_path.glob("notebooks/*.ipynb"))) == len(list(ROOT.glob("notebooks/*.ipynb")))
+    assert len(list(tmp_path.glob("notebooks/*.ipynb"))) == len(
+        list(ROOT.glob("notebooks/*.ipynb"))
+    )
 
 
 def test_the_plain_list_gives_one_front_as_csv_and_as_a_workbook(tmp_path):
     call("init", tmp_path)
     as_csv, as_workbook = (
-        table_from("solve", tmp_path / f"data/prospects.{ending}", "--set", "budget.total=300")
+        table_from(
+            "solve", tmp_path / f"data/prospects.{ending}", "--set", "budget.total=300"
+        )
         for ending in ("csv", "xlsx")
     )
     pd.testing.assert_frame_equal(as_csv, as_workbook)
@@ -92,7 +125,9 @@ def test_the_plain_list_gives_one_front_as_csv_and_as_a_workbook(tmp_path):
 
 @pytest.mark.parametrize("command", ["solve", "sequence", "assess", "check"])
 def test_every_command_says_how_the_columns_were_taken(tmp_path, command):
-    (tmp_path / "my list.csv").write_text("Prospect,Pg,Dry-hole cost,NPV10,Operator\nAlder,40%,10,90,Acme\n")
+    (tmp_path / "my list.csv").write_text(
+        "Prospect,Pg,Dry-hole cost,NPV10,Operator\nAlder,40%,10,90,Acme\n"
+    )
     status, _, err = call(command, tmp_path / "my list.csv")
     assert (status, "Pg" in err, "Operator" in err) == (0, True, True)
 
@@ -100,29 +135,57 @@ def test_every_command_says_how_the_columns_were_taken(tmp_path, command):
 def test_solve_says_which_portfolio_it_recommends():
     _, out, err = call("solve", DATA / "2023")
     (row,) = pd.read_csv(io.StringIO(out)).query("recommended").itertuples()
-    assert f"Recommended: portfolio {row.portfolio}, which drills {row.projects.replace(';', ',')}." in err
+    assert (
+        f"Recommended: portfolio {row.portfolio}, which drills {row.projects.replace(';', ',')}."
+        in err
+    )
     assert f"EMV {row.emv:,.0f}" in err
 
 
 def test_sequence_gives_the_worth_of_the_right_to_stop(tmp_path):
     projects = "name,play,pos,npv,cost\nA,Sand,0.3,100,30\nB,Sand,0.3,100,30\n"
-    case = write_case(tmp_path / "case", "wells = 2\n[plays.Sand]\nchance = 0.5", projects=projects)
+    case = write_case(
+        tmp_path / "case", "wells = 2\n[plays.Sand]\nchance = 0.5", projects=projects
+    )
     table = table_from("sequence", case)
-    assert list(table.columns[:4]) == ["play", "first", "emv_at_once", "emv_in_sequence"]
-    assert list(table.iloc[0, :4]) == ["Sand", "A", pytest.approx(18), pytest.approx(23.4)]
-    assert call("sequence", case, "--portfolio", 1, "--out", tmp_path / "order.csv")[:2] == (0, "")
+    assert list(table.columns[:4]) == [
+        "play",
+        "first",
+        "emv_at_once",
+        "emv_in_sequence",
+    ]
+    assert list(table.iloc[0, :4]) == [
+        "Sand",
+        "A",
+        pytest.approx(18),
+        pytest.approx(23.4),
+    ]
+    assert call("sequence", case, "--portfolio", 1, "--out", tmp_path / "order.csv")[
+        :2
+    ] == (0, "")
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "order.csv"), table)
-    assert list(table_from("sequence", case, "--portfolio", "B", "--set", "wells=1")["first"]) == ["B"]
+    assert list(
+        table_from("sequence", case, "--portfolio", "B", "--set", "wells=1")["first"]
+    ) == ["B"]
     status, _, err = call("sequence", case, "--portfolio", 7)
     assert (status, "portfolio 7 is not on the front" in err) == (2, True)
 
 
 def test_a_run_says_the_notes_and_which_font_to_install(tmp_path, monkeypatch):
     monkeypatch.setattr(fonts, "font_families", lambda: ["DejaVu Sans"])
-    (tmp_path / "list.csv").write_text("Prospect,Pg,cost,NPV10\n塔北,40%,10,90\n", encoding="utf-8")
+    (tmp_path / "list.csv").write_text(
+        "Prospect,Pg,cost,NPV10\n塔北,40%,10,90\n", encoding="utf-8"
+    )
     own = own_notebooks(tmp_path / "own", {"12_look_back": ""})
-    status, _, err = call("run", tmp_path / "list.csv", *own, "--out", tmp_path / "runs")
-    assert (status, "Pg" in err, "Install Noto Sans CJK" in err, "12_look_back skipped" in err) == (0, True, True, True)
+    status, _, err = call(
+        "run", tmp_path / "list.csv", *own, "--out", tmp_path / "runs"
+    )
+    assert (
+        status,
+        "Pg" in err,
+        "Install Noto Sans CJK" in err,
+        "12_look_back skipped" in err,
+    ) == (0, True, True, True)
 
 
 def test_a_number_of_cores_must_be_one_or_more(monkeypatch):

@@ -15,11 +15,21 @@ pytestmark = pytest.mark.install
 
 
 def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH" and "NUMBA" not in name}
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if name != "PYTHONPATH" and "NUMBA" not in name
+    }
     environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
 
     def run(*command):
-        done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=tmp_path, env=environment)
+        done = subprocess.run(
+            list(map(str, command)),
+            capture_output=True,
+            text=True,
+            cwd=tmp_path,
+            env=environment,
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -27,16 +37,28 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
     run(sys.executable, "-m", "venv", "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     install = (scripts / "python", "-m", "pip", "install", "--quiet", "--no-compile")
-    run(*install, "--constraint", ROOT / "constraints.txt", next(tmp_path.glob("*.whl")))
+    run(
+        *install, "--constraint", ROOT / "constraints.txt", next(tmp_path.glob("*.whl"))
+    )
 
     run(scripts / "drill", "init", "work")
-    assert listing(tmp_path / "work/data") == ["2023", "2024", "prospects.csv", "prospects.xlsx", "template.xlsx"]
+    assert listing(tmp_path / "work/data") == [
+        "2023",
+        "2024",
+        "prospects.csv",
+        "prospects.xlsx",
+        "template.xlsx",
+    ]
     assert "front.csv" in run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
     assert len(pd.read_csv(tmp_path / "runs/2023/front.csv")) == 95
-    assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [[]] * 5
+    assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [
+        []
+    ] * 5
 
     run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     run(scripts / "drill", "init", "from git")
-    assert listing(tmp_path / "from git/notebooks") == listing(tmp_path / "work/notebooks")
+    assert listing(tmp_path / "from git/notebooks") == listing(
+        tmp_path / "work/notebooks"
+    )
     assert "A portfolio exists" in run(scripts / "drill", "check", "from git/data/2024")
     shutil.rmtree(tmp_path / "env")

@@ -10,7 +10,14 @@ import pandas as pd
 
 from drill_utils.case.schema import valid_range
 from drill_utils.errors import InputError
-from drill_utils.method.elicitation import Triangle, pert_mean, pert_quantiles, pool, triangle_quantiles, widen
+from drill_utils.method.elicitation import (
+    Triangle,
+    pert_mean,
+    pert_quantiles,
+    pool,
+    triangle_quantiles,
+    widen,
+)
 from drill_utils.method.reserves import lognormal_moment, lognormal_quantiles
 from drill_utils.words import listing
 
@@ -34,7 +41,9 @@ class Estimate(NamedTuple):
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
         if self.distribution == "lognormal" and self.varies:
             return np.minimum(lognormal_quantiles(levels, *self.points), self.ceiling)
-        return (pert_quantiles if self.distribution == "pert" else triangle_quantiles)(levels, *self.points)
+        return (pert_quantiles if self.distribution == "pert" else triangle_quantiles)(
+            levels, *self.points
+        )
 
     def moments(self) -> tuple[float, float]:
         """The mean and variance of an estimate that has no ceiling."""
@@ -65,15 +74,25 @@ def pooled(quantity: str, opinions: Sequence[Opinion]) -> Estimate:
 
 
 def _whose(rows: pd.DataFrame) -> str:
-    parts = ((row.project, row.quantity, row.expert and f"({row.expert})") for row in rows.itertuples())
+    parts = (
+        (row.project, row.quantity, row.expert and f"({row.expert})")
+        for row in rows.itertuples()
+    )
     return listing(dict.fromkeys(" ".join(filter(None, part)) for part in parts), 4)
 
 
-def _settle_distributions(rows: pd.DataFrame, factors: Sequence[str], notes: list[str]) -> None:
+def _settle_distributions(
+    rows: pd.DataFrame, factors: Sequence[str], notes: list[str]
+) -> None:
     """One distribution for each panel."""
     rows["distribution"] = rows["distribution"].replace("", "triangular")
-    if (ignored := (rows["distribution"] == "lognormal") & rows["quantity"].isin(factors)).any():
-        notes.append(f"A factor is drawn from its Beta posterior, so lognormal is not used: {_whose(rows[ignored])}.")
+    if (
+        ignored := (rows["distribution"] == "lognormal")
+        & rows["quantity"].isin(factors)
+    ).any():
+        notes.append(
+            f"A factor is drawn from its Beta posterior, so lognormal is not used: {_whose(rows[ignored])}."
+        )
         rows.loc[ignored, "distribution"] = "triangular"
     if rows["distribution"].nunique() < 2:
         return
@@ -95,11 +114,17 @@ def _widen_ranges(rows: pd.DataFrame, notes: list[str]) -> None:
     ranges = rows[(rows["basis"] == "p90-p10") & (rows["distribution"] != "lognormal")]
     for distribution, part in ranges.groupby("distribution"):
         low, _, high = widen(part["low"], part["mode"], part["high"], distribution)
-        lowest, highest = np.transpose([valid_range(quantity) for quantity in part["quantity"].tolist()])
-        rows.loc[part.index, ["low", "high"]] = np.c_[np.maximum(low, lowest), np.minimum(high, highest)]
+        lowest, highest = np.transpose(
+            [valid_range(quantity) for quantity in part["quantity"].tolist()]
+        )
+        rows.loc[part.index, ["low", "high"]] = np.c_[
+            np.maximum(low, lowest), np.minimum(high, highest)
+        ]
         rows.loc[part.index, "is_cut"] = (low < lowest) | (high > highest)
     if rows["is_cut"].any():
-        notes.append(f"P90–P10 ranges that reached past what is possible were cut there: {_whose(rows[rows.is_cut])}.")
+        notes.append(
+            f"P90–P10 ranges that reached past what is possible were cut there: {_whose(rows[rows.is_cut])}."
+        )
 
 
 def _settle_lognormals(rows: pd.DataFrame, notes: list[str]) -> None:
@@ -112,28 +137,48 @@ def _settle_lognormals(rows: pd.DataFrame, notes: list[str]) -> None:
         )
     if len(ends := part[part["basis"] != "p90-p10"]):
         for point in ("low", "high"):
-            rows.loc[ends.index, point] = ends["mode"] * (ends[point] / ends["mode"]) ** _P10_OF_P1
+            rows.loc[ends.index, point] = (
+                ends["mode"] * (ends[point] / ends["mode"]) ** _P10_OF_P1
+            )
         notes.append(
             f"A lognormal's low, mode and high are read as its P99, P50 and P1, where it is cut: {_whose(ends)}. "
             "If they are its P90, P50 and P10, write p90-p10 as the basis."
         )
     top = part["mode"] * (rows["high"][part.index] / part["mode"]) ** (1 / _P10_OF_P1)
-    if len(over := part[top > [valid_range(quantity)[1] + 1e-9 for quantity in part["quantity"]]]):
-        notes.append(f"Lognormal fractions that reach past 1 are held there: {_whose(over)}.")
+    if len(
+        over := part[
+            top > [valid_range(quantity)[1] + 1e-9 for quantity in part["quantity"]]
+        ]
+    ):
+        notes.append(
+            f"Lognormal fractions that reach past 1 are held there: {_whose(over)}."
+        )
 
 
-def read_panels(estimates: pd.DataFrame, factors: Sequence[str]) -> tuple[Panels, list[str]]:
+def read_panels(
+    estimates: pd.DataFrame, factors: Sequence[str]
+) -> tuple[Panels, list[str]]:
     """Each expert's points, as an `Estimate` holds them, by project and quantity; and notes on how they were read."""
     panels: Panels = defaultdict(dict)
     notes: list[str] = []
     if estimates.empty:
         return {}, notes
-    rows = estimates.fillna({"low": estimates["mode"], "high": estimates["mode"], "weight": 1.0}).assign(is_cut=False)
+    rows = estimates.fillna(
+        {"low": estimates["mode"], "high": estimates["mode"], "weight": 1.0}
+    ).assign(is_cut=False)
     _settle_distributions(rows, factors, notes)
     _widen_ranges(rows, notes)
     _settle_lognormals(rows, notes)
     points = map(Triangle, *(rows[point].tolist() for point in _POINTS))
-    opinions = map(Opinion, rows["expert"].tolist(), rows["weight"].tolist(), points, rows["distribution"].tolist())
-    for project, quantity, opinion in zip(rows["project"].tolist(), rows["quantity"].tolist(), opinions, strict=True):
+    opinions = map(
+        Opinion,
+        rows["expert"].tolist(),
+        rows["weight"].tolist(),
+        points,
+        rows["distribution"].tolist(),
+    )
+    for project, quantity, opinion in zip(
+        rows["project"].tolist(), rows["quantity"].tolist(), opinions, strict=True
+    ):
         panels[project].setdefault(quantity, []).append(opinion)
     return dict(panels), notes

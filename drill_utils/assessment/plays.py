@@ -12,7 +12,12 @@ from drill_utils.assessment.sampling import latin_column, stream
 from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError
-from drill_utils.method.plays import PlayStates, after_results, correlated_play, risked_play
+from drill_utils.method.plays import (
+    PlayStates,
+    after_results,
+    correlated_play,
+    risked_play,
+)
 
 _ROUNDING = 1e-9
 _SHARED_LUCK = np.linspace(-12, 12, 24_001)
@@ -46,16 +51,27 @@ class Plays:
     dependent: dict[str, DependentPlay]
     seed: int
     correlation: float
-    _shared: dict[tuple[str, int, str], np.ndarray] = field(default_factory=dict, repr=False)
+    _shared: dict[tuple[str, int, str], np.ndarray] = field(
+        default_factory=dict, repr=False
+    )
 
     @classmethod
-    def of(cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame, places: Places) -> "Plays":
+    def of(
+        cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame, places: Places
+    ) -> "Plays":
         """Starts from the table's `pos_before`, or its `pos` where it has none, so results never count twice."""
         names, plays = table["name"].tolist(), table["play"].tolist()
         before = table["pos_before" if "pos_before" in table else "pos"].to_numpy(float)
         results, problems = _read_results(names, drilled)
-        stated = {name: play.chance for name, play in plan.plays.items() if play.chance is not None}
-        problems += [*_above_their_play(table, before, stated, places), *_ruled_out(names, before, results, places)]
+        stated = {
+            name: play.chance
+            for name, play in plan.plays.items()
+            if play.chance is not None
+        }
+        problems += [
+            *_above_their_play(table, before, stated, places),
+            *_ruled_out(names, before, results, places),
+        ]
         if problems:
             raise InputError(problems)
 
@@ -67,27 +83,53 @@ class Plays:
             if chance is None:
                 states = correlated_play(before[members], plan.play_correlation)
             else:
-                states = risked_play(np.where(before[members] > chance - _ROUNDING, chance, before[members]), chance)
-            known = {k: bool(result) for k, result in enumerate(results[members]) if not math.isnan(result)}
+                states = risked_play(
+                    np.where(
+                        before[members] > chance - _ROUNDING, chance, before[members]
+                    ),
+                    chance,
+                )
+            known = {
+                k: bool(result)
+                for k, result in enumerate(results[members])
+                if not math.isnan(result)
+            }
             try:
-                dependent[name] = DependentPlay(name, members, chance, after_results(states, known))
+                dependent[name] = DependentPlay(
+                    name, members, chance, after_results(states, known)
+                )
             except ValueError:
                 own = [names[i] for i in members]
-                problems.append(_contradiction(name, chance, own, before[members], known, places))
+                problems.append(
+                    _contradiction(name, chance, own, before[members], known, places)
+                )
                 continue
             if known:
-                chances[members] = np.where(before[members] == 1, 1, dependent[name].states.chances)
+                chances[members] = np.where(
+                    before[members] == 1, 1, dependent[name].states.chances
+                )
         if problems:
             raise InputError(problems)
         chances = np.where(np.isnan(results), chances, results)
-        return cls(names, plays, before, results, chances, dependent, plan.seed, plan.play_correlation)
+        return cls(
+            names,
+            plays,
+            before,
+            results,
+            chances,
+            dependent,
+            plan.seed,
+            plan.play_correlation,
+        )
 
     def covariances(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each play that has any: its members, and the covariances of their successes with a zero diagonal."""
         blocks = []
         for play in self.dependent.values():
             weights, local = play.states
-            centred = (local - weights @ local) * (np.ptp(local[weights > 0], axis=0) > 0)
+            centred = (local - weights @ local) * (
+                np.ptp(local[weights > 0], axis=0) > 0
+            )
             block = np.maximum((centred.T * weights) @ centred, 0)
             np.fill_diagonal(block, 0)
             if block.any():
@@ -98,7 +140,10 @@ class Plays:
         """Whether a project succeeds in each of `count` years. Each key gives draws independent of the others."""
         if not math.isnan(self.results[position]):
             return np.full(count, self.results[position] == 1)
-        own, chance = self._levels(count, self.names[position], "luck", key), self.before[position]
+        own, chance = (
+            self._levels(count, self.names[position], "luck", key),
+            self.before[position],
+        )
         play = self.dependent.get(self.plays[position])
         if play is None:
             return own < chance
@@ -107,7 +152,9 @@ class Plays:
         shared = self._shared[play.name, count, key]
         if play.chance is not None:
             return shared & (own * play.chance < chance)
-        luck = np.sqrt(self.correlation) * shared + np.sqrt(1 - self.correlation) * special.ndtri(own)
+        luck = np.sqrt(self.correlation) * shared + np.sqrt(
+            1 - self.correlation
+        ) * special.ndtri(own)
         return luck < special.ndtri(chance)
 
     def _levels(self, count: int, *keys: str) -> np.ndarray:
@@ -123,20 +170,35 @@ class Plays:
             return special.ndtri(levels)
         log_density = -(_SHARED_LUCK**2) / 2
         for position in drilled:
-            margin = special.ndtri(self.before[position]) - np.sqrt(self.correlation) * _SHARED_LUCK
-            log_density += special.log_ndtr((2 * self.results[position] - 1) * margin / np.sqrt(1 - self.correlation))
+            margin = (
+                special.ndtri(self.before[position])
+                - np.sqrt(self.correlation) * _SHARED_LUCK
+            )
+            log_density += special.log_ndtr(
+                (2 * self.results[position] - 1)
+                * margin
+                / np.sqrt(1 - self.correlation)
+            )
         density = np.exp(log_density - log_density.max())
-        return np.interp(levels, (density.cumsum() - density / 2) / density.sum(), _SHARED_LUCK)
+        return np.interp(
+            levels, (density.cumsum() - density / 2) / density.sum(), _SHARED_LUCK
+        )
 
 
-def _read_results(names: list[str], drilled: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+def _read_results(
+    names: list[str], drilled: pd.DataFrame
+) -> tuple[np.ndarray, list[str]]:
     results, problems = np.full(len(names), np.nan), []
     positions = {name: position for position, name in enumerate(names)}
     for name, success in zip(drilled["project"], drilled["success"], strict=True):
         if name not in positions:
-            problems.append(f"drilled, column 'project': '{name}' is not a project. Use a name from the projects.")
+            problems.append(
+                f"drilled, column 'project': '{name}' is not a project. Use a name from the projects."
+            )
         elif results[positions[name]] == 1 - success:
-            problems.append(f"drilled, column 'success': '{name}' is both a success and dry. Keep one row a project.")
+            problems.append(
+                f"drilled, column 'success': '{name}' is both a success and dry. Keep one row a project."
+            )
         else:
             results[positions[name]] = success
     return results, problems
@@ -159,7 +221,9 @@ def _above_their_play(
         )
 
 
-def _ruled_out(names: list[str], before: np.ndarray, results: np.ndarray, places: Places) -> Iterator[str]:
+def _ruled_out(
+    names: list[str], before: np.ndarray, results: np.ndarray, places: Places
+) -> Iterator[str]:
     for position in np.flatnonzero(before == 1 - results):
         yield (
             f"{places.of('drilled', names[position], 'success')}: it cannot be true that it "
@@ -169,7 +233,12 @@ def _ruled_out(names: list[str], before: np.ndarray, results: np.ndarray, places
 
 
 def _contradiction(
-    play: str, chance: float | None, names: list[str], pos: np.ndarray, known: dict[int, bool], places: Places
+    play: str,
+    chance: float | None,
+    names: list[str],
+    pos: np.ndarray,
+    known: dict[int, bool],
+    places: Places,
 ) -> str:
     found = names[max(known, key=lambda k: (known[k], -pos[k]))]
     dry = names[max(known, key=lambda k: (not known[k], pos[k]))]

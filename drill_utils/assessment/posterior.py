@@ -25,24 +25,36 @@ def past_wells(history: pd.DataFrame, year: int | None) -> pd.DataFrame:
 class Analogues:
     """Counts the past wells that resemble a project."""
 
-    def __init__(self, history: pd.DataFrame, factors: Sequence[str], choice: str) -> None:
+    def __init__(
+        self, history: pd.DataFrame, factors: Sequence[str], choice: str
+    ) -> None:
         self._verdicts = history[list(factors)].to_numpy()
-        self._groups = {column: history[column].to_numpy() for column in ("play", "region")}
+        self._groups = {
+            column: history[column].to_numpy() for column in ("play", "region")
+        }
         self._has_plays = any(self._groups["play"])
         self._factors, self._choice = factors, choice
 
     def basis(self, play: str) -> str:
-        return "region" if self._choice == "play" and not (play and self._has_plays) else self._choice
+        return (
+            "region"
+            if self._choice == "play" and not (play and self._has_plays)
+            else self._choice
+        )
 
     def alike(self, play: str, region: str) -> np.ndarray:
         basis = self.basis(play)
         if basis in self._groups:
-            return np.asarray(self._groups[basis] == (play if basis == "play" else region), bool)
+            return np.asarray(
+                self._groups[basis] == (play if basis == "play" else region), bool
+            )
         return np.full(len(self._verdicts), basis == "all")
 
     def evidence(self, play: str, region: str) -> dict[str, Evidence]:
         verdicts = self._verdicts[self.alike(play, region)]
-        worked, failed = ((verdicts == verdict).sum(axis=0).tolist() for verdict in (1, 0))
+        worked, failed = (
+            (verdicts == verdict).sum(axis=0).tolist() for verdict in (1, 0)
+        )
         return dict(zip(self._factors, map(Evidence, worked, failed), strict=True))
 
 
@@ -57,15 +69,25 @@ class Dependence(NamedTuple):
         return float(np.abs(self.target - self.asked).max())
 
 
-def find_dependence(history: pd.DataFrame, supplied: pd.DataFrame, factors: Sequence[str]) -> Dependence:
+def find_dependence(
+    history: pd.DataFrame, supplied: pd.DataFrame, factors: Sequence[str]
+) -> Dependence:
     names, notes = list(factors), []
     if len(supplied):
-        asked, source = supplied.set_index("factor").loc[names, names].to_numpy(), "the correlation table"
+        asked, source = (
+            supplied.set_index("factor").loc[names, names].to_numpy(),
+            "the correlation table",
+        )
     elif len(history):
-        asked, source = history[names].corr(method="spearman").fillna(0).to_numpy(copy=True), "the history"
+        asked, source = (
+            history[names].corr(method="spearman").fillna(0).to_numpy(copy=True),
+            "the history",
+        )
         np.fill_diagonal(asked, 1)
         if unvarying := [name for name in names if history[name].nunique() < 2]:
-            notes.append(f"The history never varies for {listing(unvarying)}, so its correlation is taken as 0.")
+            notes.append(
+                f"The history never varies for {listing(unvarying)}, so its correlation is taken as 0."
+            )
     else:
         asked, source = np.eye(len(names)), "no data, so independent"
     dependence = Dependence(asked, repair_correlation(asked), source, notes)

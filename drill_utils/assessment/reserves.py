@@ -28,12 +28,19 @@ def typed_volumes(project: Mapping[str, Any]) -> dict[str, Estimate]:
         given = [value for value in typed if not math.isnan(value)]
         if not any(given):
             continue
-        if min(given) <= 0 or given != sorted(given) or (len(given) == 1 and math.isnan(typed[1])):
+        if (
+            min(given) <= 0
+            or given != sorted(given)
+            or (len(given) == 1 and math.isnan(typed[1]))
+        ):
             raise InputError(
                 f"projects, '{project['name']}', columns {fluid}_p90, {fluid}_p50 and {fluid}_p10: "
                 "give at least two, above 0 and in rising order. P90 is the low case."
             )
-        volumes[fluid] = Estimate(Triangle(*(three_volumes(*typed) if len(given) > 1 else given * 3)), "lognormal")
+        volumes[fluid] = Estimate(
+            Triangle(*(three_volumes(*typed) if len(given) > 1 else given * 3)),
+            "lognormal",
+        )
     return volumes
 
 
@@ -44,14 +51,21 @@ def booked(prospect: Prospect, volumes: Mapping[str, np.ndarray]) -> Reserves:
         if stated := prospect.stated_means(fluid):
             if prospect.estimates[fluid].varies:
                 total = sum(project[name] for name in stated)
-                reserves |= {name: draws * (project[name] / total) for name in stated if project[name]}
+                reserves |= {
+                    name: draws * (project[name] / total)
+                    for name in stated
+                    if project[name]
+                }
         elif math.isnan(project[prospect.booked_as(fluid)]):
             reserves[prospect.booked_as(fluid)] = draws
     return reserves
 
 
 def by_fluid(reserves: Reserves) -> tuple[Any, Any]:
-    oil, gas = (sum(reserves.get(name, 0.0) for name in RESERVES if name.endswith(fluid)) for fluid in FLUIDS)
+    oil, gas = (
+        sum(reserves.get(name, 0.0) for name in RESERVES if name.endswith(fluid))
+        for fluid in FLUIDS
+    )
     return oil, gas
 
 
@@ -65,7 +79,11 @@ def successful(prospect: Prospect, reserves: Reserves, key: str = "") -> Reserve
     An appraisal's chance already leaves out the finds under its MEFS, so they must not lower its value as well.
     """
     project = prospect.project
-    if project["kind"] == "trap" or math.isnan(project["mefs"]) or not prospect.is_valued_by_volume:
+    if (
+        project["kind"] == "trap"
+        or math.isnan(project["mefs"])
+        or not prospect.is_valued_by_volume
+    ):
         return reserves
     sizes = oil_equivalent(reserves, prospect.plan)
     is_large = sizes > project["mefs"]
@@ -79,23 +97,40 @@ def successful(prospect: Prospect, reserves: Reserves, key: str = "") -> Reserve
             return reserves
         reserves = every
     rising = np.argsort(sizes, kind="stable")[-np.count_nonzero(is_large) :]
-    again = rising[(latin_column(prospect.stream("economic finds", key), count) * len(rising)).astype(int)]
-    return {name: size[again] if np.ndim(size) else size for name, size in reserves.items()}
+    again = rising[
+        (
+            latin_column(prospect.stream("economic finds", key), count) * len(rising)
+        ).astype(int)
+    ]
+    return {
+        name: size[again] if np.ndim(size) else size for name, size in reserves.items()
+    }
 
 
 def find_draws(prospect: Prospect, count: int | None = None, key: str = "") -> Reserves:
-    return successful(prospect, booked(prospect, prospect.volume_draws(count, key)), key)
+    return successful(
+        prospect, booked(prospect, prospect.volume_draws(count, key)), key
+    )
 
 
-def tornado(prospect: Prospect, fluid: str) -> tuple[float, dict[str, tuple[float, float]]]:
+def tornado(
+    prospect: Prospect, fluid: str
+) -> tuple[float, dict[str, tuple[float, float]]]:
     """The volume at every median, and with each input that matters alone at its P90 and its P10."""
     levels = np.array([0.1, 0.5, 0.9])
-    points = {name: each.quantiles(levels) for name, each in prospect.estimates.items() if name in VOLUME_INPUTS}
+    points = {
+        name: each.quantiles(levels)
+        for name, each in prospect.estimates.items()
+        if name in VOLUME_INPUTS
+    }
     medians = {name: values[1] for name, values in points.items()}
 
     def volume(**moved: float) -> float:
         return float(in_plan_units(prospect.plan, fluid, medians | moved))
 
-    swings = {name: (volume(**{name: low}), volume(**{name: high})) for name, (low, _, high) in points.items()}
+    swings = {
+        name: (volume(**{name: low}), volume(**{name: high}))
+        for name, (low, _, high) in points.items()
+    }
     widest_last = sorted(swings.items(), key=lambda item: abs(item[1][1] - item[1][0]))
     return volume(), {name: ends for name, ends in widest_last if ends[0] != ends[1]}

@@ -33,12 +33,16 @@ def _as_workbook(content: bytes) -> bytes:
     from drill_utils.views.spreadsheets import new_workbook, workbook_bytes
 
     sheet = (workbook := new_workbook()).create_sheet("Inventory")
-    for row, texts in enumerate(csv.reader(io.StringIO(content.decode("utf-8-sig"))), 1):
+    for row, texts in enumerate(
+        csv.reader(io.StringIO(content.decode("utf-8-sig"))), 1
+    ):
         for column, text in enumerate(texts, 1):
             cell = sheet.cell(row, column, text or None)
             if row <= 2:
                 cell.font = Font(bold=True)
-                sheet.column_dimensions[cell.column_letter].width = max(len(text) + 3, 14)
+                sheet.column_dimensions[cell.column_letter].width = max(
+                    len(text) + 3, 14
+                )
             elif text.endswith("%"):
                 cell.value, cell.number_format = float(text[:-1]) / 100, "0%"
             elif text[:1].isdigit():
@@ -55,9 +59,17 @@ def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
     root = bundled_root()
     sources = [
         *root.glob("notebooks/*.ipynb"),
-        *(path for case in EXAMPLES for path in (root / case).iterdir() if path.is_file()),
+        *(
+            path
+            for case in EXAMPLES
+            for path in (root / case).iterdir()
+            if path.is_file()
+        ),
     ]
-    files = {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted([*sources, root / LIST])}
+    files = {
+        path.relative_to(root).as_posix(): path.read_bytes()
+        for path in sorted([*sources, root / LIST])
+    }
     files |= {LIST_AS_WORKBOOK: _as_workbook(files[LIST]), TEMPLATE: template()}
     kept = [name for name in files if (target / name).exists()]
     written = [name for name in files if name not in kept]
@@ -67,13 +79,31 @@ def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
 
 
 def open_lab(folder: Path | None, jupyter_options: Sequence[str]) -> int:
-    places = [folder] if folder else [Path(), *([bundled_root()] if _is_checkout() else [])]
+    places = (
+        [folder] if folder else [Path(), *([bundled_root()] if _is_checkout() else [])]
+    )
     for root in places:
-        root = root.absolute().parent if root.absolute().name == "notebooks" else root.absolute()
+        root = (
+            root.absolute().parent
+            if root.absolute().name == "notebooks"
+            else root.absolute()
+        )
         if first := min(root.glob("notebooks/[0-9]*.ipynb"), default=None):
-            command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={root}"]
-            command += [f"--LabApp.default_url=/lab/tree/notebooks/{first.name}", *jupyter_options]
+            command = [
+                sys.executable,
+                "-m",
+                "jupyterlab",
+                f"--ServerApp.root_dir={root}",
+            ]
+            command += [
+                f"--LabApp.default_url=/lab/tree/notebooks/{first.name}",
+                *jupyter_options,
+            ]
             if os.name == "posix":
-                os.execv(sys.executable, command)  # So that Jupyter itself answers Ctrl-C and a kill.
+                os.execv(
+                    sys.executable, command
+                )  # So that Jupyter itself answers Ctrl-C and a kill.
             return subprocess.call(command)
-    raise InputError(f"{places[0].absolute()}: has no notebooks. Run 'drill init work', then 'drill lab work'.")
+    raise InputError(
+        f"{places[0].absolute()}: has no notebooks. Run 'drill init work', then 'drill lab work'."
+    )

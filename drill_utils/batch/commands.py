@@ -19,13 +19,21 @@ from drill_utils.words import amount, listing, simulated_chance
 Say = Callable[[str], None]
 
 
-def opened(source: Path, overrides: Mapping[str, Any], seed: int | None, out: Path | None, say: Say) -> Assessment:
+def opened(
+    source: Path,
+    overrides: Mapping[str, Any],
+    seed: int | None,
+    out: Path | None,
+    say: Say,
+) -> Assessment:
     """A place for the result that cannot be used is refused before any work."""
     case = load_case(source, overrides)
     if out:
         refuse_overwriting_input(case, out)
         if out.is_dir():
-            raise InputError(f"{out}: is a folder. Give --out a file name, such as front.csv.")
+            raise InputError(
+                f"{out}: is a folder. Give --out a file name, such as front.csv."
+            )
     say(f"Case {case.name}. {case.provenance}")
     for note in case.notes:
         say(f"Note: {note}")
@@ -58,17 +66,26 @@ def checked(source: Path, overrides: Mapping[str, Any], say: Say) -> Case:
 
 
 def solved(
-    assessment: Assessment, method: str, time_limit: float | None, settings: Mapping[str, Any], say: Say
+    assessment: Assessment,
+    method: str,
+    time_limit: float | None,
+    settings: Mapping[str, Any],
+    say: Say,
 ) -> Front:
     from drill_utils.solvers.solve import solve
 
-    front = solve(assessment, method, time_limit=time_limit, settings=settings, progress=True)
+    front = solve(
+        assessment, method, time_limit=time_limit, settings=settings, progress=True
+    )
     say(front.status)
     return front
 
 
 def recommendation(front: Front) -> str:
-    row, names = front.table.iloc[front.recommended], front.model.names[front.portfolios[front.recommended]]
+    row, names = (
+        front.table.iloc[front.recommended],
+        front.model.names[front.portfolios[front.recommended]],
+    )
     return (
         f"Recommended: portfolio {row['portfolio']}, which drills {listing(names, 30) if len(names) else 'nothing'}. "
         f"In {front.model.plan.currency}: cost {amount(row['cost'])}, EMV {amount(row['emv'])}, and "
@@ -82,7 +99,9 @@ def drilling_order(front: Front, portfolio: int | str | None, say: Say) -> pd.Da
     from drill_utils.decision.learning.sequence import DrillingOrder
 
     order = DrillingOrder(decision := Decision(front, portfolio))
-    say(f"The order of drilling for {decision.title}, with money in {front.model.plan.currency}.")
+    say(
+        f"The order of drilling for {decision.title}, with money in {front.model.plan.currency}."
+    )
     for note in order.notes:
         say(f"Note: {note}")
     return order.table
@@ -90,7 +109,11 @@ def drilling_order(front: Front, portfolio: int | str | None, say: Say) -> pd.Da
 
 def write_table(table: pd.DataFrame, out: Path) -> None:
     if out.suffix.lower() == ".xlsx":
-        from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
+        from drill_utils.views.spreadsheets import (
+            add_sheet,
+            new_workbook,
+            workbook_bytes,
+        )
 
         add_sheet(workbook := new_workbook(), "table", table, rounded=False)
         write_whole(out, workbook_bytes(workbook))

@@ -15,7 +15,13 @@ from pathlib import Path
 
 from drill_utils.batch.record import Record, file_hash, read_record, record_bytes
 from drill_utils.case.case import Case
-from drill_utils.case.saving import INPUTS, RECORD, holds_input, is_read, refuse_overwriting_input
+from drill_utils.case.saving import (
+    INPUTS,
+    RECORD,
+    holds_input,
+    is_read,
+    refuse_overwriting_input,
+)
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
 from drill_utils.words import counted
@@ -39,7 +45,10 @@ def _names(folder: Path) -> list[str]:
 
 
 def _numbered(path: Path) -> Iterator[Path]:
-    return itertools.chain([path], (path.with_name(f"{path.name}-{number}") for number in itertools.count(2)))
+    return itertools.chain(
+        [path],
+        (path.with_name(f"{path.name}-{number}") for number in itertools.count(2)),
+    )
 
 
 def _unused(path: Path) -> Path:
@@ -47,7 +56,9 @@ def _unused(path: Path) -> Path:
 
 
 def _is_vacant(folder: Path) -> bool:
-    return not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir()))
+    return not os.path.lexists(folder) or (
+        folder.is_dir() and not any(folder.iterdir())
+    )
 
 
 def _record_in(folder: Path) -> Record | None:
@@ -98,8 +109,12 @@ def _turn(out: Path) -> Iterator[None]:
 
 
 def _seal(draft: Path, record: Record) -> None:
-    files = [name for name in _names(draft) if name != RECORD and (draft / name).is_file()]
-    record["outputs"] = sorted(path.name for path in draft.iterdir() if path.name != RECORD)
+    files = [
+        name for name in _names(draft) if name != RECORD and (draft / name).is_file()
+    ]
+    record["outputs"] = sorted(
+        path.name for path in draft.iterdir() if path.name != RECORD
+    )
     record["written"] = {name: file_hash(draft / name) for name in files}
     write_whole(draft / RECORD, record_bytes(record))
 
@@ -133,7 +148,11 @@ def _inherit(earlier: Path, record: Record, target: Path) -> Path:
     for name in _names(earlier):
         if name in untouched:
             (earlier / name).unlink()
-        elif name in (RECORD, *record["written"], *record["outputs"]) and not _is_folder(earlier / name):
+        elif name in (
+            RECORD,
+            *record["written"],
+            *record["outputs"],
+        ) and not _is_folder(earlier / name):
             aside(earlier / name)  # It would pass for a result of this run.
         for above in Path(name).parents[:-1]:
             with suppress(OSError):
@@ -162,14 +181,24 @@ class Destination:
             return is_repeat and self.record["saved_inputs"] == self.record["inputs"]
         if then.exists() and now.exists():
             return then.samefile(now)
-        return then == now or earlier["inputs"] == self.record["inputs"]  # The case has moved.
+        return (
+            then == now or earlier["inputs"] == self.record["inputs"]
+        )  # The case has moved.
 
     def _first_usable(self, first: Path, taken: set[Path]) -> Path:
         """An earlier run of this case, or else the first free name."""
         there = [*self.out.iterdir()] if self.out.is_dir() else []
         earlier = itertools.islice(_numbered(first), len(there) + 10)
-        ours = (folder for folder in earlier if folder not in taken and self._is_ours(folder))
-        vacant = (folder for folder in _numbered(first) if folder not in taken and _is_vacant(folder))
+        ours = (
+            folder
+            for folder in earlier
+            if folder not in taken and self._is_ours(folder)
+        )
+        vacant = (
+            folder
+            for folder in _numbered(first)
+            if folder not in taken and _is_vacant(folder)
+        )
         return next(itertools.chain(ours, vacant))
 
     def choose(self, taken: set[Path]) -> Path:
@@ -177,7 +206,9 @@ class Destination:
         usual = self.out / self.case.name
         if not _is_vacant(usual) and not (usual / RECORD).is_file():
             refuse_overwriting_input(self.case, usual)
-            raise InputError(f"{usual}: exists and is not an earlier run. Move it, or choose another --out.")
+            raise InputError(
+                f"{usual}: exists and is not an earlier run. Move it, or choose another --out."
+            )
         return self._first_usable(usual, taken)
 
     def _carry_over(self, folder: Path, earlier: Record, draft: Path) -> None:
@@ -189,7 +220,9 @@ class Destination:
         ]
         if not (spared and self.record["only"] and self.record["complete"]):
             return
-        if any(earlier[key] != self.record[key] for key in ("saved_inputs", "versions")):
+        if any(
+            earlier[key] != self.record[key] for key in ("saved_inputs", "versions")
+        ):
             self.say(
                 f"The earlier run had another input or version, so {counted(len(spared), 'result')} of it must go."
             )
@@ -197,7 +230,9 @@ class Destination:
         for name in spared:
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(folder / name, draft / name)
-            self.record["carried_over"][name] = earlier["carried_over"].get(name, earlier["parameters"])
+            self.record["carried_over"][name] = earlier["carried_over"].get(
+                name, earlier["parameters"]
+            )
 
     def _replace(self, draft: Path, folder: Path) -> None:
         """Raises OSError only with both folders as they were."""
@@ -219,9 +254,13 @@ class Destination:
             raise
         try:
             if (kept := _inherit(aside, earlier, folder)).exists():
-                self.say(f"What was or may have been edited since the earlier run is kept in {kept}.")
+                self.say(
+                    f"What was or may have been edited since the earlier run is kept in {kept}."
+                )
         except OSError as error:
-            self.say(f"Some files of the earlier run could not be moved ({error.strerror}). They are in {aside}.")
+            self.say(
+                f"Some files of the earlier run could not be moved ({error.strerror}). They are in {aside}."
+            )
 
     def _place_beside(self, draft: Path, folder: Path, ending: str) -> Path:
         place = self._first_usable(folder.with_name(folder.name + ending), set())
@@ -233,7 +272,11 @@ class Destination:
 
     def _tidy(self, folder: Path) -> None:
         """Remove what a failed or blocked run left, unless the analyst has worked in it."""
-        if _is_folder(folder) and self._is_ours(folder) and not holds_input(self.case, folder):
+        if (
+            _is_folder(folder)
+            and self._is_ours(folder)
+            and not holds_input(self.case, folder)
+        ):
             names = _untouched(folder, read_record(folder / RECORD))
             if names == set(_names(folder)):
                 with suppress(OSError):
@@ -244,12 +287,16 @@ class Destination:
     def keep_failed(self, draft: Path, folder: Path) -> None:
         with _turn(self.out):
             place = self._place_beside(draft, folder, _FAILED)
-        self.say(f"The notebooks so far are kept in {place}. Earlier results are untouched.")
+        self.say(
+            f"The notebooks so far are kept in {place}. Earlier results are untouched."
+        )
 
     def publish(self, draft: Path, folder: Path) -> Path:
         """Put complete results in the place of earlier ones. Returns where they are."""
         with _turn(self.out):
-            if not (_is_vacant(folder) or self._is_ours(folder)):  # Another run took the name meanwhile.
+            if not (
+                _is_vacant(folder) or self._is_ours(folder)
+            ):  # Another run took the name meanwhile.
                 folder = self._first_usable(self.out / self.case.name, set())
             try:
                 self._replace(draft, folder)

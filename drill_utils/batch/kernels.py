@@ -22,7 +22,12 @@ from jupyter_client.provisioning import LocalProvisioner
 from drill_utils.batch.stopping import SIGNALS
 from drill_utils.cores import JOBS_VARIABLE
 
-_PRELOADED = ["ipykernel.kernelapp", "ipykernel.debugger", "drill_utils.batch.preloaded", __name__]
+_PRELOADED = [
+    "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    "drill_utils.batch.preloaded",
+    __name__,
+]
 # Sockets in a private folder keep kernels off the network, where the system has them and the path fits.
 _HAS_SOCKETS = os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) < 70
 _CAN_FORK = _HAS_SOCKETS and sys.platform == "linux"
@@ -41,11 +46,17 @@ def preload() -> None:
     from multiprocessing import forkserver, resource_tracker
 
     usual, mask = dict(os.environ), signal.pthread_sigmask(signal.SIG_BLOCK, ())
-    os.environ.update(_DEFAULTS | usual | {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(sys.path)})
+    os.environ.update(
+        _DEFAULTS
+        | usual
+        | {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    )
     forkserver.set_forkserver_preload(_PRELOADED)
     try:
         for helper in (resource_tracker, forkserver):
-            signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # They end with this process, not with the terminal.
+            signal.pthread_sigmask(
+                signal.SIG_BLOCK, SIGNALS
+            )  # They end with this process, not with the terminal.
             helper.ensure_running()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -59,7 +70,9 @@ def _end_with_the_run() -> None:
         os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _be_a_kernel(arguments: list[str], folder: str, environment: dict[str, str]) -> None:
+def _be_a_kernel(
+    arguments: list[str], folder: str, environment: dict[str, str]
+) -> None:
     from ipykernel.kernelapp import IPKernelApp
 
     os.setsid()
@@ -82,7 +95,9 @@ class _Fork:
     stdin = stdout = stderr = None
 
     def __init__(self, *arguments: Any) -> None:
-        self._process = multiprocessing.get_context("forkserver").Process(target=_be_a_kernel, args=arguments)
+        self._process = multiprocessing.get_context("forkserver").Process(
+            target=_be_a_kernel, args=arguments
+        )
         self._process.start()
         self.pid: Any = self._process.pid
 
@@ -100,13 +115,17 @@ class _Fork:
 
 class _Forking(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
-        self.process: Any = _Fork(cmd[cmd.index("-f") :], options["cwd"], options["env"])
+        self.process: Any = _Fork(
+            cmd[cmd.index("-f") :], options["cwd"], options["env"]
+        )
         self.pid = self.pgid = self.process.pid
         return self.connection_info
 
 
 def kernel_manager(private_folder: str, *, preloaded: bool) -> AsyncKernelManager:
-    transport: dict[str, Any] = {"transport": "ipc", "ip": f"{private_folder}/kernel"} if _HAS_SOCKETS else {}
+    transport: dict[str, Any] = (
+        {"transport": "ipc", "ip": f"{private_folder}/kernel"} if _HAS_SOCKETS else {}
+    )
     manager = AsyncKernelManager(
         kernel_name="python3",
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),

@@ -26,7 +26,13 @@ from drill_utils.decision.learning.skipping import why_no_look_back, why_no_orde
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
 
-_ASSESSING = ("01_expert_elicitation", "02_posterior_fitting", "03_correlated_gpos", "04_reserves", "05_economics")
+_ASSESSING = (
+    "01_expert_elicitation",
+    "02_posterior_fitting",
+    "03_correlated_gpos",
+    "04_reserves",
+    "05_economics",
+)
 _LEARNING = {"11_drilling_order": why_no_order, "12_look_back": why_no_look_back}
 _SET_BY_THE_RUN = ("case", "overrides", "output")
 _LONGEST_FIRST = ("10", "08", "07", "11", "09", "12")
@@ -59,47 +65,79 @@ def _read(path: Path) -> Notebook:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            node, parameters = load_notebook_node(str(path.absolute())), papermill.inspect_notebook(path.absolute())
-    except Exception as error:  # Whatever is wrong with the file, the remedy is the same.
+            node, parameters = (
+                load_notebook_node(str(path.absolute())),
+                papermill.inspect_notebook(path.absolute()),
+            )
+    except (
+        Exception
+    ) as error:  # Whatever is wrong with the file, the remedy is the same.
         raise InputError(
             f"{path}: is not readable as a notebook ({error}). Get a new copy with 'drill init'."
         ) from None
-    return Notebook(path, node, frozenset(parameters), bundled.is_file() and bundled.read_bytes() == path.read_bytes())
+    return Notebook(
+        path,
+        node,
+        frozenset(parameters),
+        bundled.is_file() and bundled.read_bytes() == path.read_bytes(),
+    )
 
 
 def find_notebooks(folder: Path, only: Iterable[str]) -> list[Notebook]:
     paths = sorted(folder.glob("[0-9]*.ipynb"))
     if not paths:
-        raise InputError(f"{folder}: holds no numbered notebooks. Give the folder 'notebooks' that 'drill init' wrote.")
+        raise InputError(
+            f"{folder}: holds no numbered notebooks. Give the folder 'notebooks' that 'drill init' wrote."
+        )
     starts = tuple(start.zfill(2) for start in only)
     for start in starts:
         if not any(path.name.startswith(start) for path in paths):
-            raise InputError(f"--only {start}: no notebook starts so. Give its number, such as 10.")
+            raise InputError(
+                f"--only {start}: no notebook starts so. Give its number, such as 10."
+            )
     return [_read(path) for path in paths if not starts or path.name.startswith(starts)]
 
 
 def check_parameters(notebooks: Iterable[Notebook], given: Iterable[str]) -> None:
     """papermill only warns of a name that it does not know."""
-    known = {name for notebook in notebooks for name in notebook.parameters} - set(_SET_BY_THE_RUN)
+    known = {name for notebook in notebooks for name in notebook.parameters} - set(
+        _SET_BY_THE_RUN
+    )
     for name in given:
         if name not in known:
-            raise InputError(f"--parameter {name}: is not one of {', '.join(sorted(known))}.{suggestion(name, known)}")
+            raise InputError(
+                f"--parameter {name}: is not one of {', '.join(sorted(known))}.{suggestion(name, known)}"
+            )
 
 
 def reason_to_skip(notebook: Notebook, assessment: Assessment) -> str:
-    has_derived = (assessment.table.filter(like="_source") == "derived").to_numpy().any()
+    has_derived = (
+        (assessment.table.filter(like="_source") == "derived").to_numpy().any()
+    )
     if notebook.path.stem in _ASSESSING and not has_derived:
         return "every chance, value and reserve is given, so there is nothing to derive"
-    return _LEARNING[notebook.path.stem](assessment) if notebook.path.stem in _LEARNING else ""
+    return (
+        _LEARNING[notebook.path.stem](assessment)
+        if notebook.path.stem in _LEARNING
+        else ""
+    )
 
 
 class Execution:
     """One notebook at work in `folder`. `run` blocks its thread; the other methods are for another thread."""
 
-    def __init__(self, notebook: Notebook, folder: Path, parameters: Mapping[str, Any]) -> None:
+    def __init__(
+        self, notebook: Notebook, folder: Path, parameters: Mapping[str, Any]
+    ) -> None:
         self.notebook, self.folder = notebook, folder
-        known = {name: value for name, value in parameters.items() if name in notebook.parameters}
-        self._node = parameterize_notebook(deepcopy(notebook.node), known, kernel_name="python3", language="python")
+        known = {
+            name: value
+            for name, value in parameters.items()
+            if name in notebook.parameters
+        }
+        self._node = parameterize_notebook(
+            deepcopy(notebook.node), known, kernel_name="python3", language="python"
+        )
         self._signal, self._is_killed = 0, False
 
     def interrupt(self) -> None:
@@ -112,9 +150,14 @@ class Execution:
     async def _execute(self, private_folder: str, cores: int) -> None:
         manager = kernel_manager(private_folder, preloaded=self.notebook.uses_package)
         client = NotebookClient(
-            self._node, manager, startup_timeout=180, resources={"metadata": {"path": str(self.folder)}}
+            self._node,
+            manager,
+            startup_timeout=180,
+            resources={"metadata": {"path": str(self.folder)}},
         )
-        work = asyncio.ensure_future(client.async_execute(env=kernel_environment(cores), cleanup_kc=True))
+        work = asyncio.ensure_future(
+            client.async_execute(env=kernel_environment(cores), cleanup_kc=True)
+        )
         while not work.done():
             await asyncio.wait([work], timeout=0.1)
             if manager.provisioner and manager.has_kernel:
@@ -135,7 +178,9 @@ class Execution:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
             if error.ename != "SystemExit" or error.evalue not in ("", "0"):
-                raise NotebookError(f"{name} failed: {error.ename}: {error.evalue}") from None
+                raise NotebookError(
+                    f"{name} failed: {error.ename}: {error.evalue}"
+                ) from None
         except (RuntimeError, TimeoutError, asyncio.CancelledError) as error:
             raise NotebookError(f"{name} failed: {error}") from None
         finally:

@@ -7,14 +7,22 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-SIGNALS = tuple(getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name))
+SIGNALS = tuple(
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP")
+    if hasattr(signal, name)
+)
 
 
 @contextmanager
 def _handling(numbers: Iterable[int], handler: Callable[..., Any]) -> Iterator[None]:
     """A signal that is ignored, as under nohup, stays so."""
     numbers = numbers if threading.current_thread() is threading.main_thread() else ()
-    usual = {number: signal.signal(number, handler) for number in numbers if signal.getsignal(number) != signal.SIG_IGN}
+    usual = {
+        number: signal.signal(number, handler)
+        for number in numbers
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
     try:
         yield
     finally:
@@ -28,10 +36,14 @@ def like_ctrl_c() -> Iterator[None]:
     seen: set[int] = set()
 
     def forward(number: int, frame: Any) -> None:
-        if number not in seen:  # A terminal and its shell each send SIGHUP, and a second Ctrl-C gives up.
+        if (
+            number not in seen
+        ):  # A terminal and its shell each send SIGHUP, and a second Ctrl-C gives up.
             seen.add(number)
             handler = signal.getsignal(signal.SIGINT)
-            (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+            (handler if callable(handler) else signal.default_int_handler)(
+                signal.SIGINT, frame
+            )
 
     with _handling(SIGNALS[1:], forward):
         yield

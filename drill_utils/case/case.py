@@ -40,29 +40,44 @@ class Case:
 
     @property
     def provenance(self) -> str:
-        return self.plan.provenance or "As given in the case's files, whose source the plan does not state."
+        return (
+            self.plan.provenance
+            or "As given in the case's files, whose source the plan does not state."
+        )
 
     @property
     def saved_files(self) -> dict[str, bytes]:
         """A folder that loads to the same numbers: the tables byte for byte, and the plan as used."""
         remark = f"{ASSUMED}{' '.join(self.assumed)}\n" if self.assumed else ""
-        return {**self.table_files, "plan.toml": (remark + plan_toml(self.plan)).encode()}
+        return {
+            **self.table_files,
+            "plan.toml": (remark + plan_toml(self.plan)).encode(),
+        }
 
     def changed(self, overrides: Mapping[str, Any]) -> "Case":
         plan = changed_plan(self.plan, overrides)
         before, after = settings_of(self.plan), settings_of(plan)
-        assumed = still_assumed(self.assumed, [key for key in before | after if before.get(key) != after.get(key)])
+        assumed = still_assumed(
+            self.assumed,
+            [key for key in before | after if before.get(key) != after.get(key)],
+        )
         source = PlanSource("plan", before, assumed=assumed)
         source.keep_signs(dotted(overrides))
-        if self.table_files and (source.units or _units_of(plan) != _units_of(self.plan)):
-            findings = Findings()  # The tables are converted as they are read, so they are read again.
+        if self.table_files and (
+            source.units or _units_of(plan) != _units_of(self.plan)
+        ):
+            findings = (
+                Findings()
+            )  # The tables are converted as they are read, so they are read again.
             sources = find_sources(Path(), findings, self.saved_files)
             loaded = load(sources, self.path, overrides, source)
             tables = loaded.tables | {"drilled": self.tables["drilled"]}
             loaded = loaded._replace(tables=tables, places=self.places)
             return replace(self, **loaded._asdict(), notes=tuple(findings.notes))
         names, regions = Names(self.projects["name"]), Names(self.projects["region"])
-        plan = rules.link_rules(link_plan(plan, names, regions, "plan"), self.projects, "plan")
+        plan = rules.link_rules(
+            link_plan(plan, names, regions, "plan"), self.projects, "plan"
+        )
         return replace(self, plan=plan, assumed=assumed)
 
 
@@ -81,13 +96,17 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
         path=absolute,
         files=sources.files,
         table_files={
-            saved: sources.files[name] for name, saved in sources.saved_names.items() if name in sources.files
+            saved: sources.files[name]
+            for name, saved in sources.saved_names.items()
+            if name in sources.files
         },
         **loaded._asdict(),
     )
 
 
-def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+def load_case(
+    path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Case:
     """Read a case: a folder, a workbook, or a single list of projects.
 
     `overrides` replaces plan settings by dotted key, such as `{"budget.trap": 150000}`; None removes

@@ -26,7 +26,9 @@ class Findings:
     def raise_errors(self) -> None:
         errors = list(dict.fromkeys(self.errors))
         if len(errors) > _MOST_ERRORS_SHOWN:
-            errors[_MOST_ERRORS_SHOWN:] = [f"and {len(errors) - _MOST_ERRORS_SHOWN:,} more."]
+            errors[_MOST_ERRORS_SHOWN:] = [
+                f"and {len(errors) - _MOST_ERRORS_SHOWN:,} more."
+            ]
         if errors:
             raise InputError(errors)
 
@@ -39,10 +41,16 @@ class Places:
 
     def of(self, table: str, project: str, column: str) -> str:
         read = self.cells.get((table, project, column))
-        return f"{read} ({project})" if read else f"{table}, '{project}', column '{column}'"
+        return (
+            f"{read} ({project})"
+            if read
+            else f"{table}, '{project}', column '{column}'"
+        )
 
     def without(self, table: str) -> "Places":
-        return Places({cell: place for cell, place in self.cells.items() if cell[0] != table})
+        return Places(
+            {cell: place for cell, place in self.cells.items() if cell[0] != table}
+        )
 
 
 @lru_cache(maxsize=2**14)

@@ -9,7 +9,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from drill_utils.case import rules
-from drill_utils.case.checks.estimates import check_estimates, quantities_of, settle_basis, settle_quantities
+from drill_utils.case.checks.estimates import (
+    check_estimates,
+    quantities_of,
+    settle_basis,
+    settle_quantities,
+)
 from drill_utils.case.checks.sources import check_quantiles, check_sources
 from drill_utils.case.checks.tables import (
     check_cashflows,
@@ -20,13 +25,25 @@ from drill_utils.case.checks.tables import (
 )
 from drill_utils.case.findings import Findings, Places
 from drill_utils.case.limits import MAX_PROJECTS
-from drill_utils.case.names import Names, link_plan, link_to_projects, refuse_repeats, unify_spellings
+from drill_utils.case.names import (
+    Names,
+    link_plan,
+    link_to_projects,
+    refuse_repeats,
+    unify_spellings,
+)
 from drill_utils.case.plan.files import PlanSource
 from drill_utils.case.plan.plan import Plan, build_plan, flatten, overridden, split_key
 from drill_utils.case.reading.headers import find_header
 from drill_utils.case.reading.sheets import too_many_projects
 from drill_utils.case.reading.sources import Sources
-from drill_utils.case.reading.tables import Record, Table, note_columns, read_table, to_frame
+from drill_utils.case.reading.tables import (
+    Record,
+    Table,
+    note_columns,
+    read_table,
+    to_frame,
+)
 from drill_utils.case.reading.volumes import place_volumes
 from drill_utils.case.schema import FACTORS, PROJECT_TABLES, Column, aids, table_columns
 from drill_utils.case.units.amounts import Amounts, amounts_of
@@ -36,7 +53,15 @@ from drill_utils.case.units.settling import keys_stated, note_density, settle_un
 from drill_utils.errors import InputError
 from drill_utils.words import listing
 
-_OTHER_TABLES = ("estimates", "history", "correlation", "cashflows", "outcomes", "drilled", "published_options")
+_OTHER_TABLES = (
+    "estimates",
+    "history",
+    "correlation",
+    "cashflows",
+    "outcomes",
+    "drilled",
+    "published_options",
+)
 _WITHOUT_A_PLAN = {"risk": "downside"}
 _ASSUMPTIONS = {
     "risk": "risk is that of a bad year (risk = downside)",
@@ -58,11 +83,17 @@ class Loaded(NamedTuple):
 
 
 def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    return {".".join(split_key(key)): value for key, value in flatten(overrides).items()}
+    return {
+        ".".join(split_key(key)): value for key, value in flatten(overrides).items()
+    }
 
 
 def still_assumed(assumed: Sequence[str], changed: Sequence[str]) -> tuple[str, ...]:
-    return tuple(k for k in assumed if k in _ASSUMPTIONS and not any(f"{c}.".startswith(f"{k}.") for c in changed))
+    return tuple(
+        k
+        for k in assumed
+        if k in _ASSUMPTIONS and not any(f"{c}.".startswith(f"{k}.") for c in changed)
+    )
 
 
 def _read_plan(
@@ -71,18 +102,30 @@ def _read_plan(
     """The plan, its source and its factors. A faulty plan must not hide the faults of the tables."""
     factors: Sequence[str] = ()
     try:
-        source = source or sources.plan() or PlanSource("plan", dict(_WITHOUT_A_PLAN), assumed=tuple(_ASSUMPTIONS))
+        source = (
+            source
+            or sources.plan()
+            or PlanSource("plan", dict(_WITHOUT_A_PLAN), assumed=tuple(_ASSUMPTIONS))
+        )
         source.keep_signs(dotted(overrides))
-        named = flatten(overridden(source.settings, overrides)).get("geology.factors", FACTORS)
+        named = flatten(overridden(source.settings, overrides)).get(
+            "geology.factors", FACTORS
+        )
         with suppress(InputError):  # Reported below, with the plan's other faults.
             factors = build_plan({"geology.factors": named}, {}, "", {}).geology.factors
-        return build_plan(source.settings, overrides, source.place, source.lines), source, factors
+        return (
+            build_plan(source.settings, overrides, source.place, source.lines),
+            source,
+            factors,
+        )
     except InputError as error:
         sources.findings.errors.extend(error.problems)
         return None, PlanSource("plan"), factors
 
 
-def _read_projects(sources: Sources, path: Path, own: tuple[Column, ...]) -> list[Table]:
+def _read_projects(
+    sources: Sources, path: Path, own: tuple[Column, ...]
+) -> list[Table]:
     findings = sources.findings
     tables: list[Table] = []
     for name in PROJECT_TABLES:
@@ -90,18 +133,33 @@ def _read_projects(sources: Sources, path: Path, own: tuple[Column, ...]) -> lis
             continue
         taken = {column.name for column in own}
         helping = tuple(column for column in aids(name) if column.name not in taken)
-        tables.append(table := read_table(sheet, table_columns()[name] + own + helping, findings))
+        tables.append(
+            table := read_table(sheet, table_columns()[name] + own + helping, findings)
+        )
         if sum(len(table.records) for table in tables) > MAX_PROJECTS:
             raise too_many_projects(sheet.place)
         assumed = fill_defaults(table, table_columns()[name], findings)
         place_volumes(table, [column.name for column in helping], findings)
         note_columns(table, findings)
-        if assumed := [words for words in assumed if name == "projects" or not words.startswith("kind")]:
-            findings.note(table.header_place, f"for want of their columns, every project has {listing(assumed)}.")
+        if assumed := [
+            words
+            for words in assumed
+            if name == "projects" or not words.startswith("kind")
+        ]:
+            findings.note(
+                table.header_place,
+                f"for want of their columns, every project has {listing(assumed)}.",
+            )
     if not tables and not sources.unreadable:
-        findings.error(str(path), "has no projects. Add projects.csv, projects.xlsx or a sheet 'projects'.")
+        findings.error(
+            str(path),
+            "has no projects. Add projects.csv, projects.xlsx or a sheet 'projects'.",
+        )
     elif tables and all(table.complete and not table.records for table in tables):
-        findings.error(tables[0].place, "lists no projects. Add a row for each candidate under the header.")
+        findings.error(
+            tables[0].place,
+            "lists no projects. Add a row for each candidate under the header.",
+        )
     return tables
 
 
@@ -112,8 +170,15 @@ def _read_others(sources: Sources, factors: Sequence[str]) -> dict[str, Table]:
         if readable and (sheet := sources.sheet(name, factors)):
             columns = table_columns(factors)[name] + aids(name)
             # Cases keep sheets of their own under this everyday name.
-            if name == "drilled" and sheet.rows and not find_header(sheet, columns, Findings()).headings:
-                sources.findings.note(sheet.place, "is not read. This year's results need 'project' and 'success'.")
+            if (
+                name == "drilled"
+                and sheet.rows
+                and not find_header(sheet, columns, Findings()).headings
+            ):
+                sources.findings.note(
+                    sheet.place,
+                    "is not read. This year's results need 'project' and 'success'.",
+                )
                 continue
             tables[name] = read_table(sheet, columns, sources.findings)
             note_columns(tables[name], sources.findings)
@@ -122,7 +187,9 @@ def _read_others(sources: Sources, factors: Sequence[str]) -> dict[str, Table]:
     return tables
 
 
-def _link_names(projects: list[Record], rows: dict[str, list[Record]], findings: Findings) -> Names:
+def _link_names(
+    projects: list[Record], rows: dict[str, list[Record]], findings: Findings
+) -> Names:
     names = Names(project["name"] for project in projects if project["name"])
     for column in ("region", "play"):
         unify_spellings([projects, rows["history"]], column, findings)
@@ -130,32 +197,61 @@ def _link_names(projects: list[Record], rows: dict[str, list[Record]], findings:
         rows[name] = link_to_projects(rows[name], names, findings)
     for row in rows["outcomes"]:
         row.values["project"] = names.find(row["project"] or "") or row["project"]
-    refuse_repeats(rows["history"], ["well"], "Keep one row a well, or tell them apart.", findings)
+    refuse_repeats(
+        rows["history"], ["well"], "Keep one row a well, or tell them apart.", findings
+    )
     refuse_repeats(rows["outcomes"], ["project"], "Keep one row a project.", findings)
     return names
 
 
 def _gather_amounts(
-    lists: list[Table], tables: dict[str, Table], estimates: list[Record], factors: Sequence[str], findings: Findings
+    lists: list[Table],
+    tables: dict[str, Table],
+    estimates: list[Record],
+    factors: Sequence[str],
+    findings: Findings,
 ) -> list[Amounts]:
     """All money and reserves, the projects' first. What needs no unit from the plan is converted on the way."""
     columns = table_columns(factors)
-    amounts = [each for table in lists for each in amounts_of(table, columns["projects"], findings)]
+    amounts = [
+        each
+        for table in lists
+        for each in amounts_of(table, columns["projects"], findings)
+    ]
     if estimates:
         settle_basis(tables["estimates"], findings)
         settle_quantities(estimates, findings)
         amounts += settle_estimates(estimates, factors, findings)
     if "history" in tables:
         settle_record(tables["history"], findings)
-    return amounts + [each for name, table in tables.items() for each in amounts_of(table, columns[name], findings)]
+    return amounts + [
+        each
+        for name, table in tables.items()
+        for each in amounts_of(table, columns[name], findings)
+    ]
 
 
 def _places_of(projects: list[Record], drilled: list[Record]) -> Places:
-    cells = {("projects", row["name"], column): row.place(column) for row in projects for column in ("pos", "npv")}
-    return Places(cells | {("drilled", row["project"], "success"): row.place("success") for row in drilled})
+    cells = {
+        ("projects", row["name"], column): row.place(column)
+        for row in projects
+        for column in ("pos", "npv")
+    }
+    return Places(
+        cells
+        | {
+            ("drilled", row["project"], "success"): row.place("success")
+            for row in drilled
+        }
+    )
 
 
-def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: PlanSource | None = None) -> Loaded:
+def load(
+    sources: Sources,
+    path: Path,
+    overrides: Mapping[str, Any],
+    source: PlanSource | None = None,
+) -> Loaded:
     """`source` stands for the plan that the files hold. Raises InputError with every fault."""
     findings = sources.findings
     plan, source, factors = _read_plan(sources, source, overrides)
@@ -183,24 +279,43 @@ def load(sources: Sources, path: Path, overrides: Mapping[str, Any], source: Pla
         check_history(tables["history"], factors, findings)
     if rows["correlation"]:
         check_correlation(tables["correlation"], factors, findings)
-    if factors and not sources.unreadable and all(table.complete for table in (*tables.values(), *lists)):
+    if (
+        factors
+        and not sources.unreadable
+        and all(table.complete for table in (*tables.values(), *lists))
+    ):
         check_sources(projects, estimated, rows["cashflows"], factors, plan, findings)
     columns = table_columns(factors)
     frame = to_frame(projects, columns["projects"] + own)
-    frame = frame.assign(wells=frame["wells"].fillna(1).astype(int), mandatory=frame["mandatory"] > 0)
+    frame = frame.assign(
+        wells=frame["wells"].fillna(1).astype(int), mandatory=frame["mandatory"] > 0
+    )
     if plan is not None and names.names:
         try:
-            plan = link_plan(plan, names, Names(p["region"] for p in projects if p["region"]), source.place)
+            plan = link_plan(
+                plan,
+                names,
+                Names(p["region"] for p in projects if p["region"]),
+                source.place,
+            )
         except InputError as error:
             findings.errors.extend(error.problems)
         plan = rules.check_against_plan(projects, frame, plan, source.place, findings)
     findings.raise_errors()
     assert plan is not None
 
-    if source.assumed and not plan.provenance and lists[0].title:  # All that such a case says of its source.
-        plan = plan.model_copy(update={"provenance": f"From the list titled “{lists[0].title.rstrip('.')}”."})
+    if (
+        source.assumed and not plan.provenance and lists[0].title
+    ):  # All that such a case says of its source.
+        plan = plan.model_copy(
+            update={
+                "provenance": f"From the list titled “{lists[0].title.rstrip('.')}”."
+            }
+        )
     if assumed := still_assumed(source.assumed, list(dotted(overrides))):
         words = "; ".join(_ASSUMPTIONS[key].format(plan=plan) for key in assumed)
-        findings.notes.append(f"The case came with no plan, so it is assumed that {words}. Each key can be set.")
+        findings.notes.append(
+            f"The case came with no plan, so it is assumed that {words}. Each key can be set."
+        )
     frames = {name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES}
     return Loaded(plan, frame, frames, assumed, _places_of(projects, rows["drilled"]))

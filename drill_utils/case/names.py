@@ -23,7 +23,9 @@ class Names:
     def __init__(self, names: Iterable[str]) -> None:
         self.names = dict.fromkeys(names)
         folded = Counter(fold_name(name) for name in self.names)
-        self._loose = {fold_name(name): name for name in self.names if folded[fold_name(name)] == 1}
+        self._loose = {
+            fold_name(name): name for name in self.names if folded[fold_name(name)] == 1
+        }
 
     def find(self, name: str) -> str | None:
         return name if name in self.names else self._loose.get(fold_name(name))
@@ -35,10 +37,14 @@ class Names:
                 f"{place}: '{name}' is not a project.{suggestion(name, self.names)} Use a name from the projects table."
                 for name in unknown
             )
-        return list(dict.fromkeys(match for match in found.values() if match is not None))
+        return list(
+            dict.fromkeys(match for match in found.values() if match is not None)
+        )
 
 
-def refuse_repeats(records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings) -> None:
+def refuse_repeats(
+    records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings
+) -> None:
     first: dict[tuple[object, ...], Record] = {}
     for record in records:
         key = tuple(record[column] for column in columns)
@@ -46,22 +52,33 @@ def refuse_repeats(records: Sequence[Record], columns: Sequence[str], remedy: st
             continue
         earlier = first.setdefault(key, record)
         if earlier is not record:
-            words = ", ".join(f"{part:g}" if isinstance(part, float) else part for part in key if part is not None)
+            words = ", ".join(
+                f"{part:g}" if isinstance(part, float) else part
+                for part in key
+                if part is not None
+            )
             where = "" if earlier.table is record.table else f"{earlier.table.place}, "
-            findings.error(record.place(columns[0]), f"'{words}' is also in {where}row {earlier.number}. {remedy}")
+            findings.error(
+                record.place(columns[0]),
+                f"'{words}' is also in {where}row {earlier.number}. {remedy}",
+            )
 
 
 def _nearly_same(one: str, other: str) -> bool:
     if _GENERIC.sub("", fold(one)) == _GENERIC.sub("", fold(other)):
         return re.findall(r"\d+", one) == re.findall(r"\d+", other)
     # Block 1 and Block 2, or Zone A and Zone B, are meant to differ.
-    stem_one, stem_other = (re.sub(r"\d+|\b[A-Z]{1,4}\b", "", name) for name in (one, other))
+    stem_one, stem_other = (
+        re.sub(r"\d+|\b[A-Z]{1,4}\b", "", name) for name in (one, other)
+    )
     if fold(stem_one) == fold(stem_other):
         return False
     return difflib.SequenceMatcher(None, fold(one), fold(other)).ratio() >= 0.85
 
 
-def unify_spellings(groups: Sequence[Sequence[Record]], column: str, findings: Findings) -> None:
+def unify_spellings(
+    groups: Sequence[Sequence[Record]], column: str, findings: Findings
+) -> None:
     """Give each region or play one spelling: the commonest in the first group that has it."""
     usual: dict[str, Record] = {}
     for records in groups:
@@ -71,7 +88,10 @@ def unify_spellings(groups: Sequence[Sequence[Record]], column: str, findings: F
             spelling = usual.setdefault(fold_name(record[column]), record)[column]
             if record[column] != spelling:
                 if counts.pop(record[column], None):
-                    findings.note(record.place(column), f"'{record[column]}' is read as '{spelling}'.")
+                    findings.note(
+                        record.place(column),
+                        f"'{record[column]}' is read as '{spelling}'.",
+                    )
                 record.values[column] = spelling
     for one, other in itertools.combinations(list(usual.values())[:_MOST_COMPARED], 2):
         if _nearly_same(one[column], other[column]):
@@ -81,7 +101,9 @@ def unify_spellings(groups: Sequence[Sequence[Record]], column: str, findings: F
             )
 
 
-def link_to_projects(records: Sequence[Record], projects: Names, findings: Findings) -> list[Record]:
+def link_to_projects(
+    records: Sequence[Record], projects: Names, findings: Findings
+) -> list[Record]:
     """The records of known projects. Those of others are pointed out."""
     unknown: dict[str, list[Record]] = {}
     linked = []
@@ -104,7 +126,8 @@ def link_to_projects(records: Sequence[Record], projects: Names, findings: Findi
 def link_plan(plan: Plan, projects: Names, regions: Names, place: str) -> Plan:
     """The plan with its projects and regions spelt as in the projects table."""
     changes: dict[str, object] = {
-        key: projects.require(getattr(plan, key), f"{place}, key '{key}'") for key in ("include", "exclude")
+        key: projects.require(getattr(plan, key), f"{place}, key '{key}'")
+        for key in ("include", "exclude")
     }
     for kind in KINDS:
         for region, least in getattr(plan.min_projects, kind).items():

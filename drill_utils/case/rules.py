@@ -26,7 +26,9 @@ _SPELLINGS = spellings([*_STANDARD, "emv"]) | {fold(COUNT): COUNT}
 
 
 def parts_of(cell: str) -> list[str]:
-    return list(dict.fromkeys(part.strip() for part in re.split("[;；]", cell) if part.strip()))
+    return list(
+        dict.fromkeys(part.strip() for part in re.split("[;；]", cell) if part.strip())
+    )
 
 
 def shares_of(cell: str) -> list[float]:
@@ -40,7 +42,11 @@ def summed_column(plan: Plan, name: str) -> str:
 
 def _column_names(plan: Plan) -> dict[str, str]:
     """One name for each column, however the limits spell it."""
-    named = [each for name, limit in plan.limits.items() for each in (limit.column or name, *limit.where)]
+    named = [
+        each
+        for name, limit in plan.limits.items()
+        for each in (limit.column or name, *limit.where)
+    ]
     return {fold(name): name for name in reversed(named)} | _SPELLINGS
 
 
@@ -49,21 +55,32 @@ def own_columns(plan: Plan | None) -> tuple[Column, ...]:
     if plan is None:
         return ()
     summed = {summed_column(plan, name) for name in plan.limits}
-    own = [name for spelling, name in _column_names(plan).items() if spelling not in _SPELLINGS]
+    own = [
+        name
+        for spelling, name in _column_names(plan).items()
+        if spelling not in _SPELLINGS
+    ]
     return tuple(Column(name, "number" if name in summed else "text") for name in own)
 
 
 def _equals(cells: pd.Series, wanted: str) -> np.ndarray:
     try:
         if cells.dtype.kind in "bif":
-            return np.asarray(cells == (read_flag(wanted) if cells.dtype == bool else read_number(wanted)))
+            return np.asarray(
+                cells
+                == (read_flag(wanted) if cells.dtype == bool else read_number(wanted))
+            )
     except ValueError:
         return np.zeros(len(cells), bool)
-    wanted = spellings(KINDS).get(fold(wanted), wanted) if cells.name == "kind" else wanted
+    wanted = (
+        spellings(KINDS).get(fold(wanted), wanted) if cells.name == "kind" else wanted
+    )
     return np.array([fold_name(cell) == fold_name(wanted) for cell in cells])
 
 
-def _conditions(projects: pd.DataFrame, plan: Plan, name: str) -> Iterable[tuple[str, pd.Series, tuple[str, ...]]]:
+def _conditions(
+    projects: pd.DataFrame, plan: Plan, name: str
+) -> Iterable[tuple[str, pd.Series, tuple[str, ...]]]:
     for typed, values in plan.limits[name].where.items():
         column = _column_names(plan)[fold(typed)]
         yield typed, projects.get("name" if column == COUNT else column), values
@@ -77,7 +94,9 @@ def matching(projects: pd.DataFrame, plan: Plan, name: str) -> np.ndarray:
     return covered
 
 
-def _limit_faults(projects: pd.DataFrame, plan: Plan, name: str, present: Sequence[str]) -> Iterable[tuple[str, str]]:
+def _limit_faults(
+    projects: pd.DataFrame, plan: Plan, name: str, present: Sequence[str]
+) -> Iterable[tuple[str, str]]:
     column, key, limit = summed_column(plan, name), f"limits.{name}", plan.limits[name]
     if column not in (COUNT, "emv", *_STANDARD, *present):
         yield (
@@ -86,44 +105,88 @@ def _limit_faults(projects: pd.DataFrame, plan: Plan, name: str, present: Sequen
             f"{key}.column to one that it has, or to '{COUNT}' to count them.",
         )
     elif column in _STANDARD and _STANDARD[column].holds in ("text", "choice"):
-        yield key, f"the column '{column}' holds words, which cannot be added up. Name a column of numbers."
+        yield (
+            key,
+            f"the column '{column}' holds words, which cannot be added up. Name a column of numbers.",
+        )
     is_sound = True
     for typed, cells, values in _conditions(projects, plan, name):
         if cells is None or cells.name not in present:
             is_sound = False
-            yield f"{key}.where.{typed}", f"the projects table has no such column. Use one of: {listing(present, 20)}."
+            yield (
+                f"{key}.where.{typed}",
+                f"the projects table has no such column. Use one of: {listing(present, 20)}.",
+            )
             continue
         for value in (value for value in values if not _equals(cells, value).any()):
-            is_sound, held = False, [str(cell) for cell in dict.fromkeys(cells) if cell != ""]
-            yield f"{key}.where.{typed}", f"'{value}' matches no project. Use one of: {listing(held)}."
+            is_sound, held = (
+                False,
+                [str(cell) for cell in dict.fromkeys(cells) if cell != ""],
+            )
+            yield (
+                f"{key}.where.{typed}",
+                f"'{value}' matches no project. Use one of: {listing(held)}.",
+            )
     if is_sound and not matching(projects, plan, name).any():
-        yield f"{key}.where", "matches no project, as none meets all its conditions at once. Drop one."
+        yield (
+            f"{key}.where",
+            "matches no project, as none meets all its conditions at once. Drop one.",
+        )
 
 
-def link_rules(plan: Plan, projects: pd.DataFrame, place: str, present: Sequence[str] | None = None) -> Plan:
+def link_rules(
+    plan: Plan, projects: pd.DataFrame, place: str, present: Sequence[str] | None = None
+) -> Plan:
     """The plan with its plays spelt as in the projects table, once its limits are known to fit that table."""
     present = list(projects) if present is None else present
-    faults = [fault for name in plan.limits for fault in _limit_faults(projects, plan, name, present)]
+    faults = [
+        fault
+        for name in plan.limits
+        for fault in _limit_faults(projects, plan, name, present)
+    ]
     plays = Names(play for play in projects["play"] if play)
     spelt: dict[str, Any] = {}
     for name, play in plan.plays.items():
         if (spelling := plays.find(name)) is None:
-            remedy = f"Use one of: {listing(plays.names)}." if plays.names else "Fill in the column 'play'."
-            faults.append((f"plays.{name}", f"no project is in this play.{suggestion(name, plays.names)} {remedy}"))
+            remedy = (
+                f"Use one of: {listing(plays.names)}."
+                if plays.names
+                else "Fill in the column 'play'."
+            )
+            faults.append(
+                (
+                    f"plays.{name}",
+                    f"no project is in this play.{suggestion(name, plays.names)} {remedy}",
+                )
+            )
         elif spelt.setdefault(spelling, play) is not play:
-            faults.append((f"plays.{name}", f"is the play '{spelling}' again. Keep one."))
+            faults.append(
+                (f"plays.{name}", f"is the play '{spelling}' again. Keep one.")
+            )
     if faults:
         raise InputError(f"{place}, key '{key}': {fault}" for key, fault in faults)
     if list(spelt) == list(plan.plays):
         return plan
-    return changed_plan(plan, {"plays": None} | {f"plays.{name}.chance": play.chance for name, play in spelt.items()})
+    return changed_plan(
+        plan,
+        {"plays": None}
+        | {f"plays.{name}.chance": play.chance for name, play in spelt.items()},
+    )
 
 
 def check_against_plan(
-    records: Sequence[Record], projects: pd.DataFrame, plan: Plan, place: str, findings: Findings
+    records: Sequence[Record],
+    projects: pd.DataFrame,
+    plan: Plan,
+    place: str,
+    findings: Findings,
 ) -> Plan:
     """As `link_rules`, and the checks that can name a cell. `projects` is the frame of the `records`."""
-    present = [name for name in projects if any(name in r.table.headings or r[name] is not None for r in records)]
+    present = [
+        name
+        for name in projects
+        if any(name in r.table.headings or r[name] is not None for r in records)
+    ]
     try:
         plan = link_rules(plan, projects, place, present)
     except InputError as error:
@@ -131,7 +194,10 @@ def check_against_plan(
         return plan
     for name, limit in plan.limits.items():
         if limit.min is None and limit.max is None:
-            findings.note(f"{place}, key 'limits.{name}'", "has neither min nor max, so it limits nothing.")
+            findings.note(
+                f"{place}, key 'limits.{name}'",
+                "has neither min nor max, so it limits nothing.",
+            )
         if (column := summed_column(plan, name)) not in _SPELLINGS.values():
             for position in np.flatnonzero(matching(projects, plan, name)).tolist():
                 if records[position].is_empty(column):
@@ -156,7 +222,9 @@ def _read_share(text: str, in_percent: bool) -> float:
     if in_percent and not isinstance(share, Percentage):
         share = hundredth(share)
     if not 0 < share <= 1:
-        raise ValueError(f"'{text}' is not a possible share. Write shares above 0 and up to 100%, as: 100%; 50%")
+        raise ValueError(
+            f"'{text}' is not a possible share. Write shares above 0 and up to 100%, as: 100%; 50%"
+        )
     return share
 
 
@@ -164,9 +232,13 @@ def _check_shares(project: Record, findings: Findings) -> None:
     parts = parts_of(re.sub(r"%\s*[,，/、]", "%;", project["interest_options"]))
     heading = project.table.headings["interest_options"]
     try:
-        in_percent = heading.in_percent and any(read_number(part, None) > 1 for part in parts)
+        in_percent = heading.in_percent and any(
+            read_number(part, None) > 1 for part in parts
+        )
         shares = dict.fromkeys(_read_share(part, in_percent) for part in parts)
-        project.values["interest_options"] = "; ".join(f"{100 * share:.12g}%" for share in shares)
+        project.values["interest_options"] = "; ".join(
+            f"{100 * share:.12g}%" for share in shares
+        )
     except ValueError as fault:
         findings.error(project.place("interest_options"), str(fault))
 
@@ -175,14 +247,20 @@ def _check_groups(projects: Sequence[Record], column: str, findings: Findings) -
     members: dict[str, list[Record]] = defaultdict(list)
     usual: dict[str, str] = {}
     for project in (project for project in projects if project[column]):
-        groups = dict.fromkeys(usual.setdefault(fold_name(part), part) for part in parts_of(project[column]))
+        groups = dict.fromkeys(
+            usual.setdefault(fold_name(part), part)
+            for part in parts_of(project[column])
+        )
         project.values[column] = "; ".join(groups)
         for group in groups:
             members[group].append(project)
     for group, held in members.items():
         mandatory = [project for project in held if project["mandatory"]]
         if len(held) == 1:
-            findings.note(held[0].place(column), f"no other project is in the group '{group}', so it has no effect.")
+            findings.note(
+                held[0].place(column),
+                f"no other project is in the group '{group}', so it has no effect.",
+            )
         elif column == "one_of" and len(mandatory) > 1:
             findings.error(
                 mandatory[1].place(column),
@@ -191,12 +269,19 @@ def _check_groups(projects: Sequence[Record], column: str, findings: Findings) -
             )
 
 
-def check_rules(projects: Sequence[Record], drilled: Sequence[Record], names: Names, findings: Findings) -> None:
+def check_rules(
+    projects: Sequence[Record],
+    drilled: Sequence[Record],
+    names: Names,
+    findings: Findings,
+) -> None:
     """Check the cells that state rules, and spell their names and shares in one way."""
 
     def link(record: Record, column: str, typed: list[str]) -> None:
         try:
-            record.values[column] = "; ".join(names.require(typed, record.place(column)))
+            record.values[column] = "; ".join(
+                names.require(typed, record.place(column))
+            )
         except InputError as error:
             findings.errors.extend(error.problems)
 
@@ -212,7 +297,10 @@ def check_rules(projects: Sequence[Record], drilled: Sequence[Record], names: Na
     refuse_repeats(drilled, ["project"], "Keep one row a project.", findings)
     done: Mapping[str, Record] = {row["project"]: row for row in drilled}
     for project in projects:
-        if project["name"] in done and len(options := parts_of(project["interest_options"] or "")) > 1:
+        if (
+            project["name"] in done
+            and len(options := parts_of(project["interest_options"] or "")) > 1
+        ):
             findings.note(
                 project.place("interest_options"),
                 f"{project['name']} is drilled, so its share is settled: the first one, {options[0]}, is taken.",

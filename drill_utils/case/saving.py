@@ -25,7 +25,10 @@ def _table_in(file_name: str) -> str | None:
 
 def is_read(file_name: str) -> bool:
     """Whether a file of this name in a case's folder could change how the case is read."""
-    return _table_in(file_name) is not None or Path(file_name).suffix.lower() in _TABLE_ENDINGS
+    return (
+        _table_in(file_name) is not None
+        or Path(file_name).suffix.lower() in _TABLE_ENDINGS
+    )
 
 
 def holds_input(case: Case, target: Path) -> bool:
@@ -36,13 +39,18 @@ def holds_input(case: Case, target: Path) -> bool:
 
 def refuse_overwriting_input(case: Case, target: Path) -> None:
     if holds_input(case, target):
-        raise InputError(f"{target}: holds the case's own input, which is never changed. Choose another place.")
+        raise InputError(
+            f"{target}: holds the case's own input, which is never changed. Choose another place."
+        )
 
 
 def _holds_only(folder: Path, tables: dict[str, bytes]) -> bool:
     """Whether the folder has nothing but a scenario's own two files and unchanged copies of these tables."""
     return folder.is_dir() and all(
-        path.is_file() and (path.name in (_PLAN, _DRILLED) or path.read_bytes() == tables.get(path.name))
+        path.is_file()
+        and (
+            path.name in (_PLAN, _DRILLED) or path.read_bytes() == tables.get(path.name)
+        )
         for path in folder.iterdir()
     )
 
@@ -55,8 +63,14 @@ def save_case(case: Case, folder: Path, drilled: pd.DataFrame | None = None) -> 
     refuse_overwriting_input(case, folder)
     files = case.saved_files
     if drilled is not None:
-        files = {name: content for name, content in files.items() if _table_in(name) != "drilled"}
-        files[_DRILLED] = csv_bytes(drilled[["project", "success"]].astype({"success": int}))
+        files = {
+            name: content
+            for name, content in files.items()
+            if _table_in(name) != "drilled"
+        }
+        files[_DRILLED] = csv_bytes(
+            drilled[["project", "success"]].astype({"success": int})
+        )
     if not folder.exists():
         with draft_folder(folder) as draft:
             for name, content in files.items():
@@ -68,12 +82,19 @@ def save_case(case: Case, folder: Path, drilled: pd.DataFrame | None = None) -> 
         if _DRILLED not in files:
             (folder / _DRILLED).unlink(missing_ok=True)
     else:
-        raise InputError(f"{folder}: holds other files, or tables that differ from this case's. Choose a new folder.")
+        raise InputError(
+            f"{folder}: holds other files, or tables that differ from this case's. Choose a new folder."
+        )
 
 
 def _run_around(path: Path) -> Path | None:
     return next(
-        (above.parent for above in path.parents if above.name == INPUTS and (above.parent / RECORD).is_file()), None
+        (
+            above.parent
+            for above in path.parents
+            if above.name == INPUTS and (above.parent / RECORD).is_file()
+        ),
+        None,
     )
 
 

@@ -12,7 +12,11 @@ KINDS = ("trap", "appraisal")
 PROJECT_TABLES = ("projects", "traps", "appraisals")
 FLUIDS = ("oil", "gas")
 FLUID_UNITS = {"oil": "10⁴ t", "gas": "10⁸ m³"}
-RESERVES = tuple(f"{grade}_{fluid}" for grade in ("predicted", "controlled", "proved") for fluid in FLUIDS)
+RESERVES = tuple(
+    f"{grade}_{fluid}"
+    for grade in ("predicted", "controlled", "proved")
+    for fluid in FLUIDS
+)
 RESERVE_UNITS = {reserve: FLUID_UNITS[reserve[-3:]] for reserve in RESERVES}
 FACTORS = ("source", "reservoir", "preservation", "seal", "migration")
 
@@ -21,9 +25,20 @@ FLUID_INPUTS = {
     "oil": ("oil_saturation", "oil_density", "oil_volume_factor", "oil_recovery"),
     "gas": ("gas_saturation", "gas_volume_factor", "gas_recovery"),
 }
-VOLUME_INPUTS = (*ROCK_INPUTS, *FLUID_INPUTS["oil"], *FLUID_INPUTS["gas"], "water_saturation")
+VOLUME_INPUTS = (
+    *ROCK_INPUTS,
+    *FLUID_INPUTS["oil"],
+    *FLUID_INPUTS["gas"],
+    "water_saturation",
+)
 DEFAULT_TO_ONE = ("net_to_gross", "oil_recovery", "gas_recovery")
-FRACTIONS = (*DEFAULT_TO_ONE, "porosity", "oil_saturation", "gas_saturation", "water_saturation")
+FRACTIONS = (
+    *DEFAULT_TO_ONE,
+    "porosity",
+    "oil_saturation",
+    "gas_saturation",
+    "water_saturation",
+)
 EITHER_FLUID = ("any_recovery", "any_volume_factor", "any_saturation")
 """Quantities typed without their fluid, such as RF. They take the one that their project has."""
 QUANTILES = ("p90", "p50", "p10")
@@ -33,13 +48,18 @@ POINTS = ("low", "mode", "high")
 def valid_range(quantity: str) -> tuple[float, float]:
     if quantity == "npv":
         return -math.inf, math.inf
-    return 0.0, math.inf if quantity in VOLUME_INPUTS and quantity not in FRACTIONS else 1.0
+    return (
+        0.0,
+        math.inf if quantity in VOLUME_INPUTS and quantity not in FRACTIONS else 1.0,
+    )
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    holds: Literal["text", "number", "whole", "chance", "flag", "choice", "raw"] = "text"
+    holds: Literal["text", "number", "whole", "chance", "flag", "choice", "raw"] = (
+        "text"
+    )
     required: bool = False
     may_be_empty: bool = False
     """For a column that must be present though its cells need not be filled."""
@@ -65,19 +85,40 @@ _PROJECTS = (
     Column("npv", "number", measure="money"),
     Column("pos", "chance"),
     Column("mefs", "number", lowest=0, measure="oil equivalent"),
-    Column("reserve_class", "choice", choices=spellings(("controlled", "proved", "predicted"))),
-    *(Column(name, "number", lowest=0, measure="oil" if name.endswith("oil") else "gas") for name in RESERVES),
+    Column(
+        "reserve_class",
+        "choice",
+        choices=spellings(("controlled", "proved", "predicted")),
+    ),
+    *(
+        Column(
+            name, "number", lowest=0, measure="oil" if name.endswith("oil") else "gas"
+        )
+        for name in RESERVES
+    ),
     Column("development_cost", "number", lowest=0, measure="money"),
     *(Column(f"oil_{level}", "number", lowest=0, measure="oil") for level in QUANTILES),
     *(Column(f"gas_{level}", "number", lowest=0, measure="gas") for level in QUANTILES),
     *(Column(rule) for rule in ("one_of", "all_of", "requires", "interest_options")),
 )
-_PROJECT_AIDS = ("fluid", "unit", "currency", "oil_mean", "gas_mean", *(f"volume_{n}" for n in (*QUANTILES, "mean")))
-_AIDS = dict.fromkeys(PROJECT_TABLES, _PROJECT_AIDS) | dict.fromkeys(("estimates", "cashflows"), ("unit", "currency"))
+_PROJECT_AIDS = (
+    "fluid",
+    "unit",
+    "currency",
+    "oil_mean",
+    "gas_mean",
+    *(f"volume_{n}" for n in (*QUANTILES, "mean")),
+)
+_AIDS = dict.fromkeys(PROJECT_TABLES, _PROJECT_AIDS) | dict.fromkeys(
+    ("estimates", "cashflows"), ("unit", "currency")
+)
 
 
 def _of_kind(kind: str) -> tuple[Column, ...]:
-    return tuple(replace(column, default=kind) if column.name == "kind" else column for column in _PROJECTS)
+    return tuple(
+        replace(column, default=kind) if column.name == "kind" else column
+        for column in _PROJECTS
+    )
 
 
 def aids(table: str) -> tuple[Column, ...]:
@@ -86,14 +127,20 @@ def aids(table: str) -> tuple[Column, ...]:
 
 def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, ...]]:
     return {
-        "plan": (Column("key", required=True), Column("value", "raw", required=True, may_be_empty=True)),
+        "plan": (
+            Column("key", required=True),
+            Column("value", "raw", required=True, may_be_empty=True),
+        ),
         "projects": _PROJECTS,
         "traps": _of_kind("trap"),
         "appraisals": _of_kind("appraisal"),
         "estimates": (
             _PROJECT,
             Column(
-                "quantity", "choice", required=True, choices=spellings((*VOLUME_INPUTS, *EITHER_FLUID, "npv", *factors))
+                "quantity",
+                "choice",
+                required=True,
+                choices=spellings((*VOLUME_INPUTS, *EITHER_FLUID, "npv", *factors)),
             ),
             Column("low", "number"),
             Column("mode", "number", required=True),
@@ -101,7 +148,11 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             Column("expert"),
             Column("weight", "number", lowest=0),
             Column("basis", "choice", choices=spellings(("min-max", "p90-p10"))),
-            Column("distribution", "choice", choices=spellings(("triangular", "pert", "lognormal"))),
+            Column(
+                "distribution",
+                "choice",
+                choices=spellings(("triangular", "pert", "lognormal")),
+            ),
         ),
         "history": (
             Column("well", required=True),
@@ -117,13 +168,20 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
         "drilled": (_PROJECT, Column("success", "flag", required=True)),
         "correlation": (
             Column("factor", "choice", required=True, choices=spellings(factors)),
-            *(Column(name, "number", True, may_be_empty=True, lowest=-1, highest=1) for name in factors),
+            *(
+                Column(name, "number", True, may_be_empty=True, lowest=-1, highest=1)
+                for name in factors
+            ),
         ),
         "cashflows": (
             _PROJECT,
             Column("year", "whole", required=True, lowest=0, highest=9999),
-            Column("inflow", "number", required=True, may_be_empty=True, measure="money"),
-            Column("outflow", "number", required=True, may_be_empty=True, measure="money"),
+            Column(
+                "inflow", "number", required=True, may_be_empty=True, measure="money"
+            ),
+            Column(
+                "outflow", "number", required=True, may_be_empty=True, measure="money"
+            ),
         ),
         "outcomes": (_PROJECT, Column("planned", "flag"), Column("success", "flag")),
         "published_options": (

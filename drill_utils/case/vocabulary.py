@@ -136,14 +136,21 @@ LEVELS = {
     "p10": "p10 high 3u 3c 高值 高估值 高估计 乐观 高",
     "mean": "mean pmean 均值 平均值 期望值",
 }
-FLUID_WORDS = {"oil": "oil liquids crude 石油 原油 油", "gas": "gas naturalgas 天然气 气"}
+FLUID_WORDS = {
+    "oil": "oil liquids crude 石油 原油 油",
+    "gas": "gas naturalgas 天然气 气",
+}
 VOLUME_WORDS = (
     "volumes volume resources resource reserves recoverable prospective predicted unrisked gross net estimate "
     "success case eur 资源量 储量 可采 远景 预测 圈闭"
 )
-ADORNMENTS = "successcase success unrisked posttax aftertax estimated gross 税后 预计 所在 所属"
+ADORNMENTS = (
+    "successcase success unrisked posttax aftertax estimated gross 税后 预计 所在 所属"
+)
 """Words that leave a header's meaning as it is."""
-INTEREST = re.compile(r"(our|net)?(wi|interest|workinginterest|equity|participatinginterest)|(工作)?权益(比例)?")
+INTEREST = re.compile(
+    r"(our|net)?(wi|interest|workinginterest|equity|participatinginterest)|(工作)?权益(比例)?"
+)
 USUAL, INDUSTRY = 1, 2
 
 
@@ -155,7 +162,11 @@ def ranked_spellings(names: Iterable[str]) -> dict[str, tuple[str, int]]:
         for name in names
         for rank, alias in enumerate(_INDUSTRY.get(name, name).split(","), INDUSTRY)
     }
-    ranked |= {fold(alias): (name, USUAL) for name in names for alias in _USUAL.get(name, name).split(",")}
+    ranked |= {
+        fold(alias): (name, USUAL)
+        for name in names
+        for alias in _USUAL.get(name, name).split(",")
+    }
     return ranked | {fold(name): (name, 0) for name in names}
 
 

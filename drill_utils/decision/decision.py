@@ -26,7 +26,9 @@ class Decision:
     the nearest to the ideal of the two.
     """
 
-    def __init__(self, front: Front, portfolio: int | str | Iterable[str] | None = None) -> None:
+    def __init__(
+        self, front: Front, portfolio: int | str | Iterable[str] | None = None
+    ) -> None:
         self.front = front
         self.chosen = front.portfolio(portfolio)
         self._simulated: dict[bytes, Outcomes] = {}
@@ -72,9 +74,13 @@ class Decision:
                 {
                     "reserve": reserve,
                     "floor": np.nan if floor is None else floor,
-                    "unrisked": unrisked(self.front.model.projects, reserve)[self.chosen].sum(),
+                    "unrisked": unrisked(self.front.model.projects, reserve)[
+                        self.chosen
+                    ].sum(),
                     **{name: found[name] for name in ("mean", "p90", "p50", "p10")},
-                    "chance": np.nan if floor is None else self.years.chance_of_reaching(reserve, floor),
+                    "chance": np.nan
+                    if floor is None
+                    else self.years.chance_of_reaching(reserve, floor),
                 }
             )
         return pd.DataFrame(rows)
@@ -88,15 +94,41 @@ class Decision:
         for name, target in self.front.model.plan.targets.items():
             chance = self.years.chance_of_reaching(name, target.amount)
             error = np.sqrt(chance * (1 - chance) / len(self.years.value))
-            is_met = bool(met[f"targets.{name}" if target.chance else f"targets.{name}.amount"])
+            is_met = bool(
+                met[f"targets.{name}" if target.chance else f"targets.{name}.amount"]
+            )
             mean = risked(self.projects, name).sum()
-            rows.append((name, target.amount, target.chance or np.nan, chance, error, mean, is_met))
-        return pd.DataFrame(rows, columns=["target", "amount", "chance_asked", "chance", "error", "mean", "met"])
+            rows.append(
+                (
+                    name,
+                    target.amount,
+                    target.chance or np.nan,
+                    chance,
+                    error,
+                    mean,
+                    is_met,
+                )
+            )
+        return pd.DataFrame(
+            rows,
+            columns=[
+                "target",
+                "amount",
+                "chance_asked",
+                "chance",
+                "error",
+                "mean",
+                "met",
+            ],
+        )
 
     def neighbours(self) -> pd.DataFrame:
         """The next `safer` and the next `richer` of the portfolios worth offering, and what each would change."""
         front, model, own = self.front, self.front.model, self.outcomes()
-        own |= {"emv": model.total_emv(self.chosen), "cost": self.projects["cost"].sum()}
+        own |= {
+            "emv": model.total_emv(self.chosen),
+            "cost": self.projects["cost"].sum(),
+        }
         others = front.table.iloc[front.contenders]
         others = others[others["portfolio"] != self.number]
         sides = {
@@ -107,11 +139,24 @@ class Decision:
         for side, found in sides.items():
             for row in found.to_dict("records"):
                 other = front.portfolios[row["portfolio"] - 1]
-                moves = ("; ".join(model.names[moved]) for moved in (self.chosen & ~other, other & ~self.chosen))
+                moves = (
+                    "; ".join(model.names[moved])
+                    for moved in (self.chosen & ~other, other & ~self.chosen)
+                )
                 values = [row[name] for name in figures]
-                rows.append((side, row["portfolio"], *values, *(row[name] - own[name] for name in figures), *moves))
+                rows.append(
+                    (
+                        side,
+                        row["portfolio"],
+                        *values,
+                        *(row[name] - own[name] for name in figures),
+                        *moves,
+                    )
+                )
         changes = [f"{name}_change" for name in figures]
-        return pd.DataFrame(rows, columns=["side", "portfolio", *figures, *changes, "leaves", "joins"])
+        return pd.DataFrame(
+            rows, columns=["side", "portfolio", *figures, *changes, "leaves", "joins"]
+        )
 
     def why_not(self, project: str | None = None) -> pd.DataFrame:
         """The EMV lost, at no more risk, by reversing the choice on one project or on each in turn."""
@@ -127,11 +172,15 @@ class Decision:
     @cached_property
     def _why_not_each(self) -> pd.DataFrame:
         """On a long list: the weakest that were chosen, and the strongest that were not."""
-        by_emv = np.argsort(self.front.assessment.table["emv"].to_numpy(), kind="stable")
+        by_emv = np.argsort(
+            self.front.assessment.table["emv"].to_numpy(), kind="stable"
+        )
         is_held = np.isin(by_emv, self.front.model.links.project[self.chosen])
         inside, outside = by_emv[is_held], by_emv[~is_held][::-1]
         inside = inside[: max(_MOST_EXPLAINED // 2, _MOST_EXPLAINED - len(outside))]
-        return explanations.why_not(self.front, self.chosen, np.sort(np.r_[inside, outside][:_MOST_EXPLAINED]))
+        return explanations.why_not(
+            self.front, self.chosen, np.sort(np.r_[inside, outside][:_MOST_EXPLAINED])
+        )
 
     @cached_property
     def _worth(self) -> pd.DataFrame:
@@ -140,8 +189,13 @@ class Decision:
     @cached_property
     def front_by_measure(self) -> dict[str, Front]:
         own = self.front.model.plan.risk
-        other = "outcome" if own == "spread" else "spread"  # The paper's measure is always one of the two.
-        return {own: self.front, other: solve(self.front.assessment.changed({"risk": other}))}
+        other = (
+            "outcome" if own == "spread" else "spread"
+        )  # The paper's measure is always one of the two.
+        return {
+            own: self.front,
+            other: solve(self.front.assessment.changed({"risk": other})),
+        }
 
     @cached_property
     def stability(self) -> Stability:

@@ -16,7 +16,11 @@ _MOST_STEPS = 3000
 
 def known_outcomes(front: Front) -> pd.DataFrame:
     """`planned` and `success` for each project of the list, NaN where unknown."""
-    return front.assessment.case.tables["outcomes"].set_index("project").reindex(front.model.projects["project"])
+    return (
+        front.assessment.case.tables["outcomes"]
+        .set_index("project")
+        .reindex(front.model.projects["project"])
+    )
 
 
 def by_ranking(model: Model, merit: np.ndarray, feasible: np.ndarray) -> np.ndarray:
@@ -25,16 +29,31 @@ def by_ranking(model: Model, merit: np.ndarray, feasible: np.ndarray) -> np.ndar
     for position in np.argsort(-merit, kind="stable"):
         taken[position] = 1
         if not feasible[position]:
-            all_taken = Constraint("forced", "", "at least", taken.sum(), taken, "forced")
-            has_room = model.plan.wells is None or taken @ model.projects["wells"].to_numpy() <= model.plan.wells
-            found = any_portfolio(model.under([*model.bounds, all_taken]), Clock(5)).chosen if has_room else None
+            all_taken = Constraint(
+                "forced", "", "at least", taken.sum(), taken, "forced"
+            )
+            has_room = (
+                model.plan.wells is None
+                or taken @ model.projects["wells"].to_numpy() <= model.plan.wells
+            )
+            found = (
+                any_portfolio(model.under([*model.bounds, all_taken]), Clock(5)).chosen
+                if has_room
+                else None
+            )
             taken[position], feasible = (0, feasible) if found is None else (1, found)
     return feasible
 
 
-def random_portfolios(model: Model, feasible: np.ndarray, count: int = RANDOM_PORTFOLIOS) -> np.ndarray:
+def random_portfolios(
+    model: Model, feasible: np.ndarray, count: int = RANDOM_PORTFOLIOS
+) -> np.ndarray:
     """Random walks that flip up to three projects a step. They tend to the uniform over what they can reach."""
-    problem, random, size = problem_of(model.linear(model.emv)), np.random.default_rng(model.plan.seed), len(feasible)
+    problem, random, size = (
+        problem_of(model.linear(model.emv)),
+        np.random.default_rng(model.plan.seed),
+        len(feasible),
+    )
     walkers = np.tile(feasible, (count, 1))
     for _ in range(min(200 + 20 * size, _MOST_STEPS)):
         proposals = walkers.copy()
@@ -48,11 +67,16 @@ def random_portfolios(model: Model, feasible: np.ndarray, count: int = RANDOM_PO
 def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
     """The real discoveries of each way to choose, and those of each random feasible portfolio."""
     model, start = front.model, front.portfolios[front.recommended]
-    drills, chance = model.projects["wells"].to_numpy() > 0, model.projects["pos"].to_numpy()
+    drills, chance = (
+        model.projects["wells"].to_numpy() > 0,
+        model.projects["pos"].to_numpy(),
+    )
     success = known_outcomes(front)["success"].to_numpy()
     found, is_known = (success == 1) & drills, ~np.isnan(success) & drills
     choices = {"Recommended": start[None]} | {
-        f"The paper's {scope}{'' if scope == 'overall' else '-risk'} pick": front.portfolios[[position]]
+        f"The paper's {scope}{'' if scope == 'overall' else '-risk'} pick": front.portfolios[
+            [position]
+        ]
         for (scope, rule), position in front.picks.items()
         if rule == "ideal"
     }
@@ -70,7 +94,9 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
         {
             "choice": name,
             "is_ours": name in ours,
-            **{key: float(np.mean(chosen @ values)) for key, values in measures.items()},
+            **{
+                key: float(np.mean(chosen @ values)) for key, values in measures.items()
+            },
         }
         for name, chosen in choices.items()
     )
@@ -80,5 +106,7 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
 def share_of_published(front: Front) -> np.ndarray:
     """At the risk of each published portfolio, the front's EMV over its EMV; NaN where the front starts higher."""
     options = front.assessment.case.tables["published_options"]
-    reached = np.r_[np.nan, front.emv][np.searchsorted(front.risk, options["risk"], side="right")]
+    reached = np.r_[np.nan, front.emv][
+        np.searchsorted(front.risk, options["risk"], side="right")
+    ]
     return reached / options["emv"].to_numpy()

@@ -14,7 +14,11 @@ _LEAST_EIGENVALUE = 1e-6
 
 
 def _labelled_like(table: Any, values: np.ndarray) -> Any:
-    return pd.DataFrame(values, table.index, table.columns) if isinstance(table, pd.DataFrame) else values
+    return (
+        pd.DataFrame(values, table.index, table.columns)
+        if isinstance(table, pd.DataFrame)
+        else values
+    )
 
 
 def _unit_diagonal(matrix: np.ndarray) -> np.ndarray:
@@ -33,7 +37,9 @@ def repair_correlation(matrix: Table) -> Table:
     values = np.array(matrix, float)
     eigenvalues, vectors = np.linalg.eigh(values)
     if eigenvalues[0] < _LEAST_EIGENVALUE:
-        values = _unit_diagonal((vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T)
+        values = _unit_diagonal(
+            (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
+        )
     return _labelled_like(matrix, values)
 
 
@@ -47,7 +53,9 @@ def _rising_order(scores: np.ndarray) -> np.ndarray:
     return bits
 
 
-def iman_conover(draws: Table, correlation: np.ndarray | pd.DataFrame, seed: Seed = 0) -> Table:
+def iman_conover(
+    draws: Table, correlation: np.ndarray | pd.DataFrame, seed: Seed = 0
+) -> Table:
     """Reorder each column of `draws` so that the columns' rank correlations are those asked. No value changes.
 
     Each column takes the order of a normal score. Scores correlated at `2·sin(πr/6)` have rank correlation `r`.
@@ -60,7 +68,9 @@ def iman_conover(draws: Table, correlation: np.ndarray | pd.DataFrame, seed: See
         correlation = correlation.loc[draws.columns, draws.columns]
     columns = np.asarray(draws, float).T
     scores = np.random.default_rng(seed).standard_normal(columns.shape)
-    wanted = np.linalg.cholesky(repair_correlation(2 * np.sin(np.pi * np.asarray(correlation) / 6)))
+    wanted = np.linalg.cholesky(
+        repair_correlation(2 * np.sin(np.pi * np.asarray(correlation) / 6))
+    )
     sums = scores.sum(axis=1)
     products = scores @ scores.T - np.outer(sums, sums) / len(draws)
     accidental = np.linalg.cholesky(repair_correlation(_unit_diagonal(products)))

@@ -34,10 +34,14 @@ def npv(amounts: ArrayLike, years: ArrayLike, rate: float) -> float:
     >>> npv([-50, 125], years=[0, 1], rate=0.25)
     50.0
     """
-    return float(present_value(np.asarray(amounts, float), np.asarray(years, float), rate).sum())
+    return float(
+        present_value(np.asarray(amounts, float), np.asarray(years, float), rate).sum()
+    )
 
 
-def is_developed(worth: Any, development_cost: Any, volume: Any = 0, mefs: float = np.nan) -> Any:
+def is_developed(
+    worth: Any, development_cost: Any, volume: Any = 0, mefs: float = np.nan
+) -> Any:
     """Whether a find pays for its development and reaches its MEFS. `worth` is volume × value per unit × price factor.
 
     If so its NPV is `worth − development_cost − cost`. If not it loses what a dry well does.
@@ -48,7 +52,9 @@ def is_developed(worth: Any, development_cost: Any, volume: Any = 0, mefs: float
     return (worth >= development_cost) & np.logical_not(volume < mefs)
 
 
-def success_and_failure(npv: Any, cost: Any, rule: str = "loss-on-failure", is_trap: Any = True) -> tuple[Any, Any]:
+def success_and_failure(
+    npv: Any, cost: Any, rule: str = "loss-on-failure", is_trap: Any = True
+) -> tuple[Any, Any]:
     """What a success and a failure pay under the paper's two rules.
 
     "loss-on-failure" [12]: `NPV` or `−cost`. "by-stage" [14–16]: a trap `NPV − cost` or `−cost`, an appraisal `±NPV`.
@@ -59,7 +65,9 @@ def success_and_failure(npv: Any, cost: Any, rule: str = "loss-on-failure", is_t
     if rule == "loss-on-failure":
         return npv, -cost
     if rule != "by-stage":
-        raise ValueError(f"'{rule}' is not an EMV rule. Use 'loss-on-failure' or 'by-stage'.")
+        raise ValueError(
+            f"'{rule}' is not an EMV rule. Use 'loss-on-failure' or 'by-stage'."
+        )
     return npv - cost * is_trap, np.where(is_trap, -cost, -npv)[()]
 
 

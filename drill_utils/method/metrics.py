@@ -4,7 +4,15 @@ import numpy as np
 
 from drill_utils.method.sorting import non_dominated
 
-__all__ = ["coverage", "hypervolume", "hypervolume_share", "igd", "points_found", "reference_point", "spacing"]
+__all__ = [
+    "coverage",
+    "hypervolume",
+    "hypervolume_share",
+    "igd",
+    "points_found",
+    "reference_point",
+    "spacing",
+]
 
 
 def reference_point(front: np.ndarray) -> np.ndarray:
@@ -13,8 +21,12 @@ def reference_point(front: np.ndarray) -> np.ndarray:
     >>> reference_point(np.array([[0.0, 0], [10, 20]])).tolist()
     [-1.0, 22.0]
     """
-    span = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.abs(front[0]) + 1)
-    return np.array([front[:, 0].min() - 0.1 * span[0], front[:, 1].max() + 0.1 * span[1]])
+    span = np.where(
+        np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.abs(front[0]) + 1
+    )
+    return np.array(
+        [front[:, 0].min() - 0.1 * span[0], front[:, 1].max() + 0.1 * span[1]]
+    )
 
 
 def hypervolume(points: np.ndarray, reference: np.ndarray) -> float:
@@ -23,7 +35,9 @@ def hypervolume(points: np.ndarray, reference: np.ndarray) -> float:
     >>> hypervolume(np.array([[1.0, 1], [3, 2]]), reference=np.array([0.0, 4]))
     7.0
     """
-    emv, risk = non_dominated(points[(points[:, 0] > reference[0]) & (points[:, 1] < reference[1])]).T
+    emv, risk = non_dominated(
+        points[(points[:, 0] > reference[0]) & (points[:, 1] < reference[1])]
+    ).T
     return float(np.diff(emv, prepend=reference[0]) @ (reference[1] - risk))
 
 
@@ -44,7 +58,9 @@ def igd(points: np.ndarray, truth: np.ndarray) -> float:
     >>> igd(np.array([[0.0, 0]]), truth=np.array([[0.0, 0], [3, 4]]))
     2.5
     """
-    return float(np.mean([np.hypot(*(points - point).T).min(initial=np.inf) for point in truth]))
+    return float(
+        np.mean([np.hypot(*(points - point).T).min(initial=np.inf) for point in truth])
+    )
 
 
 def spacing(points: np.ndarray) -> float:
@@ -69,7 +85,9 @@ def coverage(one: np.ndarray, other: np.ndarray) -> float:
         return np.nan
     lead = (one[:, None] - other[None]) * [1, -1]
     noise = 1e-11 * np.abs(other).max(axis=0)
-    return float(((lead >= -noise).all(axis=2) & (lead > noise).any(axis=2)).any(axis=0).mean())
+    return float(
+        ((lead >= -noise).all(axis=2) & (lead > noise).any(axis=2)).any(axis=0).mean()
+    )
 
 
 def points_found(points: np.ndarray, truth: np.ndarray) -> int:
@@ -79,4 +97,6 @@ def points_found(points: np.ndarray, truth: np.ndarray) -> int:
     1
     """
     noise = 1e-9 * np.abs(truth).max(axis=0)
-    return sum(bool((np.abs(truth - point) <= noise).all(axis=1).any()) for point in points)
+    return sum(
+        bool((np.abs(truth - point) <= noise).all(axis=1).any()) for point in points
+    )

@@ -28,7 +28,15 @@ def outcome_risk(variances: ArrayLike, covariances: ArrayLike = 0.0) -> float:
     >>> round(outcome_risk([0.6 * 0.4 * 30**2, 0.4 * 0.6 * 45**2]), 2)
     26.5
     """
-    return float(np.sqrt(max(np.sum(np.asarray(variances, float)) + np.sum(np.asarray(covariances, float)), 0)))
+    return float(
+        np.sqrt(
+            max(
+                np.sum(np.asarray(variances, float))
+                + np.sum(np.asarray(covariances, float)),
+                0,
+            )
+        )
+    )
 
 
 def cvar(values: ArrayLike, axis: int = -1) -> np.ndarray:
@@ -44,7 +52,9 @@ def cvar(values: ArrayLike, axis: int = -1) -> np.ndarray:
     return np.partition(years, worst - 1)[..., :worst].mean(axis=-1, dtype=float)
 
 
-def welford_changes(value: float | np.ndarray, count: int, mean: float) -> tuple[float | np.ndarray, ...]:
+def welford_changes(
+    value: float | np.ndarray, count: int, mean: float
+) -> tuple[float | np.ndarray, ...]:
     """Welford's update [31]: how the squared spread of `count` values with this `mean` changes by one value `g`.
 
     Adding it gives `(g − mean)²·n/(n + 1)`, and removing it `−(g − mean)²·n/(n − 1)`, or 0 if it is the only one.
@@ -54,4 +64,6 @@ def welford_changes(value: float | np.ndarray, count: int, mean: float) -> tuple
     (600.0, 600.0)
     """
     square = (value - mean) ** 2
-    return square * count / (count + 1), -square * (count / (count - 1) if count > 1 else 0.0)
+    return square * count / (count + 1), -square * (
+        count / (count - 1) if count > 1 else 0.0
+    )

@@ -13,7 +13,14 @@ from numpy.typing import ArrayLike
 from drill_utils.method.objectives import welford_changes
 from drill_utils.method.picks import scaled
 
-__all__ = ["Merits", "directional_crossover", "merits_of", "regional_bias", "repair_wells", "structure_aware_mutation"]
+__all__ = [
+    "Merits",
+    "directional_crossover",
+    "merits_of",
+    "regional_bias",
+    "repair_wells",
+    "structure_aware_mutation",
+]
 
 
 class Merits(NamedTuple):
@@ -24,7 +31,9 @@ class Merits(NamedTuple):
     keep: np.ndarray
 
 
-def regional_bias(chosen: np.ndarray, regions: ArrayLike, quotas: Mapping[Any, int], k: float = 0.3) -> np.ndarray:
+def regional_bias(
+    chosen: np.ndarray, regions: ArrayLike, quotas: Mapping[Any, int], k: float = 0.3
+) -> np.ndarray:
     """The bias [33] toward a region that is short of its minimum: `b = k·max(0, quota − chosen)`.
 
     >>> regional_bias(np.array([True, False, False]), ["A", "A", "B"], quotas={"A": 3}).tolist()
@@ -58,23 +67,36 @@ def merits_of(
     >>> merits_of([10, 20, 50], np.array([True, True, False]), rho=0.5).on.round(3).tolist()
     [0.0, 0.125, -0.15]
     """
-    g, among = np.asarray(values, float), np.ones(len(chosen), bool) if among is None else among
+    g, among = (
+        np.asarray(values, float),
+        np.ones(len(chosen), bool) if among is None else among,
+    )
     if variances is None:
-        added, removed = welford_changes(g, int(chosen.sum()), g[chosen].mean() if chosen.any() else 0.0)
+        added, removed = welford_changes(
+            g, int(chosen.sum()), g[chosen].mean() if chosen.any() else 0.0
+        )
     else:
         added, removed = np.asarray(variances, float), -np.asarray(variances, float)
     hats = np.full((3, len(g)), np.nan)
     hats[:, among] = [scaled(np.asarray(term)[among]) for term in (g, added, removed)]
     gain, (adding, removal) = rho * hats[0], (1 - rho) * gamma * hats[1:]
-    return Merits(on=gain - adding + bias, off=-gain - removal, keep=gain - removal + bias)
+    return Merits(
+        on=gain - adding + bias, off=-gain - removal, keep=gain - removal + bias
+    )
 
 
 def _best_first(merit: np.ndarray, random: np.random.Generator | None) -> np.ndarray:
-    return np.argsort(-(merit if random is None else merit + random.gumbel(size=len(merit))), kind="stable")
+    return np.argsort(
+        -(merit if random is None else merit + random.gumbel(size=len(merit))),
+        kind="stable",
+    )
 
 
 def directional_crossover(
-    parent: np.ndarray, other: np.ndarray, merits: Merits, random: np.random.Generator | None = None
+    parent: np.ndarray,
+    other: np.ndarray,
+    merits: Merits,
+    random: np.random.Generator | None = None,
 ) -> np.ndarray:
     """DC: the child follows its parents where they agree. Elsewhere it takes a project if `on ≥ off`.
 
@@ -91,7 +113,10 @@ def directional_crossover(
 
 
 def structure_aware_mutation(
-    chosen: np.ndarray, merits: Merits, flips: int = 1, random: np.random.Generator | None = None
+    chosen: np.ndarray,
+    merits: Merits,
+    flips: int = 1,
+    random: np.random.Generator | None = None,
 ) -> np.ndarray:
     """SAM: make the flips of largest gain [35], which is `on` for a project that is out and `−off` for one that is in.
 

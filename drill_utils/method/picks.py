@@ -61,6 +61,10 @@ def picks_of(emv: ArrayLike, risk: ArrayLike) -> dict[tuple[str, str], int]:
         if len(members):
             x, y = scaled(np.asarray(emv)[members]), scaled(np.asarray(risk)[members])
             areas = np.diff(x, prepend=-0.1) * np.diff(y, append=1.1)
-            for rule, place in zip(PICK_RULES, (nearest_ideal(x, y), _best(x - y, y), _best(areas, y)), strict=True):
+            for rule, place in zip(
+                PICK_RULES,
+                (nearest_ideal(x, y), _best(x - y, y), _best(areas, y)),
+                strict=True,
+            ):
                 picks[scope, rule] = int(members[place])
     return picks

@@ -41,7 +41,9 @@ def correlated_play(pos: ArrayLike, correlation: float) -> PlayStates:
     # Each result narrows z. A step within that width makes the sum over states exact to about 1e-12.
     narrowing = np.sqrt(1 + min(len(thresholds), 50) * correlation / (1 - correlation))
     shared = np.linspace(-12, 12, min(int(32 * narrowing), 20_000) + 1)
-    local = special.ndtr((thresholds - np.sqrt(correlation) * shared[:, None]) / np.sqrt(1 - correlation))
+    local = special.ndtr(
+        (thresholds - np.sqrt(correlation) * shared[:, None]) / np.sqrt(1 - correlation)
+    )
     return PlayStates(special.softmax(-(shared**2) / 2), local)
 
 
@@ -55,6 +57,8 @@ def after_results(play: PlayStates, results: dict[int, bool]) -> PlayStates:
     for position, success in results.items():
         weights = weights * (local[:, position] if success else 1 - local[:, position])
         if not weights.any():
-            raise ValueError("These results cannot all be true: no state of the play allows them.")
+            raise ValueError(
+                "These results cannot all be true: no state of the play allows them."
+            )
         weights, local[:, position] = weights / weights.sum(), success
     return PlayStates(weights, local)

@@ -49,8 +49,13 @@ def beta_posterior(before: Beta, worked: Any, failed: Any) -> Beta:
 def _interpolation(reach: int) -> tuple[np.ndarray, np.ndarray]:
     """Chebyshev's nodes on ±reach, and the matrix that takes values there to values at even steps."""
     degree = 5 * reach + 1
-    nodes, steps = chebyshev.chebpts1(degree + 1), np.linspace(-1, 1, 2 * reach * _STEPS + 1)
-    weights = chebyshev.chebvander(steps, degree) @ np.linalg.inv(chebyshev.chebvander(nodes, degree))
+    nodes, steps = (
+        chebyshev.chebpts1(degree + 1),
+        np.linspace(-1, 1, 2 * reach * _STEPS + 1),
+    )
+    weights = chebyshev.chebvander(steps, degree) @ np.linalg.inv(
+        chebyshev.chebvander(nodes, degree)
+    )
     return reach * nodes, np.ascontiguousarray(weights.T)
 
 
@@ -68,7 +73,9 @@ def beta_quantiles(levels: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> np.n
     nodes, weights = _interpolation(reach)
     a, b, is_low = np.expand_dims(alpha, -1), np.expand_dims(beta, -1), nodes < 0
     # Each tail is measured from its own end, where it keeps its digits.
-    tails = special.betaincinv(np.where(is_low, a, b), np.where(is_low, b, a), special.ndtr(-np.abs(nodes)))
+    tails = special.betaincinv(
+        np.where(is_low, a, b), np.where(is_low, b, a), special.ndtr(-np.abs(nodes))
+    )
     table = special.expit(special.logit(tails) * np.where(is_low, 1, -1) @ weights)
     places = (scores + reach) * _STEPS
     below = places.astype(int)

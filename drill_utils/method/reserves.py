@@ -8,7 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-__all__ = ["lognormal_moment", "lognormal_quantiles", "swanson_mean", "three_volumes", "volume"]
+__all__ = [
+    "lognormal_moment",
+    "lognormal_quantiles",
+    "swanson_mean",
+    "three_volumes",
+    "volume",
+]
 
 _TAIL = 0.01
 
@@ -23,22 +29,38 @@ def volume(fluid: str, inputs: Mapping[str, Any] | pd.DataFrame) -> Any:
     >>> volume("gas", {"rock_volume": 100, "porosity": 0.2, "water_saturation": 0.5, "gas_volume_factor": 0.004}) / 1e8
     25.0
     """
-    rock = inputs["rock_volume"] if "rock_volume" in inputs else inputs["area"] * inputs["thickness"]
+    rock = (
+        inputs["rock_volume"]
+        if "rock_volume" in inputs
+        else inputs["area"] * inputs["thickness"]
+    )
     if (saturation := inputs.get(f"{fluid}_saturation")) is None:
         other = inputs.get("gas_saturation" if fluid == "oil" else "oil_saturation", 0)
         saturation = (left := 1 - inputs["water_saturation"] - other) * (left > 0)
-    underground = 1e6 * rock * inputs.get("net_to_gross", 1) * inputs["porosity"] * saturation
-    return underground / inputs[f"{fluid}_volume_factor"] * inputs.get(f"{fluid}_recovery", 1)
+    underground = (
+        1e6 * rock * inputs.get("net_to_gross", 1) * inputs["porosity"] * saturation
+    )
+    return (
+        underground
+        / inputs[f"{fluid}_volume_factor"]
+        * inputs.get(f"{fluid}_recovery", 1)
+    )
 
 
-def three_volumes(p90: float = np.nan, p50: float = np.nan, p10: float = np.nan) -> tuple[float, float, float]:
+def three_volumes(
+    p90: float = np.nan, p50: float = np.nan, p10: float = np.nan
+) -> tuple[float, float, float]:
     """Any two fix the third, since a lognormal has `P50² = P90·P10`.
 
     >>> three_volumes(p90=2, p10=18)
     (2, 6.0, 18)
     """
     p50 = (p90 * p10) ** 0.5 if np.isnan(p50) else p50
-    return p50 * (p50 / p10) if np.isnan(p90) else p90, p50, p50 * (p50 / p90) if np.isnan(p10) else p10
+    return (
+        p50 * (p50 / p10) if np.isnan(p90) else p90,
+        p50,
+        p50 * (p50 / p90) if np.isnan(p10) else p10,
+    )
 
 
 def _cut_scores(levels: ArrayLike) -> Any:
@@ -47,11 +69,15 @@ def _cut_scores(levels: ArrayLike) -> Any:
 
 def _slopes(p90: float, p50: float, p10: float) -> np.ndarray:
     if not 0 < p90 <= p50 <= p10:
-        raise ValueError(f"A lognormal needs 0 < P90 ≤ P50 ≤ P10, not {p90:g}, {p50:g}, {p10:g}. P90 is the low case.")
+        raise ValueError(
+            f"A lognormal needs 0 < P90 ≤ P50 ≤ P10, not {p90:g}, {p50:g}, {p10:g}. P90 is the low case."
+        )
     return np.log([p50 / p90, p10 / p50]) / _cut_scores(0.9)
 
 
-def lognormal_quantiles(levels: ArrayLike, p90: float, p50: float, p10: float) -> np.ndarray:
+def lognormal_quantiles(
+    levels: ArrayLike, p90: float, p50: float, p10: float
+) -> np.ndarray:
     """`P50·exp(σz)` at each level, where `z` is a normal score cut at P99 and P1, so that no draw is absurd.
 
     Each side of P50 has its own `σ`, set so that the cut distribution has exactly the P90 and P10 given.
@@ -70,7 +96,9 @@ def lognormal_moment(p90: float, p50: float, p10: float, power: int = 1) -> floa
     2.73
     """
     slopes, cut = power * _slopes(p90, p50, p10), _cut_scores(1)
-    sides = np.exp(slopes**2 / 2) * (special.ndtr([0, cut] - slopes) - special.ndtr([-cut, 0] - slopes))
+    sides = np.exp(slopes**2 / 2) * (
+        special.ndtr([0, cut] - slopes) - special.ndtr([-cut, 0] - slopes)
+    )
     return float(p50**power * sides.sum() / (1 - 2 * _TAIL))
 
 

@@ -40,5 +40,16 @@ def summarise(draws: ArrayLike) -> dict[str, float]:
     is_constant = rising[0] == rising[-1]
     mean = float(values[0] if is_constant else values.mean())
     rising -= mean
-    deviation = 0.0 if is_constant else float(np.square(rising, out=rising).sum() / (len(values) - 1)) ** 0.5
-    return {"mean": mean, "sd": deviation, "p90": p90, "p50": p50, "p10": p10, "error": deviation / len(values) ** 0.5}
+    deviation = (
+        0.0
+        if is_constant
+        else float(np.square(rising, out=rising).sum() / (len(values) - 1)) ** 0.5
+    )
+    return {
+        "mean": mean,
+        "sd": deviation,
+        "p90": p90,
+        "p50": p50,
+        "p10": p10,
+        "error": deviation / len(values) ** 0.5,
+    }

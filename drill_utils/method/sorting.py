@@ -4,7 +4,12 @@ from bisect import bisect_right
 
 import numpy as np
 
-__all__ = ["crowding_distances", "non_dominated", "non_dominated_ranks", "survival_order"]
+__all__ = [
+    "crowding_distances",
+    "non_dominated",
+    "non_dominated_ranks",
+    "survival_order",
+]
 
 
 def _by_falling_emv(points: np.ndarray) -> np.ndarray:
@@ -45,8 +50,13 @@ def crowding_distances(points: np.ndarray, ranks: np.ndarray) -> np.ndarray:
     order = np.lexsort((points[:, 0], ranks))
     points, ranks, distances = points[order], ranks[order], np.full(len(points), np.inf)
     inside = 1 + np.flatnonzero(ranks[:-2] == ranks[2:])
-    first, last = np.searchsorted(ranks, ranks[inside]), np.searchsorted(ranks, ranks[inside], "right") - 1
-    distances[order[inside]] = ((points[inside + 1] - points[inside - 1]) / (points[last] - points[first])).sum(axis=1)
+    first, last = (
+        np.searchsorted(ranks, ranks[inside]),
+        np.searchsorted(ranks, ranks[inside], "right") - 1,
+    )
+    distances[order[inside]] = (
+        (points[inside + 1] - points[inside - 1]) / (points[last] - points[first])
+    ).sum(axis=1)
     return distances
 
 
@@ -56,7 +66,11 @@ def survival_order(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
     >>> survival_order(np.array([[9.0, 0], [4, 4], [5, 3], [2, 1]]), violations=np.array([0.1, 0, 0, 0])).tolist()
     [2, 3, 1, 0]
     """
-    feasible, ranks, room = violations == 0, np.zeros(len(points), int), np.zeros(len(points))
+    feasible, ranks, room = (
+        violations == 0,
+        np.zeros(len(points), int),
+        np.zeros(len(points)),
+    )
     ranks[feasible] = non_dominated_ranks(points[feasible])
     room[feasible] = crowding_distances(points[feasible], ranks[feasible])
     return np.lexsort((-points[:, 0], -room, ranks, violations))

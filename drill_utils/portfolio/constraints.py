@@ -33,17 +33,29 @@ class Constraint:
     def row(self) -> tuple[np.ndarray, float, float]:
         """Coefficients and inclusive limits, widened so that rounding never fails a bound met exactly."""
         if self.per is not None:
-            return self.weights - self.bound * self.per, -_ROUNDING * float(self.per.max()), np.inf
+            return (
+                self.weights - self.bound * self.per,
+                -_ROUNDING * float(self.per.max()),
+                np.inf,
+            )
         cancelling = -self.weights.clip(max=0).sum()
-        margin = _ROUNDING * (abs(self.bound) + cancelling) if self.kind == "amount" else 0
+        margin = (
+            _ROUNDING * (abs(self.bound) + cancelling) if self.kind == "amount" else 0
+        )
         lower = -np.inf if self.sense == "at most" else self.bound - margin
-        return self.weights, lower, np.inf if self.sense == "at least" else self.bound + margin
+        return (
+            self.weights,
+            lower,
+            np.inf if self.sense == "at least" else self.bound + margin,
+        )
 
     def value(self, chosen: np.ndarray) -> float:
         total = float(self.weights[chosen].sum())
         if self.per is None:
             return total
-        return total / float(self.per[chosen].sum()) if self.per[chosen].any() else np.nan
+        return (
+            total / float(self.per[chosen].sum()) if self.per[chosen].any() else np.nan
+        )
 
     def is_met(self, chosen: np.ndarray) -> bool:
         coefficients, lower, upper = self.row()
@@ -52,7 +64,9 @@ class Constraint:
     def slack(self, chosen: np.ndarray) -> float:
         """How far inside its bound the portfolio is; negative where it is outside."""
         excess = self.value(chosen) - self.bound
-        slack = {"at least": excess, "at most": -excess, "exactly": -abs(excess)}[self.sense]
+        slack = {"at least": excess, "at most": -excess, "exactly": -abs(excess)}[
+            self.sense
+        ]
         return max(slack, 0) + 0.0 if self.is_met(chosen) else slack
 
     @property
@@ -62,7 +76,9 @@ class Constraint:
             return self.label
         possible = self.weights.clip(min=0).sum()
         short = self.sense != "at most" and self.per is None and possible < self.bound
-        whole_list = f"; the whole list has {in_full(float(f'{possible:.7g}'))}" if short else ""
+        whole_list = (
+            f"; the whole list has {in_full(float(f'{possible:.7g}'))}" if short else ""
+        )
         return f"{self.key} = {in_full(self.bound)} ({self.label}{whole_list})"
 
 
@@ -72,48 +88,127 @@ def unrisked(projects: pd.DataFrame, reserve: str) -> np.ndarray:
     return np.where(is_dry, 0.0, projects[reserve].to_numpy(float))
 
 
-def _forced(projects: pd.DataFrame, plan: Plan, is_drilled: np.ndarray) -> Iterator[Constraint]:
-    names, is_mandatory = projects["project"].to_numpy(), projects["mandatory"].to_numpy()
+def _forced(
+    projects: pd.DataFrame, plan: Plan, is_drilled: np.ndarray
+) -> Iterator[Constraint]:
+    names, is_mandatory = (
+        projects["project"].to_numpy(),
+        projects["mandatory"].to_numpy(),
+    )
     if (is_forced := is_mandatory | is_drilled).any():
-        least = projects[is_forced].groupby("project", sort=False)[["wells", "cost"]].min()
-        kinds = [kind for kind, some in (("mandatory", is_mandatory), ("drilled", is_drilled)) if some.any()]
+        least = (
+            projects[is_forced].groupby("project", sort=False)[["wells", "cost"]].min()
+        )
+        kinds = [
+            kind
+            for kind, some in (("mandatory", is_mandatory), ("drilled", is_drilled))
+            if some.any()
+        ]
         wells, cost = (in_full(least[column].sum()) for column in least)
         label = f"{' and '.join(kinds)} projects: {listing(least.index)} (wells {wells}, cost {cost})"
-        yield Constraint("mandatory", label, "at least", len(least), is_forced * 1.0, "forced")
+        yield Constraint(
+            "mandatory", label, "at least", len(least), is_forced * 1.0, "forced"
+        )
     for name in plan.include:
-        yield Constraint("include", f"include {name}", "at least", 1, (names == name) * 1.0, "forced", None, (name,))
+        yield Constraint(
+            "include",
+            f"include {name}",
+            "at least",
+            1,
+            (names == name) * 1.0,
+            "forced",
+            None,
+            (name,),
+        )
     for name in plan.exclude:
-        yield Constraint("exclude", f"exclude {name}", "at most", 0, (names == name) * 1.0, "forced", None, (name,))
+        yield Constraint(
+            "exclude",
+            f"exclude {name}",
+            "at most",
+            0,
+            (names == name) * 1.0,
+            "forced",
+            None,
+            (name,),
+        )
 
 
 def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
-    wells, chance, cost = (projects[column].to_numpy(float) for column in ("wells", "pos", "cost"))
+    wells, chance, cost = (
+        projects[column].to_numpy(float) for column in ("wells", "pos", "cost")
+    )
     of_kind = {kind: (projects["kind"] == kind).to_numpy() for kind in KINDS}
     is_drilled = projects["drilled"].to_numpy()
     if plan.wells is not None:
-        yield Constraint("wells", "wells drilled", "exactly", plan.wells, wells, "count")
+        yield Constraint(
+            "wells", "wells drilled", "exactly", plan.wells, wells, "count"
+        )
     yield from _forced(projects, plan, is_drilled)
     for scope, budget in plan.budget:
         if budget is not None:
             label = "total cost" if scope == "total" else f"cost of {scope}s"
             spending = cost * of_kind.get(scope, 1)
-            yield Constraint(f"budget.{scope}", f"{label}, {plan.currency}", "at most", budget, spending, "amount")
+            yield Constraint(
+                f"budget.{scope}",
+                f"{label}, {plan.currency}",
+                "at most",
+                budget,
+                spending,
+                "amount",
+            )
     for reserve, floor in plan.min_reserves:
         if floor is not None:
             label = f"{reserve.replace('_', ' ')}, {plan.units.of(reserve)}"
             volumes = unrisked(projects, reserve)
-            yield Constraint(f"min_reserves.{reserve}", label, "at least", floor, volumes, "amount", reserve=reserve)
+            yield Constraint(
+                f"min_reserves.{reserve}",
+                label,
+                "at least",
+                floor,
+                volumes,
+                "amount",
+                reserve=reserve,
+            )
     if plan.min_mean_pos is not None:
         label = "mean chance per well"
-        yield Constraint("min_mean_pos", label, "at least", plan.min_mean_pos, wells * chance, "chance", wells)
+        yield Constraint(
+            "min_mean_pos",
+            label,
+            "at least",
+            plan.min_mean_pos,
+            wells * chance,
+            "chance",
+            wells,
+        )
     if plan.low_pos.max_projects is not None and plan.low_pos.below is not None:
         # A drilled well was a long shot or not when it was chosen, whatever it found.
-        when_chosen = np.where(is_drilled, projects["pos_before"], chance) if is_drilled.any() else chance
-        label, is_low = f"projects with a chance below {plan.low_pos.below:g}", when_chosen < plan.low_pos.below
-        yield Constraint("low_pos.max_projects", label, "at most", plan.low_pos.max_projects, is_low * 1.0, "count")
+        when_chosen = (
+            np.where(is_drilled, projects["pos_before"], chance)
+            if is_drilled.any()
+            else chance
+        )
+        label, is_low = (
+            f"projects with a chance below {plan.low_pos.below:g}",
+            when_chosen < plan.low_pos.below,
+        )
+        yield Constraint(
+            "low_pos.max_projects",
+            label,
+            "at most",
+            plan.low_pos.max_projects,
+            is_low * 1.0,
+            "count",
+        )
     regions = projects["region"].to_numpy()
     for kind, minima in plan.min_projects:
         for region, least in minima.items():
             members = (of_kind[kind] & (regions == region)) * 1.0
             label = f"{kind}s in region {region}"
-            yield Constraint(f"min_projects.{kind}.{region}", label, "at least", least, members, "count")
+            yield Constraint(
+                f"min_projects.{kind}.{region}",
+                label,
+                "at least",
+                least,
+                members,
+                "count",
+            )

@@ -61,16 +61,30 @@ class Front:
     @property
     def status(self) -> str:
         """In words: how much is proved, and how far the rest could be from optimal."""
-        proof, size, money = self.proof, counted(len(self.searched), "portfolio"), self.model.plan.currency
-        scope = f" on the {self.model.scenarios.count:,} scenarios searched" if self.model.needs_scenarios else ""
+        proof, size, money = (
+            self.proof,
+            counted(len(self.searched), "portfolio"),
+            self.model.plan.currency,
+        )
+        scope = (
+            f" on the {self.model.scenarios.count:,} scenarios searched"
+            if self.model.needs_scenarios
+            else ""
+        )
         if proof.complete:
             words = f"Proved complete{scope}: {size}, and no other is better{' on those' if scope else ''}."
         else:
             words = f"Best found by {self.method}{scope}: {size}, not proved complete."
             if proof.stopped_by:
-                words += f" {proof.stopped_by} cut the search, so another run may differ."
+                words += (
+                    f" {proof.stopped_by} cut the search, so another run may differ."
+                )
             if np.isfinite(proof.risk_gap):
-                top = f"could be up to {amount(proof.emv_gap)} higher" if proof.emv_gap else "is proved"
+                top = (
+                    f"could be up to {amount(proof.emv_gap)} higher"
+                    if proof.emv_gap
+                    else "is proved"
+                )
                 words += (
                     f" Proved optimal: {proof.optimal.sum():,} of them. At any EMV listed, risk could be at most "
                     f"{amount(proof.risk_gap)} ({money}) lower. The highest EMV {top}."
@@ -83,7 +97,11 @@ class Front:
     def points(self) -> np.ndarray:
         """A line of (EMV, risk) for each portfolio of `searched`, as the search saw it."""
         model, portfolios = self.model, self.searched
-        risks = model.outcome_risks(portfolios) if model.plan.risk == "outcome" else map(model.risk, portfolios)
+        risks = (
+            model.outcome_risks(portfolios)
+            if model.plan.risk == "outcome"
+            else map(model.risk, portfolios)
+        )
         return np.array(list(zip(map(model.total_emv, portfolios), risks, strict=True)))
 
     @cached_property
@@ -94,7 +112,11 @@ class Front:
     def _listed(self) -> np.ndarray:
         """Safety that fresh draws do not bear out was only luck of the search's own, so it is not offered."""
         is_downside = self.model.plan.risk == "downside"
-        return _unbeaten(self._bad_years["cvar"].to_numpy()) if is_downside else np.arange(len(self.searched))
+        return (
+            _unbeaten(self._bad_years["cvar"].to_numpy())
+            if is_downside
+            else np.arange(len(self.searched))
+        )
 
     @cached_property
     def portfolios(self) -> np.ndarray:
@@ -115,7 +137,11 @@ class Front:
 
     @cached_property
     def risk(self) -> np.ndarray:
-        return 0.0 - self.cvar if self.model.plan.risk == "downside" else self.points[self._listed, 1]
+        return (
+            0.0 - self.cvar
+            if self.model.plan.risk == "downside"
+            else self.points[self._listed, 1]
+        )
 
     @cached_property
     def picks(self) -> dict[tuple[str, str], int]:
@@ -129,13 +155,22 @@ class Front:
 
     @cached_property
     def recommended(self) -> int:
-        return int(self.contenders[method.nearest_ideal(self.emv[self.contenders], -self.cvar[self.contenders])])
+        return int(
+            self.contenders[
+                method.nearest_ideal(
+                    self.emv[self.contenders], -self.cvar[self.contenders]
+                )
+            ]
+        )
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row per portfolio, by rising EMV."""
         model, portfolios, names = self.model, self.portfolios, self.model.names
-        cost, is_trap = model.projects["cost"].to_numpy(), (model.projects["kind"] == "trap").to_numpy()
+        cost, is_trap = (
+            model.projects["cost"].to_numpy(),
+            (model.projects["kind"] == "trap").to_numpy(),
+        )
         labels: list[list[str]] = [[] for _ in portfolios]
         for (scope, rule), position in self.picks.items():
             labels[position].append(f"{scope} {rule}")
@@ -150,8 +185,12 @@ class Front:
                 "tier": method.tiers_of(self.risk),
                 "picks": ["; ".join(label) for label in labels],
                 "optimal": self.optimal,
-                "spread_risk": self.risk if model.plan.risk == "spread" else [model.spread(x) for x in portfolios],
-                "outcome_risk": self.risk if model.plan.risk == "outcome" else model.outcome_risks(portfolios),
+                "spread_risk": self.risk
+                if model.plan.risk == "spread"
+                else [model.spread(x) for x in portfolios],
+                "outcome_risk": self.risk
+                if model.plan.risk == "outcome"
+                else model.outcome_risks(portfolios),
                 "cost": [cost[chosen].sum() for chosen in portfolios],
                 "traps": (portfolios & is_trap).sum(axis=1),
                 "appraisals": (portfolios & ~is_trap).sum(axis=1),
@@ -167,7 +206,9 @@ class Front:
             return np.asarray(self.portfolios[self.recommended])
         if isinstance(portfolio, int | np.integer):
             if not 1 <= portfolio <= len(self):
-                raise InputError(f"portfolio {portfolio} is not on the front. Choose from 1 to {len(self)}.")
+                raise InputError(
+                    f"portfolio {portfolio} is not on the front. Choose from 1 to {len(self)}."
+                )
             return np.asarray(self.portfolios[portfolio - 1])
         return self.model.portfolio(portfolio)
 

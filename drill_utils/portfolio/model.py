@@ -50,17 +50,29 @@ class Model:
 
     @classmethod
     def of(cls, assessment: Assessment) -> "Model":
-        table, plan, drilled = assessment.table, assessment.case.plan, assessment.case.tables["drilled"]
+        table, plan, drilled = (
+            assessment.table,
+            assessment.case.plan,
+            assessment.case.tables["drilled"],
+        )
         options = options_of(table, set(drilled["project"]))
         links, share = links_of(table, options), options["share"].to_numpy()
-        scenarios, fresh = (Scenarios(assessment, links.project, share, key) for key in ("search", ""))
+        scenarios, fresh = (
+            Scenarios(assessment, links.project, share, key) for key in ("search", "")
+        )
         plays = assessment.plays.covariances()
         return cls(
             options,
             plan,
             options["emv"].to_numpy(float),
             options["npv"].to_numpy(float) * options["pos"].to_numpy(float),
-            *moments_of(table["pos"].to_numpy(float), assessment.payoffs, plays, links.project, share),
+            *moments_of(
+                table["pos"].to_numpy(float),
+                assessment.payoffs,
+                plays,
+                links.project,
+                share,
+            ),
             constraints=(
                 *constraints_of(options, plan),
                 *mean_rows(options, plan),
@@ -75,16 +87,34 @@ class Model:
         )
 
     @classmethod
-    def invented(cls, npv: Iterable[float], pos: Any, plan: Plan, **columns: Any) -> "Model":
+    def invented(
+        cls, npv: Iterable[float], pos: Any, plan: Plan, **columns: Any
+    ) -> "Model":
         """One-well traps of cost 10, named A, B, C and so on, unless `columns` say otherwise."""
         tables = {name: to_frame([], each) for name, each in table_columns().items()}
         values = np.array(list(npv), float)
         projects = tables["projects"].reindex(range(len(values)))
-        usual: dict[str, Any] = dict.fromkeys((name for name in projects if projects[name].dtype == object), "")
-        usual |= {"kind": "trap", "region": "X", "cost": 10.0, "wells": 1, "mandatory": False}
-        given = {"name": [chr(65 + row) for row in projects.index], "npv": values, "pos": pos}
+        usual: dict[str, Any] = dict.fromkeys(
+            (name for name in projects if projects[name].dtype == object), ""
+        )
+        usual |= {
+            "kind": "trap",
+            "region": "X",
+            "cost": 10.0,
+            "wells": 1,
+            "mandatory": False,
+        }
+        given = {
+            "name": [chr(65 + row) for row in projects.index],
+            "npv": values,
+            "pos": pos,
+        }
         given |= {name: np.asarray(cells) for name, cells in columns.items()}
-        return cls.of(assess(Case("invented", plan, projects.assign(**usual | given), tables=tables)))
+        return cls.of(
+            assess(
+                Case("invented", plan, projects.assign(**usual | given), tables=tables)
+            )
+        )
 
     @cached_property
     def names(self) -> np.ndarray:
@@ -105,7 +135,9 @@ class Model:
         bounds = tuple(bounds)
         return replace(
             self,
-            constraints=tuple(bound for bound in bounds if isinstance(bound, Constraint)),
+            constraints=tuple(
+                bound for bound in bounds if isinstance(bound, Constraint)
+            ),
             targets=tuple(bound for bound in bounds if isinstance(bound, ChanceTarget)),
         )
 
@@ -115,15 +147,23 @@ class Model:
     def linear(self, objective: np.ndarray) -> "Model":
         """The same bounds with no risk, so that more projects count as interchangeable."""
         nothing = np.zeros(len(objective))
-        riskless = {"risked_npv": nothing, "variance": nothing, "price_loadings": nothing[None]}
+        riskless = {
+            "risked_npv": nothing,
+            "variance": nothing,
+            "price_loadings": nothing[None],
+        }
         model = self.measured_by("outcome") if self.plan.risk == "downside" else self
         return replace(model, emv=objective, covariance=np.zeros((0, 0)), **riskless)  # type: ignore[arg-type]
 
     def portfolio(self, names: str | Iterable[str]) -> np.ndarray:
         """From a list of names, or names joined by semicolons. A name without a share means its largest."""
         by_share = self.projects.sort_values("share", kind="stable")
-        labels = dict(zip(by_share["project"], by_share["name"], strict=True)) | {name: name for name in self.names}
-        typed = Names(labels).require(parts_of(names) if isinstance(names, str) else map(str, names), "portfolio")
+        labels = dict(zip(by_share["project"], by_share["name"], strict=True)) | {
+            name: name for name in self.names
+        }
+        typed = Names(labels).require(
+            parts_of(names) if isinstance(names, str) else map(str, names), "portfolio"
+        )
         return np.isin(self.names, [labels[name] for name in typed])
 
     def total_emv(self, chosen: np.ndarray) -> float:
@@ -133,7 +173,9 @@ class Model:
         return method.spread(self.risked_npv[chosen])
 
     def outcome_risk(self, chosen: np.ndarray) -> float:
-        shared = self.covariance[np.ix_(chosen, chosen)] if self.covariance.size else 0.0
+        shared = (
+            self.covariance[np.ix_(chosen, chosen)] if self.covariance.size else 0.0
+        )
         return method.outcome_risk(self.variance[chosen], shared)
 
     def outcome_risks(self, portfolios: np.ndarray) -> np.ndarray:
@@ -143,9 +185,18 @@ class Model:
             used = portfolios.any(axis=0)
             covariance = self.covariance[np.ix_(used, used)]
             for start in range(0, len(portfolios), _PORTFOLIOS_AT_ONCE):
-                held = portfolios[start : start + _PORTFOLIOS_AT_ONCE, used].astype(float)
-                shared[start : start + len(held)] = (held @ covariance * held).sum(axis=1)
-        return np.array([method.outcome_risk(self.variance[x], s) for x, s in zip(portfolios, shared, strict=True)])
+                held = portfolios[start : start + _PORTFOLIOS_AT_ONCE, used].astype(
+                    float
+                )
+                shared[start : start + len(held)] = (held @ covariance * held).sum(
+                    axis=1
+                )
+        return np.array(
+            [
+                method.outcome_risk(self.variance[x], s)
+                for x, s in zip(portfolios, shared, strict=True)
+            ]
+        )
 
     def downside(self, chosen: np.ndarray) -> float:
         """Minus the mean of the worst tenth of the scenarios searched."""
@@ -153,12 +204,18 @@ class Model:
 
     def risk(self, chosen: np.ndarray) -> float:
         """By the plan's measure."""
-        return {"spread": self.spread, "outcome": self.outcome_risk, "downside": self.downside}[self.plan.risk](chosen)
+        return {
+            "spread": self.spread,
+            "outcome": self.outcome_risk,
+            "downside": self.downside,
+        }[self.plan.risk](chosen)
 
     def simulate(self, chosen: np.ndarray) -> pd.DataFrame:
         """A row for each year of fresh draws: its `value`, `discoveries`, reserves found and any `price`."""
         years, prices = self.fresh.run(chosen), np.array(list(self.plan.prices))
-        table = pd.DataFrame({"value": years.value, "discoveries": years.discoveries, **years.reserves})
+        table = pd.DataFrame(
+            {"value": years.value, "discoveries": years.discoveries, **years.reserves}
+        )
         return table.assign(price=prices[self.fresh.prices]) if len(prices) else table
 
     @cached_property
@@ -173,8 +230,15 @@ class Model:
         """How far outside the bounds a portfolio is, in about the number of projects to change; 0 if it meets all."""
         matrix, lower, upper, scale = self._scaled_rows
         sums = matrix @ chosen
-        short = sum(target.chance - target.value(chosen) for target in self.targets if not target.is_met(chosen))
-        return float((np.maximum(lower - sums, sums - upper).clip(min=0) / scale).sum() + 10 * short)
+        short = sum(
+            target.chance - target.value(chosen)
+            for target in self.targets
+            if not target.is_met(chosen)
+        )
+        return float(
+            (np.maximum(lower - sums, sums - upper).clip(min=0) / scale).sum()
+            + 10 * short
+        )
 
     def is_feasible(self, chosen: np.ndarray) -> bool:
         return all(bound.is_met(chosen) for bound in (*self.structure, *self.bounds))
@@ -186,15 +250,29 @@ class Model:
         chance is from fresh draws, and may lie a sampling error below a bound that the search saw met.
         """
         rows = []
-        for c in (*self.constraints, *(row for row in self.structure if not row.is_met(chosen))):
+        for c in (
+            *self.constraints,
+            *(row for row in self.structure if not row.is_met(chosen)),
+        ):
             real = np.nan
             if c.reserve:
                 is_partial = c.key.startswith("limits.")
                 years = years or self.fresh.run(chosen)
-                real = (self.fresh.run(chosen & (c.weights > 0)) if is_partial else years).chance_of_reaching(
-                    c.reserve, c.bound
+                real = (
+                    self.fresh.run(chosen & (c.weights > 0)) if is_partial else years
+                ).chance_of_reaching(c.reserve, c.bound)
+            rows.append(
+                (
+                    c.key,
+                    c.label,
+                    c.value(chosen),
+                    c.sense,
+                    c.bound,
+                    c.slack(chosen),
+                    c.is_met(chosen),
+                    real,
                 )
-            rows.append((c.key, c.label, c.value(chosen), c.sense, c.bound, c.slack(chosen), c.is_met(chosen), real))
+            )
         for t in self.targets:
             years = years or self.fresh.run(chosen)
             real = years.chance_of_reaching(t.name, t.amount)
@@ -210,7 +288,17 @@ class Model:
                     real,
                 )
             )
-        columns = ["key", "constraint", "value", "sense", "bound", "slack", "met", "real_chance"]
+        columns = [
+            "key",
+            "constraint",
+            "value",
+            "sense",
+            "bound",
+            "slack",
+            "met",
+            "real_chance",
+        ]
         return pd.DataFrame(rows, columns=columns).astype(
-            {"met": bool} | dict.fromkeys(("value", "bound", "slack", "real_chance"), float)
+            {"met": bool}
+            | dict.fromkeys(("value", "bound", "slack", "real_chance"), float)
         )

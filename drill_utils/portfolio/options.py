@@ -30,16 +30,24 @@ def options_of(table: pd.DataFrame, drilled: Collection[str]) -> pd.DataFrame:
     A drilled project keeps its first share: to choose one after seeing the result would be hindsight.
     """
     offers = [shares_of(cell) for cell in table["interest_options"]]
-    offers = [shares[:1] if name in drilled else shares for name, shares in zip(table["name"], offers, strict=True)]
+    offers = [
+        shares[:1] if name in drilled else shares
+        for name, shares in zip(table["name"], offers, strict=True)
+    ]
     options = table.iloc[np.repeat(np.arange(len(table)), list(map(len, offers)))]
     share = np.concatenate(offers)
     labels = [
-        name if part == 1 else f"{name} ({100 * part:.12g}%)" for name, part in zip(options["name"], share, strict=True)
+        name if part == 1 else f"{name} ({100 * part:.12g}%)"
+        for name, part in zip(options["name"], share, strict=True)
     ]
     scaled = {column: options[column].to_numpy() * share for column in SCALED_BY_SHARE}
     whose = options["name"].to_numpy()
     return options.assign(
-        **scaled, name=labels, project=whose, share=share, drilled=options["name"].isin(drilled).to_numpy()
+        **scaled,
+        name=labels,
+        project=whose,
+        share=share,
+        drilled=options["name"].isin(drilled).to_numpy(),
     )
 
 
@@ -53,14 +61,25 @@ def groups_of(table: pd.DataFrame, column: str) -> dict[str, list[int]]:
 
 def prerequisites_of(table: pd.DataFrame) -> list[tuple[int, int]]:
     rows = {name: row for row, name in enumerate(table["name"])}
-    pairs = [(row, rows[name]) for row, cell in enumerate(table["requires"]) if cell for name in parts_of(cell)]
+    pairs = [
+        (row, rows[name])
+        for row, cell in enumerate(table["requires"])
+        if cell
+        for name in parts_of(cell)
+    ]
     return [(project, needed) for project, needed in pairs if project != needed]
 
 
 def links_of(table: pd.DataFrame, options: pd.DataFrame) -> Links:
-    cycles = [itertools.pairwise([*members, members[0]]) for members in groups_of(table, "all_of").values()]
+    cycles = [
+        itertools.pairwise([*members, members[0]])
+        for members in groups_of(table, "all_of").values()
+    ]
     return Links(
         pd.Index(table["name"]).get_indexer(options["project"]).astype(np.int64),
-        tuple(np.array(members, np.int64) for members in groups_of(table, "one_of").values()),
+        tuple(
+            np.array(members, np.int64)
+            for members in groups_of(table, "one_of").values()
+        ),
         tuple(dict.fromkeys(itertools.chain(prerequisites_of(table), *cycles))),
     )

@@ -15,7 +15,9 @@ _SINGLE_ROUNDING = 5e-7
 
 
 def measure_label(plan: Plan, measure: str) -> str:
-    unit = {"value": plan.currency, "discoveries": ""}.get(measure, plan.units.of(measure))
+    unit = {"value": plan.currency, "discoveries": ""}.get(
+        measure, plan.units.of(measure)
+    )
     return ", ".join(filter(None, (measure.replace("_", " "), unit)))
 
 
@@ -73,11 +75,18 @@ def mean_rows(options: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         if target.chance is None:
             label = f"risked mean of {measure_label(plan, name)}"
             yield Constraint(
-                f"targets.{name}.amount", label, "at least", target.amount, risked(options, name), "amount"
+                f"targets.{name}.amount",
+                label,
+                "at least",
+                target.amount,
+                risked(options, name),
+                "amount",
             )
 
 
 def chance_targets(plan: Plan, scenarios: Scenarios) -> Iterator[ChanceTarget]:
     for name, target in plan.targets.items():
         if target.chance is not None:
-            yield ChanceTarget(name, measure_label(plan, name), target.amount, target.chance, scenarios)
+            yield ChanceTarget(
+                name, measure_label(plan, name), target.amount, target.chance, scenarios
+            )

@@ -45,7 +45,9 @@ def first_reaching(store: Store, emv: float, tolerance: float) -> int:
 @inner
 def is_beaten(problem: Problem, store: Store, emv: float, risk: float) -> bool:
     point = first_reaching(store, emv, problem.emv_tolerance)
-    return bool(point < store.size[0] and store.risk[point] <= risk + problem.risk_tolerance)
+    return bool(
+        point < store.size[0] and store.risk[point] <= risk + problem.risk_tolerance
+    )
 
 
 @inner
@@ -56,7 +58,9 @@ def _swap(store: Store, one: int, other: int) -> None:
 
 
 @inner
-def offer(problem: Problem, store: Store, chosen: np.ndarray, emv: float, risk: float) -> bool:
+def offer(
+    problem: Problem, store: Store, chosen: np.ndarray, emv: float, risk: float
+) -> bool:
     """Keep a feasible portfolio unless it is beaten or the store is full, and drop those that it beats."""
     size = store.size[0]
     if size == len(store.emv) or is_beaten(problem, store, emv, risk):
@@ -80,10 +84,14 @@ def offer(problem: Problem, store: Store, chosen: np.ndarray, emv: float, risk: 
 
 
 @kernel
-def offer_all(problem: Problem, store: Store, portfolios: np.ndarray, scores: np.ndarray) -> None:
+def offer_all(
+    problem: Problem, store: Store, portfolios: np.ndarray, scores: np.ndarray
+) -> None:
     for member in range(len(portfolios)):
         if scores[member, 2] == 0:
-            offer(problem, store, portfolios[member], scores[member, 0], scores[member, 1])
+            offer(
+                problem, store, portfolios[member], scores[member, 0], scores[member, 1]
+            )
 
 
 def _empty_store(capacity: int, projects: int) -> Store:
@@ -131,7 +139,9 @@ class Archive:
     @property
     def points(self) -> np.ndarray:
         """One line of (EMV, risk) per portfolio."""
-        return np.column_stack([self.arrays.emv[: len(self)], self.arrays.risk[: len(self)]])
+        return np.column_stack(
+            [self.arrays.emv[: len(self)], self.arrays.risk[: len(self)]]
+        )
 
     @property
     def portfolios(self) -> np.ndarray:
@@ -139,28 +149,47 @@ class Archive:
 
     def merge(self, finds: Finds) -> None:
         if len(finds.points):
-            self.add(finds.portfolios, np.column_stack([finds.points, np.zeros(len(finds.points))]))
+            self.add(
+                finds.portfolios,
+                np.column_stack([finds.points, np.zeros(len(finds.points))]),
+            )
         store, (emv, risk) = self.arrays, finds.explored.T
         places = np.asarray(np.searchsorted(store.emv[: len(self) - 1], emv))
-        store.explored[store.slot[places[(store.emv[places] == emv) & (store.risk[places] == risk)]]] = True
+        store.explored[
+            store.slot[
+                places[(store.emv[places] == emv) & (store.risk[places] == risk)]
+            ]
+        ] = True
 
 
 class Excerpt(Archive):
     """A copy for another thread. It has every point, but only those portfolios of one band that await exploring."""
 
-    def __init__(self, whole: Archive, problem: Problem, above: float, up_to: float) -> None:
+    def __init__(
+        self, whole: Archive, problem: Problem, above: float, up_to: float
+    ) -> None:
         super().__init__(problem)
         source, size = whole.arrays, len(whole)
         self._copied = whole.points
-        self.arrays = store = _empty_store(min(2 * size + 256, self.limit), len(problem.emv))
+        self.arrays = store = _empty_store(
+            min(2 * size + 256, self.limit), len(problem.emv)
+        )
         store.size[0], (store.emv[:size], store.risk[:size]) = size, self._copied.T
-        self._awaited = ~source.explored[source.slot[:size]] & (above < store.emv[:size]) & (store.emv[:size] <= up_to)
+        self._awaited = (
+            ~source.explored[source.slot[:size]]
+            & (above < store.emv[:size])
+            & (store.emv[:size] <= up_to)
+        )
         store.explored[:size] = ~self._awaited
-        store.portfolios[:size][self._awaited] = source.portfolios[source.slot[:size][self._awaited]]
+        store.portfolios[:size][self._awaited] = source.portfolios[
+            source.slot[:size][self._awaited]
+        ]
 
     def finds(self) -> Finds:
         points, slots = self.points, self.arrays.slot[: len(self)]
         origins = slots.clip(max=len(self._copied) - 1)
         is_new = (points != self._copied[origins]).any(axis=1) | (slots != origins)
         is_explored = self.arrays.explored[slots] & (is_new | self._awaited[origins])
-        return Finds(self.arrays.portfolios[slots[is_new]], points[is_new], points[is_explored])
+        return Finds(
+            self.arrays.portfolios[slots[is_new]], points[is_new], points[is_explored]
+        )

@@ -9,7 +9,9 @@ from contextlib import contextmanager
 
 
 class Clock:
-    def __init__(self, limit: float | None = None, cancelled: threading.Event | None = None) -> None:
+    def __init__(
+        self, limit: float | None = None, cancelled: threading.Event | None = None
+    ) -> None:
         self.limit = math.inf if limit is None else limit
         self.cancelled = cancelled or threading.Event()
         self._start = time.perf_counter()
@@ -23,7 +25,9 @@ class Clock:
         """Empty while the search may go on."""
         if self.cancelled.is_set():
             return "An interruption"
-        return f"The time limit of {self.limit:g} s" if self.elapsed >= self.limit else ""
+        return (
+            f"The time limit of {self.limit:g} s" if self.elapsed >= self.limit else ""
+        )
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

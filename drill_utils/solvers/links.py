@@ -19,7 +19,10 @@ _SHARES, _RIVALS, _NEEDS, _DEPENDENTS = range(_LISTS := 4)
 
 def _reached(starts: Iterable[int], steps: Mapping[int, set[int]]) -> set[int]:
     reached = set(newest := set(starts))
-    while newest := {step for project in newest for step in steps.get(project, ())} - reached:
+    while (
+        newest := {step for project in newest for step in steps.get(project, ())}
+        - reached
+    ):
         reached |= newest
     return reached
 
@@ -35,16 +38,30 @@ def links_of(model: Model, fixed: np.ndarray) -> np.ndarray:
         for project in group.tolist():
             excludes[project] |= set(group.tolist()) - {project}
 
-    forced = [row.weights > 0 for row in model.constraints if row.kind == "forced" and row.sense == "at least"]
+    forced = [
+        row.weights > 0
+        for row in model.constraints
+        if row.kind == "forced" and row.sense == "at least"
+    ]
     kept = _reached(owner[np.any([fixed == 1, *forced], axis=0)].tolist(), needs)
     is_barred = (fixed == 0) | (np.isin(owner, owner[fixed == 1]) & (fixed != 1))
-    tied = {*needs, *needed_by, *excludes, *np.flatnonzero(np.bincount(owner) > 1).tolist()}
-    options = {project: np.flatnonzero((owner == project) & ~is_barred).tolist() for project in tied}
+    tied = {
+        *needs,
+        *needed_by,
+        *excludes,
+        *np.flatnonzero(np.bincount(owner) > 1).tolist(),
+    }
+    options = {
+        project: np.flatnonzero((owner == project) & ~is_barred).tolist()
+        for project in tied
+    }
 
     lists: dict[int, list[list[int]]] = {}
     for project in tied:
         needed = _reached([project], needs)
-        rivals = _reached((rival for each in needed for rival in excludes[each]), needed_by)
+        rivals = _reached(
+            (rival for each in needed for rival in excludes[each]), needed_by
+        )
         if rivals & (needed | kept) or not all(options[each] for each in needed):
             is_barred[options[project]] = True
             continue
@@ -54,15 +71,27 @@ def links_of(model: Model, fixed: np.ndarray) -> np.ndarray:
         ]
         for place, option in enumerate(options[project]):
             # A prerequisite joins at the share in the same place of its list, so that any of them can be reached.
-            joining = [options[each][min(place, len(options[each]) - 1)] for each in sorted(needed - {project})]
-            lists[option] = [[share for share in options[project] if share != option], leaving[0], joining, leaving[1]]
+            joining = [
+                options[each][min(place, len(options[each]) - 1)]
+                for each in sorted(needed - {project})
+            ]
+            lists[option] = [
+                [share for share in options[project] if share != option],
+                leaving[0],
+                joining,
+                leaving[1],
+            ]
 
     lengths = np.zeros((size, _LISTS), np.int64)
     for option, four in lists.items():
         lengths[option] = list(map(len, four))
-    standing = np.where(is_barred, BARRED, np.where(np.isin(owner, list(kept)), KEPT, OPEN))
+    standing = np.where(
+        is_barred, BARRED, np.where(np.isin(owner, list(kept)), KEPT, OPEN)
+    )
     starts = (_LISTS + 1) * size + 1 + np.r_[0, lengths.cumsum()]
-    members = [member for option in sorted(lists) for each in lists[option] for member in each]
+    members = [
+        member for option in sorted(lists) for each in lists[option] for member in each
+    ]
     return np.r_[standing, starts, members].astype(np.int64)
 
 
@@ -84,7 +113,9 @@ def holds_another_share(links: np.ndarray, chosen: np.ndarray, option: int) -> b
 
 
 @inner
-def list_flips(links: np.ndarray, chosen: np.ndarray, option: int, flips: np.ndarray) -> int:
+def list_flips(
+    links: np.ndarray, chosen: np.ndarray, option: int, flips: np.ndarray
+) -> int:
     """Write into `flips` all that changes if this option does, itself first. Returns how many: 0 if it may not.
 
     One that leaves takes its dependents along. One that joins brings its prerequisites, and displaces its project's
@@ -98,6 +129,8 @@ def list_flips(links: np.ndarray, chosen: np.ndarray, option: int, flips: np.nda
     for place in range(links[lists + first], links[lists + last + 1]):
         other = links[place]
         is_needed = not is_leaving and place >= links[lists + _NEEDS]
-        if chosen[other] != is_needed and not (is_needed and holds_another_share(links, chosen, other)):
+        if chosen[other] != is_needed and not (
+            is_needed and holds_another_share(links, chosen, other)
+        ):
             flips[count], count = other, count + 1
     return count

@@ -83,8 +83,15 @@ def _can_add_up(wells: np.ndarray, fixed: np.ndarray, target: int) -> bool:
 
 def _twins(traits: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     first: dict[bytes, int] = {}
-    twin = np.array([first.setdefault(line.tobytes(), project) for project, line in enumerate(traits)])
-    for project in np.flatnonzero(twin != np.arange(len(twin))) if covariance.size else ():
+    twin = np.array(
+        [
+            first.setdefault(line.tobytes(), project)
+            for project, line in enumerate(traits)
+        ]
+    )
+    for project in (
+        np.flatnonzero(twin != np.arange(len(twin))) if covariance.size else ()
+    ):
         differing = np.flatnonzero(covariance[project] != covariance[twin[project]])
         if not set(differing) <= {project, twin[project]}:
             twin[project] = project
@@ -92,8 +99,14 @@ def _twins(traits: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 
 
 def problem_of(model: Model) -> Problem:
-    size, is_spread, years = len(model.emv), model.plan.risk == "spread", years_for(model)
-    rows = model.rows() + [row for target in model.targets for row in implied_rows(target)]
+    size, is_spread, years = (
+        len(model.emv),
+        model.plan.risk == "spread",
+        years_for(model),
+    )
+    rows = model.rows() + [
+        row for target in model.targets for row in implied_rows(target)
+    ]
     fixed = _forced(rows, size)
     possible = fixed != 0
     emv, variance = model.emv * possible, model.variance * possible
@@ -115,13 +128,24 @@ def problem_of(model: Model) -> Problem:
     matrix = np.ascontiguousarray(np.array([*columns, scaled_emv]).T)
 
     wells = model.projects["wells"].to_numpy(np.int64, copy=True)
-    target = next((int(c.bound) for c in model.constraints if c.key == "wells" and c.sense == "exactly"), -1)
+    target = next(
+        (
+            int(c.bound)
+            for c in model.constraints
+            if c.key == "wells" and c.sense == "exactly"
+        ),
+        -1,
+    )
     group, quota = np.zeros(size, np.int64), [0]
     for constraint in model.constraints:
         if constraint.key.startswith("min_projects."):
             group[constraint.weights > 0] = len(quota)
             quota.append(int(constraint.bound))
-    largest_risk = np.abs(model.risked_npv * possible).max() if is_spread else np.sqrt(variance.max())
+    largest_risk = (
+        np.abs(model.risked_npv * possible).max()
+        if is_spread
+        else np.sqrt(variance.max())
+    )
     largest_risk = max(largest_risk, np.abs(emv).max()) if years.worst else largest_risk
     traits = np.column_stack([matrix, value if is_spread else variance])
     return Problem(
@@ -129,18 +153,23 @@ def problem_of(model: Model) -> Problem:
         value=value,
         variance=variance,
         covariance=covariance,
-        price_loadings=np.array(model.price_loadings[: None if covariance.size else 0], float, order="C"),
+        price_loadings=np.array(
+            model.price_loadings[: None if covariance.size else 0], float, order="C"
+        ),
         is_spread=is_spread,
         is_downside=years.worst > 0,
         is_simulated=model.needs_scenarios,
         years=years,
-        evaluation_work=years.totals.shape[1] * (2 * len(years.goals) + 3 * (years.worst > 0)),
+        evaluation_work=years.totals.shape[1]
+        * (2 * len(years.goals) + 3 * (years.worst > 0)),
         columns=matrix,
         lower=np.array([*lower, scaled_emv.clip(max=0).sum() - 1]),
         upper=np.array([*upper, scaled_emv.clip(min=0).sum() + 1]),
         emv_scale=_scale(emv),
         fixed=fixed,
-        twin=np.arange(size, dtype=np.int64) if model.needs_scenarios else _twins(traits, covariance),
+        twin=np.arange(size, dtype=np.int64)
+        if model.needs_scenarios
+        else _twins(traits, covariance),
         project=np.array(model.links.project, np.int64),
         links=links_of(model, fixed),
         wells=wells,
@@ -149,14 +178,17 @@ def problem_of(model: Model) -> Problem:
         quota=np.array(quota, np.int64),
         emv_tolerance=RESOLUTION * float(np.abs(emv).max() or 1),
         risk_tolerance=RESOLUTION * float(largest_risk or 1),
-        is_impossible=is_impossible or (target >= 0 and not _can_add_up(wells, fixed, target)),
+        is_impossible=is_impossible
+        or (target >= 0 and not _can_add_up(wells, fixed, target)),
     )
 
 
 def with_own_scratch(problem: Problem) -> Problem:
     """A copy that another thread may use."""
     years = problem.years
-    return problem._replace(years=years._replace(totals=years.totals.copy(), weights=years.weights.copy()))
+    return problem._replace(
+        years=years._replace(totals=years.totals.copy(), weights=years.weights.copy())
+    )
 
 
 @inner
@@ -182,7 +214,9 @@ def shared_variance(problem: Problem, chosen: np.ndarray, project: int) -> float
 
 
 @inner
-def evaluate(problem: Problem, chosen: np.ndarray, sums: np.ndarray) -> tuple[float, float, float]:
+def evaluate(
+    problem: Problem, chosen: np.ndarray, sums: np.ndarray
+) -> tuple[float, float, float]:
     """EMV, risk and violation, which is 0 exactly when the portfolio is feasible. Fills in the row `sums`."""
     emv, variance, violation = 0.0, 0.0, 1.0 if problem.is_impossible else 0.0
     for row in range(len(sums)):
@@ -198,7 +232,9 @@ def evaluate(problem: Problem, chosen: np.ndarray, sums: np.ndarray) -> tuple[fl
             for row in range(len(sums)):
                 sums[row] += problem.columns[project, row]
     for row in range(len(sums) - 1):
-        violation += max(problem.lower[row] - sums[row], sums[row] - problem.upper[row], 0.0)
+        violation += max(
+            problem.lower[row] - sums[row], sums[row] - problem.upper[row], 0.0
+        )
     if problem.is_simulated:
         risk, shortfall = score(problem.years, chosen)
         violation += shortfall
@@ -210,13 +246,22 @@ def evaluate(problem: Problem, chosen: np.ndarray, sums: np.ndarray) -> tuple[fl
 
 
 @kernel
-def evaluate_all(problem: Problem, portfolios: np.ndarray, scores: np.ndarray, sums: np.ndarray) -> None:
+def evaluate_all(
+    problem: Problem, portfolios: np.ndarray, scores: np.ndarray, sums: np.ndarray
+) -> None:
     for member in range(len(portfolios)):
-        scores[member, 0], scores[member, 1], scores[member, 2] = evaluate(problem, portfolios[member], sums)
+        scores[member, 0], scores[member, 1], scores[member, 2] = evaluate(
+            problem, portfolios[member], sums
+        )
 
 
 def scores_of(problem: Problem, portfolios: np.ndarray) -> np.ndarray:
     """One line of (EMV, risk, violation) per portfolio."""
     scores = np.empty((len(portfolios), 3))
-    evaluate_all(problem, np.array(portfolios, bool, order="C"), scores, np.empty(len(problem.lower)))
+    evaluate_all(
+        problem,
+        np.array(portfolios, bool, order="C"),
+        scores,
+        np.empty(len(problem.lower)),
+    )
     return scores

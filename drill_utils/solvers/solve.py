@@ -19,7 +19,13 @@ from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.draws import years_for
 from drill_utils.solvers.downside.steering import raise_emv, sweep
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
-from drill_utils.solvers.genetic.evolution import AS_PUBLISHED, BASELINES, Evolution, ends_of, evolve
+from drill_utils.solvers.genetic.evolution import (
+    AS_PUBLISHED,
+    BASELINES,
+    Evolution,
+    ends_of,
+    evolve,
+)
 from drill_utils.solvers.genetic.settings import Settings, settings_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.questions.conflict import Conflict, find_conflict
@@ -44,7 +50,9 @@ class ImpossiblePlanError(NoPortfolioError):
 
 
 def require_portfolio(
-    model: Model, cancelled: threading.Event | None = None, known: np.ndarray | None = None
+    model: Model,
+    cancelled: threading.Event | None = None,
+    known: np.ndarray | None = None,
 ) -> Archive:
     """An archive that holds a feasible portfolio, or an error that says why there is none."""
     warm_up()
@@ -62,7 +70,9 @@ def require_portfolio(
             "there is none. Loosen the tightest bounds."
         )
     if not len(archive):
-        raise ImpossiblePlanError(find_conflict(model, Clock(_SECONDS_TO_EXPLAIN, cancelled), proved))
+        raise ImpossiblePlanError(
+            find_conflict(model, Clock(_SECONDS_TO_EXPLAIN, cancelled), proved)
+        )
     return archive
 
 
@@ -75,16 +85,33 @@ def _work_on_proof(model: Model, method: str, clock: Clock) -> float:
 
     With many draws each step is dear and the proof far off, while the front found by then seldom changes.
     """
-    if model.plan.risk != "downside" or method != "auto" or clock.limit > AUTO_TIME_LIMIT:
+    if (
+        model.plan.risk != "downside"
+        or method != "auto"
+        or clock.limit > AUTO_TIME_LIMIT
+    ):
         return math.inf
-    return _DOWNSIDE_WORK * min(1, _FEW_DRAWS / (len(model.emv) * model.scenarios.count))
+    return _DOWNSIDE_WORK * min(
+        1, _FEW_DRAWS / (len(model.emv) * model.scenarios.count)
+    )
 
 
 def _run_genetic(
-    method: str, archive: Archive, settings: Settings, seed: int, clock: Clock, progress: bool
+    method: str,
+    archive: Archive,
+    settings: Settings,
+    seed: int,
+    clock: Clock,
+    progress: bool,
 ) -> Evolution:
-    ends = ends_of(archive, clock) if archive.problem.is_simulated and settings.seed_ends else None
-    with tqdm(total=settings.generations, desc=method, unit="generation", disable=not progress) as bar:
+    ends = (
+        ends_of(archive, clock)
+        if archive.problem.is_simulated and settings.seed_ends
+        else None
+    )
+    with tqdm(
+        total=settings.generations, desc=method, unit="generation", disable=not progress
+    ) as bar:
         reference: list[np.ndarray] = []
 
         def report(run: Evolution) -> None:
@@ -92,13 +119,17 @@ def _run_genetic(
             if progress and len(points):
                 reference[:] = reference or [reference_point(points)]
                 bar.set_postfix(
-                    points=len(points), hypervolume=f"{hypervolume(points, reference[0]):.4g}", refresh=False
+                    points=len(points),
+                    hypervolume=f"{hypervolume(points, reference[0]):.4g}",
+                    refresh=False,
                 )
             bar.update(len(run.history) > 1)
 
         run = evolve(method, archive.problem, settings, seed, clock, report, ends=ends)
     if not len(run.archive):
-        raise NoPortfolioError(f"{method} found no feasible portfolio, though one exists. Use the method 'auto'.")
+        raise NoPortfolioError(
+            f"{method} found no feasible portfolio, though one exists. Use the method 'auto'."
+        )
     return run
 
 
@@ -118,9 +149,15 @@ def search_front(
     model = model or Model.of(assessment)
     defaults: Mapping[str, Any] = AS_PUBLISHED if method in BASELINES else {}
     if method == "auto":
-        defaults = {"stall": 10, "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv))}
+        defaults = {
+            "stall": 10,
+            "generations": min(Settings().generations, _GENETIC_WORK // len(model.emv)),
+        }
         if model.needs_scenarios:  # Each portfolio is dear to score, and the stand-ins have found the front already.
-            population = min(Settings().population, max(8, _GENETIC_DRAWS // (len(model.emv) * model.scenarios.count)))
+            population = min(
+                Settings().population,
+                max(8, _GENETIC_DRAWS // (len(model.emv) * model.scenarios.count)),
+            )
             defaults = {**defaults, "population": population}
     parameters = settings_from({**defaults, **(settings or {})})
     archive = require_portfolio(model, clock.cancelled, known)
@@ -184,15 +221,25 @@ def solve(
     Ctrl-C ends the search with what it has. Raises `NoPortfolioError` if there is no portfolio to return.
     """
     if method not in METHODS:
-        raise InputError(f"method '{method}' is not known. Use one of: {', '.join(METHODS)}.")
+        raise InputError(
+            f"method '{method}' is not known. Use one of: {', '.join(METHODS)}."
+        )
     if time_limit is not None and (math.isnan(time_limit) or time_limit <= 0):
-        raise InputError(f"a time limit of {time_limit:g} s cannot be used. Give more than 0 seconds.")
+        raise InputError(
+            f"a time limit of {time_limit:g} s cannot be used. Give more than 0 seconds."
+        )
     if isinstance(case, Assessment) and seed not in (None, case.case.plan.seed):
         case = case.case
     assessment = case if isinstance(case, Assessment) else assess(case, seed=seed)
     warm_up()
     model = Model.of(assessment)
-    years_for(model)  # Drawing the scenarios is part of assessing, which the time limit does not cover.
-    clock = Clock(AUTO_TIME_LIMIT if method == "auto" and time_limit is None else time_limit)
+    years_for(
+        model
+    )  # Drawing the scenarios is part of assessing, which the time limit does not cover.
+    clock = Clock(
+        AUTO_TIME_LIMIT if method == "auto" and time_limit is None else time_limit
+    )
     with clock.catching_interrupts():
-        return search_front(assessment, method, clock, settings, progress=progress, model=model)
+        return search_front(
+            assessment, method, clock, settings, progress=progress, model=model
+        )

@@ -52,7 +52,9 @@ class _Compilation(event.Listener):
         self._has_started = True
         self._say("Compiling the search, which happens only once:")
         self._ending.callback(self._say, "\n")
-        if gc.isenabled():  # Looking for garbage among numba's many objects takes a tenth of the time.
+        if (
+            gc.isenabled()
+        ):  # Looking for garbage among numba's many objects takes a tenth of the time.
             gc.disable()
             self._ending.callback(gc.enable)
         if cores.jobs() > 1 and cache_folder() and sys.executable:
@@ -74,7 +76,9 @@ class _Compilation(event.Listener):
     def _start_helper(self) -> None:
         """It fills the cache. Whatever it fails to do is compiled here afterwards, with any error in sight."""
         code = f"import gc; gc.disable(); from {__name__} import warm_up_heuristics; warm_up_heuristics()"
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])}
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
+        }
         try:
             self.helper = subprocess.Popen(
                 [sys.executable, "-P", "-c", code],

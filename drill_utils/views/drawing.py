@@ -24,7 +24,16 @@ from drill_utils.views.page import Block, picture, text_width
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, INK = (
-    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#222222"),
+    *(
+        "#0072B2",
+        "#E69F00",
+        "#009E73",
+        "#D55E00",
+        "#CC79A7",
+        "#56B4E9",
+        "#999999",
+        "#222222",
+    ),
 )
 KIND_COLOURS = {"trap": BLUE, "appraisal": ORANGE}
 TIER_COLOURS = {"low": GREEN, "mid": PINK, "high": RED}
@@ -33,7 +42,9 @@ _ROWS_PER_COLUMN = 50
 _WIDTH = 9.6
 _CAPTION_WIDTH = 120
 _FULL_STOP = re.compile(r"(?<!\S)(\S*)[.!?](?= [^a-z])|[。！？]")
-_ABBREVIATION = re.compile(r"[A-Z][a-z]{0,3}|\d{1,2}|.*\.[A-Za-z]|al|approx|ca|cf|est|etc|incl|no|rev|vs?")
+_ABBREVIATION = re.compile(
+    r"[A-Z][a-z]{0,3}|\d{1,2}|.*\.[A-Za-z]|al|approx|ca|cf|est|etc|incl|no|rev|vs?"
+)
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -49,7 +60,11 @@ _STYLE: Any = {
     "figure.constrained_layout.wspace": 0.05,
     "text.parse_math": False,  # A dollar sign in a name is a dollar sign.
 }
-_LABEL_OFFSETS = [(x * reach, y * reach) for reach in (7, 14, 24) for x, y in ((-1, 1), (1, -1), (1, 1), (-1, -1))]
+_LABEL_OFFSETS = [
+    (x * reach, y * reach)
+    for reach in (7, 14, 24)
+    for x, y in ((-1, 1), (1, -1), (1, 1), (-1, -1))
+]
 
 
 @dataclass
@@ -62,7 +77,12 @@ class Drawing:
         """Above the plots, where it can cover nothing."""
         handles, labels = (axes or self.axes[0]).get_legend_handles_labels()
         self.figure.legend(
-            handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.4, handletextpad=0.4
+            handles,
+            labels,
+            loc="outside upper left",
+            ncols=columns,
+            columnspacing=1.4,
+            handletextpad=0.4,
         )
 
 
@@ -71,8 +91,14 @@ def standing(case: Case) -> str:
     words = " ".join(case.provenance.split())
     if text_width(words) <= _CAPTION_WIDTH:
         return words
-    fits = max(end for end in range(_CAPTION_WIDTH) if text_width(words[:end]) < _CAPTION_WIDTH)
-    ends = [stop.end() for stop in _FULL_STOP.finditer(words) if not _ABBREVIATION.fullmatch(stop[1] or "")]
+    fits = max(
+        end for end in range(_CAPTION_WIDTH) if text_width(words[:end]) < _CAPTION_WIDTH
+    )
+    ends = [
+        stop.end()
+        for stop in _FULL_STOP.finditer(words)
+        if not _ABBREVIATION.fullmatch(stop[1] or "")
+    ]
     if whole := [end for end in ends if end <= fits]:
         return words[: whole[-1]]
     space = words.rfind(" ", fits * 3 // 4, fits + 1)
@@ -88,17 +114,33 @@ def _settle_layout(figure: Figure) -> None:
 
 @contextmanager
 def drawing(
-    case: Case, description: str, rows: int = 1, columns: int = 1, height: float = 3.6, **grid: Any
+    case: Case,
+    description: str,
+    rows: int = 1,
+    columns: int = 1,
+    height: float = 3.6,
+    **grid: Any,
 ) -> Iterator[Drawing]:
     """Axes to draw on. On leaving, `picture` is ready, with the case's standing at its foot."""
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-    with matplotlib.rc_context(_STYLE | {"font.family": font_families()}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `about` says once how to get a font.
+    with (
+        matplotlib.rc_context(_STYLE | {"font.family": font_families()}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing"
+        )  # `about` says once how to get a font.
         figure = Figure(figsize=(_WIDTH, height), dpi=130, layout="constrained")
         FigureCanvasAgg(figure)
-        page = Drawing(figure, list(figure.subplots(rows, columns, squeeze=False, **grid).ravel()))
+        page = Drawing(
+            figure, list(figure.subplots(rows, columns, squeeze=False, **grid).ravel())
+        )
         figure.supxlabel(
-            f"Case {short(case.name)}. {standing(case)}", x=0.995, ha="right", fontsize=7.5, color="#666666"
+            f"Case {short(case.name)}. {standing(case)}",
+            x=0.995,
+            ha="right",
+            fontsize=7.5,
+            color="#666666",
         )
         yield page
         _settle_layout(figure)
@@ -120,7 +162,9 @@ def thousands(*axis: Any, bins: int = 6) -> None:
 def percent(*axis: Any) -> None:
     for each in axis:
         each.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        each.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%"))
+        each.set_major_formatter(
+            FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%")
+        )
 
 
 def short(name: str, most: int = 20) -> str:
@@ -139,7 +183,9 @@ def risk_shown(plan: Plan, risk: Any, measure: str | None = None) -> Any:
     return -risk if (measure or plan.risk) == "downside" else risk
 
 
-def front_axes(axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6) -> None:
+def front_axes(
+    axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6
+) -> None:
     """For points plotted at (risk, EMV). Under downside risk the ticks give the bad year, rising to the right."""
     axes.set(xlabel=risk_label(plan, measure), ylabel=f"EMV ({plan.currency})")
     thousands(axes.xaxis, axes.yaxis, bins=bins)
@@ -149,7 +195,10 @@ def front_axes(axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6
 
 
 def label_points(
-    axes: Any, points: Sequence[tuple[float, float, str]], avoid: np.ndarray | None = None, nearest: int = 0
+    axes: Any,
+    points: Sequence[tuple[float, float, str]],
+    avoid: np.ndarray | None = None,
+    nearest: int = 0,
 ) -> None:
     """Label in order, leaving out any label that would cover another or a point. Call it last.
 
@@ -157,21 +206,48 @@ def label_points(
     """
     _settle_layout(axes.figure)
     axes.apply_aspect()
-    spots = axes.transData.transform(np.array([point[:2] for point in points]) if avoid is None else avoid)
+    spots = axes.transData.transform(
+        np.array([point[:2] for point in points]) if avoid is None else avoid
+    )
     frame = axes.get_window_extent()
     taken: list[Any] = []
     for x, y, text in points:
         for right, up in _LABEL_OFFSETS[4 * nearest :]:
-            place = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+            place = {
+                "ha": "left" if right > 0 else "right",
+                "va": "bottom" if up > 0 else "top",
+            }
             label = axes.annotate(
-                text, (x, y), (right, up), textcoords="offset points", fontsize=8, in_layout=False, **place
+                text,
+                (x, y),
+                (right, up),
+                textcoords="offset points",
+                fontsize=8,
+                in_layout=False,
+                **place,
             )
             box = label.get_window_extent().padded(3)
             is_inside = frame.contains(*box.min) and frame.contains(*box.max)
-            if is_inside and not box.count_overlaps(taken) and not box.count_contains(spots):
+            if (
+                is_inside
+                and not box.count_overlaps(taken)
+                and not box.count_contains(spots)
+            ):
                 taken.append(box)
-                line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0}
-                axes.annotate("", (x, y), (right, up), textcoords="offset points", arrowprops=line, in_layout=False)
+                line = {
+                    "arrowstyle": "-",
+                    "color": GREY,
+                    "linewidth": 0.6,
+                    "shrinkA": 0,
+                }
+                axes.annotate(
+                    "",
+                    (x, y),
+                    (right, up),
+                    textcoords="offset points",
+                    arrowprops=line,
+                    in_layout=False,
+                )
                 break
             label.remove()
 
@@ -188,12 +264,25 @@ def project_rows(
     columns = max(math.ceil(count / _ROWS_PER_COLUMN), 2 if count > 24 else 1)
     rows = math.ceil(count / columns)
     starts = list(range(rows, count, rows))
-    if 0 < second_column < count and max(second_column, count - second_column) <= _ROWS_PER_COLUMN:
-        columns, rows, starts = 2, max(second_column, count - second_column), [second_column]
-    with drawing(case, description, columns=columns, height=1.4 + 0.155 * rows, sharex=True) as page:
+    if (
+        0 < second_column < count
+        and max(second_column, count - second_column) <= _ROWS_PER_COLUMN
+    ):
+        columns, rows, starts = (
+            2,
+            max(second_column, count - second_column),
+            [second_column],
+        )
+    with drawing(
+        case, description, columns=columns, height=1.4 + 0.155 * rows, sharex=True
+    ) as page:
         parts = list(zip(page.axes, np.split(np.arange(count), starts), strict=True))
         for axes, places in parts:
-            axes.set_yticks(places, [short(names[place], 24 - 2 * columns) for place in places], fontsize=7.5)
+            axes.set_yticks(
+                places,
+                [short(names[place], 24 - 2 * columns) for place in places],
+                fontsize=7.5,
+            )
             axes.set_ylim(places[0] + rows - 0.3, places[0] - 0.7)
             axes.grid(axis="y", visible=False)
         yield page, parts

@@ -45,14 +45,29 @@ def font_families() -> list[str]:
 
 
 def _can_draw(text: str) -> bool:
-    missing = {ord(character) for character in text if character.isprintable() and not character.isascii()}
+    missing = {
+        ord(character)
+        for character in text
+        if character.isprintable() and not character.isascii()
+    }
     for family in font_families() if missing else ():
-        missing -= font_manager.get_font(font_manager.findfont(family)).get_charmap().keys()
+        missing -= (
+            font_manager.get_font(font_manager.findfont(family)).get_charmap().keys()
+        )
     return not missing
 
 
 def font_advice(case: Case) -> str | None:
     """Which font to install, if the figures of this case would show boxes."""
     names = case.projects[["name", "region", "play"]].to_numpy().ravel()
-    words = "".join([*names, *case.plan.limits, *case.plan.prices, case.name, case.plan.currency, case.provenance])
+    words = "".join(
+        [
+            *names,
+            *case.plan.limits,
+            *case.plan.prices,
+            case.name,
+            case.plan.currency,
+            case.provenance,
+        ]
+    )
     return None if _can_draw(words) else _ADVICE

@@ -16,7 +16,9 @@ from drill_utils.views.page import Block, View, bullets, callout
 from drill_utils.words import counted
 
 
-def open_case(case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Assessment:
+def open_case(
+    case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Assessment:
     """Load and assess a case. JupyterLab works inside `notebooks/`, so the folder above is tried too."""
     path = Path(str(case))
     if not path.exists() and (Path("..") / path).exists():
@@ -47,9 +49,13 @@ def kinds_counted(projects: pd.DataFrame) -> str:
 def about(assessment: Assessment) -> View:
     """Where the case's figures come from, and every note on its input."""
     case = assessment.case
-    wells = "" if case.plan.wells is None else f" for {counted(case.plan.wells, 'well')}"
+    wells = (
+        "" if case.plan.wells is None else f" for {counted(case.plan.wells, 'well')}"
+    )
     return View(
-        callout(f"Case {case.name}: {kinds_counted(assessment.table)}{wells}. {case.provenance}"),
+        callout(
+            f"Case {case.name}: {kinds_counted(assessment.table)}{wells}. {case.provenance}"
+        ),
         font_warning(case),
         bullets(all_notes(assessment)),
     )

@@ -30,7 +30,10 @@ class Block:
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         if self.png:
-            bundle = {"image/png": base64.b64encode(self.png).decode(), "text/plain": self.text}
+            bundle = {
+                "image/png": base64.b64encode(self.png).decode(),
+                "text/plain": self.text,
+            }
             return bundle, {"image/png": {"width": self.width}}
         return {"text/html": self.html, "text/plain": self.text}, {}
 
@@ -42,7 +45,9 @@ class View:
         self.blocks: list[Block] = []
         for part in filter(None, parts):
             self.blocks += (
-                part.blocks if isinstance(part, View) else [paragraph(part) if isinstance(part, str) else part]
+                part.blocks
+                if isinstance(part, View)
+                else [paragraph(part) if isinstance(part, str) else part]
             )
 
     def __repr__(self) -> str:
@@ -72,15 +77,24 @@ def drawn_once(view: Callable[[_Subject], View]) -> Callable[[_Subject], View]:
 
 def text_width(text: str) -> int:
     """In Latin letters, of which a Chinese character takes two."""
-    return len(text) if text.isascii() else len(text) + sum(ord(character) > 0x2E80 for character in text)
+    return (
+        len(text)
+        if text.isascii()
+        else len(text) + sum(ord(character) > 0x2E80 for character in text)
+    )
 
 
 def paragraph(text: str, style: str = "") -> Block:
-    return Block(f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">{escape(text)}</p>', text)
+    return Block(
+        f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">{escape(text)}</p>',
+        text,
+    )
 
 
 def callout(text: str, colour: str = "#0072B2") -> Block:
-    return paragraph(text, f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14")
+    return paragraph(
+        text, f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14"
+    )
 
 
 def small_print(text: str) -> Block:
@@ -101,22 +115,37 @@ def tiles(figures: Iterable[tuple[str, str, str]]) -> Block:
         for title, number, remark in figures
     )
     html = f'<div class="{_NO_MATHS}" style="display:flex;flex-wrap:wrap;gap:.5em;max-width:66em">{boxes}</div>'
-    return Block(html, "\n".join(f"{title}: {number} ({remark})" for title, number, remark in figures))
+    return Block(
+        html,
+        "\n".join(f"{title}: {number} ({remark})" for title, number, remark in figures),
+    )
 
 
 def name_list(lead: str, names: Iterable[str], most: int) -> Block:
     """No name is broken across lines."""
     names = list(names)
-    spans = ", ".join(f'<span style="display:inline-block">{escape(name)}</span>' for name in names[:most])
+    spans = ", ".join(
+        f'<span style="display:inline-block">{escape(name)}</span>'
+        for name in names[:most]
+    )
     rest = f" and {len(names) - most:,} more." if len(names) > most else "."
-    html = f'<p class="{_NO_MATHS}" style="max-width:62em">{escape(lead)}{spans}{rest}</p>'
+    html = (
+        f'<p class="{_NO_MATHS}" style="max-width:62em">{escape(lead)}{spans}{rest}</p>'
+    )
     return Block(html, f"{lead}{', '.join(names[:most])}{rest}")
 
 
 def bullets(lines: Iterable[str]) -> Block | None:
     lines = list(lines)
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
-    return Block(f'<ul class="{_NO_MATHS}" style="max-width:60em">{items}</ul>', "\n".join(lines)) if lines else None
+    return (
+        Block(
+            f'<ul class="{_NO_MATHS}" style="max-width:60em">{items}</ul>',
+            "\n".join(lines),
+        )
+        if lines
+        else None
+    )
 
 
 def picture(png: bytes, width: int, description: str) -> Block:
@@ -130,19 +159,27 @@ def decimals_for(values: pd.Series) -> int:
     finite = values[np.isfinite(values)].abs()
     if (finite % 1 == 0).all():
         return 0
-    return min(max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3)
+    return min(
+        max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3
+    )
 
 
 def roughly(value: float, digits: int = 3) -> str:
     """For an error or a difference, which has fewer sure digits than the figures it comes from."""
-    return amount(round(value) if abs(value) >= 10 ** (digits - 1) else float(f"{value:.{digits}g}"))
+    return amount(
+        round(value)
+        if abs(value) >= 10 ** (digits - 1)
+        else float(f"{value:.{digits}g}")
+    )
 
 
 def _signed(change: float) -> str:
     return f"{'+' if change > 0 else ''}{roughly(change)}"
 
 
-def _cells(values: pd.Series, as_percent: bool, wording: Callable[[float], str] | None) -> list[str]:
+def _cells(
+    values: pd.Series, as_percent: bool, wording: Callable[[float], str] | None
+) -> list[str]:
     if pd.api.types.is_bool_dtype(values):
         return ["yes" if value else "no" for value in values]
     if not pd.api.types.is_numeric_dtype(values):
@@ -166,15 +203,28 @@ def table(
 
     Those in `mixed` hold several units, so each cell is rounded alone; `chances` are simulated; `changes` have a sign.
     """
-    wording = dict.fromkeys(mixed, amount) | dict.fromkeys(chances, simulated_chance) | dict.fromkeys(changes, _signed)
-    columns = [_cells(frame[name], name in percent, wording.get(name)) for name in headers]
+    wording = (
+        dict.fromkeys(mixed, amount)
+        | dict.fromkeys(chances, simulated_chance)
+        | dict.fromkeys(changes, _signed)
+    )
+    columns = [
+        _cells(frame[name], name in percent, wording.get(name)) for name in headers
+    ]
     is_number = [frame[name].dtype.kind in "if" for name in headers]
-    styles = [f"padding:.2em .6em;text-align:{'right' if number else 'left'}" for number in is_number]
+    styles = [
+        f"padding:.2em .6em;text-align:{'right' if number else 'left'}"
+        for number in is_number
+    ]
 
     def line(tag: str, cells: Iterable[str]) -> str:
         joined = ""
         for style, cell in zip(styles, cells, strict=True):
-            unbroken = ";white-space:nowrap" if tag == "td" and text_width(cell) <= _UNBROKEN else ""
+            unbroken = (
+                ";white-space:nowrap"
+                if tag == "td" and text_width(cell) <= _UNBROKEN
+                else ""
+            )
             joined += f'<{tag} style="{style}{unbroken}">{escape(cell)}</{tag}>'
         return f"<tr>{joined}</tr>"
 
@@ -186,4 +236,6 @@ def table(
         f"<thead>{line('th', headers.values())}</thead>"
         f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table></div>"
     )
-    return Block(html, "\n".join(" | ".join(row) for row in [tuple(headers.values()), *rows]))
+    return Block(
+        html, "\n".join(" | ".join(row) for row in [tuple(headers.values()), *rows])
+    )

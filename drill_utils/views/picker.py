@@ -36,18 +36,26 @@ class Picker(View):
         self._display_view()
 
     def _display_view(self) -> None:
-        self._handles = [display(block, display_id=True) for block in self._figure_and_rest()]
+        self._handles = [
+            display(block, display_id=True) for block in self._figure_and_rest()
+        ]
 
 
 def first_choice(assessment: Assessment, eligible: Sequence[str], project: str) -> str:
     """`project` where it has something to show."""
-    wanted = Names(assessment.table["name"]).require([str(project)], "project") if project != "" else []
+    wanted = (
+        Names(assessment.table["name"]).require([str(project)], "project")
+        if project != ""
+        else []
+    )
     return next((name for name in wanted if name in eligible), eligible[0])
 
 
 def project_list(assessment: Assessment, eligible: Sequence[str], project: str) -> Any:
     value = first_choice(assessment, eligible, project)
-    return ipywidgets.Dropdown(options=list(eligible), value=value, description="Project")
+    return ipywidgets.Dropdown(
+        options=list(eligible), value=value, description="Project"
+    )
 
 
 def pick_project(
@@ -60,8 +68,13 @@ def pick_project(
 ) -> View:
     if not eligible:
         return View(f"Nothing to show here: no project of this case has {lacking}.")
-    return Picker(lambda *values: draw(assessment, *values), [project_list(assessment, eligible, project), *more])
+    return Picker(
+        lambda *values: draw(assessment, *values),
+        [project_list(assessment, eligible, project), *more],
+    )
 
 
 def with_factors(assessment: Assessment) -> list[str]:
-    return [name for name, prospect in assessment.prospects.items() if prospect.has_factors]
+    return [
+        name for name, prospect in assessment.prospects.items() if prospect.has_factors
+    ]

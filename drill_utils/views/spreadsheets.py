@@ -33,7 +33,11 @@ def workbook_bytes(workbook: Workbook) -> bytes:
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
-    if value is None or value == "" or (isinstance(value, float) and not math.isfinite(value)):
+    if (
+        value is None
+        or value == ""
+        or (isinstance(value, float) and not math.isfinite(value))
+    ):
         return sheet.cell(row, column)
     if not isinstance(value, str):
         return sheet.cell(row, column, value)
@@ -47,22 +51,32 @@ def _pieces(value: Any) -> list[Any]:
     """A text in parts that each fit a cell, parted between names where it is a list."""
     pieces = []
     # Excel counts in UTF-16, in which a rare character takes two places.
-    while isinstance(value, str) and len(encoded := value.encode("utf-16-le")) > 2 * _MOST_IN_A_CELL:
+    while (
+        isinstance(value, str)
+        and len(encoded := value.encode("utf-16-le")) > 2 * _MOST_IN_A_CELL
+    ):
         fits = encoded[: 2 * _MOST_IN_A_CELL].decode("utf-16-le", "ignore")
         pieces.append("".join(fits.rpartition("; ")[:2]) or fits)
         value = value[len(pieces[-1]) :]
     return [*pieces, value]
 
 
-def _columns(frame: pd.DataFrame, headers: Mapping[str, str]) -> list[tuple[str, str, pd.Series]]:
+def _columns(
+    frame: pd.DataFrame, headers: Mapping[str, str]
+) -> list[tuple[str, str, pd.Series]]:
     """Name, header and values. What a cell cannot hold runs on in further columns, after all the others."""
     columns, continued = [], []
     for name, header in headers.items():
         values = frame[name]
         if values.dtype.kind == "O":
             parts = zip_longest(*map(_pieces, values), fillvalue="")
-            values, *more = [pd.Series(part, dtype=object) for part in parts] or [values]
-            continued += [(name, f"{header} (part {number})", part) for number, part in enumerate(more, 2)]
+            values, *more = [pd.Series(part, dtype=object) for part in parts] or [
+                values
+            ]
+            continued += [
+                (name, f"{header} (part {number})", part)
+                for number, part in enumerate(more, 2)
+            ]
         columns.append((name, header, values))
     return columns + continued
 
@@ -84,33 +98,65 @@ def add_sheet(
     """Numbers keep all their digits; `rounded` only sets how many show. Text wraps at `widest` characters."""
     sheet = workbook.create_sheet(title)
     columns = _columns(frame, headers or {name: name for name in frame})
-    widths = [max((text_width(v) for v in values if isinstance(v, str)), default=0) for *_, values in columns]
+    widths = [
+        max((text_width(v) for v in values if isinstance(v, str)), default=0)
+        for *_, values in columns
+    ]
     has_tall_rows = max(widths, default=0) > widest
-    for column, ((name, header, values), longest) in enumerate(zip(columns, widths, strict=True), 1):
+    for column, ((name, header, values), longest) in enumerate(
+        zip(columns, widths, strict=True), 1
+    ):
         is_number = values.dtype.kind in "if"
-        decimals = decimals_for(values) if rounded and values.dtype.kind == "f" else None
+        decimals = (
+            decimals_for(values) if rounded and values.dtype.kind == "f" else None
+        )
         alignment = Alignment(
-            "right" if is_number else "left", "top", indent=int(not is_number), wrap_text=longest > widest
+            "right" if is_number else "left",
+            "top",
+            indent=int(not is_number),
+            wrap_text=longest > widest,
         )
         head = _put(sheet, 1, column, header)
-        head.font, head.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
+        head.font, head.fill = (
+            Font("Calibri", 11, bold=True, color="FFFFFF"),
+            PatternFill("solid", fgColor="1F4E79"),
+        )
         head.alignment = Alignment(alignment.horizontal, indent=alignment.indent)
-        sheet.column_dimensions[head.column_letter].width = min(max(longest, text_width(header), 8), widest) + 4
+        sheet.column_dimensions[head.column_letter].width = (
+            min(max(longest, text_width(header), 8), widest) + 4
+        )
         for row, value in enumerate(values, 2):
             if is_number and math.isnan(value):
                 continue
-            cell = _put(sheet, row, column, ("yes" if value else "no") if isinstance(value, bool) else value)
-            if has_tall_rows or not is_number:  # Aligning is slow, and numbers stand to the right anyway.
+            cell = _put(
+                sheet,
+                row,
+                column,
+                ("yes" if value else "no") if isinstance(value, bool) else value,
+            )
+            if (
+                has_tall_rows or not is_number
+            ):  # Aligning is slow, and numbers stand to the right anyway.
                 cell.alignment = alignment
             if name in percent:
                 cell.number_format = "0.0%"
             elif decimals is not None:
                 # A chance of 0.6 in a column of budgets must not show as 1.
-                cell.number_format = _number_format(max(decimals, 3) if abs(value) < 10 and value % 1 else decimals)
+                cell.number_format = _number_format(
+                    max(decimals, 3) if abs(value) < 10 and value % 1 else decimals
+                )
             elif isinstance(value, str) and text_width(value) > widest:
                 height = _LINE_HEIGHT * math.ceil(text_width(value) / widest)
-                sheet.row_dimensions[row].height = min(max(height, sheet.row_dimensions[row].height or 0), 400)
-    sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B2", "1:1", "A:A"
+                sheet.row_dimensions[row].height = min(
+                    max(height, sheet.row_dimensions[row].height or 0), 400
+                )
+    sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = (
+        "B2",
+        "1:1",
+        "A:A",
+    )
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.max_column <= _PRINTABLE_COLUMNS
+    sheet.sheet_properties.pageSetUpPr.fitToPage = (
+        sheet.max_column <= _PRINTABLE_COLUMNS
+    )
     return sheet

@@ -9,7 +9,14 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from drill_utils.case.limits import MAX_PROJECTS
 from drill_utils.case.plan.plan import Plan, settings_of
-from drill_utils.case.schema import FACTORS, FLUIDS, RESERVES, VOLUME_INPUTS, Column, table_columns
+from drill_utils.case.schema import (
+    FACTORS,
+    FLUIDS,
+    RESERVES,
+    VOLUME_INPUTS,
+    Column,
+    table_columns,
+)
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 
 _GUIDE = {
@@ -37,7 +44,11 @@ _PLAN = {
     "play_correlation": "From 0 to below 1: how much projects in one play succeed together.",
     **{
         f"budget.{scope}": f"The most to spend {what}."
-        for scope, what in (("trap", "on traps"), ("appraisal", "on appraisals"), ("total", "in all"))
+        for scope, what in (
+            ("trap", "on traps"),
+            ("appraisal", "on appraisals"),
+            ("total", "in all"),
+        )
     },
     "targets.predicted_oil.amount": "What should really be found. Copy both rows for any other reserve.",
     "targets.predicted_oil.chance": "How often it must be reached, such as 0.8. If empty, the mean must reach it.",
@@ -95,7 +106,9 @@ _NOTES = {
     "pos": "Chance of success, as 0.53 or 53%. Leave empty to derive it.",
     "mefs": "Minimum economic field size, in oil equivalent, in the plan's unit of oil.",
     "development_cost": "Of developing a find, where its value comes from economics.oil_value or gas_value.",
-    **dict.fromkeys(RESERVES, "The mean on success, in the plan's units. Leave empty to derive it."),
+    **dict.fromkeys(
+        RESERVES, "The mean on success, in the plan's units. Leave empty to derive it."
+    ),
     **{
         f"{fluid}_{level}": f"The {case} case on success, in the plan's units. Any two of the three suffice."
         for fluid in FLUIDS
@@ -119,19 +132,25 @@ _NOTES = {
     "basis": "min-max if empty. With p90-p10, low is the P90 and high the P10.",
     "predicted_pos": "The chance that was predicted before drilling.",
     **dict.fromkeys((*FACTORS, "success"), "1 worked, 0 failed, empty unknown."),
-    **dict.fromkeys(("inflow", "outflow"), "A positive amount, in the plan's currency."),
+    **dict.fromkeys(
+        ("inflow", "outflow"), "A positive amount, in the plan's currency."
+    ),
 }
 
 
 def _offer(sheet: Any, cells: str, choices: str, *, is_strict: bool = True) -> None:
-    validation = DataValidation("list", formula1=choices, allow_blank=True, showErrorMessage=is_strict)
+    validation = DataValidation(
+        "list", formula1=choices, allow_blank=True, showErrorMessage=is_strict
+    )
     validation.add(cells)
     sheet.add_data_validation(validation)
 
 
 def _add_table(workbook: Any, name: str, columns: tuple[Column, ...]) -> None:
     # No header names a unit, so that the plan's units are the only ones.
-    sheet = add_sheet(workbook, name, pd.DataFrame(columns=[column.name for column in columns]))
+    sheet = add_sheet(
+        workbook, name, pd.DataFrame(columns=[column.name for column in columns])
+    )
     for head, column in zip(sheet[1], columns, strict=True):
         letter = head.column_letter
         cells = f"{letter}2:{letter}{MAX_PROJECTS + 1}"
@@ -144,28 +163,61 @@ def _add_table(workbook: Any, name: str, columns: tuple[Column, ...]) -> None:
         if column.name in _NOTES and name != "correlation":
             head.comment = Comment(_NOTES[column.name], "drill", height=110, width=300)
         if column.holds == "text":
-            sheet.column_dimensions[letter].number_format = "@"  # Or Excel turns 007 into 7, and 1/3-6 into a date.
+            sheet.column_dimensions[
+                letter
+            ].number_format = "@"  # Or Excel turns 007 into 7, and 1/3-6 into a date.
         elif column.name == "quantity":
-            _offer(sheet, cells, f"guide!$D$2:$D${len(FACTORS) + len(VOLUME_INPUTS) + 2}", is_strict=False)
+            _offer(
+                sheet,
+                cells,
+                f"guide!$D$2:$D${len(FACTORS) + len(VOLUME_INPUTS) + 2}",
+                is_strict=False,
+            )
         elif column.holds == "choice":
-            options = [option for option in dict.fromkeys(column.choices.values()) if option != "predicted"]
-            _offer(sheet, cells, f'"{",".join(options)}"', is_strict=name != "correlation")
+            options = [
+                option
+                for option in dict.fromkeys(column.choices.values())
+                if option != "predicted"
+            ]
+            _offer(
+                sheet, cells, f'"{",".join(options)}"', is_strict=name != "correlation"
+            )
         elif column.holds == "flag":
-            _offer(sheet, cells, '"yes,no"' if column.name == "mandatory" else '"1,0"', is_strict=False)
+            _offer(
+                sheet,
+                cells,
+                '"yes,no"' if column.name == "mandatory" else '"1,0"',
+                is_strict=False,
+            )
 
 
 def template() -> bytes:
     workbook = new_workbook()
-    guide = add_sheet(workbook, "guide", pd.DataFrame(_GUIDE.items(), columns=["Sheet", "What goes in it"]), widest=120)
+    guide = add_sheet(
+        workbook,
+        "guide",
+        pd.DataFrame(_GUIDE.items(), columns=["Sheet", "What goes in it"]),
+        widest=120,
+    )
     for row, quantity in enumerate(("Quantities", *FACTORS, *VOLUME_INPUTS, "npv"), 1):
         guide.cell(row, 4, quantity)
     guide.column_dimensions["D"].hidden = True
 
-    defaults = settings_of(Plan(risk="downside")) | dict.fromkeys(("currency", "units.oil", "units.gas"))
+    defaults = settings_of(Plan(risk="downside")) | dict.fromkeys(
+        ("currency", "units.oil", "units.gas")
+    )
     defaults |= dict.fromkeys(("geology.calibrate", "geology.calibrate_volumes"), "no")
-    values = ["; ".join(value) if isinstance(value, list) else value for value in map(defaults.get, _PLAN)]
+    values = [
+        "; ".join(value) if isinstance(value, list) else value
+        for value in map(defaults.get, _PLAN)
+    ]
     plan = add_sheet(
-        workbook, "plan", pd.DataFrame({"key": list(_PLAN), "value": values, "note": list(_PLAN.values())}), widest=120
+        workbook,
+        "plan",
+        pd.DataFrame(
+            {"key": list(_PLAN), "value": values, "note": list(_PLAN.values())}
+        ),
+        widest=120,
     )
     for row, key in enumerate(_PLAN, 2):
         if key in ("include", "exclude"):

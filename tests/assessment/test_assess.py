@@ -9,16 +9,27 @@ from drill_utils.assessment.record.track_record import TrackRecord
 from drill_utils.assessment.reserves import tornado
 from tests.support.cases import DATA, case_of, refusal, shared
 
-PLAN = {"wells": 1, "year": 2024, "geology": {"factors": ["f", "g"]}, "economics": {"discount_rate": 0.1}}
+PLAN = {
+    "wells": 1,
+    "year": 2024,
+    "geology": {"factors": ["f", "g"]},
+    "economics": {"discount_rate": 0.1},
+}
 HEAD = "project,quantity,low,mode,high,expert,weight,basis\n"
 FACTORS = "P,f,,0.8,,,,\nP,g,,0.5,,,,\n"
 OIL = "P,porosity,,0.2,,,,\nP,oil_saturation,,0.5,,,,\nP,oil_density,,0.8,,,,\nP,oil_volume_factor,,2,,,,\n"
 
 
 def tables(estimates=FACTORS, project=None, **others):
-    row = {"name": "P", "kind": "trap", "region": "A", "play": "x", "npv": 100, "cost": 10, "wells": 1} | (
-        project or {}
-    )
+    row = {
+        "name": "P",
+        "kind": "trap",
+        "region": "A",
+        "play": "x",
+        "npv": 100,
+        "cost": 10,
+        "wells": 1,
+    } | (project or {})
     return {"projects": pd.DataFrame([row]), "estimates": HEAD + estimates, **others}
 
 
@@ -39,19 +50,29 @@ def test_with_no_history_the_priors_stand_and_the_factors_are_independent():
     row = assessment.table.iloc[0]
     assert abs(row["pos"] - (0.8 * 38 + 1) / 40 * 0.5) < row["gpos_error"]
     assert row["gpos_p90"] < row["gpos_p50"] < row["gpos_p10"]
-    assert list(row[["pos_source", "npv_source", "predicted_oil_source"]]) == ["derived", "given", "none"]
+    assert list(row[["pos_source", "npv_source", "predicted_oil_source"]]) == [
+        "derived",
+        "given",
+        "none",
+    ]
     assert "no history" in notes(assessment)
     assert "independent" in notes(assessment)
 
 
 def test_a_mode_alone_and_three_equal_points_are_the_same():
-    one = row_of(FACTORS + OIL + "P,rock_volume,,100,,,,\nP,npv,,70,,,,\n", {"npv": None})
+    one = row_of(
+        FACTORS + OIL + "P,rock_volume,,100,,,,\nP,npv,,70,,,,\n", {"npv": None}
+    )
     other = row_of(
-        "P,f,0.8,0.8,0.8,,,\nP,g,,0.5,,,,\n" + OIL + "P,rock_volume,100,100,100,,,p90-p10\nP,npv,70,70,70,,,\n",
+        "P,f,0.8,0.8,0.8,,,\nP,g,,0.5,,,,\n"
+        + OIL
+        + "P,rock_volume,100,100,100,,,p90-p10\nP,npv,70,70,70,,,\n",
         {"npv": None},
     )
     pd.testing.assert_series_equal(one, other)
-    assert list(one[["predicted_oil", "oil_sd", "npv", "npv_sd"]]) == pytest.approx([400, 0, 70, 0])
+    assert list(one[["predicted_oil", "oil_sd", "npv", "npv_sd"]]) == pytest.approx(
+        [400, 0, 70, 0]
+    )
 
 
 @pytest.mark.parametrize("points", [(7.8, 7.9, 8), (5, 5, 8), (5, 8, 8)])
@@ -68,7 +89,10 @@ def test_mean_volumes_match_the_closed_form():
         + "P,gas_saturation,,0.5,,,,\nP,gas_volume_factor,0.002,0.004,0.008,,,\nP,gas_recovery,,0.6,,,,\n"
     )
     expansion = stats.triang(1 / 3, 0.002, 0.006).expect(lambda factor: 1 / factor)
-    assert abs(row["predicted_gas"] - 0.01 * 3 * 20 * 0.5 * 0.2 * 0.5 * expansion * 0.6) < 2 * row["gas_error"]
+    assert (
+        abs(row["predicted_gas"] - 0.01 * 3 * 20 * 0.5 * 0.2 * 0.5 * expansion * 0.6)
+        < 2 * row["gas_error"]
+    )
 
 
 @pytest.mark.parametrize(("factor", "mean"), [(0, 0.025), (1, 0.975)])
@@ -90,10 +114,19 @@ HISTORY = "well,year,region,play,f,g\n1,2020,A,x,1,0\n2,2021,A,y,1,1\n3,2022,B,z
 
 @pytest.mark.parametrize(
     ("analogues", "f", "g"),
-    [("play", (1, 0), (0, 1)), ("region", (2, 0), (1, 1)), ("all", (2, 1), (1, 1)), ("none", (0, 0), (0, 0))],
+    [
+        ("play", (1, 0), (0, 1)),
+        ("region", (2, 0), (1, 1)),
+        ("all", (2, 1), (1, 1)),
+        ("none", (0, 0), (0, 0)),
+    ],
 )
 def test_only_earlier_analogues_count(analogues, f, g):
-    geology = {"factors": ["f", "g"], "analogues": analogues, "prior_strength": {"f": 10}}
+    geology = {
+        "factors": ["f", "g"],
+        "analogues": analogues,
+        "prior_strength": {"f": 10},
+    }
     assessment = assessed(history=HISTORY, plan={"geology": geology})
     prospect = assessment.prospects["P"]
     assert prospect.posterior("f") == pytest.approx((7.4 + f[0], 2.6 + f[1]))
@@ -124,24 +157,36 @@ def test_an_impossible_matrix_is_repaired_and_the_change_reported():
     names = list("abcde")
     matrix = pd.DataFrame(1.5 * np.eye(5) - 0.5, names, names).reset_index()
     assessment = assessed(
-        "".join(f"P,{n},,0.8,,,,\n" for n in names), correlation=matrix, plan={"geology": {"factors": names}}
+        "".join(f"P,{n},,0.8,,,,\n" for n in names),
+        correlation=matrix,
+        plan={"geology": {"factors": names}},
     )
-    np.testing.assert_allclose(assessment.dependence.target, 1.25 * np.eye(5) - 0.25, atol=1e-5)
+    np.testing.assert_allclose(
+        assessment.dependence.target, 1.25 * np.eye(5) - 0.25, atol=1e-5
+    )
     assert "at most 0.250" in notes(assessment)
 
 
 def test_an_appraisal_uses_epos_and_a_trap_gpos():
     estimates = FACTORS + OIL + "P,rock_volume,0,100,200,,,\n"
     trap = row_of(estimates, {"mefs": 200})
-    appraisal = row_of(estimates, {"mefs": 200, "kind": "appraisal", "reserve_class": "proved"})
+    appraisal = row_of(
+        estimates, {"mefs": 200, "kind": "appraisal", "reserve_class": "proved"}
+    )
     assert trap["economic_share"] == pytest.approx(0.875, abs=2e-4)
     assert (trap["pos"], appraisal["pos"]) == (trap["gpos"], trap["epos"])
-    assert (appraisal["proved_oil"], appraisal["predicted_oil"]) == (trap["predicted_oil"], 0)
+    assert (appraisal["proved_oil"], appraisal["predicted_oil"]) == (
+        trap["predicted_oil"],
+        0,
+    )
 
 
 @pytest.mark.parametrize(("mefs", "share"), [(99, 1), (101, 0)])
 def test_a_given_gas_volume_is_converted_and_meets_mefs_or_not(mefs, share):
-    assert row_of(FACTORS, {"mefs": mefs, "predicted_gas": 12.55})["economic_share"] == share
+    assert (
+        row_of(FACTORS, {"mefs": mefs, "predicted_gas": 12.55})["economic_share"]
+        == share
+    )
 
 
 def test_given_values_are_final():
@@ -153,14 +198,21 @@ def test_given_values_are_final():
 
 
 @pytest.mark.parametrize(
-    ("kind", "emv", "npv"), [("trap", "loss-on-failure", 40), ("trap", "by-stage", 50), ("appraisal", "by-stage", 40)]
+    ("kind", "emv", "npv"),
+    [
+        ("trap", "loss-on-failure", 40),
+        ("trap", "by-stage", 50),
+        ("appraisal", "by-stage", 40),
+    ],
 )
 @pytest.mark.parametrize("first", [0, 2024])
 def test_npv_from_cash_flows(kind, emv, npv, first):
     flows = f"project,year,inflow,outflow\nP,{first + 1},,55\nP,{first + 2},242,121\n"
     options = {"project": {"npv": None, "kind": kind}, "cashflows": flows}
     assert row_of(plan={"emv": emv}, **options)["npv"] == pytest.approx(npv)
-    assert assessed(**options).changed({"emv": emv}).table["npv"][0] == pytest.approx(npv)
+    assert assessed(**options).changed({"emv": emv}).table["npv"][0] == pytest.approx(
+        npv
+    )
 
 
 @pytest.mark.parametrize(
@@ -180,10 +232,16 @@ def test_npv_from_cash_flows(kind, emv, npv, first):
         (tables(FACTORS + "P,porosty,,0.2,,,,\n"), "Did you mean 'porosity'"),
         (tables(FACTORS, {"npv": None}), "P has no value"),
         (
-            tables(FACTORS + "P,npv,,1,,,,\n", cashflows="project,year,inflow,outflow\nP,1,1,1\n"),
+            tables(
+                FACTORS + "P,npv,,1,,,,\n",
+                cashflows="project,year,inflow,outflow\nP,1,1,1\n",
+            ),
             "both cash flows and an npv",
         ),
-        (tables(cashflows="project,year,inflow,outflow\nP,2023,1,1\n"), "before the plan's year"),
+        (
+            tables(cashflows="project,year,inflow,outflow\nP,2023,1,1\n"),
+            "before the plan's year",
+        ),
         (tables(correlation=",f,g\nf,1,0.2\ng,0.3,1\n"), "differs from its mirror"),
         (tables(history="well,f,g\n1,2,0\n"), "row 2, column 'f'"),
     ],
@@ -203,13 +261,19 @@ def test_adding_or_reordering_projects_changes_no_other_numbers():
 def test_an_assessed_table_loads_again_as_given(assessed_2024):
     again = assess(case_of("wells = 19", projects=assessed_2024.table)).table
     pd.testing.assert_frame_equal(
-        again[["pos", "npv", "proved_gas", "emv"]], assessed_2024.table[["pos", "npv", "proved_gas", "emv"]]
+        again[["pos", "npv", "proved_gas", "emv"]],
+        assessed_2024.table[["pos", "npv", "proved_gas", "emv"]],
     )
 
 
-def test_the_2024_case_is_what_the_generator_writes_and_leaves_a_choice(tmp_path, assessed_2024):
+def test_the_2024_case_is_what_the_generator_writes_and_leaves_a_choice(
+    tmp_path, assessed_2024
+):
     synthetic.write(tmp_path)
-    assert all(path.read_bytes() == (DATA / "2024" / path.name).read_bytes() for path in tmp_path.iterdir())
+    assert all(
+        path.read_bytes() == (DATA / "2024" / path.name).read_bytes()
+        for path in tmp_path.iterdir()
+    )
     assert assessed_2024.case.plan.provenance.startswith("Synthetic")
     assert len(solve(assessed_2024)) > 5
 
@@ -218,9 +282,12 @@ def test_real_norwegian_prospects():
     folder = shared("norway")
     table = assess(load_case(folder)).table.set_index("name")
     operators, outcomes = (
-        pd.read_csv(folder / f"{name}.csv", index_col="project") for name in ("operators", "outcomes")
+        pd.read_csv(folder / f"{name}.csv", index_col="project")
+        for name in ("operators", "outcomes")
     )
-    ratio = table.eval("predicted_oil + predicted_gas") / operators.eval("mean_oil + mean_gas")
+    ratio = table.eval("predicted_oil + predicted_gas") / operators.eval(
+        "mean_oil + mean_gas"
+    )
     assert 0.95 < ratio.median() < 1.07
     assert ((table["pos"] - outcomes["success"]) ** 2).mean() <= 0.1629 + 0.003
 

@@ -24,7 +24,15 @@ P,oil_volume_factor,,2,
 
 
 def assessed(plan=VALUED, tables=None, **cells):
-    row = {"name": "P", "kind": "trap", "region": "A", "play": "x", "wells": 1, "cost": 10, "pos": 0.5} | cells
+    row = {
+        "name": "P",
+        "kind": "trap",
+        "region": "A",
+        "play": "x",
+        "wells": 1,
+        "cost": 10,
+        "pos": 0.5,
+    } | cells
     return assess(case_of(plan, projects=pd.DataFrame([row]), **(tables or {})))
 
 
@@ -43,37 +51,66 @@ def assessed(plan=VALUED, tables=None, **cells):
     ],
 )
 def test_a_single_volume_is_valued(rule, kind, cells, npv, emv):
-    row = assessed(VALUED | {"emv": rule}, kind=kind, predicted_oil=100, **cells).table.iloc[0]
-    assert (row["npv"], row["emv"], row["npv_sd"], row["npv_source"]) == (npv, emv, 0, "derived")
+    row = assessed(
+        VALUED | {"emv": rule}, kind=kind, predicted_oil=100, **cells
+    ).table.iloc[0]
+    assert (row["npv"], row["emv"], row["npv_sd"], row["npv_source"]) == (
+        npv,
+        emv,
+        0,
+        "derived",
+    )
 
 
 def test_small_finds_are_left_in_the_ground():
-    row = assessed(tables={"estimates": FALLING_ROCK}, development_cost=80).table.iloc[0]
+    row = assessed(tables={"estimates": FALLING_ROCK}, development_cost=80).table.iloc[
+        0
+    ]
     assert row["developed_share"] == pytest.approx(0.36, abs=2e-4)
     assert row["npv"] == pytest.approx(0.36 * (2 * 60 - 80) - 10, abs=0.01)
 
 
 def test_an_appraisals_economic_share_counts_once():
-    factors = "".join(f"P,{name},,0.9,\n" for name in ("source", "reservoir", "preservation", "seal", "migration"))
+    factors = "".join(
+        f"P,{name},,0.9,\n"
+        for name in ("source", "reservoir", "preservation", "seal", "migration")
+    )
     options = {"tables": {"estimates": FALLING_ROCK + factors}, "mefs": 40, "pos": None}
     trap, appraisal = assessed(**options), assessed(kind="appraisal", **options)
     row = appraisal.table.iloc[0]
     assert row["pos"] == pytest.approx(0.36 * row["gpos"], rel=1e-3)
-    assert (row["npv"], row["controlled_oil"]) == pytest.approx((2 * 60 - 10, 60), rel=1e-3)
+    assert (row["npv"], row["controlled_oil"]) == pytest.approx(
+        (2 * 60 - 10, 60), rel=1e-3
+    )
     assert row["emv"] == pytest.approx(trap.table["emv"][0], rel=1e-3)
     for count in (1, 1000):
-        assert appraisal.success_draws(0, np.zeros(count, int), "fresh").reserves["controlled_oil"].min() > 40
+        assert (
+            appraisal.success_draws(0, np.zeros(count, int), "fresh")
+            .reserves["controlled_oil"]
+            .min()
+            > 40
+        )
 
 
 def test_the_price_decides_whether_a_find_is_developed():
-    assessment = assessed(VALUED | {"prices": PRICES}, predicted_oil=100, development_cost=150)
+    assessment = assessed(
+        VALUED | {"prices": PRICES}, predicted_oil=100, development_cost=150
+    )
     assert assessment.payoffs.gain.tolist() == [[-10], [140]]
-    assert list(assessment.table.loc[0, ["npv", "npv_sd", "developed_share"]]) == [65, 75, 0.5]
+    assert list(assessment.table.loc[0, ["npv", "npv_sd", "developed_share"]]) == [
+        65,
+        75,
+        0.5,
+    ]
 
 
 def test_prices_multiply_a_stated_npv_and_an_uneven_set_is_pointed_out():
     assessment = assessed({"wells": 1, "prices": PRICES}, npv=100, pos=1)
-    assert assessment.success_draws(0, np.array([0, 1, 1])).gain.tolist() == [50, 150, 150]
+    assert assessment.success_draws(0, np.array([0, 1, 1])).gain.tolist() == [
+        50,
+        150,
+        150,
+    ]
     assert (assessment.table["emv"][0], assessment.notes) == (100, ())
     cheaper = assessment.changed({"prices.high.factor": 1})
     assert (cheaper.table["emv"][0], "average 0.75" in cheaper.notes[0]) == (75, True)
@@ -82,8 +119,16 @@ def test_prices_multiply_a_stated_npv_and_an_uneven_set_is_pointed_out():
 SOURCES = [
     {"npv": 80},
     {"tables": {"estimates": "project,quantity,low,mode,high\nP,npv,-20,30,200\n"}},
-    {"tables": {"estimates": "project,quantity,low,mode,high,distribution\nP,npv,-20,30,200,pert\n"}},
-    {"tables": {"estimates": "project,quantity,low,mode,high,distribution\nP,npv,5,30,200,lognormal\n"}},
+    {
+        "tables": {
+            "estimates": "project,quantity,low,mode,high,distribution\nP,npv,-20,30,200,pert\n"
+        }
+    },
+    {
+        "tables": {
+            "estimates": "project,quantity,low,mode,high,distribution\nP,npv,5,30,200,lognormal\n"
+        }
+    },
     {"tables": {"cashflows": "project,year,inflow,outflow\nP,1,220,\n"}},
     {},
 ]
@@ -97,11 +142,28 @@ SOURCES = [
     st.sampled_from([None, 30, 1e4]),
     st.sampled_from([0, 60]),
 )
-def test_the_draws_have_the_moments_that_the_model_uses(source, kind, rule, mefs, development):
-    plan = {"wells": 1, "emv": rule, "prices": PRICES, "economics": {"oil_value": 2, "discount_rate": 0.1}}
-    assessment = assessed(plan, kind=kind, mefs=mefs, development_cost=development, oil_p90=10, oil_p10=90, **source)
+def test_the_draws_have_the_moments_that_the_model_uses(
+    source, kind, rule, mefs, development
+):
+    plan = {
+        "wells": 1,
+        "emv": rule,
+        "prices": PRICES,
+        "economics": {"oil_value": 2, "discount_rate": 0.1},
+    }
+    assessment = assessed(
+        plan,
+        kind=kind,
+        mefs=mefs,
+        development_cost=development,
+        oil_p90=10,
+        oil_p10=90,
+        **source,
+    )
     chances, gain, variance, failure = assessment.payoffs
-    assert assessment.table["emv"][0] == pytest.approx((chances @ gain + failure)[0] / 2)
+    assert assessment.table["emv"][0] == pytest.approx(
+        (chances @ gain + failure)[0] / 2
+    )
     for price, key in ((0, ""), (1, "fresh")):
         draws = assessment.success_draws(0, np.full(10_000, price), key).gain
         assert np.mean(draws) == pytest.approx(gain[price, 0], abs=0.1)
@@ -112,7 +174,10 @@ def test_a_larger_find_pays_more_in_the_same_draw_and_another_key_is_independent
     assessment, prices = assessed(oil_p90=10, oil_p10=90), np.zeros(10_000, int)
     gain, reserves = assessment.success_draws(0, prices)
     np.testing.assert_allclose(gain, 2 * reserves["predicted_oil"] - 10)
-    assert abs(np.corrcoef(gain, assessment.success_draws(0, prices, "fresh").gain)[0, 1]) < 0.04
+    assert (
+        abs(np.corrcoef(gain, assessment.success_draws(0, prices, "fresh").gain)[0, 1])
+        < 0.04
+    )
 
 
 @pytest.mark.parametrize(
@@ -134,39 +199,65 @@ def test_a_changed_assessment_is_that_of_the_changed_case(overrides):
     changed, anew = assess(case).changed(overrides), assess(case.changed(overrides))
     pd.testing.assert_frame_equal(changed.table, anew.table)
     prices = np.arange(100) % len(anew.payoffs.gain)
-    np.testing.assert_array_equal(changed.success_draws(0, prices).gain, anew.success_draws(0, prices).gain)
-    np.testing.assert_array_equal(changed.plays.successes(0, 100), anew.plays.successes(0, 100))
+    np.testing.assert_array_equal(
+        changed.success_draws(0, prices).gain, anew.success_draws(0, prices).gain
+    )
+    np.testing.assert_array_equal(
+        changed.plays.successes(0, 100), anew.plays.successes(0, 100)
+    )
     assert changed.notes == anew.notes
 
 
 def test_results_update_chances_and_can_be_taken_back():
     projects = "name,kind,region,play,wells,cost,pos,npv\nP,trap,A,x,1,30,0.3,100\nQ,trap,A,x,1,30,0.3,100\n"
-    before = assess(case_of({"wells": 1, "plays": {"x": {"chance": 0.5}}}, projects=projects))
+    before = assess(
+        case_of({"wells": 1, "plays": {"x": {"chance": 0.5}}}, projects=projects)
+    )
     after = before.with_results(pd.DataFrame({"project": ["P"], "success": [True]}))
-    np.testing.assert_allclose(after.table[["pos", "pos_before", "emv"]], [[1, 0.3, 100], [0.6, 0.3, 48]])
-    pd.testing.assert_frame_equal(after.with_results(pd.DataFrame()).table, before.table)
+    np.testing.assert_allclose(
+        after.table[["pos", "pos_before", "emv"]], [[1, 0.3, 100], [0.6, 0.3, 48]]
+    )
+    pd.testing.assert_frame_equal(
+        after.with_results(pd.DataFrame()).table, before.table
+    )
 
 
 def test_a_value_without_volumes_and_volumes_without_a_value_are_refused():
     with pytest.raises(InputError, match=r"economics\.gas_value"):
-        assessed({"wells": 1}, npv=5, predicted_oil=1).changed({"economics.gas_value": 3})
+        assessed({"wells": 1}, npv=5, predicted_oil=1).changed(
+            {"economics.gas_value": 3}
+        )
     with pytest.raises(InputError, match=r"economics\.oil_value"):
         assessed(predicted_oil=1).changed({"economics.oil_value": None})
 
 
 def test_unvalued_gas_and_an_unused_development_cost_are_pointed_out():
-    assert "gas is worth nothing for P" in assessed(predicted_oil=1, predicted_gas=1).notes[0]
-    assert "development_cost is taken to be within" in assessed({"wells": 1}, npv=5, development_cost=9).notes[0]
+    assert (
+        "gas is worth nothing for P"
+        in assessed(predicted_oil=1, predicted_gas=1).notes[0]
+    )
+    assert (
+        "development_cost is taken to be within"
+        in assessed({"wells": 1}, npv=5, development_cost=9).notes[0]
+    )
 
 
 @pytest.mark.parametrize("platform", ["linux", "win32"])
 def test_results_do_not_depend_on_the_cores(monkeypatch, platform):
-    plan = {"wells": 1, "year": 2024, "samples": 500, "economics": {"discount_rate": 0.1, "oil_value": 2}}
+    plan = {
+        "wells": 1,
+        "year": 2024,
+        "samples": 500,
+        "economics": {"discount_rate": 0.1, "oil_value": 2},
+    }
     case = case_of(plan, **synthetic.tables(6, 2))
     alone = assess(case)
     monkeypatch.setenv(JOBS_VARIABLE, "3")
     monkeypatch.setattr("drill_utils.assessment.assess._DRAWS_PER_WORKER", 1)
-    monkeypatch.setattr("drill_utils.assessment.workers._CAN_FORK", platform == "linux" and sys.platform == "linux")
+    monkeypatch.setattr(
+        "drill_utils.assessment.workers._CAN_FORK",
+        platform == "linux" and sys.platform == "linux",
+    )
     pd.testing.assert_frame_equal(assess(case).table, alone.table, check_exact=True)
 
 

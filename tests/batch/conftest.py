@@ -20,7 +20,13 @@ def run(tmp_path, monkeypatch):
         def execute(execution, cores):
             folder, name = execution.folder, execution.notebook.path.name
             plan = next(folder.glob("inputs/*/plan.toml")).read_text()
-            for output in (name, *(("report.html", "portfolios.xlsx", "figures/front.png") * name.startswith("10"))):
+            for output in (
+                name,
+                *(
+                    ("report.html", "portfolios.xlsx", "figures/front.png")
+                    * name.startswith("10")
+                ),
+            ):
                 (folder / output).parent.mkdir(exist_ok=True)
                 (folder / output).write_text(f"{output} for {plan}")
             if name.startswith("10"):

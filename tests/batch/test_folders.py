@@ -22,7 +22,15 @@ from tests.support.cases import PROJECTS, write_case
 from tests.support.commands import contents, listing
 
 RUNS, X = Path("runs"), Path("runs/X")
-RESULTS = ["01_first.ipynb", "10_results.ipynb", "figures", "inputs", "portfolios.xlsx", "report.html", "run.json"]
+RESULTS = [
+    "01_first.ipynb",
+    "10_results.ipynb",
+    "figures",
+    "inputs",
+    "portfolios.xlsx",
+    "report.html",
+    "run.json",
+]
 needs_links = pytest.mark.skipif(os.name != "posix", reason="makes symbolic links")
 
 
@@ -36,7 +44,9 @@ def write(path, text="mine"):
 
 
 def publish(case, out, files):
-    destination = Destination(out, case, record_of(case, Request(case.path)) | {"complete": True}, print)
+    destination = Destination(
+        out, case, record_of(case, Request(case.path)) | {"complete": True}, print
+    )
     folder = destination.choose(set())
     with draft_folder(folder) as draft:
         save_case(case, draft / "inputs" / case.name)
@@ -53,7 +63,13 @@ def test_a_run_replaces_its_earlier_results_and_leaves_nothing_else(run, case):
 
 def test_added_files_stay_where_they_are_at_any_depth(run, case):
     run(case)
-    own = ["notes.txt", "figures/mine.png", "inputs/X/notes.txt", "inputs/X-scenario/plan.toml", "a/b/.c"]
+    own = [
+        "notes.txt",
+        "figures/mine.png",
+        "inputs/X/notes.txt",
+        "inputs/X-scenario/plan.toml",
+        "a/b/.c",
+    ]
     for name in own:
         write(X / name)
     (X / "empty").mkdir()
@@ -78,7 +94,9 @@ def test_an_edited_output_is_set_aside_and_pointed_out(run, case, name):
     ]
 
 
-@pytest.mark.parametrize(("name", "text"), [("plan.toml", "wells = 2"), ("outcomes.csv", "project\nP1\n")])
+@pytest.mark.parametrize(
+    ("name", "text"), [("plan.toml", "wells = 2"), ("outcomes.csv", "project\nP1\n")]
+)
 def test_a_changed_copy_of_the_case_is_kept_whole_and_apart(run, case, name, text):
     run(case)
     write(X / "inputs/X" / name, text)
@@ -91,10 +109,25 @@ def test_a_changed_copy_of_the_case_is_kept_whole_and_apart(run, case, name, tex
 @given(st.data())
 @settings(max_examples=25)
 def test_nothing_that_the_analyst_wrote_is_ever_lost(data):
-    names = st.sampled_from(["a", "a/b", "c/d/e", "c/d", "report.html", "inputs/X/plan.toml", "inputs/X/f", "inputs/g"])
+    names = st.sampled_from(
+        [
+            "a",
+            "a/b",
+            "c/d/e",
+            "c/d",
+            "report.html",
+            "inputs/X/plan.toml",
+            "inputs/X/f",
+            "inputs/g",
+        ]
+    )
     outputs = st.sampled_from([["a", "c/d/e"], ["a/b", "report.html"], ["c/d"], []])
     with tempfile.TemporaryDirectory() as root:
-        case, out, own = load_case(write_case(Path(root, "X"))), Path(root, "runs"), set()
+        case, out, own = (
+            load_case(write_case(Path(root, "X"))),
+            Path(root, "runs"),
+            set(),
+        )
         for turn in range(3):
             made = dict.fromkeys(data.draw(outputs), f"run {turn}")
             folder = publish(case, out, made)
@@ -132,7 +165,10 @@ def test_another_case_of_the_same_name_gets_its_own_folder(run, case, tmp_path):
         assert str(RUNS / "X-2") in run(other)[2]
         assert (listing(RUNS), contents(X)) == (["X", "X-2"], before)
     run(other, case, case)
-    assert ["wells = 2" in (RUNS / name / "report.html").read_text() for name in listing(RUNS)] == [False, True, False]
+    assert [
+        "wells = 2" in (RUNS / name / "report.html").read_text()
+        for name in listing(RUNS)
+    ] == [False, True, False]
 
 
 def test_a_case_that_has_moved_is_the_same_case(run, case, tmp_path):
@@ -183,7 +219,11 @@ def test_results_are_kept_when_the_folder_is_held_open(run, case, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Path, "rename", refuse)
         status, out, err = run(case, "--set", "wells=2")
-    assert (status, "close portfolios.xlsx" in err, str(RUNS / "X.new/report.html") in out) == (0, True, True)
+    assert (
+        status,
+        "close portfolios.xlsx" in err,
+        str(RUNS / "X.new/report.html") in out,
+    ) == (0, True, True)
     assert (contents(X), listing(RUNS / "X.new")) == (before, RESULTS)
     run(case)
     assert listing(RUNS) == ["X"]
@@ -193,7 +233,9 @@ def test_only_keeps_the_other_results_while_the_input_is_the_same(run, case):
     run(case, "--parameter", "extra=1")
     run(case, "--only", 1)
     assert listing(X) == RESULTS
-    assert json.loads((X / "run.json").read_bytes())["carried_over"]["report.html"] == {"extra": 1}
+    assert json.loads((X / "run.json").read_bytes())["carried_over"]["report.html"] == {
+        "extra": 1
+    }
     assert "4 results" in run(case, "--only", 1, "--set", "wells=2")[2]
     assert listing(X) == ["01_first.ipynb", "inputs", "run.json"]
 
@@ -203,11 +245,18 @@ def test_links_are_kept_and_never_followed(run, case, tmp_path):
     run(case)
     outside = Path(shutil.move(X / "figures", tmp_path / "outside"))
     before = contents(outside)
-    for name, place in (("figures", outside), ("loop", X.absolute()), ("broken", tmp_path / "nothing")):
+    for name, place in (
+        ("figures", outside),
+        ("loop", X.absolute()),
+        ("broken", tmp_path / "nothing"),
+    ):
         (X / name).symlink_to(place)
     assert run(case, "--set", "wells=2")[0] == 0
     assert contents(outside) == before
-    assert [path.is_symlink() for path in (X / "loop", X / "broken", *X.glob("kept-*/figures"))] == [True] * 3
+    assert [
+        path.is_symlink()
+        for path in (X / "loop", X / "broken", *X.glob("kept-*/figures"))
+    ] == [True] * 3
 
 
 @needs_links
@@ -215,14 +264,23 @@ def test_a_results_folder_that_is_a_link_stays_one(run, case, tmp_path):
     run(case)
     X.symlink_to(shutil.move(X, tmp_path / "disk"))
     run(case, "--set", "wells=2")
-    assert (X.is_symlink(), "wells = 2" in (tmp_path / "disk/report.html").read_text()) == (True, True)
+    assert (
+        X.is_symlink(),
+        "wells = 2" in (tmp_path / "disk/report.html").read_text(),
+    ) == (True, True)
 
 
 def test_runs_at_once_each_leave_whole_results(case, tmp_path):
-    out, cases = tmp_path / "runs", [load_case(case), load_case(write_case(tmp_path / "other/X", "wells = 2"))]
+    out, cases = (
+        tmp_path / "runs",
+        [load_case(case), load_case(write_case(tmp_path / "other/X", "wells = 2"))],
+    )
     write(publish(cases[0], out, {}) / "notes.txt")
     threads = [
-        threading.Thread(target=publish, args=(cases[number % 2], out, dict.fromkeys("abc", str(number))))
+        threading.Thread(
+            target=publish,
+            args=(cases[number % 2], out, dict.fromkeys("abc", str(number))),
+        )
         for number in range(6)
     ]
     for action in (threading.Thread.start, threading.Thread.join):
@@ -241,7 +299,10 @@ def test_a_lock_left_by_a_killed_run_is_broken(run, case):
 
 def test_folders_that_are_not_runs_are_never_replaced(run, case, tmp_path):
     write(tmp_path / "elsewhere/X/notes.txt")
-    for out, words in ((case.parent, "own input"), (tmp_path / "elsewhere", "not an earlier run")):
+    for out, words in (
+        (case.parent, "own input"),
+        (tmp_path / "elsewhere", "not an earlier run"),
+    ):
         status, _, err = run(case, "--out", out)
         assert (status, words in err) == (2, True)
     assert (case / "projects.csv").read_text() == PROJECTS
@@ -251,10 +312,14 @@ def test_the_place_to_save_is_never_inside_a_run(run, case, tmp_path):
     suggested = []
 
     def suggest():
-        suggested.append(place_to_save(load_case(next(RUNS.glob("*/inputs/X"))), "-scenario"))
+        suggested.append(
+            place_to_save(load_case(next(RUNS.glob("*/inputs/X"))), "-scenario")
+        )
 
     run(case, meanwhile=suggest)
     suggest()
     shutil.rmtree(case)
     suggest()
-    assert suggested == [tmp_path / "data/X-scenario"] * 2 + [tmp_path / "runs/scenarios/X-scenario"]
+    assert suggested == [tmp_path / "data/X-scenario"] * 2 + [
+        tmp_path / "runs/scenarios/X-scenario"
+    ]

@@ -13,10 +13,21 @@ RECORD = Path("runs/X/run.json")
 def test_the_record_holds_the_hash_of_each_file_read_and_written(run, case):
     run(case, "--set", "wells=2")
     record = json.loads(RECORD.read_bytes())
-    hashes = lambda folder: {name: hashlib.sha256(data).hexdigest() for name, data in contents(folder).items()}  # noqa: E731
-    assert (record["format_version"], record["plan"]["wells"], record["seed"]) == (1, 2, 0)
+    hashes = lambda folder: {
+        name: hashlib.sha256(data).hexdigest()
+        for name, data in contents(folder).items()
+    }  # noqa: E731
+    assert (record["format_version"], record["plan"]["wells"], record["seed"]) == (
+        1,
+        2,
+        0,
+    )
     assert record["inputs"] == hashes(case)
-    assert record["written"] == {name: digest for name, digest in hashes(RECORD.parent).items() if name != "run.json"}
+    assert record["written"] == {
+        name: digest
+        for name, digest in hashes(RECORD.parent).items()
+        if name != "run.json"
+    }
 
 
 @pytest.mark.parametrize("loss", ["the case", "the copy", "a table added to the copy"])
@@ -28,7 +39,10 @@ def test_a_repeat_uses_whichever_input_is_unchanged(run, case, loss):
     else:
         (copy / "outcomes.csv").write_text("project\nP1\n")
     assert run(RECORD, "--out", "again")[0] == 0
-    assert Path("again/X/report.html").read_bytes() == (RECORD.parent / "report.html").read_bytes()
+    assert (
+        Path("again/X/report.html").read_bytes()
+        == (RECORD.parent / "report.html").read_bytes()
+    )
     assert not Path("again/X/inputs/X/outcomes.csv").exists()
 
 
@@ -37,7 +51,11 @@ def test_a_record_that_cannot_be_repeated_says_why(run, case):
     record = json.loads(RECORD.read_bytes())
     for folder in (case, RECORD.parent / "inputs/X"):
         (folder / "plan.toml").write_text("wells = 3")
-    for change, words in (({}, "changed or gone"), ({"format_version": 2}, "later release"), ({"only": 3}, "damaged")):
+    for change, words in (
+        ({}, "changed or gone"),
+        ({"format_version": 2}, "later release"),
+        ({"only": 3}, "damaged"),
+    ):
         RECORD.write_text(json.dumps(record | change))
         status, _, err = run(RECORD, "--out", "again")
         assert (status, words in err) == (2, True)

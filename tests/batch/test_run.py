@@ -30,14 +30,42 @@ def until(condition):
 
 
 def test_a_batch_goes_on_past_failures(tmp_path):
-    case, failing = write_case(tmp_path / "塔北 {2023}"), write_case(tmp_path / "failing")
-    impossible, before = write_case(tmp_path / "impossible", "wells = 9"), contents(case)
+    case, failing = (
+        write_case(tmp_path / "塔北 {2023}"),
+        write_case(tmp_path / "failing"),
+    )
+    impossible, before = (
+        write_case(tmp_path / "impossible", "wells = 9"),
+        contents(case),
+    )
     own = own_notebooks(tmp_path / "own", {"01_own": "1 / ('failing' not in case)"})
-    status, out, err = call("run", "missing", impossible, failing, case, *own, "--out", "结果 a", "--jobs", 2)
-    assert (status, "01_own.ipynb failed: ZeroDivisionError" in err, contents(case)) == (1, True, before)
-    for line in ("missing: bad input", "impossible: no portfolio", "failing: failed", "{2023}: done"):
+    status, out, err = call(
+        "run",
+        "missing",
+        impossible,
+        failing,
+        case,
+        *own,
+        "--out",
+        "结果 a",
+        "--jobs",
+        2,
+    )
+    assert (
+        status,
+        "01_own.ipynb failed: ZeroDivisionError" in err,
+        contents(case),
+    ) == (1, True, before)
+    for line in (
+        "missing: bad input",
+        "impossible: no portfolio",
+        "failing: failed",
+        "{2023}: done",
+    ):
         assert line in out
-    assert errors_in(Path("结果 a/failing.failed/01_own.ipynb")) == ["ZeroDivisionError"]
+    assert errors_in(Path("结果 a/failing.failed/01_own.ipynb")) == [
+        "ZeroDivisionError"
+    ]
     assert listing(Path("结果 a")) == ["failing.failed", case.name]
 
 
@@ -50,7 +78,9 @@ def test_an_analysts_notebooks_run_in_order_and_a_hidden_error_is_found(case, tm
     status, _, err = call("run", case, *own, "--jobs", 3, "--parameter", "extra=x")
     assert status == 0, err
     assert errors_in(Path("runs/X/10_reads.ipynb")) == ["ZeroDivisionError"]
-    assert "Did you mean 'extra'" in call("run", case, *own, "--parameter", "extro=1")[2]
+    assert (
+        "Did you mean 'extra'" in call("run", case, *own, "--parameter", "extro=1")[2]
+    )
 
 
 def test_cases_run_side_by_side_and_share_the_cores(tmp_path):
@@ -61,18 +91,43 @@ for _ in range(3000):
     time.sleep(0.1 * (len(list(here.glob("* has *"))) < 2))
 assert len(list(here.glob("* has *"))) == 2"""
     cases = [write_case(tmp_path / name) for name in "ab"]
-    assert call("run", *cases, *own_notebooks(tmp_path / "own", {"01_meet": meeting}), "--jobs", 3)[0] == 0
-    assert sorted(path.name for path in tmp_path.glob("* has *")) == ["a has 2", "b has 1"]
+    assert (
+        call(
+            "run",
+            *cases,
+            *own_notebooks(tmp_path / "own", {"01_meet": meeting}),
+            "--jobs",
+            3,
+        )[0]
+        == 0
+    )
+    assert sorted(path.name for path in tmp_path.glob("* has *")) == [
+        "a has 2",
+        "b has 1",
+    ]
 
 
 def test_a_kernel_that_dies_fails_its_case(case, tmp_path):
-    status, _, err = call("run", case, *own_notebooks(tmp_path / "own", {"01_dies": "import os\nos._exit(1)"}))
-    assert (status, "01_dies.ipynb failed" in err, listing(Path("runs"))) == (1, True, ["X.failed"])
+    status, _, err = call(
+        "run",
+        case,
+        *own_notebooks(tmp_path / "own", {"01_dies": "import os\nos._exit(1)"}),
+    )
+    assert (status, "01_dies.ipynb failed" in err, listing(Path("runs"))) == (
+        1,
+        True,
+        ["X.failed"],
+    )
 
 
 @needs_signals
-@pytest.mark.parametrize(("stop", "first_line"), [("SIGINT", ""), ("SIGTERM", ""), ("SIGHUP", "import drill_utils")])
-def test_a_stopped_run_keeps_what_was_found_and_leaves_nothing_hidden(run, case, tmp_path, stop, first_line):
+@pytest.mark.parametrize(
+    ("stop", "first_line"),
+    [("SIGINT", ""), ("SIGTERM", ""), ("SIGHUP", "import drill_utils")],
+)
+def test_a_stopped_run_keeps_what_was_found_and_leaves_nothing_hidden(
+    run, case, tmp_path, stop, first_line
+):
     run(case)
     before, started = contents(Path("runs/X")), tmp_path / "started"
     search = f"""{first_line}
@@ -83,7 +138,17 @@ try:
 except KeyboardInterrupt:
     pathlib.Path("front.csv").write_text("so far")"""
     own = own_notebooks(tmp_path / "slow", {"01_search": search})
-    command = [sys.executable, "-m", "drill_utils", "run", case, case, *own, "--jobs", "1"]
+    command = [
+        sys.executable,
+        "-m",
+        "drill_utils",
+        "run",
+        case,
+        case,
+        *own,
+        "--jobs",
+        "1",
+    ]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
@@ -96,7 +161,22 @@ except KeyboardInterrupt:
         helpers = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, getattr(signal, stop))
         out, err = process.communicate()
-    assert (process.returncode, "interrupted" in out, "not started" in out) == (130, True, True), err
-    assert (listing(Path("runs")), contents(Path("runs/X")), "Traceback" in err) == (["X", "X.failed"], before, False)
+    assert (process.returncode, "interrupted" in out, "not started" in out) == (
+        130,
+        True,
+        True,
+    ), err
+    assert (listing(Path("runs")), contents(Path("runs/X")), "Traceback" in err) == (
+        ["X", "X.failed"],
+        before,
+        False,
+    )
     assert Path("runs/X.failed/front.csv").read_text() == "so far"
-    until(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in helpers))
+    until(
+        lambda: (
+            not any(
+                each.is_running() and each.status() != psutil.STATUS_ZOMBIE
+                for each in helpers
+            )
+        )
+    )

@@ -34,7 +34,10 @@ def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_rep
     run = Path("runs/2024")
     assert set(executed(run).values()) == {"executed"}
     for notebook in run.glob("*.ipynb"):
-        assert (figures_in(notebook) > 0, "Synthetic" in notebook.read_text("utf-8")) == (True, True), notebook.name
+        assert (
+            figures_in(notebook) > 0,
+            "Synthetic" in notebook.read_text("utf-8"),
+        ) == (True, True), notebook.name
 
     assert call("report", run / "run.json", "--out", "again", "--jobs", 1)[0] == 0
     for name in ("front.csv", "report.html"):
@@ -43,11 +46,25 @@ def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_rep
 
 def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
     call("init", "work")
-    status, _, err = call("run", "work/data/prospects.xlsx", "--set", "budget.total=300", *QUICK_STUDY, *UNHURRIED)
+    status, _, err = call(
+        "run",
+        "work/data/prospects.xlsx",
+        "--set",
+        "budget.total=300",
+        *QUICK_STUDY,
+        *UNHURRIED,
+    )
     assert status == 0, err
     run = Path("runs/prospects")
     assert executed(run)["12_look_back.ipynb"] == "skipped: the case has no history"
-    direct = table_from("solve", "work/data/prospects.xlsx", "--set", "budget.total=300", "--time-limit", 600)
+    direct = table_from(
+        "solve",
+        "work/data/prospects.xlsx",
+        "--set",
+        "budget.total=300",
+        "--time-limit",
+        600,
+    )
     pd.testing.assert_frame_equal(pd.read_csv(run / "front.csv"), direct)
     report = (run / "report.html").read_text("utf-8")
     assert ("MMbbl" in report, "came with no plan" in report) == (True, True)
@@ -65,5 +82,9 @@ def test_notebooks_are_committed_clean(path):
     notebook = nbformat.read(path, 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert notebook.metadata.kernelspec.name == "python3"
-    assert [cell.metadata.get("tags", []) for cell in code] == [["parameters"]] + [[]] * (len(code) - 1)
-    assert not any(cell.outputs or cell.execution_count or "._" in cell.source for cell in code)
+    assert [cell.metadata.get("tags", []) for cell in code] == [["parameters"]] + [
+        []
+    ] * (len(code) - 1)
+    assert not any(
+        cell.outputs or cell.execution_count or "._" in cell.source for cell in code
+    )

@@ -68,7 +68,16 @@ def test_any_text_gives_a_value_or_a_refusal(text):
     try:
         assert math.isfinite(read_number(text, None))
     except ValueError as fault:
-        assert any(words in str(fault) for words in ("not a number", "could be", "footnote", "limit", "Excel error"))
+        assert any(
+            words in str(fault)
+            for words in (
+                "not a number",
+                "could be",
+                "footnote",
+                "limit",
+                "Excel error",
+            )
+        )
     unit, money = physical_unit(text), money_unit(text)
     assert unit is None or physical_unit(unit.label).size == pytest.approx(unit.size)
     assert money is None or money.currencies
@@ -86,14 +95,21 @@ def test_any_text_gives_a_value_or_a_refusal(text):
 )
 def test_a_number_reads_back_however_it_is_written(cents, marks, pattern):
     text = f"{abs(cents) / 100:,.2f}".translate(str.maketrans(",.", marks))
-    assert read_number(f"({pattern.format(text)})" if cents < 0 else pattern.format(text), None) == cents / 100
+    assert (
+        read_number(
+            f"({pattern.format(text)})" if cents < 0 else pattern.format(text), None
+        )
+        == cents / 100
+    )
 
 
 def scrambled(text, chance):
     rows = [line.split(",") for line in text.splitlines()]
     for row in chance.choices(rows, k=chance.randint(0, 2)):
         at = chance.randrange(len(row))
-        row[at] = chance.choice(["{1}", "{0} ({1})", "{0} {1}"]).format(row[at], chance.choice(WORDS))
+        row[at] = chance.choice(["{1}", "{0} ({1})", "{0} {1}"]).format(
+            row[at], chance.choice(WORDS)
+        )
     return "\n".join(map(",".join, rows))
 
 
@@ -101,13 +117,25 @@ def test_scrambled_tables_load_or_are_refused():
     chance, loads = random.Random(0), 0
     for _ in range(80):
         with suppress(InputError):
-            loads += len(case_of(**{name: scrambled(text, chance) for name, text in TABLES.items()}).projects) > 0
+            loads += (
+                len(
+                    case_of(
+                        **{
+                            name: scrambled(text, chance)
+                            for name, text in TABLES.items()
+                        }
+                    ).projects
+                )
+                > 0
+            )
     assert 5 < loads < 75
 
 
 @pytest.mark.parametrize("ending", ["xls", "xlsb"])
 def test_damaged_binary_workbooks_load_or_are_refused(ending, tmp_path):
-    sound = as_xlsb(looks()) if ending == "xlsb" else (FOLDER / "looks.xls").read_bytes()
+    sound = (
+        as_xlsb(looks()) if ending == "xlsb" else (FOLDER / "looks.xls").read_bytes()
+    )
     chance, refusals = random.Random(0), 0
     for _ in range(15):
         content = bytearray(sound)
@@ -125,7 +153,11 @@ def test_reading_is_linear(tmp_path):
     def calls(groups):
         rows = [["Prospect", "Basin", "Cost ($MM)", "NPV ($000)", "Pg"]]
         for group in range(groups):
-            rows += [[f"A{group}", "North", 4, 9, 0.5], [f"B{group}", None, 5, 9, 0.5], ["Total", None, 9, 18, 0.5]]
+            rows += [
+                [f"A{group}", "North", 4, 9, 0.5],
+                [f"B{group}", None, 5, 9, 0.5],
+                ["Total", None, 9, 18, 0.5],
+            ]
         workbook = book_of(projects=rows)
         for group in range(groups):
             workbook["projects"].merge_cells(f"B{3 * group + 2}:B{3 * group + 4}")

@@ -11,11 +11,17 @@ NOTEPAD = '# 方案\r\nWells = 1\r\nrisk = "Outcome"\r\n[min_projects.trap]\r\n�
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gb18030"])
 def test_a_plan_saved_by_notepad(tmp_path, encoding):
     write_case(
-        tmp_path, NOTEPAD.encode(encoding), projects=PROJECTS.replace(",A,", ",塔北,").replace(",B,", ",North Sea,")
+        tmp_path,
+        NOTEPAD.encode(encoding),
+        projects=PROJECTS.replace(",A,", ",塔北,").replace(",B,", ",North Sea,"),
     )
     (tmp_path / "plan.toml").rename(tmp_path / "plan.toml.txt")
     plan = load_case(tmp_path).plan
-    assert (plan.wells, plan.risk, plan.min_projects.trap) == (1, "outcome", {"塔北": 1, "North Sea": 0})
+    assert (plan.wells, plan.risk, plan.min_projects.trap) == (
+        1,
+        "outcome",
+        {"塔北": 1, "North Sea": 0},
+    )
 
 
 @pytest.mark.parametrize(
@@ -25,7 +31,10 @@ def test_a_plan_saved_by_notepad(tmp_path, encoding):
             "wells = 1\n[budget]\ntraps = 5",
             "plan.toml, line 3, key 'budget.traps': is not a known key. Did you mean 'budget.trap'?",
         ),
-        ("wells = 1\n[budget]\nrisk = 'outcome'", "must stand above the first [section]"),
+        (
+            "wells = 1\n[budget]\nrisk = 'outcome'",
+            "must stand above the first [section]",
+        ),
         ("wells = true", "write a number"),
         ("wells = 1.5", "key 'wells'"),
         ("wells = 1\nbudget = 5", "is a section"),
@@ -44,8 +53,15 @@ def test_faults_of_the_plan_are_named(plan, words):
 
 
 def test_faults_of_plan_and_tables_come_together():
-    message = refusal("wels = 1", projects=PROJECTS.replace("0.53", "5.3"), outcomes="project,success\nP1,maybe\n")
-    assert all(place in message for place in ("plan.toml, line 1", "projects.csv, row 2", "outcomes.csv, row 2"))
+    message = refusal(
+        "wels = 1",
+        projects=PROJECTS.replace("0.53", "5.3"),
+        outcomes="project,success\nP1,maybe\n",
+    )
+    assert all(
+        place in message
+        for place in ("plan.toml, line 1", "projects.csv, row 2", "outcomes.csv, row 2")
+    )
 
 
 def test_overrides_set_nest_and_remove():
@@ -57,8 +73,16 @@ def test_overrides_set_nest_and_remove():
         "min_projects.trap.a=5",
         "geology.prior_strength.seal=5",
     ]
-    plan = load_case(DATA / "2023", dict(map(parse_assignment, assignments)) | {"budget": {"total": 9}}).plan
-    assert (plan.wells, plan.include, plan.min_mean_pos, plan.min_projects.trap["A"]) == (18, ("QL3", "SB6"), 0.55, 5)
+    plan = load_case(
+        DATA / "2023",
+        dict(map(parse_assignment, assignments)) | {"budget": {"total": 9}},
+    ).plan
+    assert (
+        plan.wells,
+        plan.include,
+        plan.min_mean_pos,
+        plan.min_projects.trap["A"],
+    ) == (18, ("QL3", "SB6"), 0.55, 5)
     assert dict(plan.budget) == {"trap": None, "appraisal": 40000, "total": 9}
     assert (plan.geology.strength("seal"), plan.geology.strength("source")) == (5, 40)
     with pytest.raises(InputError, match="override, key 'wels'"):
@@ -68,7 +92,12 @@ def test_overrides_set_nest_and_remove():
 def test_a_written_plan_reads_back_the_same():
     projects = PROJECTS.replace(",B,", ",St. John's 区,")
     plan = case_of(
-        {"wells": 1, "exclude": ["P1"], "min_projects": {"trap": {"St. John's 区": 1}}, "budget": {"trap": 0.1 + 0.2}},
+        {
+            "wells": 1,
+            "exclude": ["P1"],
+            "min_projects": {"trap": {"St. John's 区": 1}},
+            "budget": {"trap": 0.1 + 0.2},
+        },
         projects=projects,
     ).plan
     assert case_of(plan_toml(plan), projects=projects).plan == plan

@@ -27,7 +27,9 @@ RATE = "[economics]\ndiscount_rate = 0.1"
 
 def estimates(inputs, without=(), **more):
     rows = {name: value for name, value in inputs.items() if name not in without} | more
-    return "project,quantity,mode,unit\n" + "".join(f"Alder,{name},{value}\n" for name, value in rows.items())
+    return "project,quantity,mode,unit\n" + "".join(
+        f"Alder,{name},{value}\n" for name, value in rows.items()
+    )
 
 
 def assessed(plan="samples = 100", projects=ALDER, **tables):
@@ -56,39 +58,101 @@ def test_the_size_of_each_unit(spellings, size):
     for spelling in spellings.split(", "):
         unit = physical_unit(spelling)
         assert unit.size == pytest.approx(size, rel=1e-12), spelling
-        assert physical_unit(unit.label).size == pytest.approx(size, rel=1e-12), unit.label
+        assert physical_unit(unit.label).size == pytest.approx(size, rel=1e-12), (
+            unit.label
+        )
 
 
 def test_spellings_of_money_and_units_that_could_mean_two_things():
     assert (
-        len({money_unit(text) for text in ("US$ MM", "MM USD", "MUSD", "USD million", "百万美元", "USD mn, real")}) == 1
+        len(
+            {
+                money_unit(text)
+                for text in (
+                    "US$ MM",
+                    "MM USD",
+                    "MUSD",
+                    "USD million",
+                    "百万美元",
+                    "USD mn, real",
+                )
+            }
+        )
+        == 1
     )
-    powers = {"$000": 3, "k€": 3, "£m": 6, "亿元": 8, "NOK bn": 9, "USD": 0, "$M": None, "M$": None}
+    powers = {
+        "$000": 3,
+        "k€": 3,
+        "£m": 6,
+        "亿元": 8,
+        "NOK bn": 9,
+        "USD": 0,
+        "$M": None,
+        "M$": None,
+    }
     assert {text: money_unit(text).power for text in powers} == powers
-    assert [physical_unit("MT"), physical_unit("mcm"), money_unit("$/bbl")] == [None] * 3
+    assert [physical_unit("MT"), physical_unit("mcm"), money_unit("$/bbl")] == [
+        None
+    ] * 3
 
 
 @pytest.mark.parametrize(
     ("table", "column", "volume"),
     [
         (
-            estimates(OIL, ["area", "thickness"], **{"Area (acres)": 2000, "Thickness (ft)": 50}),
+            estimates(
+                OIL,
+                ["area", "thickness"],
+                **{"Area (acres)": 2000, "Thickness (ft)": 50},
+            ),
             "predicted_oil",
             1258.2,
         ),
         (estimates(OIL, area="2000,acres", thickness="50,ft"), "predicted_oil", 1258.2),
-        (estimates(OIL, ["area", "thickness"], GRV="121607,acre-ft"), "predicted_oil", 1530),
+        (
+            estimates(OIL, ["area", "thickness"], GRV="121607,acre-ft"),
+            "predicted_oil",
+            1530,
+        ),
         (estimates(OIL, **{"Oil recovery (%)": 1}), "predicted_oil", 15.3),
         (estimates(OIL, RF="30,%"), "predicted_oil", 459),
-        (estimates(OIL, ["oil_volume_factor"], **{"RF (%)": 1, "Oil FVF (Bo)": 1.25}), "predicted_oil", 15.3),
-        (estimates(OIL, ["oil_density"], **{"Oil density (°API)": 10}), "predicted_oil", 1800),
-        (estimates(OIL, **{"Recovery factor (oil) (RF)": 0.3, "Net-to-gross (N/G) (%)": 50}), "predicted_oil", 229.5),
-        (estimates(OIL, ["oil_saturation"], **{"Water saturation": 0.25}), "predicted_oil", 1530),
-        (estimates(OIL, ["oil_saturation"], **{"含水饱和度（%）": 25}), "predicted_oil", 1530),
+        (
+            estimates(
+                OIL, ["oil_volume_factor"], **{"RF (%)": 1, "Oil FVF (Bo)": 1.25}
+            ),
+            "predicted_oil",
+            15.3,
+        ),
+        (
+            estimates(OIL, ["oil_density"], **{"Oil density (°API)": 10}),
+            "predicted_oil",
+            1800,
+        ),
+        (
+            estimates(
+                OIL, **{"Recovery factor (oil) (RF)": 0.3, "Net-to-gross (N/G) (%)": 50}
+            ),
+            "predicted_oil",
+            229.5,
+        ),
+        (
+            estimates(OIL, ["oil_saturation"], **{"Water saturation": 0.25}),
+            "predicted_oil",
+            1530,
+        ),
+        (
+            estimates(OIL, ["oil_saturation"], **{"含水饱和度（%）": 25}),
+            "predicted_oil",
+            1530,
+        ),
         (estimates(OIL, oil_density="850,kg/m3"), "predicted_oil", 1530),
         (estimates(OIL, ["oil_density"], **{"API gravity": 10}), "predicted_oil", 1800),
         (estimates(OIL, oil_volume_factor="0.8,STB/rb"), "predicted_oil", 1530),
-        (estimates(GAS, **{"Gas volume factor (rb/scf)": 0.0012}), "predicted_gas", 118.7),
+        (
+            estimates(GAS, **{"Gas volume factor (rb/scf)": 0.0012}),
+            "predicted_gas",
+            118.7,
+        ),
         (estimates(GAS, Bg="1.2,rb/Mscf"), "predicted_gas", 118.7),
         (estimates(GAS, **{"Gas expansion factor": 250}), "predicted_gas", 200),
     ],
@@ -99,25 +163,35 @@ def test_volumes_from_estimates_in_other_units(table, column, volume):
 
 def test_the_default_density_is_owned_up_to_only_where_it_is_used():
     table = estimates(OIL, ["oil_density"])
-    assert "0.85 t/m³ is assumed" in " ".join(case_of(projects=ALDER, estimates=table).notes)
-    assert "t/m³" not in " ".join(case_of('units.oil = "MMbbl"', projects=ALDER, estimates=table).notes)
-    assert assessed('units.oil = "mmstb"', estimates=table)["predicted_oil"] == pytest.approx(18 / BARREL)
+    assert "0.85 t/m³ is assumed" in " ".join(
+        case_of(projects=ALDER, estimates=table).notes
+    )
+    assert "t/m³" not in " ".join(
+        case_of('units.oil = "MMbbl"', projects=ALDER, estimates=table).notes
+    )
+    assert assessed('units.oil = "mmstb"', estimates=table)[
+        "predicted_oil"
+    ] == pytest.approx(18 / BARREL)
 
 
 def test_an_inverse_unit_turns_the_range_round():
-    table = (
-        "project,quantity,low,mode,high\nAlder,GRV,,5,\nAlder,Phi,,.2,\nAlder,Sg,,.5,\nAlder,Bg (scf/rcf),200,250,400\n"
-    )
+    table = "project,quantity,low,mode,high\nAlder,GRV,,5,\nAlder,Phi,,.2,\nAlder,Sg,,.5,\nAlder,Bg (scf/rcf),200,250,400\n"
     row = case_of(projects=ALDER, estimates=table).tables["estimates"].iloc[-1]
     assert list(row[["low", "mode", "high"]]) == [0.0025, 0.004, 0.005]
 
 
 def test_p90_and_p10_in_the_headers_set_the_basis():
-    rows = "".join(f"Alder,{name},,{value},\n" for name, value in OIL.items() if name != "area")
-    table = f"project,quantity,Low (P90),Most likely,High (P10)\nAlder,area,6,10,14\n{rows}"
+    rows = "".join(
+        f"Alder,{name},,{value},\n" for name, value in OIL.items() if name != "area"
+    )
+    table = (
+        f"project,quantity,Low (P90),Most likely,High (P10)\nAlder,area,6,10,14\n{rows}"
+    )
     row = assessed("", estimates=table)
     assert [row["oil_p90"], row["oil_p10"]] == pytest.approx([918, 2142], rel=2e-3)
-    assert "from P90 to P10" in refusal(projects=ALDER, estimates=table.replace("P90", "P95"))
+    assert "from P90 to P10" in refusal(
+        projects=ALDER, estimates=table.replace("P90", "P95")
+    )
 
 
 @pytest.mark.parametrize(
@@ -132,33 +206,56 @@ def test_p90_and_p10_in_the_headers_set_the_basis():
     ],
 )
 def test_money_has_one_scale_across_tables(cashflows):
-    case = case_of(RATE, projects="name,Cost ($MM),pos\nAlder,40,0.1\n", cashflows=cashflows)
-    assert (case.plan.currency, assess(case).table["emv"][0]) == ("$MM", pytest.approx(-30))
+    case = case_of(
+        RATE, projects="name,Cost ($MM),pos\nAlder,40,0.1\n", cashflows=cashflows
+    )
+    assert (case.plan.currency, assess(case).table["emv"][0]) == (
+        "$MM",
+        pytest.approx(-30),
+    )
 
 
 def test_the_plan_decides_the_units_and_its_own_amounts_are_converted(tmp_path):
-    plan = [["currency", "$000"], ["units.oil", "Mt"], ["units.oil_density", 0.8], ["budget.total", 0.3, "$ bn"]]
+    plan = [
+        ["currency", "$000"],
+        ["units.oil", "Mt"],
+        ["units.oil_density", 0.8],
+        ["budget.total", 0.3, "$ bn"],
+    ]
     plan += [
         ["economics.oil_value", 10, "$/bbl"],
         ["economics.discount_rate", 8, "%"],
         ["min_reserves.proved_oil", 50, "万吨"],
     ]
     projects = [
-        ["name", "Cost ($MM)", "NPV (10%) (MM USD)", "pos", "proved_oil (MMbbl)", "mefs (亿方)"],
+        [
+            "name",
+            "Cost ($MM)",
+            "NPV (10%) (MM USD)",
+            "pos",
+            "proved_oil (MMbbl)",
+            "mefs (亿方)",
+        ],
         ["A", 40, 210, 0.5, 10, 12.55],
     ]
     book_of(plan=plan, projects=projects).save(tmp_path / "case.xlsx")
     case = load_case(tmp_path / "case.xlsx")
-    assert list(case.projects.loc[0, ["cost", "npv", "proved_oil", "mefs"]]) == pytest.approx(
-        [4e4, 2.1e5, 8 * BARREL, 1]
-    )
-    bounds = [case.plan.budget.total, case.plan.min_reserves.proved_oil, *dict(case.plan.economics).values()]
+    assert list(
+        case.projects.loc[0, ["cost", "npv", "proved_oil", "mefs"]]
+    ) == pytest.approx([4e4, 2.1e5, 8 * BARREL, 1])
+    bounds = [
+        case.plan.budget.total,
+        case.plan.min_reserves.proved_oil,
+        *dict(case.plan.economics).values(),
+    ]
     assert bounds[:5] == pytest.approx([3e5, 0.5, 0.08, 1255, 1e4 / 0.8 / BARREL])
     assert "converted from $MM to $000 (× 1000)" in " ".join(case.notes)
 
 
 def test_changing_a_unit_converts_the_tables_again():
-    case = case_of(projects="name,Cost ($MM),npv ($MM),pos,proved_gas (Tcf)\nA,4,21,0.5,2\n")
+    case = case_of(
+        projects="name,Cost ($MM),npv ($MM),pos,proved_gas (Tcf)\nA,4,21,0.5,2\n"
+    )
     changed = case.changed({"currency": "$000", "units.gas": "Bcf"})
     assert list(changed.projects.loc[0, ["cost", "proved_gas"]]) == [4000, 2000]
     with pytest.raises(InputError, match="never exchanged"):
@@ -172,30 +269,64 @@ def test_a_plan_written_by_version_1_takes_its_labels_from_the_headers():
     assert (case.plan.currency, case.plan.units.oil) == ("$MM", "MMbbl")
     assert list(case.projects.loc[0, ["cost", "npv", "predicted_oil"]]) == [40, 210, 30]
     assert "never exchanged" in refusal('currency = "10⁴ CNY"', projects=projects)
-    assert "never exchanged" in refusal(f'{written}economics.gas_per_tonne = 1255\nunits.oil = "Mt"', projects=projects)
+    assert "never exchanged" in refusal(
+        f'{written}economics.gas_per_tonne = 1255\nunits.oil = "Mt"', projects=projects
+    )
 
 
 def test_forecast_and_found_volumes_come_to_one_unit():
     history = "well,source,reservoir,preservation,seal,migration,"
     history += "predicted_volume (Bcf),found_volume (Tcf)\nW,1,1,1,1,1,500,0.2\n"
     assert case_of(history=history).tables["history"]["found_volume"][0] == 200
-    assert "Give both columns in one unit" in refusal(history=history.replace("Tcf", "MMbbl"))
+    assert "Give both columns in one unit" in refusal(
+        history=history.replace("Tcf", "MMbbl")
+    )
 
 
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        ({"projects": 'name,cost,npv,pos\nA,"$4,000",1,0.5\nB,£4,1,0.5\n'}, "row 3, column 'cost': is in £"),
-        ({"projects": "name,cost,npv,pos,currency\nA,4,1,0.5,USD\nB,4,1,0.5,EUR\n"}, "never exchanged"),
+        (
+            {"projects": 'name,cost,npv,pos\nA,"$4,000",1,0.5\nB,£4,1,0.5\n'},
+            "row 3, column 'cost': is in £",
+        ),
+        (
+            {"projects": "name,cost,npv,pos,currency\nA,4,1,0.5,USD\nB,4,1,0.5,EUR\n"},
+            "never exchanged",
+        ),
         ({"projects": "name,cost ($MM),npv,pos\nA,€4,1,0.5\n"}, "in $MM and in €"),
-        ({"projects": "name,cost ($M),npv ($MM),pos\nA,4,1,0.5\n"}, "a thousand to some"),
-        ({"projects": "name,cost (shells),npv ($MM),pos\nA,4,1,0.5\n"}, "'shells' is not known as a unit of money"),
+        (
+            {"projects": "name,cost ($M),npv ($MM),pos\nA,4,1,0.5\n"},
+            "a thousand to some",
+        ),
+        (
+            {"projects": "name,cost (shells),npv ($MM),pos\nA,4,1,0.5\n"},
+            "'shells' is not known as a unit of money",
+        ),
         ({"projects": "name,cost,npv,pos\nA,40%,1,0.5\n"}, "is a percentage"),
-        ({"projects": "name,cost,npv,pos,proved_oil (Bcf)\nA,4,1,0.5,1\n"}, "'Bcf' is not known as a unit of oil"),
-        ({"projects": "name,cost,npv,pos,proved_oil,unit\nA,4,1,0.5,1,Bcf\n"}, "row 2, column 'unit'"),
-        ({"projects": ALDER, "estimates": estimates(OIL, area="10,ft")}, "'ft' is not known as a unit of area"),
-        ({"projects": ALDER, "estimates": estimates(OIL, RF="0.3,%")}, "may mean 0.3% or 30%"),
-        ({"projects": ALDER, "estimates": estimates(OIL, ["area"], **{"Area (ha)": "1,acres"})}, "in ha and in acres"),
+        (
+            {"projects": "name,cost,npv,pos,proved_oil (Bcf)\nA,4,1,0.5,1\n"},
+            "'Bcf' is not known as a unit of oil",
+        ),
+        (
+            {"projects": "name,cost,npv,pos,proved_oil,unit\nA,4,1,0.5,1,Bcf\n"},
+            "row 2, column 'unit'",
+        ),
+        (
+            {"projects": ALDER, "estimates": estimates(OIL, area="10,ft")},
+            "'ft' is not known as a unit of area",
+        ),
+        (
+            {"projects": ALDER, "estimates": estimates(OIL, RF="0.3,%")},
+            "may mean 0.3% or 30%",
+        ),
+        (
+            {
+                "projects": ALDER,
+                "estimates": estimates(OIL, ["area"], **{"Area (ha)": "1,acres"}),
+            },
+            "in ha and in acres",
+        ),
         ({"plan": 'units.gas = "MMbbl"'}, "key 'units.gas'"),
     ],
 )
@@ -204,34 +335,67 @@ def test_units_that_cannot_be_converted(tables, words):
 
 
 SYSTEMS = {
-    "metric": (["name", "pos", "cost (10^6 USD)", "oil_p90 (10⁶ Sm³)", "oil_p10 (10⁶ Sm³)"], 1, 1, {}),
+    "metric": (
+        ["name", "pos", "cost (10^6 USD)", "oil_p90 (10⁶ Sm³)", "oil_p10 (10⁶ Sm³)"],
+        1,
+        1,
+        {},
+    ),
     "field": (
         ["Prospect", "Pg", "Dry-hole cost ($000)", "Oil 1U (MMbbl)", "Oil 3U (MMbbl)"],
         1e3,
         1 / BARREL,
-        {"area": ("Area (acres)", 1e6 / ACRE), "thickness": ("Net pay (ft)", 1 / 0.3048), "porosity": ("Phi (%)", 100)}
-        | {"gas_volume_factor": ("Bg (rb/Mscf)", 1e3 * CUBIC_FOOT / BARREL), "water_saturation": ("Sw", 1)},
+        {
+            "area": ("Area (acres)", 1e6 / ACRE),
+            "thickness": ("Net pay (ft)", 1 / 0.3048),
+            "porosity": ("Phi (%)", 100),
+        }
+        | {
+            "gas_volume_factor": ("Bg (rb/Mscf)", 1e3 * CUBIC_FOOT / BARREL),
+            "water_saturation": ("Sw", 1),
+        },
     ),
     "Chinese": (
-        ["圈闭名称", "地质成功率", "钻井投资（万美元）", "石油低值（万吨）", "石油高值（万吨）"],
+        [
+            "圈闭名称",
+            "地质成功率",
+            "钻井投资（万美元）",
+            "石油低值（万吨）",
+            "石油高值（万吨）",
+        ],
         100,
         85,
-        {"area": ("面积（公顷）", 100), "thickness": ("厚度/米", 1), "porosity": ("孔隙度（%）", 100)},
+        {
+            "area": ("面积（公顷）", 100),
+            "thickness": ("厚度/米", 1),
+            "porosity": ("孔隙度（%）", 100),
+        },
     ),
 }
 
 
 @settings(max_examples=5, deadline=None, derandomize=True)
-@given(st.lists(st.tuples(*[st.integers(2, 30)] * 4, st.booleans()), min_size=3, max_size=6))
+@given(
+    st.lists(
+        st.tuples(*[st.integers(2, 30)] * 4, st.booleans()), min_size=3, max_size=6
+    )
+)
 def test_metric_field_and_chinese_units_give_the_same_portfolios(rows):
-    plan = {"currency": "$MM", "risk": "outcome", "samples": 200, "units": {"oil": "MMbbl", "gas": "Bcf"}}
+    plan = {
+        "currency": "$MM",
+        "risk": "outcome",
+        "samples": 200,
+        "units": {"oil": "MMbbl", "gas": "Bcf"},
+    }
     plan |= {"budget": {"total": 45.5}, "economics": {"oil_value": 5, "gas_value": 1}}
     rows, fronts = [(*rows[0][:4], False), (*rows[1][:4], True), *rows[2:]], []
     for headers, money, oil, renamed in SYSTEMS.values():
         projects, inputs = [], []
         for number, (chance, cost, size, spread, is_gas) in enumerate(rows):
             volumes = [None] * 2 if is_gas else [size * oil, size * spread * oil]
-            projects.append([f"P{number}", chance / 40, (cost + number / 7) * money, *volumes])
+            projects.append(
+                [f"P{number}", chance / 40, (cost + number / 7) * money, *volumes]
+            )
             rock = {
                 "area": size,
                 "thickness": spread,
@@ -241,9 +405,25 @@ def test_metric_field_and_chinese_units_give_the_same_portfolios(rows):
             }
             for quantity, value in rock.items() if is_gas else ():
                 name, factor = renamed.get(quantity, (quantity, 1))
-                inputs.append([f"P{number}", name, *(value * factor * share for share in (0.5, 1, 1.5))])
-        inputs = pd.DataFrame(inputs, columns=["project", "quantity", "low", "mode", "high"])
-        fronts.append(solve(case_of(plan, projects=pd.DataFrame(projects, columns=headers), estimates=inputs)).table)
+                inputs.append(
+                    [
+                        f"P{number}",
+                        name,
+                        *(value * factor * share for share in (0.5, 1, 1.5)),
+                    ]
+                )
+        inputs = pd.DataFrame(
+            inputs, columns=["project", "quantity", "low", "mode", "high"]
+        )
+        fronts.append(
+            solve(
+                case_of(
+                    plan,
+                    projects=pd.DataFrame(projects, columns=headers),
+                    estimates=inputs,
+                )
+            ).table
+        )
     for front in fronts[1:]:
         assert list(front["projects"]) == list(fronts[0]["projects"])
         assert list(front["emv"]) == pytest.approx(list(fronts[0]["emv"]), rel=1e-6)

@@ -28,9 +28,14 @@ def small_workbook():
 def loaded(workbook, folder, edit=lambda xml: xml):
     saved = io.BytesIO()
     workbook.save(saved)
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(folder / "case.xlsx", "w", zipfile.ZIP_DEFLATED) as target:
+    with (
+        zipfile.ZipFile(saved) as source,
+        zipfile.ZipFile(folder / "case.xlsx", "w", zipfile.ZIP_DEFLATED) as target,
+    ):
         for name in source.namelist():
-            target.writestr(name, edit(source.read(name)) if "sheet2" in name else source.read(name))
+            target.writestr(
+                name, edit(source.read(name)) if "sheet2" in name else source.read(name)
+            )
     return load_case(folder / "case.xlsx")
 
 
@@ -38,14 +43,21 @@ def test_the_filled_template_equals_the_folder_and_can_be_saved_as_one(tmp_path)
     tables = synthetic.tables(6, 3)
     folder = load_case(write_case(tmp_path / "folder", synthetic.plan(), **tables))
     workbook = openpyxl.load_workbook(io.BytesIO(template()))
-    settings = {key: "; ".join(v) if isinstance(v, list) else v for key, v in settings_of(folder.plan).items()}
+    settings = {
+        key: "; ".join(v) if isinstance(v, list) else v
+        for key, v in settings_of(folder.plan).items()
+    }
     for key, value, _ in workbook["plan"].iter_rows(min_row=2):
         value.value = settings.pop(key.value, None)
     for row in settings.items():
         workbook["plan"].append(row)
     for name in ("projects", "estimates", "history", "cashflows"):
         headers = [cell.value.partition(" (")[0] for cell in workbook[name][1]]
-        for row in pd.read_csv(tmp_path / f"folder/{name}.csv").reindex(columns=headers).itertuples(index=False):
+        for row in (
+            pd.read_csv(tmp_path / f"folder/{name}.csv")
+            .reindex(columns=headers)
+            .itertuples(index=False)
+        ):
             workbook[name].append([None if pd.isna(cell) else cell for cell in row])
     assert workbook["projects"].data_validations.count >= 3
     save_case(loaded(workbook, tmp_path), tmp_path / "saved")
@@ -64,13 +76,20 @@ def test_the_empty_template_asks_for_projects(tmp_path):
 def test_cells_are_read_as_excel_shows_them(tmp_path):
     workbook, sheet = small_workbook()
     sheet["A2"], sheet["A2"].number_format, sheet["A3"] = 7, "000", 12.0
-    sheet["F1"], sheet["F2"].number_format, sheet["F3"], sheet["F4"] = "pos (%)", "0%", 26, 76
+    sheet["F1"], sheet["F2"].number_format, sheet["F3"], sheet["F4"] = (
+        "pos (%)",
+        "0%",
+        26,
+        76,
+    )
     sheet.merge_cells("C2:C3")
     sheet["D2"] = "=13000+515"
     projects = loaded(
         workbook,
         tmp_path,
-        lambda xml: xml.replace(b"</f><v />", b"</f><v>13515</v>").replace(b"</f><v></v>", b"</f><v>13515</v>"),
+        lambda xml: xml.replace(b"</f><v />", b"</f><v>13515</v>").replace(
+            b"</f><v></v>", b"</f><v>13515</v>"
+        ),
     ).projects
     assert projects[["name", "region", "npv", "pos"]].to_numpy().tolist()[:2] == [
         ["007", "A", 13515, 0.53],
@@ -81,8 +100,16 @@ def test_cells_are_read_as_excel_shows_them(tmp_path):
 @pytest.mark.parametrize(
     ("cell", "value", "words"),
     [
-        ("D2", "=1+1", "sheet '项目', row 2, column 'npv': holds a formula with no saved result"),
-        ("A3", datetime.date(2006, 3, 1), "row 3, column 'name': Excel has made a date"),
+        (
+            "D2",
+            "=1+1",
+            "sheet '项目', row 2, column 'npv': holds a formula with no saved result",
+        ),
+        (
+            "A3",
+            datetime.date(2006, 3, 1),
+            "row 3, column 'name': Excel has made a date",
+        ),
         ("E2", "#REF!", "Excel error #REF!"),
     ],
 )
@@ -107,7 +134,11 @@ def test_limits_and_damage_are_refused(tmp_path):
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         loaded(small_workbook()[0], tmp_path, lambda xml: xml + b" " * 201 * 2**20)
     with pytest.raises(InputError, match="more rows than Excel allows"):
-        loaded(small_workbook()[0], tmp_path, lambda xml: xml.replace(b'<row r="4"', b'<row r="999999999"'))
+        loaded(
+            small_workbook()[0],
+            tmp_path,
+            lambda xml: xml.replace(b'<row r="4"', b'<row r="999999999"'),
+        )
     with pytest.raises(InputError, match="not readable as a workbook"):
         loaded(small_workbook()[0], tmp_path, lambda xml: xml[:-40])
     assert "limit of 50 MB" in refusal(projects=b" " * 51 * 2**20)

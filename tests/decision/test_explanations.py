@@ -18,12 +18,19 @@ def decided(seed):
     projects = table.to_dict("records")
     assume(plain.feasible(projects, plan))
     decision = Decision(solve(case_of(plan, projects=table)))
-    return decision, projects, plan, plain.objectives(decision.projects.to_dict("records"), plan)
+    return (
+        decision,
+        projects,
+        plan,
+        plain.objectives(decision.projects.to_dict("records"), plan),
+    )
 
 
 def most_emv(portfolios, plan, risk, noise):
     points = (plain.objectives(chosen, plan) for chosen in portfolios)
-    return max((emv for emv, other in points if other <= risk + noise), default=math.nan)
+    return max(
+        (emv for emv, other in points if other <= risk + noise), default=math.nan
+    )
 
 
 @settings(max_examples=80)
@@ -32,14 +39,28 @@ def test_why_not_agrees_with_enumeration(seed):
     decision, projects, plan, (emv, risk) = decided(seed)
     noise, everything = plain.noise_of(projects), plain.feasible(projects, plan)
     for project, row in zip(projects, decision.why_not().itertuples(), strict=True):
-        rivals = [chosen for chosen in everything if (project in chosen) == (row.forced == "in")]
+        rivals = [
+            chosen
+            for chosen in everything
+            if (project in chosen) == (row.forced == "in")
+        ]
         assert row.proved
-        assert row.emv_lost == pytest.approx(emv - most_emv(rivals, plan, risk, noise), abs=1000 * noise, nan_ok=True)
-        assert (row.obstacle == "only with more risk") == (bool(rivals) and math.isnan(row.emv_lost))
+        assert row.emv_lost == pytest.approx(
+            emv - most_emv(rivals, plan, risk, noise), abs=1000 * noise, nan_ok=True
+        )
+        assert (row.obstacle == "only with more risk") == (
+            bool(rivals) and math.isnan(row.emv_lost)
+        )
         if not row.obstacle:
             moved = {project["name"], *row.leaves.split("; "), *row.joins.split("; ")}
-            other = [p for p in projects if (p["name"] in set(decision.projects["name"])) != (p["name"] in moved)]
-            assert plain.objectives(other, plan)[0] == pytest.approx(emv - row.emv_lost, abs=1000 * noise)
+            other = [
+                p
+                for p in projects
+                if (p["name"] in set(decision.projects["name"])) != (p["name"] in moved)
+            ]
+            assert plain.objectives(other, plan)[0] == pytest.approx(
+                emv - row.emv_lost, abs=1000 * noise
+            )
 
 
 @settings(max_examples=60)
@@ -49,15 +70,24 @@ def test_the_worth_of_each_bound_agrees_with_enumeration(seed):
     noise = plain.noise_of(projects)
     top = most_emv(plain.feasible(projects, plan), plan, math.inf, noise)
     for row in decision.worth_of_bounds().itertuples():
-        looser = plain.feasible(projects, overridden(flatten(plan), {row.key: row.loosened_to}))
-        expected = most_emv(looser, plan, risk, noise) - emv, most_emv(looser, plan, math.inf, noise) - top
-        assert (row.gain_at_same_risk, row.gain_at_top) == pytest.approx(expected, abs=1000 * noise, nan_ok=True)
+        looser = plain.feasible(
+            projects, overridden(flatten(plan), {row.key: row.loosened_to})
+        )
+        expected = (
+            most_emv(looser, plan, risk, noise) - emv,
+            most_emv(looser, plan, math.inf, noise) - top,
+        )
+        assert (row.gain_at_same_risk, row.gain_at_top) == pytest.approx(
+            expected, abs=1000 * noise, nan_ok=True
+        )
 
 
 def test_shares_count_the_listed_portfolios(front_2023):
     listed = [set(names.split("; ")) for names in front_2023.table["projects"]]
     table = shares(front_2023).set_index("name")
-    assert list(table["share"]) == pytest.approx([np.mean([name in each for each in listed]) for name in table.index])
+    assert list(table["share"]) == pytest.approx(
+        [np.mean([name in each for each in listed]) for name in table.index]
+    )
     assert table.loc["K4X1", "standing"] == "always"
 
 

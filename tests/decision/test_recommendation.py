@@ -26,38 +26,65 @@ def test_no_row_of_a_front_beats_its_recommended_row(seed, risk):
     (best,) = table[table["recommended"]].itertuples()
     assert not ((table["emv"] > best.emv) & (table["cvar"] >= best.cvar)).any()
     assert decision.number == best.portfolio
-    figures, noise = decision.outcomes(), 1000 * plain.noise_of(projects.to_dict("records"))
-    assert (best.cvar, best.p90) == pytest.approx((figures["cvar"], figures["p90"]), abs=noise)
+    figures, noise = (
+        decision.outcomes(),
+        1000 * plain.noise_of(projects.to_dict("records")),
+    )
+    assert (best.cvar, best.p90) == pytest.approx(
+        (figures["cvar"], figures["p90"]), abs=noise
+    )
     assert risk != "downside" or (table["risk"] == -table["cvar"]).all()
     assert (np.diff(table["risk"]) > 0).all()
 
 
 def test_2023_recommends_what_beats_the_papers_pick_on_both_counts(front_2023):
     table = front_2023.table
-    ours, papers = table[table["recommended"]].iloc[0], table[table["picks"].str.contains("overall ideal")].iloc[0]
+    ours, papers = (
+        table[table["recommended"]].iloc[0],
+        table[table["picks"].str.contains("overall ideal")].iloc[0],
+    )
     assert (ours["emv"], papers["emv"]) == pytest.approx((510_532, 375_976), abs=1)
     assert ours["cvar"] > 1.4 * papers["cvar"]
     assert Decision(front_2023).neighbours().empty
 
 
 def test_the_neighbours_are_the_next_safer_and_the_next_richer():
-    decision = Decision(solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER)))
+    decision = Decision(
+        solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER))
+    )
     assert list(decision.projects["name"]) == ["middle"]
-    rows = decision.neighbours()[["side", "emv_change", "cvar_change", "leaves", "joins"]].to_numpy().tolist()
-    assert rows == [["safer", -30, 8, "middle", "cheap"], ["richer", 10, -20, "middle", "dear"]]
+    rows = (
+        decision.neighbours()[["side", "emv_change", "cvar_change", "leaves", "joins"]]
+        .to_numpy()
+        .tolist()
+    )
+    assert rows == [
+        ["safer", -30, 8, "middle", "cheap"],
+        ["richer", 10, -20, "middle", "dear"],
+    ]
 
 
 def test_a_floor_that_is_met_shows_its_real_chance():
-    plan = {"wells": 2, "min_reserves": {"predicted_oil": 20}, "targets": {"discoveries": {"amount": 1, "chance": 0.7}}}
+    plan = {
+        "wells": 2,
+        "min_reserves": {"predicted_oil": 20},
+        "targets": {"discoveries": {"amount": 1, "chance": 0.7}},
+    }
     decision = Decision(solve(case_of(plan, projects=LADDER)))
     floor = decision.front.check(1).set_index("key").loc["min_reserves.predicted_oil"]
     assert floor["met"] and floor["real_chance"] == pytest.approx(0.25, abs=0.015)
     (target,) = decision.targets().itertuples()
-    assert target.met and (target.chance, target.mean) == pytest.approx((0.75, 1), abs=0.015)
+    assert target.met and (target.chance, target.mean) == pytest.approx(
+        (0.75, 1), abs=0.015
+    )
 
 
 def test_why_not_prices_a_riskier_choice_in_both_emv_and_bad_year():
-    decision = Decision(solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER)))
-    rows = decision.why_not().set_index("project")[["emv_lost", "cvar_lost", "obstacle"]]
+    decision = Decision(
+        solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER))
+    )
+    rows = decision.why_not().set_index("project")[
+        ["emv_lost", "cvar_lost", "obstacle"]
+    ]
     assert list(rows.loc["poor"]) == [9, 8, "only with more risk"]
     assert list(rows.loc["cheap"]) == [30, -8, ""]

@@ -13,12 +13,19 @@ from tests.support.cases import case_of, random_tables
 def test_any_portfolio_is_reported_as_plain_code_finds_it(seed):
     table, plan = random_tables(seed, tightness=0.7)
     case, projects = case_of(plan, projects=table), table.to_dict("records")
-    model, chosen = Model.of(assess(case)), np.random.default_rng(seed).random(len(table)) < 0.5
-    members = [project for project, is_in in zip(projects, chosen, strict=True) if is_in]
+    model, chosen = (
+        Model.of(assess(case)),
+        np.random.default_rng(seed).random(len(table)) < 0.5,
+    )
+    members = [
+        project for project, is_in in zip(projects, chosen, strict=True) if is_in
+    ]
     report = model.report(chosen)
     assert set(report["key"][~report["met"]]) == plain.broken(members, projects, plan)
     assert ((report["slack"] < 0) == ~report["met"]).all()
-    expected = pytest.approx(plain.objectives(members, plan), abs=1000 * plain.noise_of(projects))
+    expected = pytest.approx(
+        plain.objectives(members, plan), abs=1000 * plain.noise_of(projects)
+    )
     assert (model.total_emv(chosen), model.risk(chosen)) == expected
 
 

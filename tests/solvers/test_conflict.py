@@ -24,7 +24,9 @@ def test_the_conflict_is_smallest_and_every_fix_works_and_is_least(seed):
     assume(not plain.feasible(projects, plan))
     conflict = conflict_of(case_of(plan, projects=table))
 
-    breaches = [plain.broken(chosen, projects, plan) for chosen in plain.subsets(projects)]
+    breaches = [
+        plain.broken(chosen, projects, plan) for chosen in plain.subsets(projects)
+    ]
     keys = {constraint.key for constraint in conflict.constraints}
     assert all(keys & breach for breach in breaches)
     for fewer in itertools.combinations(set().union(*breaches), len(keys) - 1):
@@ -37,7 +39,9 @@ def test_the_conflict_is_smallest_and_every_fix_works_and_is_least(seed):
         if not more and not isinstance(value, list):
             towards = flatten(plan)[key] - value
             less = value + (1 if towards > 0 else -1) * (
-                1 if isinstance(value, int) else min(1e-5 * (value or abs(towards)), abs(towards))
+                1
+                if isinstance(value, int)
+                else min(1e-5 * (value or abs(towards)), abs(towards))
             )
             assert not plain.feasible(projects, overridden(flatten(plan), {key: less}))
 
@@ -62,7 +66,9 @@ def test_2023_conflicts_are_named_and_their_fixes_work(overrides, words):
 
 def test_an_odd_count_of_two_well_projects_is_decided_at_once():
     rows = "".join(f"P{n},trap,A,{n},1,0.5,2\n" for n in range(200))
-    conflict = conflict_of(case_of("wells = 101", projects="name,kind,region,npv,cost,pos,wells\n" + rows))
+    conflict = conflict_of(
+        case_of("wells = 101", projects="name,kind,region,npv,cost,pos,wells\n" + rows)
+    )
     assert conflict.fixes[0].overrides["wells"] in (100, 102)
 
 
@@ -70,21 +76,33 @@ def test_an_odd_count_of_two_well_projects_is_decided_at_once():
 @given(st.integers(0, 2**32))
 def test_conflicts_among_rules_and_limits_are_real_and_their_fixes_work(seed):
     table, plan = random_rules(seed, most=6)
-    plan["limits"]["rig_days"] = {"min": seed % 7 * 30} if seed % 2 else {"max": seed % 3 * -10}
+    plan["limits"]["rig_days"] = (
+        {"min": seed % 7 * 30} if seed % 2 else {"max": seed % 3 * -10}
+    )
     projects = table.to_dict("records")
     assume(not plain.feasible(projects, plan))
     case = case_of(plan, projects=table)
     conflict = conflict_of(case)
     keys = {constraint.key for constraint in conflict.constraints}
-    assert all(keys & plain.broken(chosen, projects, plan) for chosen in plain.subsets(projects))
+    assert all(
+        keys & plain.broken(chosen, projects, plan)
+        for chosen in plain.subsets(projects)
+    )
     assert conflict.fixes
     for fix in conflict.fixes:
-        assert len(solve(case.changed(fix.overrides))) if fix.overrides else "remove the rule" in fix.wording
+        assert (
+            len(solve(case.changed(fix.overrides)))
+            if fix.overrides
+            else "remove the rule" in fix.wording
+        )
 
 
 def test_a_rule_in_a_conflict_bears_its_name_and_its_fix_is_words_only():
     table = "name,npv,cost,pos,one_of,interest_options\nA,9,1,0.5,rig,100%; 50%\nB,9,1,0.5,rig,\n"
     conflict = conflict_of(case_of("wells = 2", projects=table))
-    assert [constraint.key for constraint in conflict.constraints] == ["wells", "one_of.rig"]
+    assert [constraint.key for constraint in conflict.constraints] == [
+        "wells",
+        "one_of.rig",
+    ]
     assert [fix.overrides for fix in conflict.fixes] == [{"wells": 1}, {}]
     assert "one_of 'rig'" in conflict.fixes[1].wording

@@ -11,19 +11,32 @@ import time
 import urllib.request
 from contextlib import contextmanager
 
-_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 PATIENCE_MS = 180_000
 
 
 def chromium():
-    return os.environ.get("DRILL_BROWSER") or shutil.which("chromium") or shutil.which("chromium-browser")
+    return (
+        os.environ.get("DRILL_BROWSER")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+    )
 
 
 def _wait_until_up(address, server):
     for _ in range(600):
         assert server.poll() is None, "JupyterLab stopped"
         try:
-            return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}/api").close()
+            return (
+                urllib.request.build_opener(urllib.request.ProxyHandler({}))
+                .open(f"{address}/api")
+                .close()
+            )
         except OSError:
             time.sleep(0.2)
     raise TimeoutError("JupyterLab did not start")
@@ -37,8 +50,18 @@ def jupyter_lab(folder):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    token, address, home = secrets.token_hex(16), f"http://127.0.0.1:{port}", folder / ".jupyter"
-    quiet = home / "settings" / "@jupyterlab" / "apputils-extension" / "notification.jupyterlab-settings"
+    token, address, home = (
+        secrets.token_hex(16),
+        f"http://127.0.0.1:{port}",
+        folder / ".jupyter",
+    )
+    quiet = (
+        home
+        / "settings"
+        / "@jupyterlab"
+        / "apputils-extension"
+        / "notification.jupyterlab-settings"
+    )
     quiet.parent.mkdir(parents=True, exist_ok=True)
     quiet.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
     places = {
@@ -46,8 +69,20 @@ def jupyter_lab(folder):
         "JUPYTERLAB_WORKSPACES_DIR": "spaces",
         "JUPYTER_CONFIG_DIR": "config",
     }
-    environment = os.environ | {name: str(home / place) for name, place in places.items()} | {"JUPYTER_TOKEN": token}
-    command = [sys.executable, "-m", "drill_utils", "lab", str(folder), "--no-browser", "--allow-root"]
+    environment = (
+        os.environ
+        | {name: str(home / place) for name, place in places.items()}
+        | {"JUPYTER_TOKEN": token}
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "drill_utils",
+        "lab",
+        str(folder),
+        "--no-browser",
+        "--allow-root",
+    ]
     command += [
         f"--port={port}",
         "--ip=127.0.0.1",
@@ -59,7 +94,9 @@ def jupyter_lab(folder):
     try:
         _wait_until_up(address, server)
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=chromium(), args=_FLAGS)
+            browser = playwright.chromium.launch(
+                executable_path=chromium(), args=_FLAGS
+            )
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.set_default_timeout(PATIENCE_MS)
             page.goto(f"{address}/?token={token}")
@@ -73,13 +110,16 @@ def jupyter_lab(folder):
 
 def run_notebook(page, name):
     page.evaluate(
-        "path => jupyterapp.commands.execute('docmanager:open', {path}).then(() => null)", f"notebooks/{name}.ipynb"
+        "path => jupyterapp.commands.execute('docmanager:open', {path}).then(() => null)",
+        f"notebooks/{name}.ipynb",
     )
     current = "jupyterapp.shell.currentWidget"
     page.wait_for_function(
         f"{current}?.title.label == '{name}.ipynb' && {current}.sessionContext.session?.kernel?.status == 'idle'"
     )
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+    page.evaluate(
+        "jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)"
+    )
     errors = page.evaluate(
         f"{current}.model.toJSON().cells.flatMap(c => c.outputs ?? []).filter(o => o.output_type == 'error')"
     )

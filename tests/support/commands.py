@@ -10,7 +10,14 @@ import pandas as pd
 
 from drill_utils.cli import main
 
-QUICK_STUDY = ["--parameter", "seeds=2", "--parameter", "generations=8", "--parameter", "population=12"]
+QUICK_STUDY = [
+    "--parameter",
+    "seeds=2",
+    "--parameter",
+    "generations=8",
+    "--parameter",
+    "population=12",
+]
 
 
 def drill(*arguments, **options):
@@ -36,16 +43,30 @@ def table_from(*arguments):
 def own_notebooks(folder, sources):
     """Write a notebook of one cell for each name. Returns the options that make `drill run` use them."""
     folder.mkdir(exist_ok=True)
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    kernel = {
+        "kernelspec": {
+            "name": "python3",
+            "display_name": "Python 3",
+            "language": "python",
+        }
+    }
     for name, source in sources.items():
-        parameters = nbformat.v4.new_code_cell('case = ""\noutput = ""\nextra = 0', metadata={"tags": ["parameters"]})
-        notebook = nbformat.v4.new_notebook(cells=[parameters, nbformat.v4.new_code_cell(source)], metadata=kernel)
+        parameters = nbformat.v4.new_code_cell(
+            'case = ""\noutput = ""\nextra = 0', metadata={"tags": ["parameters"]}
+        )
+        notebook = nbformat.v4.new_notebook(
+            cells=[parameters, nbformat.v4.new_code_cell(source)], metadata=kernel
+        )
         nbformat.write(notebook, folder / f"{name}.ipynb")
     return ["--notebooks", folder]
 
 
 def contents(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
 
 
 def listing(folder):
@@ -57,13 +78,23 @@ def errors_in(path):
     notebook = nbformat.read(path, 4)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     for widgets in notebook.metadata.get("widgets", {}).values():
-        outputs += [output for widget in widgets["state"].values() for output in widget["state"].get("outputs", [])]
-    streams = [output["text"] for output in outputs if output["output_type"] == "stream"]
-    return [output["ename"] for output in outputs if output["output_type"] == "error"] + [
-        text for text in streams if "Traceback" in text or "Warning" in text
+        outputs += [
+            output
+            for widget in widgets["state"].values()
+            for output in widget["state"].get("outputs", [])
+        ]
+    streams = [
+        output["text"] for output in outputs if output["output_type"] == "stream"
     ]
+    return [
+        output["ename"] for output in outputs if output["output_type"] == "error"
+    ] + [text for text in streams if "Traceback" in text or "Warning" in text]
 
 
 def figures_in(path):
     cells = nbformat.read(path, 4).cells
-    return sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+    return sum(
+        "image/png" in output.get("data", {})
+        for cell in cells
+        for output in cell.get("outputs", [])
+    )

@@ -17,9 +17,16 @@ FIELD_PLAN = {
     "emv": "by-stage",
     "units": {"oil": "MMbbl", "gas": "Bcf"},
     "economics": {"oil_value": 12, "gas_value": 1.5},
-    "prices": {"low": {"chance": 0.4, "factor": 0.5}, "high": {"chance": 0.6, "factor": 1.2}},
+    "prices": {
+        "low": {"chance": 0.4, "factor": 0.5},
+        "high": {"chance": 0.6, "factor": 1.2},
+    },
 }
-FULL_PLAN = {"year": 2024, "economics": {"discount_rate": 0.1, "oil_value": 9}, "geology": {"calibrate": True}}
+FULL_PLAN = {
+    "year": 2024,
+    "economics": {"discount_rate": 0.1, "oil_value": 9},
+    "geology": {"calibrate": True},
+}
 CASES = {
     "bare": lambda: case_of("", projects="name,cost,npv,pos\nP,10,100,0.5\n"),
     "field": lambda: case_of(FIELD_PLAN, projects=FIELD_LIST),
@@ -49,13 +56,17 @@ def worked(number, assessment, until=None):
 def test_pooling_by_hand(assessment):
     names = worked(1, assessment)
     example = names["example"]
-    np.testing.assert_allclose(names["pooled"]["PERT mean"], example.factors.loc[example.name, "pert_mean"])
+    np.testing.assert_allclose(
+        names["pooled"]["PERT mean"], example.factors.loc[example.name, "pert_mean"]
+    )
 
 
 def test_posteriors_and_the_brier_score_by_hand(assessment):
     names = worked(2, assessment)
     np.testing.assert_allclose(names["posterior"], names["library"])
-    assert (names["brier"], names["base"]) == pytest.approx(names["record"].assessment.track_record.scores())
+    assert (names["brier"], names["base"]) == pytest.approx(
+        names["record"].assessment.track_record.scores()
+    )
 
 
 def test_gpos_by_hand(assessment):
@@ -65,15 +76,22 @@ def test_gpos_by_hand(assessment):
 
 def test_volumes_by_hand(assessment):
     names = worked(4, assessment, until="cubic_metres")
-    assert abs(names["by_hand"]["mean"] - names["library"]["mean"]) < 2 * names["library"]["error"]
+    assert (
+        abs(names["by_hand"]["mean"] - names["library"]["mean"])
+        < 2 * names["library"]["error"]
+    )
     both = worked(4, assessment)["both"]
     np.testing.assert_allclose(both.loc["by hand"], both.loc["library"], rtol=2e-3)
 
 
 def test_values_by_hand(assessment):
     names = worked(5, assessment)
-    assert names["npv"] * names["mean_factor"] == pytest.approx(names["example"].row["npv"])
-    assert names["prices"]["chance"] @ names["prices"]["emv"] == pytest.approx(names["row"]["emv"])
+    assert names["npv"] * names["mean_factor"] == pytest.approx(
+        names["example"].row["npv"]
+    )
+    assert names["prices"]["chance"] @ names["prices"]["emv"] == pytest.approx(
+        names["row"]["emv"]
+    )
     assert names["epos"] == pytest.approx(names["sized"].row["epos"])
     np.testing.assert_allclose(names["emv"]["by_hand"], names["emv"]["library"])
 
@@ -81,9 +99,15 @@ def test_values_by_hand(assessment):
 def test_an_example_says_whose_it_is_and_the_views_speak_the_plans_units():
     assessment = assess(CASES["field"]())
     assert "INVENTED" in repr(views.worked_example(assessment, "Gas", "rock"))
-    assert repr(views.worked_example(assessment, "alder", "range")) == "Worked for Alder."
-    assert "Worked for Gas. Fixed is not a project with" in repr(views.worked_example(assessment, "Fixed", "range"))
+    assert (
+        repr(views.worked_example(assessment, "alder", "range")) == "Worked for Alder."
+    )
+    assert "Worked for Gas. Fixed is not a project with" in repr(
+        views.worked_example(assessment, "Fixed", "range")
+    )
     for view in (views.volumes, views.log_probability):
         assert "gas (Bcf)" in repr(view(assessment))
     assert "Mean oil (MMbbl)" in repr(views.volume_table(assessment))
-    assert "low | 40.0% | 0.5 | 100.0% | 4.00" in repr(views.find_values(assessment, "Fixed"))
+    assert "low | 40.0% | 0.5 | 100.0% | 4.00" in repr(
+        views.find_values(assessment, "Fixed")
+    )

@@ -22,16 +22,26 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     assert drill("init", tmp_path).returncode == 0
     with browser.jupyter_lab(tmp_path) as (page, address):
         with pytest.raises(urllib.error.HTTPError, match="403"):
-            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}/api/contents")
-        assert page.evaluate("jupyterapp.shell.currentWidget.title.label") == "01_expert_elicitation.ipynb"
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                f"{address}/api/contents"
+            )
+        assert (
+            page.evaluate("jupyterapp.shell.currentWidget.title.label")
+            == "01_expert_elicitation.ipynb"
+        )
         browser.run_notebook(page, "01_expert_elicitation")
         browser.scroll_to(page, "views.elicit")
-        page.locator(".widget-slider", has_text="Mode").locator(".noUi-handle").press("ArrowLeft")
+        page.locator(".widget-slider", has_text="Mode").locator(".noUi-handle").press(
+            "ArrowLeft"
+        )
         expect(page.get_by_text("1 row edited")).to_be_visible()
 
         browser.run_notebook(page, "07_solve")
         browser.scroll_to(page, "views.explore")
-        badge, portfolio = page.locator(".drill-badge"), page.locator(".drill-portfolio")
+        badge, portfolio = (
+            page.locator(".drill-badge"),
+            page.locator(".drill-portfolio"),
+        )
         expect(badge).to_have_text("Proved: 95 portfolios")
         assert page.locator(".drill-explorer").bounding_box()["height"] < 620
 
@@ -66,8 +76,15 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     ]
     assert on_page == pytest.approx(front[["emv", "risk"]].to_numpy().ravel(), rel=1e-6)
     last = front.iloc[-1]
-    assert f"EMV {last['emv']:,.0f}, bad year {last['cvar']:,.0f}, spread risk {last['risk']:,.0f}" in details
+    assert (
+        f"EMV {last['emv']:,.0f}, bad year {last['cvar']:,.0f}, spread risk {last['risk']:,.0f}"
+        in details
+    )
     listed = ", ".join(re.findall(r"(?:Traps|Appraisals) \(\d+\): (.*)", details))
     assert listed.split(", ") == last["projects"].split("; ")
-    assert drill("run", "data/2023-scenario", "--only", 10, cwd=tmp_path).returncode == 0
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "runs/2023-scenario/front.csv"), front)
+    assert (
+        drill("run", "data/2023-scenario", "--only", 10, cwd=tmp_path).returncode == 0
+    )
+    pd.testing.assert_frame_equal(
+        pd.read_csv(tmp_path / "runs/2023-scenario/front.csv"), front
+    )

@@ -36,7 +36,9 @@ def test_downside_risk_is_drawn_as_the_bad_year_rising_to_the_right():
     with drawing(case, "") as page:
         page.axes[0].scatter([-3000, -1000], [1, 2])
         front_axes(page.axes[0], case.plan)
-    ticks = sorted(page.axes[0].get_xticklabels(), key=lambda tick: tick.get_window_extent().x0)
+    ticks = sorted(
+        page.axes[0].get_xticklabels(), key=lambda tick: tick.get_window_extent().x0
+    )
     numbers = [float(tick.get_text().replace(",", "")) for tick in ticks]
     assert numbers == sorted(numbers)
     assert {1000, 3000} <= set(numbers)

@@ -23,23 +23,49 @@ def type_in(explorer, **values):
 def assert_shows(explorer, overrides):
     explorer._solver.wait()
     expected = solve(load_case(DATA / "2023", overrides))
-    np.testing.assert_allclose(explorer._plot.scene["front"]["emv"], expected.table["emv"])
+    np.testing.assert_allclose(
+        explorer._plot.scene["front"]["emv"], expected.table["emv"]
+    )
     assert f"Proved: {len(expected)} portfolios" in explorer._badge.value
 
 
 def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023):
     plan, controls = front_2023.assessment.case.plan, explorer._controls
-    unshown = {key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key}
-    assert unshown == {"provenance", "year", "currency", "seed", "samples", "geology", "economics", "units"}
+    unshown = {
+        key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key
+    }
+    assert unshown == {
+        "provenance",
+        "year",
+        "currency",
+        "seed",
+        "samples",
+        "geology",
+        "economics",
+        "units",
+    }
     assert front_2023.assessment.changed(controls.overrides()).case.plan == plan
 
 
 def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
     controls = explorer._controls.by_key
     controls["wells"].slider.value = 18
-    controls["risk"].value, controls["emv"].value, controls["include"].value = "outcome", "by-stage", ("TS2",)
+    controls["risk"].value, controls["emv"].value, controls["include"].value = (
+        "outcome",
+        "by-stage",
+        ("TS2",),
+    )
     type_in(explorer, budget__trap="")
-    assert_shows(explorer, {"wells": 18, "risk": "outcome", "emv": "by-stage", "include": "TS2", "budget.trap": None})
+    assert_shows(
+        explorer,
+        {
+            "wells": 18,
+            "risk": "outcome",
+            "emv": "by-stage",
+            "include": "TS2",
+            "budget.trap": None,
+        },
+    )
     assert "wells 19 → 18" in explorer._details["Portfolio"].value
     explorer._reset()
     assert_shows(explorer, {})
@@ -71,7 +97,12 @@ def test_it_can_start_from_an_impossible_plan():
 
 
 def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
-    started, release, search, shown = threading.Event(), threading.Event(), live.search_front, []
+    started, release, search, shown = (
+        threading.Event(),
+        threading.Event(),
+        live.search_front,
+        [],
+    )
 
     def slow_at_17(assessment, *arguments, **options):
         front = search(assessment, *arguments, **options)
@@ -81,7 +112,9 @@ def test_a_stale_result_never_replaces_a_newer_one(explorer, monkeypatch):
         return front
 
     monkeypatch.setattr(live, "search_front", slow_at_17)
-    explorer._plot.observe(lambda _: shown.append(explorer._front.model.plan.wells), "scene")
+    explorer._plot.observe(
+        lambda _: shown.append(explorer._front.model.plan.wells), "scene"
+    )
     explorer._controls.by_key["wells"].value = 17
     started.wait()
     shown.clear()
@@ -97,10 +130,15 @@ def test_an_error_in_the_background_reaches_the_page(explorer, monkeypatch):
     assert "ZeroDivisionError" in explorer._obstacle.children[0].value
 
 
-def test_clicks_select_unless_they_were_meant_for_an_earlier_front(explorer, front_2023):
+def test_clicks_select_unless_they_were_meant_for_an_earlier_front(
+    explorer, front_2023
+):
     explorer._clicked({"point": 4, "version": explorer._version})
     explorer._clicked({"point": 9, "version": explorer._version - 1})
-    assert f"Portfolio 5: EMV {front_2023.table['emv'][4]:,.0f}" in explorer._details["Portfolio"].value
+    assert (
+        f"Portfolio 5: EMV {front_2023.table['emv'][4]:,.0f}"
+        in explorer._details["Portfolio"].value
+    )
     explorer._picks.value = ("high", "knee")
     assert "high knee" in front_2023.table["picks"][explorer._plot.selected]
 
@@ -125,7 +163,10 @@ def test_saving_asks_first_and_never_touches_the_case(explorer, tmp_path):
     assert load_case(tmp_path / "saved").plan.wells == 19
     saver.confirm.click()
     assert load_case(tmp_path / "saved").plan == explorer._current.case.plan
-    for folder, words in ((DATA / "2023", "own input"), (tmp_path, "holds other files")):
+    for folder, words in (
+        (DATA / "2023", "own input"),
+        (tmp_path, "holds other files"),
+    ):
         saver.path.value = str(folder)
         saver.button.click()
         saver.confirm.click()
@@ -141,8 +182,15 @@ other,trap,A,,20,10,0.5,1,50
 
 @pytest.fixture
 def small(tmp_path):
-    plan = {"wells": 2, "risk": "downside", "plays": {"Deep": {"chance": 0.5}}, "limits": {"rig_days": {"max": 60}}}
-    return views.explore(solve(load_case(write_case(tmp_path / "case", plan, projects=PLAY))))
+    plan = {
+        "wells": 2,
+        "risk": "downside",
+        "plays": {"Deep": {"chance": 0.5}},
+        "limits": {"rig_days": {"max": 60}},
+    }
+    return views.explore(
+        solve(load_case(write_case(tmp_path / "case", plan, projects=PLAY)))
+    )
 
 
 def richest(explorer):
@@ -160,7 +208,9 @@ def test_marking_a_well_redraws_the_front_and_is_saved(small, tmp_path):
     small._controls.marks[0].value = ()
     assert richest(small) == ("first; second", pytest.approx(100 + 60 - 12))
     small._save(tmp_path / "saved")
-    assert list(assess(load_case(tmp_path / "saved")).table["pos"]) == pytest.approx([1, 0.6, 0.5])
+    assert list(assess(load_case(tmp_path / "saved")).table["pos"]) == pytest.approx(
+        [1, 0.6, 0.5]
+    )
     small._reset()
     assert small._controls.drilled() == {}
 

@@ -28,12 +28,21 @@ def run(number, case):
     return names
 
 
-@pytest.mark.parametrize("dependence", [{"plays": {"$P$": {"chance": 0.5}}}, {"play_correlation": 0.6}])
+@pytest.mark.parametrize(
+    "dependence", [{"plays": {"$P$": {"chance": 0.5}}}, {"play_correlation": 0.6}]
+)
 def test_notebook_11_agrees_with_the_library(tmp_path, dependence):
-    write_case(tmp_path, {"wells": 5, "samples": 500} | dependence, projects=PLAYS, drilled="project,success\nD,0")
+    write_case(
+        tmp_path,
+        {"wells": 5, "samples": 500} | dependence,
+        projects=PLAYS,
+        drilled="project,success\nD,0",
+    )
     names = run(11, tmp_path)
     assert len(names["few"]) == 3
-    assert names["worth"](frozenset()) == pytest.approx(names["library"]["emv_in_sequence"])
+    assert names["worth"](frozenset()) == pytest.approx(
+        names["library"]["emv_in_sequence"]
+    )
     assert names["library"]["worth_of_waiting"] > 0
     assert not why_no_order(names["assessment"])
 
@@ -43,7 +52,9 @@ def test_notebook_12_agrees_with_the_library(tmp_path):
     plan = {"year": 2024, "samples": 500, "economics": {"discount_rate": 0.08}}
     names = run(12, write_case(tmp_path, plan, **tables))
     assessment = names["assessment"]
-    assert [names[end] for end in ("low", "middle", "high")] == pytest.approx(assessment.volume_record.ratios)
+    assert [names[end] for end in ("low", "middle", "high")] == pytest.approx(
+        assessment.volume_record.ratios
+    )
     scores = ChanceBacktest(views.history(assessment), assessment.case.plan).table()
     row = scores.query("analogues == 'all' and strength == '40' and not calibrate")
     assert names["change"].mean() == pytest.approx(row["change"].item())
@@ -56,4 +67,7 @@ def test_both_skip_and_say_why_on_a_bare_list(tmp_path, capsys):
     assert "Skipped" in capsys.readouterr().out
     assessment = run(12, tmp_path)["assessment"]
     assert why_no_look_back(assessment) == "the case has no history"
-    assert all("There is no" in repr(view(assessment)) for view in (views.backtest, views.volume_record))
+    assert all(
+        "There is no" in repr(view(assessment))
+        for view in (views.backtest, views.volume_record)
+    )

@@ -17,7 +17,11 @@ from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_byt
     ids=["names", "no separator", "two places each", "just fits"],
 )
 def test_a_text_too_long_for_a_cell_runs_on_in_further_columns(text):
-    add_sheet(book := new_workbook(), "table", pd.DataFrame({"projects": [text, "B"], "emv": [1.5, 2.5]}))
+    add_sheet(
+        book := new_workbook(),
+        "table",
+        pd.DataFrame({"projects": [text, "B"], "emv": [1.5, 2.5]}),
+    )
     read = pd.read_excel(io.BytesIO(workbook_bytes(book)), engine="openpyxl").fillna("")
     parts = list(read.drop(columns="emv").iloc[0])
     assert list(read)[:2] == ["projects", "emv"]

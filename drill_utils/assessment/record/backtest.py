@@ -29,12 +29,19 @@ class Setting(NamedTuple):
     @classmethod
     def of(cls, plan: Plan) -> "Setting":
         geology = plan.geology
-        return cls(geology.analogues, tuple(map(geology.strength, geology.factors)), geology.calibrate)
+        return cls(
+            geology.analogues,
+            tuple(map(geology.strength, geology.factors)),
+            geology.calibrate,
+        )
 
     @property
     def strength(self) -> str:
         return "/".join(
-            f"{each:g}" for each in (self.strengths if len(set(self.strengths)) > 1 else self.strengths[:1])
+            f"{each:g}"
+            for each in (
+                self.strengths if len(set(self.strengths)) > 1 else self.strengths[:1]
+            )
         )
 
     def __str__(self) -> str:
@@ -52,15 +59,25 @@ class Difference(NamedTuple):
     def of(cls, losses: np.ndarray, reference: np.ndarray) -> "Difference":
         excess = losses - reference
         error = excess.std(ddof=1) / np.sqrt(len(excess))
-        return cls(float(excess.mean()), float(special.stdtrit(len(excess) - 1, 0.975) * error))
+        return cls(
+            float(excess.mean()), float(special.stdtrit(len(excess) - 1, 0.975) * error)
+        )
 
     @property
     def verdict(self) -> str:
         # A loss of a ten-thousandth is no harm, however surely it is measured.
-        return "unclear" if abs(self.mean) <= max(self.margin, 1e-4) else "harms" if self.mean > 0 else "helps"
+        return (
+            "unclear"
+            if abs(self.mean) <= max(self.margin, 1e-4)
+            else "harms"
+            if self.mean > 0
+            else "helps"
+        )
 
 
-def _years(history: pd.DataFrame, scored: pd.Series, least: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def _years(
+    history: pd.DataFrame, scored: pd.Series, least: int
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """The earlier wells and those to score, for each year with enough before it. Undated wells take no part."""
     for year in np.unique(history["year"][scored].dropna()):
         if len(earlier := history[history["year"] < year]) >= least:
@@ -77,7 +94,11 @@ class ChanceBacktest:
         self.own, self._factors = Setting.of(plan), list(plan.geology.factors)
         is_known = history["predicted_pos"].notna() & history["success"].notna()
         self._years = list(_years(history, is_known, LEAST_EARLIER))
-        self.wells = pd.concat([wells for _, wells in self._years]) if self._years else history.iloc[:0]
+        self.wells = (
+            pd.concat([wells for _, wells in self._years])
+            if self._years
+            else history.iloc[:0]
+        )
         self._evidence: dict[str, np.ndarray] = {}
         self._shifts: list[float] = []
         self._centres = [self._split(earlier, wells) for earlier, wells in self._years]
@@ -88,16 +109,26 @@ class ChanceBacktest:
 
     def _split(self, earlier: pd.DataFrame, wells: pd.DataFrame) -> np.ndarray:
         verdicts = earlier[self._factors].to_numpy()
-        risks = -np.log(((verdicts == 1).sum(axis=0) + 1) / (np.isfinite(verdicts).sum(axis=0) + 2))
-        return np.asarray(wells["predicted_pos"].to_numpy()[:, None] ** (risks / risks.sum()))
+        risks = -np.log(
+            ((verdicts == 1).sum(axis=0) + 1) / (np.isfinite(verdicts).sum(axis=0) + 2)
+        )
+        return np.asarray(
+            wells["predicted_pos"].to_numpy()[:, None] ** (risks / risks.sum())
+        )
 
     def _evidence_by(self, choice: str) -> np.ndarray:
         """Wells × factors × (worked, failed)."""
         if choice not in self._evidence:
             rows = []
             for earlier, wells in self._years:
-                analogues, places = Analogues(earlier, self._factors, choice), wells[["play", "region"]].to_numpy()
-                found = {place: list(analogues.evidence(*place).values()) for place in set(map(tuple, places))}
+                analogues, places = (
+                    Analogues(earlier, self._factors, choice),
+                    wells[["play", "region"]].to_numpy(),
+                )
+                found = {
+                    place: list(analogues.evidence(*place).values())
+                    for place in set(map(tuple, places))
+                }
                 rows += [found[play, region] for play, region in places]
             self._evidence[choice] = np.array(rows)
         return self._evidence[choice]
@@ -108,29 +139,62 @@ class ChanceBacktest:
         chances = np.asarray(beta_posterior(prior, worked, failed).mean.prod(axis=1))
         if not setting.calibrate:
             return chances
-        self._shifts = self._shifts or [TrackRecord.of(earlier).shift() or 0.0 for earlier, _ in self._years]
-        parts = np.split(chances, np.cumsum([len(wells) for _, wells in self._years])[:-1])
+        self._shifts = self._shifts or [
+            TrackRecord.of(earlier).shift() or 0.0 for earlier, _ in self._years
+        ]
+        parts = np.split(
+            chances, np.cumsum([len(wells) for _, wells in self._years])[:-1]
+        )
         return np.concatenate(list(map(shifted, parts, self._shifts)))
 
     def losses(self, setting: Setting | None = None) -> np.ndarray:
         """Each well's Brier score, under a setting or else for the forecast as it was made."""
-        chances = self.chances(setting) if setting else self.wells["predicted_pos"].to_numpy()
+        chances = (
+            self.chances(setting) if setting else self.wells["predicted_pos"].to_numpy()
+        )
         return np.asarray((chances - self.wells["success"].to_numpy()) ** 2)
 
     def table(self) -> pd.DataFrame:
         """A row per setting: its `brier` score, and its `change` ± `margin` against the forecasts as made."""
-        strengths = sorted({self.own.strengths, *((each,) * len(self._factors) for each in STRENGTHS)})
+        strengths = sorted(
+            {self.own.strengths, *((each,) * len(self._factors) for each in STRENGTHS)}
+        )
         rows = []
-        for setting in itertools.starmap(Setting, itertools.product(ANALOGUES, strengths, (False, True))):
+        for setting in itertools.starmap(
+            Setting, itertools.product(ANALOGUES, strengths, (False, True))
+        ):
             losses = self.losses(setting)
             change = Difference.of(losses, self.losses())
             named = (setting.analogues, setting.strength, setting.calibrate)
-            rows.append((setting, *named, losses.mean(), *change, change.verdict, setting == self.own))
-        columns = ["setting", "analogues", "strength", "calibrate", "brier", "change", "margin", "verdict", "own"]
+            rows.append(
+                (
+                    setting,
+                    *named,
+                    losses.mean(),
+                    *change,
+                    change.verdict,
+                    setting == self.own,
+                )
+            )
+        columns = [
+            "setting",
+            "analogues",
+            "strength",
+            "calibrate",
+            "brier",
+            "change",
+            "margin",
+            "verdict",
+            "own",
+        ]
         return pd.DataFrame(rows, columns=columns)
 
     def notes(self) -> list[str]:
-        if not self.is_possible or (change := Difference.of(self.losses(self.own), self.losses())).verdict != "harms":
+        if (
+            not self.is_possible
+            or (change := Difference.of(self.losses(self.own), self.losses())).verdict
+            != "harms"
+        ):
             return []
         return [
             f"The plan's geology ({self.own}) does clear harm in a backtest on {len(self.wells):,} past wells, each "
@@ -153,4 +217,13 @@ def volume_backtest(history: pd.DataFrame, spread: float) -> pd.DataFrame:
             misses = np.log(ratio / ranges)
             losses = np.maximum(levels * misses, (levels - 1) * misses).mean(axis=1)
             rows.append((well, *((misses[:, 0] >= 0) & (misses[:, 2] <= 0)), *losses))
-    return pd.DataFrame(rows, columns=["well", "stated_held", "calibrated_held", "stated_loss", "calibrated_loss"])
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "well",
+            "stated_held",
+            "calibrated_held",
+            "stated_loss",
+            "calibrated_loss",
+        ],
+    )

@@ -31,7 +31,9 @@ class TrackRecord(NamedTuple):
     def scores(self) -> tuple[float, float]:
         """The Brier score of the predictions, and that of always predicting the base rate."""
         base_rate = np.full(len(self.success), self.success.mean())
-        return brier_score(self.predicted, self.success), brier_score(base_rate, self.success)
+        return brier_score(self.predicted, self.success), brier_score(
+            base_rate, self.success
+        )
 
     def shift(self) -> float | None:
         """The shift in log-odds, or None where no finite one exists."""
@@ -46,5 +48,7 @@ class TrackRecord(NamedTuple):
         """Mean prediction and success rate in each fifth of the scale that holds a well."""
         wells = pd.DataFrame({"predicted": self.predicted, "success": self.success})
         return wells.groupby(np.minimum(self.predicted * 5, 4).astype(int)).agg(
-            predicted=("predicted", "mean"), observed=("success", "mean"), wells=("success", "size")
+            predicted=("predicted", "mean"),
+            observed=("success", "mean"),
+            wells=("success", "size"),
         )

@@ -23,8 +23,15 @@ def log_spread(low: np.ndarray | float, high: np.ndarray | float) -> np.ndarray 
 
 def usual_spread(table: pd.DataFrame) -> float | None:
     """The median `log_spread` of an assessed table's volumes, or None if none has a range."""
-    low, high = (table[[f"{fluid}_{level}" for fluid in FLUIDS]].to_numpy(float) for level in ("p90", "p10"))
-    return float(np.median(log_spread(low[low > 0], high[low > 0]))) if (low > 0).any() else None
+    low, high = (
+        table[[f"{fluid}_{level}" for fluid in FLUIDS]].to_numpy(float)
+        for level in ("p90", "p10")
+    )
+    return (
+        float(np.median(log_spread(low[low > 0], high[low > 0])))
+        if (low > 0).any()
+        else None
+    )
 
 
 class VolumeRecord(NamedTuple):
@@ -39,9 +46,16 @@ class VolumeRecord(NamedTuple):
     def of(cls, history: pd.DataFrame) -> "VolumeRecord":
         forecast, found = history["predicted_volume"], history["found_volume"]
         is_dry = (history["success"] == 0) | (history["success"].isna() & (found == 0))
-        is_known, is_usable = forecast.notna() & found.notna() & ~is_dry, (forecast > 0) & (found > 0)
+        is_known, is_usable = (
+            forecast.notna() & found.notna() & ~is_dry,
+            (forecast > 0) & (found > 0),
+        )
         wells = history.assign(ratio=found / forecast)[is_known & is_usable]
-        ratios = np.exp(np.quantile(np.log(wells["ratio"]), LEVELS, method="weibull")) if len(wells) else np.ones(3)
+        ratios = (
+            np.exp(np.quantile(np.log(wells["ratio"]), LEVELS, method="weibull"))
+            if len(wells)
+            else np.ones(3)
+        )
         return cls(wells, ratios, history["well"][is_known & ~is_usable].tolist())
 
     @property
@@ -58,29 +72,50 @@ class VolumeRecord(NamedTuple):
         record += self._allowance(record[1], (own[2] - own[0]) / (2 * _P10_SCORE))
         # James and Stein's rule: a bias within its own standard error is noise.
         noise = log_spread(self.ratios[0], self.ratios[2]) ** 2 / len(self.wells)
-        shift = record[1] * (1 - noise / record[1] ** 2) if record[1] ** 2 > noise else 0.0
-        return np.exp(self.weight * np.array([min(record[0] - own[0], shift), shift, max(record[2] - own[2], shift)]))
+        shift = (
+            record[1] * (1 - noise / record[1] ** 2) if record[1] ** 2 > noise else 0.0
+        )
+        return np.exp(
+            self.weight
+            * np.array(
+                [min(record[0] - own[0], shift), shift, max(record[2] - own[2], shift)]
+            )
+        )
 
     def corrected(self, draws: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Each draw keeps its rank, and `random` breaks ties. The widening stops at P99 and P1."""
         low, middle, high = np.log(self.factors(np.quantile(draws, LEVELS)))
         shuffled = random.permutation(len(draws))
         scores = np.empty(len(draws))
-        scores[shuffled[np.argsort(draws[shuffled])]] = special.ndtri((np.arange(len(draws)) + 0.5) / len(draws))
+        scores[shuffled[np.argsort(draws[shuffled])]] = special.ndtri(
+            (np.arange(len(draws)) + 0.5) / len(draws)
+        )
         reach = np.clip(scores, -_P1_SCORE, _P1_SCORE) / _P10_SCORE
-        return draws * np.exp(middle + reach * np.where(reach < 0, middle - low, high - middle))
+        return draws * np.exp(
+            middle + reach * np.where(reach < 0, middle - low, high - middle)
+        )
 
     def _allowance(self, bias: float, own_spread: float) -> float:
         """Most finds fall short of a fair mean. A forecast may be a mean or a P50, so that much is no bias."""
-        return float(np.clip(-bias, 0, min(own_spread, log_spread(self.ratios[0], self.ratios[2])) ** 2 / 2))
+        return float(
+            np.clip(
+                -bias,
+                0,
+                min(own_spread, log_spread(self.ratios[0], self.ratios[2])) ** 2 / 2,
+            )
+        )
 
     def is_clearly_biased(self, own_spread: float) -> bool:
         """By over a tenth, and by Student's test on the logarithms at the 2 % level."""
         logs = np.log(self.wells["ratio"].to_numpy())
         if len(logs) < HALF_TRUSTED:
             return False
-        margin = special.stdtrit(len(logs) - 1, 0.99) * logs.std(ddof=1) / np.sqrt(len(logs))
-        return abs(logs.mean() + self._allowance(logs.mean(), own_spread)) > max(margin, _LEAST_BIAS)
+        margin = (
+            special.stdtrit(len(logs) - 1, 0.99) * logs.std(ddof=1) / np.sqrt(len(logs))
+        )
+        return abs(logs.mean() + self._allowance(logs.mean(), own_spread)) > max(
+            margin, _LEAST_BIAS
+        )
 
     def notes(self, table: pd.DataFrame, is_on: bool) -> list[str]:
         """For the assessed table, under the plan's `calibrate_volumes`."""
@@ -101,9 +136,13 @@ class VolumeRecord(NamedTuple):
                 f"{self.weight:.0%}. Reserves, NPVs and cash flows that are typed in stay as they are."
             )
         elif is_on:
-            notes.append(f"{record} No volume here is derived, so calibrate_volumes corrects nothing.")
+            notes.append(
+                f"{record} No volume here is derived, so calibrate_volumes corrects nothing."
+            )
         elif self.is_clearly_biased(spread or 0):
-            remedy = "Set geology.calibrate_volumes = true to correct derived volumes by it."
+            remedy = (
+                "Set geology.calibrate_volumes = true to correct derived volumes by it."
+            )
             notes.append(
                 f"{record} That is a clear bias. {'Typed reserves may share it.' if spread is None else remedy}"
             )

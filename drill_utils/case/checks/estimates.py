@@ -10,7 +10,13 @@ from drill_utils.case.names import refuse_repeats
 from drill_utils.case.reading.cells import Percentage, hundredth
 from drill_utils.case.reading.labels import split_brackets
 from drill_utils.case.reading.tables import Record, Table, settle_chances
-from drill_utils.case.schema import EITHER_FLUID, FLUID_INPUTS, FRACTIONS, POINTS, valid_range
+from drill_utils.case.schema import (
+    EITHER_FLUID,
+    FLUID_INPUTS,
+    FRACTIONS,
+    POINTS,
+    valid_range,
+)
 from drill_utils.case.units.notation import plain
 from drill_utils.case.vocabulary import INDUSTRY, ranked_spellings
 from drill_utils.words import listing
@@ -33,40 +39,74 @@ def quantities_of(rows: Sequence[Record]) -> dict[str, set[str]]:
 def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
     """Give RF and FVF the fluid of their project, and say which short names were taken for what."""
     estimated = quantities_of(rows)
-    known = ranked_spellings({quantity for quantities in estimated.values() for quantity in quantities if quantity})
+    known = ranked_spellings(
+        {
+            quantity
+            for quantities in estimated.values()
+            for quantity in quantities
+            if quantity
+        }
+    )
     taken: dict[tuple[str, str], None] = {}
     for row in rows:
         if row["quantity"] in EITHER_FLUID:
-            fluids = [fluid for fluid, inputs in FLUID_INPUTS.items() if estimated[row["project"]].intersection(inputs)]
-            names = [row["quantity"].replace("any", fluid) for fluid in fluids or FLUID_INPUTS]
+            fluids = [
+                fluid
+                for fluid, inputs in FLUID_INPUTS.items()
+                if estimated[row["project"]].intersection(inputs)
+            ]
+            names = [
+                row["quantity"].replace("any", fluid)
+                for fluid in fluids or FLUID_INPUTS
+            ]
             row.values["quantity"] = names[0]
             if len(names) > 1:
                 fault = f"'{row.quantity[0]}' may be of oil or of gas ({row['project']}). Write {' or '.join(names)}."
                 row.refuse("quantity", fault, findings)
         taken[row.quantity[0], row["quantity"]] = None
-        is_net = row["quantity"] == "thickness" and re.search(r"(?i)\bnet\b|有效", row.quantity[0])
+        is_net = row["quantity"] == "thickness" and re.search(
+            r"(?i)\bnet\b|有效", row.quantity[0]
+        )
         if is_net and "net_to_gross" in estimated[row["project"]]:
-            findings.note(row.place("quantity"), "is net already, yet net_to_gross multiplies it too. Keep one.")
+            findings.note(
+                row.place("quantity"),
+                "is net already, yet net_to_gross multiplies it too. Keep one.",
+            )
     if short := [
         f"'{typed}' as {name}"
         for typed, name in taken
-        if name and known.get(fold(split_brackets(typed)[0]), ("", INDUSTRY))[1] >= INDUSTRY
+        if name
+        and known.get(fold(split_brackets(typed)[0]), ("", INDUSTRY))[1] >= INDUSTRY
     ]:
-        findings.note(rows[0].table.place, f"quantities are read so: {listing(short, 30)}.")
+        findings.note(
+            rows[0].table.place, f"quantities are read so: {listing(short, 30)}."
+        )
 
 
 def settle_basis(table: Table, findings: Findings) -> None:
     """Headers such as Low (P90) and High (P10) give the basis of every row that states none."""
-    said = {point: re.findall(r"(?<![a-z])p ?(\d+)", plain(table.header(point))) for point in POINTS}
+    said = {
+        point: re.findall(r"(?<![a-z])p ?(\d+)", plain(table.header(point)))
+        for point in POINTS
+    }
     ends = sorted(said["low"] + said["high"])
     place = f"{table.header_place}, columns '{table.header('low')}' and '{table.header('high')}'"
     if ends not in ([], ["10", "90"], ["0", "100"]):
-        findings.error(place, "a range is from the least to the most, or from P90 to P10. Give one of these.")
+        findings.error(
+            place,
+            "a range is from the least to the most, or from P90 to P10. Give one of these.",
+        )
     elif ends == ["10", "90"]:
-        findings.note(place, "are read as the 80% range (p90-p10) wherever a row states no other basis.")
+        findings.note(
+            place,
+            "are read as the 80% range (p90-p10) wherever a row states no other basis.",
+        )
         for row in table.records:
             row.values["basis"] = row["basis"] or "p90-p10"
-    if said["mode"] and any(row["distribution"] != "lognormal" and row["low"] is not None for row in table.records):
+    if said["mode"] and any(
+        row["distribution"] != "lognormal" and row["low"] is not None
+        for row in table.records
+    ):
         findings.note(
             f"{table.header_place}, column '{table.header('mode')}'",
             "is read as the most likely value, unless the row's distribution is lognormal.",
@@ -75,11 +115,16 @@ def settle_basis(table: Table, findings: Findings) -> None:
 
 def _check_estimate(row: Record, findings: Findings) -> None:
     quantity = row["quantity"]
-    whose = f"{row['project']}, {quantity}" + (f", expert {row['expert']}" if row["expert"] else "")
+    whose = f"{row['project']}, {quantity}" + (
+        f", expert {row['expert']}" if row["expert"] else ""
+    )
     given = {point: row[point] for point in POINTS if row[point] is not None}
     if len(given) == 2:
         missing = "low" if row["low"] is None else "high"
-        findings.error(row.place(missing), f"is empty ({whose}). Give both low and high, or neither.")
+        findings.error(
+            row.place(missing),
+            f"is empty ({whose}). Give both low and high, or neither.",
+        )
     for one, other in itertools.pairwise(given):
         if given[one] > given[other]:
             findings.error(
@@ -87,8 +132,15 @@ def _check_estimate(row: Record, findings: Findings) -> None:
                 f"{one} {given[one]:g} is above {other} {given[other]:g} ({whose}). "
                 "Put them in rising order; P90 is the low case.",
             )
-    if row["distribution"] == "lognormal" and len(set(given.values())) > 1 and min(given.values()) <= 0:
-        findings.error(row.place("low"), f"a lognormal is always above 0 ({whose}). Raise it, or use pert.")
+    if (
+        row["distribution"] == "lognormal"
+        and len(set(given.values())) > 1
+        and min(given.values()) <= 0
+    ):
+        findings.error(
+            row.place("low"),
+            f"a lognormal is always above 0 ({whose}). Raise it, or use pert.",
+        )
     is_marked = any(isinstance(value, Percentage) for value in given.values())
     if (
         quantity in FRACTIONS
@@ -107,17 +159,38 @@ def _check_estimate(row: Record, findings: Findings) -> None:
     for point, value in given.items():
         if not lowest <= value <= highest:
             allowed = "a fraction from 0 to 1" if highest == 1 else "0 or more"
-            findings.error(row.place(point), f"{value:g} is not possible ({whose}). Write {allowed}.")
+            findings.error(
+                row.place(point),
+                f"{value:g} is not possible ({whose}). Write {allowed}.",
+            )
         elif quantity.endswith("volume_factor") and value == 0:
-            findings.error(row.place(point), f"a volume factor cannot be 0 ({whose}). Write a positive one.")
-    if quantity in _USUAL and not _USUAL[quantity][0] <= row["mode"] <= _USUAL[quantity][1]:
-        findings.note(row.place("mode"), f"{row['mode']:g} is unusual ({whose}). Its unit is {_USUAL[quantity][2]}.")
+            findings.error(
+                row.place(point),
+                f"a volume factor cannot be 0 ({whose}). Write a positive one.",
+            )
+    if (
+        quantity in _USUAL
+        and not _USUAL[quantity][0] <= row["mode"] <= _USUAL[quantity][1]
+    ):
+        findings.note(
+            row.place("mode"),
+            f"{row['mode']:g} is unusual ({whose}). Its unit is {_USUAL[quantity][2]}.",
+        )
 
 
-def check_estimates(rows: Sequence[Record], factors: Sequence[str], findings: Findings) -> None:
-    refuse_repeats(rows, ["project", "quantity", "expert"], "Keep one, or name each expert.", findings)
+def check_estimates(
+    rows: Sequence[Record], factors: Sequence[str], findings: Findings
+) -> None:
+    refuse_repeats(
+        rows,
+        ["project", "quantity", "expert"],
+        "Keep one, or name each expert.",
+        findings,
+    )
     for point in POINTS:
-        settle_chances([row for row in rows if row["quantity"] in factors], point, findings)
+        settle_chances(
+            [row for row in rows if row["quantity"] in factors], point, findings
+        )
     panels = defaultdict(list)
     for row in rows:
         if not row.faulty:
@@ -126,6 +199,11 @@ def check_estimates(rows: Sequence[Record], factors: Sequence[str], findings: Fi
     for (project, quantity), panel in panels.items():
         weights = [row["weight"] for row in panel]
         if all(weight == 0 for weight in weights):
-            findings.error(panel[0].place("weight"), f"every weight is 0 ({project}, {quantity}). Raise one.")
+            findings.error(
+                panel[0].place("weight"),
+                f"every weight is 0 ({project}, {quantity}). Raise one.",
+            )
         elif None in weights and any(weight not in (None, 1) for weight in weights):
-            findings.note(panel[weights.index(None)].place("weight"), "is empty, and counts as 1.")
+            findings.note(
+                panel[weights.index(None)].place("weight"), "is empty, and counts as 1."
+            )

@@ -6,23 +6,43 @@ from collections.abc import Mapping, Sequence
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.tables import Record
-from drill_utils.case.schema import DEFAULT_TO_ONE, FLUID_INPUTS, FLUIDS, QUANTILES, RESERVES, ROCK_INPUTS
+from drill_utils.case.schema import (
+    DEFAULT_TO_ONE,
+    FLUID_INPUTS,
+    FLUIDS,
+    QUANTILES,
+    RESERVES,
+    ROCK_INPUTS,
+)
 from drill_utils.words import listing
 
 
 def check_quantiles(project: Record, findings: Findings) -> None:
     for fluid in FLUIDS:
-        given = {name: project[name] for name in (f"{fluid}_{q}" for q in QUANTILES) if project[name] is not None}
-        if not any(given.values()) or any(name.startswith((fluid, "volume")) for name in project.faulty):
+        given = {
+            name: project[name]
+            for name in (f"{fluid}_{q}" for q in QUANTILES)
+            if project[name] is not None
+        }
+        if not any(given.values()) or any(
+            name.startswith((fluid, "volume")) for name in project.faulty
+        ):
             continue
         lowest = next(iter(given))
         if list(given) == [f"{fluid}_p50"]:
-            findings.note(project.place(lowest), f"{project['name']} has no P90 or P10, so this volume is certain.")
+            findings.note(
+                project.place(lowest),
+                f"{project['name']} has no P90 or P10, so this volume is certain.",
+            )
         elif len(given) == 1:
-            findings.error(project.place(lowest), "is not enough for a range. Give at least two of P90, P50 and P10.")
+            findings.error(
+                project.place(lowest),
+                "is not enough for a range. Give at least two of P90, P50 and P10.",
+            )
         elif given[lowest] == 0:
             findings.error(
-                project.place(lowest), "is 0, but these are the volumes of a success. Write more, or leave it empty."
+                project.place(lowest),
+                "is 0, but these are the volumes of a success. Write more, or leave it empty.",
             )
         for one, other in itertools.pairwise(given):
             if given[one] > given[other]:
@@ -34,25 +54,50 @@ def check_quantiles(project: Record, findings: Findings) -> None:
 
 
 def _volume_faults(quantities: set[str]) -> list[str]:
-    fluids = [fluid for fluid, inputs in FLUID_INPUTS.items() if quantities.intersection(inputs)]
+    fluids = [
+        fluid
+        for fluid, inputs in FLUID_INPUTS.items()
+        if quantities.intersection(inputs)
+    ]
     if not fluids:
         is_begun = quantities.intersection((*ROCK_INPUTS, "water_saturation"))
-        return ["has rock estimates but none for oil or gas, such as oil_volume_factor"] if is_begun else []
+        return (
+            ["has rock estimates but none for oil or gas, such as oil_volume_factor"]
+            if is_begun
+            else []
+        )
     if {"rock_volume", "area", "thickness"} <= quantities:
         return ["has both rock_volume and area with thickness"]
     rock = ["rock_volume"] if "rock_volume" in quantities else ["area", "thickness"]
-    needed = [*rock, "porosity", *(name for fluid in fluids for name in FLUID_INPUTS[fluid])]
-    missing = [name for name in needed if name not in (*quantities, *DEFAULT_TO_ONE, "oil_density")]
+    needed = [
+        *rock,
+        "porosity",
+        *(name for fluid in fluids for name in FLUID_INPUTS[fluid]),
+    ]
+    missing = [
+        name
+        for name in needed
+        if name not in (*quantities, *DEFAULT_TO_ONE, "oil_density")
+    ]
     unsaturated = [name for name in missing if name.endswith("saturation")]
     if "water_saturation" in quantities and len(unsaturated) > 1:
-        return ["has oil and gas, which water_saturation cannot share out; it needs oil_saturation or gas_saturation"]
-    missing = [name for name in missing if "water_saturation" not in quantities or name not in unsaturated]
+        return [
+            "has oil and gas, which water_saturation cannot share out; it needs oil_saturation or gas_saturation"
+        ]
+    missing = [
+        name
+        for name in missing
+        if "water_saturation" not in quantities or name not in unsaturated
+    ]
     return [f"has volume estimates but lacks {listing(missing)}"] if missing else []
 
 
 def _fluids_of(project: Record, quantities: set[str]) -> list[str]:
     def has(fluid: str) -> bool:
-        columns = (*(name for name in RESERVES if name.endswith(fluid)), *(f"{fluid}_{q}" for q in QUANTILES))
+        columns = (
+            *(name for name in RESERVES if name.endswith(fluid)),
+            *(f"{fluid}_{q}" for q in QUANTILES),
+        )
         is_given = any(project[name] or name in project.faulty for name in columns)
         return is_given or bool(quantities.intersection(FLUID_INPUTS[fluid]))
 
@@ -61,15 +106,27 @@ def _fluids_of(project: Record, quantities: set[str]) -> list[str]:
 
 def _rename_hint(project: Record, column: str) -> str:
     unused = [] if column in project.table.headings else project.table.unused
-    return f" If one of these columns holds it, head it '{column}': {listing(unused)}." if unused else ""
+    return (
+        f" If one of these columns holds it, head it '{column}': {listing(unused)}."
+        if unused
+        else ""
+    )
 
 
-def _check_value(project: Record, fluids: list[str], valued: list[str], findings: Findings) -> None:
+def _check_value(
+    project: Record, fluids: list[str], valued: list[str], findings: Findings
+) -> None:
     """Of a project with no NPV, estimate of one, or cash flows."""
     if set(fluids).intersection(valued):
         return
     keys = " or ".join(f"economics.{fluid}_value" for fluid in fluids or valued)
-    other = f", or set {keys}" if fluids else f", or give it the volume that {keys} needs" if valued else ""
+    other = (
+        f", or set {keys}"
+        if fluids
+        else f", or give it the volume that {keys} needs"
+        if valued
+        else ""
+    )
     findings.error(
         project.place("npv"),
         f"{project['name']} has no value. Fill in npv, or add cash flows or an npv estimate{other}."
@@ -86,7 +143,11 @@ def check_sources(
     findings: Findings,
 ) -> None:
     with_cashflows = {row["project"] for row in cashflows}
-    valued = [fluid for fluid in FLUIDS if plan is None or getattr(plan.economics, f"{fluid}_value") is not None]
+    valued = [
+        fluid
+        for fluid in FLUIDS
+        if plan is None or getattr(plan.economics, f"{fluid}_value") is not None
+    ]
     fluids_found = set()
     for project in (project for project in projects if project["name"]):
         name, quantities = project["name"], estimated.get(project["name"], set())
@@ -102,18 +163,42 @@ def check_sources(
                 + _rename_hint(project, "pos"),
             )
         elif 0 < len(missing) < len(factors):
-            findings.note(project.place("pos"), f"{name} keeps this chance; its estimates lack {listing(missing)}.")
+            findings.note(
+                project.place("pos"),
+                f"{name} keeps this chance; its estimates lack {listing(missing)}.",
+            )
         if "npv" in quantities and name in with_cashflows:
-            findings.error(project.place("npv"), f"{name} has both cash flows and an npv estimate. Keep one.")
-        elif project.is_empty("npv") and "npv" not in quantities and name not in with_cashflows:
+            findings.error(
+                project.place("npv"),
+                f"{name} has both cash flows and an npv estimate. Keep one.",
+            )
+        elif (
+            project.is_empty("npv")
+            and "npv" not in quantities
+            and name not in with_cashflows
+        ):
             _check_value(project, fluids, valued if plan or fluids else [], findings)
         for fault in _volume_faults(quantities):
-            findings.error(project.place("name"), f"{name} {fault}. Mend its rows in the estimates table.")
+            findings.error(
+                project.place("name"),
+                f"{name} {fault}. Mend its rows in the estimates table.",
+            )
         if project["mefs"] and not fluids and project.is_empty("pos"):
-            findings.note(project.place("mefs"), f"{name} has no volume to exceed it, so its EPoS is 0.")
-    for fluid in (fluid for fluid in valued if plan and projects and fluid not in fluids_found):
-        place, fault = f"plan, key 'economics.{fluid}_value'", f"no project has a volume of {fluid}"
+            findings.note(
+                project.place("mefs"),
+                f"{name} has no volume to exceed it, so its EPoS is 0.",
+            )
+    for fluid in (
+        fluid for fluid in valued if plan and projects and fluid not in fluids_found
+    ):
+        place, fault = (
+            f"plan, key 'economics.{fluid}_value'",
+            f"no project has a volume of {fluid}",
+        )
         if fluids_found.intersection(valued):
             findings.note(place, f"{fault}, so it is not used.")
         else:
-            findings.error(place, f"{fault}. Give {fluid}_p90, {fluid}_p50 and {fluid}_p10 in projects, or remove it.")
+            findings.error(
+                place,
+                f"{fault}. Give {fluid}_p90, {fluid}_p50 and {fluid}_p10 in projects, or remove it.",
+            )

@@ -12,20 +12,31 @@ from drill_utils.case.schema import Column
 from drill_utils.words import listing
 
 _MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-_DATE = re.compile(rf"(\d+年)?\d+月(\d+日)?|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d|20\d\d-\d\d-\d\d|\d\d?/\d\d?/20\d\d")
+_DATE = re.compile(
+    rf"(\d+年)?\d+月(\d+日)?|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d|20\d\d-\d\d-\d\d|\d\d?/\d\d?/20\d\d"
+)
 
 
-def fill_defaults(table: Table, columns: Sequence[Column], findings: Findings) -> list[str]:
+def fill_defaults(
+    table: Table, columns: Sequence[Column], findings: Findings
+) -> list[str]:
     """Returns what stands for each column that is absent, in words."""
     assumed = []
     for column in (column for column in columns if column.default is not None):
-        shown = f"{column.default:g}" if isinstance(column.default, float) else f"'{column.default}'"
+        shown = (
+            f"{column.default:g}"
+            if isinstance(column.default, float)
+            else f"'{column.default}'"
+        )
         empty = [record for record in table.records if record.is_empty(column.name)]
         for record in empty:
             record.values[column.name] = column.default
         if empty and column.name in table.headings:
             place = f"{table.place}, row {listing(record.number for record in empty)}"
-            findings.note(f"{place}, column '{table.header(column.name)}'", f"is empty, so {shown} is assumed.")
+            findings.note(
+                f"{place}, column '{table.header(column.name)}'",
+                f"is empty, so {shown} is assumed.",
+            )
         elif empty:
             assumed.append(f"{column.name} {shown}")
     return assumed
@@ -43,24 +54,46 @@ def check_projects(projects: Sequence[Record], findings: Findings) -> None:
                 f"'{name}' and '{earlier['name']}' (row {earlier.number}) count as two projects.",
             )
         if ";" in name:
-            findings.note(project.place("name"), f"'{name}' holds ';', which also parts the names in results.")
+            findings.note(
+                project.place("name"),
+                f"'{name}' holds ';', which also parts the names in results.",
+            )
         if _DATE.fullmatch(name):
-            findings.note(project.place("name"), f"'{name}' looks like a name that Excel has made a date. Check it.")
+            findings.note(
+                project.place("name"),
+                f"'{name}' looks like a name that Excel has made a date. Check it.",
+            )
         if project["kind"] == "appraisal" and project["reserve_class"] == "predicted":
-            findings.error(project.place("reserve_class"), "an appraisal's class is controlled or proved. Write one.")
+            findings.error(
+                project.place("reserve_class"),
+                "an appraisal's class is controlled or proved. Write one.",
+            )
 
 
-def check_cashflows(rows: Sequence[Record], plan: Plan | None, findings: Findings) -> None:
-    refuse_repeats(rows, ["project", "year"], "Add the two together in one row.", findings)
+def check_cashflows(
+    rows: Sequence[Record], plan: Plan | None, findings: Findings
+) -> None:
+    refuse_repeats(
+        rows, ["project", "year"], "Add the two together in one row.", findings
+    )
     if negative := [row for row in rows if (row["outflow"] or 0) < 0]:
-        findings.note(negative[0].place("outflow"), "is negative, and so adds to NPV. Write spending as positive.")
+        findings.note(
+            negative[0].place("outflow"),
+            "is negative, and so adds to NPV. Write spending as positive.",
+        )
     if plan is None or not rows:
         return
     if plan.economics.discount_rate is None:
-        findings.error(rows[0].table.place, "needs a discount rate. Set economics.discount_rate in the plan.")
+        findings.error(
+            rows[0].table.place,
+            "needs a discount rate. Set economics.discount_rate in the plan.",
+        )
     for row in (row for row in rows if (row["year"] or 0) >= 1000):
         if plan.year is None:
-            findings.error(row.place("year"), "is a calendar year. Set 'year' in the plan, or count from 0.")
+            findings.error(
+                row.place("year"),
+                "is a calendar year. Set 'year' in the plan, or count from 0.",
+            )
             return
         if row["year"] < plan.year:
             findings.error(
@@ -73,10 +106,15 @@ def check_history(table: Table, factors: Sequence[str], findings: Findings) -> N
     """A record of forecasts and results needs no verdicts on the factors. Some without the rest is a slip."""
     missing = [factor for factor in factors if factor not in table.headings]
     if len(missing) == len(factors):
-        findings.note(table.header_place, f"has no column for {listing(missing)}, so its wells update no factor.")
+        findings.note(
+            table.header_place,
+            f"has no column for {listing(missing)}, so its wells update no factor.",
+        )
         return
     for factor in missing:
-        findings.error(table.header_place, f"column '{factor}' is missing. Add it to the header.")
+        findings.error(
+            table.header_place, f"column '{factor}' is missing. Add it to the header."
+        )
 
 
 def check_correlation(table: Table, factors: Sequence[str], findings: Findings) -> None:
@@ -84,14 +122,22 @@ def check_correlation(table: Table, factors: Sequence[str], findings: Findings) 
     refuse_repeats(table.records, ["factor"], "Keep one row for each factor.", findings)
     rows = {row["factor"]: row for row in table.records}
     if missing := [factor for factor in factors if factor not in rows]:
-        findings.error(table.place, f"has no row for {listing(missing)}. Give one for each factor.")
+        findings.error(
+            table.place, f"has no row for {listing(missing)}. Give one for each factor."
+        )
         return
     for one, other in itertools.combinations_with_replacement(factors, 2):
-        values = [value for value in (rows[one][other], rows[other][one]) if value is not None]
+        values = [
+            value for value in (rows[one][other], rows[other][one]) if value is not None
+        ]
         if one == other and values not in ([], [1, 1]):
-            findings.error(rows[one].place(one), f"{values[0]:g} is on the diagonal. Write 1.")
+            findings.error(
+                rows[one].place(one), f"{values[0]:g} is on the diagonal. Write 1."
+            )
         elif one != other and not values and rows[one].is_empty(other):
-            findings.error(rows[one].place(other), "is empty. Write 0 for independent factors.")
+            findings.error(
+                rows[one].place(other), "is empty. Write 0 for independent factors."
+            )
         elif values and max(values) - min(values) > 1e-6:
             findings.error(
                 rows[one].place(other),

@@ -35,7 +35,9 @@ class PlanSource:
     place: str
     settings: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, str] = field(default_factory=dict)
-    units: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = field(default_factory=dict)
+    units: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = field(
+        default_factory=dict
+    )
     """For a key, the sign in its value and the texts beside it, which may be units."""
     assumed: tuple[str, ...] = ()
     """The keys that stand at their defaults because the case came with no plan."""
@@ -43,7 +45,9 @@ class PlanSource:
     def keep_signs(self, settings: Mapping[str, Any]) -> None:
         for key, value in settings.items():
             self.units.pop(key, None)
-            with suppress(ValueError):  # Not a number, which validation will say if it should be one.
+            with suppress(
+                ValueError
+            ):  # Not a number, which validation will say if it should be one.
                 if isinstance(value, str) and (signs := signs_of(read_number(value))):
                     self.units[key] = (signs, ())
 
@@ -62,7 +66,11 @@ def _parse_toml(text: str, place: str) -> dict[str, Any]:
 
 
 def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource:
-    text = re.sub(r"\r\n?", "\n", decode(content, place, findings)).replace("\u3000", " ").replace("\xa0", " ")
+    text = (
+        re.sub(r"\r\n?", "\n", decode(content, place, findings))
+        .replace("\u3000", " ")
+        .replace("\xa0", " ")
+    )
     source = PlanSource(place)
     for key, value in flatten(_parse_toml(text, place)).items():
         plain = ".".join(split_key(key))
@@ -76,16 +84,24 @@ def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource
             source.assumed = tuple(line.removeprefix(ASSUMED).split())
         elif match := re.match(r"\s*\[([^\]]+)\]", line):
             section = f"{match[1]}."
-            source.lines.setdefault(".".join(split_key(match[1])), f"{place}, line {number}")
+            source.lines.setdefault(
+                ".".join(split_key(match[1])), f"{place}, line {number}"
+            )
         elif match := re.match(r"\s*([^#=]+)=", line):
-            source.lines.setdefault(".".join(split_key(section + match[1])), f"{place}, line {number}")
+            source.lines.setdefault(
+                ".".join(split_key(section + match[1])), f"{place}, line {number}"
+            )
     return source
 
 
 def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> Any:
     if holds_text(key) or key in _KEYWORD_KEYS or isinstance(cell, Unreadable):
         text = read_text(cell)
-        return _toml_value(text) if text.startswith(("[", "{")) and key != "provenance" else text
+        return (
+            _toml_value(text)
+            if text.startswith(("[", "{")) and key != "provenance"
+            else text
+        )
     if is_blank(cell):
         return None
     if key.startswith("geology.calibrate"):
@@ -102,10 +118,17 @@ def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> An
 
 def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     headers = spellings(("key", "value"))
-    if not any({headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"} for _, cells in sheet.rows):
+    if not any(
+        {headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"}
+        for _, cells in sheet.rows
+    ):
         width = max([2, *(len(cells) for _, cells in sheet.rows)])
-        sheet = replace(sheet, rows=[(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows])
-    own = Findings(errors=findings.errors)  # A column of notes beside the values is expected.
+        sheet = replace(
+            sheet, rows=[(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows]
+        )
+    own = Findings(
+        errors=findings.errors
+    )  # A column of notes beside the values is expected.
     table = read_table(sheet, table_columns()["plan"], own)
     findings.notes += [note for note in own.notes if "but used" in note]
     source, rows = PlanSource(sheet.place), dict(sheet.rows)
@@ -115,14 +138,26 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
             source.lines.setdefault(key, f"{sheet.place}, row {record.number}")
             continue
         if key in source.settings:
-            findings.error(record.place("key"), f"'{key}' is also set in {source.lines[key]}. Keep one.")
+            findings.error(
+                record.place("key"),
+                f"'{key}' is also set in {source.lines[key]}. Keep one.",
+            )
         source.lines[key] = f"{sheet.place}, row {record.number}"
         heading = table.headings["value"]
-        beside = tuple(cell for cell in rows[record.number][heading.position + 1 :] if isinstance(cell, str))
+        beside = tuple(
+            cell
+            for cell in rows[record.number][heading.position + 1 :]
+            if isinstance(cell, str)
+        )
         try:
             source.settings[key] = _typed(key, record["value"], table.mark, beside)
-            if isinstance(source.settings[key], int | float) and not isinstance(source.settings[key], bool):
-                source.units[key] = (signs_of(read_number(record["value"], table.mark)), beside + heading.remarks)
+            if isinstance(source.settings[key], int | float) and not isinstance(
+                source.settings[key], bool
+            ):
+                source.units[key] = (
+                    signs_of(read_number(record["value"], table.mark)),
+                    beside + heading.remarks,
+                )
         except ValueError as fault:
             findings.error(f"{record.place('value')}, key '{key}'", str(fault))
     return source
@@ -132,7 +167,11 @@ def _toml_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return [name.strip(" '\"") for name in text[1:-1].split(",")] if text.startswith("[") else text
+        return (
+            [name.strip(" '\"") for name in text[1:-1].split(",")]
+            if text.startswith("[")
+            else text
+        )
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
@@ -142,7 +181,13 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
     """
     key, sign, text = (part.strip() for part in assignment.partition("="))
     if not sign or not key:
-        raise InputError(f"--set {assignment}: write KEY=VALUE, such as --set wells=18.")
-    if not text or (text.lower() == "none" and not holds_text(key) and key not in _KEYWORD_KEYS):
+        raise InputError(
+            f"--set {assignment}: write KEY=VALUE, such as --set wells=18."
+        )
+    if not text or (
+        text.lower() == "none" and not holds_text(key) and key not in _KEYWORD_KEYS
+    ):
         return key, None
-    return key, text if holds_text(key) and text[0] not in "{[\"'" else _toml_value(text)
+    return key, text if holds_text(key) and text[0] not in "{[\"'" else _toml_value(
+        text
+    )

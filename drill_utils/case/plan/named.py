@@ -22,7 +22,10 @@ def _possible(chance: float) -> float:
 
 def _values(given: Any) -> list[str]:
     values = re.split("[;；]", given) if isinstance(given, str) else given
-    texts = [str(value).strip() for value in (values if isinstance(values, list | tuple) else [values])]
+    texts = [
+        str(value).strip()
+        for value in (values if isinstance(values, list | tuple) else [values])
+    ]
     if not any(texts):
         raise ValueError('name at least one value, as in where = { region = "North" }')
     return [text for text in texts if text]
@@ -49,12 +52,16 @@ class Limit(Section):
     column: Annotated[str, Field(min_length=1)] | None = None
     min: SignedAmount | None = None
     max: SignedAmount | None = None
-    where: dict[str, Annotated[tuple[str, ...], BeforeValidator(_values)]] = Field(default_factory=dict)
+    where: dict[str, Annotated[tuple[str, ...], BeforeValidator(_values)]] = Field(
+        default_factory=dict
+    )
 
     @model_validator(mode="after")
     def _leaves_room(self) -> "Limit":
         if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError(f"its min {self.min:g} is above its max {self.max:g}; swap them, or remove one")
+            raise ValueError(
+                f"its min {self.min:g} is above its max {self.max:g}; swap them, or remove one"
+            )
         return self
 
 
@@ -77,7 +84,12 @@ def _chances_add_up(prices: dict[str, Price]) -> dict[str, Price]:
 
 Targets = Annotated[dict[str, Target], AfterValidator(_known_measures)]
 Prices = Annotated[dict[str, Price], AfterValidator(_chances_add_up)]
-NAMED_SECTIONS: dict[str, type[Section]] = {"targets": Target, "prices": Price, "limits": Limit, "plays": Play}
+NAMED_SECTIONS: dict[str, type[Section]] = {
+    "targets": Target,
+    "prices": Price,
+    "limits": Limit,
+    "plays": Play,
+}
 
 
 def split_named_key(section: str, rest: str) -> list[str]:
@@ -93,4 +105,8 @@ def split_named_key(section: str, rest: str) -> list[str]:
     else:
         name, fields = rest, []
     name = name.strip().strip("\"'")
-    return [section, spellings(MEASURES).get(fold(name), name) if section == "targets" else name, *fields]
+    return [
+        section,
+        spellings(MEASURES).get(fold(name), name) if section == "targets" else name,
+        *fields,
+    ]

@@ -14,15 +14,44 @@ from pydantic import (
 
 from drill_utils.case.findings import fold, nearest
 from drill_utils.case.limits import MAX_SAMPLES
-from drill_utils.case.plan.named import NAMED_SECTIONS, Limit, Play, Prices, Targets, split_named_key
-from drill_utils.case.plan.values import KEYWORD, Amount, Chance, Count, NameList, Number, Section, Whole, split_names
+from drill_utils.case.plan.named import (
+    NAMED_SECTIONS,
+    Limit,
+    Play,
+    Prices,
+    Targets,
+    split_named_key,
+)
+from drill_utils.case.plan.values import (
+    KEYWORD,
+    Amount,
+    Chance,
+    Count,
+    NameList,
+    Number,
+    Section,
+    Whole,
+    split_names,
+)
 from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
 from drill_utils.case.units.money import USUAL_CURRENCY
 from drill_utils.case.units.plan_units import Units
 from drill_utils.errors import InputError
 
 _Strength = Annotated[Number, Field(ge=2, le=1e9)]
-_RESERVED = {fold(name) for name in (*VOLUME_INPUTS, "npv", "factor", "well", "year", "region", "play", "success")}
+_RESERVED = {
+    fold(name)
+    for name in (
+        *VOLUME_INPUTS,
+        "npv",
+        "factor",
+        "well",
+        "year",
+        "region",
+        "play",
+        "success",
+    )
+}
 
 
 class _LowPos(Section):
@@ -32,7 +61,9 @@ class _LowPos(Section):
     @model_validator(mode="after")
     def _limit_has_its_threshold(self) -> "_LowPos":
         if self.max_projects is not None and self.below is None:
-            raise ValueError("max_projects needs 'below', the chance under which a project counts; add it")
+            raise ValueError(
+                "max_projects needs 'below', the chance under which a project counts; add it"
+            )
         return self
 
 
@@ -68,14 +99,20 @@ class _Geology(Section):
     def _factors_are_distinct(cls, factors: tuple[str, ...]) -> tuple[str, ...]:
         folded = {fold(factor) for factor in factors}
         if not factors or len(folded) < len(factors) or folded & _RESERVED:
-            raise ValueError("name at least one factor, each once, and none like another column or quantity")
+            raise ValueError(
+                "name at least one factor, each once, and none like another column or quantity"
+            )
         return factors
 
     @model_validator(mode="after")
     def _strengths_name_factors(self) -> "_Geology":
-        for name in self.prior_strength if isinstance(self.prior_strength, dict) else ():
+        for name in (
+            self.prior_strength if isinstance(self.prior_strength, dict) else ()
+        ):
             if name not in self.factors:
-                raise ValueError(f"prior_strength names '{name}'; use one of {', '.join(self.factors)}")
+                raise ValueError(
+                    f"prior_strength names '{name}'; use one of {', '.join(self.factors)}"
+                )
         return self
 
     def strength(self, factor: str) -> float:
@@ -125,10 +162,22 @@ _SECTIONS = {
     if isinstance(about.default, Section)
 }
 KEYS = (
-    *(name for name in Plan.model_fields if name not in _SECTIONS and name not in NAMED_SECTIONS),
+    *(
+        name
+        for name in Plan.model_fields
+        if name not in _SECTIONS and name not in NAMED_SECTIONS
+    ),
     *(f"{section}.{name}" for section, names in _SECTIONS.items() for name in names),
 )
-TEXT_KEYS = ("provenance", "currency", "include", "exclude", "geology.factors", "units.oil", "units.gas")
+TEXT_KEYS = (
+    "provenance",
+    "currency",
+    "include",
+    "exclude",
+    "geology.factors",
+    "units.oil",
+    "units.gas",
+)
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -138,7 +187,11 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """
     flat = {}
     for key, value in nested.items():
-        flat.update(flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value})
+        flat.update(
+            flatten(value, f"{prefix}{key}.")
+            if isinstance(value, Mapping)
+            else {f"{prefix}{key}": value}
+        )
     return flat
 
 
@@ -148,12 +201,16 @@ def split_key(key: str) -> list[str]:
     if section.strip().lower() in NAMED_SECTIONS and rest:
         return split_named_key(section.strip().lower(), rest)
     parts = [part.strip().strip("\"'") for part in key.split(".", 2)]
-    return ["_".join(part.lower().replace("-", " ").split()) for part in parts[:2]] + parts[2:]
+    return [
+        "_".join(part.lower().replace("-", " ").split()) for part in parts[:2]
+    ] + parts[2:]
 
 
 def holds_text(key: str) -> bool:
     section, *parts = split_key(key)
-    return key in TEXT_KEYS or (section == "limits" and parts[1:2] in (["column"], ["where"]))
+    return key in TEXT_KEYS or (
+        section == "limits" and parts[1:2] in (["column"], ["where"])
+    )
 
 
 def settings_of(plan: Plan) -> dict[str, Any]:
@@ -161,7 +218,9 @@ def settings_of(plan: Plan) -> dict[str, Any]:
     return flatten(plan.model_dump(mode="json", exclude_none=True))
 
 
-def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def overridden(
+    settings: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> dict[str, Any]:
     """Nest the dotted settings, later ones winning. None removes a key, or a whole section."""
     nested: dict[str, Any] = {}
     changes = flatten(overrides)
@@ -177,14 +236,26 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
                     level[section] = dict.fromkeys(factors, earlier)
             level = level[section]
         is_named = [*sections, last][0] in NAMED_SECTIONS
-        if value is None and (is_named or len(sections) == 2 or ".".join([*sections, last]) in (*KEYS, *_SECTIONS)):
+        if value is None and (
+            is_named
+            or len(sections) == 2
+            or ".".join([*sections, last]) in (*KEYS, *_SECTIONS)
+        ):
             level.pop(last, None)
         else:
             level[last] = copy.deepcopy(value)
-    for section, *parts in (split_key(key) for key, value in changes.items() if value is None):
+    for section, *parts in (
+        split_key(key) for key, value in changes.items() if value is None
+    ):
         # A target goes with its amount, and a named section with its last key.
-        named = nested.get(section) if section in NAMED_SECTIONS and len(parts) > 1 else None
-        if isinstance(named, dict) and (parts[1] == "amount" or not named.get(parts[0])):
+        named = (
+            nested.get(section)
+            if section in NAMED_SECTIONS and len(parts) > 1
+            else None
+        )
+        if isinstance(named, dict) and (
+            parts[1] == "amount" or not named.get(parts[0])
+        ):
             named.pop(parts[0], None)
     return nested
 
@@ -198,23 +269,54 @@ def _explain(fault: Any) -> tuple[str, str]:
         if fault["type"] == "extra_forbidden":
             return key, f"is not a known key. Use: {fields}."
         if fault["type"] == "dict_type" and fault["loc"][-1] == "where":
-            return key, 'should name columns and their values, as in where = { region = "North" }.'
+            return (
+                key,
+                'should name columns and their values, as in where = { region = "North" }.',
+            )
         if fault["type"] in ("model_type", "dict_type"):
-            return key, f"is not a whole key. Write {fault['loc'][0]}.NAME and one of: {fields}."
+            return (
+                key,
+                f"is not a whole key. Write {fault['loc'][0]}.NAME and one of: {fields}.",
+            )
     if fault["type"] == "extra_forbidden":
         last = key.rpartition(".")[2]
         misplaced = [known for known in KEYS if known.rpartition(".")[2] == last]
-        match = misplaced[0] if misplaced else nearest(key, (*KEYS, *_SECTIONS, *NAMED_SECTIONS), cutoff=0)
-        hint = " In a file it must stand above the first [section]." if "." in key and last == match else ""
+        match = (
+            misplaced[0]
+            if misplaced
+            else nearest(key, (*KEYS, *_SECTIONS, *NAMED_SECTIONS), cutoff=0)
+        )
+        hint = (
+            " In a file it must stand above the first [section]."
+            if "." in key and last == match
+            else ""
+        )
         return key, f"is not a known key. Did you mean '{match}'?{hint}"
     if fault["type"] == "model_type":
-        return key, f"is a section. Set one of its keys: {', '.join(f'{key}.{n}' for n in _SECTIONS[key])}."
-    rule = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
-    given = "" if isinstance(fault["input"], dict) else f"{fault['input']!r} cannot be used: "
+        return (
+            key,
+            f"is a section. Set one of its keys: {', '.join(f'{key}.{n}' for n in _SECTIONS[key])}.",
+        )
+    rule = (
+        fault["msg"]
+        .removeprefix("Value error, ")
+        .replace("Input should", "it should")
+        .rstrip(".")
+    )
+    given = (
+        ""
+        if isinstance(fault["input"], dict)
+        else f"{fault['input']!r} cannot be used: "
+    )
     return key, f"{given}{rule}."
 
 
-def build_plan(settings: Mapping[str, Any], overrides: Mapping[str, Any], place: str, lines: Mapping[str, str]) -> Plan:
+def build_plan(
+    settings: Mapping[str, Any],
+    overrides: Mapping[str, Any],
+    place: str,
+    lines: Mapping[str, str],
+) -> Plan:
     """Validate a plan. `lines` says where in its file each key stands."""
     try:
         return Plan.model_validate(overridden(settings, overrides))

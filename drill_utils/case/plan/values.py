@@ -18,7 +18,11 @@ def _number(value: Any) -> Any:
 
 
 def _keyword(value: Any) -> Any:
-    return "-".join(value.lower().replace("_", " ").split()) if isinstance(value, str) else value
+    return (
+        "-".join(value.lower().replace("_", " ").split())
+        if isinstance(value, str)
+        else value
+    )
 
 
 def split_names(value: Any) -> Any:
@@ -27,7 +31,11 @@ def split_names(value: Any) -> Any:
         value = [name for name in value.split(separator) if name.strip()]
     elif isinstance(value, int):
         value = [value]
-    return [str(name).strip() for name in value] if isinstance(value, list | tuple) else value
+    return (
+        [str(name).strip() for name in value]
+        if isinstance(value, list | tuple)
+        else value
+    )
 
 
 KEYWORD = BeforeValidator(_keyword)

@@ -40,8 +40,12 @@ _YES = {"yes", "y", "true", "t", "x", "是", "真", "必选", "成功"}
 _NO = {"no", "n", "false", "f", "否", "假", "不", "非必选", "失败"}
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
 _PATTERNS = {
-    ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?"),
-    ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][-+]?\d{1,3})?"),
+    ".": re.compile(
+        r"[-+]?([1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?"
+    ),
+    ",": re.compile(
+        r"[-+]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][-+]?\d{1,3})?"
+    ),
 }
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
@@ -60,17 +64,29 @@ def hundredth(value: float) -> float:
 
 
 def _has_footnote(text: str) -> bool:
-    return not text.isascii() and any(unicodedata.category(character) == "No" for character in text)
+    return not text.isascii() and any(
+        unicodedata.category(character) == "No" for character in text
+    )
 
 
 def _readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that can read it."""
     if len(text) > _LONGEST_NUMBER or _has_footnote(text):
         return {}
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("—", "-").lstrip("'")
+    text = (
+        unicodedata.normalize("NFKC", text)
+        .replace("−", "-")
+        .replace("–", "-")
+        .replace("—", "-")
+        .lstrip("'")
+    )
     sign = ""
     if match := _SIGN.search(text):
-        before, sign, after = text[: match.start()].strip(), match[1], text[match.end() :].strip()
+        before, sign, after = (
+            text[: match.start()].strip(),
+            match[1],
+            text[match.end() :].strip(),
+        )
         if re.search(r"\d", before) and re.search(r"\d", after):
             return {}
         # Accounts write nothing as a sign and a dash.
@@ -83,8 +99,16 @@ def _readings(text: str) -> dict[str, float]:
     readings: dict[str, float] = {}
     for mark, pattern in _PATTERNS.items():
         if pattern.fullmatch(text):
-            value = float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
-            readings[mark] = Percentage(hundredth(value)) if percent else Marked(value, sign) if sign else value
+            value = float(
+                text.replace("," if mark == "." else ".", "").replace(mark, ".")
+            )
+            readings[mark] = (
+                Percentage(hundredth(value))
+                if percent
+                else Marked(value, sign)
+                if sign
+                else value
+            )
     return readings
 
 
@@ -92,8 +116,12 @@ def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
     """The decimal mark that a table's own numbers show; None where they cannot settle it."""
     shown: set[str] = set()
     may_be_continental = False
-    for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
-        if "." in shown and _PLAIN.fullmatch(text):  # It could show only the same again.
+    for text in {
+        cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)
+    }:
+        if "." in shown and _PLAIN.fullmatch(
+            text
+        ):  # It could show only the same again.
             continue
         readings = _readings(text)
         if len(readings) == 1:
@@ -102,21 +130,29 @@ def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
             may_be_continental = True
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    return None if separator == ";" or (may_be_continental and separator != ",") else "."
+    return (
+        None if separator == ";" or (may_be_continental and separator != ",") else "."
+    )
 
 
 def _refuse_unreadable(cell: Any, wanted: str) -> None:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.reason)
     if isinstance(cell, str) and _EXCEL_ERROR.fullmatch(cell):
-        raise ValueError(f"holds the Excel error {cell}. Mend its formula or type the value.")
+        raise ValueError(
+            f"holds the Excel error {cell}. Mend its formula or type the value."
+        )
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-        raise ValueError(f"Excel has made a date of this cell. Format it as {wanted} and type it again.")
+        raise ValueError(
+            f"Excel has made a date of this cell. Format it as {wanted} and type it again."
+        )
 
 
 def _is_priced_abroad(text: str) -> bool:
     """Whoever writes 21.000 € is unlikely to mean 21, whatever the other columns do."""
-    return bool(_POINT_BEFORE_THREE.fullmatch(text)) and ("€" in text or not text.rstrip(") ")[-1].isdigit())
+    return bool(_POINT_BEFORE_THREE.fullmatch(text)) and (
+        "€" in text or not text.rstrip(") ")[-1].isdigit()
+    )
 
 
 def read_number(cell: Any, mark: str | None = ".") -> float:
@@ -132,10 +168,18 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
         _refuse_unreadable(cell, "a number")
         readings = _readings(str(cell))
         if not readings and _has_footnote(str(cell)):
-            raise ValueError(f"'{cell}' holds a footnote mark or a power. Write the number alone, in full.")
+            raise ValueError(
+                f"'{cell}' holds a footnote mark or a power. Write the number alone, in full."
+            )
         if not readings:
-            raise ValueError(f"'{cell}' is not a number. Write the number alone, with any unit in the header.")
-        if mark == "." and isinstance(readings.get(","), Marked) and _is_priced_abroad(str(cell)):
+            raise ValueError(
+                f"'{cell}' is not a number. Write the number alone, with any unit in the header."
+            )
+        if (
+            mark == "."
+            and isinstance(readings.get(","), Marked)
+            and _is_priced_abroad(str(cell))
+        ):
             mark = None
         if mark not in readings and len(set(readings.values())) > 1:
             raise ValueError(
@@ -144,7 +188,9 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
             )
         value = readings[mark] if mark in readings else next(iter(readings.values()))
     if not math.isfinite(value) or abs(value) > MAX_MAGNITUDE:
-        raise ValueError(f"{cell} is beyond the limit of {MAX_MAGNITUDE:g}. Use a larger unit.")
+        raise ValueError(
+            f"{cell} is beyond the limit of {MAX_MAGNITUDE:g}. Use a larger unit."
+        )
     return value
 
 
@@ -168,7 +214,9 @@ def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) 
         value = -1
     if value in (0, 1) or (any_positive and value > 0):
         return value > 0
-    raise ValueError(f"'{cell}' is neither yes nor no. Write 1 or 0, or leave it empty.")
+    raise ValueError(
+        f"'{cell}' is neither yes nor no. Write 1 or 0, or leave it empty."
+    )
 
 
 def read_text(cell: Any) -> str:

@@ -18,7 +18,9 @@ from drill_utils.case.units.physical import physical_unit
 from drill_utils.case.vocabulary import INDUSTRY, INTEREST
 from drill_utils.words import listing
 
-_RARELY_MEANT = re.compile(r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)|distribution")
+_RARELY_MEANT = re.compile(
+    r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)|distribution"
+)
 """Columns so like others that people keep (oil_p95, required) that a near miss is only pointed out."""
 
 
@@ -33,7 +35,10 @@ class Heading:
 
     @property
     def in_percent(self) -> bool:
-        return any((unit := physical_unit(remark)) and unit.label == "%" for remark in self.remarks)
+        return any(
+            (unit := physical_unit(remark)) and unit.label == "%"
+            for remark in self.remarks
+        )
 
 
 @dataclass
@@ -53,7 +58,13 @@ def _main_row(sheet: Sheet, labels: Labels) -> int:
 
     def known(index: int) -> int:
         found = (labels(cell) for cell in top[index] if isinstance(cell, str))
-        return len({label.name for label in found if label and not label.name.startswith("volume_")})
+        return len(
+            {
+                label.name
+                for label in found
+                if label and not label.name.startswith("volume_")
+            }
+        )
 
     return max(range(len(top)), key=known)
 
@@ -66,26 +77,44 @@ def _candidates(
     for position, stack in enumerate(stacks(sheet, index, header.end, header.width)):
         text, label = stack.label(labels)
         if position == 0 and columns[0].name == "factor" and label is None:
-            text, label = "factor", Label("factor", 0, ())  # A matrix's corner may hold anything.
+            text, label = (
+                "factor",
+                Label("factor", 0, ()),
+            )  # A matrix's corner may hold anything.
         text = " ".join(text.replace("_x000D_", " ").split())
         # A limit may use a column, such as Basin, that also stands for one of ours.
         matches = [each for each in (label, stack.label(own_labels)[1]) if each]
         for match in matches:
-            found[match.name].append(Heading(position, text, match.remarks, stack.context, match.rank))
+            found[match.name].append(
+                Heading(position, text, match.remarks, stack.context, match.rank)
+            )
             header.width = max(header.width, position + 1)
         header.unused += [text] if text and not matches else []
     return found
 
 
-def _point_out_near_misses(header: Header, columns: Sequence[Column], findings: Findings) -> set[str]:
+def _point_out_near_misses(
+    header: Header, columns: Sequence[Column], findings: Findings
+) -> set[str]:
     known = Labels.of([column for column in columns if column.role != "aid"]).known
-    absent = {word: name for word, (name, rank) in known.items() if name not in header.headings and rank < INDUSTRY}
+    absent = {
+        word: name
+        for word, (name, rank) in known.items()
+        if name not in header.headings and rank < INDUSTRY
+    }
     misspelt = set()
     for text in header.unused[:MAX_COLUMNS]:
         word = fold(re.sub(r"(?<=..)[/,].*", "", split_brackets(text[:LONGEST])[0]))
-        jumbled = next((spelling for spelling in absent if sorted(spelling) == sorted(word)), None)
+        jumbled = next(
+            (spelling for spelling in absent if sorted(spelling) == sorted(word)), None
+        )
         match = nearest(word, absent, cutoff=0.8) or jumbled
-        if match is None or word in known or INTEREST.fullmatch(word) or NOT_A_SUCCESS.search(plain(text)):
+        if (
+            match is None
+            or word in known
+            or INTEREST.fullmatch(word)
+            or NOT_A_SUCCESS.search(plain(text))
+        ):
             continue
         name, place = absent[match], f"{header.place}, column '{text}'"
         if not _RARELY_MEANT.fullmatch(name):
@@ -96,7 +125,9 @@ def _point_out_near_misses(header: Header, columns: Sequence[Column], findings: 
                 "or something quite different if it should be ignored.",
             )
         elif not name.startswith(("oil_", "gas_")):
-            findings.note(place, f"is not used. If it is the column '{name}', give it that name.")
+            findings.note(
+                place, f"is not used. If it is the column '{name}', give it that name."
+            )
     return misspelt
 
 
@@ -104,16 +135,31 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
     labels = Labels.of([column for column in columns if column.role != "own"])
     index = _main_row(sheet, labels)
     number, main = sheet.rows[index]
-    names = [label.name if (label := labels(cell)) else "" for cell in main[:MAX_COLUMNS]]
+    names = [
+        label.name if (label := labels(cell)) else "" for cell in main[:MAX_COLUMNS]
+    ]
     naming = names.index(columns[0].name) if columns[0].name in names else 0
     end = index + 1
-    while end < min(index + 3, len(sheet.rows)) and continues_header(sheet.rows[end][1], main, naming):
+    while end < min(index + 3, len(sheet.rows)) and continues_header(
+        sheet.rows[end][1], main, naming
+    ):
         end += 1
-    width = max(at + 1 for _, cells in sheet.rows[index:end] for at, cell in enumerate(cells) if cell is not None)
+    width = max(
+        at + 1
+        for _, cells in sheet.rows[index:end]
+        for at, cell in enumerate(cells)
+        if cell is not None
+    )
     header = Header(f"{sheet.place}, row {number}", main, width, end)
 
     top = [cell for cell in sheet.rows[0][1] if cell is not None]
-    if index and len(top) == 1 and isinstance(top[0], str) and " " in top[0] and len(top[0]) < 2 * LONGEST:
+    if (
+        index
+        and len(top) == 1
+        and isinstance(top[0], str)
+        and " " in top[0]
+        and len(top[0]) < 2 * LONGEST
+    ):
         header.title = read_text(top[0])
 
     aids = {column.name for column in columns if column.role == "aid"}
@@ -134,7 +180,16 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
     header.unused = [text for text in header.unused if text not in taken]
     misspelt = _point_out_near_misses(header, columns, findings)
     for column in columns:
-        if column.required and column.name not in header.headings and column.name not in misspelt:
-            other = f", or rename one of: {listing(header.unused)}" if header.unused else ""
-            findings.error(header.place, f"column '{column.name}' is missing. Add it to the header{other}.")
+        if (
+            column.required
+            and column.name not in header.headings
+            and column.name not in misspelt
+        ):
+            other = (
+                f", or rename one of: {listing(header.unused)}" if header.unused else ""
+            )
+            findings.error(
+                header.place,
+                f"column '{column.name}' is missing. Add it to the header{other}.",
+            )
     return header

@@ -24,16 +24,39 @@ _REMARK = re.compile(
 def _is_summed(column: Column) -> bool:
     is_own_number = column.role == "own" and column.holds == "number"
     is_volume = column.name.startswith("volume_") or column.name.endswith("_mean")
-    return column.measure in ("money", "oil", "gas") or column.name == "wells" or is_own_number or is_volume
+    return (
+        column.measure in ("money", "oil", "gas")
+        or column.name == "wells"
+        or is_own_number
+        or is_volume
+    )
 
 
-def _fill_merged(sheet: Sheet, rows: list[Row], header: Header, columns: Sequence[Column]) -> None:
+def _fill_merged(
+    sheet: Sheet, rows: list[Row], header: Header, columns: Sequence[Column]
+) -> None:
     """A word merged downward, such as one region beside several projects, holds for each. An amount cannot."""
-    at = {header.headings[column.name].position: column for column in columns if column.name in header.headings}
-    numbers, cells_of, budget = [number for number, _ in rows], dict(sheet.rows[header.end :]), MAX_CELLS
-    advice = " Targets of one well can then share a name in a column 'all_of'." if "cost" in header.headings else ""
+    at = {
+        header.headings[column.name].position: column
+        for column in columns
+        if column.name in header.headings
+    }
+    numbers, cells_of, budget = (
+        [number for number, _ in rows],
+        dict(sheet.rows[header.end :]),
+        MAX_CELLS,
+    )
+    advice = (
+        " Targets of one well can then share a name in a column 'all_of'."
+        if "cost" in header.headings
+        else ""
+    )
     for top, left, bottom, _ in sheet.merges:
-        if left not in at or left >= len(cells_of.get(top, ())) or (value := cells_of[top][left]) is None:
+        if (
+            left not in at
+            or left >= len(cells_of.get(top, ()))
+            or (value := cells_of[top][left]) is None
+        ):
             continue
         covered = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
         if (budget := budget - len(covered)) < 0:
@@ -47,12 +70,22 @@ def _fill_merged(sheet: Sheet, rows: list[Row], header: Header, columns: Sequenc
             cells[left] = value
 
 
-def _point_out_unseen(sheet: Sheet, rows: list[Row], header: Header, naming: str, findings: Findings) -> None:
+def _point_out_unseen(
+    sheet: Sheet, rows: list[Row], header: Header, naming: str, findings: Findings
+) -> None:
     used = {heading.position for heading in header.headings.values()}
     struck = {number for number, position in sheet.struck if position in used}
-    remedy = "name it in the plan's 'exclude', or delete its row" if naming == "name" else "delete its row"
+    remedy = (
+        "name it in the plan's 'exclude', or delete its row"
+        if naming == "name"
+        else "delete its row"
+    )
     for numbers, state in ((sheet.hidden, "hidden"), (struck, "struck through")):
-        if found := [(number, cells[header.headings[naming].position]) for number, cells in rows if number in numbers]:
+        if found := [
+            (number, cells[header.headings[naming].position])
+            for number, cells in rows
+            if number in numbers
+        ]:
             findings.note(
                 f"{sheet.place}, row {listing((number for number, _ in found), 30)}",
                 f"{state}, but used: {listing((name for _, name in found), 30)}. To leave one out, {remedy}.",
@@ -70,9 +103,13 @@ def data_rows(
     for number, cells in sheet.rows[header.end :]:
         filled = [cell for cell in cells if cell is not None]
         padded = cells + [None] * (header.width - len(cells))
-        if cells == header.cells or (len(filled) == 1 and _REMARK.match(str(filled[0]))):
+        if cells == header.cells or (
+            len(filled) == 1 and _REMARK.match(str(filled[0]))
+        ):
             continue
-        if sheet.separator and any(cell is not None for cell in cells[max(len(header.cells), header.width) :]):
+        if sheet.separator and any(
+            cell is not None for cell in cells[max(len(header.cells), header.width) :]
+        ):
             findings.error(
                 f"{sheet.place}, row {number}",
                 f"has more cells than the header. Put quotation marks round any value that holds "
@@ -82,12 +119,21 @@ def data_rows(
             if sheet.separator and len(cells) < header.width:
                 short.add(number)
             rows.append((number, padded))
-    numeric = [used[c.name] for c in columns if c.name in used and c.holds not in ("text", "choice")]
-    mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), sheet.separator)
+    numeric = [
+        used[c.name]
+        for c in columns
+        if c.name in used and c.holds not in ("text", "choice")
+    ]
+    mark = decimal_mark(
+        (cells[at] for _, cells in rows for at in numeric), sheet.separator
+    )
     if "key" not in used:  # A plan's budget.total is no row of totals.
         rows = without_totals(sheet.place, rows, header, columns, mark, findings)
     if shorter := [number for number, _ in rows if number in short]:
-        findings.note(f"{sheet.place}, row {listing(shorter)}", "shorter than the header; the rest is empty.")
+        findings.note(
+            f"{sheet.place}, row {listing(shorter)}",
+            "shorter than the header; the rest is empty.",
+        )
     _fill_merged(sheet, rows, header, columns)
     if columns[0].name in used:
         _point_out_unseen(sheet, rows, header, columns[0].name, findings)

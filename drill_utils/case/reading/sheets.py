@@ -47,11 +47,15 @@ def read_bytes(path: Path) -> bytes:
             )
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Close it if it is open.") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Close it if it is open."
+        ) from None
 
 
 def too_many_projects(place: str) -> InputError:
-    return InputError(f"{place}: more than the limit of {limits.MAX_PROJECTS:,} projects. Shorten the list.")
+    return InputError(
+        f"{place}: more than the limit of {limits.MAX_PROJECTS:,} projects. Shorten the list."
+    )
 
 
 def too_many_cells(place: str) -> InputError:
@@ -61,47 +65,77 @@ def too_many_cells(place: str) -> InputError:
     )
 
 
-def filled_rows(rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str) -> list[Row]:
+def filled_rows(
+    rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str
+) -> list[Row]:
     filled, cell_count = [], 0
     for number, row in rows:
-        cells = [(cell.replace("\u200b", "").strip() or None) if isinstance(cell, str) else cell for cell in row]
+        cells = [
+            (cell.replace("\u200b", "").strip() or None)
+            if isinstance(cell, str)
+            else cell
+            for cell in row
+        ]
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
             filled.append((number, cells))
-            if table in PROJECT_TABLES and len(filled) > limits.MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS:
+            if (
+                table in PROJECT_TABLES
+                and len(filled) > limits.MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS
+            ):
                 raise too_many_projects(place)
             if len(filled) > limits.MAX_ROWS or cell_count > limits.MAX_CELLS:
                 raise too_many_cells(place)
     return filled
 
 
-def read_csv(content: bytes, place: str, table: str, is_header: Callable[[str], bool], findings: Findings) -> Sheet:
+def read_csv(
+    content: bytes,
+    place: str,
+    table: str,
+    is_header: Callable[[str], bool],
+    findings: Findings,
+) -> Sheet:
     """Read delimited text, with the separator that lays bare the most known headers."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{place}: this is an Excel workbook, not CSV text. Save it with the ending .xlsx.")
+        raise InputError(
+            f"{place}: this is an Excel workbook, not CSV text. Save it with the ending .xlsx."
+        )
     text = decode(content, place, findings)
 
     def split(separator: str, strict: bool) -> Any:
         lines = io.StringIO(text, newline="")
-        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+        return csv.reader(
+            lines, delimiter=separator, skipinitialspace=True, strict=strict
+        )
 
     def known_headers(separator: str) -> int:
         top = itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS)
-        return max((sum(map(is_header, row[: limits.MAX_COLUMNS])) for row in top), default=0)
+        return max(
+            (sum(map(is_header, row[: limits.MAX_COLUMNS])) for row in top), default=0
+        )
 
     try:
         present = [mark for mark in ",;\t|" if mark in text] or [","]
         separator = max(present, key=known_headers) if len(present) > 1 else present[0]
         rows = filled_rows(enumerate(split(separator, strict=False), 1), place, table)
     except csv.Error as error:
-        raise InputError(f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.') from None
+        raise InputError(
+            f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.'
+        ) from None
     for number, cells in rows:
         # An unclosed quotation mark swallows the rows below it into one cell.
         for cell in cells:
-            if cell and "\n" in cell and cell.count(separator) >= max(2, len(rows[0][1]) - 1):
+            if (
+                cell
+                and "\n" in cell
+                and cell.count(separator) >= max(2, len(rows[0][1]) - 1)
+            ):
                 try:
                     list(split(separator, strict=True))
                 except csv.Error:
-                    raise InputError(f'{place}, row {number}: a " mark is not closed. Remove it.') from None
+                    raise InputError(
+                        f'{place}, row {number}: a " mark is not closed. Remove it.'
+                    ) from None
                 return Sheet(place, rows, separator)
     return Sheet(place, rows, separator)

@@ -26,9 +26,7 @@ from drill_utils.case.vocabulary import INDUSTRY, INTEREST
 from drill_utils.words import listing
 
 _TEXTUAL = ("text", "choice")
-SHOWN_OTHERWISE = (
-    "its format shows another number than the one that it holds. Format it as a plain number, and check it."
-)
+SHOWN_OTHERWISE = "its format shows another number than the one that it holds. Format it as a plain number, and check it."
 
 
 @dataclass
@@ -80,8 +78,14 @@ class Table:
 def _read_choice(labels: Labels, cell: Any) -> Label:
     if label := labels(read_text(cell)):
         return label
-    options = [name for name in dict.fromkeys(name for name, _ in labels.known.values()) if name not in EITHER_FLUID]
-    raise ValueError(f"'{cell}' is not known.{suggestion(str(cell), options)} Write one of: {listing(options, 30)}.")
+    options = [
+        name
+        for name in dict.fromkeys(name for name, _ in labels.known.values())
+        if name not in EITHER_FLUID
+    ]
+    raise ValueError(
+        f"'{cell}' is not known.{suggestion(str(cell), options)} Write one of: {listing(options, 30)}."
+    )
 
 
 def _choices(column: Column) -> Labels:
@@ -98,17 +102,30 @@ def read_cell(column: Column, mark: str | None, cell: Any) -> Any:
         return read_flag(cell, mark, any_positive=column.name == "mandatory")
     value = read_number(cell, mark)
     if column.measure and isinstance(value, Percentage):
-        raise ValueError(f"{100 * value:g}% is a percentage, where an amount is wanted. Write the amount.")
-    if not column.measure and column.name not in POINTS and isinstance(value, Marked) and value.hidden_power:
+        raise ValueError(
+            f"{100 * value:g}% is a percentage, where an amount is wanted. Write the amount."
+        )
+    if (
+        not column.measure
+        and column.name not in POINTS
+        and isinstance(value, Marked)
+        and value.hidden_power
+    ):
         raise ValueError(SHOWN_OTHERWISE)
     if column.holds == "chance" and isinstance(value, Marked):
-        raise ValueError(f"is marked '{value.unit}', which is no unit of a chance. Write a fraction or a percentage.")
+        raise ValueError(
+            f"is marked '{value.unit}', which is no unit of a chance. Write a fraction or a percentage."
+        )
     if column.holds == "whole" and not value.is_integer():
         raise ValueError(f"{cell} is not a whole number. Write a whole number.")
     if value < column.lowest:
-        raise ValueError(f"{cell} is below {column.lowest:g}. Write {column.lowest:g} or more.")
+        raise ValueError(
+            f"{cell} is below {column.lowest:g}. Write {column.lowest:g} or more."
+        )
     if value > column.highest:
-        raise ValueError(f"{cell} is above {column.highest:g}. Write {column.highest:g} or less.")
+        raise ValueError(
+            f"{cell} is above {column.highest:g}. Write {column.highest:g} or less."
+        )
     return value
 
 
@@ -121,12 +138,19 @@ def settle_chances(records: Sequence[Record], column: str, findings: Findings) -
     heading = table.headings[column]
     in_percent = heading.in_percent or "%" in heading.context
     if "‰" in heading.text:
-        findings.error(f"{table.place}, column '{heading.text}'", "is in ‰. Give chances as fractions or in %.")
+        findings.error(
+            f"{table.place}, column '{heading.text}'",
+            "is in ‰. Give chances as fractions or in %.",
+        )
     bare = [record for record in filled if not isinstance(record[column], Percentage)]
     large = [record for record in bare if 1 < record[column] <= 100]
     small = [record for record in bare if 0 < record[column] < 1]
     for record in large if small or not in_percent else ():
-        other = f" Row {small[0].number} holds the fraction {small[0][column]:g}." if small else ""
+        other = (
+            f" Row {small[0].number} holds the fraction {small[0][column]:g}."
+            if small
+            else ""
+        )
         record.refuse(
             column,
             f"{record[column]:g} is a chance above 1.{other} Write every chance as a fraction (0.53) or "
@@ -144,16 +168,30 @@ def settle_chances(records: Sequence[Record], column: str, findings: Findings) -
         )
     for record in filled:
         if record[column] is not None and not 0 <= record[column] <= 1:
-            shown = f"{record[column]:.0%}" if isinstance(record[column], Percentage) else f"{record[column]:.10g}"
-            record.refuse(column, f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%).", findings)
+            shown = (
+                f"{record[column]:.0%}"
+                if isinstance(record[column], Percentage)
+                else f"{record[column]:.10g}"
+            )
+            record.refuse(
+                column,
+                f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%).",
+                findings,
+            )
 
 
-def _set_aside_other_types(table: Table, rows: Sequence[Row], columns: Sequence[Column]) -> None:
+def _set_aside_other_types(
+    table: Table, rows: Sequence[Row], columns: Sequence[Column]
+) -> None:
     """A column headed Type may hold fluids or styles of trap, and no kind at all."""
     heading = table.headings.get("kind")
     if heading and heading.rank:
         kinds = _choices(next(column for column in columns if column.name == "kind"))
-        typed = {str(cells[heading.position]) for _, cells in rows if cells[heading.position] is not None}
+        typed = {
+            str(cells[heading.position])
+            for _, cells in rows
+            if cells[heading.position] is not None
+        }
         if typed and not any(map(kinds, typed)):
             table.headings.setdefault("fluid", heading)
             table.set_aside("kind")
@@ -166,23 +204,41 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
     header = find_header(sheet, columns, findings)
     table.headings, table.unused = header.headings, header.unused
     table.header_place, table.title = header.place, header.title
-    table.complete = all(column.name in table.headings for column in columns if column.required)
-    rows, table.mark = data_rows(sheet, header, columns, findings) if table.headings else ([], None)
+    table.complete = all(
+        column.name in table.headings for column in columns if column.required
+    )
+    rows, table.mark = (
+        data_rows(sheet, header, columns, findings) if table.headings else ([], None)
+    )
     _set_aside_other_types(table, rows, columns)
-    present = [(column, table.headings[column.name].position) for column in columns if column.name in table.headings]
-    choices = {column.name: _choices(column) for column, _ in present if column.holds == "choice"}
+    present = [
+        (column, table.headings[column.name].position)
+        for column in columns
+        if column.name in table.headings
+    ]
+    choices = {
+        column.name: _choices(column)
+        for column, _ in present
+        if column.holds == "choice"
+    }
     for number, cells in rows:
         record = Record(table, number)
         for column, position in present:
             cell = cells[position]
             try:
-                if cell is None or (column.holds not in ("text", "raw") and is_blank(cell)):
+                if cell is None or (
+                    column.holds not in ("text", "raw") and is_blank(cell)
+                ):
                     if column.required and not column.may_be_empty:
                         raise ValueError("is empty. Fill it in, or delete the row.")
                 elif column.holds == "choice":
                     label = _read_choice(choices[column.name], cell)
                     record.values[column.name] = label.name
-                    record.quantity = (str(cell), label.remarks) if column.name == "quantity" else record.quantity
+                    record.quantity = (
+                        (str(cell), label.remarks)
+                        if column.name == "quantity"
+                        else record.quantity
+                    )
                 else:
                     record.values[column.name] = read_cell(column, table.mark, cell)
             except ValueError as fault:
@@ -198,9 +254,17 @@ def note_columns(table: Table, findings: Findings) -> None:
     """Say which columns were taken for what, unless that is obvious, and which were not used."""
     headings = sorted(table.headings.items(), key=lambda pair: pair[1].position)
     if any(h.rank >= INDUSTRY or not all(map(is_unit, h.remarks)) for _, h in headings):
-        taken = [f"'{heading.text}' as {name}" for name, heading in headings if fold(heading.text) != fold(name)]
+        taken = [
+            f"'{heading.text}' as {name}"
+            for name, heading in headings
+            if fold(heading.text) != fold(name)
+        ]
         findings.note(table.header_place, f"columns are read so: {listing(taken, 30)}.")
-    interests = [text for text in table.unused if INTEREST.fullmatch(fold(split_brackets(text)[0]))]
+    interests = [
+        text
+        for text in table.unused
+        if INTEREST.fullmatch(fold(split_brackets(text)[0]))
+    ]
     for text in interests:
         findings.note(
             f"{table.header_place}, column '{text}'",
@@ -208,7 +272,9 @@ def note_columns(table: Table, findings: Findings) -> None:
         )
     said = {*interests, *(heading.text for _, heading in headings)}
     if unused := [text for text in dict.fromkeys(table.unused) if text not in said]:
-        findings.note(table.header_place, f"columns that are not used: {listing(unused, 30)}.")
+        findings.note(
+            table.header_place, f"columns that are not used: {listing(unused, 30)}."
+        )
 
 
 def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFrame:
@@ -217,7 +283,11 @@ def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFra
     for column in columns:
         values = [record[column.name] for record in records]
         if column.holds in _TEXTUAL:
-            series[column.name] = pd.Series([value or "" for value in values], dtype=object)
+            series[column.name] = pd.Series(
+                [value or "" for value in values], dtype=object
+            )
         else:
-            series[column.name] = pd.Series([math.nan if v is None else float(v) for v in values], dtype=float)
+            series[column.name] = pd.Series(
+                [math.nan if v is None else float(v) for v in values], dtype=float
+            )
     return pd.DataFrame(series)

@@ -40,13 +40,21 @@ def _refuse_damaged_utf8(content: bytes, place: str) -> None:
     text = content.decode("utf-8", errors="replace")
     if 0 < 4 * text.count("\ufffd") <= len("".join(_FOREIGN.findall(text))):
         line = text.partition("\ufffd")[0].count("\n") + 1
-        raise InputError(f"{place}, line {line}: holds a damaged character. Type it again, and save as UTF-8.")
+        raise InputError(
+            f"{place}, line {line}: holds a damaged character. Type it again, and save as UTF-8."
+        )
 
 
 def decode(content: bytes, place: str, findings: Findings) -> str:
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+    marked = next(
+        (encoding for mark, encoding in _MARKS if content.startswith(mark)), None
+    )
     if marked is None and b"\0" in content:
-        marked = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+        marked = (
+            "utf-16-le"
+            if content[1::2].count(0) > content[::2].count(0)
+            else "utf-16-be"
+        )
     text = _attempt(content, marked or "utf-8")
     if text is not None:
         return text
@@ -59,7 +67,14 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
         ):
             text = _attempt(content, encoding)
             if text is not None and plausible(text):
-                sample = next(iter(re.findall(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)), "")
-                findings.note(place, f"read as {label} text. If '{sample}' looks wrong, save it as UTF-8.")
+                sample = next(
+                    iter(re.findall(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)), ""
+                )
+                findings.note(
+                    place,
+                    f"read as {label} text. If '{sample}' looks wrong, save it as UTF-8.",
+                )
                 return text
-    raise InputError(f"{place}: its text encoding cannot be told. Save it as UTF-8 ('CSV UTF-8' in Excel) or as .xlsx.")
+    raise InputError(
+        f"{place}: its text encoding cannot be told. Save it as UTF-8 ('CSV UTF-8' in Excel) or as .xlsx."
+    )

@@ -16,14 +16,22 @@ _VOLUME = Column("volume", "number", lowest=0, measure="oil")
 
 
 def _fluids_measured_in(texts: Sequence[str]) -> set[str]:
-    return {unit.fluid for text in texts if (unit := physical_unit(text))}.intersection(FLUIDS)
+    return {unit.fluid for text in texts if (unit := physical_unit(text))}.intersection(
+        FLUIDS
+    )
 
 
 def _units_of(record: Record, aid: str) -> list[str]:
     """Where oil and gas share a column, its header may give a unit for each: (MMbbl / Bcf)."""
     heading = record.table.headings[aid]
-    in_row = [str(text) for text in (getattr(record[aid], "unit", None) or None, record["unit"]) if not is_blank(text)]
-    headed = [part.strip() for text in heading.remarks for part in re.split("/| or ", text)]
+    in_row = [
+        str(text)
+        for text in (getattr(record[aid], "unit", None) or None, record["unit"])
+        if not is_blank(text)
+    ]
+    headed = [
+        part.strip() for text in heading.remarks for part in re.split("/| or ", text)
+    ]
     return in_row or headed or [text for text in heading.context if physical_unit(text)]
 
 
@@ -37,15 +45,33 @@ def _fluid_of(record: Record, aid: str) -> str | None:
 
 def _place_volume(record: Record, aid: str, fluid: str | None) -> None:
     if fluid is None:
-        raise ValueError("may be oil or gas. Write which in a column 'fluid', or give each its own columns.")
+        raise ValueError(
+            "may be oil or gas. Write which in a column 'fluid', or give each its own columns."
+        )
     table, level = record.table, aid.rpartition("_")[2]
     value, heading = read_cell(_VOLUME, table.mark, record[aid]), table.headings[aid]
-    if aid.startswith("volume") and (units := _units_of(record, aid)) and units != list(heading.remarks):
-        fitting = [unit for unit in units if _fluids_measured_in([unit]) <= {fluid}] or units
-        value = Marked(value, getattr(value, "unit", "") or fitting[0], getattr(value, "hidden_power", 0))
-        if len(heading.remarks) > 1 or any(re.search("/| or ", text) for text in heading.remarks):
+    if (
+        aid.startswith("volume")
+        and (units := _units_of(record, aid))
+        and units != list(heading.remarks)
+    ):
+        fitting = [
+            unit for unit in units if _fluids_measured_in([unit]) <= {fluid}
+        ] or units
+        value = Marked(
+            value,
+            getattr(value, "unit", "") or fitting[0],
+            getattr(value, "hidden_power", 0),
+        )
+        if len(heading.remarks) > 1 or any(
+            re.search("/| or ", text) for text in heading.remarks
+        ):
             heading = replace(heading, remarks=())
-    grade = "predicted" if record["kind"] != "appraisal" else record["reserve_class"] or "controlled"
+    grade = (
+        "predicted"
+        if record["kind"] != "appraisal"
+        else record["reserve_class"] or "controlled"
+    )
     column = f"{grade}_{fluid}" if level == "mean" else f"{fluid}_{level}"
     table.headings.setdefault(column, heading)
     record.values[column] = value
@@ -53,7 +79,9 @@ def _place_volume(record: Record, aid: str, fluid: str | None) -> None:
 
 def _drop_unless_units(table: Table, aid: str) -> None:
     """单位 is also the part of a company that a project belongs to."""
-    if not any(is_unit(str(record[aid])) for record in table.records if record[aid] is not None):
+    if not any(
+        is_unit(str(record[aid])) for record in table.records if record[aid] is not None
+    ):
         table.set_aside(aid)
         for record in table.records:
             record.values.pop(aid, None)
@@ -66,12 +94,18 @@ def place_volumes(table: Table, aids: Sequence[str], findings: Findings) -> None
     for aid in (aid for aid in aids if "_" in aid and aid in present):
         prefix, _, level = aid.partition("_")
         filled = [record for record in table.records if not is_blank(record[aid])]
-        fluids = [prefix if prefix in FLUIDS else _fluid_of(record, aid) for record in filled]
-        rivals = RESERVES if level == "mean" else [f"{fluid}_{level}" for fluid in FLUIDS]
+        fluids = [
+            prefix if prefix in FLUIDS else _fluid_of(record, aid) for record in filled
+        ]
+        rivals = (
+            RESERVES if level == "mean" else [f"{fluid}_{level}" for fluid in FLUIDS]
+        )
         if filled and not any(fluids):
             unplaced.append(table.headings.pop(aid).text)
         elif not filled or any(
-            fluid in rival for rival in present.intersection(rivals) for fluid in filter(None, fluids)
+            fluid in rival
+            for rival in present.intersection(rivals)
+            for fluid in filter(None, fluids)
         ):
             table.set_aside(aid)
         else:

@@ -31,7 +31,11 @@ _SIGNS = {
     "ngn": "₦ naira",
 }
 _CURRENCIES = {code: frozenset([code]) for code in f"{_DOLLARS} {_OTHERS}".split()}
-_CURRENCIES |= {sign: frozenset(codes.split()) for codes, signs in _SIGNS.items() for sign in signs.split()}
+_CURRENCIES |= {
+    sign: frozenset(codes.split())
+    for codes, signs in _SIGNS.items()
+    for sign in signs.split()
+}
 ANY_CURRENCY = frozenset().union(*_CURRENCIES.values())
 CURRENCY = "|".join(map(re.escape, sorted(_CURRENCIES, key=len, reverse=True)))
 _MONEY = re.compile(f"(.*?)({CURRENCY})(.*?)({CURRENCY})?")
@@ -63,6 +67,9 @@ def money_unit(text: str) -> Money | None:
     if not word or not currencies:
         return None
     if multiple == "m":
-        return Money(currencies, 6 if word == "musd" or not currencies & _CURRENCIES["$"] else None)
+        return Money(
+            currencies,
+            6 if word == "musd" or not currencies & _CURRENCIES["$"] else None,
+        )
     power = power_of(multiple) if multiple else 0
     return None if power is None else Money(currencies, power)

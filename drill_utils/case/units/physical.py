@@ -7,7 +7,14 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from drill_utils.case.units.notation import DIGITS, LONGEST, SUPERSCRIPTS, plain, power_of, without_qualifiers
+from drill_utils.case.units.notation import (
+    DIGITS,
+    LONGEST,
+    SUPERSCRIPTS,
+    plain,
+    power_of,
+    without_qualifiers,
+)
 
 BARREL, FOOT, ACRE = 0.158987294928, 0.3048, 4046.8564224
 _POUND = 0.45359237e-3
@@ -29,25 +36,37 @@ _TONNE, _CUBIC_METRE = Unit("mass", 1, "t", "oil"), Unit("volume", 1, "m³")
 _SPELLINGS = {
     _TONNE: "t te ton tons tonne tonnes metricton metrictons metrictonnes toe 吨 噸",
     _CUBIC_METRE: "m3 sm3 rm3 scm cum cubicmetre cubicmetres cubicmeter cubicmeters 方 立方米 立方 标方",
-    Unit("volume", BARREL, "bbl", "oil"): "bbl bbls barrel barrels stb bo rb rbbl resbbl 桶",
+    Unit(
+        "volume", BARREL, "bbl", "oil"
+    ): "bbl bbls barrel barrels stb bo rb rbbl resbbl 桶",
     Unit("volume", BARREL, "boe", "oil"): "boe",
-    Unit("volume", FOOT**3, "cf", "gas"): "cf scf rcf cfg ft3 cuft rescf resft3 cubicfeet cubicfoot 立方英尺",
-    Unit("volume", ACRE * FOOT, "acre-ft", "rock"): "acreft acrefeet acrefoot acft 英亩英尺",
+    Unit(
+        "volume", FOOT**3, "cf", "gas"
+    ): "cf scf rcf cfg ft3 cuft rescf resft3 cubicfeet cubicfoot 立方英尺",
+    Unit(
+        "volume", ACRE * FOOT, "acre-ft", "rock"
+    ): "acreft acrefeet acrefoot acft 英亩英尺",
     Unit("volume", 1e6, "km²·m", "rock"): "km2m",
     Unit("volume", 1e4, "ha·m", "rock"): "ham",
     Unit("volume", 1e9, "km³", "rock"): "km3 立方千米 立方公里",
-    Unit("area", 1e6, "km²"): "km2 sqkm squarekm squarekilometres squarekilometers 平方千米 平方公里",
+    Unit(
+        "area", 1e6, "km²"
+    ): "km2 sqkm squarekm squarekilometres squarekilometers 平方千米 平方公里",
     Unit("area", 1, "m²"): "m2 sqm squaremetres squaremeters 平方米",
     Unit("area", 1e4, "ha"): "ha hectare hectares 公顷",
     Unit("area", ACRE, "acres"): "ac acre acres 英亩",
-    Unit("area", 640 * ACRE, "mi²"): "mi2 sqmi sqmile sqmiles squaremile squaremiles 平方英里",
+    Unit(
+        "area", 640 * ACRE, "mi²"
+    ): "mi2 sqmi sqmile sqmiles squaremile squaremiles 平方英里",
     Unit("area", FOOT**2, "ft²"): "ft2 sqft squarefeet",
     Unit("area", 1e4 / 15, "亩"): "亩",
     Unit("length", 1, "m"): "m metre metres meter meters 米",
     Unit("length", 1e3, "km"): "km 千米 公里",
     Unit("length", 0.01, "cm"): "cm 厘米",
     Unit("length", FOOT, "ft"): "ft foot feet 英尺",
-    Unit("density", 1, "t/m³"): "t/m3 t/sm3 tonne/m3 tonnes/m3 g/cm3 g/cc g/ml kg/l sg 吨/立方米 吨/方 克/立方厘米",
+    Unit(
+        "density", 1, "t/m³"
+    ): "t/m3 t/sm3 tonne/m3 tonnes/m3 g/cm3 g/cc g/ml kg/l sg 吨/立方米 吨/方 克/立方厘米",
     Unit("density", 1e-3, "kg/m³"): "kg/m3 kg/sm3 g/l 千克/立方米",
     Unit("density", _POUND / FOOT**3, "lb/ft³"): "lb/ft3 lbs/ft3 lbm/ft3 lb/cuft pcf",
     Unit("density", _POUND / BARREL * 42, "lb/gal"): "lb/gal ppg",
@@ -70,7 +89,12 @@ _SHORT = {
     "tscf": "1e12cf",
 }
 _FIELD_PREFIXES = {0: "", 3: "M", 6: "MM", 9: "B"}
-_LABELS = {(6, "t"): "Mt", (6, "m³"): "10⁶ Sm³", (9, "m³"): "10⁹ Sm³", (12, "cf"): "Tcf"}
+_LABELS = {
+    (6, "t"): "Mt",
+    (6, "m³"): "10⁶ Sm³",
+    (9, "m³"): "10⁹ Sm³",
+    (12, "cf"): "Tcf",
+}
 _AT_SURFACE = re.compile("stb|scf|sm3|scm")
 _IN_RESERVOIR = re.compile("r(?:b|cf|m3|es)")
 _FLUID_WORDS = re.compile(r"\b(?:oil|gas|equivalent|standard|o\.?e)\b|油当量")
@@ -84,7 +108,12 @@ def _multiple(base: Unit, power: int) -> Unit:
     else:
         label = f"10{str(power).translate(str.maketrans(DIGITS, SUPERSCRIPTS))} {base.label}"
     fluid = "gas" if base == _CUBIC_METRE and power >= 8 else base.fluid
-    return replace(base, size=base.size * 10**power, label=label if power else base.label, fluid=fluid)
+    return replace(
+        base,
+        size=base.size * 10**power,
+        label=label if power else base.label,
+        fluid=fluid,
+    )
 
 
 def _simple(word: str) -> Unit | None:
@@ -95,7 +124,11 @@ def _simple(word: str) -> Unit | None:
         prefix, base = word[:cut], _UNITS.get(word[cut:])
         if base is not None and base.dimension in ("mass", "volume", "area"):
             # M is a thousand barrels or feet, but a million tonnes or cubic metres.
-            power = (6 if base in (_TONNE, _CUBIC_METRE) else 3) if prefix == "m" else power_of(prefix)
+            power = (
+                (6 if base in (_TONNE, _CUBIC_METRE) else 3)
+                if prefix == "m"
+                else power_of(prefix)
+            )
             if power is not None and (prefix, base.dimension) != ("m", "area"):
                 return _multiple(base, power)
     return None
@@ -103,10 +136,19 @@ def _simple(word: str) -> Unit | None:
 
 def _volume_factor(upper: str, lower: str) -> Unit | None:
     above, below = _simple(upper), _simple(lower)
-    if above is None or below is None or {above.dimension, below.dimension} != {"volume"}:
+    if (
+        above is None
+        or below is None
+        or {above.dimension, below.dimension} != {"volume"}
+    ):
         return None
-    is_inverse = bool(_IN_RESERVOIR.match(lower) or (_AT_SURFACE.search(upper) and not _AT_SURFACE.search(lower)))
-    return Unit("ratio", above.size / below.size, f"{upper}/{lower}", is_inverse=is_inverse)
+    is_inverse = bool(
+        _IN_RESERVOIR.match(lower)
+        or (_AT_SURFACE.search(upper) and not _AT_SURFACE.search(lower))
+    )
+    return Unit(
+        "ratio", above.size / below.size, f"{upper}/{lower}", is_inverse=is_inverse
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -120,13 +162,25 @@ def physical_unit(text: str) -> Unit | None:
         return None
     words = _FLUID_WORDS.sub("", without_qualifiers(plain(text))).replace(" per ", "/")
     word = re.sub(r"[\s.,'’·*_°–-]|(?<=[a-z])\^", "", words)
-    return _simple(word) or (_volume_factor(*word.split("/")) if word.count("/") == 1 else None)
+    return _simple(word) or (
+        _volume_factor(*word.split("/")) if word.count("/") == 1 else None
+    )
 
 
 def fluid_unit(text: str, fluid: str) -> Unit:
     """The unit of an amount of oil or of gas. Raises ValueError for any other."""
     unit = physical_unit(text)
-    if unit is not None and (unit.fluid == fluid or unit.label.endswith((" m³", "Sm³")) or unit == _CUBIC_METRE):
+    if unit is not None and (
+        unit.fluid == fluid
+        or unit.label.endswith((" m³", "Sm³"))
+        or unit == _CUBIC_METRE
+    ):
         return unit
-    known = "10⁴ t, Mt, MMbbl or 10⁶ Sm³" if fluid == "oil" else "10⁸ m³, Bcf, Tcf or 10⁹ Sm³"
-    raise ValueError(f"'{text}' is not known as a unit of {fluid}. Use one such as {known}")
+    known = (
+        "10⁴ t, Mt, MMbbl or 10⁶ Sm³"
+        if fluid == "oil"
+        else "10⁸ m³, Bcf, Tcf or 10⁹ Sm³"
+    )
+    raise ValueError(
+        f"'{text}' is not known as a unit of {fluid}. Use one such as {known}"
+    )

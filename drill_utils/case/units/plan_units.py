@@ -39,19 +39,32 @@ class Units(Section):
         (90.0, 6.29)
         """
         per_unit = volume / fluid_unit(self.oil, "oil").size
-        return per_unit * (self.density if density is None else density) if self.oil_is_mass else per_unit
+        return (
+            per_unit * (self.density if density is None else density)
+            if self.oil_is_mass
+            else per_unit
+        )
 
     def gas_from_cubic_metres(self, volume: Any) -> Any:
         return volume / fluid_unit(self.gas, "gas").size
 
     def oil_equivalent(self, oil: Any, gas: Any, gas_per_tonne: float) -> Any:
         """Oil and gas in their own units, together in that of oil."""
-        tonnes_per_unit = fluid_unit(self.oil, "oil").size * (1 if self.oil_is_mass else self.density)
-        return oil + gas * (fluid_unit(self.gas, "gas").size / tonnes_per_unit) / gas_per_tonne
+        tonnes_per_unit = fluid_unit(self.oil, "oil").size * (
+            1 if self.oil_is_mass else self.density
+        )
+        return (
+            oil
+            + gas * (fluid_unit(self.gas, "gas").size / tonnes_per_unit) / gas_per_tonne
+        )
 
     def factor_from(self, unit: Unit, fluid: str) -> float:
         """How many of the plan's units one `unit` of a fluid is."""
         own = fluid_unit(self.of(fluid), fluid)
         if unit.dimension == own.dimension:
             return unit.size / own.size
-        return unit.size / own.size * (self.density if own.dimension == "mass" else 1 / self.density)
+        return (
+            unit.size
+            / own.size
+            * (self.density if own.dimension == "mass" else 1 / self.density)
+        )

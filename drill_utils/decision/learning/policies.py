@@ -44,7 +44,10 @@ class Choices:
     @cached_property
     def preference(self) -> list[int]:
         """Among equally good moves: prerequisites first, then the richest."""
-        return sorted(range(len(self)), key=lambda i: ((self.needs[i] | 1 << i).bit_count(), -self.emv[i]))
+        return sorted(
+            range(len(self)),
+            key=lambda i: ((self.needs[i] | 1 << i).bit_count(), -self.emv[i]),
+        )
 
     def owed(self, drilled: int) -> int:
         """What must still be drilled before stopping."""
@@ -67,10 +70,17 @@ class BestPolicy:
         self.choices = choices
         self._everything = (1 << len(choices)) - 1
         self._moves = {self._everything: np.full(self._everything + 1, STOP, np.int8)}
-        known = {self._everything: (_pattern_chances(choices.states), np.zeros(self._everything + 1))}
+        known = {
+            self._everything: (
+                _pattern_chances(choices.states),
+                np.zeros(self._everything + 1),
+            )
+        }
         self.value = float(self._solve(0, known)[1][0])
 
-    def _solve(self, drilled: int, known: dict[int, tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+    def _solve(
+        self, drilled: int, known: dict[int, tuple[np.ndarray, np.ndarray]]
+    ) -> tuple[np.ndarray, np.ndarray]:
         if drilled in known:
             return known[drilled]
         choices, owed = self.choices, self.choices.owed(drilled)
@@ -81,28 +91,40 @@ class BestPolicy:
         for row, project in zip(worth, options, strict=True):
             if project != STOP:
                 shape = (-1, 2, 1 << (drilled & ((1 << project) - 1)).bit_count())
-                chance, later = (part.reshape(shape) for part in self._solve(drilled | 1 << project, known))
+                chance, later = (
+                    part.reshape(shape)
+                    for part in self._solve(drilled | 1 << project, known)
+                )
                 dry, found = chance[:, 0], chance[:, 1]
                 now = dry * choices.failure[project] + found * choices.gain[project]
                 row[:] = (now + later[:, 0] + later[:, 1]).ravel()
         chance, best = (dry + found).ravel(), worth.max(axis=0)
-        self._moves[drilled] = np.array(options, np.int8)[np.argmax(worth >= best - choices.rounding * chance, axis=0)]
+        self._moves[drilled] = np.array(options, np.int8)[
+            np.argmax(worth >= best - choices.rounding * chance, axis=0)
+        ]
         known[drilled] = chance, best
         return known[drilled]
 
     def next(self, results: dict[int, bool]) -> int:
-        pattern = sum(results[project] << bit for bit, project in enumerate(sorted(results)))
+        pattern = sum(
+            results[project] << bit for bit, project in enumerate(sorted(results))
+        )
         return int(self._moves[sum(1 << project for project in results)][pattern])
 
     def drilled(self, successes: np.ndarray) -> np.ndarray:
         """Which projects get drilled, for a row per project and a column per year of what each would give."""
         drilled = np.zeros_like(successes)
-        pending: list[tuple[dict[int, bool], np.ndarray]] = [({}, np.arange(successes.shape[1]))]
+        pending: list[tuple[dict[int, bool], np.ndarray]] = [
+            ({}, np.arange(successes.shape[1]))
+        ]
         while pending:
             results, years = pending.pop()
             if len(years) and (project := self.next(results)) != STOP:
                 drilled[project, years], found = True, successes[project, years]
-                pending += [(results | {project: True}, years[found]), (results | {project: False}, years[~found])]
+                pending += [
+                    (results | {project: True}, years[found]),
+                    (results | {project: False}, years[~found]),
+                ]
         return drilled
 
 
@@ -132,7 +154,12 @@ class OrderedPolicy:
         weights, local = choices.states
         counts = min(len(order), _MOST_FINDS) + 1
         one_more = np.minimum(np.arange(counts) + 1, counts - 1)
-        reach, may_stop, drilled, owed = [np.eye(counts, 1) * weights], [], 0, choices.always
+        reach, may_stop, drilled, owed = (
+            [np.eye(counts, 1) * weights],
+            [],
+            0,
+            choices.always,
+        )
         for project in order:
             may_stop.append(not owed & ~drilled)
             drilled, owed = drilled | 1 << project, owed | choices.needs[project]
@@ -140,9 +167,16 @@ class OrderedPolicy:
             reach.append(reach[-1] - found)
             reach[-1][1:] += found[:-1]
             reach[-1][-1] += found[-1]
-        later, self._stops = np.zeros_like(reach[0]), np.zeros((len(order), counts), bool)
+        later, self._stops = (
+            np.zeros_like(reach[0]),
+            np.zeros((len(order), counts), bool),
+        )
         for step, project in reversed(list(enumerate(order))):
-            later = choices.payoff[:, project] + later + local[:, project] * (later[one_more] - later)
+            later = (
+                choices.payoff[:, project]
+                + later
+                + local[:, project] * (later[one_more] - later)
+            )
             if may_stop[step]:
                 self._stops[step] = (reach[step] * later).sum(axis=1) <= 0
                 later[self._stops[step]] = 0
@@ -150,11 +184,18 @@ class OrderedPolicy:
 
     def next(self, results: dict[int, bool]) -> int:
         step, finds = len(results), min(sum(results.values()), _MOST_FINDS)
-        return STOP if step == len(self.order) or self._stops[step, finds] else self.order[step]
+        return (
+            STOP
+            if step == len(self.order) or self._stops[step, finds]
+            else self.order[step]
+        )
 
     def drilled(self, successes: np.ndarray) -> np.ndarray:
         drilled = np.zeros_like(successes)
-        goes_on, finds = np.ones(successes.shape[1], bool), np.zeros(successes.shape[1], int)
+        goes_on, finds = (
+            np.ones(successes.shape[1], bool),
+            np.zeros(successes.shape[1], int),
+        )
         for step, project in enumerate(self.order):
             goes_on &= ~self._stops[step, np.minimum(finds, _MOST_FINDS)]
             drilled[project] = goes_on
@@ -167,24 +208,37 @@ def _allowed(choices: Choices, wished: list[int]) -> list[int]:
     order: dict[int, None] = {}
     for project in sorted(wished, key=lambda i: not choices.always >> i & 1):
         if choices.needs[project]:
-            order |= dict.fromkeys(i for i in choices.preference if choices.needs[project] >> i & 1)
+            order |= dict.fromkeys(
+                i for i in choices.preference if choices.needs[project] >> i & 1
+            )
         order[project] = None
     return list(order)
 
 
 def _moves(size: int) -> Iterator[tuple[int, int]]:
     """From where to where to move one project. The first places matter most."""
-    yield from ((source, target) for target in range(3) for source in range(target + 1, size))
+    yield from (
+        (source, target) for target in range(3) for source in range(target + 1, size)
+    )
     yield from ((source, source - 1) for source in range(4, size))
     yield from ((source, size - 1) for source in range(size - 1))
 
 
 def good_policy(choices: Choices) -> OrderedPolicy:
     """The best of a few rankings, improved by moving one project at a time for a fixed amount of work."""
-    chance, at_stake = choices.states.chances, np.maximum(-choices.failure, choices.rounding or 1)
+    chance, at_stake = (
+        choices.states.chances,
+        np.maximum(-choices.failure, choices.rounding or 1),
+    )
     merits = (choices.emv, chance * choices.gain / at_stake, chance / at_stake)
-    rankings = (_allowed(choices, np.argsort(-merit, kind="stable").tolist()) for merit in merits)
-    best = max((OrderedPolicy(choices, order) for order in rankings), key=lambda policy: policy.value)
+    rankings = (
+        _allowed(choices, np.argsort(-merit, kind="stable").tolist())
+        for merit in merits
+    )
+    best = max(
+        (OrderedPolicy(choices, order) for order in rankings),
+        key=lambda policy: policy.value,
+    )
     trials, before = _SEARCH_STEPS // len(choices), -np.inf
     while best.value > before:
         before = best.value
@@ -193,7 +247,9 @@ def good_policy(choices: Choices) -> OrderedPolicy:
                 return best
             order = best.order.copy()
             order.insert(target, order.pop(source))
-            if (trial := OrderedPolicy(choices, _allowed(choices, order))).value > best.value + choices.rounding:
+            if (
+                trial := OrderedPolicy(choices, _allowed(choices, order))
+            ).value > best.value + choices.rounding:
                 best = trial
     return best
 

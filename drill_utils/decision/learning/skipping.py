@@ -6,7 +6,11 @@ from drill_utils.assessment.assess import Assessment
 def why_no_order(assessment: Assessment) -> str:
     if not any(assessment.plays.plays):
         return "no project has a play"
-    return "" if assessment.plays.dependent else "no play has a chance and play_correlation is 0"
+    return (
+        ""
+        if assessment.plays.dependent
+        else "no play has a chance and play_correlation is 0"
+    )
 
 
 def why_no_look_back(assessment: Assessment) -> str:

@@ -30,9 +30,20 @@ ABLATIONS = {
     "Literal form": {"form": "literal"},
     "Crossover alone": {"mutation": "bit-flip"},
     "Mutation alone": {"crossover": "two-point"},
-    "NSGA-II, same start and repair": {"crossover": "two-point", "mutation": "bit-flip"},
+    "NSGA-II, same start and repair": {
+        "crossover": "two-point",
+        "mutation": "bit-flip",
+    },
 }
-PAPER_ORDER_2023 = (OE, "U-NSGA-III", "NSGA-III", "RVEA", "AGE-MOEA", "AGE-MOEA-II", "NSGA-II")
+PAPER_ORDER_2023 = (
+    OE,
+    "U-NSGA-III",
+    "NSGA-III",
+    "RVEA",
+    "AGE-MOEA",
+    "AGE-MOEA-II",
+    "NSGA-II",
+)
 _MOST_WORKERS = 12
 
 
@@ -53,27 +64,50 @@ _WARM: set[str] = set()
 """The methods that this process has run."""
 
 
-def _runs_of(problem: Problem, ends: np.ndarray, budget: dict[str, int], label: str, seed: int) -> list[Run]:
+def _runs_of(
+    problem: Problem, ends: np.ndarray, budget: dict[str, int], label: str, seed: int
+) -> list[Run]:
     """As published and, unless it is an ablation, with help. The local search would be help for one side only."""
     warm_up()
     method, runs = ALGORITHMS.get(label, "oe-nsga2"), []
-    if method not in _WARM:  # Untimed, because pymoo imports and loads compiled code on first use.
-        evolve(method, problem, settings_from({"population": 8, "generations": 2}), 0, Clock(), ends=ends)
+    if (
+        method not in _WARM
+    ):  # Untimed, because pymoo imports and loads compiled code on first use.
+        evolve(
+            method,
+            problem,
+            settings_from({"population": 8, "generations": 2}),
+            0,
+            Clock(),
+            ends=ends,
+        )
         _WARM.add(method)
     for helped in (False,) if label in ABLATIONS else (False, True):
-        settings = settings_from(budget | ({"exchanges": 0} if helped else AS_PUBLISHED) | ABLATIONS.get(label, {}))
+        settings = settings_from(
+            budget
+            | ({"exchanges": 0} if helped else AS_PUBLISHED)
+            | ABLATIONS.get(label, {})
+        )
         start = time.perf_counter()
         run = evolve(method, problem, settings, seed, Clock(), ends=ends)
-        runs.append(Run(label, helped, time.perf_counter() - start, run.evaluations, run.history))
+        runs.append(
+            Run(
+                label, helped, time.perf_counter() - start, run.evaluations, run.history
+            )
+        )
     return runs
 
 
-def _each(task: Callable[..., list[Run]], jobs: list[tuple[str, int]], workers: int) -> Iterator[list[Run]]:
+def _each(
+    task: Callable[..., list[Run]], jobs: list[tuple[str, int]], workers: int
+) -> Iterator[list[Run]]:
     """The results in the order of the jobs. One worker is this process, which has already started."""
     if workers == 1:
         yield from itertools.starmap(task, jobs)
         return
-    with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(
+        workers, mp_context=multiprocessing.get_context("spawn")
+    ) as pool:
         try:
             yield from pool.map(task, *zip(*jobs, strict=True))
         finally:
@@ -82,7 +116,9 @@ def _each(task: Callable[..., list[Run]], jobs: list[tuple[str, int]], workers: 
 
 def _holm(p_values: np.ndarray) -> np.ndarray:
     order = np.argsort(p_values)
-    adjusted = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    adjusted = np.maximum.accumulate(
+        p_values[order] * np.arange(len(order), 0, -1)
+    ).clip(max=1)
     return adjusted[np.argsort(order)]
 
 
@@ -99,7 +135,9 @@ class Comparison:
         return [run for run in self.runs if (run.label, run.helped) == (label, helped)]
 
     def shares(self, runs: list[Run]) -> np.ndarray:
-        return np.array([metrics.hypervolume_share(run.points, self.truth) for run in runs])
+        return np.array(
+            [metrics.hypervolume_share(run.points, self.truth) for run in runs]
+        )
 
     def _row(self, runs: list[Run]) -> dict[str, Any]:
         shares = self.shares(runs)
@@ -111,7 +149,9 @@ class Comparison:
             "best": shares.max(),
             "igd": np.median([metrics.igd(run.points, self.truth) for run in runs]),
             "spacing": spacings.median() if len(spacings) else np.nan,
-            "true_points": np.median([metrics.points_found(run.points, self.truth) for run in runs]),
+            "true_points": np.median(
+                [metrics.points_found(run.points, self.truth) for run in runs]
+            ),
             "evaluations": np.median([run.evaluations for run in runs]),
             "seconds": np.median([run.seconds for run in runs]),
         }
@@ -122,16 +162,27 @@ class Comparison:
 
         groups = [self.runs_by(label, helped) for label in labels]
         first, *others = (self.shares(runs).round(12) for runs in groups)
-        p_values = np.nan_to_num([mannwhitneyu(first, other).pvalue for other in others], nan=1)
-        table = pd.DataFrame(map(self._row, groups)).assign(p=[np.nan, *_holm(p_values)])
-        return pd.concat([table, pd.DataFrame([self._row([self.auto])])], ignore_index=True)
+        p_values = np.nan_to_num(
+            [mannwhitneyu(first, other).pvalue for other in others], nan=1
+        )
+        table = pd.DataFrame(map(self._row, groups)).assign(
+            p=[np.nan, *_holm(p_values)]
+        )
+        return pd.concat(
+            [table, pd.DataFrame([self._row([self.auto])])], ignore_index=True
+        )
 
     def coverage(self, label: str, helped: bool) -> tuple[float, float]:
         """The mean share of this algorithm's points that OE-NSGA-II dominates, and the reverse, seed by seed."""
         pairs = [
-            (a.points, b.points) for a, b in zip(self.runs_by(OE, helped), self.runs_by(label, helped), strict=True)
+            (a.points, b.points)
+            for a, b in zip(
+                self.runs_by(OE, helped), self.runs_by(label, helped), strict=True
+            )
         ]
-        both = pd.DataFrame([(metrics.coverage(a, b), metrics.coverage(b, a)) for a, b in pairs]).mean()
+        both = pd.DataFrame(
+            [(metrics.coverage(a, b), metrics.coverage(b, a)) for a, b in pairs]
+        ).mean()
         return float(both[0]), float(both[1])
 
 
@@ -148,7 +199,9 @@ def compare_algorithms(
     The result is for the views that show it. Its `truth` is the front that they are measured against.
     """
     if not isinstance(seeds, int) or seeds < 1:
-        raise InputError(f"seeds = {seeds!r} cannot be used. Give a whole number, 1 or more.")
+        raise InputError(
+            f"seeds = {seeds!r} cannot be used. Give a whole number, 1 or more."
+        )
     budget = {"population": population, "generations": generations}
     settings_from(budget)
     warm_up()
@@ -157,10 +210,30 @@ def compare_algorithms(
     auto = Run("auto", True, time.perf_counter() - start, np.nan, [front.points])
 
     problem, first_seed = problem_of(front.model), assessment.case.plan.seed
-    task = partial(_runs_of, problem, front.searched[sorted({0, len(front.searched) - 1})], budget)
-    jobs = list(itertools.product([*ALGORITHMS, *ABLATIONS], range(first_seed, first_seed + seeds)))
+    task = partial(
+        _runs_of, problem, front.searched[sorted({0, len(front.searched) - 1})], budget
+    )
+    jobs = list(
+        itertools.product(
+            [*ALGORITHMS, *ABLATIONS], range(first_seed, first_seed + seeds)
+        )
+    )
     results = _each(task, jobs, workers or min(cores.jobs(), _MOST_WORKERS))
-    bar = tqdm(results, "Comparing", len(jobs), leave=False, unit="seed", delay=1, mininterval=1)
+    bar = tqdm(
+        results,
+        "Comparing",
+        len(jobs),
+        leave=False,
+        unit="seed",
+        delay=1,
+        mininterval=1,
+    )
     runs = [run for result in bar for run in result]
-    truth = auto.points if front.proved else sorting.non_dominated(np.vstack([r.points for r in (auto, *runs)]))
-    return Comparison(assessment, runs, auto, truth, front.proved, budget | {"seeds": seeds})
+    truth = (
+        auto.points
+        if front.proved
+        else sorting.non_dominated(np.vstack([r.points for r in (auto, *runs)]))
+    )
+    return Comparison(
+        assessment, runs, auto, truth, front.proved, budget | {"seeds": seeds}
+    )

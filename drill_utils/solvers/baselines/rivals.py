@@ -20,7 +20,11 @@ from pymoo.optimize import minimize
 from drill_utils.solvers.compiling import cache_folder
 from drill_utils.solvers.genetic.operators import obeying
 from drill_utils.solvers.genetic.scoring import Scorer
-from drill_utils.solvers.genetic.settings import CROSSOVER_PROBABILITY, FLIP_PROBABILITY, Settings
+from drill_utils.solvers.genetic.settings import (
+    CROSSOVER_PROBABILITY,
+    FLIP_PROBABILITY,
+    Settings,
+)
 from drill_utils.solvers.links import has_ties
 from drill_utils.solvers.problem import Problem
 
@@ -30,17 +34,31 @@ class _Adapter(PymooProblem):
 
     def __init__(self, problem: Problem) -> None:
         # Two-point crossover needs three positions; the spare ones are ignored.
-        super().__init__(n_var=max(len(problem.emv), 3), n_obj=2, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
+        super().__init__(
+            n_var=max(len(problem.emv), 3),
+            n_obj=2,
+            n_ieq_constr=1,
+            xl=0,
+            xu=1,
+            vtype=bool,
+        )
         self.problem, self.score = problem, Scorer(problem)
         squares = problem.value**2 if problem.is_spread else problem.variance
-        self.sizes = np.array([-(np.abs(problem.emv).sum() or 1), np.sqrt(squares.sum()) or 1])
+        self.sizes = np.array(
+            [-(np.abs(problem.emv).sum() or 1), np.sqrt(squares.sum()) or 1]
+        )
 
     def portfolios(self, x: np.ndarray) -> np.ndarray:
         """Flipping single genes would hardly ever move a whole group, so they are wishes, which the rules settle."""
         wishes = np.array(x[:, : len(self.problem.emv)], bool)
         if not has_ties(self.problem.links, wishes.shape[1]):
             return wishes
-        return obeying(self.problem._replace(well_target=-1), wishes, Settings(), np.random.default_rng(0))
+        return obeying(
+            self.problem._replace(well_target=-1),
+            wishes,
+            Settings(),
+            np.random.default_rng(0),
+        )
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         scores = self.score(self.portfolios(x))
@@ -50,14 +68,29 @@ class _Adapter(PymooProblem):
 def _seeded_tournament(by_niche: bool) -> TournamentSelection:
     """The tournaments of NSGA-III and U-NSGA-III, whose own break ties with an unseeded generator."""
 
-    def winners(population: Any, pairs: np.ndarray, random_state: np.random.Generator, **_: Any) -> np.ndarray:
+    def winners(
+        population: Any, pairs: np.ndarray, random_state: np.random.Generator, **_: Any
+    ) -> np.ndarray:
         violation, chosen = population.get("CV")[:, 0], []
-        for (one, other), toss in zip(pairs, random_state.random(len(pairs)), strict=True):
+        for (one, other), toss in zip(
+            pairs, random_state.random(len(pairs)), strict=True
+        ):
             keys = [(violation[one],), (violation[other],)]
             feasible = violation[one] == violation[other] == 0
-            if by_niche and feasible and population[one].get("niche") == population[other].get("niche"):
-                keys = [tuple(population[member].get("rank", "dist_to_niche")) for member in (one, other)]
-            chosen.append(one if (toss < 0.5 if keys[0] == keys[1] else keys[0] < keys[1]) else other)
+            if (
+                by_niche
+                and feasible
+                and population[one].get("niche") == population[other].get("niche")
+            ):
+                keys = [
+                    tuple(population[member].get("rank", "dist_to_niche"))
+                    for member in (one, other)
+                ]
+            chosen.append(
+                one
+                if (toss < 0.5 if keys[0] == keys[1] else keys[0] < keys[1])
+                else other
+            )
         return np.array(chosen)[:, None]
 
     return TournamentSelection(func_comp=winners)
@@ -71,8 +104,14 @@ def _age_variants() -> dict[str, Any]:
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        for owner in (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival) if cache_folder() else ():
-            for function in filter(is_jitted, [getattr(owner, name) for name in vars(owner)]):
+        for owner in (
+            (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival)
+            if cache_folder()
+            else ()
+        ):
+            for function in filter(
+                is_jitted, [getattr(owner, name) for name in vars(owner)]
+            ):
                 function.enable_caching()
     finally:
         config.CACHE_DIR = usual
@@ -101,7 +140,11 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
 
         # U-NSGA-III is NSGA-III with a tournament within niches.
         is_unified = method == "unsga3"
-        return NSGA3(directions(count - is_unified), selection=_seeded_tournament(is_unified), **common)
+        return NSGA3(
+            directions(count - is_unified),
+            selection=_seeded_tournament(is_unified),
+            **common,
+        )
     if method.startswith("age"):
         return _age_variants()[method](**common)
     from pymoo.algorithms.moo.rvea import RVEA
@@ -129,11 +172,16 @@ def generations(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
     """The same as `oe_nsga2.generations` gives. On a very small problem it may end early, with what it has."""
     adapter = _Adapter(problem)
-    first = np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var)) < 0.5
+    first = (
+        np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var))
+        < 0.5
+    )
     first[: len(starts), : starts.shape[1]] = starts
     with _quietly():
         algorithm = _algorithm(method, first)
-        algorithm.setup(adapter, termination=("n_gen", settings.generations + 1), seed=seed)
+        algorithm.setup(
+            adapter, termination=("n_gen", settings.generations + 1), seed=seed
+        )
     while algorithm.has_next():
         with _quietly():
             offspring = algorithm.ask()
@@ -142,7 +190,9 @@ def generations(
             algorithm.evaluator.eval(adapter, offspring, algorithm=algorithm)
             try:
                 algorithm.tell(offspring)
-            except ZeroDivisionError:  # AGE-MOEA-II cannot measure distances on some fronts of a few points.
+            except (
+                ZeroDivisionError
+            ):  # AGE-MOEA-II cannot measure distances on some fronts of a few points.
                 algorithm.pop = Population.merge(algorithm.pop, offspring)
                 algorithm.termination.terminate()
                 algorithm.termination.update(algorithm)

@@ -11,7 +11,11 @@ from typing import Any
 import numba
 import platformdirs
 
-from drill_utils.solvers.compiling.pipeline import InnerCompiler, KernelCompiler, options_for
+from drill_utils.solvers.compiling.pipeline import (
+    InnerCompiler,
+    KernelCompiler,
+    options_for,
+)
 from drill_utils.solvers.compiling.references import pass_by_reference
 
 # Compiled code allocates nothing, so numba's reference counting (_nrt) is off, which saves time.
@@ -39,12 +43,23 @@ def _is_writable(folder: Path) -> bool:
 def cache_folder() -> Path | None:
     """Named after the compiled sources, because numba misses changes in a function's callees."""
     here = Path(__file__).parents[1]
-    sources = [source for path in sorted(here.rglob("*.py")) if b".compiling import" in (source := path.read_bytes())]
+    sources = [
+        source
+        for path in sorted(here.rglob("*.py"))
+        if b".compiling import" in (source := path.read_bytes())
+    ]
     sources += [
-        path.read_bytes() for path in (*sorted(here.glob("compiling/*.py")), here.parent / "method" / "objectives.py")
+        path.read_bytes()
+        for path in (
+            *sorted(here.glob("compiling/*.py")),
+            here.parent / "method" / "objectives.py",
+        )
     ]
     digest = hashlib.sha256(b"".join(sources)).hexdigest()[:12]
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("drill_utils", False)):
+    for root in (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        platformdirs.user_cache_dir("drill_utils", False),
+    ):
         if root and _is_writable(Path(root, digest)):
             return Path(root, digest)
     return None
@@ -53,7 +68,9 @@ def cache_folder() -> Path | None:
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
     FUNCTIONS.add(function)
-    return numba.njit(function, no_cpython_wrapper=True, **options_for(InnerCompiler), **_OPTIONS)  # type: ignore[call-overload]
+    return numba.njit(
+        function, no_cpython_wrapper=True, **options_for(InnerCompiler), **_OPTIONS
+    )  # type: ignore[call-overload]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -63,7 +80,9 @@ def kernel(function: Callable[..., Any]) -> Any:
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(cache_folder() or usual)  # type: ignore[attr-defined]
     try:
-        return numba.njit(function, cache=True, **options_for(KernelCompiler), **_OPTIONS)  # type: ignore[call-overload]
+        return numba.njit(
+            function, cache=True, **options_for(KernelCompiler), **_OPTIONS
+        )  # type: ignore[call-overload]
     except RuntimeError:  # Nowhere is writable, so each run compiles.
         return numba.njit(function, **options_for(KernelCompiler), **_OPTIONS)  # type: ignore[call-overload]
     finally:

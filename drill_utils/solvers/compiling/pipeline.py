@@ -18,7 +18,9 @@ class _KernelLibrary(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         options = llvm.create_pipeline_tuning_options(speed_level=2)
-        options.loop_unrolling = options.loop_interleaving = options.slp_vectorization = False
+        options.loop_unrolling = options.loop_interleaving = (
+            options.slp_vectorization
+        ) = False
         options.loop_vectorization = True
         builder = llvm.create_pass_builder(self.codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
@@ -32,7 +34,10 @@ class _InnerLibrary(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
-        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+        for module, linkage in (
+            (self._shared_module, "linkonce_odr"),
+            (self._final_module, "available_externally"),
+        ):
             for function in module.functions:
                 if not function.is_declaration:
                     function.linkage = linkage
@@ -54,7 +59,9 @@ class KernelCompiler(Compiler):
 
         self.state.typingctx = copy.copy(self.state.typingctx)
         self.state.typingctx.resolve_function_type = remembered
-        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.library(
+            self.state.targetctx.codegen(), function.__qualname__
+        )
         self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
@@ -65,4 +72,6 @@ class InnerCompiler(KernelCompiler):
 
 def options_for(compiler: type) -> dict[str, type]:
     """These classes lean on numba's insides, so any version that they were not tested with compiles in its own way."""
-    return {"pipeline_class": compiler} if numba.version_info.short == _TESTED_WITH else {}
+    return (
+        {"pipeline_class": compiler} if numba.version_info.short == _TESTED_WITH else {}
+    )

@@ -10,7 +10,14 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, lower_getattr_generic, models, register_model, typeof_impl, unbox
+from numba.extending import (
+    NativeValue,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
 
 
 class _Reference(types.Type):
@@ -28,20 +35,28 @@ def pass_by_reference(annotated: Any) -> None:
     usual = typeof_impl.dispatch(tuple)
     for kind in annotated.__annotations__.values():
         if hasattr(kind, "_fields"):
-            typeof_impl.register(kind, lambda value, context: _Reference(usual(value, context)))
+            typeof_impl.register(
+                kind, lambda value, context: _Reference(usual(value, context))
+            )
             pass_by_reference(kind)
 
 
 @register_model(_Reference)
 class _Pointer(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.whole).get_value_type().as_pointer())
+        super().__init__(
+            manager, kind, manager.lookup(kind.whole).get_value_type().as_pointer()
+        )
 
 
 @unbox(_Reference)
 def _unbox(kind: _Reference, value: Any, call: Any) -> Any:
     native = call.unbox(kind.whole, value)
-    return NativeValue(cgutils.alloca_once_value(call.builder, native.value), native.is_error, native.cleanup)
+    return NativeValue(
+        cgutils.alloca_once_value(call.builder, native.value),
+        native.is_error,
+        native.cleanup,
+    )
 
 
 @infer_getattr
@@ -53,7 +68,13 @@ class _Fields(AttributeTemplate):
 
 
 @lower_getattr_generic(_Reference)
-def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.whole.fields.index(name)))
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))  # So that it may be moved out of a loop.
+def _field(
+    context: Any, builder: Any, kind: _Reference, pointer: Any, name: str
+) -> Any:
+    value = builder.load(
+        cgutils.gep_inbounds(builder, pointer, 0, kind.whole.fields.index(name))
+    )
+    value.set_metadata(
+        "invariant.load", builder.module.add_metadata([])
+    )  # So that it may be moved out of a loop.
     return value

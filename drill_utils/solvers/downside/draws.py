@@ -29,7 +29,13 @@ def once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
 def implied_rows(target: ChanceTarget) -> list[Row]:
     """Linear rows that every portfolio which meets the target meets too, so that proofs may rest on them."""
     asked = target.threshold, target.years_needed
-    return list(once(target.scenarios, (target.name, *asked), lambda: _implied_rows(target.draws(), *asked)))
+    return list(
+        once(
+            target.scenarios,
+            (target.name, *asked),
+            lambda: _implied_rows(target.draws(), *asked),
+        )
+    )
 
 
 def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
@@ -54,18 +60,31 @@ def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
     variance, k = covariance.clip(min=0).sum(axis=1), math.sqrt(1 / chance - 1)
     share = np.clip(amount / (mean.clip(min=0).sum() or 1), 1 / len(mean), 1)
     deviation = math.sqrt(share * variance.sum()) or 1.0
-    rows.append((mean + k * variance / (2 * deviation), amount - k * deviation / 2 * variance.any() - noise, np.inf))
+    rows.append(
+        (
+            mean + k * variance / (2 * deviation),
+            amount - k * deviation / 2 * variance.any() - noise,
+            np.inf,
+        )
+    )
     return rows
 
 
-def _years(layers: np.ndarray, by_year: np.ndarray, goals: list[tuple[float, ...]], worst: int) -> Years:
+def _years(
+    layers: np.ndarray, by_year: np.ndarray, goals: list[tuple[float, ...]], worst: int
+) -> Years:
     _, size, count = layers.shape
     weights = np.zeros((3, size))
     if worst:
         weights[CUT] = -by_year[:worst].mean(axis=0, dtype=float)
     goals = [(0, 0, 0)] * (worst > 0) + goals
     return Years(
-        layers, by_year, np.array(goals, float).reshape(-1, 3), worst, np.zeros((len(goals) + 2, count)), weights
+        layers,
+        by_year,
+        np.array(goals, float).reshape(-1, 3),
+        worst,
+        np.zeros((len(goals) + 2, count)),
+        weights,
     )
 
 
@@ -75,11 +94,14 @@ def years_for(model: Model) -> Years:
         return _years(nothing[None], nothing, [], 0)
     scenarios = model.scenarios
     goals: list[tuple[float, ...]] = [
-        (scenarios.measures.index(target.name), target.threshold, target.years_needed) for target in model.targets
+        (scenarios.measures.index(target.name), target.threshold, target.years_needed)
+        for target in model.targets
     ]
     if model.plan.risk != "downside":
         return _years(scenarios.layers, nothing, goals, 0)
-    by_year = once(scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T))
+    by_year = once(
+        scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T)
+    )
     return _years(scenarios.layers, by_year, goals, max(1, round(scenarios.count / 10)))
 
 

@@ -19,7 +19,10 @@ _WORK_PER_RECORD = 8 * SLICE
 
 
 def _record(
-    model: Model, start: np.ndarray, beyond: Callable[[np.ndarray], ChanceTarget], clock: Clock
+    model: Model,
+    start: np.ndarray,
+    beyond: Callable[[np.ndarray], ChanceTarget],
+    clock: Clock,
 ) -> tuple[np.ndarray, bool]:
     """Beat the best portfolio again and again. It is proved the best when nothing is left that lies beyond it."""
     for _ in range(_MOST_RECORDS):
@@ -28,29 +31,46 @@ def _record(
             return start, True
         answer = Answer(climb(model, goal, start, clock, lambda _: False), False)
         if answer.chosen is not None and not goal.is_met(answer.chosen):
-            answer = any_near(model.under([*model.bounds, goal]), answer.chosen, clock, _WORK_PER_RECORD)
+            answer = any_near(
+                model.under([*model.bounds, goal]),
+                answer.chosen,
+                clock,
+                _WORK_PER_RECORD,
+            )
         if answer.chosen is None:
             return start, answer.proved
         start = answer.chosen
     return start, False
 
 
-def best_amount(model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock) -> tuple[float, bool]:
+def best_amount(
+    model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock
+) -> tuple[float, bool]:
     """The most that a portfolio of the model reaches with the target's chance, and whether that is proved."""
 
     def beyond(chosen: np.ndarray) -> ChanceTarget:
         reached = amount_reached(model, target, chosen)
-        return replace(target, amount=reached + (2e-6 * abs(reached) or 1e-9 * abs(target.amount) or 1e-9))
+        return replace(
+            target,
+            amount=reached + (2e-6 * abs(reached) or 1e-9 * abs(target.amount) or 1e-9),
+        )
 
     best, proved = _record(model, start, beyond, clock)
     return amount_reached(model, target, best), proved
 
 
-def best_chance(model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock) -> tuple[float, bool]:
+def best_chance(
+    model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock
+) -> tuple[float, bool]:
     """The highest chance with which a portfolio of the model reaches the amount, and whether that is proved."""
     count = model.scenarios.count
     best, proved = _record(
-        model, start, lambda chosen: replace(target, chance=(round(target.value(chosen) * count) + 1) / count), clock
+        model,
+        start,
+        lambda chosen: replace(
+            target, chance=(round(target.value(chosen) * count) + 1) / count
+        ),
+        clock,
     )
     return target.value(best), proved
 
@@ -66,14 +86,29 @@ class Reach:
     """Which bounds were kept."""
 
     @classmethod
-    def of(cls, model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock, within: str) -> "Reach":
+    def of(
+        cls,
+        model: Model,
+        target: ChanceTarget,
+        start: np.ndarray,
+        clock: Clock,
+        within: str,
+    ) -> "Reach":
         starts = list(starts_toward(model, target, start, clock))
         most = max(best_amount(model, target, each, clock) for each in starts)
-        return cls(target, *most, *max(best_chance(model, target, each, clock) for each in starts), within)
+        return cls(
+            target,
+            *most,
+            *max(best_chance(model, target, each, clock) for each in starts),
+            within,
+        )
 
     @property
     def wording(self) -> str:
-        target, words = self.target, {True: "proved", False: "the best found, not proved"}
+        target, words = (
+            self.target,
+            {True: "proved", False: "the best found, not proved"},
+        )
         return (
             f"{target.key}, within {self.within}: the best amount at a chance of {100 * target.chance:.6g}% is "
             f"{amount(self.amount)} ({words[self.amount_is_proved]}), and the best chance of reaching "

@@ -10,7 +10,13 @@ from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.draws import one_year
-from drill_utils.solvers.downside.stand_ins import amount_reached, at_least, linear_cvar, linear_target, work_of
+from drill_utils.solvers.downside.stand_ins import (
+    amount_reached,
+    at_least,
+    linear_cvar,
+    linear_target,
+    work_of,
+)
 from drill_utils.solvers.exact.bands import SLICE, Band, emv_range, polish_within
 from drill_utils.solvers.problem import problem_of, scores_of
 
@@ -24,19 +30,29 @@ def _step_work(model: Model) -> int:
 
 
 def _richest(
-    model: Model, rows: Sequence[Constraint], known: np.ndarray, clock: Clock, risk_cap: float = np.inf
+    model: Model,
+    rows: Sequence[Constraint],
+    known: np.ndarray,
+    clock: Clock,
+    risk_cap: float = np.inf,
 ) -> np.ndarray | None:
     """Roughly the highest EMV with these rows in place of the targets."""
     archive = Archive(problem_of(model.under([*model.constraints, *rows])))
     scores = scores_of(archive.problem, known)
     within = scores[:, 1] <= risk_cap + archive.problem.risk_tolerance
     archive.add(known[within], scores[within])
-    Band(archive, highest_only=True, risk_cap=risk_cap).advance(_step_work(model), clock)
+    Band(archive, highest_only=True, risk_cap=risk_cap).advance(
+        _step_work(model), clock
+    )
     return archive.portfolios[-1] if len(archive) else None
 
 
 def climb(
-    model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock, is_enough: Callable[[np.ndarray], bool]
+    model: Model,
+    target: ChanceTarget,
+    start: np.ndarray,
+    clock: Clock,
+    is_enough: Callable[[np.ndarray], bool],
 ) -> np.ndarray:
     """From a portfolio that meets the model's bounds, one that also does and comes nearer this further target."""
 
@@ -64,7 +80,9 @@ def climb(
     return best
 
 
-def starts_toward(model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock) -> Iterator[np.ndarray]:
+def starts_toward(
+    model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock
+) -> Iterator[np.ndarray]:
     """A climb can stop on a lesser peak, so a second one begins at the highest mean."""
     yield start
     by_mean = model.linear(target.draws().mean(axis=1, dtype=float))
@@ -88,11 +106,20 @@ def meet_targets(model: Model, start: np.ndarray, clock: Clock) -> np.ndarray:
 
 
 def raise_emv(
-    model: Model, archive: Archive, start: np.ndarray, clock: Clock, risk_cap: float = np.inf, budget: float = np.inf
+    model: Model,
+    archive: Archive,
+    start: np.ndarray,
+    clock: Clock,
+    risk_cap: float = np.inf,
+    budget: float = np.inf,
 ) -> int:
     """Add to the archive a portfolio of high EMV within the cap. `start` need not be feasible. Returns the work."""
     is_capped = archive.problem.is_downside and risk_cap < np.inf
-    plain = model.linear(model.emv) if archive.problem.is_downside or risk_cap == np.inf else model
+    plain = (
+        model.linear(model.emv)
+        if archive.problem.is_downside or risk_cap == np.inf
+        else model
+    )
     rows: list[Constraint] = []
     work, seen = 0, {start.tobytes()}
     for _ in range(_STEPS):
@@ -104,23 +131,40 @@ def raise_emv(
             weights, constant = linear_cvar(model, start)
             rows.append(at_least(weights, -risk_cap - constant))
         known = np.vstack([start, archive.portfolios[-1:]])
-        found = _richest(plain, rows, known, clock, np.inf if archive.problem.is_downside else risk_cap)
+        found = _richest(
+            plain,
+            rows,
+            known,
+            clock,
+            np.inf if archive.problem.is_downside else risk_cap,
+        )
         work += work_of(model) + _step_work(model) // 2
         if found is None or found.tobytes() in seen:
             break
         start, scores = found, scores_of(archive.problem, found[None])
         seen.add(found.tobytes())
-        if scores[0, 2] == 0 and scores[0, 1] <= risk_cap + archive.problem.risk_tolerance:
+        if (
+            scores[0, 2] == 0
+            and scores[0, 1] <= risk_cap + archive.problem.risk_tolerance
+        ):
             archive.add(found, scores)
             rows = []
     return work
 
 
-def _search_around(model: Model, archive: Archive, anchor: np.ndarray, edges: Sequence[float], clock: Clock) -> None:
+def _search_around(
+    model: Model,
+    archive: Archive,
+    anchor: np.ndarray,
+    edges: Sequence[float],
+    clock: Clock,
+) -> None:
     rows = [linear_target(model, target, anchor) for target in model.targets]
     problem = problem_of(model.under([*model.constraints, *rows]))
     if problem.is_downside:
-        problem = problem._replace(years=one_year(linear_cvar(model, anchor)[0]), evaluation_work=0)
+        problem = problem._replace(
+            years=one_year(linear_cvar(model, anchor)[0]), evaluation_work=0
+        )
     local, budget = Archive(problem), _step_work(model)
     local.add(archive.portfolios)
     Band(local, edges).advance(budget, clock)
@@ -128,7 +172,9 @@ def _search_around(model: Model, archive: Archive, anchor: np.ndarray, edges: Se
     archive.add(local.portfolios)
 
 
-def sweep(model: Model, archive: Archive, clock: Clock, report: Callable[[], None]) -> None:
+def sweep(
+    model: Model, archive: Archive, clock: Clock, report: Callable[[], None]
+) -> None:
     """Fill out a front of at least one point, each time around its portfolio that is furthest from those used."""
     raise_emv(model, archive, archive.portfolios[-1], clock)
     lowest, highest = emv_range(archive.problem)
@@ -141,6 +187,15 @@ def sweep(model: Model, archive: Archive, clock: Clock, report: Callable[[], Non
             break
         emv = before[place, 0]
         below = lowest if place == 0 else used[used < emv].max(initial=lowest)
-        _search_around(model, archive, archive.portfolios[place], (below, used[used > emv].min(initial=highest)), clock)
-        used, idle = np.r_[used, emv], idle + 1 if np.array_equal(before, archive.points) else 0
+        _search_around(
+            model,
+            archive,
+            archive.portfolios[place],
+            (below, used[used > emv].min(initial=highest)),
+            clock,
+        )
+        used, idle = (
+            np.r_[used, emv],
+            idle + 1 if np.array_equal(before, archive.points) else 0,
+        )
         report()

@@ -68,11 +68,19 @@ def score(years: Years, chosen: np.ndarray) -> tuple[float, float]:
         change = chosen[project] - years.weights[SCORED, project]
         years.weights[SCORED, project] = chosen[project]
         for goal in range(len(years.goals) if change else 0):
-            _add(years.totals[goal], years.draws[int(years.goals[goal, LAYER]), project], change)
+            _add(
+                years.totals[goal],
+                years.draws[int(years.goals[goal, LAYER]), project],
+                change,
+            )
     risk, shortfall = 0.0, 0.0
     for goal in range(len(years.goals)):
         total, is_risk = years.totals[goal], goal == 0 and years.worst > 0
-        edge = _edge_of(total, years.totals[_SPARE], years.worst) if is_risk else years.goals[goal, THRESHOLD]
+        edge = (
+            _edge_of(total, years.totals[_SPARE], years.worst)
+            if is_risk
+            else years.goals[goal, THRESHOLD]
+        )
         missed, depth = 0, 0.0
         for year in range(len(total)):
             missed += total[year] < edge
@@ -82,7 +90,9 @@ def score(years: Years, chosen: np.ndarray) -> tuple[float, float]:
         elif missed > len(total) - years.goals[goal, NEEDED]:
             # Where no year reaches the target, the depth still says which way to go.
             lacking = (missed + years.goals[goal, NEEDED]) / len(total) - 1
-            shortfall += 10 * max(lacking, 1e-9) * (1 + depth / (depth + len(total) * abs(edge)))
+            shortfall += (
+                10 * max(lacking, 1e-9) * (1 + depth / (depth + len(total) * abs(edge)))
+            )
     return risk, shortfall
 
 
@@ -111,7 +121,11 @@ def cut_near(years: Years, near: np.ndarray) -> int:
     """Make the CUT that is about exact at these fractions of the projects. Returns the work done."""
     total, passes = years.totals[_NEAR], 6
     for project in range(len(near)):
-        weight = near[project] if _LEAST_MOVE < near[project] < 1 - _LEAST_MOVE else np.floor(near[project] + 0.5)
+        weight = (
+            near[project]
+            if _LEAST_MOVE < near[project] < 1 - _LEAST_MOVE
+            else np.floor(near[project] + 0.5)
+        )
         change = weight - years.weights[CUT_AT, project]
         if abs(change) > _LEAST_MOVE:
             _add(total, years.draws[0, project], change)

@@ -42,7 +42,9 @@ _RELAXATIONS: WeakKeyDictionary[Archive, Relaxation] = WeakKeyDictionary()
 
 def emv_range(problem: Problem) -> tuple[float, float]:
     margin = 1e-6 * problem.emv_scale
-    return problem.emv.clip(max=0).sum() - margin, problem.emv.clip(min=0).sum() + margin
+    return problem.emv.clip(max=0).sum() - margin, problem.emv.clip(
+        min=0
+    ).sum() + margin
 
 
 class Band:
@@ -57,7 +59,10 @@ class Band:
         risk_cap: float = np.inf,
     ) -> None:
         problem, self._archive, self.work, self._credit = archive.problem, archive, 0, 0
-        self._problem, self.edges = with_own_scratch(problem), tuple(edges or emv_range(problem))
+        self._problem, self.edges = (
+            with_own_scratch(problem),
+            tuple(edges or emv_range(problem)),
+        )
         self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
@@ -74,13 +79,25 @@ class Band:
         relaxation = _RELAXATIONS[archive]
         self._lp = relaxation.new_simplex()
         self._scratch = branching.Scratch(
-            relaxation.own_variance, relaxation.new_plays(), np.zeros(size, bool), np.zeros(size), np.zeros(rows)
+            relaxation.own_variance,
+            relaxation.new_plays(),
+            np.zeros(size, bool),
+            np.zeros(size),
+            np.zeros(rows),
         )
 
     def _plant(self, above: float, up_to: float, height: float) -> None:
         problem, tree = self._problem, self.tree
         tree.size[0], tree.fixed[0] = not problem.is_impossible, problem.fixed
-        tree.facts[0] = above, up_to, problem.value.min(), problem.value.max(), height, 0, 0
+        tree.facts[0] = (
+            above,
+            up_to,
+            problem.value.min(),
+            problem.value.max(),
+            height,
+            0,
+            0,
+        )
 
     @property
     def open_nodes(self) -> np.ndarray:
@@ -109,11 +126,19 @@ class Band:
         for amount in amounts:
             emv, risk = own.points.T
             # A root that seems nearly closed gets close tangents at once.
-            self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk[np.searchsorted(emv[:-1], amount)] ** 2)
+            self._plant(
+                amount,
+                np.nextafter(amount, np.inf),
+                0.999 * risk[np.searchsorted(emv[:-1], amount)] ** 2,
+            )
             self._search(own, 1, clock)
             fixed = self.tree.fixed[: len(self.open_nodes)]
-            decided = np.argsort(np.abs(self._lp.reduced) * (self._lp.side != 0), kind="stable")
-            decided = decided[self._problem.fixed[decided] == FREE][np.count_nonzero(self._lp.x % 1) + _CORE :]
+            decided = np.argsort(
+                np.abs(self._lp.reduced) * (self._lp.side != 0), kind="stable"
+            )
+            decided = decided[self._problem.fixed[decided] == FREE][
+                np.count_nonzero(self._lp.x % 1) + _CORE :
+            ]
             fixed[:, decided] = self._lp.x[decided] > 0.5
             self._search(own, _DIVE * len(self._lp.x), clock)
         return own.finds()
@@ -121,21 +146,44 @@ class Band:
     def _polish(self, own: Archive, budget: int, clock: Clock) -> None:
         """On a long list one portfolio takes longer than a turn to explore, so the work is saved up for it."""
         size, self._credit = len(self._lp.x), self._credit + int(budget * _POLISHING)
-        if self._credit > self._lp.x.sum() * size * (30 + len(self._problem.covariance) // 2):
+        if self._credit > self._lp.x.sum() * size * (
+            30 + len(self._problem.covariance) // 2
+        ):
             most = len(own) + (own.limit // 2 - len(own)) // _BANDS
-            self._credit = min(self._credit - polish_within(own, self._credit, clock, most), 0)
+            self._credit = min(
+                self._credit - polish_within(own, self._credit, clock, most), 0
+            )
 
     def _search(self, archive: Archive, budget: int, clock: Clock) -> None:
         end = self.work + budget
-        while self.work < end and not (self.is_closed or clock.stopped_by or archive.is_full):
+        while self.work < end and not (
+            self.is_closed or clock.stopped_by or archive.is_full
+        ):
             step = min(SLICE, end - self.work)
-            self.work += branching.search(self._problem, archive.store(16), self.tree, self._lp, self._scratch, step)
+            self.work += branching.search(
+                self._problem,
+                archive.store(16),
+                self.tree,
+                self._lp,
+                self._scratch,
+                step,
+            )
 
     def halved(self) -> "Band":
         """Give every second open node to a new band, for another core to work on."""
-        other, tree, size = Band(self._archive, self.edges), self.tree, len(self.open_nodes)
-        for mine, theirs in ((tree.fixed, other.tree.fixed), (tree.facts, other.tree.facts)):
-            theirs[: size // 2], mine[: size - size // 2] = mine[1:size:2], mine[:size:2].copy()
+        other, tree, size = (
+            Band(self._archive, self.edges),
+            self.tree,
+            len(self.open_nodes),
+        )
+        for mine, theirs in (
+            (tree.fixed, other.tree.fixed),
+            (tree.facts, other.tree.facts),
+        ):
+            theirs[: size // 2], mine[: size - size // 2] = (
+                mine[1:size:2],
+                mine[:size:2].copy(),
+            )
         other.tree.size[0], tree.size[0] = size // 2, size - size // 2
         return other
 
@@ -188,11 +236,18 @@ def find_ends(archive: Archive, clock: Clock, budget: int = SLICE) -> None:
         Band(archive, (lowest, np.nextafter(lowest, np.inf))).advance(budget, clock)
 
 
-def polish_within(archive: Archive, budget: int, clock: Clock, most: float = np.inf) -> int:
+def polish_within(
+    archive: Archive, budget: int, clock: Clock, most: float = np.inf
+) -> int:
     """Local search, until the archive has at `most` so many points. Returns the work done."""
     done, work = 0, 1
     # Half the archive is kept for the branch and bound, whose finds are worth more.
-    while work and done < budget and not clock.stopped_by and len(archive) < min(most, archive.limit // 2):
+    while (
+        work
+        and done < budget
+        and not clock.stopped_by
+        and len(archive) < min(most, archive.limit // 2)
+    ):
         done += (work := polish(archive, min(budget - done, SLICE)))
     return done
 
@@ -201,19 +256,29 @@ def _bands_over(archive: Archive) -> list[Band]:
     lowest, highest = emv_range(archive.problem)
     first, last = archive.points[[0, -1], 0]
     inner = np.linspace(first, last, _BANDS + 1)[1:] + archive.problem.emv_tolerance
-    return [Band(archive, edges) for edges in itertools.pairwise([lowest, *np.unique(inner), highest])]
+    return [
+        Band(archive, edges)
+        for edges in itertools.pairwise([lowest, *np.unique(inner), highest])
+    ]
 
 
 def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
     """Passes of dives at ever closer amounts of EMV, for as long as they pay. A good front makes a short proof."""
     problem = archive.problem
-    if np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE or problem.is_spread or problem.is_simulated:
+    if (
+        np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE
+        or problem.is_spread
+        or problem.is_simulated
+    ):
         return
     archive.merge(Band(archive).dive(np.array(emv_range(problem)[:1]), clock))
     first, bands, count = archive.points[0, 0], _bands_over(archive)[:-1], 1
     while True:
         before, shares = archive.points, (np.arange(count) + 0.5) / count
-        amounts = [np.interp(shares, [0, 1], np.clip(band.edges, first, before[-1, 0])) for band in bands]
+        amounts = [
+            np.interp(shares, [0, 1], np.clip(band.edges, first, before[-1, 0]))
+            for band in bands
+        ]
         for finds in list(pool.map(partial(Band.dive, clock=clock), bands, amounts)):
             archive.merge(finds)
         if hypervolume_share(before, archive.points) > _SETTLED:
@@ -235,7 +300,12 @@ def _spread_out(bands: list[Band]) -> None:
         bands.append(largest.halved())
 
 
-def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work: float = np.inf) -> Proof:
+def prove(
+    archive: Archive,
+    clock: Clock,
+    report: Callable[[float], None],
+    work: float = np.inf,
+) -> Proof:
     """Complete a front of at least one point. The bands take turns, so all improve if time runs out.
 
     The turns of one round run side by side on all cores. Their finds are pooled at its end, in a fixed order.
@@ -247,7 +317,9 @@ def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work:
         nodes = _open_nodes(bands)
         while bands and work > 0 and not (clock.stopped_by or archive.is_full):
             work, nodes = work + sum(band.work for band in bands), _open_nodes(bands)
-            for finds in list(pool.map(partial(Band.take_turn, budget=budget, clock=clock), bands)):
+            for finds in list(
+                pool.map(partial(Band.take_turn, budget=budget, clock=clock), bands)
+            ):
                 archive.merge(finds)
             work -= sum(band.work for band in bands)
             for band in bands:
@@ -258,6 +330,8 @@ def prove(archive: Archive, clock: Clock, report: Callable[[float], None], work:
             if bands:
                 next(passes, None)
             budget = min(2 * budget, SLICE // 4)
-    if archive.is_full:  # It may have had no room for a find that closed a node in the last round.
+    if (
+        archive.is_full
+    ):  # It may have had no room for a find that closed a node in the last round.
         return proof_from(archive, nodes, f"The limit of {archive.limit:,} portfolios")
     return proof_from(archive, _open_nodes(bands), clock.stopped_by)

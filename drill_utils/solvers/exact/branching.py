@@ -8,8 +8,19 @@ import numpy as np
 from drill_utils.solvers.archive import Store, offer
 from drill_utils.solvers.compiling import inner, kernel
 from drill_utils.solvers.downside.years import CUT, cut_near
-from drill_utils.solvers.exact.choosing import WHOLE, mean_of, most_diluted, most_undecided
-from drill_utils.solvers.exact.linear.basis import FREE_COUNT, PIVOTS_LEFT, STEP, WORK, Simplex
+from drill_utils.solvers.exact.choosing import (
+    WHOLE,
+    mean_of,
+    most_diluted,
+    most_undecided,
+)
+from drill_utils.solvers.exact.linear.basis import (
+    FREE_COUNT,
+    PIVOTS_LEFT,
+    STEP,
+    WORK,
+    Simplex,
+)
 from drill_utils.solvers.exact.linear.plays import Plays, sharpen
 from drill_utils.solvers.exact.linear.pricing import load
 from drill_utils.solvers.exact.linear.simplex import minimise
@@ -54,7 +65,12 @@ def _step_for(lp: Simplex, gap: float) -> float:
 
 @inner
 def _take_up(
-    problem: Problem, lp: Simplex, scratch: Scratch, fixed: np.ndarray, node: np.ndarray, limit: float
+    problem: Problem,
+    lp: Simplex,
+    scratch: Scratch,
+    fixed: np.ndarray,
+    node: np.ndarray,
+    limit: float,
 ) -> None:
     """Load the node with costs that bound its risk from below or, with no limit on risk, its EMV from above."""
     if limit == np.inf:
@@ -69,7 +85,9 @@ def _take_up(
         # For a portfolio whose mean value m lies in [a, b], Σ (g − a)(g − b) = spread² − n(m − a)(b − m).
         lowest, highest = node[LOWEST_MEAN], node[HIGHEST_MEAN]
         for project in range(len(fixed)):
-            lp.cost[project] = (problem.value[project] - lowest) * (problem.value[project] - highest)
+            lp.cost[project] = (problem.value[project] - lowest) * (
+                problem.value[project] - highest
+            )
     else:
         for project in range(len(fixed)):
             lp.cost[project] = scratch.own_variance[project]
@@ -79,7 +97,9 @@ def _take_up(
 
 
 @inner
-def _relax(problem: Problem, lp: Simplex, fixed: np.ndarray, node: np.ndarray, limit: float) -> float:
+def _relax(
+    problem: Problem, lp: Simplex, fixed: np.ndarray, node: np.ndarray, limit: float
+) -> float:
     """Solve the node's linear programme and tighten its facts."""
     emv_row = lp.first_square - 1
     lp.lower[emv_row] = node[EMV_ABOVE] / problem.emv_scale
@@ -109,7 +129,12 @@ def _bound_node(
             if not is_loaded or (limit < np.inf) != (solved_limit < np.inf):
                 _take_up(problem, lp, scratch, fixed, node, limit)
             bound = _relax(problem, lp, fixed, node, limit)
-            solved_at, solved_limit, is_loaded, is_sharp = node[EMV_ABOVE], limit, True, False
+            solved_at, solved_limit, is_loaded, is_sharp = (
+                node[EMV_ABOVE],
+                limit,
+                True,
+                False,
+            )
         elif is_cut_due and limit < np.inf:
             # The cut left by the last node closes many, so a new one is made only now.
             for project in range(len(fixed)):
@@ -124,39 +149,65 @@ def _bound_node(
 
 
 @inner
-def _try_rounded(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch) -> bool:
+def _try_rounded(
+    problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
+) -> bool:
     size, taken = len(scratch.chosen), 0
     for project in range(size):
         state = tree.fixed[tree.size[0] - 1, project]
         scratch.chosen[project] = lp.x[project] > 0.5 if state == FREE else state == 1
         taken += scratch.chosen[project]
     emv, risk, violation = evaluate(problem, scratch.chosen, scratch.sums)
-    lp.counts[WORK] += 4 * size + taken * (len(scratch.sums) + len(problem.covariance)) // 2 + problem.evaluation_work
-    return bool(violation == 0 and risk <= tree.risk_cap and offer(problem, store, scratch.chosen, emv, risk))
+    lp.counts[WORK] += (
+        4 * size
+        + taken * (len(scratch.sums) + len(problem.covariance)) // 2
+        + problem.evaluation_work
+    )
+    return bool(
+        violation == 0
+        and risk <= tree.risk_cap
+        and offer(problem, store, scratch.chosen, emv, risk)
+    )
 
 
 @inner
-def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch) -> bool:
+def _expand(
+    problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
+) -> bool:
     """Close, tighten or branch the top node. Returns whether it parted the mean's range."""
     top = tree.size[0] - 1
     fixed, node = tree.fixed[top], tree.facts[top]
-    corners, limit, widest, parting, bound = _bound_node(problem, store, tree, lp, scratch)
+    corners, limit, widest, parting, bound = _bound_node(
+        problem, store, tree, lp, scratch
+    )
     if corners == 0:
         tree.size[0] = top
         return False
 
-    gap, free, project, moved = widest if limit < np.inf else -bound - node[EMV_ABOVE], 0, -1, 0.0
+    gap, free, project, moved = (
+        widest if limit < np.inf else -bound - node[EMV_ABOVE],
+        0,
+        -1,
+        0.0,
+    )
     for other in lp.free[: lp.counts[FREE_COUNT]]:
         if abs(scratch.plays.regret[other]) > gap * (1 + 1e-8):
             fixed[other] = scratch.plays.regret[other] < 0
             moved += abs(lp.x[other] - fixed[other])
         else:
-            free, project = free + 1, other if project < 0 or lp.side[other] == 0 else project
+            free, project = (
+                free + 1,
+                other if project < 0 or lp.side[other] == 0 else project,
+            )
     if moved > WHOLE:
         return False
     has_room = top + free + 3 < len(tree.facts)
     is_uneven = corners > 4 and widest > _UNEVEN * (limit - bound)
-    if has_room and corners > 1 and (widest == np.inf or corners > _CORNERS_PER_NODE or is_uneven):
+    if (
+        has_room
+        and corners > 1
+        and (widest == np.inf or corners > _CORNERS_PER_NODE or is_uneven)
+    ):
         part(tree, np.int64(EMV_ABOVE), parting)
         return False
 
@@ -164,16 +215,29 @@ def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Sc
     if undecided >= 0:
         project = undecided
     elif (
-        _try_rounded(problem, store, tree, lp, scratch) or 2 * _step_for(lp, limit - bound) < lp.figures[STEP] < np.inf
+        _try_rounded(problem, store, tree, lp, scratch)
+        or 2 * _step_for(lp, limit - bound) < lp.figures[STEP] < np.inf
     ):
         return False
     if has_room and free and problem.is_spread and limit < np.inf:
         mean, loss = mean_of(problem, lp, node)
         if loss > _LOOSE * (limit - bound):
-            edge = 0.2 * (node[HIGHEST_MEAN] - node[LOWEST_MEAN]) if undecided >= 0 else 0.0
-            part(tree, np.int64(LOWEST_MEAN), min(max(mean, node[LOWEST_MEAN] + edge), node[HIGHEST_MEAN] - edge))
+            edge = (
+                0.2 * (node[HIGHEST_MEAN] - node[LOWEST_MEAN])
+                if undecided >= 0
+                else 0.0
+            )
+            part(
+                tree,
+                np.int64(LOWEST_MEAN),
+                min(max(mean, node[LOWEST_MEAN] + edge), node[HIGHEST_MEAN] - edge),
+            )
             return True
-    if problem.is_downside and limit < np.inf and (undecided < 0 or problem.years.worst > 1):
+    if (
+        problem.is_downside
+        and limit < np.inf
+        and (undecided < 0 or problem.years.worst > 1)
+    ):
         diluted = most_diluted(problem, scratch.near, fixed)
         project = diluted if diluted >= 0 else project
     if project < 0:
@@ -184,7 +248,14 @@ def _expand(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Sc
 
 
 @kernel
-def search(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch, budget: int) -> int:
+def search(
+    problem: Problem,
+    store: Store,
+    tree: Tree,
+    lp: Simplex,
+    scratch: Scratch,
+    budget: int,
+) -> int:
     """Work until the tree is empty, the budget is spent or the store is full. Returns the work done."""
     lp.counts[WORK], plunged = 0, 0
     while tree.size[0] and lp.counts[WORK] < budget and store.size[0] < len(store.emv):
@@ -193,7 +264,10 @@ def search(problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scr
         lp.counts[WORK], plunged = lp.counts[WORK] + 100 + len(problem.emv), plunged + 1
         # Depth first is cheap but can stay in a poor part of the tree, so leave it now and then.
         is_due = parted_mean or (plunged >= _NODES_PER_PLUNGE and tree.size[0] < before)
-        if is_due and 0 < tree.size[0] < len(tree.facts) - len(problem.emv) - DEPTH_MARGIN:
+        if (
+            is_due
+            and 0 < tree.size[0] < len(tree.facts) - len(problem.emv) - DEPTH_MARGIN
+        ):
             raise_most_promising(tree)
             lp.counts[WORK], plunged = lp.counts[WORK] + 2 * tree.size[0], 0
     return int(lp.counts[WORK])

@@ -3,7 +3,13 @@
 import numpy as np
 
 from drill_utils.solvers.compiling import inner
-from drill_utils.solvers.exact.linear.basis import FREE_COUNT, ORDER, WORK, Simplex, times_column
+from drill_utils.solvers.exact.linear.basis import (
+    FREE_COUNT,
+    ORDER,
+    WORK,
+    Simplex,
+    times_column,
+)
 from drill_utils.solvers.exact.tree import HIGHEST_MEAN, LOWEST_MEAN
 from drill_utils.solvers.problem import FREE, Problem
 
@@ -23,10 +29,18 @@ def _stiffness(lp: Simplex, fixed: np.ndarray, place: int, gap: float) -> float:
             entry = times_column(lp, lp.direction, other)
             give += entry * entry / (abs(lp.reduced[other]) + _LEAST_REGRET * gap)
     for row in lp.tight[:order]:
-        give += 2 * lp.direction[row] * lp.direction[row] / lp.curvature * (row >= lp.first_square)
+        give += (
+            2
+            * lp.direction[row]
+            * lp.direction[row]
+            / lp.curvature
+            * (row >= lp.first_square)
+        )
         lp.direction[row] = 0.0
     for entry in range(np.int64(lp.starts[project]), np.int64(lp.starts[project + 1])):
-        own += lp.entries[entry] * lp.entries[entry] * (lp.rows[entry] >= lp.first_square)
+        own += (
+            lp.entries[entry] * lp.entries[entry] * (lp.rows[entry] >= lp.first_square)
+        )
     lp.counts[WORK] += 8 * lp.counts[FREE_COUNT]
     return float(1 / give + lp.curvature * own)
 
@@ -38,7 +52,9 @@ def most_undecided(lp: Simplex, fixed: np.ndarray, gap: float) -> int:
     for place in range(lp.counts[ORDER]):
         project = lp.basic[place]
         if fixed[project] == FREE and WHOLE < lp.x[project] < 1 - WHOLE:
-            rise = lp.x[project] * (1 - lp.x[project]) * _stiffness(lp, fixed, place, gap)
+            rise = (
+                lp.x[project] * (1 - lp.x[project]) * _stiffness(lp, fixed, place, gap)
+            )
             if rise > most:
                 best, most = project, rise
     return best
@@ -65,4 +81,6 @@ def mean_of(problem: Problem, lp: Simplex, node: np.ndarray) -> tuple[float, flo
     mean = total / max(count, WHOLE)
     distance = min(mean - node[LOWEST_MEAN], node[HIGHEST_MEAN] - mean)
     is_inside = distance > 1e-13 * (abs(node[LOWEST_MEAN]) + abs(node[HIGHEST_MEAN]))
-    return mean, count * (mean - node[LOWEST_MEAN]) * (node[HIGHEST_MEAN] - mean) if is_inside else 0.0
+    return mean, count * (mean - node[LOWEST_MEAN]) * (
+        node[HIGHEST_MEAN] - mean
+    ) if is_inside else 0.0

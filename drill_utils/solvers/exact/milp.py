@@ -16,7 +16,11 @@ _NODES_PER_START = 100
 
 def quiet_highs() -> Any:
     highs = highspy.Highs()
-    for option, value in (("output_flag", False), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
+    for option, value in (
+        ("output_flag", False),
+        ("mip_rel_gap", 0.0),
+        ("mip_abs_gap", 0.0),
+    ):
         highs.setOptionValue(option, value)
     return highs
 
@@ -24,11 +28,21 @@ def quiet_highs() -> Any:
 def add_binaries(highs: Any, lower: np.ndarray, upper: np.ndarray) -> None:
     count = len(lower)
     highs.addVars(count, lower.astype(float), upper.astype(float))
-    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+    highs.changeColsIntegrality(
+        count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)
+    )
 
 
-def add_row(highs: Any, lower: float, upper: float, variables: Any, coefficients: Any) -> int:
-    highs.addRow(lower, upper, len(variables), np.asarray(variables, np.int32), np.asarray(coefficients, float))
+def add_row(
+    highs: Any, lower: float, upper: float, variables: Any, coefficients: Any
+) -> int:
+    highs.addRow(
+        lower,
+        upper,
+        len(variables),
+        np.asarray(variables, np.int32),
+        np.asarray(coefficients, float),
+    )
     return int(highs.getNumRow()) - 1
 
 
@@ -46,18 +60,28 @@ class Milp:
         self._cut_off: set[bytes] = set()
         projects = np.arange(self._size)
         add_binaries(highs, problem.fixed == 1, problem.fixed != 0)
-        for row, (lower, upper) in enumerate(zip(problem.lower, problem.upper, strict=True)):
-            self._emv_row = add_row(highs, lower, upper, projects, problem.columns[:, row])
+        for row, (lower, upper) in enumerate(
+            zip(problem.lower, problem.upper, strict=True)
+        ):
+            self._emv_row = add_row(
+                highs, lower, upper, projects, problem.columns[:, row]
+            )
         previous: dict[tuple[int, int], int] = {}
-        for project, kin in enumerate(zip(problem.twin.tolist(), problem.fixed.tolist(), strict=True)):
+        for project, kin in enumerate(
+            zip(problem.twin.tolist(), problem.fixed.tolist(), strict=True)
+        ):
             if kin in previous:
                 add_row(highs, 0, np.inf, [previous[kin], project], [1, -1])
             previous[kin] = project
         costs = self._spread() if problem.is_spread else self._outcome()
         self._risk_scale = float(np.abs(costs).max()) or 1.0
         self._risk_costs = costs / self._risk_scale
-        self._risk_row = add_row(highs, -np.inf, np.inf, np.arange(len(costs)), self._risk_costs)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt() if clock.stopped_by else None)
+        self._risk_row = add_row(
+            highs, -np.inf, np.inf, np.arange(len(costs)), self._risk_costs
+        )
+        highs.cbMipInterrupt.subscribe(
+            lambda event: event.interrupt() if clock.stopped_by else None
+        )
 
     @property
     def is_spent(self) -> bool:
@@ -68,12 +92,20 @@ class Milp:
         highs, mean, bound = self._highs, float(value.min()), float(value.max())
         highs.setOptionValue("solve_relaxation", True)
         for _ in range(8):
-            highs.changeColsCost(self._size, np.arange(self._size, dtype=np.int32), mean - value)
+            highs.changeColsCost(
+                self._size, np.arange(self._size, dtype=np.int32), mean - value
+            )
             highs.run()
             x = np.array(highs.getSolution().col_value)
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or x.sum() < _MARGIN:
+            if (
+                highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+                or x.sum() < _MARGIN
+            ):
                 break
-            bound, mean = min(bound, mean + max((value - mean) @ x, 0) + 10 * _MARGIN), value @ x / x.sum()
+            bound, mean = (
+                min(bound, mean + max((value - mean) @ x, 0) + 10 * _MARGIN),
+                value @ x / x.sum(),
+            )
         highs.setOptionValue("solve_relaxation", False)
         return float(bound)
 
@@ -82,11 +114,27 @@ class Milp:
         size, highs = self._size, self._highs
         scale = float(np.abs(self._problem.value).max()) or 1.0
         value = self._problem.value / scale
-        low, high, mean = -self._highest_mean(-value), self._highest_mean(value), 2 * size
+        low, high, mean = (
+            -self._highest_mean(-value),
+            self._highest_mean(value),
+            2 * size,
+        )
         low, high = min(low, high), max(low, high)
-        highs.addVars(size + 1, np.r_[np.full(size, min(low, 0)), low], np.r_[np.full(size, max(high, 0)), high])
-        if self._problem.well_target >= 0:  # The well count times the mean: redundant, but it tightens a lot.
-            add_row(highs, 0, 0, np.arange(size, mean + 1), np.r_[self._problem.wells, -self._problem.well_target])
+        highs.addVars(
+            size + 1,
+            np.r_[np.full(size, min(low, 0)), low],
+            np.r_[np.full(size, max(high, 0)), high],
+        )
+        if (
+            self._problem.well_target >= 0
+        ):  # The well count times the mean: redundant, but it tightens a lot.
+            add_row(
+                highs,
+                0,
+                0,
+                np.arange(size, mean + 1),
+                np.r_[self._problem.wells, -self._problem.well_target],
+            )
         for x in range(size):
             add_row(highs, 0, np.inf, [size + x, x], [1, -low])
             add_row(highs, -np.inf, 0, [size + x, x], [1, -high])
@@ -100,7 +148,9 @@ class Milp:
         pairs = np.argwhere(np.triu(self._problem.covariance))
         covariances = self._problem.covariance[pairs[:, 0], pairs[:, 1]]
         self._highs.addVars(len(pairs), np.zeros(len(pairs)), np.ones(len(pairs)))
-        for both, ((one, other), covariance) in enumerate(zip(pairs, covariances, strict=True), self._size):
+        for both, ((one, other), covariance) in enumerate(
+            zip(pairs, covariances, strict=True), self._size
+        ):
             if covariance > 0:
                 add_row(self._highs, -1, np.inf, [both, one, other], [1, -1, -1])
             else:
@@ -112,18 +162,36 @@ class Milp:
         for chosen in portfolios:
             if chosen.tobytes() not in self._cut_off:
                 self._cut_off.add(chosen.tobytes())
-                add_row(self._highs, 1.0 - chosen.sum(), np.inf, np.arange(self._size), np.where(chosen, -1, 1))
+                add_row(
+                    self._highs,
+                    1.0 - chosen.sum(),
+                    np.inf,
+                    np.arange(self._size),
+                    np.where(chosen, -1, 1),
+                )
 
-    def best_in(self, emv_above: float, risk_below: float, *, least_risk: bool) -> tuple[np.ndarray | None, bool]:
+    def best_in(
+        self, emv_above: float, risk_below: float, *, least_risk: bool
+    ) -> tuple[np.ndarray | None, bool]:
         """A portfolio in or next to the corner, if one is found, and whether the corner is proved empty."""
         highs, problem = self._highs, self._problem
-        highs.changeRowBounds(self._emv_row, emv_above / problem.emv_scale - _MARGIN, np.inf)
-        highs.changeRowBounds(self._risk_row, -np.inf, risk_below**2 / self._risk_scale * (1 + _MARGIN) + _MARGIN)
-        costs = self._risk_costs.copy() if least_risk else np.zeros(len(self._risk_costs))
+        highs.changeRowBounds(
+            self._emv_row, emv_above / problem.emv_scale - _MARGIN, np.inf
+        )
+        highs.changeRowBounds(
+            self._risk_row,
+            -np.inf,
+            risk_below**2 / self._risk_scale * (1 + _MARGIN) + _MARGIN,
+        )
+        costs = (
+            self._risk_costs.copy() if least_risk else np.zeros(len(self._risk_costs))
+        )
         if not least_risk:
             costs[: self._size] = -problem.columns[:, -1]
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        highs.setOptionValue("time_limit", max(self._clock.limit - self._clock.elapsed, 0.01))
+        highs.setOptionValue(
+            "time_limit", max(self._clock.limit - self._clock.elapsed, 0.01)
+        )
         highs.setOptionValue("mip_max_nodes", self._effort)
         highs.run()
         self._effort -= _NODES_PER_START + max(highs.getInfo().mip_node_count, 0)
@@ -155,7 +223,9 @@ def close_band(
         milp.cut_off(list(archive.portfolios[max(point - 1, 0) : point + 1]))
         risk = risk_cap if is_top else risks[point]
         found, is_empty = (
-            (None, True) if risk <= problem.risk_tolerance else milp.best_in(above, risk, least_risk=not is_top)
+            (None, True)
+            if risk <= problem.risk_tolerance
+            else milp.best_in(above, risk, least_risk=not is_top)
         )
         if found is not None:
             milp.cut_off([found])

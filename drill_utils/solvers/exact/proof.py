@@ -14,10 +14,20 @@ def proof_from(archive: Archive, nodes: np.ndarray, stopped_by: str) -> Proof:
     starts = np.r_[-np.inf, ends]
     least_square = np.full(len(starts), np.inf)
     for node in nodes[nodes[:, EMV_ABOVE] < nodes[:, EMV_UP_TO]]:
-        corners = slice(np.searchsorted(ends, node[EMV_ABOVE], "right"), np.searchsorted(ends, node[EMV_UP_TO]) + 1)
+        corners = slice(
+            np.searchsorted(ends, node[EMV_ABOVE], "right"),
+            np.searchsorted(ends, node[EMV_UP_TO]) + 1,
+        )
         line = node[HEIGHT] + node[SLOPE] * np.maximum(starts[corners], node[EMV_ABOVE])
         least_square[corners] = np.minimum(least_square[corners], line)
-    gaps = risk - (least_square if archive.problem.is_downside else np.sqrt(least_square.clip(min=0)))[:-1]
+    gaps = (
+        risk
+        - (
+            least_square
+            if archive.problem.is_downside
+            else np.sqrt(least_square.clip(min=0))
+        )[:-1]
+    )
     is_open = np.r_[gaps > archive.problem.risk_tolerance, least_square[-1] < np.inf]
     return Proof(
         complete=not is_open.any(),

@@ -19,7 +19,9 @@ from drill_utils.solvers.compiling import inner
 from drill_utils.solvers.problem import FREE, Problem
 
 # The places in a node's line of facts. Its band is EMV_ABOVE < EMV ≤ EMV_UP_TO.
-EMV_ABOVE, EMV_UP_TO, LOWEST_MEAN, HIGHEST_MEAN, HEIGHT, SLOPE, PROMISE = range(FACTS := 7)
+EMV_ABOVE, EMV_UP_TO, LOWEST_MEAN, HIGHEST_MEAN, HEIGHT, SLOPE, PROMISE = range(
+    FACTS := 7
+)
 
 
 class Tree(NamedTuple):
@@ -32,7 +34,9 @@ class Tree(NamedTuple):
 
 
 @inner
-def narrow(problem: Problem, store: Store, tree: Tree, node: np.ndarray) -> tuple[int, float, float, float]:
+def narrow(
+    problem: Problem, store: Store, tree: Tree, node: np.ndarray
+) -> tuple[int, float, float, float]:
     """Shrink the node's band to its open corners.
 
     Returns their number, the first one's limit on risk², the widest gap between a limit and the
@@ -55,9 +59,14 @@ def narrow(problem: Problem, store: Store, tree: Tree, node: np.ndarray) -> tupl
                 node[EMV_ABOVE], first_limit, first = emv, limit, point
             corners, last, node[EMV_UP_TO] = corners + 1, point, following
             widest = max(widest, limit - line)
-            promise = max(promise, risk - (line if problem.is_downside else math.sqrt(max(line, 0.0))))
+            promise = max(
+                promise,
+                risk - (line if problem.is_downside else math.sqrt(max(line, 0.0))),
+            )
         emv, point = max(emv, following), point + 1
-    node[PROMISE] = promise if first_limit < np.inf else node[EMV_UP_TO] - node[EMV_ABOVE]
+    node[PROMISE] = (
+        promise if first_limit < np.inf else node[EMV_UP_TO] - node[EMV_ABOVE]
+    )
     parting = last - 1 if widest == np.inf else (first + last - 1) // 2
     return corners, first_limit, widest, store.emv[max(parting, 0)] + tolerance
 
@@ -76,7 +85,9 @@ def _push_copy(tree: Tree) -> None:
 def part(tree: Tree, lower_end: int, at: float) -> None:
     """Cut one of the top node's two ranges, and put the lower part on top."""
     _push_copy(tree)
-    tree.facts[tree.size[0] - 2, lower_end] = tree.facts[tree.size[0] - 1, lower_end + 1] = at
+    tree.facts[tree.size[0] - 2, lower_end] = tree.facts[
+        tree.size[0] - 1, lower_end + 1
+    ] = at
 
 
 @inner
@@ -87,7 +98,10 @@ def branch_on(problem: Problem, tree: Tree, project: int, take_first: bool) -> N
     tree.fixed[taken, project] = 1
     # A portfolio that takes a twin in its place has its equal on the other branch.
     for other in range(len(problem.twin)):
-        if problem.twin[other] == problem.twin[project] and tree.fixed[left_out, other] == FREE:
+        if (
+            problem.twin[other] == problem.twin[project]
+            and tree.fixed[left_out, other] == FREE
+        ):
             tree.fixed[left_out, other] = 0
 
 
@@ -103,4 +117,7 @@ def raise_most_promising(tree: Tree) -> None:
             tree.fixed[top, project],
         )
     for fact in range(tree.facts.shape[1]):
-        tree.facts[top, fact], tree.facts[best, fact] = tree.facts[best, fact], tree.facts[top, fact]
+        tree.facts[top, fact], tree.facts[best, fact] = (
+            tree.facts[best, fact],
+            tree.facts[top, fact],
+        )

@@ -37,7 +37,10 @@ class Evolution:
 def _has_stalled(history: list[np.ndarray], patience: int | None) -> bool:
     if patience is None or len(history) <= patience or (len(history) - 1) % patience:
         return False
-    return not len(history[-1]) or hypervolume_share(history[-1 - patience], history[-1]) > _STALLED
+    return (
+        not len(history[-1])
+        or hypervolume_share(history[-1 - patience], history[-1]) > _STALLED
+    )
 
 
 def ends_of(archive: Archive, clock: Clock) -> np.ndarray:
@@ -62,7 +65,11 @@ def evolve(
     starts = np.empty((0, len(problem.emv)), bool)
     if settings.seed_ends:
         # Unless an archive is given, nothing that this search meets may help but the two ends.
-        starts = ends_of(Archive(problem) if known is None else known, clock) if ends is None else ends
+        starts = (
+            ends_of(Archive(problem) if known is None else known, clock)
+            if ends is None
+            else ends
+        )
     if method in BASELINES:
         from drill_utils.solvers.baselines import rivals
 
@@ -78,7 +85,9 @@ def evolve(
         run.evaluations += len(children)
         run.history.append(run.archive.points)
         report(run)
-        run.stopped_by = clock.stopped_by if len(run.history) <= settings.generations else ""
+        run.stopped_by = (
+            clock.stopped_by if len(run.history) <= settings.generations else ""
+        )
         if run.stopped_by or _has_stalled(run.history, settings.stall):
             break
     return run

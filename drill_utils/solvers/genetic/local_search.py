@@ -46,12 +46,20 @@ def _after(problem: Problem, scratch: Scratch, totals: Totals, count: int) -> To
     for place in range(count):
         project = scratch.flips[place]
         sign = 1 - 2 * scratch.chosen[_TRIAL, project]
-        emv, added = emv + sign * problem.emv[project], added + sign * scratch.added[_TRIAL, project]
+        emv, added = (
+            emv + sign * problem.emv[project],
+            added + sign * scratch.added[_TRIAL, project],
+        )
         value, projects = value + sign * problem.value[project], projects + sign
         wells += sign * problem.wells[project] * (problem.well_target >= 0)
         for earlier in range(place if len(problem.covariance) else 0):
             other = scratch.flips[earlier]
-            added += 2 * sign * (1 - 2 * scratch.chosen[_TRIAL, other]) * problem.covariance[other, project]
+            added += (
+                2
+                * sign
+                * (1 - 2 * scratch.chosen[_TRIAL, other])
+                * problem.covariance[other, project]
+            )
     return Totals(emv, added, value, projects, wells)
 
 
@@ -64,7 +72,9 @@ def _make_flips(problem: Problem, scratch: Scratch, count: int) -> None:
         for row in range(scratch.sums.shape[1]):
             scratch.sums[_TRIAL, row] += sign * problem.columns[project, row]
         for other in range(len(problem.covariance)):
-            scratch.added[_TRIAL, other] += 2 * sign * problem.covariance[project, other]
+            scratch.added[_TRIAL, other] += (
+                2 * sign * problem.covariance[project, other]
+            )
 
 
 @inner
@@ -74,7 +84,9 @@ def _try_flips(problem: Problem, store: Store, scratch: Scratch, count: int) -> 
     for row in range(rows - 1):
         total = scratch.sums[_TRIAL, row]
         for place in range(count):
-            total += (1 - 2 * scratch.chosen[_TRIAL, scratch.flips[place]]) * problem.columns[scratch.flips[place], row]
+            total += (
+                1 - 2 * scratch.chosen[_TRIAL, scratch.flips[place]]
+            ) * problem.columns[scratch.flips[place], row]
         if total < problem.lower[row] - 1e-9 or total > problem.upper[row] + 1e-9:
             return 0
     chosen, projects = scratch.chosen[_SPARE], 0
@@ -86,12 +98,22 @@ def _try_flips(problem: Problem, store: Store, scratch: Scratch, count: int) -> 
     emv, risk, violation = evaluate(problem, chosen, scratch.sums[_SPARE])
     if violation == 0:
         offer(problem, store, chosen, emv, risk)
-    return 10 * size + projects * (rows + len(problem.covariance)) + 3 * store.size[0] + problem.evaluation_work
+    return (
+        10 * size
+        + projects * (rows + len(problem.covariance))
+        + 3 * store.size[0]
+        + problem.evaluation_work
+    )
 
 
 @inner
 def _close(
-    problem: Problem, store: Store, scratch: Scratch, totals: Totals, first: int, slope: float
+    problem: Problem,
+    store: Store,
+    scratch: Scratch,
+    totals: Totals,
+    first: int,
+    slope: float,
 ) -> tuple[int, int]:
     """Try each move that brings the trial to the well count, and leaves its `first` move standing.
 
@@ -107,7 +129,11 @@ def _close(
                 count = list_flips(problem.links, trial, second, scratch.flips)
                 for place in range(count):
                     count = 0 if scratch.flips[place] == first else count
-            elif problem.links[second] == OPEN and second != first and not (has_dropped and trial[second]):
+            elif (
+                problem.links[second] == OPEN
+                and second != first
+                and not (has_dropped and trial[second])
+            ):
                 scratch.flips[0], count = second, 1
             if not count:
                 continue
@@ -117,12 +143,17 @@ def _close(
         risk = added if problem.is_downside else math.sqrt(max(added, 0.0))
         if wells == 0:
             rival = first_reaching(store, emv, problem.emv_tolerance)
-            if rival == store.size[0] or store.risk[rival] > risk + problem.risk_tolerance:
+            if (
+                rival == store.size[0]
+                or store.risk[rival] > risk + problem.risk_tolerance
+            ):
                 work += _try_flips(problem, store, scratch, count)
         elif second < 0:
             risk_before = risk
         elif 0 < wells * gap < gap * gap:
-            merit = (slope * (emv - totals.emv) - (risk - risk_before)) / abs(gap - wells)
+            merit = (slope * (emv - totals.emv) - (risk - risk_before)) / abs(
+                gap - wells
+            )
             if merit > best:
                 nearer, best = second, merit
     return work, nearer
@@ -130,36 +161,61 @@ def _close(
 
 @inner
 def _explore(problem: Problem, store: Store, scratch: Scratch) -> int:
-    start, trial, size = scratch.chosen[_START], scratch.chosen[_TRIAL], len(problem.emv)
+    start, trial, size = (
+        scratch.chosen[_START],
+        scratch.chosen[_TRIAL],
+        len(problem.emv),
+    )
     emv, risk, _ = evaluate(problem, start, scratch.sums[_START])
     right, slope = min(first_reaching(store, emv, 0.0) + 1, store.size[0] - 1), 1.0
     if right > 0:
         left = right - 1 - (right > 1)
-        slope = (store.risk[right] - store.risk[left]) / (store.emv[right] - store.emv[left])
+        slope = (store.risk[right] - store.risk[left]) / (
+            store.emv[right] - store.emv[left]
+        )
     squares, value, projects, work = 0.0, 0.0, 0, 2 * problem.evaluation_work
     for project in range(size):
         square = problem.value[project] * problem.value[project]
         shared = shared_variance(problem, start, project)
-        scratch.added[_START, project] = square if problem.is_spread else problem.variance[project] + 2 * shared
+        scratch.added[_START, project] = (
+            square if problem.is_spread else problem.variance[project] + 2 * shared
+        )
         if start[project]:
-            squares, value, projects = squares + square, value + problem.value[project], projects + 1
+            squares, value, projects = (
+                squares + square,
+                value + problem.value[project],
+                projects + 1,
+            )
     if problem.is_downside:
         tail_cut(problem.years, scratch.added[_START])
     at_start = Totals(
-        emv, squares if problem.is_spread else risk if problem.is_downside else risk * risk, value, projects, 0
+        emv,
+        squares if problem.is_spread else risk if problem.is_downside else risk * risk,
+        value,
+        projects,
+        0,
     )
     for first in range(-1, size):
         # A small project with no ties joins only as the second move, so that no exchange is tried twice.
         is_large = first >= 0 and problem.wells[first] > 1 and problem.well_target >= 0
-        if first >= 0 and not (start[first] or is_large or is_tied(problem.links, size, first)):
+        if first >= 0 and not (
+            start[first] or is_large or is_tied(problem.links, size, first)
+        ):
             continue
         for project in range(size):
-            trial[project], scratch.added[_TRIAL, project] = start[project], scratch.added[_START, project]
+            trial[project], scratch.added[_TRIAL, project] = (
+                start[project],
+                scratch.added[_START, project],
+            )
         for row in range(scratch.sums.shape[1]):
             scratch.sums[_TRIAL, row] = scratch.sums[_START, row]
         totals, move = at_start, first
         while True:
-            count = list_flips(problem.links, trial, move, scratch.flips) if move >= 0 else 0
+            count = (
+                list_flips(problem.links, trial, move, scratch.flips)
+                if move >= 0
+                else 0
+            )
             if move >= 0 and not count:
                 break
             totals = _after(problem, scratch, totals, count)
@@ -172,7 +228,9 @@ def _explore(problem: Problem, store: Store, scratch: Scratch) -> int:
 
 
 @kernel
-def explore_all(problem: Problem, store: Store, scratch: Scratch, others: np.ndarray, budget: int) -> int:
+def explore_all(
+    problem: Problem, store: Store, scratch: Scratch, others: np.ndarray, budget: int
+) -> int:
     work, point, passed, other = 0, 0, 0, 0
     while work < budget and store.size[0] < len(store.emv):
         if passed < store.size[0]:
@@ -200,6 +258,17 @@ def polish(archive: Archive, budget: int, others: np.ndarray | None = None) -> i
     What is left of the budget goes to the neighbours of `others`, which obey the rules but may miss the bounds.
     """
     size, rows = archive.problem.columns.shape
-    scratch = Scratch(np.zeros((3, size), bool), np.zeros((3, rows)), np.zeros((2, size)), np.zeros(size, np.int64))
-    others = np.zeros((0, size), bool) if others is None else np.array(others, bool, order="C")
-    return int(explore_all(archive.problem, archive.store(256), scratch, others, budget))
+    scratch = Scratch(
+        np.zeros((3, size), bool),
+        np.zeros((3, rows)),
+        np.zeros((2, size)),
+        np.zeros(size, np.int64),
+    )
+    others = (
+        np.zeros((0, size), bool)
+        if others is None
+        else np.array(others, bool, order="C")
+    )
+    return int(
+        explore_all(archive.problem, archive.store(256), scratch, others, budget)
+    )

@@ -64,17 +64,30 @@ def _score(problem: Problem, work: Operators, chosen: np.ndarray, rho: float) ->
             if problem.is_spread:
                 added, removed = _welford_changes(problem.value[project], count, mean)
             else:
-                added = problem.variance[project] + 2 * shared_variance(problem, chosen, project)
+                added = problem.variance[project] + 2 * shared_variance(
+                    problem, chosen, project
+                )
                 removed = -added
-            merits[ON, project], merits[OFF, project], merits[KEEP, project] = added, removed, problem.value[project]
+            merits[ON, project], merits[OFF, project], merits[KEEP, project] = (
+                added,
+                removed,
+                problem.value[project],
+            )
     for line in range(_RANKING):
         least, most = np.inf, -np.inf
         for project in range(len(chosen)):
             if work.candidate[project]:
-                least, most = min(least, merits[line, project]), max(most, merits[line, project])
+                least, most = (
+                    min(least, merits[line, project]),
+                    max(most, merits[line, project]),
+                )
         scale = 1 / (most - least) if most - least > 1e-12 * max(most, -least) else 0.0
         for project in range(len(chosen)):
-            merits[line, project] = (merits[line, project] - least) * scale if work.candidate[project] else 0.0
+            merits[line, project] = (
+                (merits[line, project] - least) * scale
+                if work.candidate[project]
+                else 0.0
+            )
     caution = (1 - rho) * work.gamma
     for project in range(len(chosen)):
         group = problem.group[project]
@@ -104,7 +117,9 @@ def _take_best(merits: np.ndarray) -> int:
 
 
 @inner
-def _flip(links: np.ndarray, chosen: np.ndarray, project: int, flips: np.ndarray) -> None:
+def _flip(
+    links: np.ndarray, chosen: np.ndarray, project: int, flips: np.ndarray
+) -> None:
     for place in range(list_flips(links, chosen, project, flips)):
         chosen[flips[place]] = not chosen[flips[place]]
 
@@ -123,16 +138,27 @@ def _repair(problem: Problem, work: Operators, chosen: np.ndarray, rho: float) -
         adding, spare, spares = lacking > 0, -1, 0
         for project in range(len(chosen)):
             work.merits[_RANKING, project] = -np.inf
-            if work.candidate[project] and problem.wells[project] and chosen[project] != adding and project != barred:
-                merit = work.merits[ON, project] if adding else -work.merits[KEEP, project]
-                work.merits[_RANKING, project] = merit / problem.wells[project] + _gumbel(work.noise)
+            if (
+                work.candidate[project]
+                and problem.wells[project]
+                and chosen[project] != adding
+                and project != barred
+            ):
+                merit = (
+                    work.merits[ON, project] if adding else -work.merits[KEEP, project]
+                )
+                work.merits[_RANKING, project] = merit / problem.wells[
+                    project
+                ] + _gumbel(work.noise)
             work.candidate[project] = True
         while lacking:
             project, wells = _take_best(work.merits), 0
             if project < 0:
                 break
             for place in range(list_flips(problem.links, chosen, project, work.flips)):
-                wells += problem.wells[work.flips[place]] * (1 - 2 * chosen[work.flips[place]])
+                wells += problem.wells[work.flips[place]] * (
+                    1 - 2 * chosen[work.flips[place]]
+                )
             if chosen[project] == adding or wells * lacking <= 0:
                 continue
             if abs(wells) <= abs(lacking):
@@ -149,7 +175,12 @@ def _repair(problem: Problem, work: Operators, chosen: np.ndarray, rho: float) -
 
 @inner
 def _cross(
-    problem: Problem, work: Operators, child: np.ndarray, mate: np.ndarray, rho: float, cuts: np.ndarray
+    problem: Problem,
+    work: Operators,
+    child: np.ndarray,
+    mate: np.ndarray,
+    rho: float,
+    cuts: np.ndarray,
 ) -> None:
     """Turn a copy of one parent into its child. The plain crossover follows the mate between the two `cuts`."""
     for project in range(len(child)):
@@ -162,9 +193,15 @@ def _cross(
             wanted = mate[project] if cuts[0] <= project < cuts[1] else wanted
         elif work.candidate[project]:
             lead = work.merits[ON, project] - work.merits[OFF, project]
-            wanted = np.random.random() * (1 + math.exp(-lead / work.noise)) < 1 if work.noise else lead >= 0
+            wanted = (
+                np.random.random() * (1 + math.exp(-lead / work.noise)) < 1
+                if work.noise
+                else lead >= 0
+            )
         # Parents who differ only on the share agree on the project.
-        if wanted != child[project] and (wanted or not holds_another_share(problem.links, mate, project)):
+        if wanted != child[project] and (
+            wanted or not holds_another_share(problem.links, mate, project)
+        ):
             _flip(problem.links, child, project, work.flips)
 
 
@@ -178,9 +215,17 @@ def _mutate(problem: Problem, work: Operators, child: np.ndarray, rho: float) ->
     if work.is_structure_aware:
         _score(problem, work, child, rho)
         for project in range(len(child)):
-            gain = -work.merits[OFF, project] if child[project] else work.merits[ON, project]
+            gain = (
+                -work.merits[OFF, project]
+                if child[project]
+                else work.merits[ON, project]
+            )
             work.merits[_RANKING, project] = gain + _gumbel(work.noise)
-        for _ in range(1 + int(np.random.random() * work.most_flips) if work.noise else work.most_flips):
+        for _ in range(
+            1 + int(np.random.random() * work.most_flips)
+            if work.noise
+            else work.most_flips
+        ):
             _flip(problem.links, child, _take_best(work.merits), work.flips)
 
 
@@ -208,11 +253,21 @@ def breed(
             _repair(problem, work, child, rho[member, 1])
 
 
-def obeying(problem: Problem, wishes: np.ndarray, settings: Settings, random: np.random.Generator) -> np.ndarray:
+def obeying(
+    problem: Problem,
+    wishes: np.ndarray,
+    settings: Settings,
+    random: np.random.Generator,
+) -> np.ndarray:
     """Portfolios that follow the `wishes` as far as the rules allow, with the mandatory projects and the well count."""
     count, size = wishes.shape
-    work = operators_for(problem, settings)._replace(is_directional=False, mutation_rate=0.0)
-    portfolios, wishes = np.zeros((count, size), bool), np.array(wishes, bool, order="C")
+    work = operators_for(problem, settings)._replace(
+        is_directional=False, mutation_rate=0.0
+    )
+    portfolios, wishes = (
+        np.zeros((count, size), bool),
+        np.array(wishes, bool, order="C"),
+    )
     rho, cuts = (
         random.beta(settings.alpha, settings.alpha, (count, 2)),
         np.tile(np.array([0, size], np.int64), (count, 1)),

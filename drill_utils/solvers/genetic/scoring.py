@@ -26,5 +26,11 @@ class Scorer:
             self._known.clear()
         keys = keys_of(portfolios)
         new = {key: member for member, key in enumerate(keys) if key not in self._known}
-        self._known.update(zip(new, scores_of(self._problem, portfolios[list(new.values())]), strict=True))
+        self._known.update(
+            zip(
+                new,
+                scores_of(self._problem, portfolios[list(new.values())]),
+                strict=True,
+            )
+        )
         return np.array([self._known[key] for key in keys])

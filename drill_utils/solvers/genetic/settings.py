@@ -37,7 +37,13 @@ class Settings(BaseModel):
     def exchange_interval(self) -> int:
         """The generations between two local searches, or 0 for none. They work on the archive."""
         usual = 10 if self.form == "sampled" else 0
-        return 0 if not self.archive else usual if self.exchanges is None else self.exchanges
+        return (
+            0
+            if not self.archive
+            else usual
+            if self.exchanges is None
+            else self.exchanges
+        )
 
 
 CROSSOVER_PROBABILITY = 0.9
@@ -47,7 +53,9 @@ FLIP_PROBABILITY = 0.05
 
 def settings_from(given: Mapping[str, Any]) -> Settings:
     try:
-        return Settings.model_validate({name.lower(): value for name, value in given.items()})
+        return Settings.model_validate(
+            {name.lower(): value for name, value in given.items()}
+        )
     except ValidationError as error:
         raise InputError(
             f"search setting '{fault['loc'][0]}': "

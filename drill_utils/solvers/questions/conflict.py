@@ -9,7 +9,10 @@ from drill_utils.solvers.downside.reach import Reach
 from drill_utils.solvers.questions.diagnosis import Diagnosis
 from drill_utils.solvers.questions.fixes import Fix, fix_starting_with, fixes_within
 
-_ALL_OTHERS, _ALL_BUT_TARGETS = "the plan's other bounds", "the bounds that are not targets with a chance"
+_ALL_OTHERS, _ALL_BUT_TARGETS = (
+    "the plan's other bounds",
+    "the bounds that are not targets with a chance",
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,10 @@ class Conflict:
         )
 
     def __str__(self) -> str:
-        lines = [self.heading, *(f"  - {constraint.wording}" for constraint in self.constraints)]
+        lines = [
+            self.heading,
+            *(f"  - {constraint.wording}" for constraint in self.constraints),
+        ]
         lines += [reach.wording for reach in self.reaches]
         lines += ["Any one of these makes it possible:"] if self.fixes else []
         return "\n".join([*lines, *(f"  - {fix.wording}" for fix in self.fixes)])
@@ -44,13 +50,18 @@ def _reaches(diagnosis: Diagnosis) -> list[Reach]:
     """For each target that stands in the way, of the other bounds together or of the linear ones."""
     model, reaches = diagnosis.model, []
     for target in model.targets:
-        others, within = [bound for bound in model.bounds if bound is not target], _ALL_OTHERS
+        others, within = (
+            [bound for bound in model.bounds if bound is not target],
+            _ALL_OTHERS,
+        )
         if diagnosis.answer(others).chosen is None:
             others, within = list(model.constraints), _ALL_BUT_TARGETS
             if diagnosis.answer([*others, target]).chosen is not None:
                 continue
         if (start := diagnosis.answer(others).chosen) is not None:
-            reaches.append(Reach.of(model.under(others), target, start, diagnosis.clock, within))
+            reaches.append(
+                Reach.of(model.under(others), target, start, diagnosis.clock, within)
+            )
     return reaches
 
 
@@ -64,10 +75,16 @@ def find_conflict(model: Model, clock: Clock, is_proved: bool = True) -> Conflic
         alone = [reach for reach in reaches if reach.within == _ALL_OTHERS]
         fixes += [fix for reach in alone for fix in fixes_within(diagnosis, reach)]
         bounds = diagnosis.irreducible(is_proved)
-        bounds, is_smallest = (bounds, True) if len(bounds) == 1 else diagnosis.smallest(bounds)
+        bounds, is_smallest = (
+            (bounds, True) if len(bounds) == 1 else diagnosis.smallest(bounds)
+        )
         for bound in bounds:
             if not any(reach.target is bound for reach in alone):
                 fixes.append(fix_starting_with(diagnosis, bound))
     distinct = {fix.wording: fix for fix in fixes if fix}.values()
-    ordered = sorted(distinct, key=lambda fix: (not fix.overrides, len(fix.overrides), fix.size))
-    return Conflict(tuple(bounds), is_smallest, tuple(ordered), is_proved, tuple(reaches))
+    ordered = sorted(
+        distinct, key=lambda fix: (not fix.overrides, len(fix.overrides), fix.size)
+    )
+    return Conflict(
+        tuple(bounds), is_smallest, tuple(ordered), is_proved, tuple(reaches)
+    )

@@ -24,8 +24,12 @@ class Diagnosis:
         key = frozenset(model.bounds)
         if key not in self._answers and model.targets:
             # The search for targets can miss a portfolio, so one that was met before is not searched for again.
-            seen = (answer for answer in self._answers.values() if answer.chosen is not None)
-            if known := next((answer for answer in seen if model.is_feasible(answer.chosen)), None):  # type: ignore[arg-type]
+            seen = (
+                answer for answer in self._answers.values() if answer.chosen is not None
+            )
+            if known := next(
+                (answer for answer in seen if model.is_feasible(answer.chosen)), None
+            ):  # type: ignore[arg-type]
                 return known
         if key not in self._answers:
             answer = any_portfolio(model, self.clock)
@@ -44,11 +48,17 @@ class Diagnosis:
 
         def conflicts(bounds: Iterable[Bound]) -> bool:
             bounds = list(bounds)
-            return self.witness(bounds) is None and (self.answer(bounds).proved or not is_proved)
+            return self.witness(bounds) is None and (
+                self.answer(bounds).proved or not is_proved
+            )
 
         # A bound that the mandatory projects alone break is the plainest thing to say.
         mandatory = [bound for bound in self.everything if bound.key == "mandatory"]
-        pairs = ([other, *mandatory] for other in self.everything if mandatory and other not in mandatory)
+        pairs = (
+            [other, *mandatory]
+            for other in self.everything
+            if mandatory and other not in mandatory
+        )
         kept = next(filter(conflicts, pairs), list(self.everything))
         # Long lists have hundreds of rules, so bounds are tried in runs, which halve while they cannot go.
         end, run = len(kept), 1
@@ -61,14 +71,24 @@ class Diagnosis:
                 end, run = end - (end - start == 1), max((end - start) // 2, 1)
         return kept
 
-    def must_give_way(self, kept: Sequence[Bound], among: Sequence[Bound] | None = None) -> list[Bound]:
+    def must_give_way(
+        self, kept: Sequence[Bound], among: Sequence[Bound] | None = None
+    ) -> list[Bound]:
         """What is left out of a largest set that contains `kept` and can be met. Rules are the last to give way."""
         kept = list(kept)
         left_out: list[Bound] = []
         chosen = self.witness(kept)
-        rest = (bound for bound in (self.everything if among is None else among) if bound not in kept)
+        rest = (
+            bound
+            for bound in (self.everything if among is None else among)
+            if bound not in kept
+        )
         for bound in sorted(rest, key=lambda bound: not is_rule(bound)):
-            found = chosen if chosen is not None and bound.is_met(chosen) else self.witness([*kept, bound])
+            found = (
+                chosen
+                if chosen is not None and bound.is_met(chosen)
+                else self.witness([*kept, bound])
+            )
             (left_out if found is None else kept).append(bound)
             chosen = chosen if found is None else found
         return left_out
@@ -77,7 +97,11 @@ class Diagnosis:
         """Every conflict meets every set that must give way, so try the smallest set that meets those seen."""
         from drill_utils.solvers.exact.milp import add_binaries, add_row, quiet_highs
 
-        count, highs, deadline = len(self.everything), quiet_highs(), self.clock.elapsed + _SECONDS_FOR_SMALLEST
+        count, highs, deadline = (
+            len(self.everything),
+            quiet_highs(),
+            self.clock.elapsed + _SECONDS_FOR_SMALLEST,
+        )
         add_binaries(highs, np.zeros(count), np.ones(count))
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
         trial: list[Bound] = []
@@ -86,10 +110,18 @@ class Diagnosis:
                 return trial, True
             if self.clock.elapsed > deadline:
                 return known, False
-            places = [self.everything.index(bound) for bound in self.must_give_way(trial)]
+            places = [
+                self.everything.index(bound) for bound in self.must_give_way(trial)
+            ]
             add_row(highs, 1, np.inf, places, np.ones(len(places)))
             highs.run()
-            trial = [c for c, taken in zip(self.everything, highs.getSolution().col_value, strict=True) if taken > 0.5]
+            trial = [
+                c
+                for c, taken in zip(
+                    self.everything, highs.getSolution().col_value, strict=True
+                )
+                if taken > 0.5
+            ]
         return known, self.is_sure
 
 

@@ -28,14 +28,24 @@ class Answer(NamedTuple):
 
 def any_near(model: Model, near: np.ndarray, clock: Clock, budget: int) -> Answer:
     """Search exactly for a portfolio that meets the targets, beginning with those like one that just fails them."""
-    toward = sum(linear_target(model, target, near).weights for target in model.targets if not target.is_met(near))
+    toward = sum(
+        linear_target(model, target, near).weights
+        for target in model.targets
+        if not target.is_met(near)
+    )
     archive = Archive(problem_of(model.linear(np.zeros(len(near)) + toward)))
     band = Band(archive, highest_only=True)
     # Bounds say little about a chance, so only a short list is worth much effort.
     budget //= 1 if (archive.problem.fixed == FREE).sum() <= _SHORT_LIST else 16
-    while not (len(archive) or band.is_closed or clock.stopped_by or band.work >= budget):
+    while not (
+        len(archive) or band.is_closed or clock.stopped_by or band.work >= budget
+    ):
         band.advance(min(SLICE, 100_000 + band.work), clock)
-    return Answer(archive.portfolios[0], True) if len(archive) else Answer(None, band.is_closed)
+    return (
+        Answer(archive.portfolios[0], True)
+        if len(archive)
+        else Answer(None, band.is_closed)
+    )
 
 
 def any_portfolio(model: Model, clock: Clock, budget: int = 4 * SLICE) -> Answer:
@@ -50,7 +60,9 @@ def any_portfolio(model: Model, clock: Clock, budget: int = 4 * SLICE) -> Answer
     return Answer(nearest, True) if is_met else any_near(model, nearest, clock, budget)
 
 
-def _most_simulated(model: Model, archive: Archive, start: np.ndarray, risk_cap: float, budget: int) -> Answer:
+def _most_simulated(
+    model: Model, archive: Archive, start: np.ndarray, risk_cap: float, budget: int
+) -> Answer:
     """Most questions close at once. The others need a good portfolio to beat before they can."""
     band, clock = Band(archive, highest_only=True, risk_cap=risk_cap), Clock()
     band.advance(min(budget // 4, SLICE // 8), clock)
@@ -61,7 +73,10 @@ def _most_simulated(model: Model, archive: Archive, start: np.ndarray, risk_cap:
 
 
 def most_emv(
-    model: Model, risk_cap: float = np.inf, known: np.ndarray | None = None, budget: int = 20 * SLICE
+    model: Model,
+    risk_cap: float = np.inf,
+    known: np.ndarray | None = None,
+    budget: int = 20 * SLICE,
 ) -> Answer:
     """The highest EMV with no more risk than the cap. `known` portfolios, feasible or not, speed it up."""
     warm_up()
@@ -77,8 +92,14 @@ def most_emv(
         if archive.problem.is_simulated:
             return _most_simulated(model, archive, known[0], risk_cap, budget)
         # The answer is likely near the known ones. Coming down from there beats climbing the whole front.
-        likely = scores[:, 0].max() - archive.problem.emv_scale * np.array([0, 0.02, 0.06, 0.2, 0.5, 1.2, 3])
-        edges[1:1] = likely[(lowest < likely) & (likely < highest)] if np.isfinite(risk_cap) else []
+        likely = scores[:, 0].max() - archive.problem.emv_scale * np.array(
+            [0, 0.02, 0.06, 0.2, 0.5, 1.2, 3]
+        )
+        edges[1:1] = (
+            likely[(lowest < likely) & (likely < highest)]
+            if np.isfinite(risk_cap)
+            else []
+        )
     proved = True
     for up_to, above in itertools.pairwise(edges):
         band = Band(archive, (above, up_to), highest_only=True, risk_cap=risk_cap)
@@ -90,4 +111,8 @@ def most_emv(
 
 
 def most_of(model: Model, objective: np.ndarray, known: np.ndarray) -> Answer:
-    return most_emv(model.linear(objective), known=known[None], budget=SLICE if model.targets else 5 * SLICE)
+    return most_emv(
+        model.linear(objective),
+        known=known[None],
+        budget=SLICE if model.targets else 5 * SLICE,
+    )

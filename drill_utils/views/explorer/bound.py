@@ -16,7 +16,10 @@ _STEPS = 200
 
 
 def label(text: str, width: str = "auto") -> Any:
-    return widgets.HTML(f'<span class="tex2jax_ignore mathjax_ignore">{escape(text)}</span>', layout={"width": width})
+    return widgets.HTML(
+        f'<span class="tex2jax_ignore mathjax_ignore">{escape(text)}</span>',
+        layout={"width": width},
+    )
 
 
 class Bound:
@@ -34,12 +37,22 @@ class Bound:
     ) -> None:
         self.title, self._reach, self._fixed_step = title, reach or 1, step
         self._changed, self._is_limit, self._is_following = changed, is_limit, False
-        self.box = widgets.Text(placeholder="none", continuous_update=False, layout={"width": "84px", "flex": "none"})
-        self.slider = widgets.IntSlider(readout=False, layout={"width": "auto", "flex": "1 1 auto"})
+        self.box = widgets.Text(
+            placeholder="none",
+            continuous_update=False,
+            layout={"width": "84px", "flex": "none"},
+        )
+        self.slider = widgets.IntSlider(
+            readout=False, layout={"width": "auto", "flex": "1 1 auto"}
+        )
         self.box.observe(self._typed, "value")
         self.slider.observe(self._slid, "value")
-        self.widget = widgets.VBox([label(title), widgets.HBox([self.slider, self.box])])
-        self.widget.add_class("drill-bound").add_class("drill-" + re.sub(r"\W", "-", key))
+        self.widget = widgets.VBox(
+            [label(title), widgets.HBox([self.slider, self.box])]
+        )
+        self.widget.add_class("drill-bound").add_class(
+            "drill-" + re.sub(r"\W", "-", key)
+        )
         self._follow()
 
     @property
@@ -49,14 +62,20 @@ class Bound:
     @property
     def value(self) -> float | None:
         try:
-            return float(read_number(self.box.value.strip())) if self.box.value.strip() else None
+            return (
+                float(read_number(self.box.value.strip()))
+                if self.box.value.strip()
+                else None
+            )
         except ValueError as fault:
             raise InputError(f"{self.title}: {fault}") from None
 
     @value.setter
     def value(self, value: float | None) -> None:
         shown = "" if value is None else in_full(value)
-        self.box.value = shown if value is None or read_number(shown) == value else repr(value)
+        self.box.value = (
+            shown if value is None or read_number(shown) == value else repr(value)
+        )
 
     def _follow(self) -> None:
         """Move the slider to the box, stretching it where the value lies beyond its end."""
@@ -67,7 +86,11 @@ class Bound:
         self._reach = max(self._reach, value or 0)
         self._is_following = True
         self.slider.max = math.ceil(round(self._reach / self._step, 6))
-        self.slider.value = self.slider.max * self._is_limit if value is None else round(value / self._step)
+        self.slider.value = (
+            self.slider.max * self._is_limit
+            if value is None
+            else round(value / self._step)
+        )
         self._is_following = False
 
     def _typed(self, _: object) -> None:

@@ -38,13 +38,20 @@ def _picks_of(front: Front) -> dict[tuple[str, str], int]:
 
 class Explorer:
     def __init__(self, start: Front | Assessment) -> None:
-        self._base = self._marked = self._current = start.assessment if isinstance(start, Front) else start
+        self._base = self._marked = self._current = (
+            start.assessment if isinstance(start, Front) else start
+        )
         self._front: Front | None = None
         """The front of the plan on the controls; None while there is none."""
         self._last: Front | None = None
         self._decision: Decision | None = None
         self._scenarios: dict[str, Decision] = {}
-        self._version, self._is_final, self._is_updating, self._fault = 0, False, False, ""
+        self._version, self._is_final, self._is_updating, self._fault = (
+            0,
+            False,
+            False,
+            "",
+        )
         self._pick: tuple[str, str] | None = _RECOMMENDED
         self._solver = LiveSolver(self._show)
         self._controls = Controls(self._base, self._plan_changed)
@@ -58,13 +65,18 @@ class Explorer:
         self._show(self._first, True)
 
     def _build_page(self) -> Any:
-        self._badge, self._status = widgets.HTML(layout={"flex": "1 1 auto"}), widgets.HTML()
+        self._badge, self._status = (
+            widgets.HTML(layout={"flex": "1 1 auto"}),
+            widgets.HTML(),
+        )
         self._plot = FrontPlot()
         self._plot.on_msg(lambda _, click, __: self._clicked(click))
-        self._obstacle = widgets.VBox(layout={"height": "270px", "overflow": "auto", "display": "none"}).add_class(
-            "drill-obstacle"
-        )
-        self._picks = widgets.Dropdown(layout={"width": "230px", "flex": "none"}).add_class("drill-picks")
+        self._obstacle = widgets.VBox(
+            layout={"height": "270px", "overflow": "auto", "display": "none"}
+        ).add_class("drill-obstacle")
+        self._picks = widgets.Dropdown(
+            layout={"width": "230px", "flex": "none"}
+        ).add_class("drill-picks")
         self._picks.observe(self._picked, "value")
         reset = widgets.Button(
             description="Reset",
@@ -74,38 +86,69 @@ class Explorer:
         reset.on_click(lambda _: self._reset())
 
         self._details = {
-            name: widgets.HTML().add_class(f"drill-{name.lower()}") for name in ("Portfolio", "Slack", "Outcomes")
+            name: widgets.HTML().add_class(f"drill-{name.lower()}")
+            for name in ("Portfolio", "Slack", "Outcomes")
         }
-        self._name = widgets.Text(placeholder="Name", layout={"width": "150px"}).add_class("drill-name")
+        self._name = widgets.Text(
+            placeholder="Name", layout={"width": "150px"}
+        ).add_class("drill-name")
         self._keep = widgets.Button(description="Keep", layout={"width": "64px"})
         self._keep.on_click(lambda _: self._keep_scenario())
         self._kept = widgets.Dropdown(layout={"width": "170px"}).add_class("drill-kept")
         self._kept.observe(self._return_to_scenario, "value")
-        self._comparison, self._scenario_note = widgets.HTML().add_class("drill-comparison"), widgets.HTML()
+        self._comparison, self._scenario_note = (
+            widgets.HTML().add_class("drill-comparison"),
+            widgets.HTML(),
+        )
         scenarios = widgets.VBox(
-            [widgets.HBox([self._name, self._keep, self._kept]), self._scenario_note, self._comparison]
+            [
+                widgets.HBox([self._name, self._keep, self._kept]),
+                self._scenario_note,
+                self._comparison,
+            ]
         )
         case = self._base.case
         self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self._save)
         saving = widgets.VBox(
-            [label("A new case folder, with this plan.toml and a copy of the tables:"), self._saver.widget]
+            [
+                label(
+                    "A new case folder, with this plan.toml and a copy of the tables:"
+                ),
+                self._saver.widget,
+            ]
         )
-        tabs = widgets.Tab([*self._details.values(), scenarios, saving], titles=(*self._details, "Scenarios", "Save"))
+        tabs = widgets.Tab(
+            [*self._details.values(), scenarios, saving],
+            titles=(*self._details, "Scenarios", "Save"),
+        )
 
-        top = widgets.HBox([self._badge, self._picks, reset], layout={"align_items": "center"})
+        top = widgets.HBox(
+            [self._badge, self._picks, reset], layout={"align_items": "center"}
+        )
         right = widgets.VBox(
-            [top, self._plot, self._obstacle, self._status, tabs], layout={"flex": "1 1 0", "min_width": "0"}
+            [top, self._plot, self._obstacle, self._status, tabs],
+            layout={"flex": "1 1 0", "min_width": "0"},
         )
         source = label(f"Case {case.name}. {standing(case)}")
         left = widgets.VBox(
-            [self._controls.widget, source], layout={"width": "270px", "flex": "none", "margin": "0 10px 0 0"}
+            [self._controls.widget, source],
+            layout={"width": "270px", "flex": "none", "margin": "0 10px 0 0"},
         )
-        return widgets.HBox([left, right], layout={"max_width": "1150px"}).add_class("drill-explorer")
+        return widgets.HBox([left, right], layout={"max_width": "1150px"}).add_class(
+            "drill-explorer"
+        )
 
     def _ipython_display_(self) -> None:
-        view = {"model_id": self._widget.model_id, "version_major": 2, "version_minor": 0}
+        view = {
+            "model_id": self._widget.model_id,
+            "version_major": 2,
+            "version_minor": 0,
+        }
         still = "The explorer works while this notebook is running: open it with 'drill lab'."
-        display({"application/vnd.jupyter.widget-view+json": view, "text/plain": still}, raw=True)
+        display(
+            {"application/vnd.jupyter.widget-view+json": view, "text/plain": still},
+            raw=True,
+        )
 
     def _plan_changed(self) -> None:
         with self._solver.lock:
@@ -117,14 +160,19 @@ class Explorer:
                 self._fault = str(error).replace("override, key ", "")
                 self._show_obstacle("Check the value", View(self._fault))
                 return
-            self._badge.value, self._plot.is_stale = panels.badge("Solving…", _BUSY), True
+            self._badge.value, self._plot.is_stale = (
+                panels.badge("Solving…", _BUSY),
+                True,
+            )
             self._solver.submit(self._current, self._last)
 
     def _as_marked(self) -> Assessment:
         """Kept between changes of a bound, so that its simulated years are too."""
         marks = self._controls.drilled()
         if marks != panels.results_of(self._marked.case):
-            self._marked = self._base.with_results(pd.DataFrame(marks.items(), columns=["project", "success"]))
+            self._marked = self._base.with_results(
+                pd.DataFrame(marks.items(), columns=["project", "success"])
+            )
         return self._marked
 
     def _show(self, result: Result, is_final: bool) -> None:
@@ -137,11 +185,17 @@ class Explorer:
             self._show_obstacle("Failed", View(f"{type(result).__name__}: {result}"))
 
     def _reveal(self, *, has_front: bool) -> None:
-        self._plot.layout.display = self._picks.layout.display = None if has_front else "none"
+        self._plot.layout.display = self._picks.layout.display = (
+            None if has_front else "none"
+        )
         self._obstacle.layout.display = "none" if has_front else None
 
     def _show_front(self, front: Front) -> None:
-        earlier_risk = self._last.model.risk(self._decision.chosen) if self._last and self._decision else 0.0
+        earlier_risk = (
+            self._last.model.risk(self._decision.chosen)
+            if self._last and self._decision
+            else 0.0
+        )
         self._front = self._last = front
         self._version += 1
         self._reveal(has_front=True)
@@ -150,18 +204,40 @@ class Explorer:
             self._plot.is_stale = False
             # A pick is followed from plan to plan; a clicked point keeps its risk.
             self._select(
-                front, _picks_of(front).get(self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin()))
+                front,
+                _picks_of(front).get(
+                    self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin())
+                ),
             )
-        scope = f" on {front.model.scenarios.count:,} scenarios" if front.model.needs_scenarios else ""
-        standing_now = "Proved" if front.proved else "Best found" if self._is_final else "Best found, improving"
-        self._badge.value = panels.badge(
-            f"{standing_now}{scope}: {counted(len(front), 'portfolio')}", _PROVED if front.proved else _UNPROVED
+        scope = (
+            f" on {front.model.scenarios.count:,} scenarios"
+            if front.model.needs_scenarios
+            else ""
         )
-        self._status.value = View(front.status if self._is_final and not front.proved else None).__html__()
+        standing_now = (
+            "Proved"
+            if front.proved
+            else "Best found"
+            if self._is_final
+            else "Best found, improving"
+        )
+        self._badge.value = panels.badge(
+            f"{standing_now}{scope}: {counted(len(front), 'portfolio')}",
+            _PROVED if front.proved else _UNPROVED,
+        )
+        self._status.value = View(
+            front.status if self._is_final and not front.proved else None
+        ).__html__()
 
     def _draw(self, front: Front) -> None:
-        kept = [(name, decision.front) for name, decision in self._scenarios.items() if name != _BASELINE]
-        behind = [(_BASELINE, self._first, GREY)] if isinstance(self._first, Front) else []
+        kept = [
+            (name, decision.front)
+            for name, decision in self._scenarios.items()
+            if name != _BASELINE
+        ]
+        behind = (
+            [(_BASELINE, self._first, GREY)] if isinstance(self._first, Front) else []
+        )
         behind += [
             (short(name, 12), other, colour)
             for (name, other), colour in zip(kept[-4:], _SCENARIO_COLOURS, strict=False)
@@ -170,7 +246,10 @@ class Explorer:
 
     def _show_obstacle(self, title: str, words: View, *more: Any) -> None:
         self._front = None
-        self._obstacle.children = [widgets.HTML(words.__html__(), layout={"margin": "14px 2px 4px"}), *more]
+        self._obstacle.children = [
+            widgets.HTML(words.__html__(), layout={"margin": "14px 2px 4px"}),
+            *more,
+        ]
         self._reveal(has_front=False)
         for panel in (self._status, *self._details.values()):
             panel.value = ""
@@ -188,13 +267,17 @@ class Explorer:
             words = label(f"{'Or ' if offers else 'Smallest fix: '}{fix.wording}")
             # A rule stands in the projects table, which only the analyst edits.
             parts = [button, words] if fix.overrides else [words]
-            offers.append(widgets.HBox(parts, layout={"align_items": "center", "flex": "none"}))
+            offers.append(
+                widgets.HBox(parts, layout={"align_items": "center", "flex": "none"})
+            )
         reasons = View(
             paragraph(conflict.heading, "font-weight:600"),
             bullets(bound.wording for bound in conflict.constraints),
             *(reach.wording for reach in conflict.reaches),
         )
-        self._show_obstacle("No portfolio" if conflict.is_proved else "None found", reasons, *offers)
+        self._show_obstacle(
+            "No portfolio" if conflict.is_proved else "None found", reasons, *offers
+        )
 
     def _apply(self, fix: Fix) -> None:
         self._controls.load(self._current.case.changed(fix.overrides))
@@ -211,7 +294,9 @@ class Explorer:
             self._controls.load(assessment.case)
             self._show(result, True)
 
-    def _set_options(self, dropdown: Any, options: list[tuple[str, Any]], value: Any) -> None:
+    def _set_options(
+        self, dropdown: Any, options: list[tuple[str, Any]], value: Any
+    ) -> None:
         self._is_updating = True
         with dropdown.hold_sync():
             dropdown.options, dropdown.value = options, value
@@ -221,7 +306,11 @@ class Explorer:
         self._decision = Decision(front, position + 1)
         self._plot.selected = position
         options: list[tuple[str, Any]] = [
-            (("Recommended" if pick == _RECOMMENDED else f"Paper's {' '.join(pick)}") + f": no. {place + 1}", pick)
+            (
+                ("Recommended" if pick == _RECOMMENDED else f"Paper's {' '.join(pick)}")
+                + f": no. {place + 1}",
+                pick,
+            )
             for pick, place in _picks_of(front).items()
         ]
         is_pick = self._pick in _picks_of(front)
@@ -232,9 +321,12 @@ class Explorer:
         )
         decision = self._decision
         self._details["Portfolio"].value = View(
-            panels.portfolio(decision), panels.changes(decision, self._scenarios.get(_BASELINE))
+            panels.portfolio(decision),
+            panels.changes(decision, self._scenarios.get(_BASELINE)),
         ).__html__()
-        self._details["Slack"].value = constraint_table(front.model, decision.chosen, decision.years).html
+        self._details["Slack"].value = constraint_table(
+            front.model, decision.chosen, decision.years
+        ).html
         self._details["Outcomes"].value = panels.outcomes(decision).__html__()
 
     def _clicked(self, click: dict[str, int]) -> None:
@@ -247,20 +339,38 @@ class Explorer:
         with self._solver.lock:
             if not self._is_updating and change["new"]:
                 self._pick = change["new"]
-                if self._front is not None and self._pick in (picks := _picks_of(self._front)):
+                if self._front is not None and self._pick in (
+                    picks := _picks_of(self._front)
+                ):
                     self._select(self._front, picks[self._pick])
 
     def _keep_scenario(self) -> None:
         with self._solver.lock:
-            unused = (f"Scenario {n}" for n in itertools.count(1) if f"Scenario {n}" not in self._scenarios)
+            unused = (
+                f"Scenario {n}"
+                for n in itertools.count(1)
+                if f"Scenario {n}" not in self._scenarios
+            )
             name = self._name.value.strip() or next(unused)
             if self._front is None or self._decision is None:
-                self._scenario_note.value = View("There is no front to keep yet.").__html__()
+                self._scenario_note.value = View(
+                    "There is no front to keep yet."
+                ).__html__()
             elif name in self._scenarios or name == _BASELINE:
-                self._scenario_note.value = View(f"'{name}' is taken. Choose another name.").__html__()
+                self._scenario_note.value = View(
+                    f"'{name}' is taken. Choose another name."
+                ).__html__()
             else:
-                self._scenarios[name], self._name.value, self._scenario_note.value = self._decision, "", ""
-                self._set_options(self._kept, [("Go back to…", ""), *((each, each) for each in self._scenarios)], "")
+                self._scenarios[name], self._name.value, self._scenario_note.value = (
+                    self._decision,
+                    "",
+                    "",
+                )
+                self._set_options(
+                    self._kept,
+                    [("Go back to…", ""), *((each, each) for each in self._scenarios)],
+                    "",
+                )
                 self._comparison.value = panels.side_by_side(self._scenarios).__html__()
                 self._draw(self._front)
 

@@ -28,15 +28,17 @@ class LiveSolver:
 
     def submit(self, assessment: Assessment, last: Front | None) -> None:
         """The `last` front gives the search its start, unless other wells are drilled, which may settle shares."""
-        is_alike = last is not None and last.assessment.case.tables["drilled"]["project"].equals(
-            assessment.case.tables["drilled"]["project"]
-        )
+        is_alike = last is not None and last.assessment.case.tables["drilled"][
+            "project"
+        ].equals(assessment.case.tables["drilled"]["project"])
         known = last.searched if last is not None and is_alike else None
         with self.lock:
             self._cancelled.set()
             self._cancelled = threading.Event()
             arguments = (assessment, known, self._cancelled, self._thread)
-            self._thread = threading.Thread(target=self._solve, args=arguments, daemon=True)
+            self._thread = threading.Thread(
+                target=self._solve, args=arguments, daemon=True
+            )
             self._thread.start()
 
     def wait(self) -> None:
@@ -61,6 +63,13 @@ class LiveSolver:
         try:
             if not cancelled.is_set():
                 clock = Clock(AUTO_TIME_LIMIT, cancelled)
-                publish(search_front(assessment, "auto", clock, known=known, show_early=publish), True)
-        except Exception as error:  # Nobody would see it in this thread, so the page shows it.
+                publish(
+                    search_front(
+                        assessment, "auto", clock, known=known, show_early=publish
+                    ),
+                    True,
+                )
+        except (
+            Exception
+        ) as error:  # Nobody would see it in this thread, so the page shows it.
             publish(error, True)

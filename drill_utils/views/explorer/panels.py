@@ -20,26 +20,44 @@ _ALL = 10_000
 
 
 def badge(text: str, colour: str) -> str:
-    return f'<span class="drill-badge" style="background:{colour}">{escape(text)}</span>'
+    return (
+        f'<span class="drill-badge" style="background:{colour}">{escape(text)}</span>'
+    )
 
 
 def _setting(value: object) -> str:
     if isinstance(value, list):
         return listing(value)
-    return in_full(value) if isinstance(value, int | float) else "none" if value is None else str(value)
+    return (
+        in_full(value)
+        if isinstance(value, int | float)
+        else "none"
+        if value is None
+        else str(value)
+    )
 
 
 def results_of(case: Case) -> dict[str, int]:
-    return {name: int(success) for name, success in case.tables["drilled"][["project", "success"]].to_numpy()}
+    return {
+        name: int(success)
+        for name, success in case.tables["drilled"][["project", "success"]].to_numpy()
+    }
 
 
 def _differing(decisions: Iterable[Decision]) -> dict[str, list[str]]:
     settings = [
         settings_of(case.plan)
-        | {f"result of {name}": ("dry", "discovery")[works] for name, works in results_of(case).items()}
+        | {
+            f"result of {name}": ("dry", "discovery")[works]
+            for name, works in results_of(case).items()
+        }
         for case in (decision.front.assessment.case for decision in decisions)
     ]
-    values = {key: [_setting(each.get(key)) for each in settings] for each in settings for key in each}
+    values = {
+        key: [_setting(each.get(key)) for each in settings]
+        for each in settings
+        for key in each
+    }
     return {key: row for key, row in values.items() if len(set(row)) > 1}
 
 
@@ -55,7 +73,9 @@ def _figures(decision: Decision) -> dict[str, float]:
 
 
 def portfolio(decision: Decision) -> View:
-    figures = ", ".join(f"{name} {amount(value)}" for name, value in _figures(decision).items())
+    figures = ", ".join(
+        f"{name} {amount(value)}" for name, value in _figures(decision).items()
+    )
     projects = decision.projects
     return View(
         paragraph(f"{decision.title.capitalize()}: {figures}", "font-weight:600"),
@@ -71,7 +91,11 @@ def portfolio(decision: Decision) -> View:
 def changes(decision: Decision, baseline: Decision | None) -> View:
     if baseline is None:
         return View("The case's own plan has no portfolio to compare with.")
-    now, before, moved = decision.projects["name"], baseline.projects["name"], _differing([baseline, decision])
+    now, before, moved = (
+        decision.projects["name"],
+        baseline.projects["name"],
+        _differing([baseline, decision]),
+    )
     earlier = _figures(baseline)
     shifts = [
         f"{name} {'+' if value > earlier[name] else ''}{amount(value - earlier[name])}"
@@ -80,7 +104,10 @@ def changes(decision: Decision, baseline: Decision | None) -> View:
     if not moved and set(now) == set(before):
         return View("This is the recommendation under the case's own plan.")
     return View(
-        paragraph(f"Against the baseline's recommendation: {', '.join(shifts)}", "font-weight:600"),
+        paragraph(
+            f"Against the baseline's recommendation: {', '.join(shifts)}",
+            "font-weight:600",
+        ),
         f"Added: {listing(now[~now.isin(before)], _ALL)}",
         f"Dropped: {listing(before[~before.isin(now)], _ALL)}",
         f"Plan: {'; '.join(f'{key} {old} → {new}' for key, (old, new) in moved.items()) or 'unchanged'}",
@@ -91,8 +118,15 @@ def _histogram(decision: Decision) -> Block:
     """The rare best years would squeeze the rest into a corner, so they share the last bar."""
     values, currency = decision.years.value, decision.front.model.plan.currency
     top, bad_edge = np.quantile(values, [0.995, 0.1])
-    centre, reach = (top + values.min()) / 2, max((top - values.min()) / 2, 1e-6 * abs(top)) or 1
-    counts, edges = np.histogram(values.clip(centre - reach, centre + reach), 50, (centre - reach, centre + reach))
+    centre, reach = (
+        (top + values.min()) / 2,
+        max((top - values.min()) / 2, 1e-6 * abs(top)) or 1,
+    )
+    counts, edges = np.histogram(
+        values.clip(centre - reach, centre + reach),
+        50,
+        (centre - reach, centre + reach),
+    )
     middles = (edges[1:] + edges[:-1]) / 2
     colours = np.select([middles < 0, middles < bad_edge], [RED, ORANGE], BLUE)
     bars = "".join(
@@ -102,7 +136,11 @@ def _histogram(decision: Decision) -> Block:
     )
     marks = (
         ("0%", "start", amount(edges[0])),
-        ("50%", "middle", f"Value of a year ({currency}); orange is the worst tenth, red a loss"),
+        (
+            "50%",
+            "middle",
+            f"Value of a year ({currency}); orange is the worst tenth, red a loss",
+        ),
         ("100%", "end", amount(edges[-1])),
     )
     texts = "".join(
@@ -131,12 +169,25 @@ def side_by_side(scenarios: Mapping[str, Decision]) -> View:
     """A column per scenario: the settings that differ, and the portfolio that was selected when it was kept."""
     decisions = list(scenarios.values())
     rows = _differing(decisions)
-    rows["front"] = [f"{len(d.front):,}, {'proved' if d.front.proved else 'best found'}" for d in decisions]
+    rows["front"] = [
+        f"{len(d.front):,}, {'proved' if d.front.proved else 'best found'}"
+        for d in decisions
+    ]
     rows["portfolio"] = [str(decision.number) for decision in decisions]
-    figures = [_figures(decision) | {"P90": decision.outcomes()["p90"]} for decision in decisions]
+    figures = [
+        _figures(decision) | {"P90": decision.outcomes()["p90"]}
+        for decision in decisions
+    ]
     rows |= {name: [amount(each[name]) for each in figures] for name in figures[0]}
     held = [decision.projects["name"] for decision in decisions]
     common = set.intersection(*map(set, held))
     rows["not in all"] = [listing(names[~names.isin(common)], 12) for names in held]
     columns = {"item": ""} | {str(place): name for place, name in enumerate(scenarios)}
-    return View(table(pd.DataFrame([[item, *cells] for item, cells in rows.items()], columns=list(columns)), columns))
+    return View(
+        table(
+            pd.DataFrame(
+                [[item, *cells] for item, cells in rows.items()], columns=list(columns)
+            ),
+            columns,
+        )
+    )

@@ -43,14 +43,28 @@ def _programmes(decision: Decision, change: Replanning, before: Decision) -> Vie
         | {"cost": owner.front.model.projects["cost"][chosen].sum()}
         for name, (owner, chosen) in programmes.items()
     )
-    headers = {"name": "Programme", "emv": f"EMV ({model.plan.currency})", "cvar": "Bad year", "cost": "Cost"}
+    headers = {
+        "name": "Programme",
+        "emv": f"EMV ({model.plan.currency})",
+        "cvar": "Bad year",
+        "cost": "Cost",
+    }
     if is_same:
         verdict = "The results change no choice among the projects still to be drilled."
     elif change.broken:
-        verdict = f"Carrying on as planned would no longer meet: {'; '.join(change.broken)}."
+        verdict = (
+            f"Carrying on as planned would no longer meet: {'; '.join(change.broken)}."
+        )
     else:
         verdict = "Carrying on as planned would still meet every bound."
-    return View(table(rows, headers | {"chance_of_loss": "Chance of loss"}, chances=["chance_of_loss"]), verdict)
+    return View(
+        table(
+            rows,
+            headers | {"chance_of_loss": "Chance of loss"},
+            chances=["chance_of_loss"],
+        ),
+        verdict,
+    )
 
 
 @drawn_once
@@ -60,8 +74,16 @@ def replanning(decision: Decision) -> View:
         return View()
     rows = change.table
     swing = (rows["emv"] - rows["emv_before"]).abs()[rows["change"] == "stays"]
-    is_shown = ~rows["change"].str.startswith("stays") | rows.index.isin(swing.nlargest(_MOST_STAYING).index)
-    headers = {"project": "Project", "play": "Play", "change": "Change", "pos_before": "Chance before", "pos": "Now"}
+    is_shown = ~rows["change"].str.startswith("stays") | rows.index.isin(
+        swing.nlargest(_MOST_STAYING).index
+    )
+    headers = {
+        "project": "Project",
+        "play": "Play",
+        "change": "Change",
+        "pos_before": "Chance before",
+        "pos": "Now",
+    }
     headers |= {"emv_before": "EMV before", "emv": "Now", "why": "Why"}
     others = f" Others with a new chance that keep their place, in or out: {listing(rows['project'][~is_shown])}."
     return View(

@@ -19,7 +19,11 @@ def _worth(order: DrillingOrder) -> str:
     return (
         f"Drilling each play one well at a time, with the right to stop, adds {amount(waiting)} ({money}) to the EMV. "
         f"The bad year goes from {amount(together['cvar'])} to {amount(apart['cvar'])}"
-        + ("." if losses[0] == losses[1] else f", and the chance of a loss from {losses[0]} to {losses[1]}.")
+        + (
+            "."
+            if losses[0] == losses[1]
+            else f", and the chance of a loss from {losses[0]} to {losses[1]}."
+        )
     )
 
 
@@ -27,8 +31,13 @@ def drilling_order(order: DrillingOrder) -> View:
     """Each play's first well and the worth of waiting, the bounds at stake, and the plays left out that would pay."""
     if not order.plays:
         return View(*order.notes)
-    money, rows = order.case.plan.currency, order.table.sort_values("worth_of_waiting", ascending=False, kind="stable")
-    rows["first"] = rows["first"].where(rows["worth_of_waiting"] > 0, "any").replace("", "none")
+    money, rows = (
+        order.case.plan.currency,
+        order.table.sort_values("worth_of_waiting", ascending=False, kind="stable"),
+    )
+    rows["first"] = (
+        rows["first"].where(rows["worth_of_waiting"] > 0, "any").replace("", "none")
+    )
     rows.loc[rows["projects"] == "", "first"] = "all are drilled"
     headers = {
         "play": "Play",
@@ -56,7 +65,11 @@ def order_in_brief(decision: Decision) -> View:
     order = DrillingOrder.of(decision)
     if order.table["worth_of_waiting"].any():
         return drilling_order(order)
-    return View(_worth(order), bullets(order.notes)) if decision.front.assessment.plays.dependent else View()
+    return (
+        View(_worth(order), bullets(order.notes))
+        if decision.front.assessment.plays.dependent
+        else View()
+    )
 
 
 def _tree(order: DrillingOrder, name: str) -> View:
@@ -68,7 +81,9 @@ def _tree(order: DrillingOrder, name: str) -> View:
         draw_tree(order.case, play),
         words if dry and dropped else None,
         "This play is not in the portfolio." if name not in order.plays else None,
-        None if play.policy.is_exact else "The play is large: this is a good order, not proved the best.",
+        None
+        if play.policy.is_exact
+        else "The play is large: this is a good order, not proved the best.",
     )
 
 
@@ -76,7 +91,11 @@ def decision_tree(order: DrillingOrder, play: str = "") -> View:
     """A play's order as a tree, starting with the one where waiting is worth most. Plays left out that pay follow."""
     names = [*order.open_plays, *order.left_out["play"]]
     if not names:
-        return View("There is no tree to draw: no project that is still to be drilled has a play.")
+        return View(
+            "There is no tree to draw: no project that is still to be drilled has a play."
+        )
     first = order.play(play).name if play else names[0]
-    choice = ipywidgets.Dropdown(options=list(dict.fromkeys([*names, first])), value=first, description="Play")
+    choice = ipywidgets.Dropdown(
+        options=list(dict.fromkeys([*names, first])), value=first, description="Play"
+    )
     return Picker(lambda name: _tree(order, name), [choice])

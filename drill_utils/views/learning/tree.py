@@ -23,7 +23,9 @@ def run_of(policy: Policy, results: dict[int, bool], luck: bool) -> list[int]:
     later: dict[int, bool] = {}
     while (project := policy.next(results | later)) != STOP:
         chance = states.chances[project]
-        later[project] = luck if _CERTAIN < chance < 1 - _CERTAIN else bool(chance > 0.5)
+        later[project] = (
+            luck if _CERTAIN < chance < 1 - _CERTAIN else bool(chance > 0.5)
+        )
         states = after_results(states, {project: later[project]})
     return list(later)
 
@@ -46,7 +48,10 @@ class Node:
         return cls(results, after_results(policy.choices.states, results), chance, rest)
 
     def nodes(self) -> list["Node"]:
-        return [self, *(node for branch in self.branches.values() for node in branch.nodes())]
+        return [
+            self,
+            *(node for branch in self.branches.values() for node in branch.nodes()),
+        ]
 
     def ends(self) -> list["Node"]:
         return [node for node in self.nodes() if not node.branches]
@@ -56,26 +61,46 @@ def tree_of(policy: Policy) -> Node:
     """The likeliest branches are opened first, for as long as the tree fits a page."""
     root = Node.after(policy, {}, 1.0)
     while len(ends := root.ends()) < _MOST_ENDS:
-        if not (undecided := [end for end in ends if end.rest is None and len(end.results) < _MOST_LEVELS]):
+        if not (
+            undecided := [
+                end
+                for end in ends
+                if end.rest is None and len(end.results) < _MOST_LEVELS
+            ]
+        ):
             break
         node = max(undecided, key=lambda end: end.chance)
         project = policy.next(node.results)
-        for success, chance in ((True, node.states.chances[project]), (False, 1 - node.states.chances[project])):
+        for success, chance in (
+            (True, node.states.chances[project]),
+            (False, 1 - node.states.chances[project]),
+        ):
             if chance > _CERTAIN:
-                node.branches[success] = Node.after(policy, node.results | {project: success}, node.chance * chance)
+                node.branches[success] = Node.after(
+                    policy, node.results | {project: success}, node.chance * chance
+                )
     return root
 
 
 def _end_words(order: PlayOrder, end: Node) -> tuple[str, str]:
     """What to do, and the chance of getting here with the money that it means."""
     choices = order.policy.choices
-    value = sum((choices.gain if success else choices.failure)[project] for project, success in end.results.items())
+    value = sum(
+        (choices.gain if success else choices.failure)[project]
+        for project, success in end.results.items()
+    )
     if end.rest is None:
         action = f"Drill {short(order.names[order.policy.next(end.results)], 28)},\nthen decide again"
         return action, f"{end.chance:.1%} chance; {amount(value)} so far"
     value += (end.states.weights @ choices.payoff[:, end.rest]).sum()
     names = listing((short(order.names[project], 24) for project in end.rest), 3)
-    action = f"Drill {names}" if end.rest else "Stop" if end.results else "Drill none of them"
+    action = (
+        f"Drill {names}"
+        if end.rest
+        else "Stop"
+        if end.results
+        else "Drill none of them"
+    )
     return textwrap.fill(
         action, 34 if action.isascii() else 20, break_on_hyphens=False
     ), f"{end.chance:.1%} chance; EMV {amount(value)}"
@@ -85,18 +110,50 @@ def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
     level = len(node.results)
     if node.branches:
         name = order.names[order.policy.next(node.results)]
-        words, colour = "Drill\n" + textwrap.fill(short(name, 30), 16 if name.isascii() else 10), BLUE
+        words, colour = (
+            "Drill\n" + textwrap.fill(short(name, 30), 16 if name.isascii() else 10),
+            BLUE,
+        )
     else:
-        words, colour = "\n".join(_end_words(order, node)), BLUE if node.rest is None else GREEN if node.rest else GREY
-    box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": colour, "linewidth": 1.3}
-    axes.text(level, node.height, words, va="center", fontsize=8, color=INK, bbox=box, zorder=3, in_layout=False)
+        words, colour = (
+            "\n".join(_end_words(order, node)),
+            BLUE if node.rest is None else GREEN if node.rest else GREY,
+        )
+    box = {
+        "boxstyle": "round,pad=0.4",
+        "facecolor": "white",
+        "edgecolor": colour,
+        "linewidth": 1.3,
+    }
+    axes.text(
+        level,
+        node.height,
+        words,
+        va="center",
+        fontsize=8,
+        color=INK,
+        bbox=box,
+        zorder=3,
+        in_layout=False,
+    )
     for success, branch in node.branches.items():
         colour = GREEN if success else RED
         corner = level + 0.12
-        axes.plot([corner, corner, level + 1], [node.height, branch.height, branch.height], color=colour, linewidth=1.2)
+        axes.plot(
+            [corner, corner, level + 1],
+            [node.height, branch.height, branch.height],
+            color=colour,
+            linewidth=1.2,
+        )
         label = f"{'success' if success else 'dry'} {branch.chance / node.chance:.0%}"
         axes.annotate(
-            label, (level + 1, branch.height), (-9, 3), textcoords="offset points", ha="right", fontsize=8, color=colour
+            label,
+            (level + 1, branch.height),
+            (-9, 3),
+            textcoords="offset points",
+            ha="right",
+            fontsize=8,
+            color=colour,
         )
 
 
@@ -107,8 +164,12 @@ def draw_tree(case: Case, order: PlayOrder) -> Block:
         end.height = height
     for node in reversed(root.nodes()):
         if node.branches:
-            node.height = sum(branch.height for branch in node.branches.values()) / len(node.branches)
-    with drawing(case, f"Decision tree of {order.name}", height=0.8 + 0.72 * len(ends)) as page:
+            node.height = sum(branch.height for branch in node.branches.values()) / len(
+                node.branches
+            )
+    with drawing(
+        case, f"Decision tree of {order.name}", height=0.8 + 0.72 * len(ends)
+    ) as page:
         axes = page.axes[0]
         for node in root.nodes():
             _draw_node(axes, order, node)

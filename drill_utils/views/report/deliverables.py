@@ -26,16 +26,32 @@ def _papers_part(decision: Decision) -> dict[str, View]:
     is_plain = plan.wells is None and front.model.projects["kind"].nunique() == 1
     if is_plain or len(front) == 1:
         return {}
-    parts = {"picks": fronts.picks(decision), "projects": fronts.tier_projects(decision)}
-    return parts | ({"reserves": fronts.tier_reserves(decision)} if len(outcomes.reserve_rows(decision)) else {})
+    parts = {
+        "picks": fronts.picks(decision),
+        "projects": fronts.tier_projects(decision),
+    }
+    return parts | (
+        {"reserves": fronts.tier_reserves(decision)}
+        if len(outcomes.reserve_rows(decision))
+        else {}
+    )
 
 
 def report(decision: Decision) -> str:
     front, case = decision.front, decision.front.assessment.case
     settings = plan_rows(case.plan)
-    settings["value"] = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in settings["value"]]
-    source = resources.files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
-    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    settings["value"] = [
+        f"{value:.12g}" if isinstance(value, float) else str(value)
+        for value in settings["value"]
+    ]
+    source = (
+        resources.files(__package__)
+        .joinpath("report.html.jinja")
+        .read_text(encoding="utf-8")
+    )
+    template = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined
+    ).from_string(source)
     return template.render(
         case=case,
         standing=standing(case),
@@ -49,8 +65,12 @@ def report(decision: Decision) -> str:
         shares=reasons.project_shares(decision) if len(front) > 1 else View(),
         why_not=reasons.why_not(decision),
         stability=reasons.stability(decision),
-        constraints=outcomes.constraints(decision) if len(decision.constraints()) else View(),
-        worth=reasons.worth_of_bounds(decision) if len(decision.worth_of_bounds()) else View(),
+        constraints=outcomes.constraints(decision)
+        if len(decision.constraints())
+        else View(),
+        worth=reasons.worth_of_bounds(decision)
+        if len(decision.worth_of_bounds())
+        else View(),
         paper=_papers_part(decision),
         assumptions=View(bullets(assumptions(front.assessment))),
         notes=View(bullets(all_notes(front.assessment))),
@@ -61,13 +81,17 @@ def report(decision: Decision) -> str:
 def write_results(decision: Decision, folder: str | os.PathLike[str]) -> View:
     """Write front.csv, portfolios.xlsx and report.html into a folder. With "" for the folder, write nothing."""
     if folder == "":
-        return View("No files were written. Set the parameter 'output' to a folder, or use 'drill run'.")
+        return View(
+            "No files were written. Set the parameter 'output' to a folder, or use 'drill run'."
+        )
     contents = {
         "front.csv": csv_bytes(decision.front.table),
         "portfolios.xlsx": spreadsheet(decision),
         "report.html": report(decision).encode(),
     }
     for name, content in contents.items():
-        refuse_overwriting_input(decision.front.assessment.case, Path(str(folder), name))
+        refuse_overwriting_input(
+            decision.front.assessment.case, Path(str(folder), name)
+        )
         write_whole(Path(str(folder), name), content)
     return View(f"Written: {', '.join(contents)}.")

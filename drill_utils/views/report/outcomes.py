@@ -17,29 +17,52 @@ from drill_utils.views.steps.model import constraint_table
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
     """The chosen projects, and headers for the columns that say something in this case."""
     listed, plan = decision.front.model.projects, decision.front.model.plan
-    rows = decision.projects.sort_values(["kind", "emv"], ascending=False, kind="stable")
+    rows = decision.projects.sort_values(
+        ["kind", "emv"], ascending=False, kind="stable"
+    )
     rows = rows.assign(
-        **{fluid: rows[[name for name in RESERVES if name.endswith(fluid)]].sum(axis=1) for fluid in ("oil", "gas")},
+        **{
+            fluid: rows[[name for name in RESERVES if name.endswith(fluid)]].sum(axis=1)
+            for fluid in ("oil", "gas")
+        },
         remark=np.select(
             [rows["drilled"] & (rows["pos"] > 0), rows["drilled"], rows["mandatory"]],
             ["drilled: success", "drilled: dry", "mandatory"],
             "",
         ),
     )
-    telling = [name for name in ("kind", "region", "play", "wells") if listed[name].nunique() > 1]
+    telling = [
+        name
+        for name in ("kind", "region", "play", "wells")
+        if listed[name].nunique() > 1
+    ]
     headers = {"name": "Project"} | {name: name.capitalize() for name in telling}
     headers |= {"pos": "Chance", "cost": "Cost", "npv": "NPV on success", "emv": "EMV"}
-    headers |= {f: f"{f.capitalize()} on success ({plan.units.of(f)})" for f in ("oil", "gas") if rows[f].any()}
+    headers |= {
+        f: f"{f.capitalize()} on success ({plan.units.of(f)})"
+        for f in ("oil", "gas")
+        if rows[f].any()
+    }
     limited = [summed_column(plan, name) for name in plan.limits]
-    headers |= {name: name for name in limited if name not in (*headers, *RESERVES, "wells", COUNT)}
-    return rows, headers | ({"remark": "Remark"} if (rows["remark"] != "").any() else {})
+    headers |= {
+        name: name
+        for name in limited
+        if name not in (*headers, *RESERVES, "wells", COUNT)
+    }
+    return rows, headers | (
+        {"remark": "Remark"} if (rows["remark"] != "").any() else {}
+    )
 
 
 def programme(decision: Decision) -> View:
     rows, headers = programme_rows(decision)
     if rows.empty:
         return View()
-    at_share = " Money and volumes are the company's share." if (rows["share"] < 1).any() else ""
+    at_share = (
+        " Money and volumes are the company's share."
+        if (rows["share"] < 1).any()
+        else ""
+    )
     money = f"Money in {decision.front.model.plan.currency}.{at_share}"
     return View(table(rows, headers, percent=["pos"]), small_print(money))
 
@@ -47,13 +70,23 @@ def programme(decision: Decision) -> View:
 def recommendation(decision: Decision) -> View:
     """The report's first page, and the portfolio's projects."""
     projects = programme(decision)
-    return View(first_page(decision), heading("The projects") if projects.blocks else None, projects)
+    return View(
+        first_page(decision),
+        heading("The projects") if projects.blocks else None,
+        projects,
+    )
 
 
 def outcomes(decision: Decision) -> View:
     """The simulated value, discoveries and reserves."""
     case, found = decision.front.assessment.case, decision.years.discoveries
-    with drawing(case, "Simulated value and discoveries", columns=2, height=3.2, width_ratios=[2, 1]) as page:
+    with drawing(
+        case,
+        "Simulated value and discoveries",
+        columns=2,
+        height=3.2,
+        width_ratios=[2, 1],
+    ) as page:
         money, finds = page.axes
         draw_years(money, decision)
         numbers, counts = np.unique(found, return_counts=True)
@@ -66,7 +99,13 @@ def outcomes(decision: Decision) -> View:
 
 def outcome_tables(decision: Decision) -> View:
     summary, plan = decision.outcomes(), decision.front.model.plan
-    headers = {"mean": "Simulated mean", "sd": "Standard deviation", "p90": "P90", "p50": "P50", "p10": "P10"}
+    headers = {
+        "mean": "Simulated mean",
+        "sd": "Standard deviation",
+        "p90": "P90",
+        "p50": "P50",
+        "p10": "P10",
+    }
     headers |= {"cvar": "The bad year (CVaR)", "chance_of_loss": "Chance of a loss"}
     return View(
         table(pd.DataFrame([summary]), headers, chances=["chance_of_loss"]),
@@ -82,16 +121,31 @@ def outcome_tables(decision: Decision) -> View:
 def price_rows(decision: Decision) -> pd.DataFrame:
     """What becomes of the portfolio under each price scenario."""
     prices, years = decision.front.model.plan.prices, decision.simulated_years()
-    by_price = years.assign(loss=years["value"] < 0).groupby("price")[["value", "loss"]].mean()
-    return pd.DataFrame([{"price": name, **dict(price)} for name, price in prices.items()]).join(by_price, on="price")
+    by_price = (
+        years.assign(loss=years["value"] < 0).groupby("price")[["value", "loss"]].mean()
+    )
+    return pd.DataFrame(
+        [{"price": name, **dict(price)} for name, price in prices.items()]
+    ).join(by_price, on="price")
 
 
 def _price_table(decision: Decision) -> Block | None:
     if not decision.front.model.plan.prices:
         return None
-    headers = {"price": "If the price is", "chance": "Its chance", "factor": "Factor", "value": "Mean value"}
+    headers = {
+        "price": "If the price is",
+        "chance": "Its chance",
+        "factor": "Factor",
+        "value": "Mean value",
+    }
     headers["loss"] = "Chance of a loss"
-    return table(price_rows(decision), headers, percent=["chance"], mixed=["factor"], chances=["loss"])
+    return table(
+        price_rows(decision),
+        headers,
+        percent=["chance"],
+        mixed=["factor"],
+        chances=["loss"],
+    )
 
 
 def reserve_rows(decision: Decision) -> pd.DataFrame:
@@ -103,7 +157,11 @@ def _reserve_table(decision: Decision) -> Block | None:
     rows = rows.assign(reserve=[measure_name(plan, name) for name in rows["reserve"]])
     headers = {"reserve": "Reserve", "unrisked": "If all succeed", "mean": "Mean found"}
     headers |= {"p90": "P90", "p50": "P50", "p10": "P10"}
-    headers |= {"floor": "Floor", "chance": "Real chance of the floor"} if rows["floor"].notna().any() else {}
+    headers |= (
+        {"floor": "Floor", "chance": "Real chance of the floor"}
+        if rows["floor"].notna().any()
+        else {}
+    )
     return table(rows, headers, chances=["chance"]) if len(rows) else None
 
 

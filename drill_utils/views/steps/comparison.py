@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.method.metrics import hypervolume_share
-from drill_utils.solvers.baselines.comparison import ABLATIONS, ALGORITHMS, OE, PAPER_ORDER_2023, Comparison
+from drill_utils.solvers.baselines.comparison import (
+    ABLATIONS,
+    ALGORITHMS,
+    OE,
+    PAPER_ORDER_2023,
+    Comparison,
+)
 from drill_utils.views.drawing import (
     BLUE,
     GREEN,
@@ -22,7 +28,9 @@ from drill_utils.views.drawing import (
 from drill_utils.views.page import View, bullets, small_print, table
 from drill_utils.words import counted, listing
 
-_COLOURS = dict(zip(ALGORITHMS, (INK, BLUE, ORANGE, GREEN, RED, PINK, SKY), strict=True))
+_COLOURS = dict(
+    zip(ALGORITHMS, (INK, BLUE, ORANGE, GREEN, RED, PINK, SKY), strict=True)
+)
 _SIGNIFICANT = 0.05
 _SHORT = " This is less than the paper's budget, which favours an algorithm that starts fast."
 _HEADERS = {
@@ -44,7 +52,9 @@ _HEADERS |= {
 def _scores(comparison: Comparison, rows: pd.DataFrame, helped: bool) -> View:
     budget = comparison.budget
     truth = (
-        "the proved front" if comparison.is_exact else "the best of all runs together, since the front is not proved"
+        "the proved front"
+        if comparison.is_exact
+        else "the best of all runs together, since the front is not proved"
     )
     return View(
         table(rows, _HEADERS),
@@ -52,7 +62,12 @@ def _scores(comparison: Comparison, rows: pd.DataFrame, helped: bool) -> View:
             f"Medians of {counted(budget['seeds'], 'seed')} at {budget['population']} × {budget['generations']} "
             f"generations (the paper: 100 × 500), against {truth} ({counted(len(comparison.truth), 'point')}). "
             f"Seeded ends and the archive go to {'every' if helped else 'no'} algorithm; auto is the product's "
-            "default, not a contestant." + (_SHORT if budget["population"] * budget["generations"] < 100 * 500 else "")
+            "default, not a contestant."
+            + (
+                _SHORT
+                if budget["population"] * budget["generations"] < 100 * 500
+                else ""
+            )
         ),
     )
 
@@ -70,8 +85,14 @@ def _verdicts(rows: pd.DataFrame) -> list[str]:
 def algorithm_table(comparison: Comparison, *, helped: bool) -> View:
     """The paper's table. `helped` gives every algorithm the seeded ends and the archive; otherwise none has them."""
     rows = comparison.table(list(ALGORITHMS), helped)
-    order = list(rows.iloc[:-1].sort_values("hypervolume", ascending=False, kind="stable")["algorithm"])
-    volumes = rows.set_index("algorithm")["hypervolume"][list(PAPER_ORDER_2023)].to_numpy()
+    order = list(
+        rows.iloc[:-1].sort_values("hypervolume", ascending=False, kind="stable")[
+            "algorithm"
+        ]
+    )
+    volumes = rows.set_index("algorithm")["hypervolume"][
+        list(PAPER_ORDER_2023)
+    ].to_numpy()
     agreeing = int(np.triu(volumes[:, None] > volumes[None, :]).sum())
     leads = "is" if (volumes[0] > volumes[1:]).all() else "is not"
     return View(
@@ -91,8 +112,12 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
     """Each algorithm's median run over the true front."""
     case, truth = comparison.assessment.case, comparison.truth
     runs = [comparison.runs_by(label, helped) for label in ALGORITHMS]
-    medians = [each[np.argsort(comparison.shares(each))[len(each) // 2]] for each in runs]
-    with drawing(case, "Each algorithm's front", 2, 4, height=4.8, sharex=True, sharey=True) as page:
+    medians = [
+        each[np.argsort(comparison.shares(each))[len(each) // 2]] for each in runs
+    ]
+    with drawing(
+        case, "Each algorithm's front", 2, 4, height=4.8, sharex=True, sharey=True
+    ) as page:
         for axes, run in zip(page.axes, [*medians, comparison.auto], strict=True):
             axes.scatter(
                 truth[:, 1],
@@ -101,7 +126,13 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
                 "#cfcfcf",
                 label="True front" if comparison.is_exact else "Best of all runs",
             )
-            axes.scatter(run.points[:, 1], run.points[:, 0], 4, BLUE, label="Found, in the median run")
+            axes.scatter(
+                run.points[:, 1],
+                run.points[:, 0],
+                4,
+                BLUE,
+                label="Found, in the median run",
+            )
             axes.set_title(run.label + ("" if len(run.points) else ": none feasible"))
             front_axes(axes, case.plan, bins=2)
             axes.set_xlabel(axes.get_xlabel().partition(":")[0])
@@ -114,12 +145,19 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
 def algorithm_progress(comparison: Comparison) -> View:
     """Median hypervolume by generation, with and without help."""
     steps = np.unique(np.linspace(0, comparison.budget["generations"], 101).astype(int))
-    with drawing(comparison.assessment.case, "Hypervolume by generation", columns=2, height=3.8) as page:
+    with drawing(
+        comparison.assessment.case, "Hypervolume by generation", columns=2, height=3.8
+    ) as page:
         for axes, helped in zip(page.axes, (False, True), strict=True):
-            for (label, colour), style in zip(_COLOURS.items(), ["-", "-", "--", "-.", ":", "--", "-."], strict=True):
+            for (label, colour), style in zip(
+                _COLOURS.items(), ["-", "-", "--", "-.", ":", "--", "-."], strict=True
+            ):
                 shares = [
                     [
-                        hypervolume_share(run.history[min(step, len(run.history) - 1)], comparison.truth)
+                        hypervolume_share(
+                            run.history[min(step, len(run.history) - 1)],
+                            comparison.truth,
+                        )
                         for step in steps
                     ]
                     for run in comparison.runs_by(label, helped)
@@ -145,11 +183,32 @@ def algorithm_progress(comparison: Comparison) -> View:
 def algorithm_coverage(comparison: Comparison) -> View:
     """Set coverage between OE-NSGA-II and each rival, both ways."""
     rivals, places = list(ALGORITHMS)[1:], np.arange(len(ALGORITHMS) - 1)
-    with drawing(comparison.assessment.case, "Set coverage", columns=2, height=3.2, sharey=True, sharex=True) as page:
+    with drawing(
+        comparison.assessment.case,
+        "Set coverage",
+        columns=2,
+        height=3.2,
+        sharey=True,
+        sharex=True,
+    ) as page:
         for axes, helped in zip(page.axes, (False, True), strict=True):
-            ours, theirs = np.array([comparison.coverage(label, helped) for label in rivals]).T
-            axes.barh(places - 0.2, ours, 0.4, color=BLUE, label=f"Its points that {OE} dominates")
-            axes.barh(places + 0.2, theirs, 0.4, color=GREY, label=f"{OE}'s points that it dominates")
+            ours, theirs = np.array(
+                [comparison.coverage(label, helped) for label in rivals]
+            ).T
+            axes.barh(
+                places - 0.2,
+                ours,
+                0.4,
+                color=BLUE,
+                label=f"Its points that {OE} dominates",
+            )
+            axes.barh(
+                places + 0.2,
+                theirs,
+                0.4,
+                color=GREY,
+                label=f"{OE}'s points that it dominates",
+            )
             axes.set(
                 title="All with seeded ends and archive" if helped else "As published",
                 xlabel="Mean share of points",
@@ -166,12 +225,28 @@ def ablation(comparison: Comparison) -> View:
     """OE-NSGA-II with its parts taken away, down to plain NSGA-II."""
     labels = [OE, *ABLATIONS, "NSGA-II"]
     rows = comparison.table(labels, helped=False)
-    with drawing(comparison.assessment.case, "Where the lead comes from", height=2.9) as page:
+    with drawing(
+        comparison.assessment.case, "Where the lead comes from", height=2.9
+    ) as page:
         axes = page.axes[0]
         for place, label in enumerate(labels):
             shares = comparison.shares(comparison.runs_by(label, False))
-            axes.scatter(shares, [place] * len(shares), 22, BLUE, alpha=0.5, label="One seed" if label == OE else None)
-            axes.scatter(np.median(shares), place, 180, INK, marker="|", label="Median" if label == OE else None)
+            axes.scatter(
+                shares,
+                [place] * len(shares),
+                22,
+                BLUE,
+                alpha=0.5,
+                label="One seed" if label == OE else None,
+            )
+            axes.scatter(
+                np.median(shares),
+                place,
+                180,
+                INK,
+                marker="|",
+                label="Median" if label == OE else None,
+            )
         axes.set_yticks(range(len(labels)), labels)
         axes.set(xlabel="Share of the true hypervolume", ylim=(len(labels) - 0.5, -0.5))
         percent(axes.xaxis)
@@ -183,4 +258,8 @@ def ablation(comparison: Comparison) -> View:
         f"{repaired - median['NSGA-II']:+.1f}, the two operators by a further {median[OE] - repaired:+.1f}, and "
         f"the literal form differs from the sampled by {median['Literal form'] - median[OE]:+.1f}."
     )
-    return View(page.picture, _scores(comparison, rows, helped=False), bullets([steps, *_verdicts(rows)]))
+    return View(
+        page.picture,
+        _scores(comparison, rows, helped=False),
+        bullets([steps, *_verdicts(rows)]),
+    )

@@ -39,19 +39,40 @@ _DOTS = 1000
 def _cash_flows(assessment: Assessment, name: str) -> View:
     case, plan = assessment.case, assessment.case.plan
     project = assessment.table.set_index("name").loc[name]
-    flows = discounted(case.tables["cashflows"], plan).query("project == @name").sort_values("t")
+    flows = (
+        discounted(case.tables["cashflows"], plan)
+        .query("project == @name")
+        .sort_values("t")
+    )
     cost = cost_in_npv(project, plan.emv)
     over_prices = ", and averaged over the prices" if plan.prices else ""
     with drawing(case, f"Value of {name}", height=3.3) as page:
         axes = page.axes[0]
         if flows.empty:
-            draw_exceedance(axes, assessment.prospects[name].draws("npv"), f"NPV of {short(name)} ({plan.currency})")
+            draw_exceedance(
+                axes,
+                assessment.prospects[name].draws("npv"),
+                f"NPV of {short(name)} ({plan.currency})",
+            )
             words = f"The NPV of {name} is estimated as a range."
         else:
             first = plan.year or 0
-            axes.bar(first + flows["t"], flows["inflow"].fillna(0), color=SKY, label="Inflow")
-            axes.bar(first + flows["t"], -flows["outflow"].fillna(0), color=GREY, label="Outflow")
-            axes.bar(first, -cost, 0.4, color=KIND_COLOURS[project["kind"]], label="Cost of drilling")
+            axes.bar(
+                first + flows["t"], flows["inflow"].fillna(0), color=SKY, label="Inflow"
+            )
+            axes.bar(
+                first + flows["t"],
+                -flows["outflow"].fillna(0),
+                color=GREY,
+                label="Outflow",
+            )
+            axes.bar(
+                first,
+                -cost,
+                0.4,
+                color=KIND_COLOURS[project["kind"]],
+                label="Cost of drilling",
+            )
             running = np.r_[0, flows["present"].cumsum()] - cost
             axes.plot(
                 first + np.r_[0, flows["t"]],
@@ -80,8 +101,14 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
 def cash_flows(assessment: Assessment, project: str = "") -> View:
     """A project's cash flows, or its range of NPV."""
     with_flows = set(assessment.case.tables["cashflows"]["project"])
-    eligible = [name for name, p in assessment.prospects.items() if name in with_flows or "npv" in p.estimates]
-    return pick_project(assessment, _cash_flows, eligible, project, "cash flows or an npv estimate")
+    eligible = [
+        name
+        for name, p in assessment.prospects.items()
+        if name in with_flows or "npv" in p.estimates
+    ]
+    return pick_project(
+        assessment, _cash_flows, eligible, project, "cash flows or an npv estimate"
+    )
 
 
 def _find_values(assessment: Assessment, name: str) -> View:
@@ -89,33 +116,77 @@ def _find_values(assessment: Assessment, name: str) -> View:
     project, (chances, factors) = assessment.table.iloc[position], price_scenarios(plan)
     failure, rows = assessment.payoffs.failure[position], []
     money = f"What a success pays ({plan.currency})"
-    with drawing(assessment.case, f"What a find at {name} pays", columns=2, sharey=True) as page:
+    with drawing(
+        assessment.case, f"What a find at {name} pays", columns=2, sharey=True
+    ) as page:
         by_size, by_chance = page.axes
-        for price, (label, colour) in enumerate(zip(plan.prices or ["As planned"], cycle(_PRICE_COLOURS))):
-            gain, reserves = assessment.success_draws(position, np.full(plan.samples, price))
-            gains, sizes, _ = np.broadcast_arrays(gain, oil_equivalent(reserves, plan), np.zeros(plan.samples))
+        for price, (label, colour) in enumerate(
+            zip(plan.prices or ["As planned"], cycle(_PRICE_COLOURS))
+        ):
+            gain, reserves = assessment.success_draws(
+                position, np.full(plan.samples, price)
+            )
+            gains, sizes, _ = np.broadcast_arrays(
+                gain, oil_equivalent(reserves, plan), np.zeros(plan.samples)
+            )
             words = f"{short(label)} (× {factors[price]:g})"
-            by_size.plot(sizes[:_DOTS], gains[:_DOTS], ".", color=colour, markersize=3, label=words)
+            by_size.plot(
+                sizes[:_DOTS],
+                gains[:_DOTS],
+                ".",
+                color=colour,
+                markersize=3,
+                label=words,
+            )
             by_chance.plot(1 - _LEVELS, np.quantile(gains, _LEVELS), color=colour)
-            rows.append((label, chances[price], factors[price], np.mean(gains != failure), gains.mean()))
+            rows.append(
+                (
+                    label,
+                    chances[price],
+                    factors[price],
+                    np.mean(gains != failure),
+                    gains.mean(),
+                )
+            )
         for axes in page.axes:
-            axes.axhline(failure, color=INK, linewidth=1, linestyle="--", label="A dry well")
-        by_size.set(xlabel=f"Find at {short(name)} ({plan.units.of('oil')} of oil equivalent)", ylabel=money)
+            axes.axhline(
+                failure, color=INK, linewidth=1, linestyle="--", label="A dry well"
+            )
+        by_size.set(
+            xlabel=f"Find at {short(name)} ({plan.units.of('oil')} of oil equivalent)",
+            ylabel=money,
+        )
         by_chance.set(xlabel="Chance that it pays more")
         thousands(by_size.xaxis, by_size.yaxis, bins=5)
         percent(by_chance.xaxis)
         page.legend(columns=6)
-    prices = pd.DataFrame(rows, columns=["price", "chance", "factor", "developed", "gain"])
+    prices = pd.DataFrame(
+        rows, columns=["price", "chance", "factor", "developed", "gain"]
+    )
     prices["emv"] = emv(project["pos"], prices["gain"], failure)
-    headers = {"price": "Price", "chance": "Its chance", "factor": "Factor", "developed": "Finds developed"}
+    headers = {
+        "price": "Price",
+        "chance": "Its chance",
+        "factor": "Factor",
+        "developed": "Finds developed",
+    }
     headers |= {"gain": "A success pays, on average", "emv": f"EMV ({plan.currency})"}
-    return View(page.picture, table(prices, headers, percent=("chance", "developed"), mixed=("factor",)))
+    return View(
+        page.picture,
+        table(prices, headers, percent=("chance", "developed"), mixed=("factor",)),
+    )
 
 
 def find_values(assessment: Assessment, project: str = "") -> View:
     """What a find pays against its size, under each price scenario."""
-    eligible = [name for name, prospect in assessment.prospects.items() if prospect.is_valued_by_volume]
-    return pick_project(assessment, _find_values, eligible, project, "a value that follows its volume")
+    eligible = [
+        name
+        for name, prospect in assessment.prospects.items()
+        if prospect.is_valued_by_volume
+    ]
+    return pick_project(
+        assessment, _find_values, eligible, project, "a value that follows its volume"
+    )
 
 
 def chance_and_value(assessment: Assessment) -> View:
@@ -124,19 +195,43 @@ def chance_and_value(assessment: Assessment) -> View:
     with drawing(assessment.case, "Chance against value", height=4.6) as page:
         axes = page.axes[0]
         for kind, part in projects.groupby("kind", sort=False):
-            axes.scatter(part["pos"], part["npv"], 28, KIND_COLOURS[kind], alpha=0.85, label=kind.capitalize())
+            axes.scatter(
+                part["pos"],
+                part["npv"],
+                28,
+                KIND_COLOURS[kind],
+                alpha=0.85,
+                label=kind.capitalize(),
+            )
         if len(fixed := projects[projects["mandatory"]]):
-            axes.scatter(fixed["pos"], fixed["npv"], 90, facecolors="none", edgecolors=INK, label="Mandatory")
-        axes.set(xlabel="Chance of success", ylabel=f"NPV on success ({plan.currency})", xlim=(-0.02, 1.02))
+            axes.scatter(
+                fixed["pos"],
+                fixed["npv"],
+                90,
+                facecolors="none",
+                edgecolors=INK,
+                label="Mandatory",
+            )
+        axes.set(
+            xlabel="Chance of success",
+            ylabel=f"NPV on success ({plan.currency})",
+            xlim=(-0.02, 1.02),
+        )
         axes.margins(y=0.08)
         percent(axes.xaxis)
         thousands(axes.yaxis)
         page.legend()
-        named = [(row.pos, row.npv, short(row.name)) for row in projects.nlargest(15, "npv").itertuples()]
+        named = [
+            (row.pos, row.npv, short(row.name))
+            for row in projects.nlargest(15, "npv").itertuples()
+        ]
         label_points(axes, named, projects[["pos", "npv"]].to_numpy())
     drilled = listing(assessment.case.tables["drilled"]["project"])
     has_results = len(assessment.case.tables["drilled"]) > 0
-    return View(page.picture, f"Already drilled, and so at 0% or 100%: {drilled}." if has_results else None)
+    return View(
+        page.picture,
+        f"Already drilled, and so at 0% or 100%: {drilled}." if has_results else None,
+    )
 
 
 def priced_list(assessment: Assessment) -> View:

@@ -39,13 +39,28 @@ class Elicitation(Picker):
         self._edits: dict[tuple[str, str, str], Triangle] = {}
         self._is_loading = False
 
-        self._project = project_list(assessment, list(assessment.table["name"]), project)
+        self._project = project_list(
+            assessment, list(assessment.table["name"]), project
+        )
         self._factor = widgets.Dropdown(options=self._factors, description="Factor")
         estimates = case.tables["estimates"]
-        people = dict.fromkeys([*estimates["expert"][estimates["quantity"].isin(self._factors)], _NEW_EXPERT])
-        self._expert = widgets.Dropdown(options=[(name or "Unnamed", name) for name in people], description="Expert")
+        people = dict.fromkeys(
+            [
+                *estimates["expert"][estimates["quantity"].isin(self._factors)],
+                _NEW_EXPERT,
+            ]
+        )
+        self._expert = widgets.Dropdown(
+            options=[(name or "Unnamed", name) for name in people], description="Expert"
+        )
         self._sliders = [
-            widgets.FloatSlider(min=0, max=1, step=0.01, description=point.capitalize(), continuous_update=False)
+            widgets.FloatSlider(
+                min=0,
+                max=1,
+                step=0.01,
+                description=point.capitalize(),
+                continuous_update=False,
+            )
             for point in Triangle._fields
         ]
         self._load()
@@ -53,7 +68,9 @@ class Elicitation(Picker):
             chooser.observe(self._chosen_changed, "value")
         for slider in self._sliders:
             slider.observe(self._slid, "value")
-        self._saver = Saver("Export rows", place_to_save(case, "-estimates.xlsx"), self._export)
+        self._saver = Saver(
+            "Export rows", place_to_save(case, "-estimates.xlsx"), self._export
+        )
         super().__init__(self._view, [])
 
     @property
@@ -61,10 +78,17 @@ class Elicitation(Picker):
         return self._project.value, self._factor.value, self._expert.value
 
     def _opinions(self, project: str, factor: str) -> dict[str, Opinion]:
-        opinions = {o.expert: o for o in self._assessment.panels.get(project, {}).get(factor, [])}
+        opinions = {
+            o.expert: o
+            for o in self._assessment.panels.get(project, {}).get(factor, [])
+        }
         for (*edited, expert), triangle in self._edits.items():
             if edited == [project, factor]:
-                opinions[expert] = Opinion(expert, opinions[expert].weight if expert in opinions else 1.0, triangle)
+                opinions[expert] = Opinion(
+                    expert,
+                    opinions[expert].weight if expert in opinions else 1.0,
+                    triangle,
+                )
         return opinions
 
     def _pooled(self, project: str, factor: str) -> Estimate:
@@ -75,8 +99,12 @@ class Elicitation(Picker):
         project, factor, expert = self._key
         own = self._opinions(project, factor).get(expert)
         self._is_loading = True
-        for slider, value in zip(self._sliders, (own or self._pooled(project, factor)).points, strict=True):
-            slider.value = round(value, 2)  # Or the browser would round it, and that would count as an edit.
+        for slider, value in zip(
+            self._sliders, (own or self._pooled(project, factor)).points, strict=True
+        ):
+            slider.value = round(
+                value, 2
+            )  # Or the browser would round it, and that would count as an edit.
         self._is_loading = False
 
     def _chosen_changed(self, change: object) -> None:
@@ -99,30 +127,49 @@ class Elicitation(Picker):
             evidence=self._analogues.evidence(row["play"], row["region"]),
         )
         gpos = prospect.gpos_draws()
-        with drawing(self._assessment.case, f"Prior, posterior and GPoS of {name}", columns=2, height=3) as page:
+        with drawing(
+            self._assessment.case,
+            f"Prior, posterior and GPoS of {name}",
+            columns=2,
+            height=3,
+        ) as page:
             one, whole = page.axes
             draw_update(one, prospect, factor)
             whole.hist(gpos, np.linspace(0, 1, 101), color=BLUE, alpha=0.4)
             whole.axvline(gpos.mean(), color=INK, linewidth=1)
-            whole.set(title=f"GPoS of {short(name)}", xlabel="Chance", xlim=(0, 1), yticks=[])
+            whole.set(
+                title=f"GPoS of {short(name)}", xlabel="Chance", xlim=(0, 1), yticks=[]
+            )
             percent(whole.xaxis)
             page.legend()
-        summary, (low, mode, high) = summarise(gpos), (slider.value for slider in self._sliders)
+        summary, (low, mode, high) = (
+            summarise(gpos),
+            (slider.value for slider in self._sliders),
+        )
         unset = [each for each in self._factors if not self._opinions(name, each)]
         return View(
             page.picture,
-            None if low <= mode <= high else callout("Not taken: low, mode and high must be in rising order.", RED),
+            None
+            if low <= mode <= high
+            else callout("Not taken: low, mode and high must be in rising order.", RED),
             f"GPoS: mean {summary['mean']:.1%}, P90 {summary['p90']:.1%}, P10 {summary['p10']:.1%}. "
             f"{counted(len(self._edits), 'row')} edited.",
-            f"Still to be set, and shown with a stand-in of 0.5, 0.7, 0.9: {', '.join(unset)}." if unset else None,
+            f"Still to be set, and shown with a stand-in of 0.5, 0.7, 0.9: {', '.join(unset)}."
+            if unset
+            else None,
         )
 
     def _rows(self) -> pd.DataFrame:
         """The case's whole estimates table, with the edits in it."""
         estimates = self._assessment.case.tables["estimates"]
-        rows = {(row["project"], row["quantity"], row["expert"]): row for row in estimates.to_dict("records")}
+        rows = {
+            (row["project"], row["quantity"], row["expert"]): row
+            for row in estimates.to_dict("records")
+        }
         for key, triangle in self._edits.items():
-            new = dict(zip(("project", "quantity", "expert"), key, strict=True)) | {"weight": 1.0}
+            new = dict(zip(("project", "quantity", "expert"), key, strict=True)) | {
+                "weight": 1.0
+            }
             rows[key] = rows.get(key, new) | triangle._asdict() | {"basis": "min-max"}
         return pd.DataFrame(rows.values(), columns=estimates.columns)
 
@@ -139,7 +186,14 @@ class Elicitation(Picker):
         )
 
     def _ipython_display_(self) -> None:
-        display(widgets.HBox([widgets.VBox([self._project, self._factor, self._expert]), widgets.VBox(self._sliders)]))
+        display(
+            widgets.HBox(
+                [
+                    widgets.VBox([self._project, self._factor, self._expert]),
+                    widgets.VBox(self._sliders),
+                ]
+            )
+        )
         self._display_view()
         display(self._saver.widget)
 

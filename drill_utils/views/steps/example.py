@@ -33,85 +33,165 @@ def _has_volume(prospect: Prospect) -> bool:
 _NEEDS: dict[str, tuple[str, Callable[[Prospect], bool]]] = {
     "factors": ("project with estimates of its factors", lambda p: p.has_factors),
     "record": ("past well with both predicted_pos and success", lambda p: True),
-    "gpos": ("project whose chance is derived from its factors", lambda p: _lacks(p, "pos")),
-    "rock": ("project with a volume from rock and fluid", lambda p: any(f not in p.estimates for f in p.fluids)),
-    "range": ("project with a typed P90, P50 and P10", lambda p: any(f in p.estimates for f in p.fluids)),
-    "cash flows": ("project valued by cash flows", lambda p: _lacks(p, "npv") and not math.isnan(p.cash_value)),
+    "gpos": (
+        "project whose chance is derived from its factors",
+        lambda p: _lacks(p, "pos"),
+    ),
+    "rock": (
+        "project with a volume from rock and fluid",
+        lambda p: any(f not in p.estimates for f in p.fluids),
+    ),
+    "range": (
+        "project with a typed P90, P50 and P10",
+        lambda p: any(f in p.estimates for f in p.fluids),
+    ),
+    "cash flows": (
+        "project valued by cash flows",
+        lambda p: _lacks(p, "npv") and not math.isnan(p.cash_value),
+    ),
     "mefs": (
         "project with a GPoS, a volume and an MEFS",
-        lambda p: _has_volume(p) and not _lacks(p, "mefs") and (p.project["kind"] == "trap" or _lacks(p, "pos")),
+        lambda p: (
+            _has_volume(p)
+            and not _lacks(p, "mefs")
+            and (p.project["kind"] == "trap" or _lacks(p, "pos"))
+        ),
     ),
-    "value": ("trap whose value follows its volume", lambda p: p.is_valued_by_volume and p.project["kind"] == "trap"),
+    "value": (
+        "trap whose value follows its volume",
+        lambda p: p.is_valued_by_volume and p.project["kind"] == "trap",
+    ),
 }
-_CORRECTIONS = {"gpos": "calibrate", "rock": "calibrate_volumes", "range": "calibrate_volumes"}
+_CORRECTIONS = {
+    "gpos": "calibrate",
+    "rock": "calibrate_volumes",
+    "range": "calibrate_volumes",
+}
 
 
 class Example(View):
     """Shows which project it is. Its tables are copies, so changing them changes nothing else."""
 
-    def __init__(self, assessment: Assessment, name: str, words: str, colour: str) -> None:
+    def __init__(
+        self, assessment: Assessment, name: str, words: str, colour: str
+    ) -> None:
         super().__init__(callout(words, colour))
         self.assessment, self.name, self.plan = assessment, name, assessment.case.plan
         self.row = assessment.table.set_index("name").loc[name].copy()
-        self._prospect, self._factors = assessment.prospects[name], list(self.plan.geology.factors)
+        self._prospect, self._factors = (
+            assessment.prospects[name],
+            list(self.plan.geology.factors),
+        )
 
     @cached_property
     def opinions(self) -> pd.DataFrame:
         """This project's, by quantity. A P90–P10 range has been widened to its ends, unless it is lognormal."""
         panels = self.assessment.panels.get(self.name, {})
-        rows = [(quantity, o.expert, o.weight, *o.points) for quantity, panel in panels.items() for o in panel]
-        return pd.DataFrame(rows, columns=["quantity", "expert", "weight", "low", "mode", "high"]).set_index("quantity")
+        rows = [
+            (quantity, o.expert, o.weight, *o.points)
+            for quantity, panel in panels.items()
+            for o in panel
+        ]
+        return pd.DataFrame(
+            rows, columns=["quantity", "expert", "weight", "low", "mode", "high"]
+        ).set_index("quantity")
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """The whole list's pooled estimates, by project and quantity. Typed volumes are the quantities oil and gas."""
         rows = [
-            (name, quantity, *each.points, each.distribution if each.varies else "triangular", each.ceiling)
+            (
+                name,
+                quantity,
+                *each.points,
+                each.distribution if each.varies else "triangular",
+                each.ceiling,
+            )
             for name, prospect in self.assessment.prospects.items()
             for quantity, each in prospect.estimates.items()
         ]
-        columns = ["project", "quantity", "low", "mode", "high", "distribution", "ceiling"]
+        columns = [
+            "project",
+            "quantity",
+            "low",
+            "mode",
+            "high",
+            "distribution",
+            "ceiling",
+        ]
         return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
 
     @cached_property
     def factors(self) -> pd.DataFrame:
         """The whole list's, by project and factor: what goes into each posterior, and what comes out."""
         rows = [
-            (name, f, each.centre(f), self.plan.geology.strength(f), *each.evidence[f], *each.posterior(f))
+            (
+                name,
+                f,
+                each.centre(f),
+                self.plan.geology.strength(f),
+                *each.evidence[f],
+                *each.posterior(f),
+            )
             for name, each in self.assessment.prospects.items()
             for f in self._factors * each.has_factors
         ]
-        columns = ["project", "factor", "pert_mean", "strength", "worked", "failed", "alpha", "beta"]
+        columns = [
+            "project",
+            "factor",
+            "pert_mean",
+            "strength",
+            "worked",
+            "failed",
+            "alpha",
+            "beta",
+        ]
         return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """The past wells, by name. `is_analogue` marks those that count for this project."""
         wells = past_wells(self.assessment.case.tables["history"], self.plan.year)
-        alike = Analogues(wells, self._factors, self.plan.geology.analogues).alike(self.row["play"], self.row["region"])
+        alike = Analogues(wells, self._factors, self.plan.geology.analogues).alike(
+            self.row["play"], self.row["region"]
+        )
         return wells.assign(is_analogue=alike).set_index("well")
 
     @cached_property
     def correlation(self) -> pd.DataFrame:
         """The factors' rank correlations, before repair."""
-        return pd.DataFrame(self.assessment.dependence.asked.copy(), self._factors, self._factors)
+        return pd.DataFrame(
+            self.assessment.dependence.asked.copy(), self._factors, self._factors
+        )
 
     @cached_property
     def volumes(self) -> pd.DataFrame:
         """The library's draws of this project's oil and gas, in the plan's units."""
         fluids = by_fluid(booked(self._prospect, self._prospect.volume_draws()))
-        return pd.DataFrame(dict(zip(FLUIDS, fluids, strict=True)), index=np.arange(self.plan.samples))
+        return pd.DataFrame(
+            dict(zip(FLUIDS, fluids, strict=True)), index=np.arange(self.plan.samples)
+        )
 
     @cached_property
     def cashflows(self) -> pd.DataFrame:
         """This project's, by the years from the plan's."""
-        flows = discounted(self.assessment.case.tables["cashflows"], self.plan).astype({"t": int})
-        return flows[flows["project"] == self.name].set_index("t")[["inflow", "outflow"]].fillna(0).sort_index()
+        flows = discounted(self.assessment.case.tables["cashflows"], self.plan).astype(
+            {"t": int}
+        )
+        return (
+            flows[flows["project"] == self.name]
+            .set_index("t")[["inflow", "outflow"]]
+            .fillna(0)
+            .sort_index()
+        )
 
     @cached_property
     def prices(self) -> pd.DataFrame:
         chances, factors = price_scenarios(self.plan)
-        return pd.DataFrame({"chance": chances, "factor": factors}, index=list(self.plan.prices) or ["as planned"])
+        return pd.DataFrame(
+            {"chance": chances, "factor": factors},
+            index=list(self.plan.prices) or ["as planned"],
+        )
 
 
 @cache
@@ -129,22 +209,45 @@ def _eligible(assessment: Assessment, needs: str) -> list[str]:
         return []
     fit = filter(_NEEDS[needs][1], assessment.prospects.values())
     is_of_volume = needs in ("rock", "range", "mefs", "value")
-    return [each.name for each in sorted(fit, key=lambda each: is_of_volume and not each.has_uncertain_volume)]
+    return [
+        each.name
+        for each in sorted(
+            fit, key=lambda each: is_of_volume and not each.has_uncertain_volume
+        )
+    ]
 
 
-def worked_example(assessment: Assessment, project: str = "", needs: str = "factors") -> Example:
+def worked_example(
+    assessment: Assessment, project: str = "", needs: str = "factors"
+) -> Example:
     """A project that has what a step `needs`: the one asked for, or else the first, or else an invented one."""
     if needs not in _NEEDS:
-        raise ValueError(f"needs={needs!r} is not known. Use one of: {', '.join(_NEEDS)}.")
+        raise ValueError(
+            f"needs={needs!r} is not known. Use one of: {', '.join(_NEEDS)}."
+        )
     wanted, eligible = _NEEDS[needs][0], _eligible(assessment, needs)
     name = first_choice(assessment, eligible or _eligible(_invented(), needs), project)
     if not eligible:
         words = f"INVENTED EXAMPLE. This case has no {wanted}, so the step is worked on made-up data."
-        return Example(_invented(), name, f"{words} These figures say nothing about your case.", ORANGE)
-    words = "Worked for the past wells of this case." if needs == "record" else f"Worked for {name}."
-    if project != "" and first_choice(assessment, [name, *assessment.prospects], project) != name:
+        return Example(
+            _invented(),
+            name,
+            f"{words} These figures say nothing about your case.",
+            ORANGE,
+        )
+    words = (
+        "Worked for the past wells of this case."
+        if needs == "record"
+        else f"Worked for {name}."
+    )
+    if (
+        project != ""
+        and first_choice(assessment, [name, *assessment.prospects], project) != name
+    ):
         words += f" {project} is not a {wanted}."
-    if (setting := _CORRECTIONS.get(needs)) and getattr(assessment.case.plan.geology, setting):
+    if (setting := _CORRECTIONS.get(needs)) and getattr(
+        assessment.case.plan.geology, setting
+    ):
         words += f" This step leaves out the correction of geology.{setting}, which the whole list has."
         assessment = assessment.changed({f"geology.{setting}": False})
     return Example(assessment, name, words, BLUE)

@@ -41,14 +41,27 @@ def _draw_matrix(axes: Any, matrix: np.ndarray, factors: list[str], title: str) 
 
 
 def _correlations(assessment: Assessment, name: str) -> View:
-    dependence, factors = assessment.dependence, [short(f) for f in assessment.case.plan.geology.factors]
-    achieved = pd.DataFrame(assessment.prospects[name].factor_draws()).corr(method="spearman").to_numpy()
+    dependence, factors = (
+        assessment.dependence,
+        [short(f) for f in assessment.case.plan.geology.factors],
+    )
+    achieved = (
+        pd.DataFrame(assessment.prospects[name].factor_draws())
+        .corr(method="spearman")
+        .to_numpy()
+    )
     matrices = {
         "As found": dependence.asked,
         "Target, after repair": dependence.target,
         f"Achieved for {short(name)}": achieved,
     }
-    with drawing(assessment.case, "Rank correlations of the factors", columns=3, height=3.3, sharey=True) as page:
+    with drawing(
+        assessment.case,
+        "Rank correlations of the factors",
+        columns=3,
+        height=3.3,
+        sharey=True,
+    ) as page:
         for axes, (title, matrix) in zip(page.axes, matrices.items(), strict=True):
             _draw_matrix(axes, matrix, factors, title)
     return View(
@@ -60,7 +73,13 @@ def _correlations(assessment: Assessment, name: str) -> View:
 
 def correlations(assessment: Assessment, project: str = "") -> View:
     """The rank correlations found, aimed at and achieved."""
-    return pick_project(assessment, _correlations, with_factors(assessment), project, "estimates of its factors")
+    return pick_project(
+        assessment,
+        _correlations,
+        with_factors(assessment),
+        project,
+        "estimates of its factors",
+    )
 
 
 def _gpos_tails(assessment: Assessment, name: str) -> View:
@@ -68,17 +87,33 @@ def _gpos_tails(assessment: Assessment, name: str) -> View:
     apart = replace(prospect, correlation=np.eye(len(prospect.correlation)))
     draws = {"Correlated": prospect.gpos_draws(), "Independent": apart.gpos_draws()}
     edges = np.histogram_bin_edges(np.concatenate(list(draws.values())), 50)
-    with drawing(assessment.case, f"GPoS of {name}, with and without correlation", height=3.2) as page:
+    with drawing(
+        assessment.case, f"GPoS of {name}, with and without correlation", height=3.2
+    ) as page:
         axes = page.axes[0]
         axes.hist(draws["Correlated"], edges, color=BLUE, alpha=0.4, label="Correlated")
-        axes.hist(draws["Independent"], edges, histtype="step", color=INK, linestyle="--", label="Independent")
-        for values, colour, style in zip(draws.values(), (BLUE, INK), ("-", "--"), strict=True):
+        axes.hist(
+            draws["Independent"],
+            edges,
+            histtype="step",
+            color=INK,
+            linestyle="--",
+            label="Independent",
+        )
+        for values, colour, style in zip(
+            draws.values(), (BLUE, INK), ("-", "--"), strict=True
+        ):
             for tail in np.quantile(values, [0.1, 0.9]):
                 axes.axvline(tail, color=colour, linestyle=style, linewidth=1)
-        axes.set(xlabel=f"GPoS of {short(name)}; the upright lines are P90 and P10", ylabel="Draws")
+        axes.set(
+            xlabel=f"GPoS of {short(name)}; the upright lines are P90 and P10",
+            ylabel="Draws",
+        )
         percent(axes.xaxis)
         page.legend()
-    rows = pd.DataFrame({"factors": label, **summarise(values)} for label, values in draws.items())
+    rows = pd.DataFrame(
+        {"factors": label, **summarise(values)} for label, values in draws.items()
+    )
     headers = {
         "factors": "Factors",
         "mean": "Mean",
@@ -87,23 +122,42 @@ def _gpos_tails(assessment: Assessment, name: str) -> View:
         "p50": "P50",
         "p10": "P10",
     }
-    return View(page.picture, table(rows, headers | {"error": "Monte Carlo error, at most"}))
+    return View(
+        page.picture, table(rows, headers | {"error": "Monte Carlo error, at most"})
+    )
 
 
 def gpos_tails(assessment: Assessment, project: str = "") -> View:
     """A project's GPoS with correlated factors and with independent ones."""
-    return pick_project(assessment, _gpos_tails, with_factors(assessment), project, "estimates of its factors")
+    return pick_project(
+        assessment,
+        _gpos_tails,
+        with_factors(assessment),
+        project,
+        "estimates of its factors",
+    )
 
 
 def chances(assessment: Assessment) -> View:
     """Every project's GPoS, with its P90 to P10 range where it was derived."""
-    projects = assessment.table.assign(shown=assessment.table["gpos"].fillna(assessment.table["pos_before"]))
+    projects = assessment.table.assign(
+        shown=assessment.table["gpos"].fillna(assessment.table["pos_before"])
+    )
     projects = projects.sort_values("shown", ascending=False, kind="stable")
-    with project_rows(assessment.case, "GPoS of each project", list(projects["name"])) as (page, parts):
+    with project_rows(
+        assessment.case, "GPoS of each project", list(projects["name"])
+    ) as (page, parts):
         for axes, places in parts:
             part = projects.iloc[places]
             colours = part["kind"].map(KIND_COLOURS)
-            axes.hlines(places, part["gpos_p90"], part["gpos_p10"], colors=colours, linewidth=3, alpha=0.4)
+            axes.hlines(
+                places,
+                part["gpos_p90"],
+                part["gpos_p10"],
+                colors=colours,
+                linewidth=3,
+                alpha=0.4,
+            )
             axes.scatter(part["shown"], places, c=colours, s=16)
             axes.set(xlabel="Chance: mean, P90 to P10", xlim=(0, 1))
             percent(axes.xaxis)

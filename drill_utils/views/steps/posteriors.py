@@ -13,7 +13,15 @@ from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.record.track_record import brier_score, shifted
 from drill_utils.case.plan.plan import changed_plan
 from drill_utils.method.posterior import Beta, beta_posterior, beta_prior
-from drill_utils.views.drawing import BLUE, GREY, INK, drawing, label_points, percent, short
+from drill_utils.views.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    drawing,
+    label_points,
+    percent,
+    short,
+)
 from drill_utils.views.page import View, table
 from drill_utils.views.picker import pick_project, with_factors
 from drill_utils.words import counted
@@ -24,7 +32,10 @@ _FACTORS_PER_ROW = 6
 
 
 def factor_grid(count: int, rows_each: int = 1) -> dict[str, int]:
-    return {"rows": rows_each * -(-count // _FACTORS_PER_ROW), "columns": min(count, _FACTORS_PER_ROW)}
+    return {
+        "rows": rows_each * -(-count // _FACTORS_PER_ROW),
+        "columns": min(count, _FACTORS_PER_ROW),
+    }
 
 
 def _experts(assessment: Assessment, name: str) -> View:
@@ -33,21 +44,43 @@ def _experts(assessment: Assessment, name: str) -> View:
         assessment.panels[name],
         assessment.prospects[name],
     )
-    people = list(dict.fromkeys(opinion.expert for factor in factors for opinion in panel[factor]))
+    people = list(
+        dict.fromkeys(opinion.expert for factor in factors for opinion in panel[factor])
+    )
     grid = factor_grid(len(factors))
     height = grid["rows"] * (1.2 + 0.3 * len(people)) + 0.5
     with drawing(
-        assessment.case, f"Each expert's range for {name}", height=height, sharex=True, sharey=True, **grid
+        assessment.case,
+        f"Each expert's range for {name}",
+        height=height,
+        sharex=True,
+        sharey=True,
+        **grid,
     ) as page:
         for axes, factor in zip(page.axes, factors, strict=False):
             lines = [(people.index(o.expert), o.points, BLUE) for o in panel[factor]]
-            for place, (low, mode, high), colour in [*lines, (len(people), prospect.estimates[factor].points, INK)]:
-                axes.plot([low, high], [place, place], color=colour, linewidth=3, alpha=0.5, solid_capstyle="butt")
+            for place, (low, mode, high), colour in [
+                *lines,
+                (len(people), prospect.estimates[factor].points, INK),
+            ]:
+                axes.plot(
+                    [low, high],
+                    [place, place],
+                    color=colour,
+                    linewidth=3,
+                    alpha=0.5,
+                    solid_capstyle="butt",
+                )
                 axes.plot(mode, place, "o", color=colour, clip_on=False)
-            axes.set(title=short(factor), xlabel="Chance", ylim=(len(people) + 0.6, -0.6))
+            axes.set(
+                title=short(factor), xlabel="Chance", ylim=(len(people) + 0.6, -0.6)
+            )
             percent(axes.xaxis)
             axes.xaxis.get_major_locator().set_params(nbins=3)
-        page.axes[0].set_yticks(range(len(people) + 1), [*(short(p) or "Estimate" for p in people), "Pooled"])
+        page.axes[0].set_yticks(
+            range(len(people) + 1),
+            [*(short(p) or "Estimate" for p in people), "Pooled"],
+        )
         for axes in page.axes[len(factors) :]:
             axes.set_visible(False)
     pooled = pd.DataFrame(
@@ -66,12 +99,25 @@ def _experts(assessment: Assessment, name: str) -> View:
         "mode": "Mode",
         "high": "High",
     }
-    return View(page.picture, table(pooled, headers | {"pert": "PERT mean"}, percent=("low", "mode", "high", "pert")))
+    return View(
+        page.picture,
+        table(
+            pooled,
+            headers | {"pert": "PERT mean"},
+            percent=("low", "mode", "high", "pert"),
+        ),
+    )
 
 
 def experts(assessment: Assessment, project: str = "") -> View:
     """Each expert's range for each factor, and the pooled one."""
-    return pick_project(assessment, _experts, with_factors(assessment), project, "estimates of its factors")
+    return pick_project(
+        assessment,
+        _experts,
+        with_factors(assessment),
+        project,
+        "estimates of its factors",
+    )
 
 
 def disagreements(assessment: Assessment) -> View:
@@ -82,16 +128,24 @@ def disagreements(assessment: Assessment) -> View:
             "factor": factor,
             "lowest": min(o.points.mode for o in opinions),
             "highest": max(o.points.mode for o in opinions),
-            "overlap": max(o.points.low for o in opinions) <= min(o.points.high for o in opinions),
+            "overlap": max(o.points.low for o in opinions)
+            <= min(o.points.high for o in opinions),
         }
         for project, panel in assessment.panels.items()
         for factor, opinions in panel.items()
         if len(opinions) > 1 and factor in assessment.case.plan.geology.factors
     ]
     if not rows:
-        return View("No factor has more than one expert, so there is no disagreement to show.")
+        return View(
+            "No factor has more than one expert, so there is no disagreement to show."
+        )
     panels = pd.DataFrame(rows).eval("gap = highest - lowest")
-    headers = {"project": "Project", "factor": "Factor", "lowest": "Lowest mode", "highest": "Highest mode"}
+    headers = {
+        "project": "Project",
+        "factor": "Factor",
+        "lowest": "Lowest mode",
+        "highest": "Highest mode",
+    }
     return View(
         f"In {(~panels['overlap']).sum():,} of {len(panels):,} panels, no one value lies within every expert's range.",
         table(
@@ -104,12 +158,27 @@ def disagreements(assessment: Assessment) -> View:
 
 def draw_update(axes: Any, prospect: Prospect, factor: str) -> None:
     def density(shape: Beta) -> np.ndarray:
-        logarithm = (shape.alpha - 1) * np.log(_CHANCES) + (shape.beta - 1) * np.log1p(-_CHANCES)
+        logarithm = (shape.alpha - 1) * np.log(_CHANCES) + (shape.beta - 1) * np.log1p(
+            -_CHANCES
+        )
         return np.exp(logarithm - special.betaln(*shape))
 
     worked, failed = prospect.evidence[factor]
-    axes.plot(_CHANCES, density(prospect.prior(factor)), "--", color=INK, linewidth=1, label="Prior: the experts")
-    axes.fill_between(_CHANCES, density(prospect.posterior(factor)), color=BLUE, alpha=0.4, label="Posterior")
+    axes.plot(
+        _CHANCES,
+        density(prospect.prior(factor)),
+        "--",
+        color=INK,
+        linewidth=1,
+        label="Prior: the experts",
+    )
+    axes.fill_between(
+        _CHANCES,
+        density(prospect.posterior(factor)),
+        color=BLUE,
+        alpha=0.4,
+        label="Posterior",
+    )
     axes.set(
         title=f"{short(factor)}\nworked in {worked} of {worked + failed}",
         xlabel="Chance",
@@ -123,9 +192,17 @@ def draw_update(axes: Any, prospect: Prospect, factor: str) -> None:
 def _posteriors(assessment: Assessment, name: str, strength: float | None) -> View:
     prospect, factors = assessment.prospects[name], assessment.case.plan.geology.factors
     if strength is not None:
-        prospect = replace(prospect, plan=changed_plan(prospect.plan, {"geology.prior_strength": strength}))
+        prospect = replace(
+            prospect,
+            plan=changed_plan(prospect.plan, {"geology.prior_strength": strength}),
+        )
     grid, sweep = factor_grid(len(factors), 2), np.geomspace(2, 400, 60)
-    with drawing(assessment.case, f"Priors and posteriors of {name}", height=0.6 + 2.1 * grid["rows"], **grid) as page:
+    with drawing(
+        assessment.case,
+        f"Priors and posteriors of {name}",
+        height=0.6 + 2.1 * grid["rows"],
+        **grid,
+    ) as page:
         for axes in page.axes:
             axes.set_visible(False)
         for number, factor in enumerate(factors):
@@ -134,8 +211,17 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
             draw_update(above, prospect, factor)
             priors = beta_prior(prospect.centre(factor), sweep)
             below.plot(sweep, priors.mean, "--", color=INK, linewidth=1)
-            below.plot(sweep, beta_posterior(priors, *prospect.evidence[factor]).mean, color=BLUE)
-            below.plot(prospect.plan.geology.strength(factor), prospect.posterior(factor).mean, "o", color=BLUE)
+            below.plot(
+                sweep,
+                beta_posterior(priors, *prospect.evidence[factor]).mean,
+                color=BLUE,
+            )
+            below.plot(
+                prospect.plan.geology.strength(factor),
+                prospect.posterior(factor).mean,
+                "o",
+                color=BLUE,
+            )
             below.set(xscale="log", xlabel="Prior strength", ylim=(0, 1))
             below.set_xticks([2, 10, 40, 400], ["2", "10", "40", "400"])
             below.set_yticks([0, 0.5, 1], ["0%", "50%", "100%"])
@@ -150,7 +236,12 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
         | {"posterior": prospect.posterior(f).mean}
         for f in factors
     )
-    headers = {"factor": name, "pert": "PERT mean", "prior": "Prior mean", "posterior": "Posterior mean"}
+    headers = {
+        "factor": name,
+        "pert": "PERT mean",
+        "prior": "Prior mean",
+        "posterior": "Posterior mean",
+    }
     return View(
         page.picture,
         table(
@@ -163,10 +254,20 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
 
 def posteriors(assessment: Assessment, project: str = "") -> View:
     """Prior against posterior for each factor, as the prior's strength moves."""
-    options = [("as planned", None), *((str(strength), strength) for strength in _STRENGTHS)]
-    strength = ipywidgets.SelectionSlider(options=options, index=0, description="Strength", continuous_update=False)
+    options = [
+        ("as planned", None),
+        *((str(strength), strength) for strength in _STRENGTHS),
+    ]
+    strength = ipywidgets.SelectionSlider(
+        options=options, index=0, description="Strength", continuous_update=False
+    )
     return pick_project(
-        assessment, _posteriors, with_factors(assessment), project, "estimates of its factors", strength
+        assessment,
+        _posteriors,
+        with_factors(assessment),
+        project,
+        "estimates of its factors",
+        strength,
     )
 
 
@@ -174,7 +275,9 @@ def track_record(assessment: Assessment) -> View:
     """Past predictions against past results."""
     record = assessment.track_record
     if not len(record.success):
-        return View("There is no track record: the history has no wells with both predicted_pos and success.")
+        return View(
+            "There is no track record: the history has no wells with both predicted_pos and success."
+        )
     bins = record.reliability()
     with drawing(assessment.case, "Reliability of past predictions") as page:
         axes = page.axes[0]
@@ -188,10 +291,21 @@ def track_record(assessment: Assessment) -> View:
             color=BLUE,
             label="Past wells, ± one standard error",
         )
-        axes.set(xlabel="Predicted chance", ylabel="Share that succeeded", xlim=(0, 1), ylim=(-0.05, 1.05))
+        axes.set(
+            xlabel="Predicted chance",
+            ylabel="Share that succeeded",
+            xlim=(0, 1),
+            ylim=(-0.05, 1.05),
+        )
         percent(axes.xaxis, axes.yaxis)
         page.legend()
-        label_points(axes, [(row.predicted, row.observed, counted(row.wells, "well")) for row in bins.itertuples()])
+        label_points(
+            axes,
+            [
+                (row.predicted, row.observed, counted(row.wells, "well"))
+                for row in bins.itertuples()
+            ],
+        )
     score, base = record.scores()
     words = (
         f"The {len(record.success):,} past predictions add up to {record.predicted.sum():.1f} successes; there "
@@ -200,6 +314,10 @@ def track_record(assessment: Assessment) -> View:
     )
     if (shift := record.shift()) is not None:
         after = brier_score(shifted(record.predicted, shift), record.success)
-        applied = "applies it" if assessment.case.plan.geology.calibrate else "does not apply it (geology.calibrate)"
+        applied = (
+            "applies it"
+            if assessment.case.plan.geology.calibrate
+            else "does not apply it (geology.calibrate)"
+        )
         words += f" A shift of {shift:+.2f} in log-odds evens the count and scores {after:.4f}; this plan {applied}."
     return View(page.picture, words)

@@ -13,7 +13,16 @@ from drill_utils.assessment.reserves import LEVELS, tornado
 from drill_utils.case.schema import FLUIDS
 from drill_utils.method.reserves import swanson_mean
 from drill_utils.method.sampling import summarise
-from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, drawing, percent, short, thousands
+from drill_utils.views.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    drawing,
+    percent,
+    short,
+    thousands,
+)
 from drill_utils.views.page import View, table
 from drill_utils.views.picker import pick_project
 from drill_utils.words import amount
@@ -27,7 +36,13 @@ def _mark_levels(axes: Any, summary: dict[str, float], heights: Any) -> None:
     for name, height in zip(LEVELS, heights, strict=True):
         axes.plot(summary[name], height, "o", color=INK, markersize=4)
         words = f"{name.upper()} {amount(summary[name])}"
-        axes.annotate(words, (summary[name], height), (7, 2), textcoords="offset points", fontsize=8)
+        axes.annotate(
+            words,
+            (summary[name], height),
+            (7, 2),
+            textcoords="offset points",
+            fontsize=8,
+        )
 
 
 def draw_exceedance(axes: Any, draws: np.ndarray, label: str) -> None:
@@ -41,7 +56,9 @@ def draw_exceedance(axes: Any, draws: np.ndarray, label: str) -> None:
 
 def _draw_tornado(axes: Any, prospect: Prospect, fluid: str, label: str) -> None:
     centre, swings = tornado(prospect, fluid)
-    for side, (colour, name) in enumerate(((GREY, "Input at its P90"), (BLUE, "Input at its P10"))):
+    for side, (colour, name) in enumerate(
+        ((GREY, "Input at its P90"), (BLUE, "Input at its P10"))
+    ):
         widths = [ends[side] - centre for ends in swings.values()]
         axes.barh(range(len(swings)), widths, 0.65, centre, color=colour, label=name)
     axes.set_yticks(range(len(swings)), [name.replace("_", " ") for name in swings])
@@ -58,16 +75,27 @@ def _label(assessment: Assessment, name: str, fluid: str) -> str:
 
 def _summaries(assessment: Assessment, draws: dict[str, np.ndarray]) -> pd.DataFrame:
     units = assessment.case.plan.units
-    rows = pd.DataFrame({"fluid": f"{fluid} ({units.of(fluid)})", **summarise(each)} for fluid, each in draws.items())
+    rows = pd.DataFrame(
+        {"fluid": f"{fluid} ({units.of(fluid)})", **summarise(each)}
+        for fluid, each in draws.items()
+    )
     return rows.assign(swanson=swanson_mean(*(rows[level] for level in LEVELS)))
 
 
 def _volumes(assessment: Assessment, name: str) -> View:
     prospect = assessment.prospects[name]
     draws = prospect.volume_draws()
-    with drawing(assessment.case, f"Volumes of {name}", len(draws), 2, height=0.6 + 2.6 * len(draws)) as page:
+    with drawing(
+        assessment.case,
+        f"Volumes of {name}",
+        len(draws),
+        2,
+        height=0.6 + 2.6 * len(draws),
+    ) as page:
         tornadoes = []
-        for (fluid, volumes), left, right in zip(draws.items(), page.axes[::2], page.axes[1::2], strict=True):
+        for (fluid, volumes), left, right in zip(
+            draws.items(), page.axes[::2], page.axes[1::2], strict=True
+        ):
             label = _label(assessment, name, fluid)
             draw_exceedance(left, volumes, label)
             if fluid in prospect.estimates:
@@ -79,13 +107,23 @@ def _volumes(assessment: Assessment, name: str) -> View:
                 tornadoes.append(right)
         if tornadoes:
             page.legend(tornadoes[0])
-    headers = {"fluid": name, "mean": "Mean"} | {level: level.upper() for level in LEVELS}
-    return View(page.picture, table(_summaries(assessment, draws), headers | {"error": "Monte Carlo error, at most"}))
+    headers = {"fluid": name, "mean": "Mean"} | {
+        level: level.upper() for level in LEVELS
+    }
+    return View(
+        page.picture,
+        table(
+            _summaries(assessment, draws),
+            headers | {"error": "Monte Carlo error, at most"},
+        ),
+    )
 
 
 def volumes(assessment: Assessment, project: str = "") -> View:
     """A project's exceedance curves and tornado charts."""
-    eligible = [name for name, prospect in assessment.prospects.items() if prospect.fluids]
+    eligible = [
+        name for name, prospect in assessment.prospects.items() if prospect.fluids
+    ]
     eligible.sort(key=lambda name: not assessment.prospects[name].has_uncertain_volume)
     return pick_project(assessment, _volumes, eligible, project, "volume estimates")
 
@@ -95,18 +133,37 @@ def _draw_log_probability(axes: Any, draws: np.ndarray, label: str) -> None:
     low, middle, high = (summary[level] for level in LEVELS)
     curve = np.quantile(draws, special.ndtr(scores))
     straight = np.sqrt(low * high) * (high / low) ** (scores / (2 * special.ndtri(0.9)))
-    axes.plot(np.where(curve > 0, curve, np.nan), -scores, color=BLUE, label="The draws")
-    axes.plot(straight, -scores, ":", color=GREY, label="Uncut lognormal through P90 and P10")
+    axes.plot(
+        np.where(curve > 0, curve, np.nan), -scores, color=BLUE, label="The draws"
+    )
+    axes.plot(
+        straight, -scores, ":", color=GREY, label="Uncut lognormal through P90 and P10"
+    )
     axes.axvline(summary["mean"], color=INK, linewidth=1, label="Mean of the draws")
-    axes.axvline(swanson_mean(low, middle, high), color=ORANGE, linestyle="--", label="Swanson's mean")
-    axes.plot([low, middle, high], special.ndtri([0.9, 0.5, 0.1]), "o", color=INK, markersize=4)
+    axes.axvline(
+        swanson_mean(low, middle, high),
+        color=ORANGE,
+        linestyle="--",
+        label="Swanson's mean",
+    )
+    axes.plot(
+        [low, middle, high],
+        special.ndtri([0.9, 0.5, 0.1]),
+        "o",
+        color=INK,
+        markersize=4,
+    )
     axes.set(xscale="log", xlabel=f"{label}, on a log scale", ylabel="Chance of more")
-    axes.set_yticks(special.ndtri(_RULED), [f"P{100 * chance:.0f}" for chance in _RULED])
+    axes.set_yticks(
+        special.ndtri(_RULED), [f"P{100 * chance:.0f}" for chance in _RULED]
+    )
     decades = np.ptp(np.log10(axes.get_xlim()))
     if decades < 0.7:
         thousands(axes.xaxis, bins=5)
     else:
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,)))
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,))
+        )
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
@@ -117,32 +174,59 @@ def _ranged_fluids(row: Any) -> list[str]:
 
 def _log_probability(assessment: Assessment, name: str) -> View:
     fluids = _ranged_fluids(assessment.table.set_index("name").loc[name])
-    draws = {fluid: each for fluid, each in assessment.prospects[name].volume_draws().items() if fluid in fluids}
-    with drawing(assessment.case, f"Log-probability plot of {name}", columns=len(draws)) as page:
+    draws = {
+        fluid: each
+        for fluid, each in assessment.prospects[name].volume_draws().items()
+        if fluid in fluids
+    }
+    with drawing(
+        assessment.case, f"Log-probability plot of {name}", columns=len(draws)
+    ) as page:
         for axes, (fluid, volumes) in zip(page.axes, draws.items(), strict=True):
             _draw_log_probability(axes, volumes, _label(assessment, name, fluid))
         page.legend()
     rows = _summaries(assessment, draws).eval("ratio = p10 / p90")
-    headers = {"fluid": name} | {level: level.upper() for level in LEVELS} | {"ratio": "P10 / P90"}
-    return View(page.picture, table(rows, headers | {"mean": "Mean of the draws", "swanson": "Swanson's mean"}))
+    headers = (
+        {"fluid": name}
+        | {level: level.upper() for level in LEVELS}
+        | {"ratio": "P10 / P90"}
+    )
+    return View(
+        page.picture,
+        table(
+            rows, headers | {"mean": "Mean of the draws", "swanson": "Swanson's mean"}
+        ),
+    )
 
 
 def log_probability(assessment: Assessment, project: str = "") -> View:
     """A project's volumes on the paper that makes a lognormal straight, with Swanson's mean beside ours."""
     rows = assessment.table.to_dict("records")
     eligible = [row["name"] for row in rows if _ranged_fluids(row)]
-    return pick_project(assessment, _log_probability, eligible, project, "a range of volumes")
+    return pick_project(
+        assessment, _log_probability, eligible, project, "a range of volumes"
+    )
 
 
 def volume_table(assessment: Assessment) -> View:
     """Every volume that has a distribution."""
-    projects = assessment.table.dropna(subset=[f"{fluid}_mean" for fluid in FLUIDS], how="all")
+    projects = assessment.table.dropna(
+        subset=[f"{fluid}_mean" for fluid in FLUIDS], how="all"
+    )
     if projects.empty:
         return View("No volume is derived in this case.")
     headers = {"name": "Project", "kind": "Kind"}
     for fluid in (fluid for fluid in FLUIDS if projects[f"{fluid}_mean"].notna().any()):
         levels = {f"{fluid}_{level}": level.upper() for level in LEVELS}
-        projects = projects.assign(**{f"{fluid}_swanson": swanson_mean(*(projects[column] for column in levels))})
-        headers[f"{fluid}_mean"] = f"Mean {fluid} ({assessment.case.plan.units.of(fluid)})"
+        projects = projects.assign(
+            **{
+                f"{fluid}_swanson": swanson_mean(
+                    *(projects[column] for column in levels)
+                )
+            }
+        )
+        headers[f"{fluid}_mean"] = (
+            f"Mean {fluid} ({assessment.case.plan.units.of(fluid)})"
+        )
         headers |= {f"{fluid}_swanson": "Swanson's"} | levels
     return View(table(projects, headers))

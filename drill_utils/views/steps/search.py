@@ -15,19 +15,32 @@ from drill_utils.words import amount, counted, listing
 
 def _example(rho: float = 0.0) -> Model:
     if not 0 <= rho <= 1:
-        raise InputError(f"rho = {rho} cannot be used. Give a preference from 0 (low risk) to 1 (high value).")
+        raise InputError(
+            f"rho = {rho} cannot be used. Give a preference from 0 (low risk) to 1 (high value)."
+        )
     return Model.invented([20, 40, 50, 60, 110, 200], 0.5, Plan(wells=3))
 
 
-def _repaired(model: Model, chosen: np.ndarray, rho: float, among: np.ndarray | None = None) -> np.ndarray:
+def _repaired(
+    model: Model, chosen: np.ndarray, rho: float, among: np.ndarray | None = None
+) -> np.ndarray:
     merits = method.merits_of(model.risked_npv, chosen, rho, among)
-    return method.repair_wells(chosen, merits, model.projects["wells"], model.plan.wells)
+    return method.repair_wells(
+        chosen, merits, model.projects["wells"], model.plan.wells
+    )
 
 
-def _show(model: Model, columns: dict[str, np.ndarray], before: np.ndarray, after: np.ndarray) -> View:
+def _show(
+    model: Model, columns: dict[str, np.ndarray], before: np.ndarray, after: np.ndarray
+) -> View:
     columns = columns | {"Repaired to 3 wells": after}
-    cells = {name: np.where(values, "●", "") if values.dtype == bool else values for name, values in columns.items()}
-    rows = pd.DataFrame({"Invented project": model.names, "g": model.risked_npv, **cells})
+    cells = {
+        name: np.where(values, "●", "") if values.dtype == bool else values
+        for name, values in columns.items()
+    }
+    rows = pd.DataFrame(
+        {"Invented project": model.names, "g": model.risked_npv, **cells}
+    )
     start, end = (
         f"{listing(model.names[chosen])} (EMV {amount(model.total_emv(chosen))}, spread {amount(model.spread(chosen))})"
         for chosen in (before, after)
@@ -40,8 +53,13 @@ def welford_example() -> View:
     model = _example()
     chosen, rows = model.portfolio("B; C; D"), []
     for project, value in enumerate(model.risked_npv):
-        changes = method.welford_changes(value, chosen.sum(), model.risked_npv[chosen].mean())
-        afresh = model.spread(chosen ^ (np.arange(6) == project)) ** 2 - model.spread(chosen) ** 2
+        changes = method.welford_changes(
+            value, chosen.sum(), model.risked_npv[chosen].mean()
+        )
+        afresh = (
+            model.spread(chosen ^ (np.arange(6) == project)) ** 2
+            - model.spread(chosen) ** 2
+        )
         rows.append(
             (
                 model.names[project],
@@ -58,7 +76,9 @@ def welford_example() -> View:
         "Change in M, by the update",
         "Worked out afresh",
     ]
-    return View(table(pd.DataFrame(rows, columns=names), dict(zip(names, names, strict=True))))
+    return View(
+        table(pd.DataFrame(rows, columns=names), dict(zip(names, names, strict=True)))
+    )
 
 
 def crossover_example(rho: float) -> View:
@@ -68,7 +88,13 @@ def crossover_example(rho: float) -> View:
     merits = method.merits_of(model.risked_npv, mother, rho, among=mother != father)
     child = method.directional_crossover(mother, father, merits)
     repaired = _repaired(model, child, rho, among=mother != father)
-    columns = {"Parent 1": mother, "Parent 2": father, "on": merits.on, "off": merits.off, "Child": child}
+    columns = {
+        "Parent 1": mother,
+        "Parent 2": father,
+        "on": merits.on,
+        "off": merits.off,
+        "Child": child,
+    }
     return _show(model, columns, mother, repaired)
 
 
@@ -78,7 +104,11 @@ def mutation_example(rho: float) -> View:
     before = model.portfolio("A; B; C")
     merits = method.merits_of(model.risked_npv, before, rho)
     child = method.structure_aware_mutation(before, merits)
-    columns = {"Before": before, "Gain of a flip": np.where(before, -merits.off, merits.on), "Flipped": child}
+    columns = {
+        "Before": before,
+        "Gain of a flip": np.where(before, -merits.off, merits.on),
+        "Flipped": child,
+    }
     return _show(model, columns, before, _repaired(model, child, rho))
 
 
@@ -87,14 +117,21 @@ def repair_example(rho: float) -> View:
     model = _example(rho)
     before = model.portfolio("B; C")
     merit = np.where(before, np.nan, method.merits_of(model.risked_npv, before, rho).on)
-    return _show(model, {"Before": before, "Merit per well": merit}, before, _repaired(model, before, rho))
+    return _show(
+        model,
+        {"Before": before, "Merit per well": merit},
+        before,
+        _repaired(model, before, rho),
+    )
 
 
 def convergence(front: Front) -> View:
     """Hypervolume by generation."""
     volumes = np.array(front.hypervolume_by_generation)
     with drawing(front.assessment.case, "Hypervolume by generation", height=3) as page:
-        page.axes[0].plot(volumes / 10 ** (power := int(np.log10(volumes.max() or 1))), color=BLUE)
+        page.axes[0].plot(
+            volumes / 10 ** (power := int(np.log10(volumes.max() or 1))), color=BLUE
+        )
         page.axes[0].set(xlabel="Generation", ylabel=f"Hypervolume (1e{power})")
         thousands(page.axes[0].xaxis)
     reached = int(np.argmax(volumes >= 0.99 * volumes[-1]))
@@ -107,14 +144,21 @@ def convergence(front: Front) -> View:
 def points_plot(points: np.ndarray, against: Front) -> View:
     """Lines of (EMV, risk) from a search of your own, laid over a front, with how much of that they found."""
     points, truth = np.asarray(points, float).reshape(-1, 2), against.points
-    with drawing(against.assessment.case, "Your search against the front", height=4.2) as page:
+    with drawing(
+        against.assessment.case, "Your search against the front", height=4.2
+    ) as page:
         name = "Proved front" if against.proved else f"Found by {against.method}"
-        page.axes[0].scatter(truth[:, 1], truth[:, 0], 42, facecolors="none", edgecolors=GREY, label=name)
+        page.axes[0].scatter(
+            truth[:, 1], truth[:, 0], 42, facecolors="none", edgecolors=GREY, label=name
+        )
         page.axes[0].scatter(points[:, 1], points[:, 0], 10, BLUE, label="Your search")
         front_axes(page.axes[0], against.model.plan)
         page.legend()
     if not len(points):
-        return View(page.picture, "Your search found no portfolio that meets every bound and rule. Give it longer.")
+        return View(
+            page.picture,
+            "Your search found no portfolio that meets every bound and rule. Give it longer.",
+        )
     return View(
         page.picture,
         f"Your search found {counted(len(points), 'portfolio')}, with {method.points_found(points, truth):,} of the "

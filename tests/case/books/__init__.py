@@ -25,13 +25,22 @@ def book_of(**sheets):
 
 
 def raised(before, mark, after=""):
-    return CellRichText([before, TextBlock(InlineFont(vertAlign="superscript"), mark), *filter(None, [after])])
+    return CellRichText(
+        [
+            before,
+            TextBlock(InlineFont(vertAlign="superscript"), mark),
+            *filter(None, [after]),
+        ]
+    )
 
 
 def edited(content, edit):
     """`edit` takes the name and bytes of each part."""
     saved = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as target:
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as source,
+        zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as target,
+    ):
         for name in source.namelist():
             target.writestr(name, edit(name, source.read(name)))
     return saved.getvalue()
@@ -46,7 +55,14 @@ def looks():
     """A sound list on one sheet, and on another a cell of each kind that must not be taken at its stored value."""
     workbook = book_of(
         List=[
-            ["Prospect", "Basin", "Pg (%)", "Cost ($MM)", "NPV ($MM)", raised("Oil P50 (10", "4", " t)")],
+            [
+                "Prospect",
+                "Basin",
+                "Pg (%)",
+                "Cost ($MM)",
+                "NPV ($MM)",
+                raised("Oil P50 (10", "4", " t)"),
+            ],
             ["Alder", "North", 0.45, 40_000_000, 210, 30],
             ["Birch", None, 0.009, 35, 90, 10],
             ["Cedar", "East", 15, 50, 600, 80],
@@ -65,7 +81,11 @@ def looks():
 
 def _record(kind, body=b""):
     def number(value):
-        return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + number(value >> 7)
+        return (
+            bytes([value])
+            if value < 128
+            else bytes([value & 127 | 128]) + number(value >> 7)
+        )
 
     return number(kind) + number(len(body)) + body
 
@@ -75,14 +95,19 @@ def _wide(text):
 
 
 def _binary_sheet(sheet, texts, formats):
-    records = _record(129) + _record(148, struct.pack("<4I", 0, sheet.max_row - 1, 0, sheet.max_column - 1))
+    records = _record(129) + _record(
+        148, struct.pack("<4I", 0, sheet.max_row - 1, 0, sheet.max_column - 1)
+    )
     records += _record(145)
     for number, row in enumerate(sheet.iter_rows()):
         hidden = 0x10 * sheet.row_dimensions[number + 1].hidden
         records += _record(0, struct.pack("<IIHBBBI", number, 0, 300, 0, hidden, 0, 0))
         for cell in (cell for cell in row if cell.value is not None):
             formats.append((cell.number_format, int(bool(cell.font.strike))))
-            start, value = struct.pack("<II", cell.column - 1, len(formats) - 1), cell.value
+            start, value = (
+                struct.pack("<II", cell.column - 1, len(formats) - 1),
+                cell.value,
+            )
             if value == "=1/0":
                 records += _record(3, start + b"\x07")
             elif isinstance(value, bool):
@@ -91,8 +116,12 @@ def _binary_sheet(sheet, texts, formats):
                 texts.append(value)
                 records += _record(7, start + struct.pack("<I", len(texts) - 1))
             else:
-                records += _record(5, start + struct.pack("<d", 46087 if cell.is_date else value))
-    records += _record(146) + _record(177, struct.pack("<I", len(sheet.merged_cells.ranges)))
+                records += _record(
+                    5, start + struct.pack("<d", 46087 if cell.is_date else value)
+                )
+    records += _record(146) + _record(
+        177, struct.pack("<I", len(sheet.merged_cells.ranges))
+    )
     for merged in sheet.merged_cells.ranges:
         left, top, right, bottom = (bound - 1 for bound in merged.bounds)
         records += _record(176, struct.pack("<4I", top, bottom, left, right))
@@ -103,32 +132,60 @@ def _binary_text(text):
     if isinstance(text, str):
         return _record(19, b"\0" + _wide(text))
     starts = [len("".join(map(str, text[:count]))) for count in range(len(text))]
-    runs = [struct.pack("<HH", at, 0 if isinstance(part, str) else 2) for at, part in zip(starts, text, strict=True)]
-    return _record(19, b"\1" + _wide(str(text)) + struct.pack("<I", len(runs)) + b"".join(runs))
+    runs = [
+        struct.pack("<HH", at, 0 if isinstance(part, str) else 2)
+        for at, part in zip(starts, text, strict=True)
+    ]
+    return _record(
+        19, b"\1" + _wide(str(text)) + struct.pack("<I", len(runs)) + b"".join(runs)
+    )
 
 
 def _binary_styles(formats):
     def group(kind, records):
-        return _record(kind, struct.pack("<I", len(records))) + b"".join(records) + _record(kind + 1)
+        return (
+            _record(kind, struct.pack("<I", len(records)))
+            + b"".join(records)
+            + _record(kind + 1)
+        )
 
     fonts = [
-        _record(43, struct.pack("<4H", 220, strike, 400, script) + bytes(13) + _wide("Arial"))
+        _record(
+            43,
+            struct.pack("<4H", 220, strike, 400, script) + bytes(13) + _wide("Arial"),
+        )
         for strike, script in ((0, 0), (8, 0), (0, 1))
     ]
-    codes = [_record(44, struct.pack("<H", 164 + at) + _wide(code)) for at, (code, _) in enumerate(formats)]
+    codes = [
+        _record(44, struct.pack("<H", 164 + at) + _wide(code))
+        for at, (code, _) in enumerate(formats)
+    ]
     cells = [
-        _record(47, struct.pack("<3H", 0, 164 + at, font) + bytes(8) + b"\3\0") for at, (_, font) in enumerate(formats)
+        _record(47, struct.pack("<3H", 0, 164 + at, font) + bytes(8) + b"\3\0")
+        for at, (_, font) in enumerate(formats)
     ]
     named = [_record(47, b"\xff\xff" + bytes(14))]
-    return _record(278) + group(615, codes) + group(611, fonts) + group(626, named) + group(617, cells) + _record(279)
+    return (
+        _record(278)
+        + group(615, codes)
+        + group(611, fonts)
+        + group(626, named)
+        + group(617, cells)
+        + _record(279)
+    )
 
 
 def as_xlsb(workbook):
     """No library writes .xlsb, so this writes the few records that a reader needs, after [MS-XLSB]."""
     texts, formats = [], [("General", 0)]
-    parts = {f"worksheets/sheet{n}.bin": _binary_sheet(s, texts, formats) for n, s in enumerate(workbook.worksheets)}
+    parts = {
+        f"worksheets/sheet{n}.bin": _binary_sheet(s, texts, formats)
+        for n, s in enumerate(workbook.worksheets)
+    }
     counts = struct.pack("<II", len(texts), len(texts))
-    parts["sharedStrings.bin"] = _record(159, counts) + b"".join(map(_binary_text, texts)) + _record(160)
+    parts["sharedStrings.bin"] = (
+        _record(159, counts) + b"".join(map(_binary_text, texts)) + _record(160)
+    )
     parts["styles.bin"] = _binary_styles(formats)
     sheets = [
         _record(156, struct.pack("<II", 0, n + 1) + _wide(f"r{n}") + _wide(title))
@@ -137,16 +194,30 @@ def as_xlsb(workbook):
 
     def links(targets):
         kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-        body = "".join(f'<Relationship Id="r{n}" Type="{kinds}/{k}" Target="{t}"/>' for n, (k, t) in enumerate(targets))
+        body = "".join(
+            f'<Relationship Id="r{n}" Type="{kinds}/{k}" Target="{t}"/>'
+            for n, (k, t) in enumerate(targets)
+        )
         return f'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{body}</Relationships>'
 
     saved = io.BytesIO()
     with zipfile.ZipFile(saved, "w") as archive:
         for name, content in parts.items():
             archive.writestr(f"xl/{name}", content)
-        book = _record(131) + _record(143) + b"".join(sheets) + _record(144) + _record(157, bytes(26)) + _record(132)
+        book = (
+            _record(131)
+            + _record(143)
+            + b"".join(sheets)
+            + _record(144)
+            + _record(157, bytes(26))
+            + _record(132)
+        )
         archive.writestr("xl/workbook.bin", book)
-        kinds = ["worksheet" if "/" in name else name.removesuffix(".bin") for name in parts]
-        archive.writestr("xl/_rels/workbook.bin.rels", links(zip(kinds, parts, strict=True)))
+        kinds = [
+            "worksheet" if "/" in name else name.removesuffix(".bin") for name in parts
+        ]
+        archive.writestr(
+            "xl/_rels/workbook.bin.rels", links(zip(kinds, parts, strict=True))
+        )
         archive.writestr("_rels/.rels", links([("officeDocument", "xl/workbook.bin")]))
     return saved.getvalue()

@@ -15,17 +15,35 @@ D,trap,X,1,P,0.2,100,30
 
 def decision_after(results, **plan):
     plan = {"wells": 2, "plays": {"P": {"chance": 0.5}}} | plan
-    return Decision(solve(case_of(plan, projects=PROJECTS, drilled=results and f"project,success\n{results}")))
+    return Decision(
+        solve(
+            case_of(
+                plan,
+                projects=PROJECTS,
+                drilled=results and f"project,success\n{results}",
+            )
+        )
+    )
 
 
 def test_a_dry_well_sends_the_other_well_out_of_its_play():
     decision = decision_after("A,0", min_mean_pos=0.12)
     change = replan(decision)
-    assert [each.projects["name"].tolist() for each in (change.before, decision)] == [["A", "B"], ["A", "C"]]
-    assert change.table["change"].tolist() == ["drilled", "leaves", "joins", "stays out"]
+    assert [each.projects["name"].tolist() for each in (change.before, decision)] == [
+        ["A", "B"],
+        ["A", "C"],
+    ]
+    assert change.table["change"].tolist() == [
+        "drilled",
+        "leaves",
+        "joins",
+        "stays out",
+    ]
     assert change.broken == ["mean chance per well"]
     row = change.table.set_index("project").loc["B"]
-    assert (row["pos_before"], row["pos"], row["emv_before"]) == pytest.approx((0.3, 0.12 / 0.7, 9))
+    assert (row["pos_before"], row["pos"], row["emv_before"]) == pytest.approx(
+        (0.3, 0.12 / 0.7, 9)
+    )
     assert "fell after A was dry" in row["why"]
     assert "falls from 50% to 29%" in repr(replanning(decision))
 

@@ -21,7 +21,9 @@ def assert_front_is_whole(truth):
     front = solve(truth.assessment, "exact")
     assert front.proved
     assert front.points == pytest.approx(truth.front(), abs=100 * truth.noise)
-    assert all((truth.portfolios == chosen).all(axis=1).any() for chosen in front.searched)
+    assert all(
+        (truth.portfolios == chosen).all(axis=1).any() for chosen in front.searched
+    )
     # Again with no help from the heuristics, which find most small fronts by themselves.
     archive = Archive(problem_of(truth.model))
     Band(archive).advance(10**12, Clock())
@@ -47,13 +49,20 @@ def test_scores_and_the_most_emv_under_a_cap_are_those_of_enumeration(seed, targ
     assume(len(truth.portfolios))
     scores = scores_of(problem_of(truth.model), truth.linear)
     assert truth.linear[scores[:, 2] == 0].tolist() == truth.portfolios.tolist()
-    assert scores[scores[:, 2] == 0, 1] == pytest.approx(truth.risk, abs=100 * truth.noise)
+    assert scores[scores[:, 2] == 0, 1] == pytest.approx(
+        truth.risk, abs=100 * truth.noise
+    )
 
     cap = truth.risk[seed % len(truth.risk)]
     chosen, proved = most_emv(truth.model, cap, truth.linear[:1])
     assert proved
-    assert truth.model.total_emv(chosen) == pytest.approx(truth.emv[truth.risk <= cap + truth.noise].max())
-    assert most_emv(truth.model, truth.risk.min() - 1e6 * truth.noise - 1e-9) == (None, True)
+    assert truth.model.total_emv(chosen) == pytest.approx(
+        truth.emv[truth.risk <= cap + truth.noise].max()
+    )
+    assert most_emv(truth.model, truth.risk.min() - 1e6 * truth.noise - 1e-9) == (
+        None,
+        True,
+    )
 
 
 @settings(max_examples=20)
@@ -68,12 +77,22 @@ def test_an_unreachable_target_is_told_the_true_best_and_every_fix_works(seed, t
     assert conflict.reaches
     for reach in conflict.reaches:
         name, asked = reach.target.name, truth.plan["targets"][reach.target.name]
-        kept = np.all([np.ones(len(truth.linear), bool), *(met for key, met in truth.meets.items() if key != name)], 0)
+        kept = np.all(
+            [
+                np.ones(len(truth.linear), bool),
+                *(met for key, met in truth.meets.items() if key != name),
+            ],
+            0,
+        )
         kept |= not kept.any()
         assert (reach.amount_is_proved, reach.chance_is_proved) == (True, True)
-        assert reach.amount == pytest.approx(truth.reached(name, asked["chance"])[kept].max(), rel=1e-5)
+        assert reach.amount == pytest.approx(
+            truth.reached(name, asked["chance"])[kept].max(), rel=1e-5
+        )
         assert reach.chance == truth.chances(name, asked["amount"])[kept].max()
     assert conflict.fixes
     for fix in conflict.fixes:
         assert fix.overrides or "remove the rule" in fix.wording
-        assert not fix.overrides or len(solve(truth.assessment.changed(fix.overrides), "exact"))
+        assert not fix.overrides or len(
+            solve(truth.assessment.changed(fix.overrides), "exact")
+        )

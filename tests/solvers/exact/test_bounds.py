@@ -28,7 +28,10 @@ def correlated_model(seed, size=13, **settled):
         {
             "name": [f"P{number}" for number in range(size)],
             "play": random.choice(["x", "x", "x", "y", "y", ""], size),
-            "npv": (random.lognormal(5, 1, size) * random.choice([1, -1], size, p=[0.9, 0.1])).round(),
+            "npv": (
+                random.lognormal(5, 1, size)
+                * random.choice([1, -1], size, p=[0.9, 0.1])
+            ).round(),
             "cost": random.integers(5, 60, size),
             "pos": random.integers(5, 70, size) / 100,
             "predicted_oil": random.integers(0, 100, size),
@@ -37,9 +40,19 @@ def correlated_model(seed, size=13, **settled):
     ).assign(kind="trap", region="A", wells=1, interest_options="")
     projects.loc[:1, "play"] = "x"
     projects.loc[: random.integers(-1, 2), "interest_options"] = "100%; 40%"
-    plan = {"risk": "outcome", "play_correlation": float(random.choice([0, 0.3, 0.3, 0.9]))}
-    plan |= {"budget": {"total": 20 * size}, "min_reserves": {"predicted_oil": 15 * size}}
-    for extra in ({"wells": size // 2 - 1}, {"prices": PRICES}, {"plays": {"x": {"chance": 0.7}}}):
+    plan = {
+        "risk": "outcome",
+        "play_correlation": float(random.choice([0, 0.3, 0.3, 0.9])),
+    }
+    plan |= {
+        "budget": {"total": 20 * size},
+        "min_reserves": {"predicted_oil": 15 * size},
+    }
+    for extra in (
+        {"wells": size // 2 - 1},
+        {"prices": PRICES},
+        {"plays": {"x": {"chance": 0.7}}},
+    ):
         plan |= extra if random.random() < 0.5 else {}
     return Model.of(assess(case_of(plan | settled, projects=projects)))
 
@@ -53,7 +66,11 @@ def feasible_portfolios(model):
 
 
 def variances(model, portfolios):
-    shared = ((portfolios @ model.covariance) * portfolios).sum(axis=1) if model.covariance.size else 0
+    shared = (
+        ((portfolios @ model.covariance) * portfolios).sum(axis=1)
+        if model.covariance.size
+        else 0
+    )
     return portfolios @ model.variance + shared
 
 
@@ -62,26 +79,43 @@ def variances(model, portfolios):
 def test_plays_prices_and_shares_equal_enumeration(seed):
     model = correlated_model(seed)
     every, archive = feasible_portfolios(model), Archive(problem_of(model))
-    points = np.column_stack([every @ model.emv, np.sqrt(variances(model, every).clip(min=0))])
+    points = np.column_stack(
+        [every @ model.emv, np.sqrt(variances(model, every).clip(min=0))]
+    )
     points = points[np.lexsort([points[:, 1], -points[:, 0].round(7)])]
-    front = points[points[:, 1] < np.minimum.accumulate(np.r_[np.inf, points[:, 1]])[:-1] - 1e-7][::-1]
+    front = points[
+        points[:, 1] < np.minimum.accumulate(np.r_[np.inf, points[:, 1]])[:-1] - 1e-7
+    ][::-1]
     band = bands.Band(archive)
     band.advance(bands.HANDOVER, Clock())
     assert band.is_closed
     np.testing.assert_allclose(archive.points, front, rtol=0, atol=1e-6)
 
     cost, squares, _ = squares_of(archive.problem)
-    assert (every @ cost + ((every @ squares.T) ** 2).sum(axis=1) <= variances(model, every) + 1e-9).all()
+    assert (
+        every @ cost + ((every @ squares.T) ** 2).sum(axis=1)
+        <= variances(model, every) + 1e-9
+    ).all()
 
 
 @pytest.mark.parametrize(
-    ("luck", "most_squares"), [({"play_correlation": 0.3}, 8), ({"plays": {key: {"chance": 0.7} for key in "xy"}}, 2)]
+    ("luck", "most_squares"),
+    [
+        ({"play_correlation": 0.3}, 8),
+        ({"plays": {key: {"chance": 0.7} for key in "xy"}}, 2),
+    ],
 )
 def test_a_few_squares_hold_nearly_all_the_variance_of_large_plays(luck, most_squares):
-    model = correlated_model(3, 120, **{"play_correlation": 0, "plays": {}, "prices": {}} | luck)
+    model = correlated_model(
+        3, 120, **{"play_correlation": 0, "plays": {}, "prices": {}} | luck
+    )
     cost, squares, _ = squares_of(problem_of(model))
-    chosen = (np.random.default_rng(0).random((200, len(cost))) < 0.3) & (model.projects["share"] == 1).to_numpy()
-    share = (chosen @ cost + ((chosen @ squares.T) ** 2).sum(axis=1)) / variances(model, chosen)
+    chosen = (np.random.default_rng(0).random((200, len(cost))) < 0.3) & (
+        model.projects["share"] == 1
+    ).to_numpy()
+    share = (chosen @ cost + ((chosen @ squares.T) ** 2).sum(axis=1)) / variances(
+        model, chosen
+    )
     assert len(squares) <= most_squares
     assert 0.999 < share.min() <= share.max() <= 1
 
@@ -93,8 +127,15 @@ def test_the_first_bound_on_emv_is_that_of_the_linear_programme(seed):
     band.advance(1, Clock())
     rows, lower, upper = map(np.array, zip(*model.rows(), strict=True))
     limits = np.r_[upper, -lower]
-    best = linprog(-model.emv, np.r_[rows, -rows][limits < np.inf], limits[limits < np.inf], bounds=(0, 1))
-    assert band.open_nodes[:, bands.EMV_UP_TO].max() == pytest.approx(-best.fun, rel=1e-9)
+    best = linprog(
+        -model.emv,
+        np.r_[rows, -rows][limits < np.inf],
+        limits[limits < np.inf],
+        bounds=(0, 1),
+    )
+    assert band.open_nodes[:, bands.EMV_UP_TO].max() == pytest.approx(
+        -best.fun, rel=1e-9
+    )
 
 
 def test_the_front_and_its_portfolios_are_the_same_on_any_number_of_cores(monkeypatch):
@@ -111,14 +152,20 @@ def test_the_front_and_its_portfolios_are_the_same_on_any_number_of_cores(monkey
 
 
 def test_dives_come_near_the_proved_front_and_change_none_of_it(monkeypatch):
-    problem = problem_of(correlated_model(2, 100, play_correlation=0.3, wells=8, prices={}, min_reserves={}))
+    problem = problem_of(
+        correlated_model(
+            2, 100, play_correlation=0.3, wells=8, prices={}, min_reserves={}
+        )
+    )
     fronts = []
     monkeypatch.setattr(bands, "SLICE", 400_000)
     for core, work in ((40, 1), (40, np.inf), (1000, np.inf)):
         monkeypatch.setattr(bands, "_CORE", core)
         archive = Archive(problem)
         bands.Band(archive, highest_only=True).advance(10**7, Clock())
-        assert bands.prove(archive, Clock(), lambda _: None, work).complete == (work > 1)
+        assert bands.prove(archive, Clock(), lambda _: None, work).complete == (
+            work > 1
+        )
         fronts.append(archive.points)
     assert hypervolume_share(fronts[0], fronts[1]) > 0.99
     np.testing.assert_allclose(fronts[1], fronts[2], rtol=1e-12)

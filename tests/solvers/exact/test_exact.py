@@ -27,7 +27,12 @@ def archive_for(case):
 
 def assert_same_front(points, expected, projects):
     assert len(points) == len(expected)
-    np.testing.assert_allclose(points, np.reshape(expected, (-1, 2)), rtol=0, atol=1000 * plain.noise_of(projects))
+    np.testing.assert_allclose(
+        points,
+        np.reshape(expected, (-1, 2)),
+        rtol=0,
+        atol=1000 * plain.noise_of(projects),
+    )
 
 
 @settings(max_examples=150)
@@ -51,7 +56,10 @@ def test_the_proved_front_equals_enumeration(seed, method):
 @given(seeds)
 def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
     table, plan = random_tables(seed, most=13)
-    archive, projects = archive_for(case_of(plan, projects=table)), table.to_dict("records")
+    archive, projects = (
+        archive_for(case_of(plan, projects=table)),
+        table.to_dict("records"),
+    )
     band = bands.Band(archive)
     band.advance(bands.HANDOVER, Clock())
     assert band.is_closed
@@ -62,7 +70,10 @@ def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
 @given(seeds)
 def test_highs_alone_finds_every_point(seed):
     table, plan = random_tables(seed, most=9)
-    archive, projects = archive_for(case_of(plan, projects=table)), table.to_dict("records")
+    archive, projects = (
+        archive_for(case_of(plan, projects=table)),
+        table.to_dict("records"),
+    )
     band = bands.Band(archive)
     band.hand_over(Clock(), 10**9)
     assert band.is_closed
@@ -76,20 +87,32 @@ def test_bands_that_stall_are_finished_by_highs(monkeypatch):
     front = solve(load_case(shared("knapsack/random_25")), "exact")
     assert front.proved
     np.testing.assert_allclose(
-        front.table[["emv", "risk"]], pd.read_csv(shared("knapsack/random_25/exact.csv")), atol=1e-6
+        front.table[["emv", "risk"]],
+        pd.read_csv(shared("knapsack/random_25/exact.csv")),
+        atol=1e-6,
     )
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize(("emv", "risk", "count"), FRONTS_2023)
 def test_the_2023_fronts(method, emv, risk, count):
-    front = solve(load_case(DATA / "2023", {"emv": emv, "risk": risk}), method, time_limit=600)
+    front = solve(
+        load_case(DATA / "2023", {"emv": emv, "risk": risk}), method, time_limit=600
+    )
     assert (front.proved, len(front)) == (True, count)
     np.testing.assert_allclose(
-        front.table[["emv", "risk"]], pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv"), rtol=0, atol=1e-4
+        front.table[["emv", "risk"]],
+        pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv"),
+        rtol=0,
+        atol=1e-4,
     )
-    plan = tomllib.loads((DATA / "2023/plan.toml").read_text(encoding="utf-8")) | {"emv": emv, "risk": risk}
-    plain.assert_sound(front, pd.read_csv(DATA / "2023/projects.csv").to_dict("records"), plan)
+    plan = tomllib.loads((DATA / "2023/plan.toml").read_text(encoding="utf-8")) | {
+        "emv": emv,
+        "risk": risk,
+    }
+    plain.assert_sound(
+        front, pd.read_csv(DATA / "2023/projects.csv").to_dict("records"), plan
+    )
 
 
 @pytest.mark.parametrize("name", ["random_25", "random_100", "negative_50", "2KP50-11"])
@@ -97,7 +120,10 @@ def test_published_knapsack_fronts(name):
     front = solve(load_case(shared(f"knapsack/{name}")), "exact")
     assert front.proved
     np.testing.assert_allclose(
-        front.table[["emv", "risk"]], pd.read_csv(shared(f"knapsack/{name}/exact.csv")), rtol=0, atol=1e-6
+        front.table[["emv", "risk"]],
+        pd.read_csv(shared(f"knapsack/{name}/exact.csv")),
+        rtol=0,
+        atol=1e-6,
     )
 
 
@@ -106,20 +132,41 @@ def test_sixty_equal_projects_give_one_proved_point(risk):
     table = pd.DataFrame({"name": range(60), "predicted_oil": range(60)}).assign(
         kind="trap", region="A", npv=100.1, cost=7, pos=0.3, wells=1
     )
-    front = solve(case_of({"wells": 25, "risk": risk, "min_reserves": {"predicted_oil": 700}}, projects=table), "exact")
+    front = solve(
+        case_of(
+            {"wells": 25, "risk": risk, "min_reserves": {"predicted_oil": 700}},
+            projects=table,
+        ),
+        "exact",
+    )
     assert (len(front), front.proved) == (1, True)
 
 
 def test_negative_covariances_are_searched_rightly():
     table = pd.DataFrame(
-        {"name": list("abcdefgh"), "npv": [90, 70, 55, 40, -80, -60, -45, -30], "pos": [0.3, 0.5, 0.6, 0.4] * 2}
+        {
+            "name": list("abcdefgh"),
+            "npv": [90, 70, 55, 40, -80, -60, -45, -30],
+            "pos": [0.3, 0.5, 0.6, 0.4] * 2,
+        }
     )
-    table = table.assign(kind="trap", region="A", play="x", cost=5, wells=1, mandatory=0)
-    plan, projects = {"wells": 4, "risk": "outcome", "play_correlation": 0.8}, table.to_dict("records")
+    table = table.assign(
+        kind="trap", region="A", play="x", cost=5, wells=1, mandatory=0
+    )
+    plan, projects = (
+        {"wells": 4, "risk": "outcome", "play_correlation": 0.8},
+        table.to_dict("records"),
+    )
     for method in ("exact", "auto", "oe-nsga2", "nsga2"):
-        front = solve(case_of(plan, projects=table), method, settings={"generations": 40})
+        front = solve(
+            case_of(plan, projects=table), method, settings={"generations": 40}
+        )
         assert (front.model.covariance < 0).any()
-        assert_same_front(front.table[["emv", "risk"]], plain.enumerated_front(projects, plan), projects)
+        assert_same_front(
+            front.table[["emv", "risk"]],
+            plain.enumerated_front(projects, plan),
+            projects,
+        )
 
 
 @pytest.mark.parametrize("budget", [10**4, 10**5, 10**6, 10**7])
@@ -128,13 +175,18 @@ def test_an_unfinished_proof_claims_only_what_is_true(front_2023, budget):
     archive.add(front_2023.portfolios[10:80:3])
     band = bands.Band(archive)
     band.advance(budget, Clock())
-    proof, (emv, risk) = proof_from(archive, band.open_nodes, "A test"), archive.points.T
+    proof, (emv, risk) = (
+        proof_from(archive, band.open_nodes, "A test"),
+        archive.points.T,
+    )
     assert not proof.complete
     assert set(emv[proof.optimal].round(4)) <= set(front_2023.table["emv"].round(4))
     for true_emv, true_risk in front_2023.points:
         assert true_emv <= emv[-1] + proof.emv_gap + 1e-6
         assert (
-            risk[emv >= true_emv - 1e-6].min(initial=np.inf) <= true_risk + proof.risk_gap + 1e-6 or true_emv > emv[-1]
+            risk[emv >= true_emv - 1e-6].min(initial=np.inf)
+            <= true_risk + proof.risk_gap + 1e-6
+            or true_emv > emv[-1]
         )
 
 
@@ -159,7 +211,9 @@ def test_an_interruption_keeps_what_was_found(front_2023, monkeypatch):
     assert "interruption" in front.status
 
 
-@pytest.mark.parametrize(("risk", "most"), [("spread", 50), ("spread", 94), ("outcome", 320)])
+@pytest.mark.parametrize(
+    ("risk", "most"), [("spread", 50), ("spread", 94), ("outcome", 320)]
+)
 def test_a_full_archive_is_never_called_proved(monkeypatch, risk, most):
     monkeypatch.setattr("drill_utils.solvers.archive._MOST_POINTS", most)
     front = solve(load_case(DATA / "2023", {"risk": risk}), "exact")

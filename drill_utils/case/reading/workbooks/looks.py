@@ -13,12 +13,27 @@ from drill_utils.case.units.notation import DIGITS, SUPERSCRIPTS
 from drill_utils.errors import InputError
 
 BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
-NEVER_CALCULATED = Unreadable("holds a formula with no saved result. Open the workbook in Excel and save it.")
-ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+NEVER_CALCULATED = Unreadable(
+    "holds a formula with no saved result. Open the workbook in Excel and save it."
+)
+ERROR_CODES = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 _LAST_ROW = 2**20
-_SCRIPTS = (str.maketrans("", ""), str.maketrans(DIGITS, SUPERSCRIPTS), str.maketrans(DIGITS, "₀₁₂₃₄₅₆₇₈₉"))
+_SCRIPTS = (
+    str.maketrans("", ""),
+    str.maketrans(DIGITS, SUPERSCRIPTS),
+    str.maketrans(DIGITS, "₀₁₂₃₄₅₆₇₈₉"),
+)
 _FORMAT_PART = re.compile(
-    r'"([^"]*)"|[\\!](.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(general|G/通用格式|e[-+]|.)', re.I
+    r'"([^"]*)"|[\\!](.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(general|G/通用格式|e[-+]|.)',
+    re.I,
 )
 
 
@@ -40,7 +55,9 @@ class _Format(NamedTuple):
 
 
 def error_cell(name: str | None) -> Unreadable:
-    return Unreadable(f"holds the Excel error {name or '#N/A'}. Mend its formula or type the value.")
+    return Unreadable(
+        f"holds the Excel error {name or '#N/A'}. Mend its formula or type the value."
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -51,7 +68,9 @@ def _parse_format(code: str) -> _Format:
         if bare == ";":
             break
         if literal == "." and digits:
-            digits += "!"  # A point that is only drawn, as in the Chinese format for 万.
+            digits += (
+                "!"  # A point that is only drawn, as in the Chinese format for 万.
+            )
         elif len(bare) > 1 or (bare and bare in "0#?.,%@/"):
             digits += bare
         else:
@@ -91,7 +110,9 @@ def runs_of(text: str, changes: Sequence[tuple[int, Font]]) -> list[tuple[str, F
     """Split a text at each position where its font changes."""
     starts = [(0, Font()), *changes]
     ends = [start for start, _ in changes] + [len(text)]
-    return [(text[start:end], font) for (start, font), end in zip(starts, ends, strict=True)]
+    return [
+        (text[start:end], font) for (start, font), end in zip(starts, ends, strict=True)
+    ]
 
 
 @dataclass
@@ -110,7 +131,9 @@ class Looks:
 
     def reach(self, row: int) -> None:
         if row > _LAST_ROW:
-            raise InputError(f"{self.place}: more rows than Excel allows. Save it again from Excel.")
+            raise InputError(
+                f"{self.place}: more rows than Excel allows. Save it again from Excel."
+            )
 
     def add(self, row: int, column: int, style: Style, replacement: Any = None) -> None:
         """A cell that holds something."""
@@ -119,7 +142,9 @@ class Looks:
             self.height, self.width = max(self.height, row), max(self.width, column + 1)
             self.reach(row)
             if max(self.height * self.width, self.count) > limits.MAX_CELLS:
-                raise too_many_cells(f"{self.place}, filled as far as row {self.height:,} and column {self.width:,}")
+                raise too_many_cells(
+                    f"{self.place}, filled as far as row {self.height:,} and column {self.width:,}"
+                )
         if style.number_format not in ("", "General"):
             self.formats.setdefault(row, {})[column] = style.number_format
         if style.font.is_struck:
@@ -133,24 +158,47 @@ class Looks:
     def add_runs(self, row: int, column: int, runs: Sequence[tuple[str, Font]]) -> None:
         """Text in several fonts. Raised and lowered digits become such characters, so that none joins a number."""
         if any(font.script for _, font in runs):
-            self.replace(row, column, "".join(text.translate(_SCRIPTS[font.script % 3]) for text, font in runs))
+            self.replace(
+                row,
+                column,
+                "".join(
+                    text.translate(_SCRIPTS[font.script % 3]) for text, font in runs
+                ),
+            )
         if any(font.is_struck and text.strip() for text, font in runs):
             self.struck.add((row, column))
-            if len({font.is_struck for text, font in runs if re.search(r"\d", text)}) > 1:
-                self.replace(row, column, Unreadable("has some digits struck through. Delete them."))
+            if (
+                len({font.is_struck for text, font in runs if re.search(r"\d", text)})
+                > 1
+            ):
+                self.replace(
+                    row,
+                    column,
+                    Unreadable("has some digits struck through. Delete them."),
+                )
 
     def sheet(self, rows: Iterable[tuple[int, Sequence[Any]]], table: str) -> Sheet:
         def dressed() -> Iterator[tuple[int, list[Any]]]:
             for number, row in rows:
                 cells = dict(enumerate(row[: limits.MAX_COLUMNS]))
-                cells |= {at: shown(cells.get(at), code) for at, code in self.formats.get(number, {}).items()}
+                cells |= {
+                    at: shown(cells.get(at), code)
+                    for at, code in self.formats.get(number, {}).items()
+                }
                 cells |= self.replaced.pop(number, {})
                 yield number, _in_order(cells)
-            yield from ((number, _in_order(cells)) for number, cells in self.replaced.items())
+            yield from (
+                (number, _in_order(cells)) for number, cells in self.replaced.items()
+            )
 
-        filled = sorted(filled_rows(dressed(), self.place, table), key=lambda row: row[0])
+        filled = sorted(
+            filled_rows(dressed(), self.place, table), key=lambda row: row[0]
+        )
         return Sheet(self.place, filled, "", self.merges, self.hidden, self.struck)
 
 
 def _in_order(cells: dict[int, Any]) -> list[Any]:
-    return [cells.get(at) for at in range(min(max(cells, default=-1) + 1, limits.MAX_COLUMNS))]
+    return [
+        cells.get(at)
+        for at in range(min(max(cells, default=-1) + 1, limits.MAX_COLUMNS))
+    ]

@@ -22,7 +22,9 @@ class _Format(Protocol):
 
 def _open(content: bytes, place: str) -> _Format:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        from drill_utils.case.reading.workbooks.xls import Xls  # Few cases need xlrd, which is slow to import.
+        from drill_utils.case.reading.workbooks.xls import (
+            Xls,  # Few cases need xlrd, which is slow to import.
+        )
 
         return Xls(content)
     package = Package(content, place)
@@ -37,7 +39,9 @@ def _refusing_damage(place: str) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # A damaged workbook can raise nearly anything, and calamine can panic.
+    except (
+        BaseException
+    ) as error:  # A damaged workbook can raise nearly anything, and calamine can panic.
         raise InputError(
             f"{place}: not readable as a workbook. It may be damaged, locked by a password, or another kind of "
             "file. Open it in Excel and save it as .xlsx, with no password."

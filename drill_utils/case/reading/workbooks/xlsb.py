@@ -17,7 +17,15 @@ from drill_utils.case.reading.workbooks.looks import (
 )
 from drill_utils.case.reading.workbooks.package import Package
 
-_ROW, _SHARED_TEXT_CELL, _SHARED_TEXT, _FONT, _FORMAT, _STYLE, _RICH_CELL = 0, 7, 19, 43, 44, 47, 62
+_ROW, _SHARED_TEXT_CELL, _SHARED_TEXT, _FONT, _FORMAT, _STYLE, _RICH_CELL = (
+    0,
+    7,
+    19,
+    43,
+    44,
+    47,
+    62,
+)
 _SHEET, _MERGE, _CELL_STYLES = 156, 176, 617
 _FILLED_CELLS, _ERROR_CELLS = (*range(2, 12), _RICH_CELL), (3, 11)
 
@@ -70,7 +78,9 @@ class Xlsb:
                 self._styles.clear()  # Those before it are named styles.
             elif kind == _STYLE:
                 number_format, font = unpack_from("<HH", record, 2)
-                self._styles.append(Style(formats.get(number_format, ""), self._font(font)))
+                self._styles.append(
+                    Style(formats.get(number_format, ""), self._font(font))
+                )
 
     def _font(self, number: int) -> Font:
         return self._fonts[number] if number < len(self._fonts) else Font()
@@ -84,9 +94,15 @@ class Xlsb:
     @cached_property
     def _rich_texts(self) -> dict[int, list[tuple[str, Font]]]:
         texts = (
-            record for kind, record in _records(self._package.read("xl/sharedStrings.bin")) if kind == _SHARED_TEXT
+            record
+            for kind, record in _records(self._package.read("xl/sharedStrings.bin"))
+            if kind == _SHARED_TEXT
         )
-        return {number: self._runs(record) for number, record in enumerate(texts) if record[0] & 1}
+        return {
+            number: self._runs(record)
+            for number, record in enumerate(texts)
+            if record[0] & 1
+        }
 
     def read(self, title: str, looks: Looks) -> Iterable[tuple[int, Sequence[Any]]]:
         row = 0
@@ -97,14 +113,22 @@ class Xlsb:
                     looks.hidden.add(row)
             elif kind in _FILLED_CELLS:
                 column, number = unpack_from("<IH", record)
-                looks.add(row, column, self._styles[number] if number < len(self._styles) else Style())
+                looks.add(
+                    row,
+                    column,
+                    self._styles[number] if number < len(self._styles) else Style(),
+                )
                 if kind in _ERROR_CELLS:
                     looks.replace(row, column, error_cell(ERROR_CODES.get(record[8])))
                 elif kind == _RICH_CELL:
                     looks.replace(row, column, _text(record, 9)[0])
                     looks.add_runs(row, column, self._runs(record[8:]))
                 elif kind == _SHARED_TEXT_CELL:
-                    looks.add_runs(row, column, self._rich_texts.get(unpack_from("<I", record, 8)[0], ()))
+                    looks.add_runs(
+                        row,
+                        column,
+                        self._rich_texts.get(unpack_from("<I", record, 8)[0], ()),
+                    )
             elif kind == _MERGE:
                 top, bottom, left, right = unpack_from("<4I", record)
                 looks.merges.append(Merge(top + 1, left, bottom + 1, right))

@@ -99,7 +99,12 @@ def tighten(lp: Simplex, row: int, level: float) -> None:
         for other in range(order if entry else 0):
             lp.inverse[order, other] += entry * lp.inverse[place, other]
     lp.direction[row], lp.inverse[order, order] = 0.0, -1.0
-    lp.basic[order], lp.tight[order], lp.place[row], lp.level[row] = len(lp.x) + row, row, order, level
+    lp.basic[order], lp.tight[order], lp.place[row], lp.level[row] = (
+        len(lp.x) + row,
+        row,
+        order,
+        level,
+    )
     lp.counts[ORDER] += 1
 
 
@@ -109,7 +114,9 @@ def pivot(lp: Simplex, leaving: int, entering: int) -> None:
     order, inverse, column = lp.counts[ORDER], lp.inverse, lp.scratch
     for place in range(order):
         column[place] = 0.0
-    for entry in range(np.int64(lp.starts[entering]), np.int64(lp.starts[entering + 1])):
+    for entry in range(
+        np.int64(lp.starts[entering]), np.int64(lp.starts[entering + 1])
+    ):
         other = lp.place[lp.rows[entry]]
         for place in range(order if other >= 0 else 0):
             column[place] += inverse[place, other] * lp.entries[entry]

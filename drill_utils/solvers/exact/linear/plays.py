@@ -32,7 +32,11 @@ class Plays(NamedTuple):
 def _least_excess(lp: Simplex, plays: Plays, members: np.ndarray, gap: float) -> float:
     """The least that one play adds to the bound, or 0 if there are too many ways within the gap to try."""
     row, count = plays.row[members[0]], 1
-    plays.cost[0], plays.flips[0], plays.distance[0] = 0.0, 0, lp.base[row] + lp.prices[row] / (2 * lp.curvature)
+    plays.cost[0], plays.flips[0], plays.distance[0] = (
+        0.0,
+        0,
+        lp.base[row] + lp.prices[row] / (2 * lp.curvature),
+    )
     for project in members:
         plays.distance[0] += plays.loading[project] * (lp.reduced[project] < 0)
     for bit in range(len(members)):
@@ -41,12 +45,19 @@ def _least_excess(lp: Simplex, plays: Plays, members: np.ndarray, gap: float) ->
             lp.counts[WORK] += 4 * count
             return 0.0
         for way in range(count):
-            plays.cost[count], plays.flips[count] = plays.cost[way] + abs(reduced), plays.flips[way] | 1 << bit
-            plays.distance[count] = plays.distance[way] + (-loading if reduced < 0 else loading)
+            plays.cost[count], plays.flips[count] = (
+                plays.cost[way] + abs(reduced),
+                plays.flips[way] | 1 << bit,
+            )
+            plays.distance[count] = plays.distance[way] + (
+                -loading if reduced < 0 else loading
+            )
             count += plays.cost[count] <= gap
     best, least, within = 0, np.inf, 0
     for way in range(count):
-        cost = plays.cost[within] = plays.cost[way] + lp.curvature * plays.distance[way] * plays.distance[way]
+        cost = plays.cost[within] = (
+            plays.cost[way] + lp.curvature * plays.distance[way] * plays.distance[way]
+        )
         plays.flips[within] = plays.flips[way]
         if cost < least:
             best, least = plays.flips[way], cost
@@ -54,7 +65,10 @@ def _least_excess(lp: Simplex, plays: Plays, members: np.ndarray, gap: float) ->
     for bit in range(len(members)):
         other = np.inf
         for way in range(within):
-            other = min(other, plays.cost[way] if (plays.flips[way] ^ best) >> bit & 1 else np.inf)
+            other = min(
+                other,
+                plays.cost[way] if (plays.flips[way] ^ best) >> bit & 1 else np.inf,
+            )
         is_taken = (lp.reduced[members[bit]] < 0) != (best >> bit & 1)
         plays.regret[members[bit]] = least - other if is_taken else other - least
     lp.counts[WORK] += 8 * count + (within + 10) * len(members)
@@ -70,6 +84,8 @@ def sharpen(lp: Simplex, plays: Plays, gap: float) -> float:
         plays.regret[project] = lp.reduced[project]
         if index + 1 == count or plays.row[lp.free[index + 1]] != plays.row[project]:
             if plays.row[project] and gap < np.inf and index - start < _MOST_MEMBERS:
-                gain += _least_excess(lp, plays, lp.free[start : index + 1], gap * (1 + 1e-9))
+                gain += _least_excess(
+                    lp, plays, lp.free[start : index + 1], gap * (1 + 1e-9)
+                )
             start = index + 1
     return gain * (1 - 1e-9)

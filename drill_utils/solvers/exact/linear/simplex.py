@@ -24,7 +24,12 @@ from drill_utils.solvers.exact.linear.basis import (
     tighten,
     times_column,
 )
-from drill_utils.solvers.exact.linear.pricing import ROUNDING, is_impossible, load, lower_bound
+from drill_utils.solvers.exact.linear.pricing import (
+    ROUNDING,
+    is_impossible,
+    load,
+    lower_bound,
+)
 
 _INFEASIBILITY = 2e-12
 _LEAST_PIVOT = 1e-9
@@ -53,7 +58,13 @@ def _leaving(lp: Simplex, fixed: np.ndarray) -> tuple[int, float]:
     worst, lack = 0.0, 0.0
     for place in range(order):
         project = lp.basic[place]
-        missing = min(max(lp.x[project], 1.0 * (fixed[project] > 0)), 1.0 * (fixed[project] != 0)) - lp.x[project]
+        missing = (
+            min(
+                max(lp.x[project], 1.0 * (fixed[project] > 0)),
+                1.0 * (fixed[project] != 0),
+            )
+            - lp.x[project]
+        )
         if abs(missing) > _INFEASIBILITY:
             norm = 0.0
             for other in range(order):
@@ -68,7 +79,11 @@ def _leaving(lp: Simplex, fixed: np.ndarray) -> tuple[int, float]:
             lower = -lp.prices[row] / (2 * lp.curvature) - lp.figures[STEP] / 2
             upper = lower + lp.figures[STEP]
         missing = min(max(lp.sums[row], lower), upper) - lp.sums[row]
-        if abs(missing) > _INFEASIBILITY and abs(missing) * lp.urgency[row] > worst and lp.place[row] < 0:
+        if (
+            abs(missing) > _INFEASIBILITY
+            and abs(missing) * lp.urgency[row] > worst
+            and lp.place[row] < 0
+        ):
             worst, leaving, lack = abs(missing) * lp.urgency[row], row, missing
     lp.counts[WORK] += 2 * len(lp.sums)
     if not lack:
@@ -92,11 +107,16 @@ def _list_candidates(lp: Simplex) -> int:
     for row in lp.tight[: lp.counts[ORDER]]:
         pace, turn = lp.direction[row], 0.0
         if row >= lp.first_square:
-            turn = lp.curvature * (math.copysign(lp.figures[STEP], pace) - 2 * lp.level[row])
+            turn = lp.curvature * (
+                math.copysign(lp.figures[STEP], pace) - 2 * lp.level[row]
+            )
         elif (pace > 0) == (2 * lp.level[row] < lp.lower[row] + lp.upper[row]):
             continue
         if abs(pace) > _LEAST_PIVOT:
-            lp.candidates[found], lp.ratios[found] = len(lp.x) + row, max((turn - lp.prices[row]) / pace, 0.0)
+            lp.candidates[found], lp.ratios[found] = (
+                len(lp.x) + row,
+                max((turn - lp.prices[row]) / pace, 0.0),
+            )
             found += 1
     lp.counts[WORK] += 12 * count + 20 * lp.counts[ORDER] + 50
     return found
@@ -115,7 +135,13 @@ def _entering(lp: Simplex, shortfall: float) -> tuple[int, float]:
         variable = lp.candidates[best]
         row = variable - len(lp.x)
         pace = lp.change[variable] if row < 0 else lp.direction[row]
-        width = 1.0 if row < 0 else step if row >= lp.first_square else lp.upper[row] - lp.lower[row]
+        width = (
+            1.0
+            if row < 0
+            else step
+            if row >= lp.first_square
+            else lp.upper[row] - lp.lower[row]
+        )
         shortfall -= abs(pace) * width
         if shortfall <= _INFEASIBILITY:
             return variable, ratio
@@ -130,7 +156,10 @@ def _entering(lp: Simplex, shortfall: float) -> tuple[int, float]:
             tangents += 1
         else:
             found -= 1
-            lp.candidates[best], lp.ratios[best] = lp.candidates[found], lp.ratios[found]
+            lp.candidates[best], lp.ratios[best] = (
+                lp.candidates[found],
+                lp.ratios[found],
+            )
     return (variable if found else _NONE), (ratio if found else 0.0)
 
 
@@ -145,7 +174,9 @@ def _exchange(lp: Simplex, place: int, lack: float) -> int:
         entering = _NONE if is_impossible(lp) else _STUCK
     for row in lp.tight[:order]:
         lp.prices[row] += length * lp.direction[row]
-        lp.figures[DRIFT] += ROUNDING * (abs(length * lp.direction[row]) + 0.1 * abs(lp.prices[row]))
+        lp.figures[DRIFT] += ROUNDING * (
+            abs(length * lp.direction[row]) + 0.1 * abs(lp.prices[row])
+        )
         lp.direction[row] = 0.0
     for project in lp.free[: lp.counts[FREE_COUNT]]:
         lp.reduced[project] -= length * lp.change[project]
@@ -154,7 +185,9 @@ def _exchange(lp: Simplex, place: int, lack: float) -> int:
         pivot(lp, place, np.int64(leaving))
     elif entering >= 0:
         if leaving < len(lp.x):
-            add_column(lp, lp.sums, leaving, np.rint(lp.x[leaving] + lack) - lp.x[leaving])
+            add_column(
+                lp, lp.sums, leaving, np.rint(lp.x[leaving] + lack) - lp.x[leaving]
+            )
             lp.x[leaving], lp.side[leaving] = np.rint(lp.x[leaving] + lack), sign
         if 0 <= row < lp.first_square:
             lp.figures[DRIFT] += abs(lp.prices[row])
@@ -172,7 +205,11 @@ def minimise(lp: Simplex, fixed: np.ndarray, cutoff: float) -> float:
     for row in lp.tight[: lp.counts[ORDER]]:
         if row < lp.first_square:
             is_low = 2 * lp.level[row] < lp.lower[row] + lp.upper[row]
-            is_low = lp.prices[row] > 0 if abs(lp.prices[row]) > 10 * lp.figures[DRIFT] else is_low
+            is_low = (
+                lp.prices[row] > 0
+                if abs(lp.prices[row]) > 10 * lp.figures[DRIFT]
+                else is_low
+            )
             lp.level[row] = lp.lower[row] if is_low else lp.upper[row]
     steps_left = 50 + 10 * len(lp.sums)
     while True:

@@ -18,12 +18,18 @@ _MOST_FITTED = 4
 _MOST_SQUARES = 8
 
 
-def _refitted(correlation: np.ndarray, diagonal: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+def _refitted(
+    correlation: np.ndarray, diagonal: np.ndarray, vectors: np.ndarray
+) -> np.ndarray:
     """The diagonal that leaves the least outside the span of the vectors: one step of Gauss and Newton."""
     pulled = correlation @ vectors + diagonal[:, None] * vectors
-    outside = diagonal - (vectors * (2 * pulled - vectors @ (vectors.T @ pulled))).sum(axis=1)
+    outside = diagonal - (vectors * (2 * pulled - vectors @ (vectors.T @ pulled))).sum(
+        axis=1
+    )
     projector = np.eye(len(diagonal)) - vectors @ vectors.T
-    return np.asarray(diagonal - np.linalg.solve(projector**2 + 1e-6 * np.eye(len(diagonal)), outside))
+    return np.asarray(
+        diagonal - np.linalg.solve(projector**2 + 1e-6 * np.eye(len(diagonal)), outside)
+    )
 
 
 @lru_cache(64)
@@ -40,10 +46,14 @@ def _factors(packed: bytes, size: int) -> tuple[np.ndarray, np.ndarray]:
         trial_values, trial_vectors = np.linalg.eigh(correlation + np.diag(trial))
         if trial_values[0] > values[0]:
             diagonal, values, vectors = trial, trial_values, trial_vectors
-        rank += values[0] > -values[-rank - 1] or np.abs(values[:-rank]).max() > misfit / 2
+        rank += (
+            values[0] > -values[-rank - 1] or np.abs(values[:-rank]).max() > misfit / 2
+        )
     shift = max(-values[0], 0) + 4 * _NOISE * size
     kept = np.flatnonzero(values + shift > _NEGLIGIBLE)[-_MOST_SQUARES:]
-    return diagonal + shift + 4 * _NOISE * size, (vectors[:, kept] * np.sqrt(values[kept] + shift)).T
+    return diagonal + shift + 4 * _NOISE * size, (
+        vectors[:, kept] * np.sqrt(values[kept] + shift)
+    ).T
 
 
 def squares_of(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -59,22 +69,38 @@ def squares_of(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     project, lines = problem.project, []
     if len(prices):
         _, strengths, directions = np.linalg.svd(prices, full_matrices=False)
-        lines += list((strengths[:, None] * directions)[strengths > 1e-6 * strengths[0]])
+        lines += list(
+            (strengths[:, None] * directions)[strengths > 1e-6 * strengths[0]]
+        )
         cost -= (prices**2).sum(axis=0) + 4 * _NOISE * problem.variance
 
-    uncertain, deviation = np.flatnonzero(problem.variance > 0), np.sqrt(problem.variance)
+    uncertain, deviation = (
+        np.flatnonzero(problem.variance > 0),
+        np.sqrt(problem.variance),
+    )
     correlation = problem.covariance[np.ix_(uncertain, uncertain)]
     correlation -= prices[:, uncertain].T @ prices[:, uncertain]
     correlation /= deviation[uncertain]
     correlation /= deviation[uncertain, None]
-    correlation[project[uncertain, None] == project[uncertain]] = 0  # Two shares are never taken together.
+    correlation[project[uncertain, None] == project[uncertain]] = (
+        0  # Two shares are never taken together.
+    )
     play = connected_components(np.abs(correlation) > _NOISE, directed=False)[1]
     for number in np.flatnonzero(np.bincount(play) > 1):
-        block, members = correlation[np.ix_(play == number, play == number)], uncertain[play == number]
-        _, firsts, kin = np.unique(project[members], return_index=True, return_inverse=True)
-        if np.abs(block - block[np.ix_(firsts[kin], firsts[kin])]).max() > _NOISE:  # Then shares are not to scale.
+        block, members = (
+            correlation[np.ix_(play == number, play == number)],
+            uncertain[play == number],
+        )
+        _, firsts, kin = np.unique(
+            project[members], return_index=True, return_inverse=True
+        )
+        if (
+            np.abs(block - block[np.ix_(firsts[kin], firsts[kin])]).max() > _NOISE
+        ):  # Then shares are not to scale.
             firsts = kin = np.arange(len(members))
-        diagonal, factors = _factors(block[np.ix_(firsts, firsts)].tobytes(), len(firsts))
+        diagonal, factors = _factors(
+            block[np.ix_(firsts, firsts)].tobytes(), len(firsts)
+        )
         cost[members] -= diagonal[kin] * problem.variance[members]
         for factor in factors:
             lines.append(np.zeros(size))
