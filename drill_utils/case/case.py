@@ -9,12 +9,15 @@ from typing import Any
 import pandas as pd
 
 from drill_utils.case import rules
+from drill_utils.case.edits import Edit
 from drill_utils.case.findings import Findings, Places
 from drill_utils.case.loading import dotted, load, still_assumed
 from drill_utils.case.names import Names, link_plan
+from drill_utils.case.origin import origin_remark, read_origin
 from drill_utils.case.plan.files import ASSUMED, PlanSource
 from drill_utils.case.plan.plan import Plan, changed_plan, plan_toml, settings_of
 from drill_utils.case.reading.sources import find_sources
+from drill_utils.case.terms import Terms
 from drill_utils.words import counted
 
 
@@ -34,6 +37,15 @@ class Case:
     assumed: tuple[str, ...] = ()
     """The keys that stand at their defaults because it came with no plan."""
     places: Places = field(default_factory=Places)
+    warnings: tuple[str, ...] = ()
+    """The notes that could change the advice."""
+    source_name: str = ""
+    """The name of the file or folder that the analyst gave."""
+    source_file: str = ""
+    """Which of `table_files` is a renamed copy of that file, if any is."""
+    terms: Terms = field(default_factory=Terms)
+    edited: tuple[Edit, ...] = ()
+    """The cells that the plan's `edits` change."""
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {counted(len(self.projects), 'project')}>"
@@ -49,6 +61,9 @@ class Case:
     def saved_files(self) -> dict[str, bytes]:
         """A folder that loads to the same numbers: the tables byte for byte, and the plan as used."""
         remark = f"{ASSUMED}{' '.join(self.assumed)}\n" if self.assumed else ""
+        if self.source_file in self.table_files:
+            content = self.table_files[self.source_file]
+            remark += origin_remark(self.source_name, content)
         return {
             **self.table_files,
             "plan.toml": (remark + plan_toml(self.plan)).encode(),
@@ -73,7 +88,12 @@ class Case:
             loaded = load(sources, self.path, overrides, source)
             tables = loaded.tables | {"drilled": self.tables["drilled"]}
             loaded = loaded._replace(tables=tables, places=self.places)
-            return replace(self, **loaded._asdict(), notes=tuple(findings.notes))
+            return replace(
+                self,
+                **loaded._asdict(),
+                notes=tuple(findings.notes),
+                warnings=tuple(findings.warnings),
+            )
         names, regions = Names(self.projects["name"]), Names(self.projects["region"])
         plan = rules.link_rules(
             link_plan(plan, names, regions, "plan"), self.projects, "plan"
@@ -90,7 +110,14 @@ def read_case(path: Path, overrides: Mapping[str, Any], findings: Findings) -> C
     sources = find_sources(path, findings)
     loaded = load(sources, path, overrides)
     absolute = Path(os.path.abspath(path))
+    source_name, source_file = read_origin(sources.files) or (
+        absolute.name,
+        "" if path.is_dir() else sources.saved_names.get(path.name, ""),
+    )
     return Case(
+        source_name=source_name,
+        source_file=source_file,
+        warnings=tuple(findings.warnings),
         name=absolute.name if path.is_dir() else path.stem,
         notes=tuple(findings.notes),
         path=absolute,

@@ -14,16 +14,27 @@ _MOST_ERRORS_SHOWN = 200
 
 @dataclass
 class Findings:
+    """What reading has found to say: errors, notes, and the notes that are warnings."""
+
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def error(self, place: str, message: str) -> None:
+        """Record a fault for which the input is refused."""
         self.errors.append(f"{place}: {message}")
 
     def note(self, place: str, message: str) -> None:
+        """Record how something was read, where that leaves the advice as it is."""
         self.notes.append(f"{place}: {message}")
 
+    def warn(self, place: str, message: str) -> None:
+        """Record something that could change the advice. It is a note too."""
+        self.note(place, message)
+        self.warnings.append(self.notes[-1])
+
     def raise_errors(self) -> None:
+        """Raise InputError with the faults so far, if there are any."""
         errors = list(dict.fromkeys(self.errors))
         if len(errors) > _MOST_ERRORS_SHOWN:
             errors[_MOST_ERRORS_SHOWN:] = [
@@ -35,11 +46,12 @@ class Findings:
 
 @dataclass(frozen=True)
 class Places:
-    """Where cells were read, by table, project and column, for the faults that only assessing can show."""
+    """Where cells were read, for the faults that only assessing can show."""
 
     cells: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
 
     def of(self, table: str, project: str, column: str) -> str:
+        """Return where a project's cell was read, as a message names it."""
         read = self.cells.get((table, project, column))
         return (
             f"{read} ({project})"
@@ -48,6 +60,7 @@ class Places:
         )
 
     def without(self, table: str) -> "Places":
+        """Return these places less those of one table."""
         return Places(
             {cell: place for cell, place in self.cells.items() if cell[0] != table}
         )
@@ -55,7 +68,7 @@ class Places:
 
 @lru_cache(maxsize=2**14)
 def fold(text: str) -> str:
-    """A keyword without its letter case, spaces and punctuation.
+    """Strip a keyword of its letter case, spaces and punctuation.
 
     >>> fold(" Predicted_Oil ")
     'predictedoil'
@@ -64,16 +77,18 @@ def fold(text: str) -> str:
 
 
 def fold_name(text: str) -> str:
-    """A name without case or spacing. Punctuation stays: wells 1/3-6 and 13/6 differ."""
+    """Strip a name of case and spacing. Punctuation stays: 1/3-6 and 13/6 differ."""
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """Return the known name that is spelt most like a word, if any is close."""
     spellings = {fold(name): name for name in known}
     matches = difflib.get_close_matches(fold(word), spellings, n=1, cutoff=cutoff)
     return spellings[matches[0]] if matches else None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" for the nearest known name, or else nothing."""
     match = nearest(word, known)
     return f" Did you mean '{match}'?" if match else ""

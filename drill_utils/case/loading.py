@@ -45,7 +45,15 @@ from drill_utils.case.reading.tables import (
     to_frame,
 )
 from drill_utils.case.reading.volumes import place_volumes
-from drill_utils.case.schema import FACTORS, PROJECT_TABLES, Column, aids, table_columns
+from drill_utils.case.schema import (
+    FACTORS,
+    PROJECT_TABLES,
+    RESERVES,
+    Column,
+    aids,
+    table_columns,
+)
+from drill_utils.case.terms import Terms, find_terms
 from drill_utils.case.units.amounts import Amounts, amounts_of
 from drill_utils.case.units.estimates import settle_estimates
 from drill_utils.case.units.fluids import settle_record
@@ -80,6 +88,7 @@ class Loaded(NamedTuple):
     tables: dict[str, pd.DataFrame]
     assumed: tuple[str, ...]
     places: Places
+    terms: Terms
 
 
 def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,7 +133,7 @@ def _read_plan(
 
 
 def _read_projects(
-    sources: Sources, path: Path, own: tuple[Column, ...]
+    sources: Sources, path: Path, own: tuple[Column, ...], kind_words: set[str]
 ) -> list[Table]:
     findings = sources.findings
     tables: list[Table] = []
@@ -138,6 +147,10 @@ def _read_projects(
         )
         if sum(len(table.records) for table in tables) > MAX_PROJECTS:
             raise too_many_projects(sheet.place)
+        kind_words.add(name)
+        if heading := table.headings.get("kind"):
+            at = heading.position
+            kind_words.update(str(c[at]) for _, c in sheet.rows if at < len(c))
         assumed = fill_defaults(table, table_columns()[name], findings)
         place_volumes(table, [column.name for column in helping], findings)
         note_columns(table, findings)
@@ -256,7 +269,9 @@ def load(
     findings = sources.findings
     plan, source, factors = _read_plan(sources, source, overrides)
     own = tuple(replace(column, role="own") for column in rules.own_columns(plan))
-    lists, tables = _read_projects(sources, path, own), _read_others(sources, factors)
+    kind_words: set[str] = set()
+    lists = _read_projects(sources, path, own, kind_words)
+    tables = _read_others(sources, factors)
     projects = [record for table in lists for record in table.records]
     rows: dict[str, list[Record]] = {name: [] for name in _OTHER_TABLES}
     rows |= {name: table.records for name, table in tables.items() if table.complete}
@@ -318,4 +333,12 @@ def load(
             f"The case came with no plan, so it is assumed that {words}. Each key can be set."
         )
     frames = {name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES}
-    return Loaded(plan, frame, frames, assumed, _places_of(projects, rows["drilled"]))
+    terms = find_terms(
+        lists[0].header("name"),
+        kind_words,
+        [h.text for t in lists for name, h in t.headings.items() if name in RESERVES],
+        has_appraisals=bool((frame["kind"] == "appraisal").any()),
+        has_field_units=plan.units != Plan().units,
+    )
+    places = _places_of(projects, rows["drilled"])
+    return Loaded(plan, frame, frames, assumed, places, terms)
