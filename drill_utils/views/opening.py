@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,50 +12,132 @@ from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case, load_case
 from drill_utils.views.drawing import ORANGE
 from drill_utils.views.fonts import font_advice
-from drill_utils.views.page import Block, View, bullets, callout
+from drill_utils.views.page import Block, View, bullets, callout, paragraph, small_print
 from drill_utils.words import counted
 
 
 def open_case(
-    case: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+    case: str | os.PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame],
+    overrides: Mapping[str, Any] | None = None,
 ) -> Assessment:
-    """Load and assess a case. JupyterLab works inside `notebooks/`, so the folder above is tried too."""
+    """Read a case and work out every chance, volume and value that it leaves empty.
+
+    Parameters
+    ----------
+    case : path, DataFrame or dict of DataFrames
+        A folder, a workbook or a single list; or a table of projects; or tables by
+        their names, such as "projects" and "history". JupyterLab works inside
+        `notebooks/`, so a path is also looked for in the folder above.
+    overrides : dict, optional
+        Plan settings by dotted key, such as `{"budget.total": 300}`, in the plan's
+        units. None removes a constraint.
+
+    Returns
+    -------
+    Assessment
+        Its `table` is the list of projects, filled in, in the plan's units.
+    """
+    if isinstance(case, pd.DataFrame | Mapping):
+        return assess(load_case(case, overrides))
     path = Path(str(case))
     if not path.exists() and (Path("..") / path).exists():
         path = Path("..") / path
     return assess(load_case(path, overrides))
 
 
-def all_notes(assessment: Assessment) -> list[str]:
-    """Files are named without their folder, since a report travels to other machines."""
-    case = assessment.case
+def _without_folders(case: Case, lines: Iterable[str]) -> list[str]:
+    """Name files without their folder, since a report travels to other machines."""
+    if not case.files:
+        return list(lines)
     files = "|".join(map(re.escape, case.files))
     folder = re.compile(rf"^.*[/\\](?={files})")
-    return [*(folder.sub("", note) for note in case.notes), *assessment.notes]
+    return [folder.sub("", line) for line in lines]
+
+
+def all_notes(assessment: Assessment) -> list[str]:
+    """List everything said about the input, the warnings included."""
+    case = assessment.case
+    return [*_without_folders(case, case.notes), *assessment.notes]
+
+
+def all_warnings(assessment: Assessment) -> list[str]:
+    """List what was said about the input that could change the advice."""
+    case = assessment.case
+    of_assessing = getattr(assessment, "warnings", ())
+    return [*_without_folders(case, getattr(case, "warnings", ())), *of_assessing]
+
+
+def other_notes(assessment: Assessment) -> list[str]:
+    """List the notes on the input that are not warnings."""
+    warnings = set(all_warnings(assessment))
+    return [note for note in all_notes(assessment) if note not in warnings]
 
 
 def font_warning(case: Case) -> Block | None:
-    return callout(advice, ORANGE) if (advice := font_advice(case)) else None
+    """Say how to get a font, if the case has names that figures cannot show."""
+    advice = font_advice(case)
+    return callout(advice, ORANGE) if advice else None
 
 
 def kinds_counted(projects: pd.DataFrame) -> str:
-    """A list that has no appraisals need never have heard of traps."""
+    """Count the projects, by kind if there are appraisals among them."""
     traps = int((projects["kind"] == "trap").sum())
     if traps == len(projects):
         return counted(traps, "project")
     return f"{counted(traps, 'trap')} and {counted(len(projects) - traps, 'appraisal')}"
 
 
-def about(assessment: Assessment) -> View:
-    """Where the case's figures come from, and every note on its input."""
-    case = assessment.case
-    wells = (
-        "" if case.plan.wells is None else f" for {counted(case.plan.wells, 'well')}"
+def warning_list(assessment: Assessment) -> View:
+    """Show the warnings in full, or nothing if there are none."""
+    warnings = all_warnings(assessment)
+    if not warnings:
+        return View()
+    lead = f"{counted(len(warnings), 'warning')}, which could change the advice:"
+    return View(callout(lead, ORANGE), bullets(warnings))
+
+
+def _in_brief(assessment: Assessment) -> Block | None:
+    warnings, notes = all_warnings(assessment), other_notes(assessment)
+    where = (
+        "Notebook 01 and the report give the full text, "
+        "and so does views.about(assessment)."
     )
+    if warnings:
+        count = counted(len(warnings), "warning")
+        return callout(
+            f"The input has {count}, which could change the advice. {where}", ORANGE
+        )
+    if notes:
+        count = counted(len(notes), "note")
+        return small_print(f"The input has {count} and no warnings. {where}")
+    return None
+
+
+def about(assessment: Assessment, *, brief: bool = False) -> View:
+    """Say which case this is, where its figures come from, and what to check in them.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    brief : bool
+        If true, only count the warnings and notes, and say where to read them.
+
+    Returns
+    -------
+    View
+        The case and its source; then the warnings, which could change the advice;
+        then the notes, which say how the input was read.
+    """
+    case = assessment.case
+    contents = kinds_counted(assessment.table)
+    if case.plan.wells is not None:
+        contents += f", with {counted(case.plan.wells, 'well')} to drill"
+    opening = callout(f"Case {case.name}: {contents}. {case.provenance}")
+    if brief:
+        return View(opening, _in_brief(assessment), font_warning(case))
+    notes = other_notes(assessment)
+    lead = paragraph("Notes on the input:", "font-weight:600") if notes else None
     return View(
-        callout(
-            f"Case {case.name}: {kinds_counted(assessment.table)}{wells}. {case.provenance}"
-        ),
-        font_warning(case),
-        bullets(all_notes(assessment)),
+        opening, warning_list(assessment), font_warning(case), lead, bullets(notes)
     )
