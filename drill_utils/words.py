@@ -3,44 +3,165 @@
 import math
 from collections.abc import Iterable
 
+DOWNSIDE = "the average of the worst 10% of outcomes"
+"""What "downside" means, for the first time that a page uses the word."""
+
 
 def amount(value: float) -> str:
-    """Four significant figures or the whole number, with thousands separators.
+    """Write four significant figures or the whole number, with thousands separators.
 
     >>> amount(123456.7), amount(0.123456), amount(19.0)
     ('123,457', '0.1235', '19')
     """
     if not math.isfinite(value):
         return "–"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+    if abs(value) >= 999.95:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.4g}"
 
 
 def in_full(value: float) -> str:
-    """A bound with all the digits needed to type it back."""
+    """Write a number with all the digits needed to type it back."""
     return f"{value:,.12g}"
 
 
-def simulated_chance(share: float) -> str:
-    """Never 0 % or 100 %, which no number of draws could show."""
-    return (
-        "under 0.1%"
-        if share < 0.001
-        else "over 99.9%"
-        if share > 0.999
-        else f"{share:.1%}"
-    )
+def roughly(value: float, digits: int = 3) -> str:
+    """Write a difference or an estimate to a few significant figures.
+
+    >>> roughly(134557), roughly(18.26), roughly(-0.7765, 2)
+    ('135,000', '18.3', '-0.78')
+    """
+    return amount(float(f"{value:.{digits}g}"))
+
+
+def _decimals_of(error: float) -> int:
+    """Find the last decimal worth showing: an error's first digit, or second after 1."""
+    return -math.floor(math.log10(error / 1.95))
+
+
+def to_error(value: float, error: float) -> str:
+    """Write a simulated figure with only the digits that its standard error supports.
+
+    >>> to_error(204433, 3179), to_error(-0.7765, 3.3), to_error(12.345, 0)
+    ('204,000', '-1', '12.35')
+    """
+    if not (math.isfinite(value) and 0 < error < math.inf):
+        return amount(value)
+    decimals = _decimals_of(error)
+    if error < 1e-4 * abs(value) and decimals > 0:
+        return amount(value)
+    return f"{round(value, decimals):z,.{max(decimals, 0)}f}"
+
+
+def with_error(value: float, error: float) -> str:
+    """Write a simulated figure and its standard error, both rounded to that error.
+
+    >>> with_error(-0.7765, 3.3), with_error(204433, 1249), with_error(-10, 0)
+    ('-1 ± 3', '204,400 ± 1,200', '-10')
+    """
+    if not 1e-9 * abs(value) < error < math.inf:
+        return amount(value)
+    return f"{to_error(value, error)} ± {to_error(error, error)}"
+
+
+def change_in_words(
+    change: float, up: str = "better", down: str = "worse", *, error: float = 0
+) -> str:
+    """Say a change without a sign. With an `error`, it is rounded to that.
+
+    >>> change_in_words(18.04), change_in_words(-3, "higher", "lower")
+    ('18 better', '3 lower')
+    >>> change_in_words(0), change_in_words(0.3, error=4)
+    ('the same', 'about the same')
+    """
+    if not math.isfinite(change):
+        return "–"
+    if abs(change) < 1e-9:
+        return "the same"
+    size = roughly(abs(change))
+    if error > 1e-3 * abs(change):
+        size = to_error(abs(change), error)
+    if not size.strip("0."):
+        return "about the same"
+    return f"{size} {up if change > 0 else down}"
+
+
+def percentage(fraction: float) -> str:
+    """Write a fraction as a whole percentage, or with a decimal where it is small.
+
+    >>> percentage(0.456), percentage(0.0042), percentage(0.00001), percentage(0)
+    ('46%', '0.4%', 'under 0.1%', '0%')
+    """
+    if not math.isfinite(fraction):
+        return "–"
+    if 0 < fraction < 0.0005:
+        return "under 0.1%"
+    if abs(fraction) < 0.0995:
+        return f"{round(100 * fraction, 1):zg}%"
+    return f"{fraction:,.0%}"
+
+
+def simulated_chance(fraction: float) -> str:
+    """Write a chance counted in trials. It is never 0% or 100%, which none could show.
+
+    >>> simulated_chance(0.503), simulated_chance(0.032), simulated_chance(1)
+    ('50%', '3.2%', 'over 99.9%')
+    """
+    if fraction < 0.001:
+        return "under 0.1%"
+    if fraction > 0.999:
+        return "over 99.9%"
+    if 0.05 <= fraction <= 0.95:
+        return f"{fraction:.0%}"
+    return f"{fraction:.1%}"
+
+
+def plural(noun: str) -> str:
+    """Give the plural of an English noun.
+
+    >>> plural("prospect"), plural("discovery"), plural("play"), plural("loss")
+    ('prospects', 'discoveries', 'plays', 'losses')
+    """
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return f"{noun[:-1]}ies"
+    if noun.endswith(("s", "x", "ch", "sh")):
+        return f"{noun}es"
+    return f"{noun}s"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Write a number of things.
+
+    >>> counted(1, "well"), counted(1200, "opportunity")
+    ('1 well', '1,200 opportunities')
+    """
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
-    """
+    """Join names with commas, and count those past the first `most`.
+
     >>> listing("abcde", most=2)
     'a, b and 3 more'
     """
     words = [str(name) for name in names]
     if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most} more"
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     return ", ".join(words) or "none"
+
+
+def in_prose(names: Iterable[object], most: int = 8) -> str:
+    """Join names as a sentence would, with "and" before the last.
+
+    >>> in_prose("abc"), in_prose("a"), in_prose("abcde", most=2)
+    ('a, b and c', 'a', 'a, b and 3 more')
+    """
+    words = [str(name) for name in names]
+    if 1 < len(words) <= most:
+        return f"{', '.join(words[:-1])} and {words[-1]}"
+    return listing(words, most)
+
+
+def capitalised(text: str) -> str:
+    """Raise the first letter, and leave the rest, which may hold names, as it is."""
+    return text[:1].upper() + text[1:]

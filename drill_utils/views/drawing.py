@@ -23,18 +23,14 @@ from drill_utils.views.fonts import font_families
 from drill_utils.views.page import Block, picture, text_width
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, INK = (
-    *(
-        "#0072B2",
-        "#E69F00",
-        "#009E73",
-        "#D55E00",
-        "#CC79A7",
-        "#56B4E9",
-        "#999999",
-        "#222222",
-    ),
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#999999"
+INK = "#222222"
 KIND_COLOURS = {"trap": BLUE, "appraisal": ORANGE}
 TIER_COLOURS = {"low": GREEN, "mid": PINK, "high": RED}
 MOST_ROWS = 200
@@ -69,12 +65,14 @@ _LABEL_OFFSETS = [
 
 @dataclass
 class Drawing:
+    """A figure being drawn, and then its finished picture."""
+
     figure: Figure
     axes: list[Any]
     picture: Block | None = None
 
     def legend(self, axes: Axes | None = None, columns: int = 8) -> None:
-        """Above the plots, where it can cover nothing."""
+        """Put the legend above the plots, where it can cover nothing."""
         handles, labels = (axes or self.axes[0]).get_legend_handles_labels()
         self.figure.legend(
             handles,
@@ -87,7 +85,7 @@ class Drawing:
 
 
 def standing(case: Case) -> str:
-    """As many whole sentences of the plan's provenance as fit a caption, or else its beginning."""
+    """Shorten the plan's provenance to a caption, in whole sentences where it can."""
     words = " ".join(case.provenance.split())
     if text_width(words) <= _CAPTION_WIDTH:
         return words
@@ -99,15 +97,17 @@ def standing(case: Case) -> str:
         for stop in _FULL_STOP.finditer(words)
         if not _ABBREVIATION.fullmatch(stop[1] or "")
     ]
-    if whole := [end for end in ends if end <= fits]:
+    whole = [end for end in ends if end <= fits]
+    if whole:
         return words[: whole[-1]]
     space = words.rfind(" ", fits * 3 // 4, fits + 1)
     return f"{words[: space if space > 0 else fits]}…"
 
 
 def _settle_layout(figure: Figure) -> None:
-    """Laying out is most of a figure's cost, and saving would do it twice."""
-    if engine := figure.get_layout_engine():
+    """Lay the figure out once. That is most of its cost, and saving would repeat it."""
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
 
@@ -121,15 +121,18 @@ def drawing(
     height: float = 3.6,
     **grid: Any,
 ) -> Iterator[Drawing]:
-    """Axes to draw on. On leaving, `picture` is ready, with the case's standing at its foot."""
+    """Give axes to draw on. On leaving, the drawing's `picture` is ready.
+
+    Its foot says where the case's figures come from. The `description` is its
+    alternative text, and names its file in a report's `figures` folder.
+    """
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     with (
         matplotlib.rc_context(_STYLE | {"font.family": font_families()}),
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # `about` says once how to get a font.
+        # `about` says once how to get a font.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(_WIDTH, height), dpi=130, layout="constrained")
         FigureCanvasAgg(figure)
         page = Drawing(
@@ -154,12 +157,14 @@ def _tick(value: float) -> str:
 
 
 def thousands(*axis: Any, bins: int = 6) -> None:
+    """Tick each axis at round numbers, with thousands separators."""
     for each in axis:
         each.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
         each.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
 
 
 def percent(*axis: Any) -> None:
+    """Tick each axis of fractions in per cent."""
     for each in axis:
         each.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         each.set_major_formatter(
@@ -168,26 +173,40 @@ def percent(*axis: Any) -> None:
 
 
 def short(name: str, most: int = 20) -> str:
+    """Shorten a name to about `most` letters, keeping its start and its end."""
     most = most if name.isascii() else most * 2 // 3
     return name if len(name) <= most else f"{name[: most - 5]}…{name[-4:]}"
 
 
+def emv_label(plan: Plan) -> str:
+    """Label an axis of EMV."""
+    return f"EMV ({plan.currency})"
+
+
+def downside_label(plan: Plan) -> str:
+    """Label an axis of the downside."""
+    return f"Downside ({plan.currency}): higher is safer"
+
+
 def risk_label(plan: Plan, measure: str | None = None) -> str:
-    if (measure := measure or plan.risk) == "downside":
-        return f"The bad year ({plan.currency}): higher is safer"
-    return f"{measure.capitalize()} risk ({plan.currency})"
-
-
-def risk_shown(plan: Plan, risk: Any, measure: str | None = None) -> Any:
-    """The number that goes with `risk_label`. Downside risk is minus the bad year, and readers see the bad year."""
-    return -risk if (measure or plan.risk) == "downside" else risk
+    """Label an axis of a measure of risk, by default the plan's own."""
+    measure = measure or plan.risk
+    if measure == "downside":
+        return downside_label(plan)
+    if measure == "outcome":
+        return f"Outcome risk: standard deviation of NPV ({plan.currency})"
+    return f"Spread risk ({plan.currency})"
 
 
 def front_axes(
     axes: Axes, plan: Plan, measure: str | None = None, bins: int = 6
 ) -> None:
-    """For points plotted at (risk, EMV). Under downside risk the ticks give the bad year, rising to the right."""
-    axes.set(xlabel=risk_label(plan, measure), ylabel=f"EMV ({plan.currency})")
+    """Set up axes for points plotted at (risk, EMV).
+
+    Downside risk is minus the downside, so the ticks give the downside itself, rising
+    to the right.
+    """
+    axes.set(xlabel=risk_label(plan, measure), ylabel=emv_label(plan))
     thousands(axes.xaxis, axes.yaxis, bins=bins)
     if (measure or plan.risk) == "downside":
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(-value)))
@@ -200,9 +219,9 @@ def label_points(
     avoid: np.ndarray | None = None,
     nearest: int = 0,
 ) -> None:
-    """Label in order, leaving out any label that would cover another or a point. Call it last.
+    """Label points in order, leaving out any label that would cover another or a point.
 
-    `nearest` = 1 keeps labels clear of large markers.
+    Call it last. `nearest` = 1 keeps labels clear of large markers.
     """
     _settle_layout(axes.figure)
     axes.apply_aspect()
@@ -256,9 +275,10 @@ def label_points(
 def project_rows(
     case: Case, description: str, names: Sequence[str], second_column: int = 0
 ) -> Iterator[tuple[Drawing, list[tuple[Any, np.ndarray]]]]:
-    """A line per project, in as many columns as keep the names apart. Gives each axes with its projects.
+    """Give a line to each project, in as many columns as keep the names apart.
 
-    `second_column` is where a second kind of project starts, which gets its own column if both fit.
+    Each axes comes with the places of its projects. `second_column` is where a second
+    kind of project starts, which gets its own column if both fit.
     """
     count = min(len(names), MOST_ROWS)
     columns = max(math.ceil(count / _ROWS_PER_COLUMN), 2 if count > 24 else 1)
@@ -268,11 +288,8 @@ def project_rows(
         0 < second_column < count
         and max(second_column, count - second_column) <= _ROWS_PER_COLUMN
     ):
-        columns, rows, starts = (
-            2,
-            max(second_column, count - second_column),
-            [second_column],
-        )
+        columns, starts = 2, [second_column]
+        rows = max(second_column, count - second_column)
     with drawing(
         case, description, columns=columns, height=1.4 + 0.155 * rows, sharex=True
     ) as page:
@@ -289,7 +306,7 @@ def project_rows(
 
 
 def kind_legend(page: Drawing, kinds: Iterable[str] = KIND_COLOURS) -> None:
-    """Given the list's `kinds`, there is no legend where all are the same."""
+    """Add a legend of the kinds of project, unless all `kinds` are the same."""
     if len(set(kinds)) < 2:
         return
     for kind, colour in KIND_COLOURS.items():

@@ -2,6 +2,7 @@
 
 import base64
 import math
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import wraps
@@ -12,10 +13,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from drill_utils.words import amount, simulated_chance
+from drill_utils.words import amount, counted, roughly, simulated_chance
 
 # Keeps Jupyter from reading the dollar signs in a name as mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
+_WARNING_COLOUR = "#D55E00"
 _UNBROKEN = 18
 _WIDE_TABLE = 10
 _Subject = TypeVar("_Subject")
@@ -23,6 +25,8 @@ _Subject = TypeVar("_Subject")
 
 @dataclass(frozen=True)
 class Block:
+    """One paragraph, table or picture, as HTML and as plain text."""
+
     html: str
     text: str
     png: bytes = b""
@@ -39,16 +43,17 @@ class Block:
 
 
 class View:
-    """Shows itself as the last line of a notebook cell."""
+    """A list of blocks, which shows itself as the last line of a notebook cell."""
 
     def __init__(self, *parts: "Block | View | str | None") -> None:
         self.blocks: list[Block] = []
         for part in filter(None, parts):
-            self.blocks += (
-                part.blocks
-                if isinstance(part, View)
-                else [paragraph(part) if isinstance(part, str) else part]
-            )
+            if isinstance(part, View):
+                self.blocks += part.blocks
+            elif isinstance(part, str):
+                self.blocks.append(paragraph(part))
+            else:
+                self.blocks.append(part)
 
     def __repr__(self) -> str:
         return "\n".join(block.text for block in self.blocks)
@@ -63,7 +68,7 @@ class View:
 
 
 def drawn_once(view: Callable[[_Subject], View]) -> Callable[[_Subject], View]:
-    """For a view that both a notebook and the report show. It is kept for as long as its subject."""
+    """Keep a view for as long as its subject, so that notebook and report share it."""
     drawn: WeakKeyDictionary[_Subject, View] = WeakKeyDictionary()
 
     @wraps(view)
@@ -75,54 +80,109 @@ def drawn_once(view: Callable[[_Subject], View]) -> Callable[[_Subject], View]:
     return remembered
 
 
+def figure_files(*views: View) -> dict[str, bytes]:
+    """Name a PNG file after each picture's description, and give its content."""
+    files: dict[str, bytes] = {}
+    for block in View(*views).blocks:
+        if not block.png or block.png in files.values():
+            continue
+        words = re.findall(r"[a-z0-9]+", block.text.lower().replace("'", ""))
+        stem = "-".join(words[:8]) or "figure"
+        name, copies = f"{stem}.png", 1
+        while name in files:
+            copies += 1
+            name = f"{stem}-{copies}.png"
+        files[name] = block.png
+    return files
+
+
 def text_width(text: str) -> int:
-    """In Latin letters, of which a Chinese character takes two."""
-    return (
-        len(text)
-        if text.isascii()
-        else len(text) + sum(ord(character) > 0x2E80 for character in text)
-    )
+    """Measure text in Latin letters, of which a Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    return len(text) + sum(ord(character) > 0x2E80 for character in text)
 
 
-def paragraph(text: str, style: str = "") -> Block:
-    return Block(
-        f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">{escape(text)}</p>',
-        text,
+def paragraph(text: str, style: str = "", *, lead: str = "") -> Block:
+    """Make a paragraph, which may open with a `lead` in bold."""
+    opening = f"<strong>{escape(lead)}</strong> " if lead else ""
+    html = (
+        f'<p class="{_NO_MATHS}" style="max-width:62em;{style}">'
+        f"{opening}{escape(text)}</p>"
     )
+    return Block(html, f"{lead} {text}" if lead else text)
+
+
+def _boxed(colour: str) -> str:
+    return f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14"
 
 
 def callout(text: str, colour: str = "#0072B2") -> Block:
-    return paragraph(
-        text, f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14"
+    """Set a paragraph off in a coloured box."""
+    return paragraph(text, _boxed(colour))
+
+
+def warning_box(
+    warnings: Iterable[str], most: int | None = None, rest: str = ""
+) -> Block | None:
+    """Show warnings in a box, or nothing where there are none.
+
+    Past the first `most` they are only counted, and `rest` says where to find them.
+    """
+    lines = list(dict.fromkeys(warnings))
+    if not lines:
+        return None
+    title = f"{counted(len(lines), 'warning')}: check before you rely on the advice"
+    if most is not None and len(lines) > most:
+        lines = [*lines[:most], f"And {len(lines) - most:,} more. {rest}".strip()]
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    html = (
+        f'<div class="{_NO_MATHS} drill-warnings" '
+        f'style="max-width:62em;margin:.4em 0;{_boxed(_WARNING_COLOUR)}">'
+        f"<strong>{title}</strong>"
+        f'<ul style="margin:0;padding-left:1.3em">{items}</ul></div>'
     )
+    return Block(html, "\n".join([title, *lines]))
 
 
 def small_print(text: str) -> Block:
+    """Make a footnote."""
     return paragraph(text, "font-size:.9em;opacity:.8")
 
 
 def heading(text: str) -> Block:
+    """Make a heading within a section."""
     return Block(f'<h3 class="{_NO_MATHS}">{escape(text)}</h3>', text)
 
 
+def link(text: str, address: str) -> Block:
+    """Make a link that opens in a new tab."""
+    anchor = f'<a href="{escape(address)}" target="_blank">{escape(text)}</a>'
+    return Block(f'<p class="{_NO_MATHS}">{anchor}</p>', f"{text}: {address}")
+
+
 def tiles(figures: Iterable[tuple[str, str, str]]) -> Block:
-    """A row of headline figures, each a title, a number and a remark."""
-    figures = list(figures)
-    boxes = "".join(
-        f'<div style="flex:1 1 8em;padding:.4em .7em;background:#8ea3b722">{escape(title)}'
-        f'<div style="font-size:1.5em;font-weight:600;line-height:1.25">{escape(number)}</div>'
-        f'<div style="font-size:.85em;line-height:1.3;opacity:.8">{escape(remark)}</div></div>'
-        for title, number, remark in figures
+    """Make a row of headline figures, each a title, a number and a remark."""
+    boxes, lines = "", []
+    for title, number, remark in figures:
+        boxes += (
+            '<div style="flex:1 1 8em;padding:.4em .7em;background:#8ea3b722">'
+            f"{escape(title)}"
+            '<div style="font-size:1.5em;font-weight:600;line-height:1.25">'
+            f"{escape(number)}</div>"
+            '<div style="font-size:.85em;line-height:1.3;opacity:.8">'
+            f"{escape(remark)}</div></div>"
+        )
+        lines.append(f"{title}: {number} ({remark})")
+    html = (
+        f'<div class="{_NO_MATHS} drill-tiles" '
+        f'style="display:flex;flex-wrap:wrap;gap:.5em;max-width:72em">{boxes}</div>'
     )
-    html = f'<div class="{_NO_MATHS}" style="display:flex;flex-wrap:wrap;gap:.5em;max-width:66em">{boxes}</div>'
-    return Block(
-        html,
-        "\n".join(f"{title}: {number} ({remark})" for title, number, remark in figures),
-    )
+    return Block(html, "\n".join(lines))
 
 
 def name_list(lead: str, names: Iterable[str], most: int) -> Block:
-    """No name is broken across lines."""
+    """List the first `most` names after a lead, breaking none across lines."""
     names = list(names)
     spans = ", ".join(
         f'<span style="display:inline-block">{escape(name)}</span>'
@@ -130,47 +190,40 @@ def name_list(lead: str, names: Iterable[str], most: int) -> Block:
     )
     rest = f" and {len(names) - most:,} more." if len(names) > most else "."
     html = (
-        f'<p class="{_NO_MATHS}" style="max-width:62em">{escape(lead)}{spans}{rest}</p>'
+        f'<p class="{_NO_MATHS}" style="max-width:62em">'
+        f"<strong>{escape(lead)}</strong>{spans}{rest}</p>"
     )
     return Block(html, f"{lead}{', '.join(names[:most])}{rest}")
 
 
 def bullets(lines: Iterable[str]) -> Block | None:
+    """Make a list, or nothing where there are no lines."""
     lines = list(lines)
+    if not lines:
+        return None
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
-    return (
-        Block(
-            f'<ul class="{_NO_MATHS}" style="max-width:60em">{items}</ul>',
-            "\n".join(lines),
-        )
-        if lines
-        else None
-    )
+    html = f'<ul class="{_NO_MATHS}" style="max-width:60em">{items}</ul>'
+    return Block(html, "\n".join(lines))
 
 
 def picture(png: bytes, width: int, description: str) -> Block:
+    """Embed a PNG, shown `width` pixels wide."""
     source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    html = f'<img src="{source}" alt="{escape(description)}" width="{width}" style="max-width:100%;height:auto">'
+    html = (
+        f'<img src="{source}" alt="{escape(description)}" width="{width}" '
+        'style="max-width:100%;height:auto">'
+    )
     return Block(html, description, png, width)
 
 
 def decimals_for(values: pd.Series) -> int:
-    """The decimals that suit a whole column."""
+    """Choose the decimals that suit a whole column."""
     finite = values[np.isfinite(values)].abs()
     if (finite % 1 == 0).all():
         return 0
-    return min(
-        max(3 - math.floor(math.log10(finite.max())), 0), 6 if finite.max() < 0.1 else 3
-    )
-
-
-def roughly(value: float, digits: int = 3) -> str:
-    """For an error or a difference, which has fewer sure digits than the figures it comes from."""
-    return amount(
-        round(value)
-        if abs(value) >= 10 ** (digits - 1)
-        else float(f"{value:.{digits}g}")
-    )
+    largest = finite.max()
+    for_four_figures = max(3 - math.floor(math.log10(largest)), 0)
+    return min(for_four_figures, 6 if largest < 0.1 else 3)
 
 
 def _signed(change: float) -> str:
@@ -198,44 +251,49 @@ def table(
     mixed: Collection[str] = (),
     chances: Collection[str] = (),
     changes: Collection[str] = (),
+    formats: Mapping[str, Callable[[float], str]] | None = None,
+    right: Collection[str] = (),
+    bold_row: int | None = None,
 ) -> Block:
-    """The columns named in `headers`.
+    """Make a table of the columns named in `headers`.
 
-    Those in `mixed` hold several units, so each cell is rounded alone; `chances` are simulated; `changes` have a sign.
+    Columns in `mixed` hold several units, so each cell is rounded alone. `chances`
+    are counted in trials, and `changes` have a sign. `formats` gives a column its own
+    wording. Those in `right` hold numbers that are already written as text.
     """
-    wording = (
-        dict.fromkeys(mixed, amount)
-        | dict.fromkeys(chances, simulated_chance)
-        | dict.fromkeys(changes, _signed)
-    )
-    columns = [
-        _cells(frame[name], name in percent, wording.get(name)) for name in headers
-    ]
-    is_number = [frame[name].dtype.kind in "if" for name in headers]
-    styles = [
-        f"padding:.2em .6em;text-align:{'right' if number else 'left'}"
-        for number in is_number
-    ]
+    wording: dict[str, Callable[[float], str]] = {
+        **dict.fromkeys(mixed, amount),
+        **dict.fromkeys(chances, simulated_chance),
+        **dict.fromkeys(changes, _signed),
+        **(formats or {}),
+    }
+    columns, styles = [], []
+    for name in headers:
+        columns.append(_cells(frame[name], name in percent, wording.get(name)))
+        is_number = frame[name].dtype.kind in "if" or name in right
+        styles.append(
+            f"padding:.2em .6em;text-align:{'right' if is_number else 'left'}"
+        )
 
-    def line(tag: str, cells: Iterable[str]) -> str:
+    def line(tag: str, cells: Iterable[str], is_bold: bool = False) -> str:
         joined = ""
         for style, cell in zip(styles, cells, strict=True):
-            unbroken = (
-                ";white-space:nowrap"
-                if tag == "td" and text_width(cell) <= _UNBROKEN
-                else ""
-            )
-            joined += f'<{tag} style="{style}{unbroken}">{escape(cell)}</{tag}>'
+            if tag == "td" and text_width(cell) <= _UNBROKEN:
+                style += ";white-space:nowrap"
+            if is_bold:
+                style += ";font-weight:600"
+            joined += f'<{tag} style="{style}">{escape(cell)}</{tag}>'
         return f"<tr>{joined}</tr>"
 
     rows = list(zip(*columns, strict=True))
+    body = "".join(line("td", row, place == bold_row) for place, row in enumerate(rows))
     smaller = ";font-size:11px" if len(headers) > _WIDE_TABLE else ""
     html = (
         f'<div class="{_NO_MATHS} drill-table" style="max-height:40em;overflow:auto">'
-        f'<table style="margin:.4em 0;border-collapse:collapse;table-layout:auto{smaller}">'
+        '<table style="margin:.4em 0;border-collapse:collapse;'
+        f'table-layout:auto{smaller}">'
         f"<thead>{line('th', headers.values())}</thead>"
-        f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table></div>"
+        f"<tbody>{body}</tbody></table></div>"
     )
-    return Block(
-        html, "\n".join(" | ".join(row) for row in [tuple(headers.values()), *rows])
-    )
+    text = "\n".join(" | ".join(row) for row in [tuple(headers.values()), *rows])
+    return Block(html, text)

@@ -42,4 +42,4 @@ def test_downside_risk_is_drawn_as_the_bad_year_rising_to_the_right():
     numbers = [float(tick.get_text().replace(",", "")) for tick in ticks]
     assert numbers == sorted(numbers)
     assert {1000, 3000} <= set(numbers)
-    assert "bad year" in page.axes[0].get_xlabel()
+    assert "Downside" in page.axes[0].get_xlabel()
