@@ -17,7 +17,6 @@ RESERVES = tuple(
     for grade in ("predicted", "controlled", "proved")
     for fluid in FLUIDS
 )
-RESERVE_UNITS = {reserve: FLUID_UNITS[reserve[-3:]] for reserve in RESERVES}
 FACTORS = ("source", "reservoir", "preservation", "seal", "migration")
 
 ROCK_INPUTS = ("area", "thickness", "rock_volume", "net_to_gross", "porosity")
@@ -56,10 +55,12 @@ def valid_range(quantity: str) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table: its name, and what its cells may hold."""
+
     name: str
-    holds: Literal["text", "number", "whole", "chance", "flag", "choice", "raw"] = (
-        "text"
-    )
+    holds: Literal[
+        "text", "number", "whole", "year", "chance", "share", "flag", "choice", "raw"
+    ] = "text"
     required: bool = False
     may_be_empty: bool = False
     """For a column that must be present though its cells need not be filled."""
@@ -71,6 +72,11 @@ class Column:
     """Stands for an empty cell, or for the whole column, with a note."""
     role: Literal["standard", "own", "aid"] = "standard"
     """An own column is the analyst's, which a limit uses. An aid only helps to fill the standard ones."""
+    gives_way: bool = False
+    """Lists use its everyday name for other things too, so it is read only if its
+    cells fit. Otherwise it is left unused, and the case still opens."""
+    header: str = ""
+    """The header that the plan's [columns] gives it, which beats every guess."""
 
 
 _PROJECT = Column("project", required=True)
@@ -100,6 +106,11 @@ _PROJECTS = (
     *(Column(f"oil_{level}", "number", lowest=0, measure="oil") for level in QUANTILES),
     *(Column(f"gas_{level}", "number", lowest=0, measure="gas") for level in QUANTILES),
     *(Column(rule) for rule in ("one_of", "all_of", "requires", "interest_options")),
+    Column("proposed", "share", gives_way=True),
+    Column("in_well", gives_way=True),
+    Column("earliest", "year", gives_way=True),
+    Column("latest", "year", gives_way=True),
+    Column("if_success", gives_way=True),
 )
 _PROJECT_AIDS = (
     "fluid",
@@ -165,7 +176,11 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             Column("predicted_volume", "number", lowest=0),
             Column("found_volume", "number", lowest=0),
         ),
-        "drilled": (_PROJECT, Column("success", "flag", required=True)),
+        "drilled": (
+            _PROJECT,
+            Column("success", "flag", required=True),
+            Column("year", "year", gives_way=True),
+        ),
         "correlation": (
             Column("factor", "choice", required=True, choices=spellings(factors)),
             *(

@@ -100,6 +100,15 @@ _INDUSTRY = {
     "development_cost": "dev cost,development capex,dev capex,开发费用",
     "fluid": "fluid type,hydrocarbon,hydrocarbon type,hc type,oil/gas,phase,流体,流体类型,油气类型",
     "unit": "units,uom,volume unit,单位,计量单位",
+    "proposed": "planned,in plan,proposed share,proposed programme,proposed program,"
+    "计划,列入计划,是否计划",
+    "in_well": "wellbore,wellbore name,所属井",
+    "earliest": "earliest year,earliest spud,earliest start,not before,最早年份,最早",
+    "latest": "latest year,latest spud,licence expiry,license expiry,"
+    "licence expiry date,license expiry date,licence expiry year,license expiry year,"
+    "licence expires,license expires,lease expiry,permit expiry,expiry,expiry date,"
+    "expiry year,最晚年份,最晚,矿权到期,许可证到期",
+    "if_success": "if success of,after success of,follow-up to,follow-up of,成功后续",
     "currency": "币种,货币",
     "low": "p90,low case,low estimate,低估值",
     "mode": "ml,best,best estimate,best case,mid,base,p50,value,中值,最佳值,最佳估值",

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -51,6 +52,12 @@ _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
 _POINT_BEFORE_THREE = re.compile(r"\D*[1-9]\d{0,2}\.\d{3}\D*")
 _LONGEST_NUMBER = 400
+_YEAR = re.compile(r"(?<!\d)(?:19|20|21)\d\d(?!\d)")
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_REST_OF_A_DATE = re.compile(
+    rf"(?:{_MONTHS})[a-z]*|\d\d?(?:st|nd|rd|th)?(?!\d)|[qht]|fy|end|mid|of|[年月日底末]"
+    r"|[-/.,:\s]"
+)
 
 
 def is_blank(cell: Any) -> bool:
@@ -216,6 +223,48 @@ def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) 
         return value > 0
     raise ValueError(
         f"'{cell}' is neither yes nor no. Write 1 or 0, or leave it empty."
+    )
+
+
+def read_share(cell: Any, mark: str | None = ".", in_percent: bool = False) -> float:
+    """Read yes as the whole, no as 0, or else a working interest.
+
+    >>> read_share("yes"), read_share("no"), read_share("50%"), read_share(40, ".", True)
+    (1.0, 0.0, 0.5, 0.4)
+    """
+    _refuse_unreadable(cell, "a number")
+    share = figure_in(cell, mark)
+    if share is None:
+        with suppress(ValueError):
+            return float(read_flag(cell, mark))
+    elif in_percent and share > 1 and not isinstance(share, Percentage):
+        share = hundredth(share)
+    if share is None or not 0 <= share <= 1:
+        raise ValueError(
+            f"'{cell}' is not yes, no or a share. Write yes, or a share such as 50%."
+        )
+    return float(share)
+
+
+def read_year(cell: Any, mark: str | None = ".") -> float:
+    """Read a calendar year, or the year of a date.
+
+    >>> read_year("2028"), read_year("31/12/2028"), read_year("Q3 2028")
+    (2028.0, 2028.0, 2028.0)
+    """
+    if isinstance(cell, datetime.date):
+        return float(cell.year)
+    _refuse_unreadable(cell, "a number")
+    number = figure_in(cell, mark)
+    if number is not None and number.is_integer() and 1900 <= number < 2200:
+        return float(number)
+    text = unicodedata.normalize("NFKC", str(cell)[:_LONGEST_NUMBER]).casefold()
+    years = _YEAR.findall(text)
+    rest = _REST_OF_A_DATE.sub("", _YEAR.sub(" ", text))
+    if number is None and len(years) == 1 and not rest:
+        return float(years[0])
+    raise ValueError(
+        f"'{cell}' is not a year. Write all four digits, as in 2028 or 31/12/2028."
     )
 
 

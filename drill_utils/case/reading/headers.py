@@ -96,7 +96,9 @@ def _candidates(
 def _point_out_near_misses(
     header: Header, columns: Sequence[Column], findings: Findings
 ) -> set[str]:
-    known = Labels.of([column for column in columns if column.role != "aid"]).known
+    known = Labels.of(
+        [column for column in columns if column.role != "aid" and not column.gives_way]
+    ).known
     absent = {
         word: name
         for word, (name, rank) in known.items()
@@ -162,7 +164,7 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
     ):
         header.title = read_text(top[0])
 
-    aids = {column.name for column in columns if column.role == "aid"}
+    aids = {c.name for c in columns if c.role == "aid" or c.gives_way}
     for name, rivals in _candidates(sheet, columns, labels, header, index).items():
         best, *others = sorted(rivals, key=lambda heading: heading.rank)
         is_tied = bool(others) and others[0].rank == best.rank

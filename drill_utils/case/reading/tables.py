@@ -15,8 +15,12 @@ from drill_utils.case.reading.cells import (
     is_blank,
     read_flag,
     read_number,
+    read_share,
     read_text,
+    read_year,
 )
+from drill_utils.case.reading.columns.misfits import misfits
+from drill_utils.case.reading.columns.wells import share_well_costs
 from drill_utils.case.reading.headers import Heading, find_header
 from drill_utils.case.reading.labels import Label, Labels, is_unit, split_brackets
 from drill_utils.case.reading.rows import data_rows
@@ -93,7 +97,14 @@ def _choices(column: Column) -> Labels:
     return Labels({spelling: (name, 0) for spelling, name in names})
 
 
-def read_cell(column: Column, mark: str | None, cell: Any) -> Any:
+def read_cell(
+    column: Column, mark: str | None, cell: Any, in_percent: bool = False
+) -> Any:
+    """Read one filled cell as its column's type. Raise ValueError if it is not."""
+    if column.holds == "year":
+        return read_year(cell, mark)
+    if column.holds == "share":
+        return read_share(cell, mark, in_percent)
     if column.holds == "raw":
         return cell
     if column.holds == "text":
@@ -211,6 +222,11 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
         data_rows(sheet, header, columns, findings) if table.headings else ([], None)
     )
     _set_aside_other_types(table, rows, columns)
+    for name in misfits(
+        table.headings, rows, columns, table.mark, table.place, findings
+    ):
+        table.set_aside(name)
+    share_well_costs(table.headings, rows, table.mark)
     present = [
         (column, table.headings[column.name].position)
         for column in columns
@@ -240,7 +256,10 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
                         else record.quantity
                     )
                 else:
-                    record.values[column.name] = read_cell(column, table.mark, cell)
+                    in_percent = table.headings[column.name].in_percent
+                    record.values[column.name] = read_cell(
+                        column, table.mark, cell, in_percent
+                    )
             except ValueError as fault:
                 record.refuse(column.name, str(fault), findings)
         table.records.append(record)
