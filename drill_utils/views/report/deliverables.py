@@ -1,6 +1,7 @@
 """What a run hands over: front.csv, portfolios.xlsx and report.html."""
 
 import os
+from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from drill_utils.views.drawing import standing
 from drill_utils.views.learning.replanning import replanning
 from drill_utils.views.learning.sequence import order_in_brief
 from drill_utils.views.opening import all_notes, font_warning
-from drill_utils.views.page import View, bullets, table
+from drill_utils.views.page import View, bullets, figure_files, table
 from drill_utils.views.report import fronts, outcomes, reasons
 from drill_utils.views.report.assumptions import assumptions, plan_rows
 from drill_utils.views.report.first_page import first_page
@@ -78,17 +79,25 @@ def report(decision: Decision) -> str:
     )
 
 
-def write_results(decision: Decision, folder: str | os.PathLike[str]) -> View:
-    """Write front.csv, portfolios.xlsx and report.html into a folder. With "" for the folder, write nothing."""
+def write_results(
+    decision: Decision,
+    folder: str | os.PathLike[str],
+    progress: Callable[[str], object] | None = None,
+) -> View:
+    """Write the report, its figures, the spreadsheet and the frontier into a folder."""
     if folder == "":
         return View(
             "No files were written. Set the parameter 'output' to a folder, or use 'drill run'."
         )
+    if progress:
+        progress("Writing the report")
     contents = {
         "front.csv": csv_bytes(decision.front.table),
         "portfolios.xlsx": spreadsheet(decision),
         "report.html": report(decision).encode(),
     }
+    for name, png in figure_files(first_page(decision)).items():
+        contents[f"figures/{name}"] = png
     for name, content in contents.items():
         refuse_overwriting_input(
             decision.front.assessment.case, Path(str(folder), name)
