@@ -2,7 +2,7 @@ import pytest
 
 from drill_utils import InputError, load_case
 from drill_utils.case.plan.files import parse_assignment
-from drill_utils.case.plan.plan import plan_toml
+from drill_utils.case.plan.plan import Plan, changed_plan, plan_toml
 from tests.support.cases import DATA, PROJECTS, case_of, refusal, write_case
 
 NOTEPAD = '# 方案\r\nWells = 1\r\nrisk = "Outcome"\r\n[min_projects.trap]\r\n塔北 = 1\r\nnorth  sea = 0\r\n'
@@ -101,3 +101,46 @@ def test_a_written_plan_reads_back_the_same():
         projects=projects,
     ).plan
     assert case_of(plan_toml(plan), projects=projects).plan == plan
+
+
+YEARS = "[economics]\ndiscount_rate = 0.1\n[years.2027]\nbudget = 5\n"
+
+
+@pytest.mark.parametrize(
+    ("plan", "words"),
+    [
+        ("[appetite]\nweight = 1.5", "line 2, key 'appetite.weight': 1.5 cannot"),
+        ("[appetite]\nweight = -0.1", "a weight from 0"),
+        ("[record]\nuse = 'norway'\nbias = 0.5", "cannot stand with record.bias"),
+        ("[what_if]\nprice = -1", "key 'what_if.price'"),
+        ("[edits]\nP1 = 3", "edits.PROJECT.COLUMN"),
+        (YEARS + "[years.2029]\nbudget = 5", "key 'years.2028': is missing"),
+        ("year = 2026\n" + YEARS, "key 'years.2026': is missing"),
+        ("year = 2028\n" + YEARS, "key 'year': 2028 is after"),
+        (YEARS + "[years.2127]\nbudget = 5", "the limit is 12"),
+        (YEARS + "[years.next]\nbudget = 5", "is not a calendar year"),
+        ("[years.2027]\nbudget = 5", "key 'economics.discount_rate': is missing"),
+    ],
+)
+def test_faults_of_the_advice_and_the_years_name_their_key(plan, words):
+    assert words in refusal(plan)
+
+
+def test_a_year_with_no_limit_survives_changing_and_saving():
+    plan = case_of(YEARS + "[years.2028]\n").plan
+    assert (plan.year, plan.calendar) == (2027, (2027, 2028))
+    freed = changed_plan(plan, {"years.2027.budget": None, "years.2031.budget": None})
+    assert freed.calendar == (2027, 2028)
+    assert [year.budget for year in freed.years.values()] == [None, None]
+    assert case_of(plan_toml(freed)).plan == freed
+    assert changed_plan(plan, {"year": 2028}).calendar == (2028,)
+    assert changed_plan(plan, {"years.2028": None}).calendar == (2027,)
+
+
+def test_edits_and_columns_keep_the_analysts_spelling():
+    assignments = ["edits.St. Anne.pos=20%", "columns.npv=2024", "sheet=007"]
+    plan = changed_plan(Plan(), dict(map(parse_assignment, assignments)))
+    assert plan.edits == {"St. Anne": {"pos": "20%"}}
+    assert (plan.columns, plan.sheet) == ({"npv": "2024"}, "007")
+    undone = {"edits.St. Anne.pos": None, "columns.npv": None, "sheet": None}
+    assert changed_plan(plan, undone) == Plan()

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
-from drill_utils.case.plan.plan import KEYS, flatten, holds_text, split_key
+from drill_utils.case.plan.plan import KEYS, flatten, holds_flag, holds_text, split_key
+from drill_utils.case.plan.years import NO_LIMIT
 from drill_utils.case.reading.cells import (
     Percentage,
     Unreadable,
@@ -27,11 +28,13 @@ from drill_utils.errors import InputError
 
 _BARE_REGION = re.compile(r"^([ \t]*)(\w[\w -]*?)(?=[ \t]*=)", re.MULTILINE)
 ASSUMED = "# Assumed, as the case came with no plan: "
-_KEYWORD_KEYS = ("emv", "risk", "geology.analogues")
+_KEYWORD_KEYS = ("emv", "risk", "geology.analogues", "record.use")
 
 
 @dataclass
 class PlanSource:
+    """A plan's settings as they were typed, and where each stands."""
+
     place: str
     settings: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, str] = field(default_factory=dict)
@@ -43,12 +46,15 @@ class PlanSource:
     """The keys that stand at their defaults because the case came with no plan."""
 
     def keep_signs(self, settings: Mapping[str, Any]) -> None:
+        """Remember the currency sign typed in any of these values, as in "$300"."""
         for key, value in settings.items():
             self.units.pop(key, None)
-            with suppress(
-                ValueError
-            ):  # Not a number, which validation will say if it should be one.
-                if isinstance(value, str) and (signs := signs_of(read_number(value))):
+            if not isinstance(value, str) or key.startswith(("edits.", "columns.")):
+                continue
+            # Validation will say so if it should have been a number.
+            with suppress(ValueError):
+                signs = signs_of(read_number(value))
+                if signs:
                     self.units[key] = (signs, ())
 
 
@@ -66,6 +72,7 @@ def _parse_toml(text: str, place: str) -> dict[str, Any]:
 
 
 def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource:
+    """Read the settings of a plan.toml, with the line of each."""
     text = (
         re.sub(r"\r\n?", "\n", decode(content, place, findings))
         .replace("\u3000", " ")
@@ -104,8 +111,14 @@ def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> An
         )
     if is_blank(cell):
         return None
-    if key.startswith("geology.calibrate"):
+    if holds_flag(key):
         return read_flag(cell, mark)
+    if isinstance(cell, str) and cell.strip().lower() == NO_LIMIT:
+        return NO_LIMIT
+    if key.startswith("edits.") and not isinstance(cell, int | float):
+        return read_text(cell)  # The reader of the list gives it its meaning.
+    if key.startswith("edits.") and isinstance(cell, bool):
+        return cell
     if key in KEYS or key.count(".") >= 2:
         value = read_number(cell, mark)
         if getattr(value, "hidden_power", 0):
@@ -117,6 +130,7 @@ def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> An
 
 
 def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
+    """Read the settings of a sheet of keys and values, with the row of each."""
     headers = spellings(("key", "value"))
     if not any(
         {headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"}
@@ -175,7 +189,8 @@ def _toml_value(text: str) -> Any:
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
-    """
+    """Split a command line's KEY=VALUE into the key and its typed value.
+
     >>> parse_assignment("budget.trap=150000"), parse_assignment("include=007"), parse_assignment("year=")
     (('budget.trap', 150000), ('include', '007'), ('year', None))
     """

@@ -1,13 +1,16 @@
-"""The plan's sections that the analyst names: targets, prices, limits and plays."""
+"""The plan's sections that the analyst names: targets, prices, limits and so on."""
 
+import datetime
 import math
 import re
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drill_utils.case.findings import fold, suggestion
 from drill_utils.case.plan.values import Amount, Number, Section, SignedAmount
+from drill_utils.case.plan.years import Year
 from drill_utils.case.schema import RESERVES
 from drill_utils.case.vocabulary import spellings
 
@@ -35,26 +38,35 @@ _Possible = Annotated[Number, AfterValidator(_possible)]
 
 
 class Target(Section):
+    """An amount to reach: with this chance, or without one on average."""
+
     amount: SignedAmount
     chance: _Possible | None = None
 
 
 class Price(Section):
+    """A price scenario, common to all projects."""
+
     chance: _Possible
     factor: Amount
 
 
 class Play(Section):
+    """The chance that a play works at all."""
+
     chance: _Possible | None = None
 
 
 class Limit(Section):
+    """A least or a most for the sum of a column over the chosen projects."""
+
     column: Annotated[str, Field(min_length=1)] | None = None
     min: SignedAmount | None = None
     max: SignedAmount | None = None
     where: dict[str, Annotated[tuple[str, ...], BeforeValidator(_values)]] = Field(
         default_factory=dict
     )
+    each_year: bool = False
 
     @model_validator(mode="after")
     def _leaves_room(self) -> "Limit":
@@ -82,6 +94,22 @@ def _chances_add_up(prices: dict[str, Price]) -> dict[str, Price]:
     return prices
 
 
+def _cell(value: Any) -> Any:
+    """Take what could be typed into a cell. The reader gives it its meaning."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError('write a finite number, or "" to empty the cell')
+    if not isinstance(value, bool | int | float | str):
+        raise ValueError("write one number or text, as in a cell of the list")
+    return value
+
+
+Edits = dict[str, dict[str, Annotated[Any, BeforeValidator(_cell)]]]
 Targets = Annotated[dict[str, Target], AfterValidator(_known_measures)]
 Prices = Annotated[dict[str, Price], AfterValidator(_chances_add_up)]
 NAMED_SECTIONS: dict[str, type[Section]] = {
@@ -89,24 +117,27 @@ NAMED_SECTIONS: dict[str, type[Section]] = {
     "prices": Price,
     "limits": Limit,
     "plays": Play,
+    "years": Year,
 }
+NAMED = (*NAMED_SECTIONS, "edits")
+"""The sections whose keys are written `section.NAME.key`."""
 
 
 def split_named_key(section: str, rest: str) -> list[str]:
-    """The analyst's name keeps its spelling, and may hold dots.
+    """Split a key whose middle is the analyst's name, which may hold dots.
 
     >>> split_named_key("plays", '"U. Jurassic".Chance'), split_named_key("limits", "north.where.region")
     (['plays', 'U. Jurassic', 'chance'], ['limits', 'north', 'where', 'region'])
     """
-    if match := re.fullmatch(r"(.+?)\.\s*where\s*\.(.+)", rest, re.IGNORECASE):
-        name, fields = match[1], ["where", match[2].strip().strip("\"'")]
-    elif match := re.fullmatch(r"(.+)\.([^.\"']+)", rest):
-        name, fields = match[1], [match[2].strip().lower()]
+    condition = re.fullmatch(r"(.+?)\.\s*where\s*\.(.+)", rest, re.IGNORECASE)
+    plain = re.fullmatch(r"(.+)\.([^.\"']+)", rest)
+    if condition:
+        name, fields = condition[1], ["where", condition[2].strip().strip("\"'")]
+    elif plain:
+        name, fields = plain[1], [plain[2].strip().lower()]
     else:
         name, fields = rest, []
     name = name.strip().strip("\"'")
-    return [
-        section,
-        spellings(MEASURES).get(fold(name), name) if section == "targets" else name,
-        *fields,
-    ]
+    if section == "targets":
+        name = spellings(MEASURES).get(fold(name), name)
+    return [section, name, *fields]

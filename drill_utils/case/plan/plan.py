@@ -14,8 +14,11 @@ from pydantic import (
 
 from drill_utils.case.findings import fold, nearest
 from drill_utils.case.limits import MAX_SAMPLES
+from drill_utils.case.plan.advice import Appetite, Record, WhatIf
 from drill_utils.case.plan.named import (
+    NAMED,
     NAMED_SECTIONS,
+    Edits,
     Limit,
     Play,
     Prices,
@@ -30,9 +33,11 @@ from drill_utils.case.plan.values import (
     NameList,
     Number,
     Section,
+    Text,
     Whole,
     split_names,
 )
+from drill_utils.case.plan.years import NO_LIMIT, Year, faults_of_years, is_a_year
 from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
 from drill_utils.case.units.money import USUAL_CURRENCY
 from drill_utils.case.units.plan_units import Units
@@ -116,6 +121,7 @@ class _Geology(Section):
         return self
 
     def strength(self, factor: str) -> float:
+        """Return how many wells the experts' view of a factor counts as."""
         if isinstance(self.prior_strength, dict):
             return self.prior_strength.get(factor, _Geology().strength(factor))
         return self.prior_strength
@@ -126,6 +132,7 @@ class _Economics(Section):
     gas_per_tonne: Annotated[Number, Field(gt=0)] = 1255.0
     oil_value: Amount | None = None
     gas_value: Amount | None = None
+    npv_follows_volume: bool | None = None
 
 
 class Plan(Section):
@@ -154,6 +161,28 @@ class Plan(Section):
     prices: Prices = Field(default_factory=dict)
     limits: dict[str, Limit] = Field(default_factory=dict)
     plays: dict[str, Play] = Field(default_factory=dict)
+    appetite: Appetite = Appetite()
+    record: Record = Record()
+    what_if: WhatIf = WhatIf()
+    edits: Edits = Field(default_factory=dict)
+    sheet: Text | None = None
+    columns: dict[str, Text] = Field(default_factory=dict)
+    years: dict[str, Year] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _starts_in_its_first_year(cls, given: Any) -> Any:
+        years = given.get("years")
+        if given.get("year") is None and isinstance(years, Mapping):
+            named = [int(name) for name in years if is_a_year(str(name))]
+            return {**given, "year": min(named, default=None)}
+        return given
+
+    @property
+    def calendar(self) -> tuple[int, ...]:
+        """The years being planned, from `year` on. Empty without `[years]`."""
+        listed = sorted(map(int, self.years))
+        return tuple(year for year in listed if year >= (self.year or 0))
 
 
 _SECTIONS = {
@@ -165,12 +194,13 @@ KEYS = (
     *(
         name
         for name in Plan.model_fields
-        if name not in _SECTIONS and name not in NAMED_SECTIONS
+        if name not in _SECTIONS and name not in (*NAMED, "columns")
     ),
     *(f"{section}.{name}" for section, names in _SECTIONS.items() for name in names),
 )
 TEXT_KEYS = (
     "provenance",
+    "sheet",
     "currency",
     "include",
     "exclude",
@@ -178,27 +208,36 @@ TEXT_KEYS = (
     "units.oil",
     "units.gas",
 )
+_FLAG_KEYS = (
+    "geology.calibrate",
+    "geology.calibrate_volumes",
+    "economics.npv_follows_volume",
+    "record.show",
+)
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """
+    """Turn nested settings into dotted keys.
+
     >>> flatten({"wells": 3, "budget": {"trap": 10}})
     {'wells': 3, 'budget.trap': 10}
     """
     flat = {}
     for key, value in nested.items():
-        flat.update(
-            flatten(value, f"{prefix}{key}.")
-            if isinstance(value, Mapping)
-            else {f"{prefix}{key}": value}
-        )
+        dotted = f"{prefix}{key}"
+        if not isinstance(value, Mapping):
+            flat[dotted] = value
+        elif not value and dotted.lower().startswith("years."):
+            flat[f"{dotted}.budget"] = NO_LIMIT
+        else:
+            flat.update(flatten(value, f"{dotted}."))
     return flat
 
 
 def split_key(key: str) -> list[str]:
-    """Keywords lose their letter case. A third part is the analyst's own name, and may hold dots."""
+    """Split a dotted key. Keywords lose their case, and the analyst's names keep it."""
     section, _, rest = key.partition(".")
-    if section.strip().lower() in NAMED_SECTIONS and rest:
+    if section.strip().lower() in NAMED and rest:
         return split_named_key(section.strip().lower(), rest)
     parts = [part.strip().strip("\"'") for part in key.split(".", 2)]
     return [
@@ -207,108 +246,157 @@ def split_key(key: str) -> list[str]:
 
 
 def holds_text(key: str) -> bool:
+    """Say whether a key's value stays text even where it looks like a number."""
     section, *parts = split_key(key)
-    return key in TEXT_KEYS or (
-        section == "limits" and parts[1:2] in (["column"], ["where"])
-    )
+    if section == "limits":
+        return parts[1:2] in (["column"], ["where"])
+    return key in TEXT_KEYS or section == "columns"
+
+
+def holds_flag(key: str) -> bool:
+    """Say whether a key's value is yes or no."""
+    section, *parts = split_key(key)
+    return key in _FLAG_KEYS or (section == "limits" and parts[1:] == ["each_year"])
 
 
 def settings_of(plan: Plan) -> dict[str, Any]:
-    """Every setting that applies, by dotted key."""
+    """Return every setting that applies, by dotted key."""
     return flatten(plan.model_dump(mode="json", exclude_none=True))
+
+
+def _can_be_removed(parts: list[str]) -> bool:
+    """Say whether a key is known. To remove an unknown one must still be an error."""
+    is_free_form = parts[0] in (*NAMED, "columns") or len(parts) == 3
+    return is_free_form or ".".join(parts) in (*KEYS, *_SECTIONS)
+
+
+def _section_at(nested: dict[str, Any], path: list[str]) -> dict[str, Any]:
+    """Return the nested section at this path, making it if need be."""
+    level = nested
+    for section in path:
+        earlier = level.get(section)
+        if not isinstance(earlier, dict):
+            level[section] = {}
+            if section == "prior_strength" and earlier is not None:
+                factors = split_names(level.get("factors", FACTORS))
+                level[section] = dict.fromkeys(factors, earlier)
+        level = level[section]
+    return level
+
+
+def _remove(nested: dict[str, Any], parts: list[str]) -> None:
+    level: Any = nested
+    for section in parts[:-1]:
+        if section == "prior_strength":  # One strength for all becomes one for each.
+            level = _section_at(level, [section])
+        else:
+            level = level.get(section)
+        if not isinstance(level, dict):
+            return
+    level.pop(parts[-1], None)
+
+
+def _drop_if_emptied(nested: dict[str, Any], removed: list[str]) -> None:
+    """Drop a target with its amount, and a named section with its last key.
+
+    A year stays, since one with no budget can still be drilled in.
+    """
+    if removed[0] not in NAMED or removed[0] == "years" or len(removed) < 3:
+        return
+    section, name, key = removed[:3]
+    named = nested.get(section)
+    if not isinstance(named, dict):
+        return
+    if (section, key) == ("targets", "amount") or not named.get(name):
+        named.pop(name, None)
 
 
 def overridden(
     settings: Mapping[str, Any], overrides: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Nest the dotted settings, later ones winning. None removes a key, or a whole section."""
+    """Nest the dotted settings, later ones winning. None removes a key or a section."""
     nested: dict[str, Any] = {}
     changes = flatten(overrides)
     for key, value in (*settings.items(), *changes.items()):
-        *sections, last = split_key(key)
-        level = nested
-        for section in sections:
-            if not isinstance(level.get(section), dict):
-                earlier = level.get(section)
-                level[section] = {}
-                if section == "prior_strength" and earlier is not None:
-                    factors = split_names(level.get("factors", FACTORS))
-                    level[section] = dict.fromkeys(factors, earlier)
-            level = level[section]
-        is_named = [*sections, last][0] in NAMED_SECTIONS
-        if value is None and (
-            is_named
-            or len(sections) == 2
-            or ".".join([*sections, last]) in (*KEYS, *_SECTIONS)
-        ):
-            level.pop(last, None)
+        parts = split_key(key)
+        if value is None and _can_be_removed(parts):
+            _remove(nested, parts)
         else:
-            level[last] = copy.deepcopy(value)
-    for section, *parts in (
-        split_key(key) for key, value in changes.items() if value is None
-    ):
-        # A target goes with its amount, and a named section with its last key.
-        named = (
-            nested.get(section)
-            if section in NAMED_SECTIONS and len(parts) > 1
-            else None
-        )
-        if isinstance(named, dict) and (
-            parts[1] == "amount" or not named.get(parts[0])
-        ):
-            named.pop(parts[0], None)
+            _section_at(nested, parts[:-1])[parts[-1]] = copy.deepcopy(value)
+    for key, value in changes.items():
+        if value is None:
+            _drop_if_emptied(nested, split_key(key))
     return nested
 
 
-def _explain(fault: Any) -> tuple[str, str]:
-    key = ".".join(str(part) for part in fault["loc"] if "[" not in str(part))
-    if fault["loc"] and (named := NAMED_SECTIONS.get(fault["loc"][0])):
-        fields = ", ".join(named.model_fields)
-        if fault["type"] == "missing":
-            return key, "is missing. Add it."
-        if fault["type"] == "extra_forbidden":
-            return key, f"is not a known key. Use: {fields}."
-        if fault["type"] == "dict_type" and fault["loc"][-1] == "where":
-            return (
-                key,
-                'should name columns and their values, as in where = { region = "North" }.',
-            )
-        if fault["type"] in ("model_type", "dict_type"):
-            return (
-                key,
-                f"is not a whole key. Write {fault['loc'][0]}.NAME and one of: {fields}.",
-            )
-    if fault["type"] == "extra_forbidden":
-        last = key.rpartition(".")[2]
-        misplaced = [known for known in KEYS if known.rpartition(".")[2] == last]
-        match = (
-            misplaced[0]
-            if misplaced
-            else nearest(key, (*KEYS, *_SECTIONS, *NAMED_SECTIONS), cutoff=0)
-        )
-        hint = (
-            " In a file it must stand above the first [section]."
-            if "." in key and last == match
-            else ""
-        )
-        return key, f"is not a known key. Did you mean '{match}'?{hint}"
-    if fault["type"] == "model_type":
+def _explain_named(fault: Any) -> str | None:
+    """Word a fault in the shape of a section that the analyst names."""
+    section, kind = fault["loc"][0], fault["type"]
+    if section == "edits" and kind == "dict_type":
+        return "is not a whole key. Write edits.PROJECT.COLUMN, as in edits.Cedar.pos."
+    if section == "columns" and kind in ("dict_type", "string_type"):
+        return 'should give one header for one column, as in columns.pos = "Pc".'
+    if section not in NAMED_SECTIONS:
+        return None
+    fields = ", ".join(NAMED_SECTIONS[section].model_fields)
+    if kind == "missing":
+        return "is missing. Add it."
+    if kind == "extra_forbidden":
+        return f"is not a known key. Use: {fields}."
+    if kind == "dict_type" and fault["loc"][-1] == "where":
         return (
-            key,
-            f"is a section. Set one of its keys: {', '.join(f'{key}.{n}' for n in _SECTIONS[key])}.",
+            'should name columns and their values, as in where = { region = "North" }.'
         )
-    rule = (
-        fault["msg"]
-        .removeprefix("Value error, ")
-        .replace("Input should", "it should")
-        .rstrip(".")
-    )
-    given = (
-        ""
-        if isinstance(fault["input"], dict)
-        else f"{fault['input']!r} cannot be used: "
-    )
-    return key, f"{given}{rule}."
+    if kind in ("model_type", "dict_type"):
+        name = "YEAR" if section == "years" else "NAME"
+        return f"is not a whole key. Write {section}.{name} and one of: {fields}."
+    return None
+
+
+def _explain_unknown(key: str) -> str:
+    last = key.rpartition(".")[2]
+    misplaced = [known for known in KEYS if known.rpartition(".")[2] == last]
+    if misplaced:
+        match: str | None = misplaced[0]
+    else:
+        match = nearest(key, (*KEYS, *_SECTIONS, *NAMED, "columns"), cutoff=0)
+    message = f"is not a known key. Did you mean '{match}'?"
+    if "." in key and last == match:
+        message += " In a file it must stand above the first [section]."
+    return message
+
+
+def _explain(fault: Any) -> tuple[str, str]:
+    """Return the key of one of pydantic's faults, and a message in our words."""
+    key = ".".join(str(part) for part in fault["loc"] if "[" not in str(part))
+    named = _explain_named(fault) if fault["loc"] else None
+    if named:
+        return key, named
+    if fault["type"] == "extra_forbidden":
+        return key, _explain_unknown(key)
+    if fault["type"] == "model_type":
+        keys = ", ".join(f"{key}.{name}" for name in _SECTIONS[key])
+        return key, f"is a section. Set one of its keys: {keys}."
+    rule = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    rule = rule.replace("Input should", "it should")
+    if isinstance(fault["input"], dict):
+        return key, f"{rule}."
+    return key, f"{fault['input']!r} cannot be used: {rule}."
+
+
+def _faults_in(error: ValidationError) -> list[tuple[str, str]]:
+    faults = []
+    for fault in error.errors():
+        # A prior strength is a number or a table, and only the right branch speaks.
+        if fault["type"] == "dict_type" and "prior_strength" in fault["loc"]:
+            continue
+        if isinstance(fault["input"], dict) and fault["type"] == "float_type":
+            continue
+        faults.append(_explain(fault))
+    if not faults:
+        key = ".".join(map(str, error.errors()[0]["loc"]))
+        faults.append((key, "should be one number, not a section."))
+    return faults
 
 
 def build_plan(
@@ -319,25 +407,28 @@ def build_plan(
 ) -> Plan:
     """Validate a plan. `lines` says where in its file each key stands."""
     try:
-        return Plan.model_validate(overridden(settings, overrides))
+        plan = Plan.model_validate(overridden(settings, overrides))
     except ValidationError as error:
-        changed = [".".join(split_key(key)) for key in flatten(overrides)]
-        problems: dict[str, str] = {}
-        for fault in error.errors():
-            if fault["type"] == "dict_type" and "prior_strength" in fault["loc"]:
-                continue  # The other branch of its union speaks.
-            if isinstance(fault["input"], dict) and fault["type"] == "float_type":
-                continue
-            key, message = _explain(fault)
-            is_override = any(f"{name}.".startswith(f"{key}.") for name in changed)
-            where = "override" if is_override else lines.get(key, place)
-            problems.setdefault(key, f"{where}, key '{key}': {message}")
-        raise InputError(problems.values() or [f"{place}: {error}"]) from None
+        faults = _faults_in(error)
+    else:
+        rate = plan.economics.discount_rate
+        faults = list(faults_of_years(plan.years, plan.year, rate))
+        if not faults:
+            return plan
+    changed = [".".join(split_key(key)) for key in flatten(overrides)]
+    problems: dict[str, str] = {}
+    for key, message in faults:
+        is_override = any(f"{name}.".startswith(f"{key}.") for name in changed)
+        where = "override" if is_override else lines.get(key, place)
+        problems.setdefault(key, f"{where}, key '{key}': {message}")
+    raise InputError(problems.values())
 
 
 def changed_plan(plan: Plan, overrides: Mapping[str, Any]) -> Plan:
+    """Return the plan with these dotted keys set, or removed where None."""
     return build_plan(settings_of(plan), overrides, "plan", {})
 
 
 def plan_toml(plan: Plan) -> str:
+    """Write the plan as the text of a plan.toml."""
     return tomli_w.dumps(overridden(settings_of(plan), {}))

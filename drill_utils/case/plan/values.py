@@ -25,7 +25,15 @@ def _keyword(value: Any) -> Any:
     )
 
 
+def _text(value: Any) -> Any:
+    """Let a sheet or a header be called 2024."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    return value
+
+
 def split_names(value: Any) -> Any:
+    """Turn a list of names, or one text with separators, into a list of texts."""
     if isinstance(value, str):
         separator = next((mark for mark in ";；,，" if mark in value), ";")
         value = [name for name in value.split(separator) if name.strip()]
@@ -45,8 +53,11 @@ Amount = Annotated[Number, Field(ge=0, le=MAX_MAGNITUDE)]
 SignedAmount = Annotated[Number, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 Chance = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[Whole, Field(ge=0, le=MAX_WELLS)]
+Text = Annotated[str, BeforeValidator(_text)]
 NameList = Annotated[tuple[str, ...], BeforeValidator(split_names)]
 
 
 class Section(BaseModel):
+    """A part of the plan. It never changes, and an unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

@@ -1,0 +1,1 @@
+"""Private: answers to the questions that a planning meeting asks."""
