@@ -8,7 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
+INTERRUPTED = "An interruption"
+
+
 class Clock:
+    """Times one search, and says when it must stop."""
+
     def __init__(
         self, limit: float | None = None, cancelled: threading.Event | None = None
     ) -> None:
@@ -18,13 +23,14 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the search began."""
         return time.perf_counter() - self._start
 
     @property
     def stopped_by(self) -> str:
-        """Empty while the search may go on."""
+        """What has stopped the search, in words; empty while it may go on."""
         if self.cancelled.is_set():
-            return "An interruption"
+            return INTERRUPTED
         return (
             f"The time limit of {self.limit:g} s" if self.elapsed >= self.limit else ""
         )
