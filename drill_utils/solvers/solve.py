@@ -30,6 +30,7 @@ from drill_utils.solvers.genetic.settings import Settings, settings_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.questions.conflict import Conflict, find_conflict
 from drill_utils.solvers.questions.queries import WORK_TO_DECIDE, any_portfolio
+from drill_utils.solvers.score.recommending import BestOfFront, seek_best
 from drill_utils.solvers.warm_up import warm_up
 
 METHODS = ("auto", "exact", "oe-nsga2", *BASELINES)
@@ -162,25 +163,37 @@ def search_front(
     parameters = settings_from({**defaults, **(settings or {})})
     archive = require_portfolio(model, clock.cancelled, known)
 
+    best = BestOfFront()
+
     def front(archive: Archive, proof: Proof, history: list[np.ndarray]) -> Front:
         reference = reference_point(archive.points)
         volumes = tuple(hypervolume(points, reference) for points in history)
-        return Front(assessment, volumes, model, archive.portfolios, proof, method)
+        found = archive.portfolios
+        return Front(assessment, volumes, model, found, proof, method, best, best.cuts)
+
+    def final(archive: Archive, proof: Proof, history: list[np.ndarray]) -> Front:
+        result = front(archive, proof, history)
+        result.require_eligible()
+        return result
 
     next_showing = 0.4
 
     def show() -> None:
         nonlocal next_showing
         if show_early and clock.elapsed > next_showing:
-            show_early(front(archive, _unproved(archive), []))
+            early = front(archive, _unproved(archive), [])
+            if early.eligible.any():
+                show_early(early)
             next_showing = 2 * clock.elapsed + 0.5
 
     if method not in ("auto", "exact"):
         if model.targets and parameters.seed_ends:
             raise_emv(model, archive, archive.portfolios[-1], clock)
         run = _run_genetic(method, archive, parameters, plan.seed, clock, progress)
-        return front(run.archive, _unproved(run.archive, run.stopped_by), run.history)
+        return final(run.archive, _unproved(run.archive, run.stopped_by), run.history)
 
+    if plan.risk == "downside":
+        best = seek_best(model, archive, clock)
     if model.needs_scenarios:
         sweep(model, archive, clock, show)
     start = parameters if method == "auto" else Settings(generations=0)
@@ -202,7 +215,7 @@ def search_front(
 
         bar.miniters = 0
         proof = prove(archive, clock, report, _work_on_proof(model, method, clock))
-    return front(archive, proof, run.history)
+    return final(archive, proof, run.history)
 
 
 def solve(

@@ -1,0 +1,116 @@
+"""Tail cuts: linear functions that no portfolio's downside exceeds.
+
+The downside (cvar) of a portfolio is its mean over its own worst tenth of the trials.
+Its mean over any other tenth is at least that. So each tenth gives a cut, which holds
+every option's mean over those trials, and which is exact where that tenth is the worst.
+"""
+
+import copy
+
+import numpy as np
+
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.downside.draws import once
+from drill_utils.solvers.score.work import Work
+
+_MOST_CUTS = 400
+
+
+class _Pool:
+    """The latest cuts, and the sums over the tail that gave the last of them."""
+
+    def __init__(self, model: Model) -> None:
+        self.draws = model.scenarios.matrix("value")
+        self.by_trial = once(
+            model.scenarios, "by year", lambda: np.ascontiguousarray(self.draws.T)
+        )
+        options, trials = self.draws.shape
+        self.worst = max(1, round(trials / 10))
+        self.cuts = np.zeros((_MOST_CUTS, options))
+        self.made = 0
+        self._in_tail = np.zeros(trials, bool)
+        self._sums = np.zeros(options)
+
+    def keep(self, cut: np.ndarray) -> None:
+        """Put a cut in the pool, in place of the oldest if it is full."""
+        self.cuts[self.made % _MOST_CUTS] = cut
+        self.made += 1
+
+    def cut_for(self, total: np.ndarray, work: Work) -> np.ndarray:
+        """Make and keep the cut of the trials in which `total` is lowest."""
+        edge = np.partition(total, self.worst - 1)[self.worst - 1]
+        in_tail = total < edge
+        missing = self.worst - np.count_nonzero(in_tail)
+        in_tail[np.flatnonzero(total == edge)[:missing]] = True
+
+        # Similar portfolios have similar tails, so only the difference is added up.
+        joining = np.flatnonzero(in_tail & ~self._in_tail)
+        leaving = np.flatnonzero(self._in_tail & ~in_tail)
+        if 2 * len(joining) > self.worst:
+            self._sums[:] = 0
+            joining, leaving = np.flatnonzero(in_tail), leaving[:0]
+        self._sums += self.by_trial[joining].sum(axis=0, dtype=float)
+        self._sums -= self.by_trial[leaving].sum(axis=0, dtype=float)
+        self._in_tail = in_tail
+
+        added = len(joining) + len(leaving)
+        work.done += 60_000 + 5 * len(total) + added * (30 + len(self._sums))
+        cut = self._sums / self.worst
+        self.keep(cut)
+        return cut
+
+
+class Tails:
+    """The cuts of one set of trials, which every question on those trials shares."""
+
+    def __init__(self, model: Model, cuts: np.ndarray | None = None) -> None:
+        self._pool = _Pool(model)
+        for cut in () if cuts is None else cuts:
+            self._pool.keep(cut)
+        self._start(np.ones(len(model.emv)), np.zeros(len(model.emv)))
+
+    def _start(self, scale: np.ndarray, shift: np.ndarray) -> None:
+        self._scale, self._shift = scale, shift
+        self._held = np.zeros(len(scale), bool)
+        self._total = np.zeros(self._pool.draws.shape[1])
+
+    def rescaled(self, scale: np.ndarray, shift: np.ndarray) -> "Tails":
+        """Return the same trials with each option worth `scale × value + shift`."""
+        other = copy.copy(self)
+        Tails._start(other, scale, shift)
+        return other
+
+    @property
+    def cuts(self) -> np.ndarray:
+        """The cuts in the pool, a line each, before any rescaling."""
+        return self._pool.cuts[: self._pool.made]
+
+    def tightest(self, fractions: np.ndarray, count: int, work: Work) -> np.ndarray:
+        """Return the cuts of the pool that are lowest at these fractions."""
+        cuts = self.cuts
+        heights = cuts @ (self._scale * fractions)
+        work.done += 20_000 + cuts.size // 2
+        lowest = np.argsort(heights, kind="stable")[:count]
+        return np.asarray(cuts[lowest] * self._scale + self._shift)
+
+    def cut_at(self, fractions: np.ndarray, work: Work) -> np.ndarray:
+        """Make the cut that is exact for a portfolio, or for fractions of options."""
+        draws, rounded = self._pool.draws, fractions > 0.5
+        changed = np.flatnonzero(rounded != self._held)
+        for option in changed:
+            values = draws[option]
+            if self._scale[option] != 1:
+                values = values * self._scale[option]
+            if rounded[option]:
+                self._total += values
+            else:
+                self._total -= values
+        self._held = rounded
+
+        # Single precision will do for fractions: any tenth gives a valid cut.
+        total, rest = self._total, (fractions - rounded * 1.0) * self._scale
+        partial = np.flatnonzero(np.abs(rest) > 1e-6)
+        if len(partial):
+            total = total + rest[partial].astype(np.float32) @ draws[partial]
+        work.done += (len(changed) + len(partial)) * (2000 + len(total))
+        return np.asarray(self._pool.cut_for(total, work) * self._scale + self._shift)

@@ -1,0 +1,31 @@
+"""Counting work, so that a search stops at the same place on every machine."""
+
+import math
+
+from drill_utils.solvers.clock import Clock
+
+EFFORT = 1e9
+"""The steps in one unit of effort. A step takes about a nanosecond."""
+
+
+class Work:
+    """The steps done so far, and the number at which the present search ends."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.done = 0.0
+        self.limit = math.inf
+
+    def allow(self, effort: float) -> None:
+        """Let the search go on for this much effort from here."""
+        self.limit = self.done + effort * EFFORT
+
+    @property
+    def effort_left(self) -> float:
+        """What remains of the effort allowed."""
+        return max(self.limit - self.done, 0) / EFFORT
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether the work is used up, or the clock has stopped the search."""
+        return self.done >= self.limit or bool(self.clock.stopped_by)
