@@ -12,7 +12,15 @@ from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case, load_case
 from drill_utils.views.drawing import ORANGE
 from drill_utils.views.fonts import font_advice
-from drill_utils.views.page import Block, View, bullets, callout, paragraph, small_print
+from drill_utils.views.page import (
+    Block,
+    View,
+    bullets,
+    callout,
+    paragraph,
+    small_print,
+    warning_box,
+)
 from drill_utils.words import counted
 
 
@@ -89,11 +97,7 @@ def kinds_counted(projects: pd.DataFrame) -> str:
 
 def warning_list(assessment: Assessment) -> View:
     """Show the warnings in full, or nothing if there are none."""
-    warnings = all_warnings(assessment)
-    if not warnings:
-        return View()
-    lead = f"{counted(len(warnings), 'warning')}, which could change the advice:"
-    return View(callout(lead, ORANGE), bullets(warnings))
+    return View(warning_box(all_warnings(assessment)))
 
 
 def _in_brief(assessment: Assessment) -> Block | None:

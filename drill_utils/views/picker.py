@@ -11,8 +11,15 @@ from drill_utils.case.names import Names
 from drill_utils.views.page import Block, View
 
 
+def show_widget(widget: Any, otherwise: str) -> None:
+    """Display a widget, with the words that stand in for it in an executed notebook."""
+    view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
+    bundle = {"application/vnd.jupyter.widget-view+json": view, "text/plain": otherwise}
+    display(bundle, raw=True)
+
+
 class Picker(View):
-    """The view is ordinary cell output that the controls replace, so a batch run shows it too."""
+    """A view with controls. It is ordinary cell output, so a batch run shows it too."""
 
     def __init__(self, draw: Callable[..., View], controls: Sequence[Any]) -> None:
         self._draw, self._controls = draw, controls
@@ -32,7 +39,10 @@ class Picker(View):
                 handle.update(block)
 
     def _ipython_display_(self) -> None:
-        display(ipywidgets.HBox(self._controls))
+        show_widget(
+            ipywidgets.HBox(self._controls),
+            "While this notebook is running, you can choose here what is shown below.",
+        )
         self._display_view()
 
     def _display_view(self) -> None:
@@ -42,19 +52,19 @@ class Picker(View):
 
 
 def first_choice(assessment: Assessment, eligible: Sequence[str], project: str) -> str:
-    """`project` where it has something to show."""
-    wanted = (
-        Names(assessment.table["name"]).require([str(project)], "project")
-        if project != ""
-        else []
-    )
+    """Return `project` if it is eligible, or else the first that is."""
+    wanted = []
+    if project != "":
+        wanted = Names(assessment.table["name"]).require([str(project)], "project")
     return next((name for name in wanted if name in eligible), eligible[0])
 
 
 def project_list(assessment: Assessment, eligible: Sequence[str], project: str) -> Any:
-    value = first_choice(assessment, eligible, project)
+    """Make a drop-down of the eligible projects, which starts at `project`."""
     return ipywidgets.Dropdown(
-        options=list(eligible), value=value, description="Project"
+        options=list(eligible),
+        value=first_choice(assessment, eligible, project),
+        description=assessment.case.terms.project.capitalize(),
     )
 
 
@@ -66,8 +76,13 @@ def pick_project(
     lacking: str,
     *more: Any,
 ) -> View:
+    """Show `draw(assessment, name, ...)` under a drop-down and any `more` controls.
+
+    If no project is eligible, say that none has what is `lacking`.
+    """
     if not eligible:
-        return View(f"Nothing to show here: no project of this case has {lacking}.")
+        noun = assessment.case.terms.project
+        return View(f"Nothing to show here: no {noun} of this case has {lacking}.")
     return Picker(
         lambda *values: draw(assessment, *values),
         [project_list(assessment, eligible, project), *more],
@@ -75,6 +90,7 @@ def pick_project(
 
 
 def with_factors(assessment: Assessment) -> list[str]:
+    """Name the projects that have an estimate of every geological factor."""
     return [
         name for name, prospect in assessment.prospects.items() if prospect.has_factors
     ]

@@ -10,7 +10,7 @@ from drill_utils.views.page import View
 
 
 class Saver:
-    """`save(path)` writes, and returns what to tell the analyst."""
+    """A box for a path, and a button that calls `save(path)` and shows what it says."""
 
     def __init__(
         self, action: str, suggestion: Path, save: Callable[[Path], str]
@@ -41,7 +41,8 @@ class Saver:
 
     def _attempt(self, *, may_replace: bool) -> None:
         try:
-            path = Path(self.path.value.strip()).expanduser()
+            # Windows puts quotes round a path that is copied from its file manager.
+            path = Path(self.path.value.strip().strip('"')).expanduser()
             if not path.name:
                 self._say("Type where to save.")
             elif path.exists() and not may_replace:
