@@ -1,30 +1,42 @@
 """Filling in every chance, value and reserve that the projects table leaves empty."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from drill_utils.assessment.economics import (
     Payoffs,
+    States,
     Success,
-    Value,
     discounted,
     payoffs_of,
     success_of,
-    value_of,
 )
 from drill_utils.assessment.elicitation import Panels, pooled, read_panels
+from drill_utils.assessment.figures import (
+    Figures,
+    estimated,
+    plain_states,
+    under_record,
+    under_what_if,
+)
 from drill_utils.assessment.notes import (
+    Note,
+    calibration_notes,
     chance_notes,
     check_values,
+    record_notes,
     value_notes,
     volume_notes,
 )
-from drill_utils.assessment.plays import Plays
+from drill_utils.assessment.plays import Plays, chance_ceilings
 from drill_utils.assessment.posterior import (
     Analogues,
     Dependence,
@@ -34,77 +46,109 @@ from drill_utils.assessment.posterior import (
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.record.backtest import ChanceBacktest
 from drill_utils.assessment.record.track_record import TrackRecord
-from drill_utils.assessment.record.volume_record import VolumeRecord
-from drill_utils.assessment.reserves import (
-    LEVELS,
-    Reserves,
-    booked,
-    oil_equivalent,
-    successful,
-    typed_volumes,
-)
-from drill_utils.assessment.workers import each_project, without_collecting
+from drill_utils.assessment.record.volume_record import VolumeRecord, record_in_plan
+from drill_utils.assessment.reserves import typed_volumes
+from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.assessment.table import SOURCES, table_of
+from drill_utils.assessment.wells import in_drilled_wells, with_whole_wells
 from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.schema import FLUIDS, RESERVES
-from drill_utils.cores import jobs
-from drill_utils.method.economics import emv, epos
-from drill_utils.method.sampling import summarise
+from drill_utils.method.economics import emv
 from drill_utils.words import counted
 
-_STATISTICS = ("sd", *LEVELS, "error")
-_SOURCES = tuple(f"{column}_source" for column in ("pos", "npv", *RESERVES))
-_FIRST_COLUMNS = (
-    *(
-        "name",
-        "kind",
-        "region",
-        "play",
-        "cost",
-        "wells",
-        "mandatory",
-        "npv",
-        "pos",
-        "mefs",
-        "reserve_class",
-        *RESERVES,
-    ),
-    *("emv", *_SOURCES, "npv_sd", "gpos", *(f"gpos_{name}" for name in _STATISTICS)),
-    *("economic_share", "epos", "epos_error"),
-    *(f"{fluid}_{name}" for fluid in FLUIDS for name in ("mean", *_STATISTICS)),
+_SHAPE_DRAWS = (
+    *("seed", "samples", "year", "geology", "economics", "units", "currency"),
+    *("columns", "sheet"),
 )
-_SHAPE_DRAWS = ("seed", "samples", "year", "geology", "economics", "units", "currency")
-_SHAPE_VALUES = ("emv", "prices")
 _SHAPE_LUCK = ("plays", "play_correlation")
-_DRAWS_PER_WORKER = 500_000
-"""Less work than this does not repay starting a worker."""
+_QUIET_SECONDS = 2
+_LOG_SECONDS = 5
+NO_RECORD = dict.fromkeys(
+    ("record.use", "record.bias", "record.slope", "record.scatter")
+)
+"""The overrides that take a plan's record away, and leave its `show`."""
+
+
+class Valuation(NamedTuple):
+    """The figures under the plan, and what they pay with and without its record."""
+
+    figures: list[Figures]
+    states: States
+    payoffs: Payoffs
+    stated_payoffs: Payoffs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
-    """What `assess` returns. Its public parts are `case`, `table` and `notes`."""
+    """What `assess` returns: a case with every chance, volume and value filled in.
+
+    Attributes
+    ----------
+    case : Case
+        The case that was assessed.
+    table : pandas.DataFrame
+        The projects table, filled in, in the plan's currency and units.
+    notes : tuple of str
+        What the assessment assumed.
+    warnings : tuple of str
+        Those of the notes that could change the advice.
+    """
 
     case: Case
     table: pd.DataFrame
-    payoffs: Payoffs
     plays: Plays
-    notes_on_draws: tuple[str, ...]
+    valuation: Valuation
+    estimates: list[Figures]
+    """Each project as stated, before any what-if, calibration or record."""
+    notes_on_draws: tuple[Note, ...]
     panels: Panels
-    prospects: dict[str, Prospect]
     dependence: Dependence
     track_record: TrackRecord
     volume_record: VolumeRecord
+    _errors: dict[tuple[int, str], np.ndarray] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
-        derived = (self.table[list(_SOURCES)] == "derived").to_numpy().sum()
+        derived = (self.table[list(SOURCES)] == "derived").to_numpy().sum()
         return f"<Assessment of {self.case.name}: {counted(derived, 'value')} derived>"
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def payoffs(self) -> Payoffs:
+        """What each project pays on success and on failure."""
+        return self.valuation.payoffs
+
+    @cached_property
+    def prospects(self) -> dict[str, Prospect]:
+        """Each project's distributions, by name."""
+        return {each.prospect.name: each.prospect for each in self.valuation.figures}
+
+    @cached_property
+    def _all_notes(self) -> tuple[Note, ...]:
+        figures = self.valuation.figures
         return (
             *self.notes_on_draws,
-            *value_notes(list(self.prospects.values()), self.case.plan),
+            *record_notes(self.estimates, self.case.plan, self.volume_record),
+            *value_notes(figures, self.case),
         )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the assessment assumed, warnings included."""
+        return tuple(note.text for note in self._all_notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that could change the advice."""
+        return tuple(note.text for note in self._all_notes if note.is_warning)
+
+    @cached_property
+    def _as_stated(self) -> "Assessment":
+        return self.changed({"what_if": None, **NO_RECORD})
+
+    @property
+    def as_stated(self) -> "Assessment":
+        """The same assessment with no what-if and no record."""
+        plan = self.case.plan
+        return self._as_stated if plan.record.is_on or _has_what_if(plan) else self
 
     def success_draws(
         self,
@@ -114,242 +158,239 @@ class Assessment:
         *,
         value_only: bool = False,
     ) -> Success:
-        """`prices` holds each year's price scenario. Another `key` gives independent draws."""
-        prospect = self.prospects[self.plays.names[position]]
+        """Draw what a project's success brings in each trial.
+
+        `prices` holds each trial's price scenario, by its place in the plan. Another
+        `key` gives independent draws.
+        """
+        prospect, _, volumes, value = self.valuation.figures[position]
+        errors = self._error_draws(len(prices), key)
         return success_of(
-            prospect,
-            self.case.plan,
-            self.payoffs.failure[position],
-            prices,
-            key,
-            value_only=value_only,
+            prospect, volumes, value, prices, errors, key, value_only=value_only
         )
 
-    def changed(self, overrides: dict[str, Any]) -> "Assessment":
-        """Under another plan. Only what the change touches is worked out again, and for bounds that is nothing."""
+    def _error_draws(self, count: int, key: str) -> np.ndarray | None:
+        """Draw each trial's state of the record's error, which all projects share."""
+        chances = self.valuation.states.error_chances
+        if len(chances) == 1:
+            return None
+        if (count, key) not in self._errors:
+            random = stream(self.case.plan.seed, "", "record error", key)
+            self._errors[count, key] = np.searchsorted(
+                np.cumsum(chances)[:-1], latin_column(random, count)
+            )
+        return self._errors[count, key]
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Assessment":
+        """Assess under another plan, working out again only what the change touches."""
         case = self.case.changed(overrides)
+        before, after = self.case.plan, case.plan
 
-        def touches(keys: Sequence[str]) -> bool:
-            return any(
-                getattr(case.plan, key) != getattr(self.case.plan, key) for key in keys
-            )
+        def touches(*keys: str) -> bool:
+            return any(getattr(after, key) != getattr(before, key) for key in keys)
 
-        if touches(_SHAPE_DRAWS):
+        if touches(*_SHAPE_DRAWS):
             return assess(case)
-        table, payoffs, plays = self.table, self.payoffs, self.plays
-        if is_repriced := touches(_SHAPE_VALUES) or list(case.plan.prices) != list(
-            self.case.plan.prices
-        ):
-            table, payoffs = _priced(
-                table,
-                [value_of(each, case.plan) for each in self.prospects.values()],
-                case.plan,
-            )
-        if is_repriced or touches(_SHAPE_LUCK):
-            table, plays = _risked(table, payoffs, case)
-        return replace(self, case=case, table=table, payoffs=payoffs, plays=plays)
+        is_reread = case.projects is not self.case.projects
+        if is_reread and not case.projects.equals(self.case.projects):
+            return _assessed(case, known=self.estimates)
+        is_revalued = (
+            touches("emv", "what_if")
+            or list(after.prices.items()) != list(before.prices.items())
+            or after.record.use != before.record.use
+            or after.record.typed != before.record.typed
+            or (touches("plays") and _has_what_if(after))
+        )
+        if is_revalued:
+            return self._revalued(case)
+        if touches(*_SHAPE_LUCK):
+            return self._risked(case, self.table)
+        return replace(self, case=case)
 
     def with_results(self, drilled: pd.DataFrame) -> "Assessment":
-        """With these results (`project`, `success`) in place of the case's `drilled` table."""
-        drilled = drilled.reindex(columns=["project", "success"]).astype(
-            {"success": float}
+        """Put these results (`project`, `success`) in place of the case's `drilled`."""
+        drilled = drilled.reindex(columns=["project", "success", "year"])
+        drilled = drilled.astype({"success": float, "year": float})
+        case = replace(
+            self.case,
+            tables={**self.case.tables, "drilled": drilled},
+            places=self.case.places.without("drilled"),
         )
-        case = replace(self.case, tables={**self.case.tables, "drilled": drilled})
-        case = replace(case, places=case.places.without("drilled"))
-        table, plays = _risked(self.table, self.payoffs, case)
+        if _has_what_if(case.plan):
+            return self._revalued(case)
+        return self._risked(case, self.table)
+
+    def with_chances(self, chances: Mapping[str, float]) -> "Assessment":
+        """Replace some projects' chances before results, held at 1 or the play's."""
+        table = self.table
+        wanted = table["name"].map(chances).astype(float)
+        held = np.minimum(wanted, chance_ceilings(table, self.case.plan))
+        before = held.fillna(table["pos_before"])
+        return self._risked(self.case, table.assign(pos_before=before))
+
+    def _revalued(self, case: Case) -> "Assessment":
+        valuation, table = _valued(case, self.estimates, self.volume_record)
+        table, plays = _with_emv(table, valuation, case)
+        return replace(self, case=case, table=table, plays=plays, valuation=valuation)
+
+    def _risked(self, case: Case, table: pd.DataFrame) -> "Assessment":
+        table, plays = _with_emv(table, self.valuation, case)
         return replace(self, case=case, table=table, plays=plays)
 
 
-def _priced(
-    table: pd.DataFrame, values: Sequence[Value], plan: Plan
-) -> tuple[pd.DataFrame, Payoffs]:
-    payoffs = chances, gain, variance, _ = payoffs_of(values, plan)
-    gain = gain - gain[0]  # So that a certain value has a deviation of exactly 0.
-    deviation = np.sqrt(chances @ (variance + (gain - chances @ gain) ** 2))
-    npv, *_, developed = zip(*values, strict=True)
-    return table.assign(npv=npv, npv_sd=deviation, developed_share=developed), payoffs
+def _has_what_if(plan: Plan) -> bool:
+    return any(factor != 1 for factor in plan.what_if.model_dump().values())
 
 
-def _risked(
-    table: pd.DataFrame, payoffs: Payoffs, case: Case
+def _valued(
+    case: Case, estimates: Sequence[Figures], history: VolumeRecord
+) -> tuple[Valuation, pd.DataFrame]:
+    """Apply the what-ifs, the prices and the record to the projects as stated."""
+    plan = case.plan
+    calibration = None
+    if plan.geology.calibrate_volumes and history.fit.discoveries:
+        calibration = history.fit
+    drilled = set(case.tables["drilled"]["project"])
+    spent = in_drilled_wells(case.projects, drilled)
+    figures = under_what_if(estimates, plan, drilled, spent, calibration)
+    states = plain_states(plan)
+    payoffs = stated_payoffs = _payoffs(figures, states)
+    record = record_in_plan(plan, history)
+    if record is not None:
+        figures, states = under_record(estimates, figures, plan, record)
+        payoffs = _payoffs(figures, states)
+    table = table_of(figures, payoffs, chance_ceilings(case.projects, plan).tolist())
+    return Valuation(figures, states, payoffs, stated_payoffs), table
+
+
+def _payoffs(figures: Sequence[Figures], states: States) -> Payoffs:
+    prospects = [each.prospect for each in figures]
+    return payoffs_of(prospects, [each.value for each in figures], states)
+
+
+def _with_emv(
+    table: pd.DataFrame, valuation: Valuation, case: Case
 ) -> tuple[pd.DataFrame, Plays]:
-    """With the chances that this year's results leave, and the EMV at those."""
+    """Add the chances that the drilled results leave, and the EMV at those chances."""
     plays = Plays.of(table, case.plan, case.tables["drilled"], case.places)
-    mean = emv(plays.chances, payoffs.price_chances @ payoffs.gain, payoffs.failure)
-    return table.assign(pos=plays.chances, emv=mean), plays
-
-
-def _fill_volumes(
-    row: dict[str, Any],
-    prospect: Prospect,
-    volumes: dict[str, np.ndarray],
-    found: Reserves,
-) -> None:
-    for fluid, draws in volumes.items():
-        summary = summarise(draws)
-        if stated := prospect.stated_means(fluid):
-            summary["mean"] = sum(row[name] for name in stated)
-        if stated or (fluid in prospect.estimates and prospect.record is None):
-            summary.update(zip(LEVELS, prospect.estimates[fluid].points, strict=True))
-        row.update({f"{fluid}_{name}": value for name, value in summary.items()})
-    for name in RESERVES:
-        row[f"{name}_source"] = (
-            "given"
-            if not math.isnan(row[name])
-            else "derived"
-            if name in found
-            else "none"
-        )
-        if math.isnan(row[name]):
-            draws = found.get(name, np.zeros(1))
-            row[name] = (
-                row[f"{name[-3:]}_mean"]
-                if draws is volumes.get(name[-3:])
-                else float(draws.mean())
-            )
-
-
-def _fill_chance(row: dict[str, Any], prospect: Prospect, share: float) -> None:
-    row["economic_share"], row["pos_source"] = (
-        share,
-        "derived" if math.isnan(row["pos"]) else "given",
+    mean, stated = (
+        emv(plays.chances, payoffs.price_chances @ payoffs.gain, payoffs.failure)
+        for payoffs in (valuation.payoffs, valuation.stated_payoffs)
     )
-    if row["pos_source"] == "given":
-        row["gpos" if row["kind"] == "trap" else "epos"] = row["pos"]
-        row["epos"] = row["pos"] * (share if row["kind"] == "trap" else 1)
-        return
-    gpos = summarise(prospect.gpos_draws())
-    row.update(
-        {f"gpos_{name}": gpos[name] for name in _STATISTICS},
-        gpos=gpos["mean"],
-        epos=gpos["mean"] * share,
-    )
-    share_error = math.sqrt(share * (1 - share) / prospect.plan.samples)
-    row["epos_error"] = math.hypot(share * gpos["error"], gpos["mean"] * share_error)
-    row["pos"] = row["gpos" if row["kind"] == "trap" else "epos"]
+    return table.assign(pos=plays.chances, emv=mean, emv_stated=stated), plays
 
 
-def _assess_one(prospect: Prospect) -> tuple[dict[str, Any], Value]:
-    row, plan, volumes = dict(prospect.project), prospect.plan, prospect.volume_draws()
-    reserves = booked(prospect, volumes)
-    found = successful(prospect, reserves)
-    _fill_volumes(row, prospect, volumes, found)
-    _fill_chance(row, prospect, epos(1.0, oil_equivalent(reserves, plan), row["mefs"]))
-    row.update(
-        pos_before=row["pos"],
-        npv_source="derived" if math.isnan(row["npv"]) else "given",
-    )
-    return row, value_of(prospect, plan, found)
-
-
-def _calibration(record: TrackRecord, plan: Plan, notes: list[str]) -> float:
-    if not plan.geology.calibrate:
-        return 0.0
-    shift = record.shift()
-    if shift is None:
-        notes.append(
-            "Not calibrated: that needs past wells with predicted_pos, some successful and some not."
-        )
-        return 0.0
-    twice = (
-        " The history is thus used twice: per factor and overall."
-        if plan.geology.analogues != "none"
-        else ""
-    )
-    notes.append(
-        f"Calibration shifts each derived GPoS by {shift:+.2f} in log-odds.{twice}"
-    )
-    return shift
-
-
-@without_collecting()
-def assess(
-    case: Case, *, seed: int | None = None, progress: bool = False
-) -> Assessment:
-    """Derive every missing value. `seed` replaces the plan's, and `progress` shows a bar if the work is long.
-
-    The result's `table` is the projects table, filled in, with `emv`, a `*_source` column (given,
-    derived or none) for each value, and the quantiles and Monte Carlo error of what was drawn.
-    """
-    case = case if seed is None else case.changed({"seed": seed})
-    plan, geology = case.plan, case.plan.geology
-    panels, notes = read_panels(case.tables["estimates"], geology.factors)
-    history = past_wells(case.tables["history"], plan.year)
-    analogues = Analogues(history, geology.factors, geology.analogues)
-    dependence = find_dependence(history, case.tables["correlation"], geology.factors)
-    record, volume_record = TrackRecord.of(history), VolumeRecord.of(history)
-    shift = _calibration(record, plan, notes)
-    correction = (
-        volume_record
-        if geology.calibrate_volumes and len(volume_record.wells)
-        else None
-    )
-    cash = (
-        discounted(case.tables["cashflows"], plan)
-        .groupby("project")["present"]
-        .sum()
-        .to_dict()
-    )
-
+def _prospects(
+    case: Case, panels: Panels, analogues: Analogues, target: np.ndarray, shift: float
+) -> list[Prospect]:
+    """Gather each project's row, estimates, analogues and cash flows."""
+    flows = discounted(case.tables["cashflows"], case.plan)
+    cash = flows.groupby("project")["present"].sum().to_dict()
+    projects, later_targets = with_whole_wells(case.projects)
     prospects = []
-    for row in case.projects.to_dict("records"):
+    for place, row in enumerate(projects.to_dict("records")):
         estimates = {
             name: pooled(name, opinions)
             for name, opinions in panels.get(row["name"], {}).items()
         }
         evidence = analogues.evidence(row["play"], row["region"]) if estimates else {}
-        estimates, cash_value = (
+        prospect = Prospect(
+            row,
             estimates | typed_volumes(row),
+            evidence,
+            target,
+            shift,
+            case.plan,
             cash.get(row["name"], math.nan),
+            pays_for_well=place not in later_targets,
         )
-        prospects.append(
-            Prospect(
-                row,
-                estimates,
-                evidence,
-                dependence.target,
-                shift,
-                plan,
-                cash_value,
-                correction,
-            )
-        )
-    check_values(prospects, plan, case.places)
-    workers = min(
-        jobs(),
-        sum(bool(each.estimates) for each in prospects)
-        * plan.samples
-        // _DRAWS_PER_WORKER,
-    )
-    rows, values = zip(
-        *each_project(_assess_one, prospects, workers, progress), strict=True
-    )
-    table = pd.DataFrame(
-        rows,
-        columns=list(dict.fromkeys([*_FIRST_COLUMNS, *case.projects, "pos_before"])),
-    )
-    table, payoffs = _priced(table, values, plan)
-    table, plays = _risked(table, payoffs, case)
+        prospects.append(prospect)
+    return prospects
 
-    if derived := [
-        prospect for prospect in prospects if math.isnan(prospect.project["pos"])
-    ]:
-        notes += [*dependence.notes, *chance_notes(case, history, analogues, derived)]
-        notes += ChanceBacktest(history, plan).notes()
-    notes += [
-        *volume_notes(prospects),
-        *volume_record.notes(table, geology.calibrate_volumes),
-    ]
-    by_name = {prospect.name: prospect for prospect in prospects}
+
+def _is_same(one: Prospect, other: Prospect) -> bool:
+    """Tell whether two readings of a project agree, counting empty cells as equal."""
+    return (
+        repr(one.project) == repr(other.project)
+        and one.pays_for_well == other.pays_for_well
+    )
+
+
+def _with_progress(prospects: list[Prospect]) -> Iterable[Prospect]:
+    """Show a progress bar once the work has proved long."""
+    pause = 0.1 if sys.stderr.isatty() else _LOG_SECONDS
+    return tqdm(
+        prospects, "assess", leave=False, mininterval=pause, delay=_QUIET_SECONDS
+    )
+
+
+def _assessed(
+    case: Case, known: Sequence[Figures] = (), *, progress: bool = False
+) -> Assessment:
+    """Assess a case. Projects that are as they were in `known` are not drawn again."""
+    plan, geology = case.plan, case.plan.geology
+    panels, panel_notes = read_panels(case.tables["estimates"], geology.factors)
+    history = past_wells(case.tables["history"], plan.year)
+    analogues = Analogues(history, geology.factors, geology.analogues)
+    dependence = find_dependence(history, case.tables["correlation"], geology.factors)
+    track_record, volume_record = TrackRecord.of(history), VolumeRecord.of(history)
+    shift = track_record.shift() if geology.calibrate else None
+    prospects = _prospects(case, panels, analogues, dependence.target, shift or 0.0)
+    check_values(prospects, plan, case.places)
+
+    earlier = {each.prospect.name: each for each in known}
+    estimates = []
+    for prospect in _with_progress(prospects) if progress else prospects:
+        figures = earlier.get(prospect.name)
+        if figures is None or not _is_same(figures.prospect, prospect):
+            figures = estimated(prospect)
+        estimates.append(figures)
+    valuation, table = _valued(case, estimates, volume_record)
+    table, plays = _with_emv(table, valuation, case)
+
+    notes = [*map(Note, panel_notes), *calibration_notes(plan, shift)]
+    derived = [each for each in prospects if math.isnan(each.project["pos"])]
+    if derived:
+        notes += map(Note, dependence.notes)
+        notes += map(Note, chance_notes(case, history, analogues, derived))
+        for text in ChanceBacktest(history, plan).notes():
+            notes.append(Note(text, is_warning=True))
+    notes += volume_notes(prospects)
     return Assessment(
         case,
         table,
-        payoffs,
         plays,
+        valuation,
+        estimates,
         tuple(notes),
         panels,
-        by_name,
         dependence,
-        record,
+        track_record,
         volume_record,
     )
+
+
+def assess(
+    case: Case, *, seed: int | None = None, progress: bool = False
+) -> Assessment:
+    """Derive every chance, volume and value that a case leaves empty.
+
+    Parameters
+    ----------
+    case : Case
+        What `load_case` returned.
+    seed : int, optional
+        Replaces the plan's seed.
+    progress : bool
+        Whether to show a progress bar if the work is long.
+
+    Returns
+    -------
+    Assessment
+        Its `table` is the projects table, filled in, in the plan's currency and
+        units. It adds `emv`, a `*_source` column (given, derived or none) for each
+        value, and the quantiles and Monte Carlo error of what was drawn.
+    """
+    if seed is not None:
+        case = case.changed({"seed": seed})
+    return _assessed(case, progress=progress)

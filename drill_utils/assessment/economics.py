@@ -1,4 +1,8 @@
-"""What a project pays on success and on failure, under each price scenario."""
+"""What a project pays on success and on failure, in each state of the world.
+
+A state is what all projects share in a trial: a price scenario, and under a fitted
+track record, one of the ways in which that fit may be wrong.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from drill_utils.assessment.elicitation import Estimate
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.reserves import (
     Reserves,
@@ -13,32 +18,40 @@ from drill_utils.assessment.reserves import (
     find_draws,
     oil_equivalent,
 )
+from drill_utils.assessment.volumes import Volumes
 from drill_utils.case.plan.plan import Plan
 from drill_utils.method.economics import (
     is_developed,
     present_value,
     success_and_failure,
+    value_of_find,
 )
+
+_QUADRATURE_LEVELS = (np.arange(20_000) + 0.5) / 20_000
+_FIRST_CALENDAR_YEAR = 1000
+"""A cash flow's `year` below this is a number of years from now."""
 
 
 class Payoffs(NamedTuple):
-    """What each project pays. `gain` and its variance are those of a success, with a row per price scenario."""
+    """What each project pays, with a column for each project."""
 
     price_chances: np.ndarray
+    """The chance of each state: price scenarios, each split by the record's errors."""
     gain: np.ndarray
+    """The mean that a success pays, with a row for each state."""
     gain_variance: np.ndarray
     failure: np.ndarray
 
 
 class Success(NamedTuple):
-    """What a project's success brings in each simulated year: arrays, or numbers where nothing varies."""
+    """What a success brings in each trial: arrays, or numbers where nothing varies."""
 
     gain: Any
     reserves: Reserves
 
 
 class Value(NamedTuple):
-    """One project's part of `Payoffs`. `npv` is the mean over volumes and prices."""
+    """One project's part of `Payoffs`. `npv` is the mean over volumes and states."""
 
     npv: float
     gain: np.ndarray
@@ -47,122 +60,229 @@ class Value(NamedTuple):
     developed_share: float = np.nan
 
 
+class States(NamedTuple):
+    """The chances and factors of the prices, and the chances of the record's errors."""
+
+    price_chances: np.ndarray
+    price_factors: np.ndarray
+    error_chances: np.ndarray
+
+    @property
+    def chances(self) -> np.ndarray:
+        """The chance of each price with each error, price by price."""
+        return np.outer(self.price_chances, self.error_chances).ravel()
+
+
 def discounted(cashflows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """The cash flows with their period `t`, their `net` and its `present` value."""
-    period = cashflows["year"].where(
-        cashflows["year"] < 1000, cashflows["year"] - (plan.year or 0)
-    )
+    """Add to the cash flows their period `t`, their `net` and its `present` value."""
+    year = cashflows["year"]
+    period = year.where(year < _FIRST_CALENDAR_YEAR, year - (plan.year or 0))
     net = cashflows["inflow"].fillna(0) - cashflows["outflow"].fillna(0)
-    return cashflows.assign(
-        t=period,
-        net=net,
-        present=present_value(net, period, plan.economics.discount_rate or 0),
-    )
+    present = present_value(net, period, plan.economics.discount_rate or 0)
+    return cashflows.assign(t=period, net=net, present=present)
 
 
 def cost_in_npv(project: Any, rule: str) -> float:
-    """Under by-stage, a trap's NPV is before its well, because the rule deducts the cost itself."""
-    return (
-        0.0
-        if rule == "by-stage" and project["kind"] == "trap"
-        else float(project["cost"])
-    )
+    """Give the cost that a project's NPV is net of.
+
+    Under by-stage a trap's NPV is before its well, since the rule deducts that itself.
+    """
+    if rule == "by-stage" and project["kind"] == "trap":
+        return 0.0
+    return float(project["cost"])
 
 
 def price_scenarios(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
-    """Their chances and factors. A plan without prices has one, of factor 1."""
-    chances, factors = np.array(
-        [(price.chance, price.factor) for price in plan.prices.values()] or [(1.0, 1.0)]
-    ).T
+    """Give the prices' chances and factors. A plan with none has one, of factor 1."""
+    prices = [(price.chance, price.factor) for price in plan.prices.values()]
+    chances, factors = np.array(prices or [(1.0, 1.0)]).T
     return chances / chances.sum(), factors
 
 
-def _paid(project: Any, rule: str, npv: Any) -> tuple[Any, Any]:
-    return success_and_failure(npv, project["cost"], rule, project["kind"] == "trap")
+def _paid(prospect: Prospect, npv: Any) -> tuple[Any, Any]:
+    """Give what a success and a failure would pay if it had a well to itself."""
+    return success_and_failure(npv, prospect.cost, prospect.plan.emv, prospect.is_trap)
 
 
-def _stated_npv(prospect: Prospect, rule: str) -> tuple[float, float]:
-    """Its mean and variance, before prices."""
-    if not np.isnan(prospect.project["npv"]):
-        return prospect.project["npv"], 0.0
-    if "npv" in prospect.estimates:
-        return prospect.estimates["npv"].moments()
-    return prospect.cash_value - cost_in_npv(prospect.project, rule), 0.0
+def _refund(prospect: Prospect) -> float:
+    """Give the cost that a later target is spared, since the first has paid it."""
+    return 0.0 if prospect.pays_for_well else prospect.cost
+
+
+def _overrun(prospect: Prospect) -> float:
+    """Give what a what-if on cost takes from a stated NPV."""
+    return cost_in_npv(prospect.project, prospect.plan.emv) * (
+        prospect.what_if.cost - 1
+    )
+
+
+def _stated_npv(prospect: Prospect) -> tuple[float, float]:
+    """Give a stated NPV's mean and variance, at the planning price and mean size."""
+    project = prospect.project
+    if not np.isnan(project["npv"]):
+        mean, variance = project["npv"], 0.0
+    elif "npv" in prospect.estimates:
+        mean, variance = prospect.estimates["npv"].moments()
+    else:
+        mean = prospect.cash_value - cost_in_npv(project, prospect.plan.emv)
+        variance = 0.0
+    return mean - _overrun(prospect), variance
+
+
+def _mean_size(prospect: Prospect) -> float:
+    """Give the mean find over the stated one, as far as a stated NPV follows it."""
+    size = 1.0
+    if prospect.plan.economics.npv_follows_volume is not False:
+        size = prospect.what_if.volume
+    if prospect.record is not None and prospect.record.covers_all:
+        size *= prospect.record.factor
+    return size
+
+
+def _errors(prospect: Prospect, states: States) -> np.ndarray:
+    if prospect.record is None or prospect.record.errors is None:
+        return np.ones(len(states.error_chances))
+    return prospect.record.errors
+
+
+def _shortfall(estimate: Estimate, overrun: float) -> tuple[float, float]:
+    """Give the mean and the mean square of how far a range of NPV falls below 0."""
+    if estimate.quantiles(np.zeros(1))[0] >= overrun:
+        return 0.0, 0.0
+    below = np.maximum(overrun - estimate.quantiles(_QUADRATURE_LEVELS), 0)
+    return float(below.mean()), float(np.mean(below**2))
+
+
+def _stated_value(prospect: Prospect, volumes: Volumes, states: States) -> Value:
+    """Value a typed NPV, a range of NPV or cash flows, in closed form."""
+    stated, variance = _stated_npv(prospect)
+    scale = prospect.what_if.price * _mean_size(prospect)
+    factors = scale * np.outer(states.price_factors, _errors(prospect, states)).ravel()
+    mean_factor = scale * round(float(states.price_chances @ states.price_factors), 14)
+    if variance:
+        # With s the shortfall below 0, a draw n is worth k·n + 2(k − 1)·s at factor k.
+        short, short_square = _shortfall(prospect.estimates["npv"], _overrun(prospect))
+        npv = stated * mean_factor + 2 * (mean_factor - 1) * short
+        npvs = stated * factors + 2 * (factors - 1) * short
+        variances = (
+            variance * factors**2
+            + 4 * (factors - 1) ** 2 * (short_square - short**2)
+            - 4 * factors * (factors - 1) * (short_square + stated * short)
+        )
+    else:
+        npv = float(value_of_find(stated, mean_factor))
+        npvs = value_of_find(stated, factors)
+        variances = np.zeros(len(factors))
+    if prospect.npv_follows_size:
+        variances += factors**2 * volumes.size_variance * (stated**2 + variance)
+    gains = _paid(prospect, npvs)[0]
+    return Value(npv, gains, np.maximum(variances, 0), _paid(prospect, npv)[1])
 
 
 def _npv_of_finds(
-    project: Any, plan: Plan, reserves: Reserves, factors: np.ndarray
+    prospect: Prospect, reserves: Reserves, prices: Any, errors: Any = 1.0
 ) -> tuple[Any, Any]:
-    """Each find's NPV, and whether it is developed."""
+    """Give each find's NPV, and whether it is developed."""
+    project, plan = prospect.project, prospect.plan
     oil, gas = by_fluid(reserves)
-    worth = factors * (
-        oil * (plan.economics.oil_value or 0) + gas * (plan.economics.gas_value or 0)
+    worth = oil * (plan.economics.oil_value or 0) + gas * (
+        plan.economics.gas_value or 0
     )
-    development = (
-        0.0 if np.isnan(project["development_cost"]) else project["development_cost"]
-    )
-    developed = is_developed(
-        worth, development, oil_equivalent(reserves, plan), project["mefs"]
-    )
-    return (worth - development) * developed - cost_in_npv(project, plan.emv), developed
+    worth = prices * prospect.what_if.price * errors * worth
+    development = float(np.nan_to_num(project["development_cost"]))
+    sizes = errors * oil_equivalent(reserves, plan)
+    developed = is_developed(worth, development, sizes, project["mefs"])
+    well = cost_in_npv(project, plan.emv) * prospect.what_if.cost
+    return (worth - development) * developed - well, developed
 
 
-def value_of(prospect: Prospect, plan: Plan, reserves: Reserves | None = None) -> Value:
-    """Under the plan's prices and EMV rule. `reserves` saves drawing them again."""
-    project, (chances, factors) = prospect.project, price_scenarios(plan)
+def _value_by_volume(prospect: Prospect, finds: Reserves, states: States) -> Value:
+    """Value each drawn find in each state, and take their moments."""
+    chances, errors = states.chances, _errors(prospect, states)
+    npvs, developed = _npv_of_finds(
+        prospect,
+        finds,
+        np.repeat(states.price_factors, len(errors))[:, None],
+        np.tile(errors, len(states.price_factors))[:, None],
+    )
+    npv = float(chances @ npvs.mean(axis=1))
+    fraction = float(chances @ developed.mean(axis=1))
+    failure = -prospect.cost
+    if fraction:
+        if prospect.plan.emv == "by-stage" and not prospect.is_trap:
+            # This rule stakes the NPV itself, so take that of the developed finds.
+            npv = float(chances @ (npvs * developed).mean(axis=1)) / fraction
+        failure = _paid(prospect, npv)[1]
+    gains = np.where(developed, _paid(prospect, npvs)[0], failure)
+    variances = (gains - gains[:, :1]).var(axis=1)
+    return Value(npv, gains.mean(axis=1), variances, failure, fraction)
+
+
+def value_of(
+    prospect: Prospect, volumes: Volumes, states: States, finds: Reserves | None = None
+) -> Value:
+    """Value a project as if it had a well to itself. `finds` saves drawing again."""
     if not prospect.is_valued_by_volume:
-        stated, variance = _stated_npv(prospect, plan.emv)
-        npv = stated * round(float(chances @ factors), 14)
-        gain = _paid(project, plan.emv, stated * factors)[0]
-        return Value(npv, gain, variance * factors**2, _paid(project, plan.emv, npv)[1])
-    finds = find_draws(prospect) if reserves is None else reserves
-    npvs, developed = _npv_of_finds(project, plan, finds, factors[:, None])
-    npv, share = (
-        float(chances @ npvs.mean(axis=1)),
-        float(chances @ developed.mean(axis=1)),
-    )
-    if plan.emv == "by-stage" and project["kind"] == "appraisal":
-        # This rule stakes the NPV itself, so it is that of the finds worth developing. With none, the cost is lost.
-        npv = float(chances @ (npvs * developed).mean(axis=1)) / share if share else npv
-    failure = _paid(project, plan.emv, npv)[1] if share else -project["cost"]
-    gains = np.where(developed, _paid(project, plan.emv, npvs)[0], failure)
-    return Value(
-        npv, gains.mean(axis=1), (gains - gains[:, :1]).var(axis=1), failure, share
-    )
+        return _stated_value(prospect, volumes, states)
+    if finds is None:
+        finds = find_draws(prospect)
+    return _value_by_volume(prospect, finds, states)
 
 
-def payoffs_of(values: Sequence[Value], plan: Plan) -> Payoffs:
+def payoffs_of(
+    prospects: Sequence[Prospect], values: Sequence[Value], states: States
+) -> Payoffs:
+    """Gather the values, with each well paid for once, by its first target."""
     _, gain, variance, failure, _ = zip(*values, strict=True)
+    refunds = np.array([_refund(prospect) for prospect in prospects])
     return Payoffs(
-        price_scenarios(plan)[0],
-        np.column_stack(gain),
+        states.chances,
+        np.column_stack(gain) + refunds,
         np.column_stack(variance),
-        np.array(failure, float),
+        np.minimum(np.array(failure, float) + refunds, 0),
     )
 
 
 def success_of(
     prospect: Prospect,
-    plan: Plan,
-    failure: float,
+    volumes: Volumes,
+    value: Value,
     prices: np.ndarray,
+    errors: np.ndarray | None,
     key: str,
     *,
     value_only: bool = False,
 ) -> Success:
-    """With `value_only`, volumes that the value does not follow are not drawn, and the reserves are empty."""
-    needs_volumes = prospect.is_valued_by_volume or not value_only
-    project, reserves = (
-        prospect.project,
-        find_draws(prospect, len(prices), key) if needs_volumes else {},
-    )
-    factors = price_scenarios(plan)[1][prices if plan.prices else 0]
+    """Draw what a success brings in each trial.
+
+    `prices` and `errors` hold each trial's price scenario and state of the record's
+    error. With `value_only`, volumes that the value does not follow are not drawn.
+    """
+    plan, count = prospect.plan, len(prices)
+    swings = prospect.npv_follows_size and volumes.size_variance > 0
+    reserves: Reserves = {}
+    if prospect.is_valued_by_volume or swings or not value_only:
+        reserves = find_draws(prospect, count, key)
+    price = price_scenarios(plan)[1][prices if plan.prices else 0]
+    error: Any = 1.0
+    if prospect.record is not None and prospect.record.errors is not None:
+        error = prospect.record.errors[errors]
+
     if prospect.is_valued_by_volume:
-        npvs, developed = _npv_of_finds(project, plan, reserves, factors)
-        return Success(
-            np.where(developed, _paid(project, plan.emv, npvs)[0], failure)[()],
-            reserves,
-        )
-    stated, variance = _stated_npv(prospect, plan.emv)
-    npvs = factors * (prospect.draws("npv", len(prices), key) if variance else stated)
-    return Success(_paid(project, plan.emv, npvs)[0], reserves)
+        npvs, developed = _npv_of_finds(prospect, reserves, price, error)
+        gain = np.where(developed, _paid(prospect, npvs)[0], value.failure)[()]
+    else:
+        size = _mean_size(prospect) * error
+        if swings and volumes.mean:
+            size = size * oil_equivalent(reserves, plan) / volumes.mean
+        elif swings:
+            size = size * prospect.scatter_draws(count, key)
+        stated: Any
+        stated, variance = _stated_npv(prospect)
+        if variance:
+            stated = prospect.draws("npv", count, key) - _overrun(prospect)
+        npvs = value_of_find(stated, price * prospect.what_if.price, size)
+        gain = _paid(prospect, npvs)[0]
+    if np.ndim(error):
+        reserves = {name: error * draws for name, draws in reserves.items()}
+    return Success(gain + _refund(prospect), reserves)

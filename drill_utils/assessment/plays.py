@@ -60,23 +60,21 @@ class Plays:
         cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame, places: Places
     ) -> "Plays":
         """Starts from the table's `pos_before`, or its `pos` where it has none, so results never count twice."""
-        names, plays = table["name"].tolist(), table["play"].tolist()
+        names, plays = table["name"].tolist(), luck_plays(table)
         before = table["pos_before" if "pos_before" in table else "pos"].to_numpy(float)
         results, problems = _read_results(names, drilled)
-        stated = {
-            name: play.chance
-            for name, play in plan.plays.items()
-            if play.chance is not None
-        }
+        stated = _stated_chances(plan)
         problems += [
-            *_above_their_play(table, before, stated, places),
+            *_above_their_play(table, before, chance_ceilings(table, plan), places),
             *_ruled_out(names, before, results, places),
         ]
         if problems:
             raise InputError(problems)
 
         chances, dependent = before.copy(), {}
-        for name, members in table.groupby("play", sort=False).indices.items():
+        for name, members in table.groupby(
+            np.array(plays, object), sort=False
+        ).indices.items():
             chance = stated.get(name)
             if not name or (chance is None and not plan.play_correlation):
                 continue
@@ -185,6 +183,25 @@ class Plays:
         )
 
 
+def _stated_chances(plan: Plan) -> dict[str, float]:
+    return {
+        name: play.chance
+        for name, play in plan.plays.items()
+        if play.chance is not None
+    }
+
+
+def chance_ceilings(table: pd.DataFrame, plan: Plan) -> np.ndarray:
+    """Give the highest chance that each project can have: its play's, or else 1."""
+    stated = _stated_chances(plan)
+    return np.array([stated.get(play, 1.0) for play in luck_plays(table)])
+
+
+def luck_plays(table: pd.DataFrame) -> list[str]:
+    """Name the play whose luck each project shares."""
+    return table["play"].tolist()
+
+
 def _read_results(
     names: list[str], drilled: pd.DataFrame
 ) -> tuple[np.ndarray, list[str]]:
@@ -205,9 +222,8 @@ def _read_results(
 
 
 def _above_their_play(
-    table: pd.DataFrame, before: np.ndarray, stated: dict[str, float], places: Places
+    table: pd.DataFrame, before: np.ndarray, ceiling: np.ndarray, places: Places
 ) -> Iterator[str]:
-    ceiling = np.array([stated.get(play, 1) for play in table["play"]])
     for position in np.flatnonzero(before > ceiling + _ROUNDING):
         project = table.iloc[position]
         is_derived = project.get("pos_source") == "derived"

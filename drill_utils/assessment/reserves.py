@@ -21,7 +21,7 @@ LEVELS = ("p90", "p50", "p10")
 
 
 def typed_volumes(project: Mapping[str, Any]) -> dict[str, Estimate]:
-    """The row's own P90, P50 and P10, by fluid. A lone P50 is one certain number."""
+    """Read the row's P90, P50 and P10, by fluid. A lone P50 is one certain number."""
     volumes = {}
     for fluid in FLUIDS:
         typed = [project[f"{fluid}_{level}"] for level in LEVELS]
@@ -34,34 +34,42 @@ def typed_volumes(project: Mapping[str, Any]) -> dict[str, Estimate]:
             or (len(given) == 1 and math.isnan(typed[1]))
         ):
             raise InputError(
-                f"projects, '{project['name']}', columns {fluid}_p90, {fluid}_p50 and {fluid}_p10: "
-                "give at least two, above 0 and in rising order. P90 is the low case."
+                f"projects, '{project['name']}', columns {fluid}_p90, {fluid}_p50 and "
+                f"{fluid}_p10: give at least two, above 0 and in rising order. P90 is "
+                "the low case."
             )
-        volumes[fluid] = Estimate(
-            Triangle(*(three_volumes(*typed) if len(given) > 1 else given * 3)),
-            "lognormal",
-        )
+        points = three_volumes(*typed) if len(given) > 1 else given * 3
+        volumes[fluid] = Estimate(Triangle(*points), "lognormal")
     return volumes
 
 
-def booked(prospect: Prospect, volumes: Mapping[str, np.ndarray]) -> Reserves:
+def booked(
+    prospect: Prospect,
+    volumes: Mapping[str, np.ndarray],
+    count: int | None = None,
+    key: str = "",
+) -> Reserves:
+    """Put the draws of each fluid in their reserve columns, beside the typed reserves."""
     project = prospect.project
-    reserves: Reserves = {name: project[name] for name in RESERVES if project[name] > 0}
+    reserves: Reserves = {}
     for fluid, draws in volumes.items():
-        if stated := prospect.stated_means(fluid):
-            if prospect.estimates[fluid].varies:
-                total = sum(project[name] for name in stated)
-                reserves |= {
-                    name: draws * (project[name] / total)
-                    for name in stated
-                    if project[name]
-                }
-        elif math.isnan(project[prospect.booked_as(fluid)]):
+        stated = prospect.stated_means(fluid)
+        if stated and prospect.estimates[fluid].varies:
+            total = sum(project[name] for name in stated)
+            for name in stated:
+                if project[name]:
+                    reserves[name] = draws * (project[name] / total)
+        elif not stated and math.isnan(project[prospect.booked_as(fluid)]):
             reserves[prospect.booked_as(fluid)] = draws
-    return reserves
+    typed = [name for name in RESERVES if project[name] > 0 and name not in reserves]
+    factor = prospect.typed_factor
+    if typed and prospect.is_under_record:
+        factor = factor * prospect.scatter_draws(count, key)
+    return {name: project[name] * factor for name in typed} | reserves
 
 
 def by_fluid(reserves: Reserves) -> tuple[Any, Any]:
+    """Add up the reserve columns of oil, and those of gas."""
     oil, gas = (
         sum(reserves.get(name, 0.0) for name in RESERVES if name.endswith(fluid))
         for fluid in FLUIDS
@@ -70,13 +78,15 @@ def by_fluid(reserves: Reserves) -> tuple[Any, Any]:
 
 
 def oil_equivalent(reserves: Reserves, plan: Plan) -> Any:
+    """Add up all reserve columns, in the plan's unit of oil."""
     return plan.units.oil_equivalent(*by_fluid(reserves), plan.economics.gas_per_tonne)
 
 
 def successful(prospect: Prospect, reserves: Reserves, key: str = "") -> Reserves:
-    """Those of the draws that count as a success, drawn again to the same number.
+    """Keep the draws that count as a success, and draw them again to the same number.
 
-    An appraisal's chance already leaves out the finds under its MEFS, so they must not lower its value as well.
+    An appraisal's chance already leaves out the finds under its MEFS, so they must not
+    lower its value as well.
     """
     project = prospect.project
     if (
@@ -93,30 +103,28 @@ def successful(prospect: Prospect, reserves: Reserves, key: str = "") -> Reserve
     if not is_large.any():  # A few draws can miss what the table's draws found.
         every = booked(prospect, prospect.volume_draws())
         sizes = oil_equivalent(every, prospect.plan)
-        if not (is_large := sizes > project["mefs"]).any():
+        is_large = sizes > project["mefs"]
+        if not is_large.any():
             return reserves
         reserves = every
     rising = np.argsort(sizes, kind="stable")[-np.count_nonzero(is_large) :]
-    again = rising[
-        (
-            latin_column(prospect.stream("economic finds", key), count) * len(rising)
-        ).astype(int)
-    ]
+    levels = latin_column(prospect.stream("economic finds", key), count)
+    again = rising[(levels * len(rising)).astype(int)]
     return {
         name: size[again] if np.ndim(size) else size for name, size in reserves.items()
     }
 
 
 def find_draws(prospect: Prospect, count: int | None = None, key: str = "") -> Reserves:
-    return successful(
-        prospect, booked(prospect, prospect.volume_draws(count, key)), key
-    )
+    """Draw what a success finds, by reserve column."""
+    reserves = booked(prospect, prospect.volume_draws(count, key), count, key)
+    return successful(prospect, reserves, key)
 
 
 def tornado(
     prospect: Prospect, fluid: str
 ) -> tuple[float, dict[str, tuple[float, float]]]:
-    """The volume at every median, and with each input that matters alone at its P90 and its P10."""
+    """Give the volume at all medians, and with each input alone at its P90 and P10."""
     levels = np.array([0.1, 0.5, 0.9])
     points = {
         name: each.quantiles(levels)

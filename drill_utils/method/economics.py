@@ -5,23 +5,65 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-__all__ = ["emv", "epos", "is_developed", "npv", "present_value", "success_and_failure"]
+__all__ = [
+    "emv",
+    "epos",
+    "is_developed",
+    "npv",
+    "present_value",
+    "success_and_failure",
+    "value_of_find",
+]
 
 
 def epos(gpos: float, volumes: ArrayLike, mefs: float) -> float:
-    """The chance of economic success [10]: GPoS times the share of volumes above the minimum economic field size.
+    """Compute the chance of economic success [10].
 
-    An MEFS of NaN stands for none.
+    It is GPoS times the fraction of finds above the minimum economic field size.
 
+    Parameters
+    ----------
+    gpos : float
+        The chance of geological success, from 0 to 1.
+    volumes : array_like
+        Draws of the volume found, in any unit.
+    mefs : float
+        The minimum economic field size, in the same unit. NaN stands for none.
+
+    Returns
+    -------
+    float
+        A chance, from 0 to 1.
+
+    Examples
+    --------
     >>> epos(0.4, [10, 20, 30, 40], mefs=15) == 0.4 * 0.75
     True
     """
-    return gpos if np.isnan(mefs) else gpos * float(np.mean(np.asarray(volumes) > mefs))
+    if np.isnan(mefs):
+        return gpos
+    return gpos * float(np.mean(np.asarray(volumes) > mefs))
 
 
 def present_value(amounts: Any, years: Any, rate: float) -> Any:
-    """`amount / (1 + r)ᵗ`, with `t` in years from now.
+    """Discount money to today: `amount / (1 + r)ᵗ`.
 
+    Parameters
+    ----------
+    amounts : float or array
+        Money, in any currency.
+    years : float or array
+        When each amount falls, in years from now.
+    rate : float
+        The yearly discount rate, as a fraction.
+
+    Returns
+    -------
+    float or array
+        Each amount's present value, in the same currency.
+
+    Examples
+    --------
     >>> present_value(125, years=1, rate=0.25)
     100.0
     """
@@ -29,23 +71,87 @@ def present_value(amounts: Any, years: Any, rate: float) -> Any:
 
 
 def npv(amounts: ArrayLike, years: ArrayLike, rate: float) -> float:
-    """The net present value [11]: `Σ (inflow − outflow) / (1 + r)ᵗ`.
+    """Compute the net present value [11]: `Σ (inflow − outflow) / (1 + r)ᵗ`.
 
+    Parameters
+    ----------
+    amounts : array_like
+        Each year's inflow less its outflow, in any currency.
+    years : array_like
+        When each amount falls, in years from now.
+    rate : float
+        The yearly discount rate, as a fraction.
+
+    Returns
+    -------
+    float
+        Money, in the same currency.
+
+    Examples
+    --------
     >>> npv([-50, 125], years=[0, 1], rate=0.25)
     50.0
     """
-    return float(
-        present_value(np.asarray(amounts, float), np.asarray(years, float), rate).sum()
-    )
+    present = present_value(np.asarray(amounts, float), np.asarray(years, float), rate)
+    return float(present.sum())
+
+
+def value_of_find(npv: Any, price_factor: Any = 1.0, size: Any = 1.0) -> Any:
+    """Move a stated NPV with price and size: `npv + (price × size − 1) × |npv|`.
+
+    A low price or a small find makes any NPV worse, even a negative one. This is the
+    mild end of what happens: fixed development costs make real value swing more.
+
+    Parameters
+    ----------
+    npv : float or array
+        The NPV of a success of the mean size at the planning price, in any currency.
+    price_factor : float or array
+        The price over the planning price.
+    size : float or array
+        The volume found over the project's mean volume.
+
+    Returns
+    -------
+    float or array
+        What that success is worth, in the same currency.
+
+    Examples
+    --------
+    >>> value_of_find(np.array([100, -100]), price_factor=0.5)
+    array([  50., -150.])
+    """
+    factor = price_factor * size
+    # Written as one product, so that a factor of 1 leaves every digit as it was.
+    return npv * np.where(npv < 0, 2 - factor, factor)[()]
 
 
 def is_developed(
     worth: Any, development_cost: Any, volume: Any = 0, mefs: float = np.nan
 ) -> Any:
-    """Whether a find pays for its development and reaches its MEFS. `worth` is volume × value per unit × price factor.
+    """Tell whether a find pays for its development and reaches its MEFS.
 
-    If so its NPV is `worth − development_cost − cost`. If not it loses what a dry well does.
+    If so its NPV is `worth − development_cost − cost`. If not, it loses what a dry
+    well does.
 
+    Parameters
+    ----------
+    worth : float or array
+        Volume × value per unit × price factor, in any currency.
+    development_cost : float or array
+        In the same currency.
+    volume : float or array
+        The volume found, in oil equivalent.
+    mefs : float
+        The minimum economic field size, in the unit of `volume`. NaN stands for none.
+
+    Returns
+    -------
+    bool or array of bool
+        True for each find that is developed.
+
+    Examples
+    --------
     >>> is_developed(np.array([50, 150, 300]), 100, volume=np.array([1, 3, 6]), mefs=4)
     array([False, False,  True])
     """
@@ -55,10 +161,30 @@ def is_developed(
 def success_and_failure(
     npv: Any, cost: Any, rule: str = "loss-on-failure", is_trap: Any = True
 ) -> tuple[Any, Any]:
-    """What a success and a failure pay under the paper's two rules.
+    """Give what a success and a failure pay, under the two rules of Min et al. (2026).
 
-    "loss-on-failure" [12]: `NPV` or `−cost`. "by-stage" [14–16]: a trap `NPV − cost` or `−cost`, an appraisal `±NPV`.
+    Under "loss-on-failure" [12] they pay `NPV` and `−cost`. Under "by-stage" [14–16]
+    a trap pays `NPV − cost` or `−cost`, and an appraisal `NPV` or `−NPV`. A failure
+    never earns money, so an appraisal with a negative NPV loses its cost instead.
 
+    Parameters
+    ----------
+    npv : float or array
+        The NPV of a success, in any currency.
+    cost : float or array
+        The cost of drilling, in the same currency.
+    rule : {"loss-on-failure", "by-stage"}
+        The EMV rule.
+    is_trap : bool or array of bool
+        True for an exploration prospect, and False for an appraisal.
+
+    Returns
+    -------
+    gain, failure : float or array
+        Money, in the same currency.
+
+    Examples
+    --------
     >>> [float(paid) for paid in success_and_failure(100, 30, "by-stage")]
     [70.0, -30.0]
     """
@@ -68,12 +194,27 @@ def success_and_failure(
         raise ValueError(
             f"'{rule}' is not an EMV rule. Use 'loss-on-failure' or 'by-stage'."
         )
-    return npv - cost * is_trap, np.where(is_trap, -cost, -npv)[()]
+    loses_cost = np.logical_or(is_trap, npv < 0)
+    return npv - cost * is_trap, np.where(loses_cost, -cost, -npv)[()]
 
 
 def emv(chance: Any, gain: Any, failure: Any) -> Any:
-    """The expected monetary value [12]: `p·gain + (1 − p)·failure`.
+    """Compute the expected monetary value [12]: `p·gain + (1 − p)·failure`.
 
+    Parameters
+    ----------
+    chance : float or array
+        The chance of success, from 0 to 1.
+    gain, failure : float or array
+        What a success and a failure pay, in any one currency.
+
+    Returns
+    -------
+    float or array
+        Money, in the same currency.
+
+    Examples
+    --------
     >>> emv(0.25, *success_and_failure(npv=100, cost=20))
     10.0
     """

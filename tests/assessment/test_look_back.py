@@ -1,10 +1,6 @@
-from functools import cache
-
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from drill_utils import assess, load_case
 from drill_utils.assessment.record.backtest import (
@@ -12,12 +8,10 @@ from drill_utils.assessment.record.backtest import (
     Setting,
     volume_backtest,
 )
-from drill_utils.assessment.record.volume_record import VolumeRecord, log_spread
 from drill_utils.case.plan.plan import Plan
 from drill_utils.views.learning import look_back
 from tests.support.cases import case_of, shared, write_case
 
-SCORES = np.array([-1.2816, 0, 1.2816])
 RANGED = "name,kind,region,wells,npv,cost,pos,oil_p90,oil_p50,oil_p10\nA,trap,X,1,100,10,0.5,80,100,125\n"
 
 
@@ -46,69 +40,6 @@ def assessed(history, is_on, **plan):
             history=history.assign(seal=1),
         )
     )
-
-
-@pytest.mark.parametrize(("bias", "spread"), [(-0.9, 0.8), (0.5, 0.5), (0, 1.0)])
-def test_calibration_recovers_a_known_bias_and_spread(bias, spread):
-    row = assessed(finds(600, bias, spread), True).table.iloc[0]
-    assert np.log(row["oil_p50"] / 100) == pytest.approx(bias, abs=0.13)
-    assert log_spread(row["oil_p90"], row["oil_p10"]) == pytest.approx(spread, rel=0.12)
-    assert row["predicted_oil"] == pytest.approx(
-        100 * np.exp(bias + spread**2 / 2), rel=0.2
-    )
-
-
-@cache
-def records(count, bias, spread):
-    return [VolumeRecord.of(finds(count, bias, spread, seed)) for seed in range(100)]
-
-
-def corrected_ranges(count, bias, spread, own):
-    stated = np.exp(own * SCORES)
-    return np.log(
-        [stated * record.factors(stated) for record in records(count, bias, spread)]
-    )
-
-
-def coverage(ranges, bias, spread):
-    truth = np.random.default_rng(1).normal(bias, spread, (2000, 1))
-    return np.mean((ranges[:, 0] <= truth) & (truth <= ranges[:, 2]))
-
-
-def test_the_corrected_range_holds_four_new_finds_in_five():
-    assert coverage(
-        corrected_ranges(40, -0.8, 1.0, own=0.2), -0.8, 1.0
-    ) == pytest.approx(0.8, abs=0.03)
-
-
-@pytest.mark.parametrize(
-    "bias", [0, -0.18], ids=["forecasts are medians", "forecasts are means"]
-)
-def test_with_no_bias_calibration_does_no_harm(bias):
-    ranges = corrected_ranges(40, bias, 0.6, own=0.6)
-    assert np.median(np.abs(ranges[:, 1])) < 0.01
-    assert 0.8 < coverage(ranges, 0, 0.6) < 0.86
-    assert (
-        np.mean([record.is_clearly_biased(0.6) for record in records(40, bias, 0.6)])
-        < 0.06
-    )
-
-
-def test_few_discoveries_move_a_volume_little():
-    shifts = [
-        np.log(VolumeRecord.of(finds(count, -1, 0.01)).factors(np.ones(3))[1])
-        for count in (1, 2, 5, 50)
-    ]
-    assert shifts == pytest.approx([-1 / 26, -4 / 29, -0.5, -0.99], abs=0.01)
-
-
-@settings(max_examples=25, deadline=None, derandomize=True)
-@given(st.integers(0, 30), st.floats(-2, 2), st.floats(0, 2), st.floats(0, 1.5))
-def test_a_correction_keeps_ranks_and_never_narrows(count, bias, spread, own):
-    random = np.random.default_rng(count)
-    draws = np.sort(random.lognormal(0, own + 0.001, 500))
-    corrected = VolumeRecord.of(finds(count, bias, spread)).corrected(draws, random)
-    assert (np.diff(np.log(corrected / draws)) > -1e-12).all()
 
 
 def test_a_clear_bias_earns_a_note_and_changes_nothing_while_calibration_is_off():

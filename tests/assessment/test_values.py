@@ -1,14 +1,10 @@
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data import synthetic
 from drill_utils import InputError, assess
-from drill_utils.cores import JOBS_VARIABLE
 from tests.support.cases import case_of
 
 PRICES = {"low": {"chance": 0.5, "factor": 0.5}, "high": {"chance": 0.5, "factor": 1.5}}
@@ -242,27 +238,8 @@ def test_unvalued_gas_and_an_unused_development_cost_are_pointed_out():
     )
 
 
-@pytest.mark.parametrize("platform", ["linux", "win32"])
-def test_results_do_not_depend_on_the_cores(monkeypatch, platform):
-    plan = {
-        "wells": 1,
-        "year": 2024,
-        "samples": 500,
-        "economics": {"discount_rate": 0.1, "oil_value": 2},
-    }
-    case = case_of(plan, **synthetic.tables(6, 2))
-    alone = assess(case)
-    monkeypatch.setenv(JOBS_VARIABLE, "3")
-    monkeypatch.setattr("drill_utils.assessment.assess._DRAWS_PER_WORKER", 1)
-    monkeypatch.setattr(
-        "drill_utils.assessment.workers._CAN_FORK",
-        platform == "linux" and sys.platform == "linux",
-    )
-    pd.testing.assert_frame_equal(assess(case).table, alone.table, check_exact=True)
-
-
 def test_progress_shows_only_when_asked_for(monkeypatch, capsys):
-    monkeypatch.setattr("drill_utils.assessment.workers._QUIET_SECONDS", 0)
+    monkeypatch.setattr("drill_utils.assessment.assess._QUIET_SECONDS", 0)
     assess(case_of())
     assert capsys.readouterr().err == ""
     assess(case_of(), progress=True)

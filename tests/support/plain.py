@@ -15,6 +15,8 @@ def payoffs(project, plan):
         return project["npv"], -project["cost"]
     if project["kind"] == "trap":
         return project["npv"] - project["cost"], -project["cost"]
+    if project["npv"] < 0:
+        return project["npv"], -project["cost"]
     return project["npv"], -project["npv"]
 
 

@@ -13,6 +13,8 @@ from drill_utils.assessment.record.track_record import TrackRecord, shifted
 from drill_utils.assessment.record.volume_record import LEVELS, VolumeRecord
 from drill_utils.case.plan.plan import Plan
 from drill_utils.method.posterior import beta_posterior, beta_prior
+from drill_utils.method.record import record_factors, scatter_range
+from drill_utils.method.reserves import lognormal_moment
 
 ANALOGUES = ("none", "play", "region", "all")
 STRENGTHS = (10.0, 40.0, 160.0)
@@ -204,26 +206,34 @@ class ChanceBacktest:
 
 
 def volume_backtest(history: pd.DataFrame, spread: float) -> pd.DataFrame:
-    """A row per discovery with earlier ones: whether P90–P10 held it and its loss, `stated` and `calibrated`.
+    """Forecast each discovery from a record fitted to the years before it.
 
-    A history keeps no ranges, so each forecast is given a lognormal one, with this deviation of the logarithm.
-    The loss is the mean pinball loss of the three quantiles, in logarithms.
+    A row for each says whether P90–P10 held it, and its loss, both `stated` and
+    `calibrated`. A history keeps no ranges, so each forecast is the mean of a
+    lognormal whose logarithm has the deviation `spread`. The loss is the mean pinball
+    loss of the three quantiles, in logarithms.
     """
-    wells, levels, rows = VolumeRecord.of(history).wells, np.array(LEVELS), []
-    stated = np.exp(spread * special.ndtri(levels))
-    for earlier, finds in _years(wells, wells["ratio"] > 0, 1):
-        ranges = np.array([stated, stated * VolumeRecord.of(earlier).factors(stated)])
-        for well, ratio in zip(finds["well"], finds["ratio"], strict=True):
-            misses = np.log(ratio / ranges)
+    levels, rows = np.array(LEVELS), []
+    stated = _unit_points(spread)
+    is_find = history.index.to_series().isin(VolumeRecord.of(history).wells.index)
+    for earlier, finds in _years(history, is_find, 1):
+        record = VolumeRecord.of(earlier)
+        if record.wells.empty:
+            continue
+        fit = record.fit
+        typical = record_factors([1], fit)[0] * _unit_points(max(spread, fit.scatter))
+        for find in finds.itertuples():
+            by_size = (find.predicted_volume / record.typical) ** (fit.slope - 1)
+            ranges = find.predicted_volume * np.array([stated, typical * by_size])
+            misses = np.log(find.found_volume / ranges)
             losses = np.maximum(levels * misses, (levels - 1) * misses).mean(axis=1)
-            rows.append((well, *((misses[:, 0] >= 0) & (misses[:, 2] <= 0)), *losses))
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "well",
-            "stated_held",
-            "calibrated_held",
-            "stated_loss",
-            "calibrated_loss",
-        ],
-    )
+            is_held = (misses[:, 0] >= 0) & (misses[:, 2] <= 0)
+            rows.append((find.well, *is_held, *losses))
+    columns = ["stated_held", "calibrated_held", "stated_loss", "calibrated_loss"]
+    return pd.DataFrame(rows, columns=["well", *columns])
+
+
+def _unit_points(spread: float) -> np.ndarray:
+    """Give the P90, P50 and P10 of a lognormal volume, as multiples of its mean."""
+    points = scatter_range(spread)
+    return np.array(points) / lognormal_moment(*points)

@@ -93,14 +93,6 @@ def _draw_record(
             markersize=4,
             label="A usual P90, P50 and P10 of this case",
         )
-        curve.plot(
-            stated * record.factors(stated),
-            chances,
-            "s-",
-            color=ORANGE,
-            markersize=4,
-            label="Calibrated",
-        )
     curve.set(
         xlabel="Found ÷ forecast",
         ylabel="Chance of more",
@@ -183,7 +175,7 @@ def volume_record(assessment: Assessment) -> View:
     return View(
         page.picture,
         f"Found ÷ forecast, over the {len(record.wells):,} on record: P90 {low:.2f}, P50 {middle:.2f}, P10 {high:.2f}. "
-        f"Together they found {total:.0%} of what was forecast. A record of this length earns {record.weight:.0%} of "
+        f"Together they found {total:.0%} of what was forecast. A record of this length earns {record.fit.weight:.0%} of "
         "the full correction.",
         _rolling_volumes(assessment, spread),
     )
