@@ -10,24 +10,23 @@ JOBS_VARIABLE = "DRILL_JOBS"
 
 
 def jobs() -> int:
-    """What `--jobs` asked for, or else every core that this process may use."""
+    """Return the cores that `--jobs` asked for, or else all that may be used."""
     asked = os.environ.get(JOBS_VARIABLE, "").strip()
     if not asked:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
     if not asked.isdecimal() or int(asked) < 1:
         raise InputError(
-            f"{JOBS_VARIABLE}={asked}: is not a number of cores. Give a whole number, 1 or more."
+            f"{JOBS_VARIABLE}={asked}: is not a number of cores. "
+            "Give a whole number, 1 or more."
         )
     return int(asked)
 
 
 @contextmanager
 def using(cores: int | None) -> Iterator[None]:
-    """Make `jobs` give this number, here and in any process started from here. None changes nothing."""
+    """Make `jobs` give this number, here and in child processes. None leaves it."""
     usual = os.environ.get(JOBS_VARIABLE, "")
     os.environ[JOBS_VARIABLE] = str(cores or usual)
     try:

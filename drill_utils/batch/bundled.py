@@ -9,13 +9,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from drill_utils.errors import InputError
-from drill_utils.files import write_whole
+from drill_utils.files import is_litter, write_whole
 
 _PACKAGE = Path(__file__).parent.parent
-EXAMPLES = ("data/2023", "data/2024")
+_UPLOAD = 200_000_000
+_CAN_BECOME_JUPYTER = os.name == "posix"
+WHOLE_CASE = "data/2024"
+EXAMPLES = ("data/2023", WHOLE_CASE, "data/three-years")
 LIST, LIST_AS_WORKBOOK = "data/prospects.csv", "data/prospects.xlsx"
 TEMPLATE = "data/template.xlsx"
+START_NOTEBOOK = "00_start.ipynb"
 REPORT_NOTEBOOK = "10"
+REPORT_PARAMETERS = ("portfolio", "time_limit")
 
 
 def _is_checkout() -> bool:
@@ -23,19 +28,20 @@ def _is_checkout() -> bool:
 
 
 def bundled_root() -> Path:
+    """Return the folder that holds the package's `notebooks` and `data`."""
     return _PACKAGE.parent if _is_checkout() else _PACKAGE / "_bundled"
 
 
 def _as_workbook(content: bytes) -> bytes:
-    """The list as an analyst would have typed it: a title, a header, numbers and percentages."""
+    """Lay the list out as an analyst would: title, header, numbers, percentages."""
     from openpyxl.styles import Font
 
     from drill_utils.views.spreadsheets import new_workbook, workbook_bytes
 
-    sheet = (workbook := new_workbook()).create_sheet("Inventory")
-    for row, texts in enumerate(
-        csv.reader(io.StringIO(content.decode("utf-8-sig"))), 1
-    ):
+    workbook = new_workbook()
+    sheet = workbook.create_sheet("Inventory")
+    lines = csv.reader(io.StringIO(content.decode("utf-8-sig")))
+    for row, texts in enumerate(lines, 1):
         for column, text in enumerate(texts, 1):
             cell = sheet.cell(row, column, text or None)
             if row <= 2:
@@ -51,24 +57,22 @@ def _as_workbook(content: bytes) -> bytes:
 
 
 def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
-    """Write the notebooks, examples and template. Returns the files written, and those left as they were."""
+    """Write the notebooks, examples and template, replacing no file.
+
+    Returns the names of the files written, and of those left as they were.
+    """
     from drill_utils.views.template import template
 
     if target.exists() and not target.is_dir():
         raise InputError(f"{target}: is a file. Give a folder.")
     root = bundled_root()
-    sources = [
-        *root.glob("notebooks/*.ipynb"),
-        *(
-            path
-            for case in EXAMPLES
-            for path in (root / case).iterdir()
-            if path.is_file()
-        ),
-    ]
+    sources = [*root.glob("notebooks/*.ipynb"), root / LIST]
+    for case in EXAMPLES:
+        sources += root.glob(f"{case}/*")
     files = {
         path.relative_to(root).as_posix(): path.read_bytes()
-        for path in sorted([*sources, root / LIST])
+        for path in sorted(sources)
+        if path.is_file() and not is_litter(path.name)
     }
     files |= {LIST_AS_WORKBOOK: _as_workbook(files[LIST]), TEMPLATE: template()}
     kept = [name for name in files if (target / name).exists()]
@@ -78,32 +82,39 @@ def copy_workbook(target: Path) -> tuple[list[str], list[str]]:
     return written, kept
 
 
-def open_lab(folder: Path | None, jupyter_options: Sequence[str]) -> int:
-    places = (
-        [folder] if folder else [Path(), *([bundled_root()] if _is_checkout() else [])]
-    )
-    for root in places:
-        root = (
-            root.absolute().parent
-            if root.absolute().name == "notebooks"
-            else root.absolute()
-        )
-        if first := min(root.glob("notebooks/[0-9]*.ipynb"), default=None):
-            command = [
-                sys.executable,
-                "-m",
-                "jupyterlab",
-                f"--ServerApp.root_dir={root}",
-            ]
-            command += [
-                f"--LabApp.default_url=/lab/tree/notebooks/{first.name}",
-                *jupyter_options,
-            ]
-            if os.name == "posix":
-                os.execv(
-                    sys.executable, command
-                )  # So that Jupyter itself answers Ctrl-C and a kill.
-            return subprocess.call(command)
+def _first_notebook(folder: Path | None) -> Path:
+    """Find the notebook to open: `00_start`, or in a folder without it, the first."""
+    places = [folder or Path()]
+    if folder is None and _is_checkout():
+        places.append(bundled_root())
+    for place in places:
+        notebooks = Path(os.path.abspath(place))
+        if notebooks.name != "notebooks":
+            notebooks /= "notebooks"
+        if (notebooks / START_NOTEBOOK).is_file():
+            return notebooks / START_NOTEBOOK
+        numbered = sorted(notebooks.glob("[0-9]*.ipynb"))
+        if numbered:
+            return numbered[0]
     raise InputError(
-        f"{places[0].absolute()}: has no notebooks. Run 'drill init work', then 'drill lab work'."
+        f"{places[0].absolute()}: has no notebooks. "
+        "Run 'drill init work', then 'drill lab work'."
     )
+
+
+def open_lab(folder: Path | None, jupyter_options: Sequence[str]) -> int:
+    """Run JupyterLab on a folder that `drill init` wrote, and return its status."""
+    first = _first_notebook(folder)
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={first.parent.parent}",
+        f"--LabApp.default_url=/lab/tree/notebooks/{first.name}",
+        # An upload is one message, and by default one over 10 MB is dropped in silence.
+        f"--ServerApp.tornado_settings={{'websocket_max_message_size': {_UPLOAD}}}",
+        *jupyter_options,
+    ]
+    if _CAN_BECOME_JUPYTER:
+        os.execv(sys.executable, command)  # Jupyter itself then answers Ctrl-C.
+    return subprocess.call(command)

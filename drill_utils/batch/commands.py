@@ -1,12 +1,14 @@
-"""The work of the commands that need no notebook. The solvers are imported late, as `assess` should not wait."""
+"""The steps that the commands share. Solvers load late, as `assess` needs none."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment, assess
+from drill_utils.batch import terminal
+from drill_utils.batch.terminal import Say
 from drill_utils.case.case import Case, load_case, read_case
 from drill_utils.case.findings import Findings
 from drill_utils.case.saving import refuse_overwriting_input
@@ -14,9 +16,41 @@ from drill_utils.errors import InputError
 from drill_utils.files import csv_bytes, write_whole
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
-from drill_utils.words import amount, listing, simulated_chance
 
-Say = Callable[[str], None]
+if TYPE_CHECKING:
+    from drill_utils.decision.decision import Decision
+
+
+def check_out(case: Case, out: Path | None) -> None:
+    """Refuse a place for the result that cannot be used, before any work is done."""
+    if out is None:
+        return
+    refuse_overwriting_input(case, out)
+    if out.is_dir():
+        raise InputError(
+            f"{out}: is a folder. Give --out a file name, such as table.csv."
+        )
+
+
+def assessed_aloud(
+    case: Case,
+    say: Say,
+    *,
+    seed: int | None = None,
+    warnings: Iterable[str] = (),
+    notes: Iterable[str] = (),
+) -> Assessment:
+    """Assess a case, and say its warnings and notes even if that fails."""
+    warnings = [*warnings, *case.warnings]
+    notes = [*notes, *case.notes]
+    try:
+        assessment = assess(case, seed=seed, progress=True)
+        warnings += assessment.warnings
+        notes += assessment.notes
+    finally:
+        heading = f"Case {case.name}. {case.provenance}"
+        terminal.tell_findings(say, warnings, notes, heading)
+    return assessment
 
 
 def opened(
@@ -25,44 +59,32 @@ def opened(
     seed: int | None,
     out: Path | None,
     say: Say,
+    warnings: Iterable[str] = (),
 ) -> Assessment:
-    """A place for the result that cannot be used is refused before any work."""
+    """Load and assess the case of a command that writes one table to `out`."""
     case = load_case(source, overrides)
-    if out:
-        refuse_overwriting_input(case, out)
-        if out.is_dir():
-            raise InputError(
-                f"{out}: is a folder. Give --out a file name, such as front.csv."
-            )
-    say(f"Case {case.name}. {case.provenance}")
-    for note in case.notes:
-        say(f"Note: {note}")
-    return _assessed(case, seed, say)
-
-
-def _assessed(case: Case, seed: int | None, say: Say) -> Assessment:
-    assessment = assess(case, seed=seed, progress=True)
-    for note in assessment.notes:
-        say(f"Note: {note}")
-    return assessment
+    check_out(case, out)
+    return assessed_aloud(case, say, seed=seed, warnings=warnings)
 
 
 def require_feasible(assessment: Assessment) -> None:
+    """Raise NoPortfolioError, with the conflict, unless a portfolio meets the plan."""
     from drill_utils.solvers.solve import require_portfolio
 
     require_portfolio(Model.of(assessment))
 
 
-def checked(source: Path, overrides: Mapping[str, Any], say: Say) -> Case:
-    """The warnings are said even where there are errors."""
+def checked(source: Path, overrides: Mapping[str, Any], say: Say) -> Assessment:
+    """Check a case, saying its warnings and notes even where it has errors."""
     findings = Findings()
     try:
         case = read_case(source, overrides, findings)
-    finally:
-        for note in findings.notes:
-            say(f"Warning: {note}")
-    require_feasible(_assessed(case, None, say))
-    return case
+    except InputError:
+        terminal.tell_findings(say, findings.warnings, findings.notes)
+        raise
+    assessment = assessed_aloud(case, say)
+    require_feasible(assessment)
+    return assessment
 
 
 def solved(
@@ -72,6 +94,7 @@ def solved(
     settings: Mapping[str, Any],
     say: Say,
 ) -> Front:
+    """Find the efficient frontier, and say how much of it is proved."""
     from drill_utils.solvers.solve import solve
 
     front = solve(
@@ -81,41 +104,39 @@ def solved(
     return front
 
 
-def recommendation(front: Front) -> str:
-    row, names = (
-        front.table.iloc[front.recommended],
-        front.model.names[front.portfolios[front.recommended]],
-    )
-    return (
-        f"Recommended: portfolio {row['portfolio']}, which drills {listing(names, 30) if len(names) else 'nothing'}. "
-        f"In {front.model.plan.currency}: cost {amount(row['cost'])}, EMV {amount(row['emv'])}, and "
-        f"{amount(row['cvar'])} in a bad year (the mean of the worst tenth). "
-        f"The chance of a loss is {simulated_chance(row['chance_of_loss'])}."
-    )
-
-
-def drilling_order(front: Front, portfolio: int | str | None, say: Say) -> pd.DataFrame:
+def decided(
+    front: Front, portfolio: int | str | list[str] | None, say: Say
+) -> "Decision":
+    """Take the recommended portfolio or the one asked for, and say what it drills."""
     from drill_utils.decision.decision import Decision
+
+    decision = Decision(front, portfolio)
+    lines = terminal.recommendation(front)
+    if portfolio not in (None, ""):
+        lines += terminal.choice(decision, by_number=isinstance(portfolio, int))
+    for line in lines:
+        say(line)
+    return decision
+
+
+def drilling_order(decision: "Decision", say: Say) -> pd.DataFrame:
+    """Work out each play's best order of drilling, and say its notes."""
     from drill_utils.decision.learning.sequence import DrillingOrder
 
-    order = DrillingOrder(decision := Decision(front, portfolio))
-    say(
-        f"The order of drilling for {decision.title}, with money in {front.model.plan.currency}."
-    )
-    for note in order.notes:
-        say(f"Note: {note}")
+    order = DrillingOrder(decision)
+    money = decision.front.model.plan.currency
+    say(f"The order of drilling for {decision.title}, with money in {money}.")
+    terminal.tell_findings(say, (), order.notes)
     return order.table
 
 
 def write_table(table: pd.DataFrame, out: Path) -> None:
-    if out.suffix.lower() == ".xlsx":
-        from drill_utils.views.spreadsheets import (
-            add_sheet,
-            new_workbook,
-            workbook_bytes,
-        )
-
-        add_sheet(workbook := new_workbook(), "table", table, rounded=False)
-        write_whole(out, workbook_bytes(workbook))
-    else:
+    """Write a table as a workbook if `out` ends in .xlsx, and otherwise as CSV."""
+    if out.suffix.lower() != ".xlsx":
         write_whole(out, csv_bytes(table))
+        return
+    from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
+
+    workbook = new_workbook()
+    add_sheet(workbook, "table", table, rounded=False)
+    write_whole(out, workbook_bytes(workbook))

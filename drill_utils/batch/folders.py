@@ -1,7 +1,8 @@
 """Where a run's results go, and what becomes of what was there.
 
-A file is deleted only if the record beside it says that a run wrote it, and it has not changed since.
-Everything else is the analyst's: it is moved whole, and a link is never followed.
+A file is deleted only if the record beside it says that a run wrote it, and it has not
+changed since. Everything else is the analyst's: it is moved whole, and a link is never
+followed. The files that Finder and Explorer leave behind count as nobody's.
 """
 
 import itertools
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from drill_utils.batch.bundled import REPORT_NOTEBOOK, REPORT_PARAMETERS
 from drill_utils.batch.record import Record, file_hash, read_record, record_bytes
 from drill_utils.case.case import Case
 from drill_utils.case.saving import (
@@ -23,21 +25,29 @@ from drill_utils.case.saving import (
     refuse_overwriting_input,
 )
 from drill_utils.errors import InputError
-from drill_utils.files import write_whole
+from drill_utils.files import is_litter, is_same, place_draft, write_whole
 from drill_utils.words import counted
 
 _FAILED, _WAITING = ".failed", ".new"
 _SECONDS_UNTIL_ABANDONED = 120
+_REPORT, _FIGURES = "report.html", "figures/"
 
 
 def _is_folder(path: Path) -> bool:
     return path.is_dir() and not path.is_symlink()
 
 
+def _entries(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if not is_litter(path.name)]
+
+
 def _leaves(folder: Path) -> Iterator[Path]:
-    """Files, links and empty folders, at any depth."""
-    for path in sorted(folder.iterdir()):
-        yield from _leaves(path) if _is_folder(path) and any(path.iterdir()) else [path]
+    """Yield files, links and empty folders, at any depth."""
+    for path in _entries(folder):
+        if _is_folder(path) and _entries(path):
+            yield from _leaves(path)
+        else:
+            yield path
 
 
 def _names(folder: Path) -> list[str]:
@@ -45,10 +55,9 @@ def _names(folder: Path) -> list[str]:
 
 
 def _numbered(path: Path) -> Iterator[Path]:
-    return itertools.chain(
-        [path],
-        (path.with_name(f"{path.name}-{number}") for number in itertools.count(2)),
-    )
+    yield path
+    for number in itertools.count(2):
+        yield path.with_name(f"{path.name}-{number}")
 
 
 def _unused(path: Path) -> Path:
@@ -56,41 +65,55 @@ def _unused(path: Path) -> Path:
 
 
 def _is_vacant(folder: Path) -> bool:
-    return not os.path.lexists(folder) or (
-        folder.is_dir() and not any(folder.iterdir())
-    )
+    if not os.path.lexists(folder):
+        return True
+    return folder.is_dir() and not _entries(folder)
 
 
 def _record_in(folder: Path) -> Record | None:
     with suppress(InputError, OSError):
-        return read_record(folder / RECORD) if (folder / RECORD).is_file() else None
+        if (folder / RECORD).is_file():
+            return read_record(folder / RECORD)
     return None
 
 
+def _is_as_written(folder: Path, name: str, record: Record) -> bool:
+    path = folder / name
+    try:
+        if not path.is_file() or path.is_symlink():
+            return False
+        if name == RECORD:
+            return path.read_bytes() == record_bytes(record)
+        return bool(file_hash(path) == record["written"][name])
+    except OSError:
+        return False
+
+
 def _untouched(folder: Path, record: Record) -> set[str]:
-    """The files that a run wrote, and that are unchanged since."""
-    found = set()
-    for name in set(_names(folder)) & {RECORD, *record["written"]}:
-        path = folder / name
-        with suppress(OSError):
-            if path.is_file() and not path.is_symlink():
-                if name == RECORD:
-                    is_same = path.read_bytes() == record_bytes(record)
-                else:
-                    is_same = file_hash(path) == record["written"][name]
-                found |= {name} if is_same else set()
-    return found
+    """Name the files that a run wrote, and that are unchanged since."""
+    written = set(_names(folder)) & {RECORD, *record["written"]}
+    return {name for name in written if _is_as_written(folder, name, record)}
+
+
+def _remove_if_vacant(folder: Path) -> None:
+    with suppress(OSError):
+        if _is_folder(folder) and _is_vacant(folder):
+            for litter in folder.iterdir():
+                litter.unlink()
+            folder.rmdir()
 
 
 def _remove_empty(folder: Path) -> None:
     for path, _, _ in os.walk(folder, topdown=False):
-        with suppress(OSError):
-            os.rmdir(path)
+        _remove_if_vacant(Path(path))
 
 
 @contextmanager
 def _turn(out: Path) -> Iterator[None]:
-    """One run at a time rearranges `out`. Making a folder is the one lock that also works on a shared drive."""
+    """Let one run at a time rearrange `out`.
+
+    Making a folder is the one lock that also works on a shared drive.
+    """
     lock = out / ".drill-lock"
     while True:
         try:
@@ -109,29 +132,32 @@ def _turn(out: Path) -> Iterator[None]:
 
 
 def _seal(draft: Path, record: Record) -> None:
+    """Write the record, with the hash of each file that the run wrote."""
     files = [
         name for name in _names(draft) if name != RECORD and (draft / name).is_file()
     ]
-    record["outputs"] = sorted(
-        path.name for path in draft.iterdir() if path.name != RECORD
-    )
+    record["outputs"] = [path.name for path in _entries(draft) if path.name != RECORD]
     record["written"] = {name: file_hash(draft / name) for name in files}
     write_whole(draft / RECORD, record_bytes(record))
 
 
 def _move_in(source: Path, target: Path, aside: Callable[[Path], None]) -> None:
-    """Move what `source` holds to the same names in `target`. What finds its name taken goes `aside`."""
+    """Move what `source` holds into `target`, or `aside` where its name is taken."""
     for path in sorted(source.iterdir()):
-        if not os.path.lexists(place := target / path.name):
+        place = target / path.name
+        if not os.path.lexists(place):
             path.rename(place)
         elif _is_folder(path) and _is_folder(place):
             _move_in(path, place, aside)
-        else:
+        elif not is_litter(path.name):
             aside(path)
 
 
 def _inherit(earlier: Path, record: Record, target: Path) -> Path:
-    """Empty the earlier run's folder into the new one. Returns the place for what cannot keep its name."""
+    """Empty the earlier run's folder into the new one.
+
+    Returns the folder that takes whatever cannot keep its name.
+    """
     untouched = _untouched(earlier, record)
     kept = target / _unused(earlier / time.strftime("kept-%Y-%m-%d")).name
 
@@ -140,23 +166,19 @@ def _inherit(earlier: Path, record: Record, target: Path) -> Path:
         place.parent.mkdir(parents=True, exist_ok=True)
         path.rename(place)
 
-    # A copy of the case in which a table was edited or added is a case of the analyst's, and stays whole.
+    # A copy of the case with a table edited or added is the analyst's, and stays whole.
     copy = f"{INPUTS}/{record['case']}/"
     own = [name for name in _names(earlier) if name not in untouched]
     if any(name.startswith(copy) and is_read(name.removeprefix(copy)) for name in own):
         aside(earlier / copy)
+    results = {RECORD, *record["written"], *record["outputs"]}
     for name in _names(earlier):
         if name in untouched:
             (earlier / name).unlink()
-        elif name in (
-            RECORD,
-            *record["written"],
-            *record["outputs"],
-        ) and not _is_folder(earlier / name):
+        elif name in results and not _is_folder(earlier / name):
             aside(earlier / name)  # It would pass for a result of this run.
         for above in Path(name).parents[:-1]:
-            with suppress(OSError):
-                (earlier / above).rmdir()
+            _remove_if_vacant(earlier / above)
     _move_in(earlier, target, aside)
     _remove_empty(earlier)
     return kept
@@ -172,59 +194,71 @@ class Destination:
     say: Callable[[str], None]
 
     def _is_ours(self, folder: Path) -> bool:
-        """Whether it holds an earlier run of this very case, whose replacement leaves the input as it is."""
-        if (earlier := _record_in(folder)) is None:
+        """Say whether it holds an earlier run of this case, safe to replace."""
+        earlier = _record_in(folder)
+        if earlier is None:
             return False
         then, now = Path(earlier["origin"]), Path(self.record["origin"])
         if holds_input(self.case, folder):
             is_repeat = then == now != self.case.path
             return is_repeat and self.record["saved_inputs"] == self.record["inputs"]
         if then.exists() and now.exists():
-            return then.samefile(now)
-        return (
-            then == now or earlier["inputs"] == self.record["inputs"]
-        )  # The case has moved.
+            return is_same(then, now)
+        has_only_moved = earlier["inputs"] == self.record["inputs"]
+        return then == now or has_only_moved
 
     def _first_usable(self, first: Path, taken: set[Path]) -> Path:
-        """An earlier run of this case, or else the first free name."""
-        there = [*self.out.iterdir()] if self.out.is_dir() else []
-        earlier = itertools.islice(_numbered(first), len(there) + 10)
-        ours = (
-            folder
-            for folder in earlier
-            if folder not in taken and self._is_ours(folder)
-        )
-        vacant = (
-            folder
-            for folder in _numbered(first)
-            if folder not in taken and _is_vacant(folder)
-        )
-        return next(itertools.chain(ours, vacant))
+        """Find an earlier run of this case, or else the first free name."""
+        # Letter case does not tell folders apart on Windows and macOS.
+        names = {folder.name.casefold() for folder in taken}
+        free = (each for each in _numbered(first) if each.name.casefold() not in names)
+        there = len(os.listdir(self.out)) if self.out.is_dir() else 0
+        nearest = list(itertools.islice(free, there + 10))
+        ours = filter(self._is_ours, nearest)
+        return next(itertools.chain(ours, filter(_is_vacant, nearest)))
 
     def choose(self, taken: set[Path]) -> Path:
-        """`taken` holds the folders of the other cases of this command."""
+        """Choose the folder. `taken` holds those of the command's other cases."""
         usual = self.out / self.case.name
         if not _is_vacant(usual) and not (usual / RECORD).is_file():
             refuse_overwriting_input(self.case, usual)
             raise InputError(
-                f"{usual}: exists and is not an earlier run. Move it, or choose another --out."
+                f"{usual}: exists and is not an earlier run. "
+                "Move it, or choose another --out."
             )
         return self._first_usable(usual, taken)
 
+    def _belongs_to_old_report(self, name: str, earlier: Record) -> bool:
+        """Say whether a file would contradict a newly written report."""
+        if name.startswith(_FIGURES):
+            return True
+        if not name.startswith(f"{REPORT_NOTEBOOK}_"):
+            return False
+        then = earlier["carried_over"].get(name, earlier["parameters"])
+        now = self.record["parameters"]
+        return any(then.get(key) != now.get(key) for key in REPORT_PARAMETERS)
+
     def _carry_over(self, folder: Path, earlier: Record, draft: Path) -> None:
-        """A run of some notebooks keeps the other results, as long as they are for the same input."""
+        """Keep the results that this run did not write, if the input is the same."""
         spared = [
             name
             for name in sorted(_untouched(folder, earlier) - {RECORD})
             if not name.startswith(f"{INPUTS}/") and not os.path.lexists(draft / name)
         ]
+        if (draft / _REPORT).exists():
+            spared = [
+                name
+                for name in spared
+                if not self._belongs_to_old_report(name, earlier)
+            ]
         if not (spared and self.record["only"] and self.record["complete"]):
             return
         if any(
             earlier[key] != self.record[key] for key in ("saved_inputs", "versions")
         ):
             self.say(
-                f"The earlier run had another input or version, so {counted(len(spared), 'result')} of it must go."
+                "The earlier run had another input or version, so its other results "
+                f"({counted(len(spared), 'file')}) are removed."
             )
             return
         for name in spared:
@@ -235,76 +269,77 @@ class Destination:
             )
 
     def _replace(self, draft: Path, folder: Path) -> None:
-        """Raises OSError only with both folders as they were."""
+        """Put the draft in place. Raises OSError only with both as they were."""
         folder = folder.resolve()
         earlier = _record_in(folder)
         if earlier:
             self._carry_over(folder, earlier, draft)
         _seal(draft, self.record)
         if earlier is None:
-            if folder.exists():
-                folder.rmdir()
-            shutil.move(draft, folder)
+            _remove_if_vacant(folder)
+            place_draft(draft, folder)
             return
         aside = folder.rename(_unused(folder.with_name(f"{folder.name}.earlier")))
         try:
-            draft.rename(folder)
+            place_draft(draft, folder)
         except OSError:
             aside.rename(folder)
             raise
         try:
-            if (kept := _inherit(aside, earlier, folder)).exists():
-                self.say(
-                    f"What was or may have been edited since the earlier run is kept in {kept}."
-                )
+            kept = _inherit(aside, earlier, folder)
         except OSError as error:
             self.say(
-                f"Some files of the earlier run could not be moved ({error.strerror}). They are in {aside}."
+                f"Some files of the earlier run could not be moved ({error.strerror}). "
+                f"They are in {aside}."
             )
+            return
+        if kept.exists():
+            self.say(f"Earlier files that you may have edited are kept in {kept}.")
 
     def _place_beside(self, draft: Path, folder: Path, ending: str) -> Path:
         place = self._first_usable(folder.with_name(folder.name + ending), set())
         try:
             self._replace(draft, place)
         except OSError:
-            self._replace(draft, place := _unused(place))
+            place = _unused(place)
+            self._replace(draft, place)
         return place
 
     def _tidy(self, folder: Path) -> None:
-        """Remove what a failed or blocked run left, unless the analyst has worked in it."""
-        if (
-            _is_folder(folder)
-            and self._is_ours(folder)
-            and not holds_input(self.case, folder)
-        ):
-            names = _untouched(folder, read_record(folder / RECORD))
-            if names == set(_names(folder)):
-                with suppress(OSError):
-                    for name in sorted(names, key=lambda name: name == RECORD):
-                        (folder / name).unlink()
-                    _remove_empty(folder)
+        """Remove what a failed or blocked run left, unless it has been worked in."""
+        if not _is_folder(folder) or not self._is_ours(folder):
+            return
+        names = _untouched(folder, read_record(folder / RECORD))
+        if holds_input(self.case, folder) or names != set(_names(folder)):
+            return
+        with suppress(OSError):
+            for name in [*sorted(names - {RECORD}), RECORD]:
+                (folder / name).unlink()
+            _remove_empty(folder)
 
     def keep_failed(self, draft: Path, folder: Path) -> None:
+        """Keep unfinished results beside the folder, which is left as it is."""
         with _turn(self.out):
             place = self._place_beside(draft, folder, _FAILED)
         self.say(
-            f"The notebooks so far are kept in {place}. Earlier results are untouched."
+            f"What was done so far is kept in {place}. Earlier results are untouched."
         )
 
     def publish(self, draft: Path, folder: Path) -> Path:
-        """Put complete results in the place of earlier ones. Returns where they are."""
+        """Put complete results in the place of earlier ones, and say where they are."""
         with _turn(self.out):
-            if not (
-                _is_vacant(folder) or self._is_ours(folder)
-            ):  # Another run took the name meanwhile.
+            if not (_is_vacant(folder) or self._is_ours(folder)):
+                # Another run took the name meanwhile.
                 folder = self._first_usable(self.out / self.case.name, set())
             try:
                 self._replace(draft, folder)
             except OSError as error:
                 place = self._place_beside(draft, folder, _WAITING)
                 self.say(
-                    f"{folder} cannot be replaced ({error.strerror}), so the new results are in {place}. Before the "
-                    f"next run, close portfolios.xlsx, report.html and anything else that is open in {folder}."
+                    f"{folder} cannot be replaced ({error.strerror}), so the new "
+                    f"results are in {place}. Before the next run, close "
+                    "portfolios.xlsx, report.html and anything else that is open in "
+                    f"{folder}."
                 )
                 return place
             for ending in (_FAILED, _WAITING):

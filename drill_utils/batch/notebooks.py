@@ -1,30 +1,20 @@
-"""Choosing notebooks, and executing one."""
+"""Choosing the notebooks of a run."""
 
-import asyncio
 import logging
-import signal
-import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
-from copy import deepcopy
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import papermill
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
 from papermill.iorw import load_notebook_node
-from papermill.parameterize import parameterize_notebook
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.batch.bundled import bundled_root
-from drill_utils.batch.kernels import kernel_environment, kernel_manager
+from drill_utils.batch.bundled import START_NOTEBOOK, bundled_root
 from drill_utils.case.findings import suggestion
 from drill_utils.decision.learning.skipping import why_no_look_back, why_no_order
 from drill_utils.errors import InputError
-from drill_utils.files import write_whole
 
 _ASSESSING = (
     "01_expert_elicitation",
@@ -33,17 +23,14 @@ _ASSESSING = (
     "04_reserves",
     "05_economics",
 )
-_LEARNING = {"11_drilling_order": why_no_order, "12_look_back": why_no_look_back}
-_SET_BY_THE_RUN = ("case", "overrides", "output")
-_LONGEST_FIRST = ("10", "08", "07", "11", "09", "12")
-
-
-class NotebookError(Exception):
-    """A notebook stopped with an error."""
+_SET_BY_THE_RUN = {"case", "overrides", "output"}
+_LONGEST_FIRST = ("10", "08", "13", "07", "11", "09", "12")
 
 
 @dataclass(frozen=True)
 class Notebook:
+    """A notebook as read from its file, with the names of its parameters."""
+
     path: Path
     node: nbformat.NotebookNode
     parameters: frozenset[str]
@@ -51,137 +38,77 @@ class Notebook:
     """The package's notebooks are known not to read each other's files."""
 
     @property
-    def uses_package(self) -> bool:
-        return any("drill_utils" in cell.source for cell in self.node.cells)
-
-    @property
     def rank(self) -> int:
-        return (*_LONGEST_FIRST, self.path.name[:2]).index(self.path.name[:2])
+        """Its place in the queue. The longest start first, so all end together."""
+        number = self.path.name[:2]
+        if number in _LONGEST_FIRST:
+            return _LONGEST_FIRST.index(number)
+        return len(_LONGEST_FIRST)
 
 
 def _read(path: Path) -> Notebook:
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    bundled = bundled_root() / "notebooks" / path.name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            node, parameters = (
-                load_notebook_node(str(path.absolute())),
-                papermill.inspect_notebook(path.absolute()),
-            )
-    except (
-        Exception
-    ) as error:  # Whatever is wrong with the file, the remedy is the same.
+            node = load_notebook_node(str(path.absolute()))
+            parameters = papermill.inspect_notebook(path.absolute())
+    except Exception as error:  # Whatever is wrong with it, the remedy is the same.
         raise InputError(
-            f"{path}: is not readable as a notebook ({error}). Get a new copy with 'drill init'."
+            f"{path}: is not readable as a notebook ({error}). "
+            "Get a new copy with 'drill init'."
         ) from None
-    return Notebook(
-        path,
-        node,
-        frozenset(parameters),
-        bundled.is_file() and bundled.read_bytes() == path.read_bytes(),
-    )
+    bundled = bundled_root() / "notebooks" / path.name
+    is_bundled = bundled.is_file() and bundled.read_bytes() == path.read_bytes()
+    return Notebook(path, node, frozenset(parameters), is_bundled)
 
 
 def find_notebooks(folder: Path, only: Iterable[str]) -> list[Notebook]:
-    paths = sorted(folder.glob("[0-9]*.ipynb"))
+    """Read the numbered notebooks, or those in `only`. `00_start` needs a person."""
+    numbered = sorted(folder.glob("[0-9]*.ipynb"))
+    paths = [path for path in numbered if path.name != START_NOTEBOOK]
     if not paths:
         raise InputError(
-            f"{folder}: holds no numbered notebooks. Give the folder 'notebooks' that 'drill init' wrote."
+            f"{folder}: holds no numbered notebooks to run. Give the folder "
+            "'notebooks' that 'drill init' wrote."
         )
     starts = tuple(start.zfill(2) for start in only)
     for start in starts:
-        if not any(path.name.startswith(start) for path in paths):
+        if any(path.name.startswith(start) for path in paths):
+            continue
+        if START_NOTEBOOK.startswith(start):
             raise InputError(
-                f"--only {start}: no notebook starts so. Give its number, such as 10."
+                f"--only {start}: {START_NOTEBOOK} is worked with the mouse. "
+                "Open it with 'drill lab'."
             )
+        raise InputError(
+            f"--only {start}: no notebook has that number. Give one such as 10."
+        )
     return [_read(path) for path in paths if not starts or path.name.startswith(starts)]
 
 
 def check_parameters(notebooks: Iterable[Notebook], given: Iterable[str]) -> None:
-    """papermill only warns of a name that it does not know."""
-    known = {name for notebook in notebooks for name in notebook.parameters} - set(
-        _SET_BY_THE_RUN
-    )
+    """Refuse a parameter that no notebook has. papermill would only warn of it."""
+    known = {name for notebook in notebooks for name in notebook.parameters}
+    known -= _SET_BY_THE_RUN
     for name in given:
         if name not in known:
             raise InputError(
-                f"--parameter {name}: is not one of {', '.join(sorted(known))}.{suggestion(name, known)}"
+                f"--parameter {name}: is not one of {', '.join(sorted(known))}."
+                f"{suggestion(name, known)}"
             )
 
 
 def reason_to_skip(notebook: Notebook, assessment: Assessment) -> str:
-    has_derived = (
-        (assessment.table.filter(like="_source") == "derived").to_numpy().any()
-    )
-    if notebook.path.stem in _ASSESSING and not has_derived:
+    """Say why a notebook has nothing to show for this case, or return no text."""
+    name = notebook.path.stem
+    sources = assessment.table.filter(like="_source").to_numpy()
+    if name in _ASSESSING and not (sources == "derived").any():
         return "every chance, value and reserve is given, so there is nothing to derive"
-    return (
-        _LEARNING[notebook.path.stem](assessment)
-        if notebook.path.stem in _LEARNING
-        else ""
-    )
-
-
-class Execution:
-    """One notebook at work in `folder`. `run` blocks its thread; the other methods are for another thread."""
-
-    def __init__(
-        self, notebook: Notebook, folder: Path, parameters: Mapping[str, Any]
-    ) -> None:
-        self.notebook, self.folder = notebook, folder
-        known = {
-            name: value
-            for name, value in parameters.items()
-            if name in notebook.parameters
-        }
-        self._node = parameterize_notebook(
-            deepcopy(notebook.node), known, kernel_name="python3", language="python"
-        )
-        self._signal, self._is_killed = 0, False
-
-    def interrupt(self) -> None:
-        """As Ctrl-C would: a search ends with what it has and the notebook goes on; any other cell fails."""
-        self._signal = signal.SIGINT
-
-    def kill(self) -> None:
-        self._is_killed = True
-
-    async def _execute(self, private_folder: str, cores: int) -> None:
-        manager = kernel_manager(private_folder, preloaded=self.notebook.uses_package)
-        client = NotebookClient(
-            self._node,
-            manager,
-            startup_timeout=180,
-            resources={"metadata": {"path": str(self.folder)}},
-        )
-        work = asyncio.ensure_future(
-            client.async_execute(env=kernel_environment(cores), cleanup_kc=True)
-        )
-        while not work.done():
-            await asyncio.wait([work], timeout=0.1)
-            if manager.provisioner and manager.has_kernel:
-                if self._is_killed or (self._signal and not client.code_cells_executed):
-                    await manager.provisioner.kill()
-                elif self._signal:
-                    await manager.provisioner.send_signal(self._signal)
-                    self._signal = 0
-        await work
-
-    def run(self, cores: int) -> None:
-        """The executed copy is left in the folder, whether it succeeds or not."""
-        name = self.notebook.path.name
-        try:
-            with tempfile.TemporaryDirectory() as private_folder:
-                asyncio.run(self._execute(private_folder, cores))
-        except CellExecutionError as error:
-            if error.ename == "InputError":
-                raise InputError(error.evalue) from None
-            if error.ename != "SystemExit" or error.evalue not in ("", "0"):
-                raise NotebookError(
-                    f"{name} failed: {error.ename}: {error.evalue}"
-                ) from None
-        except (RuntimeError, TimeoutError, asyncio.CancelledError) as error:
-            raise NotebookError(f"{name} failed: {error}") from None
-        finally:
-            write_whole(self.folder / name, nbformat.writes(self._node).encode())
+    if name == "11_drilling_order":
+        return why_no_order(assessment)
+    if name == "12_look_back":
+        return why_no_look_back(assessment)
+    if name == "13_several_years" and not assessment.case.plan.years:
+        return "the plan has no [years], so it covers one year"
+    return ""

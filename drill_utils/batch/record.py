@@ -1,10 +1,10 @@
-"""run.json: what is needed to repeat a run, and to tell its files from the analyst's."""
+"""run.json: what repeats a run, and tells its files from the analyst's."""
 
 import hashlib
 import json
 import platform
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -12,20 +12,53 @@ from typing import Any
 
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.reading.sheets import read_bytes
-from drill_utils.case.saving import INPUTS
+from drill_utils.case.saving import INPUTS, PORTFOLIO, saved_portfolio
 from drill_utils.errors import InputError
 
 Record = dict[str, Any]
 FORMAT_VERSION = 1
 _PACKAGES = (
-    *("drill-utils", "numpy", "scipy", "pandas", "numba"),
-    *("highspy", "pymoo", "moocore", "papermill", "matplotlib"),
+    "drill-utils",
+    "numpy",
+    "scipy",
+    "pandas",
+    "numba",
+    "highspy",
+    "pymoo",
+    "moocore",
+    "papermill",
+    "matplotlib",
+)
+_KINDS = {
+    "case": str,
+    "source": str,
+    "origin": str,
+    "only": list,
+    "outputs": list,
+    "inputs": dict,
+    "overrides": dict,
+    "parameters": dict,
+    "versions": dict,
+    "written": dict,
+    "carried_over": dict,
+}
+_FIXED_NPV_VERSION = "0.1.0"
+_FIXED_NPV = {"economics.npv_follows_volume": False}
+_OTHER_RULE = (
+    f"The run was made with drill-utils {_FIXED_NPV_VERSION}, so its recommendation "
+    "may differ from this one. That version took the portfolio nearest to an ideal "
+    "point. This one takes the highest score, which weighs EMV against the downside. "
+    "To keep the run's efficient frontier, economics.npv_follows_volume is set to "
+    "false."
 )
 
 
 @dataclass(frozen=True)
 class Request:
-    """One case to run, and how. A repeat reads a copy at `source` of the case that was at `origin`."""
+    """One case to run, and how.
+
+    A repeat reads a copy at `source` of the case that was at `origin`.
+    """
 
     source: Path
     overrides: dict[str, Any] = field(default_factory=dict)
@@ -33,6 +66,7 @@ class Request:
     only: tuple[str, ...] = ()
     origin: Path | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _hashes(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -43,6 +77,7 @@ def _hashes(files: Mapping[str, bytes]) -> dict[str, str]:
 
 
 def file_hash(path: Path) -> str:
+    """Return the SHA-256 of a file."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -55,7 +90,7 @@ def _versions() -> dict[str, str]:
 
 
 def record_of(case: Case, request: Request) -> Record:
-    """As it stands before any notebook has run."""
+    """Build the record as it stands before any result is written."""
     return {
         "format_version": FORMAT_VERSION,
         "case": case.name,
@@ -78,71 +113,57 @@ def record_of(case: Case, request: Request) -> Record:
 
 
 def record_bytes(record: Record) -> bytes:
-    """With a hash of its own text, since the record too may be edited."""
+    """Encode the record with a hash of its own text, since it too may be edited."""
 
-    def text(digest: str) -> bytes:
-        return (
-            json.dumps(
-                record | {"digest": digest}, indent=2, ensure_ascii=False, default=str
-            ).encode()
-            + b"\n"
-        )
+    def encoded(digest: str) -> bytes:
+        signed = record | {"digest": digest}
+        text = json.dumps(signed, indent=2, ensure_ascii=False, default=str)
+        return f"{text}\n".encode()
 
-    return text(hashlib.sha256(text("")).hexdigest())
+    return encoded(hashlib.sha256(encoded("")).hexdigest())
+
+
+def _with_defaults(record: Record) -> Record:
+    """Fill in the keys that a record need not have."""
+    copies = {
+        f"{INPUTS}/{record['case']}/{name}": digest
+        for name, digest in record["saved_inputs"].items()
+    }
+    defaults = {
+        "origin": record["source"],
+        "complete": True,
+        "written": copies,
+        "carried_over": {},
+    }
+    return record | {key: defaults[key] for key in defaults if key not in record}
 
 
 def read_record(path: Path) -> Record:
-    """The keys that the first release did not write are filled in."""
+    """Read a run.json, or raise InputError."""
     try:
         record = json.loads(read_bytes(path))
         if record["format_version"] > FORMAT_VERSION:
             raise InputError(
-                f"{path}: has format version {record['format_version']}, from a later release. Upgrade drill-utils."
+                f"{path}: has format version {record['format_version']}, from a "
+                "later release. Upgrade drill-utils."
             )
-        copies = {
-            f"{INPUTS}/{record['case']}/{name}": digest
-            for name, digest in record["saved_inputs"].items()
-        }
-        added = {
-            "origin": record["source"],
-            "complete": True,
-            "written": copies,
-            "carried_over": {},
-        }
-        record |= {key: value for key, value in added.items() if key not in record}
-        kinds = {
-            "case": str,
-            "source": str,
-            "origin": str,
-            "only": list,
-            "outputs": list,
-        }
-        kinds |= dict.fromkeys(
-            (
-                "inputs",
-                "overrides",
-                "parameters",
-                "versions",
-                "written",
-                "carried_over",
-            ),
-            dict,
-        )
-        if all(isinstance(record[key], kind) for key, kind in kinds.items()):
+        record = _with_defaults(record)
+        if all(isinstance(record[key], kind) for key, kind in _KINDS.items()):
             return dict(record)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError):
         pass
     raise InputError(
-        f"{path}: is not the record of a run, or is damaged. Give a run.json that 'drill run' wrote."
+        f"{path}: is not the record of a run, or is damaged. Give a run.json that "
+        "'drill report' or 'drill run' wrote."
     )
 
 
 def _is_unchanged(
     source: Path, hashes: dict[str, str], overrides: dict[str, Any]
 ) -> bool:
-    """A table that was added changes a case as much as one that was edited."""
+    """Say whether no table of the case was edited, removed or added."""
     folder = source if source.is_dir() else source.parent
     if not all(
         (folder / name).is_file() and file_hash(folder / name) == digest
@@ -152,32 +173,65 @@ def _is_unchanged(
     return source.exists() and set(load_case(source, overrides).files) <= set(hashes)
 
 
+def _version_notes(versions: Mapping[str, str]) -> tuple[str, ...]:
+    now = _versions()
+    return tuple(
+        f"The run used {package} {then}; this is {now.get(package)}. "
+        "Results may differ slightly."
+        for package, then in versions.items()
+        if now.get(package) != then
+    )
+
+
 def request_to_repeat(path: Path) -> Request:
-    """From the copy of the inputs beside the record; or, where it is gone, from the case itself if unchanged."""
+    """Work out how to repeat a run, from its copy of the case or else the original."""
     record = read_record(path)
-    original, copy = (
-        Path(record["source"]),
-        path.parent / INPUTS / Path(record["case"]).name,
+    original = Path(record["source"])
+    copy = path.parent / INPUTS / Path(record["case"]).name
+    if _is_unchanged(copy, record["saved_inputs"], {}):
+        source, overrides = copy, {}
+    elif _is_unchanged(original, record["inputs"], record["overrides"]):
+        source, overrides = original, record["overrides"]
+    else:
+        raise InputError(
+            f"{path}: its inputs, in '{INPUTS}' beside it and at {original}, are "
+            "changed or gone. Restore either."
+        )
+
+    versions = dict(record["versions"])
+    warnings: tuple[str, ...] = ()
+    if versions.get("drill-utils") == _FIXED_NPV_VERSION:
+        del versions["drill-utils"]
+        overrides = overrides | _FIXED_NPV
+        warnings = (_OTHER_RULE,)
+    return Request(
+        source,
+        overrides,
+        record["parameters"],
+        tuple(record["only"]),
+        Path(record["origin"]),
+        _version_notes(versions),
+        warnings,
     )
-    notes = tuple(
-        f"The run used {package} {then}; this is {_versions().get(package)}. Results may differ slightly."
-        for package, then in record["versions"].items()
-        if _versions().get(package) != then
+
+
+def request_for(source: Path, options: Request) -> Request:
+    """Combine a case or a run.json with what the command line adds to it."""
+    if source.suffix.lower() == ".json":
+        earlier = request_to_repeat(source)
+        return replace(
+            earlier,
+            overrides=earlier.overrides | options.overrides,
+            parameters=earlier.parameters | options.parameters,
+            only=options.only or earlier.only,
+        )
+    request = replace(options, source=source)
+    saved = None if "portfolio" in options.parameters else saved_portfolio(source)
+    if saved is None:
+        return request
+    note = (
+        f"The programme is the one saved in {source / PORTFOLIO}. Delete that file "
+        "to get the recommended one."
     )
-    for source, hashes in (
-        (copy, record["saved_inputs"]),
-        (original, record["inputs"]),
-    ):
-        overrides = record["overrides"] if source is original else {}
-        if _is_unchanged(source, hashes, overrides):
-            return Request(
-                source,
-                overrides,
-                record["parameters"],
-                tuple(record["only"]),
-                Path(record["origin"]),
-                notes,
-            )
-    raise InputError(
-        f"{path}: its inputs, in '{INPUTS}' beside it and at {original}, are changed or gone. Restore either."
-    )
+    parameters = options.parameters | {"portfolio": saved}
+    return replace(request, parameters=parameters, warnings=(note,))

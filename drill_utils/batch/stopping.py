@@ -1,4 +1,4 @@
-"""Ctrl-C, a scheduler's SIGTERM and a closed terminal's SIGHUP all stop work in the same tidy way."""
+"""Ctrl-C, SIGTERM and a closed terminal's SIGHUP all stop work in one tidy way."""
 
 import signal
 import threading
@@ -16,8 +16,9 @@ SIGNALS = tuple(
 
 @contextmanager
 def _handling(numbers: Iterable[int], handler: Callable[..., Any]) -> Iterator[None]:
-    """A signal that is ignored, as under nohup, stays so."""
-    numbers = numbers if threading.current_thread() is threading.main_thread() else ()
+    """Handle these signals. One that is ignored, as under nohup, stays so."""
+    if threading.current_thread() is not threading.main_thread():
+        numbers = ()
     usual = {
         number: signal.signal(number, handler)
         for number in numbers
@@ -32,18 +33,18 @@ def _handling(numbers: Iterable[int], handler: Callable[..., Any]) -> Iterator[N
 
 @contextmanager
 def like_ctrl_c() -> Iterator[None]:
-    """Let the other signals do whatever Ctrl-C would at that moment, such as end a search with what it has."""
+    """Let the other signals do what Ctrl-C would, such as cut a search short."""
     seen: set[int] = set()
 
     def forward(number: int, frame: Any) -> None:
-        if (
-            number not in seen
-        ):  # A terminal and its shell each send SIGHUP, and a second Ctrl-C gives up.
-            seen.add(number)
-            handler = signal.getsignal(signal.SIGINT)
-            (handler if callable(handler) else signal.default_int_handler)(
-                signal.SIGINT, frame
-            )
+        # A terminal and its shell each send SIGHUP, and a second Ctrl-C gives up.
+        if number in seen:
+            return
+        seen.add(number)
+        handler = signal.getsignal(signal.SIGINT)
+        if not callable(handler):
+            handler = signal.default_int_handler
+        handler(signal.SIGINT, frame)
 
     with _handling(SIGNALS[1:], forward):
         yield
@@ -51,7 +52,7 @@ def like_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def deferred() -> Iterator[list[float]]:
-    """Note the time of each request to stop in place of raising, so that no folder is left half moved."""
+    """Only note the time of each request to stop, so no folder is left half moved."""
     times: list[float] = []
 
     def note(number: int, _: Any) -> None:

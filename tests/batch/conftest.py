@@ -1,6 +1,6 @@
 import pytest
 
-from drill_utils.batch.notebooks import Execution
+from drill_utils.batch.execution import Execution
 from tests.support.cases import write_case
 from tests.support.commands import call, own_notebooks
 

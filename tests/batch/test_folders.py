@@ -236,7 +236,7 @@ def test_only_keeps_the_other_results_while_the_input_is_the_same(run, case):
     assert json.loads((X / "run.json").read_bytes())["carried_over"]["report.html"] == {
         "extra": 1
     }
-    assert "4 results" in run(case, "--only", 1, "--set", "wells=2")[2]
+    assert "(4 files) are removed" in run(case, "--only", 1, "--set", "wells=2")[2]
     assert listing(X) == ["01_first.ipynb", "inputs", "run.json"]
 
 

@@ -13,10 +13,11 @@ RECORD = Path("runs/X/run.json")
 def test_the_record_holds_the_hash_of_each_file_read_and_written(run, case):
     run(case, "--set", "wells=2")
     record = json.loads(RECORD.read_bytes())
-    hashes = lambda folder: {
-        name: hashlib.sha256(data).hexdigest()
-        for name, data in contents(folder).items()
-    }  # noqa: E731
+
+    def hashes(folder):
+        files = contents(folder).items()
+        return {name: hashlib.sha256(data).hexdigest() for name, data in files}
+
     assert (record["format_version"], record["plan"]["wells"], record["seed"]) == (
         1,
         2,

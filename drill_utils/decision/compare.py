@@ -1,0 +1,158 @@
+"""What differs between two cases, and between the programmes recommended for them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.case.case import Case
+from drill_utils.case.findings import fold_name
+from drill_utils.case.plan.plan import settings_of
+from drill_utils.case.rules import parts_of
+
+RECOMMENDED, PROJECT = "recommended", "project"
+"""The fields of the rows for the programme, and for projects added or removed."""
+_NO_PORTFOLIO = "no portfolio meets the plan"
+_KEY_COLUMNS = {
+    "estimates": ("project", "quantity", "expert"),
+    "cashflows": ("project", "year"),
+    "drilled": ("project",),
+    "outcomes": ("project",),
+    "history": ("well",),
+    "correlation": ("factor",),
+    "published_options": ("option",),
+}
+"""The columns that tell the rows of each further table apart."""
+_SAME_WITHIN = 1e-11  # Converting a unit moves the last digits.
+
+_Row = tuple[str, str, Any, Any]
+
+
+@dataclass(frozen=True)
+class Side:
+    """A case, with the row of its efficient frontier that is recommended, if any."""
+
+    case: Case
+    recommended: Mapping[str, Any] | None
+    title: str
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        """The programme as the efficient frontier writes it, such as `Alder (50%)`."""
+        if self.recommended is None:
+            return []
+        return list(parts_of(self.recommended["projects"]))
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """For each chosen project: "yes", with any share, year and condition."""
+        names = set(self.case.projects["name"])
+        choices = {}
+        for label in self.labels:
+            name = label
+            while name not in names and " (" in name:
+                name = name.rpartition(" (")[0]
+            choices[fold_name(name)] = f"yes{label.removeprefix(name)}"
+        return choices
+
+
+def _plain(value: Any) -> Any:
+    """Turn a cell or setting into a number or text. Anything empty becomes no text."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
+
+
+def _changes(
+    old: Mapping[str, Any], new: Mapping[str, Any]
+) -> Iterator[tuple[str, Any, Any]]:
+    """Yield each field that differs, with its old and new value."""
+    for field in {**old, **new}:
+        before, after = _plain(old.get(field)), _plain(new.get(field))
+        if isinstance(before, str) or isinstance(after, str):
+            is_same = before == after
+        else:
+            is_same = math.isclose(before, after, rel_tol=_SAME_WITHIN)
+        if not is_same:
+            yield field, before, after
+
+
+def _by_name(case: Case) -> dict[str, dict[str, Any]]:
+    return {fold_name(row["name"]): row for row in case.projects.to_dict("records")}
+
+
+def _project_rows(old: Case, new: Case) -> Iterator[_Row]:
+    before, after = _by_name(old), _by_name(new)
+    for key, row in after.items():
+        if key not in before:
+            yield row["name"], PROJECT, "", "added"
+            continue
+        for change in _changes(before[key], row):
+            yield row["name"], *change
+    for key, row in before.items():
+        if key not in after:
+            yield row["name"], PROJECT, "listed", "removed"
+
+
+def _keyed_rows(case: Case, table: str) -> dict[tuple[str, str], dict[str, Any]]:
+    """Key a table's rows by their project, and by a field such as `cashflows.2027`."""
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    seen: Counter[tuple[str, str]] = Counter()
+    for row in case.tables[table].to_dict("records"):
+        keys = {name: str(_plain(row.pop(name))) for name in _KEY_COLUMNS[table]}
+        project = fold_name(keys.pop("project", ""))
+        field = ".".join([table, *filter(None, keys.values())])
+        seen[project, field] += 1
+        if seen[project, field] > 1:
+            field += f" ({seen[project, field]})"
+        rows[project, field] = row
+    return rows
+
+
+def _table_rows(old: Case, new: Case, table: str) -> Iterator[_Row]:
+    """Compare a further table, but not for projects that were added or removed."""
+    before, after = _keyed_rows(old, table), _keyed_rows(new, table)
+    old_projects, new_projects = _by_name(old), _by_name(new)
+    for key in {**after, **before}:
+        project, field = key
+        if (project in old_projects) != (project in new_projects):
+            continue
+        name = new_projects[project]["name"] if project in new_projects else project
+        for column, *values in _changes(before.get(key, {}), after.get(key, {})):
+            yield name, f"{field}.{column}", values[0], values[1]
+
+
+def _programme_rows(old: Side, new: Side) -> Iterator[_Row]:
+    has_old, has_new = old.recommended is not None, new.recommended is not None
+    if has_old and not has_new:
+        yield "", RECOMMENDED, "a programme", _NO_PORTFOLIO
+    if has_new and not has_old:
+        yield "", RECOMMENDED, _NO_PORTFOLIO, "a programme"
+    before, after = old.choices, new.choices
+    for key, row in (_by_name(old.case) | _by_name(new.case)).items():
+        if before.get(key) != after.get(key):
+            yield row["name"], RECOMMENDED, before.get(key, "no"), after.get(key, "no")
+
+
+def differences(old: Side, new: Side) -> pd.DataFrame:
+    """Tabulate the changes: plan keys, projects, further tables, then the programme."""
+    settings = _changes(settings_of(old.case.plan), settings_of(new.case.plan))
+    rows: list[_Row] = [("", *change) for change in settings]
+    rows += _project_rows(old.case, new.case)
+    for table in _KEY_COLUMNS:
+        rows += _table_rows(old.case, new.case, table)
+    rows += _programme_rows(old, new)
+    return pd.DataFrame(rows, columns=["project", "field", "old", "new"], dtype=object)

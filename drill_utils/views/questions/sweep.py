@@ -1,0 +1,246 @@
+"""Views of a sweep over one plan key, and of what more or less budget would buy."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from drill_utils.case.case import Case
+from drill_utils.case.rules import parts_of
+from drill_utils.decision.decision import Decision
+from drill_utils.decision.sweep import (
+    BUDGET_STEP,
+    IMPOSSIBLE,
+    budget_steps,
+    budgets_of,
+)
+from drill_utils.views.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    drawing,
+    short,
+    thousands,
+)
+from drill_utils.views.page import (
+    Block,
+    View,
+    bullets,
+    drawn_once,
+    paragraph,
+    small_print,
+    table,
+)
+from drill_utils.words import (
+    DOWNSIDE,
+    amount,
+    change_in_words,
+    counted,
+    in_full,
+    in_prose,
+    listing,
+    roughly,
+)
+
+_MOST_NAMES = 6
+_MOST_TICKS = 12
+_STEPS: WeakKeyDictionary[Decision, pd.DataFrame] = WeakKeyDictionary()
+
+
+def value_in_words(value: Any) -> str:
+    """Write a swept value as it could be typed."""
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "not set"
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, int | float | np.number):
+        return in_full(float(value))
+    return str(value)
+
+
+def is_numeric(rows: pd.DataFrame) -> bool:
+    """Say whether every swept value is a number, and so has a place on an axis."""
+    return rows["value"].dtype.kind in "if" and bool(rows["value"].notna().all())
+
+
+def _plot(
+    case: Case, rows: pd.DataFrame, title: str, label: str, own: float | None = None
+) -> Block | None:
+    """Plot EMV and the downside against the value. `own` marks the plan's budget."""
+    has_numbers = is_numeric(rows)
+    if has_numbers:
+        rows = rows.sort_values("value")
+        places, style = rows["value"].to_numpy(float), "o-"
+    else:
+        places, style = np.arange(len(rows)), "o"
+    is_missing = rows["emv"].isna().to_numpy()
+    with drawing(case, title, height=3.3) as page:
+        axes = page.axes[0]
+        axes.plot(places, rows["emv"], style, color=BLUE, label="EMV")
+        axes.plot(
+            places, rows["cvar"], style, color=RED, label=f"Downside ({DOWNSIDE})"
+        )
+        axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+        if is_missing.any():
+            zeros = np.zeros(is_missing.sum())
+            axes.plot(places[is_missing], zeros, "x", color=INK, label="No programme")
+        if own is not None:
+            axes.axvline(own, color=GREY, linestyle="--", label="The plan's budget")
+        axes.set(xlabel=label, ylabel=f"Value ({case.plan.currency})")
+        thousands(axes.xaxis, axes.yaxis)
+        if own is None and (not has_numbers or len(rows) <= _MOST_TICKS):
+            _tick_each(axes, places, rows["value"])
+        page.legend()
+    return page.picture
+
+
+def _tick_each(axes: Any, places: np.ndarray, values: pd.Series) -> None:
+    """Put a tick at each value, unless the labels would run together."""
+    gaps = np.diff(places)
+    if (
+        len(gaps)
+        and gaps.min() < np.ptp(places) / _MOST_TICKS
+        and values.dtype != object
+    ):
+        return
+    most = max(100 // len(places), 8)
+    axes.set_xticks(places, [short(value_in_words(value), most) for value in values])
+
+
+def _names(joined: str) -> str:
+    names = parts_of(joined)
+    return listing(names, _MOST_NAMES) if names else ""
+
+
+def _table(rows: pd.DataFrame, values: list[str], heading: str, **look: Any) -> Block:
+    has_programme = rows["emv"].notna()
+    counts = pd.Series([len(parts_of(names)) for names in rows["projects"]], rows.index)
+    shown = rows.assign(
+        value=values,
+        count=counts.where(has_programme),
+        joins=rows["joins"].map(_names).where(has_programme, "No programme"),
+        leaves=rows["leaves"].map(_names),
+    )
+    headers = {
+        "value": heading,
+        "cost": "Cost",
+        "emv": "EMV",
+        "cvar": "Downside",
+        "chance_of_loss": "Chance of a loss",
+        "count": "Projects",
+        "joins": "Joins",
+        "leaves": "Leaves",
+    }
+    formats = dict.fromkeys(("cost", "emv", "cvar"), roughly)
+    return table(shown, headers, chances=["chance_of_loss"], formats=formats, **look)
+
+
+def _how_to_read(case: Case, rows: pd.DataFrame) -> str:
+    text = (
+        f"Money is in {case.plan.currency}. “Joins” and “Leaves” compare each "
+        "programme with the one above it."
+    )
+    if (rows["status"] == "best found").any():
+        text += " Some programmes are the best found, and are not proved best."
+    return text
+
+
+def sweep_view(case: Case, key: str, rows: pd.DataFrame) -> View:
+    """Show the table that `sweep` gives, as a plot and in words."""
+    values = [value_in_words(value) for value in rows["value"]]
+    lines = []
+    for value, row in zip(values, rows.itertuples(), strict=True):
+        if row.status.startswith(IMPOSSIBLE):
+            outcome = row.status.removeprefix(f"{IMPOSSIBLE}: ")
+        else:
+            outcome = f"Drill {row.projects.replace('; ', ', ') or 'nothing'}."
+        lines.append(paragraph(outcome, lead=f"{key} = {value}:"))
+    return View(
+        _plot(case, rows, f"The recommended programme by {key}", key),
+        _table(rows, values, key),
+        small_print(_how_to_read(case, rows)),
+        *lines,
+    )
+
+
+def budget_table(decision: Decision) -> pd.DataFrame:
+    """Return the figures of `budget_curve`, worked out once for a decision."""
+    if decision not in _STEPS:
+        _STEPS[decision] = budget_steps(decision.front)
+    return _STEPS[decision]
+
+
+def _what_it_buys(lower: pd.Series, higher: pd.Series) -> str:
+    """Say what changes from one budget to the next, when both have a programme."""
+    if lower["projects"] == higher["projects"]:
+        return "buys nothing: the best programme stays the same."
+    emv = change_in_words(higher["emv"] - lower["emv"], "higher", "lower")
+    downside = change_in_words(float(f"{higher['cvar'] - lower['cvar']:.2g}"))
+    moves = []
+    for verb, joined in (("adds", higher["joins"]), ("drops", higher["leaves"])):
+        if joined:
+            moves.append(f"{verb} {in_prose(parts_of(joined), _MOST_NAMES)}")
+    return f"makes EMV {emv} and the downside {downside}. It {', and '.join(moves)}."
+
+
+def _last_and_next(rows: pd.DataFrame, money: str) -> list[str]:
+    by_factor = rows.set_index("factor")
+    below, own, above = (
+        by_factor.loc[factor] for factor in (1 - BUDGET_STEP, 1, 1 + BUDGET_STEP)
+    )
+    step = f"{amount(own['value'] * BUDGET_STEP)} {money} of the budget"
+    if not np.isnan(below["emv"]):
+        last = _what_it_buys(below, own)
+    elif below["status"] == IMPOSSIBLE:
+        last = "is needed: without it, no programme meets the plan."
+    else:
+        last = "seems to be needed: without it, no programme was found."
+    further = f"{amount(own['value'] * BUDGET_STEP)} {money}"
+    return [
+        f"The last {step} {last}",
+        f"A further {further} {_what_it_buys(own, above)}",
+    ]
+
+
+@drawn_once
+def budget_curve(decision: Decision) -> View:
+    """Show what more or less budget would buy.
+
+    Parameters
+    ----------
+    decision : Decision
+        Its plan's budgets are all moved by the same percentage.
+
+    Returns
+    -------
+    View
+        What the last and the next 10% of budget buy, and the best programme's EMV and
+        downside from half the budget to one and a half times it, in the plan's
+        currency. It is empty where the plan has no budget.
+    """
+    rows = budget_table(decision)
+    if rows.empty:
+        return View()
+    front = decision.front
+    case, budgets = front.assessment.case, budgets_of(front.model)
+    own = int(np.flatnonzero(rows["factor"] == 1)[0])
+    remarks = ["Each row is the programme with the highest score for its budget."]
+    if len(budgets) > 1:
+        remarks.append(
+            f"The plan's {counted(len(budgets), 'budget')} all move by the same "
+            "percentage."
+        )
+    if set(parts_of(rows["projects"][own])) != set(decision.projects["name"]):
+        remarks.append(
+            "At the plan's own budget, that is not the programme of this report."
+        )
+    values = [f"{amount(row.value)} ({row.factor:.0%})" for row in rows.itertuples()]
+    label = f"Budget ({case.plan.currency})"
+    return View(
+        bullets(_last_and_next(rows, case.plan.currency)),
+        _plot(case, rows, "Budget curve", label, rows["value"][own]),
+        _table(rows, values, "Budget", bold_row=own, right=["value"]),
+        small_print(" ".join([*remarks, _how_to_read(case, rows)])),
+    )
