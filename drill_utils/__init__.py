@@ -11,9 +11,11 @@ from drill_utils.errors import InputError, NoPortfolioError
 
 if TYPE_CHECKING:
     from drill_utils.assessment.assess import Assessment, assess
+    from drill_utils.batch.comparing import compare
     from drill_utils.case.case import Case, load_case
     from drill_utils.decision.decision import Decision
     from drill_utils.decision.learning.sequence import DrillingOrder
+    from drill_utils.decision.sweep import sweep
     from drill_utils.portfolio.front import Front
     from drill_utils.solvers.solve import solve
 
@@ -26,8 +28,10 @@ __all__ = [
     "InputError",
     "NoPortfolioError",
     "assess",
+    "compare",
     "load_case",
     "solve",
+    "sweep",
 ]
 
 # Imported on first use, so that `method` waits for no reader, and reading a case waits for no compiler.
@@ -40,6 +44,8 @@ _HOMES = {
     "DrillingOrder": "decision.learning.sequence",
     "Front": "portfolio.front",
     "solve": "solvers.solve",
+    "sweep": "decision.sweep",
+    "compare": "batch.comparing",
 }
 
 

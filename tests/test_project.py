@@ -84,8 +84,10 @@ def test_the_public_names():
         "InputError",
         "NoPortfolioError",
         "assess",
+        "compare",
         "load_case",
         "solve",
+        "sweep",
     ]
     assert [
         getattr(drill_utils, name).__name__ for name in drill_utils.__all__

@@ -16,6 +16,8 @@ _MODULES = {
     "views.learning.replanning": "replanning",
     "views.learning.sequence": "decision_tree drilling_order order_in_brief",
     "views.opening": "about open_case",
+    "views.questions.what_if": "tornado what_if",
+    "views.start.start": "start",
     "views.report.deliverables": "write_results",
     "views.report.fronts": "front_plot picks risk_measures tier_projects tier_reserves",
     "views.report.outcomes": "constraints outcomes recommendation",
