@@ -23,7 +23,7 @@ PLAYS = {
     "E": ("Channel sand", "Foreland sand"),
 }
 REGION_CYCLE = "ABCDAEABAD"
-# Source goes with migration and seal with preservation; all share a little of the basin's luck.
+# Source goes with migration, and seal with preservation. All share the basin's luck.
 LOADINGS = np.array(
     [[0.3, 0.7, 0], [0.3, 0, 0], [0.3, 0, 0.7], [0.3, 0, 0.7], [0.3, 0.7, 0]]
 )
@@ -31,12 +31,15 @@ EXPERT_BIASES = (-0.35, 0.0, 0.3, -0.1, 0.5)
 EXPERT_WEIGHTS = (2, 1, 1, 1.5, 1)
 DISCOUNT_RATE = 0.08
 OIL_VALUE, GAS_VALUE = 40, 320
-# Frontier plays, made to show three things: one opened this year, one to test, and one that pays only in sequence.
-# Each has its chance, its number of traps, and their usual local chance, P50 of oil and cost.
+OIL_RECOVERY, GAS_RECOVERY = 0.3, 0.7
+SIDES = (-1, 0, 1)
+# Three frontier plays: one opened this year, one to test, and one that pays only in
+# sequence. Each has its chance, its number of traps, and their usual local chance,
+# P50 of oil and cost.
 FRONTIER = {
-    "Delta front": (0.45, 3, 0.65, 2300, 12000),
-    "Basin floor": (0.5, 4, 0.9, 6000, 24000),
-    "Salt flank": (0.2, 3, 0.8, 2300, 15000),
+    "Delta front": (0.45, 3, 0.65, 2000, 12000),
+    "Basin floor": (0.5, 4, 0.9, 5200, 24000),
+    "Salt flank": (0.2, 3, 0.8, 2000, 15000),
 }
 RULES = {
     "one_of": {"SYN-T09": "Karst ridge", "SYN-T27": "Karst ridge"},
@@ -104,42 +107,65 @@ def _opinions(name: str, odds: np.ndarray, random: np.random.Generator) -> Rows:
     return rows
 
 
+def _range_row(name: str, quantity: str, middle: float, width: float) -> dict[str, Any]:
+    """Give one range, whose ends lie `width` from its middle, in logarithms."""
+    low, mode, high = (float(f"{middle * np.exp(side * width):.3g}") for side in SIDES)
+    return {
+        "project": name,
+        "quantity": quantity,
+        "low": low,
+        "mode": mode,
+        "high": high,
+        "expert": "Simulated 1",
+        "weight": 1,
+        "basis": "min-max",
+    }
+
+
 def _volumes(
-    name: str, oil: float, gas: float, spread: float, random: np.random.Generator
+    name: str, oil: float, gas: float, is_trap: bool, random: np.random.Generator
 ) -> Rows:
-    """Ranges whose modes give about this much oil (10⁴ t) and gas (10⁸ m³)."""
-    porosity, thickness, net = (
-        random.uniform(0.06, 0.16),
-        random.uniform(20, 70),
-        random.uniform(0.4, 0.8),
-    )
-    oil_pores, gas_pores = oil * 1.25 / 85, gas * 0.0032 / 0.01
-    area = (oil_pores + gas_pores) / (0.7 * porosity * net * thickness)
-    modes = {"area": (area, spread), "thickness": (thickness, 0.7 * spread)}
-    modes |= {"net_to_gross": (net, 0.15), "porosity": (porosity, 0.2)}
+    """Give ranges that recover about this much oil (10⁴ t) and gas (10⁸ m³).
+
+    An undrilled trap's area is lognormal, so that P10 is 5 to 20 times P90, as in
+    real prospects. An appraisal's ranges are much narrower.
+    """
+    porosity = random.uniform(0.06, 0.16)
+    thickness = random.uniform(20, 70)
+    net = random.uniform(0.4, 0.8)
+    doubt = random.random()
+    oil_pores = oil / OIL_RECOVERY * 1.25 / 85
+    gas_pores = gas / GAS_RECOVERY * 0.0032 / 0.01
+    pores = oil_pores + gas_pores
+    area = pores / (0.7 * porosity * net * thickness)
+
+    ranges = {"area": (area, 0.25), "thickness": (thickness, 0.175)}
+    if is_trap:
+        width = 0.8 + 0.6 * doubt**2
+        # A lognormal's mean lies above its P50, so a wider one starts lower.
+        median = 1.1 * area * np.exp(-((width / 1.28) ** 2) / 2)
+        ranges = {"area": (median, width), "thickness": (thickness, 0.5)}
+    ranges |= {"net_to_gross": (net, 0.15), "porosity": (porosity, 0.2)}
     if oil:
-        modes["oil_saturation"] = (0.7 * oil_pores / (oil_pores + gas_pores), 0.12)
-        modes |= {"oil_density": (0.85, 0.02), "oil_volume_factor": (1.25, 0.06)}
+        ranges["oil_saturation"] = (0.7 * oil_pores / pores, 0.12)
+        ranges["oil_density"] = (0.85, 0.02)
+        ranges["oil_volume_factor"] = (1.25, 0.06)
+        ranges["oil_recovery"] = (OIL_RECOVERY, 0.35 if is_trap else 0.15)
     if gas:
-        modes["gas_saturation"] = (0.7 * gas_pores / (oil_pores + gas_pores), 0.12)
-        modes["gas_volume_factor"] = (0.0032, 0.08)
-    return [
-        {"project": name, "quantity": quantity, "expert": "Simulated 1", "weight": 1}
-        | {
-            point: float(f"{mode * np.exp(side * width):.3g}")
-            for point, side in (("low", -1), ("mode", 0), ("high", 1))
-        }
-        | {
-            "basis": "p90-p10"
-            if quantity == "thickness" and random.random() < 0.5 and spread < 0.4
-            else "min-max"
-        }
-        for quantity, (mode, width) in modes.items()
-    ]
+        ranges["gas_saturation"] = (0.7 * gas_pores / pores, 0.12)
+        ranges["gas_volume_factor"] = (0.0032, 0.08)
+        ranges["gas_recovery"] = (GAS_RECOVERY, 0.15 if is_trap else 0.08)
+
+    rows = {key: _range_row(name, key, *each) for key, each in ranges.items()}
+    if is_trap:
+        rows["area"] |= {"basis": "p90-p10", "distribution": "lognormal"}
+    elif doubt < 0.5:
+        rows["thickness"]["basis"] = "p90-p10"
+    return list(rows.values())
 
 
 def _cashflows(name: str, present_value: float, random: np.random.Generator) -> Rows:
-    """Two years of development, then declining production with a third of it spent on running."""
+    """Give two years of development, then declining sales with a third spent to run."""
     years = np.arange(1, 11)
     discount = (1 + DISCOUNT_RATE) ** -years
     development = np.where(years <= 2, present_value * random.uniform(0.3, 0.6), 0)
@@ -161,7 +187,7 @@ def _cashflows(name: str, present_value: float, random: np.random.Generator) -> 
 def tables(
     traps: int = 40, appraisals: int = 18, seed: int = SEED
 ) -> dict[str, pd.DataFrame]:
-    """A list of any length that needs only the paper's method."""
+    """Make a list of any length that needs only the method of Min et al. (2026)."""
     random = np.random.default_rng(seed)
     plays = sorted({play for names in PLAYS.values() for play in names})
     play_odds = {play: random.normal(2.4, 0.4, 5) for play in plays}
@@ -178,6 +204,7 @@ def tables(
         oil = random.lognormal(np.log(500), 0.7) * ("oil" in fluids)
         gas = random.lognormal(np.log(140), 0.5) * ("gas" in fluids)
         size = oil + gas * 1e4 / 1255
+        mefs = size * random.uniform(0.55, 0.95) * (0.5 if is_trap else 1)
         projects.append(
             {
                 "name": name,
@@ -189,7 +216,7 @@ def tables(
                 "cost": cost,
                 "wells": wells,
                 "mandatory": int(own in (3, 11)),
-                "mefs": round(size * random.uniform(0.55, 0.95)),
+                "mefs": round(mefs),
             }
             | {"reserve_class": "" if is_trap else ("controlled", "proved")[own % 2]}
         )
@@ -197,7 +224,7 @@ def tables(
         estimates += _opinions(
             name, play_odds[play] + quality + random.normal(0, 0.4, 5), random
         )
-        estimates += _volumes(name, oil, gas, 0.5 if is_trap else 0.25, random)
+        estimates += _volumes(name, oil, gas, is_trap, random)
         npv = size * random.lognormal(np.log(22 if wells else 8), 0.5)
         if own % 5 == 4:
             low, mode, high = (round(npv * factor) for factor in (0.5, 1, 1.7))
@@ -221,23 +248,24 @@ def tables(
 
 
 def plan() -> dict[str, Any]:
-    """The bounds assumed for 2023, to go with `tables`."""
+    """Give the constraints assumed for 2023, to go with `tables`."""
     settings = tomllib.loads(
         (Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8")
     )
     settings["provenance"] = (
-        "Synthetic data and assumed bounds. The projects, experts, past wells, prices and this year's results are "
-        "generated. No real decision may rest on this case."
+        "Synthetic data and assumed bounds. The projects, experts, past wells, "
+        "prices and this year's results are generated. No real decision may rest on "
+        "this case."
     )
     return settings | {"year": 2024, "economics": {"discount_rate": DISCOUNT_RATE}}
 
 
 def _frontier(random: np.random.Generator) -> pd.DataFrame:
-    """Too little is known of these for factors and rock: each has a typed chance and a P90, P50 and P10."""
+    """Make traps too little known for factors: a typed chance, P90, P50 and P10."""
     rows: Rows = []
     for play, (chance, traps, local, usual_oil, usual_cost) in FRONTIER.items():
         for _ in range(traps):
-            oil, width = usual_oil * random.lognormal(0, 0.08), random.uniform(1.7, 2.2)
+            oil, width = usual_oil * random.lognormal(0, 0.08), random.uniform(2.3, 3.0)
             rows.append(
                 {
                     "name": f"SYN-F{len(rows) + 1:02}",
@@ -256,13 +284,13 @@ def _frontier(random: np.random.Generator) -> pd.DataFrame:
                     "oil_p50": round(oil),
                     "oil_p10": round(oil * width),
                 }
-                | {"development_cost": round(0.35 * OIL_VALUE * oil)}
+                | {"development_cost": round(0.4 * OIL_VALUE * oil)}
             )
     return pd.DataFrame(rows)
 
 
 def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """The 2024 case: `plan` and `tables`, with something of every optional kind added."""
+    """Make the 2024 case: `plan` and `tables`, with one of every optional kind."""
     random, (projects, estimates, cashflows, history) = (
         np.random.default_rng(SEED + 1),
         tables().values(),
@@ -271,7 +299,7 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         (projects["kind"] == "trap") & (projects.index % 5 == 0) & (projects.index > 0)
     )
     projects["development_cost"] = (
-        (0.6 * OIL_VALUE * projects["mefs"]).round().where(by_volume)
+        (1.2 * OIL_VALUE * projects["mefs"]).round().where(by_volume)
     )
     cashflows = cashflows[~cashflows["project"].isin(projects["name"][by_volume])]
     projects = pd.concat([projects, _frontier(random)], ignore_index=True)
@@ -284,11 +312,13 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     whole = ["mefs", "development_cost", "oil_p90", "oil_p50", "oil_p10", "rig_days"]
     projects = projects.astype(dict.fromkeys(whole, "Int64"))
 
-    # Past finds were a median 0.6 of their forecast, and scattered more widely than today's ranges allow.
-    forecast = random.lognormal(np.log(1200), 0.7, len(history))
+    # Past finds fell short of their forecasts, and the largest fell shortest.
+    forecast = random.lognormal(np.log(1200), 1.0, len(history))
     found = np.where(
         history["success"],
-        forecast * random.lognormal(np.log(0.6), 0.7, len(history)),
+        1200
+        * (forecast / 1200) ** 0.65
+        * random.lognormal(np.log(0.55), 0.8, len(history)),
         np.nan,
     )
     history = history.assign(
@@ -303,9 +333,7 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     }
     settings["economics"] |= {"oil_value": OIL_VALUE, "gas_value": GAS_VALUE}
     settings["budget"]["trap"] = 200000
-    settings["min_reserves"]["controlled_oil"] = (
-        2500  # Within reach of calibrated volumes too.
-    )
+    settings["min_reserves"]["controlled_oil"] = 2000  # Calibrated volumes reach it.
     settings["min_projects"]["trap"]["A"] = 3
     settings |= {
         "targets": {
@@ -341,7 +369,7 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
 
 
 def write(folder: Path, *size: int) -> None:
-    """The 2024 case or, given numbers of traps and appraisals, a plain list of that size."""
+    """Write the 2024 case or, given numbers of traps and appraisals, a plain list."""
     settings, sources = (plan(), tables(*size)) if size else example()
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "plan.toml").write_bytes(tomli_w.dumps(settings).encode())
