@@ -1,8 +1,12 @@
-"""Why a portfolio is what it is: each project's place on the front, and the price of each choice and bound."""
+"""Why a portfolio is what it is: the EMV that each choice and each constraint costs.
+
+These answers are at the portfolio's own risk. `score_changes` asks the same by score.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +20,7 @@ from drill_utils.solvers.exact.bands import SLICE
 from drill_utils.solvers.questions.diagnosis import Diagnosis
 from drill_utils.solvers.questions.queries import Answer, any_portfolio, most_emv
 
-LOOSER_SHARE = 0.05
+LOOSER_FRACTION = 0.05
 LOOSER_CHANCE = 0.02
 LOOSER_TARGET = 0.05
 _WORK_PER_TABLE = 200 * SLICE
@@ -25,159 +29,164 @@ _SECONDS_TO_NAME_OBSTACLES = 60
 
 
 def shares(front: Front) -> pd.DataFrame:
-    """The part of the front that holds each project, or each share of one."""
-    share = front.portfolios.mean(axis=0)
-    standing = np.select([share == 1, share == 0], ["always", "never"], "sometimes")
+    """Give the fraction of the frontier's portfolios that holds each option."""
+    held = front.portfolios.mean(axis=0)
+    standing = np.select([held == 1, held == 0], ["always", "never"], "sometimes")
     return front.model.projects[["name", "kind", "region"]].assign(
-        share=share, standing=standing
+        share=held, standing=standing
     )
 
 
 def starting_points(front: Front, chosen: np.ndarray) -> np.ndarray:
-    """The portfolio, and its neighbours of lower risk on the front."""
-    position = int(
-        np.searchsorted(front.points[:, 1], front.model.risk(chosen), side="right")
-    )
+    """List the portfolio, and its neighbours of lower risk on the frontier."""
+    risk = front.model.risk(chosen)
+    position = int(np.searchsorted(front.points[:, 1], risk, side="right"))
     return np.vstack([chosen, front.searched[max(position - _NEAREST, 0) : position]])
 
 
 def work_each(questions: int) -> int:
+    """Divide the work for one table among its questions."""
     return min(_WORK_PER_TABLE // max(questions, 1), 40 * SLICE)
 
 
 def _at_same_risk(
     front: Front, chosen: np.ndarray, budget: int
 ) -> Callable[[Iterable[Bound]], Answer]:
-    """Asks for the best portfolio, under any bounds, of no more risk than this one."""
+    """Make a search for the best portfolio, under any bounds, of no more risk."""
     risk, known = front.model.risk(chosen), starting_points(front, chosen)
     return lambda bounds: most_emv(front.model.under(bounds), risk, known, budget)
 
 
-def _own_rules_against(model: Model, flipped: np.ndarray) -> str:
-    own = (
-        c for c in model.constraints if c.kind == "rule" or c.key.startswith("limits.")
-    )
-    return "; ".join(dict.fromkeys(c.label for c in own if not c.is_met(flipped)))
+class Reversal:
+    """The opposite of a portfolio's choice on one row of the assessed table."""
 
+    def __init__(self, model: Model, chosen: np.ndarray, project: int) -> None:
+        self._model = model
+        self._is_own = model.links.project == project
+        self._first = int(self._is_own.argmax())
+        self.is_held = bool(chosen[self._is_own].any())
+        self.constraint = Constraint(
+            "forced", "", "exactly", int(not self.is_held), self._is_own * 1.0, "forced"
+        )
+        self.flipped = chosen & ~self._is_own
+        """The portfolio with this one change."""
+        self.flipped[self._first] = not self.is_held
 
-def _obstacle(model: Model, reverse: Constraint, clock: Clock) -> tuple[str, bool]:
-    """Why no portfolio of the same risk reverses a choice, and whether that is proved."""
-    model = model.under([*model.bounds, reverse])
-    at_any_risk, proved = any_portfolio(model, Clock(5))
-    if at_any_risk is not None:
-        return "only with more risk", True
-    if not proved:
-        return "none found that meets the plan", False
-    try:
-        culprits = Diagnosis(model, clock).irreducible(is_proved=True)
-    except TimeoutError:
-        return "the plan's bounds forbid it", True
-    return (
-        f"forbidden by {', '.join(dict.fromkeys(c.key for c in culprits if c is not reverse))}",
-        True,
-    )
+    def first_cells(self) -> dict[str, Any]:
+        """Start a row of a table. It has an `obstacle` if there is nothing to search."""
+        own = self._model.projects.iloc[self._first]
+        forced = "out" if self.is_held else "in"
+        row = {"project": own["project"], "forced": forced, "proved": True}
+        if own.get("closed"):
+            row["obstacle"] = f"it is {own['closed']}"
+        elif self.is_held and own["drilled"]:
+            row["obstacle"] = "it is drilled"
+        elif self.is_held and own["mandatory"]:
+            row["obstacle"] = "it is mandatory"
+        return row
+
+    def rules_against(self) -> str:
+        """Name the analyst's own rules and limits that this one change would break."""
+        own = (
+            each
+            for each in self._model.constraints
+            if each.kind == "rule" or each.key.startswith("limits.")
+        )
+        broken = (each.label for each in own if not each.is_met(self.flipped))
+        return "; ".join(dict.fromkeys(broken))
+
+    def moves(self, before: np.ndarray, after: np.ndarray) -> dict[str, str]:
+        """Name what else leaves and joins, and how the project joins if not whole."""
+        names = self._model.names
+        is_plain = self._is_own & (names == self._model.projects["project"].to_numpy())
+        return {
+            "leaves": "; ".join(names[before & ~after & ~self._is_own]),
+            "joins": "; ".join(names[after & ~before & ~is_plain]),
+        }
+
+    def obstacle(self, clock: Clock, otherwise: tuple[str, bool]) -> tuple[str, bool]:
+        """Say which constraints forbid the reversal, and whether that is proved.
+
+        If the constraints allow it, the answer is `otherwise`.
+        """
+        model = self._model.under([*self._model.bounds, self.constraint])
+        allowed, proved = any_portfolio(model, Clock(5))
+        if allowed is not None:
+            return otherwise
+        if not proved:
+            return "none found that meets the plan", False
+        try:
+            culprits = Diagnosis(model, clock).irreducible(is_proved=True)
+        except TimeoutError:
+            return "the plan's constraints forbid it", True
+        keys = dict.fromkeys(c.key for c in culprits if c is not self.constraint)
+        return f"forbidden by {', '.join(keys) or 'its years and conditions'}", True
 
 
 def why_not(front: Front, chosen: np.ndarray, projects: np.ndarray) -> pd.DataFrame:
-    """For each of these rows of the assessed table, the best portfolio of no more risk that reverses the choice."""
-    model, names, rows = front.model, front.model.names, []
-    clock, budget, rivals = (
-        Clock(_SECONDS_TO_NAME_OBSTACLES),
-        work_each(len(projects)),
-        [],
-    )
-    best_under, is_whole = (
-        _at_same_risk(front, chosen, budget),
-        model.projects["share"].to_numpy() == 1,
-    )
+    """Find the best portfolio of no more risk that reverses each of these choices.
+
+    `projects` are rows of the assessed table.
+    """
+    model, rows, rivals = front.model, [], []
+    clock, budget = Clock(_SECONDS_TO_NAME_OBSTACLES), work_each(len(projects))
+    best_under = _at_same_risk(front, chosen, budget)
     for project in projects:
-        is_own = model.links.project == project
-        is_held, own = (
-            bool(chosen[is_own].any()),
-            model.projects.iloc[int(is_own.argmax())],
-        )
-        reverse = Constraint(
-            "forced", "", "exactly", int(not is_held), is_own * 1.0, "forced"
-        )
-        flipped = (
-            chosen & ~is_own
-            if is_held
-            else chosen | (np.arange(len(names)) == is_own.argmax())
-        )
-        row = {
-            "project": own["project"],
-            "forced": "out" if is_held else "in",
-            "proved": True,
-        }
+        reversal = Reversal(model, chosen, project)
+        row = reversal.first_cells()
         rows.append(row)
-        if is_held and (own["drilled"] or own["mandatory"]):
-            row["obstacle"] = "it is drilled" if own["drilled"] else "it is mandatory"
+        if "obstacle" in row:
             continue
-        other, row["proved"] = best_under([*model.bounds, reverse])
-        row["rules"] = _own_rules_against(model, flipped)
+        bounds = [*model.bounds, reversal.constraint]
+        other, row["proved"] = best_under(bounds)
+        row["rules"] = reversal.rules_against()
         if other is None and model.plan.risk == "downside":
-            # On a short front nearly every change costs some safety, and the price is still worth knowing.
-            known = np.vstack([chosen, flipped])
-            other, proved = most_emv(
-                model.under([*model.bounds, reverse]), known=known, budget=budget
-            )
-            row["obstacle"] = (
-                "only with more risk" if row["proved"] else "none found at this risk"
-            )
+            # On a short frontier nearly every change costs some safety, and its price
+            # is still worth knowing.
+            known = np.vstack([chosen, reversal.flipped])
+            other, proved = most_emv(model.under(bounds), known=known, budget=budget)
+            row["obstacle"] = "none found at this risk"
+            if row["proved"]:
+                row["obstacle"] = "only with more risk"
             row["proved"] = proved and (row["proved"] or other is None)
         if other is not None:
             row["emv_lost"] = model.total_emv(chosen) - model.total_emv(other)
-            row["leaves"] = "; ".join(names[chosen & ~other & ~is_own])
-            row["joins"] = "; ".join(names[other & ~chosen & ~(is_own & is_whole)])
+            row |= reversal.moves(chosen, other)
             rivals.append((row, other))
         elif not row["proved"]:
             row["obstacle"] = "none found at this risk"
         else:
-            row["obstacle"], row["proved"] = _obstacle(model, reverse, clock)
-    own_year, *bad_years = model.fresh.bad_years(
-        np.array([chosen, *(other for _, other in rivals)])
-    )
-    for (row, _), bad_year in zip(rivals, bad_years, strict=True):
-        row["cvar_lost"] = own_year["cvar"] - bad_year["cvar"]
-    columns = [
-        "project",
-        "forced",
-        "emv_lost",
-        "leaves",
-        "joins",
-        "obstacle",
-        "proved",
-        "rules",
-        "cvar_lost",
-    ]
+            otherwise = "only with more risk", True
+            row["obstacle"], row["proved"] = reversal.obstacle(clock, otherwise)
+    portfolios = np.array([chosen, *(other for _, other in rivals)])
+    own_cvar, *cvars = front.figures(portfolios)["cvar"]
+    for (row, _), cvar in zip(rivals, cvars, strict=True):
+        row["cvar_lost"] = own_cvar - cvar
+    columns = ["project", "forced", "emv_lost", "leaves", "joins", "obstacle"]
+    columns += ["proved", "rules", "cvar_lost"]
     words = dict.fromkeys(("leaves", "joins", "obstacle", "rules"), "")
-    types = dict.fromkeys(words, object) | {
-        "emv_lost": float,
-        "cvar_lost": float,
-        "proved": bool,
-    }
+    types: dict[str, type] = dict.fromkeys(words, object)
+    types |= {"emv_lost": float, "cvar_lost": float, "proved": bool}
     return pd.DataFrame(rows, columns=columns).astype(types).fillna(words)
 
 
 def _one_step_looser(bound: Bound) -> Bound | None:
-    """A rule has no steps: it is kept or dropped."""
+    """Loosen a bound. A rule has no steps, so it is dropped."""
     if isinstance(bound, ChanceTarget):
-        return replace(
-            bound, chance=round(max(bound.chance - LOOSER_TARGET, bound.chance / 2), 12)
-        )
+        chance = max(bound.chance - LOOSER_TARGET, bound.chance / 2)
+        return replace(bound, chance=round(chance, 12))
     if bound.kind == "rule":
         return None
-    size = abs(bound.bound) or (
-        np.abs(bound.weights).max() if bound.key.startswith("limits.") else 0
-    )
-    step = {"count": 1, "chance": LOOSER_CHANCE}.get(bound.kind, LOOSER_SHARE * size)
-    moved = float(
-        f"{bound.bound + (-step if bound.sense == 'at least' else step):.12g}"
-    )
-    return replace(
-        bound,
-        bound=max(moved, 0) if bound.bound >= 0 and bound.weights.min() >= 0 else moved,
-    )
+    size = abs(bound.bound)
+    if not size and bound.key.startswith("limits."):
+        size = np.abs(bound.weights).max()
+    step = {"count": 1, "chance": LOOSER_CHANCE}.get(bound.kind, LOOSER_FRACTION * size)
+    if bound.sense == "at least":
+        step = -step
+    moved = float(f"{bound.bound + step:.12g}")
+    if bound.bound >= 0 and bound.weights.min() >= 0:
+        moved = max(moved, 0)
+    return replace(bound, bound=moved)
 
 
 def _level(bound: Bound | None) -> float:
@@ -186,17 +195,72 @@ def _level(bound: Bound | None) -> float:
     return np.nan if bound is None or bound.kind == "rule" else bound.bound
 
 
-def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
-    """What one step on each bound adds: at this portfolio's risk, and at the top of the front."""
-    model, rows = front.model, []
+@dataclass(frozen=True, eq=False)
+class LooserPlan:
+    """The model with one key of the plan loosened by a step."""
+
+    key: str
+    label: str
+    bound: float
+    slack: float
+    loosened_to: float
+    model: Model
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the portfolio has no headroom on this key."""
+        return bool(self.slack <= 1e-9 * abs(self.bound))
+
+    def first_cells(self) -> dict[str, Any]:
+        """Start a row of a table."""
+        return {
+            "key": self.key,
+            "constraint": self.label,
+            "bound": self.bound,
+            "slack": self.slack,
+            "binds": self.is_tight,
+            "loosened_to": self.loosened_to,
+        }
+
+
+def looser_plans(model: Model, chosen: np.ndarray) -> list[LooserPlan]:
+    """Loosen each key of the plan in turn, with this portfolio's headroom on it."""
     by_key: dict[str, list[Bound]] = defaultdict(list)
     for bound in model.bounds:
         if isinstance(bound, ChanceTarget) or bound.kind != "forced":
             by_key[bound.key].append(bound)
-    budget = work_each(2 * len(by_key))
+    chances = {}
+    if model.targets:
+        chances = model.report(chosen).set_index("key")["slack"].to_dict()
+
+    plans = []
+    for key, bounds in by_key.items():
+        loosened = [looser for looser in map(_one_step_looser, bounds) if looser]
+        slacks = [
+            chances[key] if isinstance(bound, ChanceTarget) else bound.slack(chosen)
+            for bound in bounds
+        ]
+        others = [bound for bound in model.bounds if bound.key != key]
+        plans.append(
+            LooserPlan(
+                key,
+                "; ".join(dict.fromkeys(bound.label for bound in bounds)),
+                _level(bounds[0]),
+                min(slacks) if loosened else np.nan,
+                _level(loosened[0]) if loosened else np.nan,
+                model.under([*others, *loosened]),
+            )
+        )
+    return plans
+
+
+def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
+    """Find the EMV that a step on each constraint adds: at this risk, and at any."""
+    model, rows = front.model, []
+    plans = looser_plans(model, chosen)
+    budget = work_each(2 * len(plans))
     best_under = _at_same_risk(front, chosen, budget)
     as_planned = best_under(model.bounds).chosen
-    slacks = model.report(chosen).groupby("key")["slack"].min()
 
     def gain(answer: Answer, over: np.ndarray | None) -> float:
         if answer.chosen is None or over is None:
@@ -204,32 +268,15 @@ def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         change = model.total_emv(answer.chosen) - model.total_emv(over)
         return change if abs(change) > 1e-10 * np.abs(model.emv).max() else 0.0
 
-    for key, (bound, *others) in by_key.items():
-        looser = _one_step_looser(bound)
-        bounds = [other for other in model.bounds if other.key != key] + (
-            [looser] if looser else []
-        )
-        here = best_under(bounds)
-        top = most_emv(model.under(bounds), known=front.searched[-1:], budget=budget)
-        gain_here, slack = gain(here, as_planned), slacks[key] if looser else np.nan
-        rows.append(
-            (
-                *(
-                    key,
-                    "; ".join(each.label for each in (bound, *others)),
-                    _level(bound),
-                    slack,
-                ),
-                bool(slack <= 1e-9 * abs(_level(bound)) or gain_here > 0),
-                *(
-                    _level(looser),
-                    gain_here,
-                    gain(top, front.searched[-1]),
-                    here.proved and top.proved,
-                ),
-            )
-        )
-    gains = dict.fromkeys(("gain_at_same_risk", "gain_at_top"), float)
+    for plan in plans:
+        here = best_under(plan.model.bounds)
+        top = most_emv(plan.model, known=front.searched[-1:], budget=budget)
+        row = plan.first_cells()
+        row["gain_at_same_risk"] = gain(here, as_planned)
+        row["gain_at_top"] = gain(top, front.searched[-1])
+        row["binds"] = plan.is_tight or row["gain_at_same_risk"] > 0
+        row["proved"] = here.proved and top.proved
+        rows.append(row)
     types = {
         "key": str,
         "constraint": str,
@@ -237,7 +284,8 @@ def worth_of_bounds(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         "slack": float,
         "binds": bool,
         "loosened_to": float,
+        "gain_at_same_risk": float,
+        "gain_at_top": float,
+        "proved": bool,
     }
-    return pd.DataFrame(rows, columns=[*types, *gains, "proved"]).astype(
-        types | gains | {"proved": bool}
-    )
+    return pd.DataFrame(rows, columns=list(types)).astype(types)

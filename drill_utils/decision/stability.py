@@ -1,4 +1,4 @@
-"""How well a portfolio holds up when the chances and values behind it are drawn again."""
+"""How well a portfolio holds up when its chances and values are drawn again."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,21 +18,26 @@ from drill_utils.solvers.questions.queries import most_emv
 REDRAWS = 50
 ASSUMED_STRENGTH = 40
 ASSUMED_VALUE_RANGE = 0.25
-"""A chance or value that is a single number has no distribution, so these stand in for one."""
+"""A single number has no distribution, so these two stand in for one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
+    """A portfolio against the best of its own risk, over redraws of the estimates."""
+
     redraws: pd.DataFrame
-    """Per redraw: whether the portfolio is still `feasible`, its `emv`, and the `best_emv` at its risk."""
+    """For each: whether it is still `feasible`, its `emv`, and the `best_emv`."""
     kept: np.ndarray
-    """Per project, the share of the redraws' best portfolios that hold it."""
+    """For each option, the fraction of the redraws' best portfolios that hold it."""
     assumed_chances: int
     assumed_values: int
 
 
-def _redrawn(assessment: Assessment, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each project's chance, and the change in its NPV. A drilled well's result stands."""
+def redrawn(assessment: Assessment, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Draw each project's chance, and the change in its NPV, a line for each redraw.
+
+    A drilled well's result stands.
+    """
     chances, changes = np.empty((2, count, len(assessment.table)))
     for position, project in enumerate(assessment.table.itertuples()):
         random = stream(assessment.case.plan.seed, project.name, "stability")
@@ -40,23 +45,26 @@ def _redrawn(assessment: Assessment, count: int) -> tuple[np.ndarray, np.ndarray
             chances[:, position] = project.pos
         elif project.pos_source == "derived":
             draws = assessment.prospects[project.name].gpos_draws()
-            chances[:, position] = (
-                random.choice(draws, count) * project.pos / draws.mean()
-            ).clip(max=1)
+            drawn = random.choice(draws, count) * project.pos / draws.mean()
+            chances[:, position] = drawn.clip(max=1)
         else:
-            chances[:, position] = random.beta(
-                ASSUMED_STRENGTH * project.pos,
-                ASSUMED_STRENGTH * (1 - project.pos),
-                count,
-            )
+            successes = ASSUMED_STRENGTH * project.pos
+            failures = ASSUMED_STRENGTH * (1 - project.pos)
+            chances[:, position] = random.beta(successes, failures, count)
         if _has_npv_range(assessment, project):
             draws = assessment.prospects[project.name].draws("npv")
             changes[:, position] = random.choice(draws, count) - draws.mean()
         else:
-            changes[:, position] = (
-                project.npv * ASSUMED_VALUE_RANGE * random.triangular(-1, 0, 1, count)
-            )
+            reach = project.npv * ASSUMED_VALUE_RANGE
+            changes[:, position] = reach * random.triangular(-1, 0, 1, count)
     return chances, changes
+
+
+def assumed_counts(assessment: Assessment) -> tuple[int, int]:
+    """Count the chances, and the NPVs, whose distributions the redraws assume."""
+    table = assessment.table
+    ranges = sum(_has_npv_range(assessment, project) for project in table.itertuples())
+    return int((table["pos_source"] == "given").sum()), len(table) - ranges
 
 
 def _has_npv_range(assessment: Assessment, project: Any) -> bool:
@@ -66,71 +74,57 @@ def _has_npv_range(assessment: Assessment, project: Any) -> bool:
     )
 
 
+def redrawn_payoffs(front: Front, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give what each option's whole project pays on success, and on failure.
+
+    `changes` holds the change in each project's NPV.
+    """
+    model, payoffs = front.model, front.assessment.payoffs
+    project = model.links.project
+    gain = (payoffs.price_chances @ payoffs.gain)[project] + changes[project]
+    failure = payoffs.failure[project]
+    if model.plan.emv == "by-stage":  # Then a failed appraisal loses its NPV.
+        is_appraisal = model.projects["kind"].to_numpy() == "appraisal"
+        failure = np.where(is_appraisal, failure - changes[project], failure)
+    return gain, failure
+
+
 def _redrawn_model(front: Front, chances: np.ndarray, changes: np.ndarray) -> Model:
-    """Uncertainty in money stays as planned: it is the chances and mean values that are in doubt here."""
-    # No portfolio may match the planned bad year, which would leave no rival. Its deviation leaves some.
-    model = (
-        front.model.measured_by("outcome")
-        if front.model.plan.risk == "downside"
-        else front.model
-    )
-    payoffs, project = front.assessment.payoffs, front.model.links.project
-    share, chance, change = (
-        model.projects["share"].to_numpy(),
-        chances[project],
-        changes[project],
-    )
-    loses_npv = (model.plan.emv == "by-stage") & (
-        model.projects["kind"].to_numpy() == "appraisal"
-    )
-    gain, failure = (
-        (payoffs.price_chances @ payoffs.gain)[project] + change,
-        payoffs.failure[project] - loses_npv * change,
-    )
-    emv, npv = (
-        share * (chance * gain + (1 - chance) * failure),
-        model.projects["npv"].to_numpy() + share * change,
-    )
+    """Change the chances and mean values. The uncertainty in money stays as planned."""
+    model = front.model
+    if model.plan.risk == "downside":
+        # No portfolio may match the planned downside, which would leave no rival.
+        model = model.measured_by("outcome")
+    project, share = model.links.project, model.projects["share"].to_numpy()
+    chance = chances[project]
+    gain, failure = redrawn_payoffs(front, changes)
+    emv = share * (chance * gain + (1 - chance) * failure)
+    npv = model.projects["npv"].to_numpy() + share * changes[project]
     options = model.projects.assign(pos=chance, npv=npv, emv=emv)
-    moved = {
-        c.key: c
-        for c in (*constraints_of(options, model.plan), *mean_rows(options, model.plan))
-        if c.kind != "forced"
-    }
-    constraints = tuple(moved.get(c.key, c) for c in model.constraints)
+    rows = (*constraints_of(options, model.plan), *mean_rows(options, model.plan))
+    moved = {row.key: row for row in rows if row.kind != "forced"}
     return replace(
         model,
         projects=options,
         emv=emv,
         risked_npv=npv * chance,
-        constraints=constraints,
+        constraints=tuple(moved.get(row.key, row) for row in model.constraints),
     )
 
 
 def stability(front: Front, chosen: np.ndarray, count: int = REDRAWS) -> Stability:
-    table, known, rows, best = (
-        front.assessment.table,
-        starting_points(front, chosen),
-        [],
-        [],
-    )
-    for chances, changes in zip(*_redrawn(front.assessment, count), strict=True):
+    """Redraw the estimates, and each time find the most EMV at the portfolio's risk."""
+    known, rows, best = starting_points(front, chosen), [], []
+    for chances, changes in zip(*redrawn(front.assessment, count), strict=True):
         model = _redrawn_model(front, chances, changes)
         rival = most_emv(model, model.risk(chosen), known, work_each(count)).chosen
-        rows.append(
-            (
-                model.is_feasible(chosen),
-                model.total_emv(chosen),
-                np.nan if rival is None else model.total_emv(rival),
-            )
-        )
-        best += [] if rival is None else [rival]
+        best_emv = np.nan
+        if rival is not None:
+            best.append(rival)
+            best_emv = model.total_emv(rival)
+        rows.append((model.is_feasible(chosen), model.total_emv(chosen), best_emv))
     return Stability(
         pd.DataFrame(rows, columns=["feasible", "emv", "best_emv"]),
         np.mean(best, axis=0) if best else np.zeros(len(chosen)),
-        assumed_chances=int((table["pos_source"] == "given").sum()),
-        assumed_values=sum(
-            not _has_npv_range(front.assessment, project)
-            for project in table.itertuples()
-        ),
+        *assumed_counts(front.assessment),
     )

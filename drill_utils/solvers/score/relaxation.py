@@ -37,10 +37,9 @@ class Relaxed(NamedTuple):
 class Relaxation:
     """One linear programme, solved again from its last basis after each change."""
 
-    def __init__(
-        self, rows: Rows, emv: np.ndarray, weight: float, floor: float, money: float
-    ) -> None:
-        self._rows, self._money, self._size = rows, money, len(emv)
+    def __init__(self, rows: Rows, weight: float, floor: float, money: float) -> None:
+        self._rows, self._weight, self._money = rows, weight, money
+        self._size = rows.size
         self._columns = np.arange(self._size + 1, dtype=np.int32)
         self._cut_count, self._tidy_at = 0, _MOST_CUTS
         self.highs: Any = highspy.Highs()
@@ -51,9 +50,6 @@ class Relaxation:
             np.r_[np.zeros(self._size), floor / money],
             np.r_[np.ones(self._size), np.inf],
         )
-        # HiGHS minimises.
-        costs = -np.r_[(1 - weight) * emv / money, weight]
-        self.highs.changeColsCost(len(costs), self._columns, costs)
 
         count = len(rows.lower)
         self._row_scale = np.zeros(count)
@@ -68,6 +64,16 @@ class Relaxation:
             rows.option.astype(np.int32),
             rows.weight / self._row_scale[rows.row],
         )
+
+    def start(self, emv: np.ndarray, cut: np.ndarray) -> None:
+        """Set the options' EMVs, and replace all cuts by this one."""
+        # HiGHS minimises.
+        costs = -np.r_[(1 - self._weight) * emv / self._money, self._weight]
+        self.highs.changeColsCost(len(costs), self._columns, costs)
+        cuts = np.arange(self._cut_count, dtype=np.int32) + len(self._rows.lower)
+        self.highs.deleteRows(len(cuts), cuts)
+        self._cut_count, self._tidy_at = 0, _MOST_CUTS
+        self.add_cut(cut)
 
     def update_row(self, row: int) -> None:
         """Take over a change in a row's limits."""

@@ -9,7 +9,7 @@ the options on which the programme is least decided finds good portfolios early.
 import heapq
 import itertools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -37,6 +37,13 @@ _PATIENCE = 10
 _STEERING_STEPS = 6
 
 
+class Forced(NamedTuple):
+    """A project, by its row in the assessed table, that must be in or must be out."""
+
+    project: int
+    is_in: bool
+
+
 class _Node(NamedTuple):
     """Ordered so that a heap gives the highest bound first, and then the oldest."""
 
@@ -52,6 +59,7 @@ class _Question:
 
     least: np.ndarray
     most: np.ndarray
+    forced: Forced | None
     chosen: np.ndarray | None = None
     emv: float = -math.inf
     cvar: float = -math.inf
@@ -79,6 +87,7 @@ class ScoreSearch:
         self.model = model
         self.tails = tails or Tails(model)
         self.work = Work(clock or Clock())
+        self._emv = model.emv
         self._weight = model.plan.appetite.weight
         self._floor = floor_of(model.plan)
         self._rows = Rows(model)
@@ -89,41 +98,54 @@ class ScoreSearch:
         self._found: dict[bytes, tuple[float, float, np.ndarray]] = {}
         """The EMV and downside of each portfolio that met the model's constraints."""
         self._tried: set[bytes] = set()
+        self._is_relaxation_stale = True
 
     def best(
         self,
         known: np.ndarray | None = None,
         effort: float = 1.0,
-        forced: tuple[int, bool] | None = None,
+        forced: Forced | None = None,
     ) -> Best:
         """Find the best portfolio within the effort, and bound the score of any other.
 
-        `known` portfolios are starts, feasible or not. `forced` is a project's row in
-        the assessed table, and whether it must be in or out.
+        `known` portfolios are starts, feasible or not.
         """
         size = len(self.model.emv)
-        question = _Question(np.zeros(size, bool), np.ones(size, bool))
+        question = _Question(np.zeros(size, bool), np.ones(size, bool), forced)
         starts = np.reshape([] if known is None else known, (-1, size)).astype(bool)
         for start in starts:
             if start.tobytes() not in self._tried and self._rows.allow(start):
                 self._try(question, start)
+        question = _Question(question.least, question.most, forced)
         if forced is None:
             return self._answer(question, starts, effort)
 
-        project, is_in = forced
-        is_own = self.model.links.project == project
-        row = self._rows.of_project.get(project)
-        if not is_in:
-            return self._answer(_Question(question.least, ~is_own), starts, effort)
-        if row is None:
-            return self._answer(_Question(is_own, question.most), starts, effort)
-        usual = self._rows.lower[row]
-        self._set_lower(row, 1)
-        answer = self._answer(_Question(question.least, question.most), starts, effort)
-        self._set_lower(row, usual)
-        return answer
+        is_own = self.model.links.project == forced.project
+        row = self._rows.of_project.get(forced.project)
+        if not forced.is_in:
+            question.most = ~is_own
+        elif row is None:
+            question.least = is_own
+        else:
+            usual = self._rows.lower[row]
+            self._set_lower(row, 1)
+            answer = self._answer(question, starts, effort)
+            self._set_lower(row, usual)
+            return answer
+        return self._answer(question, starts, effort)
 
-    def recall(self, forced: tuple[int, bool], answer: Best) -> Best:
+    def revalue(self, scale: np.ndarray, shift: np.ndarray) -> None:
+        """From here on, take each option's money as `scale × its own + shift`."""
+        self._emv = scale * self.model.emv + shift
+        self.tails = self.tails.rescaled(scale, shift)
+        self._found, self._tried, self._is_relaxation_stale = {}, set(), True
+
+    def score_of(self, chosen: np.ndarray) -> float:
+        """Score any portfolio on the trials searched."""
+        cvar = self.tails.cut_at(chosen, self.work)[chosen].sum()
+        return float(method.score(self._emv[chosen].sum(), cvar, self._weight))
+
+    def recall(self, forced: Forced, answer: Best) -> Best:
         """Improve an earlier answer with whatever later questions have found."""
         project, is_in = forced
         options = np.flatnonzero(self.model.links.project == project)
@@ -143,11 +165,7 @@ class ScoreSearch:
         # Loading HiGHS takes longer than a short list's whole search.
         from drill_utils.solvers.score.relaxation import Relaxation
 
-        emv = self.model.emv
-        relaxation = Relaxation(self._rows, emv, self._weight, self._floor, self._money)
-        start = next((each[-1] for each in self._ranked()), emv > 0)
-        relaxation.add_cut(self.tails.cut_at(start, self.work))
-        return relaxation
+        return Relaxation(self._rows, self._weight, self._floor, self._money)
 
     def _ranked(self) -> list[tuple[float, float, float, np.ndarray]]:
         """List the score, EMV, downside and options of the finds, best first."""
@@ -202,7 +220,7 @@ class ScoreSearch:
             if not target.is_met(chosen):
                 return None
         cut = self.tails.cut_at(chosen, self.work)
-        emv, cvar = self.model.total_emv(chosen), float(cut[chosen].sum())
+        emv, cvar = float(self._emv[chosen].sum()), float(cut[chosen].sum())
         if cvar >= self._floor:
             self._found[chosen.tobytes()] = emv, cvar, chosen
             self._offer(question, chosen, emv, cvar)
@@ -221,7 +239,7 @@ class ScoreSearch:
         choices = self._choices_allowed(rest, core)
         if not len(choices):
             return -math.inf
-        emv = choices @ self.model.emv[core] + self.model.total_emv(rest)
+        emv = choices @ self._emv[core] + self._emv[rest].sum()
         middle = rest.astype(float)
         middle[core] = (base[core] + choices.mean(axis=0)) / 2
         cuts = self.tails.tightest(middle, 24, self.work)
@@ -279,6 +297,10 @@ class ScoreSearch:
     def _relax(self, question: _Question, node: _Node, rounds: int) -> "Relaxed | None":
         """Bound a node, adding cuts while they could matter. None if it is empty."""
         relaxation = self._relaxation
+        if self._is_relaxation_stale:
+            start = next((find[-1] for find in self._ranked()), self._emv > 0)
+            relaxation.start(self._emv, self.tails.cut_at(start, self.work))
+            self._is_relaxation_stale = False
         relaxation.restrict(node.least, node.most)
         for done in itertools.count(1):
             relaxed = relaxation.solve(self.work)
@@ -370,22 +392,15 @@ class ScoreSearch:
             if effort <= 0 or self.work.clock.stopped_by:
                 break
             rows += [linear_target(model, target, near) for target in model.targets]
-            linear = model.under([*model.constraints, *rows])
+            linear = replace(model.under([*model.constraints, *rows]), emv=self._emv)
             guide = ScoreSearch(linear, self.tails, self.work.clock)
-            found = guide.within(self, question, effort / 3).chosen
+            found = guide.best(near, effort / 3, question.forced).chosen
             effort -= (guide.work.done + work_of(model)) / EFFORT
             if found is None or (found == near).all():
                 break
             near = found
             if self._try(question, found) is not None:
                 rows = []
-
-    def within(self, other: "ScoreSearch", question: _Question, effort: float) -> Best:
-        """Answer another search's question, on a model with the same options."""
-        for project, row in self._rows.of_project.items():
-            self._rows.lower[row] = other._rows.lower[other._rows.of_project[project]]
-        own = _Question(question.least, question.most)
-        return self._answer(own, np.zeros((0, len(own.least)), bool), effort)
 
 
 def best_score(

@@ -21,9 +21,9 @@ class Work:
         self.limit = self.done + effort * EFFORT
 
     @property
-    def effort_left(self) -> float:
-        """What remains of the effort allowed."""
-        return max(self.limit - self.done, 0) / EFFORT
+    def effort_done(self) -> float:
+        """The work done so far, in units of effort."""
+        return self.done / EFFORT
 
     @property
     def is_spent(self) -> bool:
