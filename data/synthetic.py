@@ -333,7 +333,8 @@ def example() -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     }
     settings["economics"] |= {"oil_value": OIL_VALUE, "gas_value": GAS_VALUE}
     settings["budget"]["trap"] = 200000
-    settings["min_reserves"]["controlled_oil"] = 2000  # Calibrated volumes reach it.
+    # These floors are within reach of calibrated volumes too.
+    settings["min_reserves"] |= {"controlled_oil": 2000, "controlled_gas": 350}
     settings["min_projects"]["trap"]["A"] = 3
     settings |= {
         "targets": {

@@ -21,7 +21,7 @@ from drill_utils.assessment.prospect import (
 )
 from drill_utils.assessment.volumes import Volumes, corrected, log_spread, measured
 from drill_utils.case.plan.plan import Plan
-from drill_utils.method.record import Record, error_states, record_factors
+from drill_utils.method.record import Record, error_states, record_factors, typical_size
 from drill_utils.method.sampling import summarise
 
 
@@ -74,9 +74,15 @@ def _calibrations(
         _derived(each, "mean") * what_if.volume
         for each, what_if in zip(stated, factors, strict=True)
     ]
+    of_traps = [
+        forecast
+        for forecast, each in zip(forecasts, stated, strict=True)
+        if forecast and each.prospect.is_trap
+    ]
+    typical = typical_size(of_traps or forecasts)
     spread = unit_range(record.scatter)
     corrections: list[Correction | None] = [None] * len(stated)
-    for place, factor in enumerate(record_factors(forecasts, record)):
+    for place, factor in enumerate(record_factors(forecasts, record, typical)):
         each = stated[place]
         if not forecasts[place]:
             continue

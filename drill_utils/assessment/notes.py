@@ -25,6 +25,12 @@ from drill_utils.words import amount, counted, in_prose, listing, percentage
 
 _MEANS_DISAGREE = 0.05
 _MOST_NAMED = 4
+NPV_FOLLOWS_SIZE = (
+    "Each stated NPV is taken as that of a find of the mean volume, and rises and "
+    "falls in step with the volume found. Real values swing more, because some "
+    "development costs are fixed: economics.oil_value with a development_cost models "
+    "that."
+)
 
 
 class Note(NamedTuple):
@@ -347,12 +353,7 @@ def _size_notes(figures: Sequence[Figures], plan: Plan) -> Iterator[Note]:
         and each.prospect.has_uncertain_volume
         for each in stated
     ):
-        yield Note(
-            "Each stated NPV is taken as that of a find of the mean volume, and rises "
-            "and falls in step with the volume found. Real values swing more, because "
-            "some development costs are fixed: economics.oil_value with a "
-            "development_cost models that."
-        )
+        yield Note(NPV_FOLLOWS_SIZE)
     if stated and not follows and plan.what_if.volume != 1:
         yield _warning(
             "what_if.volume does not change the stated NPVs, because "

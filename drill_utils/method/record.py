@@ -23,6 +23,7 @@ __all__ = [
     "fit_record",
     "record_factors",
     "scatter_range",
+    "typical_size",
 ]
 
 _PRIOR_DEVIATIONS = np.array([1.0, 0.3])
@@ -106,13 +107,34 @@ def scatter_range(scatter: float) -> tuple[float, float, float]:
     return 1 / high, 1.0, high
 
 
-def _log_sizes(forecasts: np.ndarray) -> np.ndarray:
+def typical_size(forecasts: ArrayLike) -> float:
+    """Give the geometric mean of the forecasts that are above 0, or NaN if none is.
+
+    Parameters
+    ----------
+    forecasts : array_like
+        Mean volumes, in any unit.
+
+    Returns
+    -------
+    float
+        In the same unit.
+
+    Examples
+    --------
+    >>> round(typical_size([100, 400, np.nan]), 9)
+    200.0
+    """
+    forecasts = np.asarray(forecasts, float)
+    known = forecasts[forecasts > 0]
+    return math.exp(np.log(known).mean()) if len(known) else math.nan
+
+
+def _log_sizes(forecasts: np.ndarray, typical: float | None = None) -> np.ndarray:
     """Give ln(forecast ÷ typical), and 0 for a forecast that is not above 0."""
     sizes = np.zeros(len(forecasts))
     is_known = forecasts > 0
-    if is_known.any():
-        logs = np.log(forecasts[is_known])
-        sizes[is_known] = logs - logs.mean()
+    sizes[is_known] = np.log(forecasts[is_known] / (typical or typical_size(forecasts)))
     return sizes
 
 
@@ -180,7 +202,9 @@ def fit_record(forecasts: ArrayLike, found: ArrayLike) -> Record:
     )
 
 
-def record_factors(forecasts: ArrayLike, record: Record) -> np.ndarray:
+def record_factors(
+    forecasts: ArrayLike, record: Record, typical: float | None = None
+) -> np.ndarray:
     """Give each prospect's mean find under a record, as a multiple of its forecast.
 
     That is `bias × (forecast ÷ typical) ^ (slope − 1)`, which is the median, times
@@ -193,6 +217,8 @@ def record_factors(forecasts: ArrayLike, record: Record) -> np.ndarray:
         counts as typical.
     record : Record
         The track record.
+    typical : float, optional
+        The typical size, in the same unit. By default, that of these forecasts.
 
     Returns
     -------
@@ -205,7 +231,7 @@ def record_factors(forecasts: ArrayLike, record: Record) -> np.ndarray:
     >>> (forecasts * record_factors(forecasts, Record(bias=0.5, slope=0.5))).round(2)
     array([ 70.71, 141.42])
     """
-    sizes = _log_sizes(np.asarray(forecasts, float))
+    sizes = _log_sizes(np.asarray(forecasts, float), typical)
     medians = record.bias * np.exp((record.slope - 1) * sizes)
     if not record.scatter:
         return medians

@@ -244,3 +244,52 @@ def test_progress_shows_only_when_asked_for(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
     assess(case_of(), progress=True)
     assert "0/3" in capsys.readouterr().err
+
+
+def test_a_typed_npv_follows_the_size_of_the_find():
+    assessment = assessed({}, pos=1, npv=100, oil_p90=5, oil_p50=10, oil_p10=20)
+    row = assessment.table.iloc[0]
+    gain = assessment.success_draws(0, np.zeros(10_000, int), "fresh").gain
+    assert row["emv"] == 100
+    assert np.quantile(gain, [0.1, 0.9]) == pytest.approx(
+        np.array([500, 2000]) / row["oil_mean"], rel=1e-3
+    )
+    assert gain.std() == pytest.approx(row["npv_sd"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("setting", "swings"),
+    [(None, [True, False]), (True, [True, True]), (False, [False, False])],
+)
+def test_the_plan_says_which_npvs_follow_the_find(setting, swings):
+    volumes = {"oil_p90": 5, "oil_p10": 20, "gas_p90": 1, "gas_p10": 30}
+    plan = {"economics": {"discount_rate": 0.1}}
+    for source, does_swing in zip((SOURCES[0], SOURCES[4]), swings, strict=True):
+        assessment = assessed(plan, **volumes, **source).changed(
+            {"economics.npv_follows_volume": setting}
+        )
+        gain = assessment.success_draws(0, np.zeros(10_000, int)).gain
+        assert np.std(gain) == pytest.approx(assessment.table["npv_sd"][0], rel=1e-3)
+        assert (np.std(gain) > 0) == does_swing
+
+
+def test_a_low_price_makes_a_negative_npv_worse():
+    plan = {"prices": {"low": {"chance": 1, "factor": 0.5}}}
+    assert assessed(plan, pos=1, npv=-100).table["emv"][0] == -150
+
+
+def test_a_failed_appraisal_never_earns_money():
+    assessment = assessed({"emv": "by-stage"}, kind="appraisal", pos=0.05, npv=-100)
+    assert assessment.table["emv"][0] == pytest.approx(0.05 * -100 + 0.95 * -10)
+    assert "NPV is negative for P" in assessment.warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["trap", "appraisal"])
+def test_a_minimum_field_size_that_changes_nothing_is_warned_of(kind):
+    cells = {"kind": kind, "oil_p90": 5, "oil_p10": 45, "mefs": 15}
+    assessment = assessed({}, npv=200, **cells)
+    (warning,) = assessment.warnings
+    assert "no effect on the EMV of P (50% of finds are smaller)" in warning
+    assert "economics.oil_value" in warning
+    assert warning in assessment.notes
+    assert assessed(**cells).warnings == ()

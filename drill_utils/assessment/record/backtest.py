@@ -221,10 +221,10 @@ def volume_backtest(history: pd.DataFrame, spread: float) -> pd.DataFrame:
         if record.wells.empty:
             continue
         fit = record.fit
-        typical = record_factors([1], fit)[0] * _unit_points(max(spread, fit.scatter))
+        points = _unit_points(max(spread, fit.scatter))
         for find in finds.itertuples():
-            by_size = (find.predicted_volume / record.typical) ** (fit.slope - 1)
-            ranges = find.predicted_volume * np.array([stated, typical * by_size])
+            (factor,) = record_factors([find.predicted_volume], fit, record.typical)
+            ranges = find.predicted_volume * np.array([stated, factor * points])
             misses = np.log(find.found_volume / ranges)
             losses = np.maximum(levels * misses, (levels - 1) * misses).mean(axis=1)
             is_held = (misses[:, 0] >= 0) & (misses[:, 2] <= 0)

@@ -9,7 +9,7 @@ from scipy import special
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS
 from drill_utils.errors import InputError
-from drill_utils.method.record import NORWAY_RECORD, Record, fit_record
+from drill_utils.method.record import NORWAY_RECORD, Record, fit_record, typical_size
 
 LEVELS = (0.1, 0.5, 0.9)
 _P10_SCORE = special.ndtri(0.9)
@@ -49,7 +49,7 @@ class VolumeRecord(NamedTuple):
         return cls(
             history.assign(ratio=found / forecast)[is_usable],
             fit_record(forecast, found.where(is_usable)),
-            float(np.exp(np.log(forecast[forecast > 0]).mean())),
+            typical_size(forecast),
             history["well"][is_known & ~is_usable].tolist(),
         )
 
