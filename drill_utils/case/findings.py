@@ -33,6 +33,12 @@ class Findings:
         self.note(place, message)
         self.warnings.append(self.notes[-1])
 
+    def add(self, other: "Findings") -> None:
+        """Take in everything that another has found."""
+        self.errors += other.errors
+        self.notes += other.notes
+        self.warnings += other.warnings
+
     def raise_errors(self) -> None:
         """Raise InputError with the faults so far, if there are any."""
         errors = list(dict.fromkeys(self.errors))
@@ -53,11 +59,14 @@ class Places:
     def of(self, table: str, project: str, column: str) -> str:
         """Return where a project's cell was read, as a message names it."""
         read = self.cells.get((table, project, column))
-        return (
-            f"{read} ({project})"
-            if read
-            else f"{table}, '{project}', column '{column}'"
-        )
+        if read:
+            return f"{read} ({project})"
+        return f"{table}, '{project}', column '{column}'"
+
+    def with_table(self, table: str, other: "Places") -> "Places":
+        """Return these places, with those of one table taken from `other`."""
+        taken = {cell: place for cell, place in other.cells.items() if cell[0] == table}
+        return Places({**self.without(table).cells, **taken})
 
     def without(self, table: str) -> "Places":
         """Return these places less those of one table."""

@@ -1,6 +1,8 @@
 """Sizes past which input is refused at once. All are far above real use."""
 
 MAX_PROJECTS = 5_000
+MAX_PROJECT_ROWS = 2 * MAX_PROJECTS + 100
+"""A list may also have titles, notes and a subtotal for each project."""
 MAX_FILE_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_ROWS = 500_000

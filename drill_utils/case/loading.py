@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,16 +14,21 @@ from drill_utils.case.checks.estimates import (
     settle_basis,
     settle_quantities,
 )
+from drill_utils.case.checks.magnitudes import check_magnitudes
+from drill_utils.case.checks.plan import ASSUMPTIONS, still_assumed
 from drill_utils.case.checks.sources import check_quantiles, check_sources
 from drill_utils.case.checks.tables import (
     check_cashflows,
     check_correlation,
     check_history,
     check_projects,
+    check_well_costs,
     fill_defaults,
+    note_absent_columns,
 )
+from drill_utils.case.edits import Edit, Editor
 from drill_utils.case.findings import Findings, Places
-from drill_utils.case.limits import MAX_PROJECTS
+from drill_utils.case.limits import MAX_PROJECT_ROWS, MAX_PROJECTS
 from drill_utils.case.names import (
     Names,
     link_plan,
@@ -35,7 +39,7 @@ from drill_utils.case.names import (
 from drill_utils.case.plan.files import PlanSource
 from drill_utils.case.plan.plan import Plan, build_plan, flatten, overridden, split_key
 from drill_utils.case.reading.headers import find_header
-from drill_utils.case.reading.sheets import too_many_projects
+from drill_utils.case.reading.sheets import Sheet, too_many_projects
 from drill_utils.case.reading.sources import Sources
 from drill_utils.case.reading.tables import (
     Record,
@@ -46,7 +50,6 @@ from drill_utils.case.reading.tables import (
 )
 from drill_utils.case.reading.volumes import place_volumes
 from drill_utils.case.schema import (
-    FACTORS,
     PROJECT_TABLES,
     RESERVES,
     Column,
@@ -59,113 +62,134 @@ from drill_utils.case.units.estimates import settle_estimates
 from drill_utils.case.units.fluids import settle_record
 from drill_utils.case.units.settling import keys_stated, note_density, settle_units
 from drill_utils.errors import InputError
-from drill_utils.words import listing
 
+_NEED_FACTORS = ("estimates", "history", "correlation")
 _OTHER_TABLES = (
-    "estimates",
-    "history",
-    "correlation",
-    "cashflows",
-    "outcomes",
-    "drilled",
-    "published_options",
+    *_NEED_FACTORS,
+    *("cashflows", "outcomes", "drilled", "published_options"),
 )
 _WITHOUT_A_PLAN = {"risk": "downside"}
-_ASSUMPTIONS = {
-    "risk": "risk is that of a bad year (risk = downside)",
-    "wells": "any number of wells will do (wells)",
-    "budget": "there is no budget (budget.total)",
-    "emv": "a dry well loses its cost, and a success earns its NPV (emv = loss-on-failure)",
-    "currency": "money is in {plan.currency} (currency)",
-    "units.oil": "oil is in {plan.units.oil} (units.oil)",
-    "units.gas": "gas is in {plan.units.gas} (units.gas)",
-}
+_UNIT_KEYS = ("currency", "units.oil", "units.gas")
+_READING_KEYS = ("sheet", "columns", "economics.discount_rate")
 
 
 class Loaded(NamedTuple):
+    """The parts of a case that come from its files."""
+
     plan: Plan
     projects: pd.DataFrame
     tables: dict[str, pd.DataFrame]
     assumed: tuple[str, ...]
     places: Places
     terms: Terms
+    edited: tuple[Edit, ...]
+    inferred: tuple[str, ...]
+    """The plan's keys that the tables filled in."""
+    compares_emv: bool
+
+
+@dataclass
+class _Layout:
+    """What the plan says of how to read the tables, even where it has faults."""
+
+    plan: Plan = field(default_factory=Plan)
+    factors: Sequence[str] = ()
+    """Empty if they cannot be told."""
+
+    @property
+    def own(self) -> tuple[Column, ...]:
+        """The analyst's own columns of `projects`, which limits use."""
+        return tuple(replace(c, role="own") for c in rules.own_columns(self.plan))
+
+    @property
+    def project_columns(self) -> tuple[Column, ...]:
+        """The columns of the finished table of projects."""
+        return table_columns()["projects"] + self.own
+
+    def columns_of(self, table: str) -> tuple[Column, ...]:
+        """Return all the columns that a table's header may have."""
+        columns = table_columns(self.factors)[table]
+        if table in PROJECT_TABLES:
+            columns += self.own
+        taken = {column.name for column in columns}
+        return columns + tuple(aid for aid in aids(table) if aid.name not in taken)
 
 
 def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        ".".join(split_key(key)): value for key, value in flatten(overrides).items()
-    }
+    """Return the overrides by dotted key, spelt as the plan spells them."""
+    flat = flatten(overrides)
+    return {".".join(split_key(key)): value for key, value in flat.items()}
 
 
-def still_assumed(assumed: Sequence[str], changed: Sequence[str]) -> tuple[str, ...]:
-    return tuple(
-        k
-        for k in assumed
-        if k in _ASSUMPTIONS and not any(f"{c}.".startswith(f"{k}.") for c in changed)
-    )
+def _sound_part(settings: Mapping[str, Any], keys: Sequence[str]) -> Plan | None:
+    """Build a plan from some keys or sections alone, if these have no fault."""
+    prefixes = tuple(f"{key}." for key in keys)
+    part = {k: value for k, value in settings.items() if f"{k}.".startswith(prefixes)}
+    with suppress(InputError):  # It is reported with the plan's other faults.
+        return build_plan(part, {}, "", {})
+    return None
 
 
 def _read_plan(
     sources: Sources, source: PlanSource | None, overrides: Mapping[str, Any]
-) -> tuple[Plan | None, PlanSource, Sequence[str]]:
-    """The plan, its source and its factors. A faulty plan must not hide the faults of the tables."""
-    factors: Sequence[str] = ()
+) -> tuple[Plan | None, PlanSource, _Layout]:
+    """Read the plan. If it is faulty, the tables are still read, for their faults."""
+    layout = _Layout()
     try:
-        source = (
-            source
-            or sources.plan()
-            or PlanSource("plan", dict(_WITHOUT_A_PLAN), assumed=tuple(_ASSUMPTIONS))
-        )
+        in_files = sources.plan()
+        source = source or in_files
+        if source is None:
+            assumed = tuple(ASSUMPTIONS)
+            source = PlanSource("plan", dict(_WITHOUT_A_PLAN), assumed=assumed)
         source.keep_signs(dotted(overrides))
-        named = flatten(overridden(source.settings, overrides)).get(
-            "geology.factors", FACTORS
-        )
-        with suppress(InputError):  # Reported below, with the plan's other faults.
-            factors = build_plan({"geology.factors": named}, {}, "", {}).geology.factors
-        return (
-            build_plan(source.settings, overrides, source.place, source.lines),
-            source,
-            factors,
-        )
+        settings = flatten(overridden(source.settings, overrides))
+        layout.plan = _sound_part(settings, _READING_KEYS) or layout.plan
+        if geology := _sound_part(settings, ["geology.factors"]):
+            layout.factors = geology.geology.factors
+        layout.plan = build_plan(source.settings, overrides, source.place, source.lines)
     except InputError as error:
         sources.findings.errors.extend(error.problems)
-        return None, PlanSource("plan"), factors
+        return None, PlanSource("plan"), layout
+    return layout.plan, source, layout
 
 
-def _read_projects(
-    sources: Sources, path: Path, own: tuple[Column, ...], kind_words: set[str]
-) -> list[Table]:
+def _kinds_typed(sheet: Sheet, table: Table) -> set[str]:
+    if "kind" not in table.headings:
+        return set()
+    at = table.headings["kind"].position
+    return {str(cells[at]) for _, cells in sheet.rows if at < len(cells)}
+
+
+def _read_lists(
+    sources: Sources, layout: _Layout, editor: Editor
+) -> tuple[list[Table], set[str]]:
+    """Read the tables of projects. Also return the words that they use for kinds."""
     findings = sources.findings
     tables: list[Table] = []
+    kind_words = set()
     for name in PROJECT_TABLES:
-        if (sheet := sources.sheet(name)) is None:
+        sheet = sources.sheet(name)
+        if sheet is None:
             continue
-        taken = {column.name for column in own}
-        helping = tuple(column for column in aids(name) if column.name not in taken)
-        tables.append(
-            table := read_table(sheet, table_columns()[name] + own + helping, findings)
-        )
+        if len(sheet.rows) > MAX_PROJECT_ROWS:
+            raise too_many_projects(sheet.place)
+        columns = layout.columns_of(name)
+        table = read_table(sheet, columns, findings)
+        tables.append(table)
         if sum(len(table.records) for table in tables) > MAX_PROJECTS:
             raise too_many_projects(sheet.place)
-        kind_words.add(name)
-        if heading := table.headings.get("kind"):
-            at = heading.position
-            kind_words.update(str(c[at]) for _, c in sheet.rows if at < len(c))
-        assumed = fill_defaults(table, table_columns()[name], findings)
-        place_volumes(table, [column.name for column in helping], findings)
+        kind_words |= {name, *_kinds_typed(sheet, table)}
+        absent = fill_defaults(table, columns, findings)
+        editor.edit_words(table.records)
+        helping = [column.name for column in columns if column.role == "aid"]
+        place_volumes(table, helping, findings)
         note_columns(table, findings)
-        if assumed := [
-            words
-            for words in assumed
-            if name == "projects" or not words.startswith("kind")
-        ]:
-            findings.note(
-                table.header_place,
-                f"for want of their columns, every project has {listing(assumed)}.",
-            )
+        if name != "projects":  # The table's name gives the kind.
+            absent = [column for column in absent if column != "kind"]
+        note_absent_columns(table, absent, findings)
     if not tables and not sources.unreadable:
         findings.error(
-            str(path),
+            str(sources.given.path),
             "has no projects. Add projects.csv, projects.xlsx or a sheet 'projects'.",
         )
     elif tables and all(table.complete and not table.records for table in tables):
@@ -173,30 +197,31 @@ def _read_projects(
             tables[0].place,
             "lists no projects. Add a row for each candidate under the header.",
         )
-    return tables
+    return tables, kind_words
 
 
-def _read_others(sources: Sources, factors: Sequence[str]) -> dict[str, Table]:
-    tables = {}
+def _read_others(sources: Sources, layout: _Layout) -> dict[str, Table]:
+    findings, tables = sources.findings, {}
     for name in _OTHER_TABLES:
-        readable = factors or name not in ("estimates", "history", "correlation")
-        if readable and (sheet := sources.sheet(name, factors)):
-            columns = table_columns(factors)[name] + aids(name)
-            # Cases keep sheets of their own under this everyday name.
-            if (
-                name == "drilled"
-                and sheet.rows
-                and not find_header(sheet, columns, Findings()).headings
-            ):
-                sources.findings.note(
+        if name in _NEED_FACTORS and not layout.factors:
+            continue
+        sheet, columns = sources.sheet(name), layout.columns_of(name)
+        if sheet is None:
+            continue
+        # Analysts keep tables of their own under this everyday name.
+        if name == "drilled" and sheet.rows:
+            headings = find_header(sheet, columns, Findings()).headings
+            if not headings.keys() & {"project", "success"}:
+                findings.warn(
                     sheet.place,
-                    "is not read. This year's results need 'project' and 'success'.",
+                    "is not read. Results so far need the columns 'project' and "
+                    "'success'.",
                 )
                 continue
-            tables[name] = read_table(sheet, columns, sources.findings)
-            note_columns(tables[name], sources.findings)
-            if not sheet.rows:
-                sources.findings.note(sheet.place, "is empty.")
+        tables[name] = read_table(sheet, columns, findings)
+        note_columns(tables[name], findings)
+        if not sheet.rows:
+            findings.note(sheet.place, "is empty.")
     return tables
 
 
@@ -206,14 +231,20 @@ def _link_names(
     names = Names(project["name"] for project in projects if project["name"])
     for column in ("region", "play"):
         unify_spellings([projects, rows["history"]], column, findings)
-    for name in ("estimates", "cashflows") if names.names else ():
-        rows[name] = link_to_projects(rows[name], names, findings)
+    if names.names:
+        for name in ("estimates", "cashflows"):
+            rows[name] = link_to_projects(rows[name], names, findings)
     for row in rows["outcomes"]:
         row.values["project"] = names.find(row["project"] or "") or row["project"]
     refuse_repeats(
-        rows["history"], ["well"], "Keep one row a well, or tell them apart.", findings
+        rows["history"],
+        ["well"],
+        "Keep one row for each well, or give them different names.",
+        findings,
     )
-    refuse_repeats(rows["outcomes"], ["project"], "Keep one row a project.", findings)
+    refuse_repeats(
+        rows["outcomes"], ["project"], "Keep one row for each project.", findings
+    )
     return names
 
 
@@ -224,121 +255,158 @@ def _gather_amounts(
     factors: Sequence[str],
     findings: Findings,
 ) -> list[Amounts]:
-    """All money and reserves, the projects' first. What needs no unit from the plan is converted on the way."""
-    columns = table_columns(factors)
-    amounts = [
-        each
-        for table in lists
-        for each in amounts_of(table, columns["projects"], findings)
-    ]
+    """Gather all money and reserves, the projects' first.
+
+    What needs no unit from the plan is converted on the way.
+    """
+    columns, amounts = table_columns(factors), []
+    for table in lists:
+        amounts += amounts_of(table, columns["projects"], findings)
     if estimates:
         settle_basis(tables["estimates"], findings)
         settle_quantities(estimates, findings)
         amounts += settle_estimates(estimates, factors, findings)
     if "history" in tables:
         settle_record(tables["history"], findings)
-    return amounts + [
-        each
-        for name, table in tables.items()
-        for each in amounts_of(table, columns[name], findings)
-    ]
+    for name, table in tables.items():
+        amounts += amounts_of(table, columns[name], findings)
+    return amounts
 
 
-def _places_of(projects: list[Record], drilled: list[Record]) -> Places:
-    cells = {
-        ("projects", row["name"], column): row.place(column)
-        for row in projects
-        for column in ("pos", "npv")
-    }
-    return Places(
-        cells
-        | {
-            ("drilled", row["project"], "success"): row.place("success")
-            for row in drilled
-        }
-    )
-
-
-def load(
-    sources: Sources,
-    path: Path,
-    overrides: Mapping[str, Any],
-    source: PlanSource | None = None,
-) -> Loaded:
-    """`source` stands for the plan that the files hold. Raises InputError with every fault."""
-    findings = sources.findings
-    plan, source, factors = _read_plan(sources, source, overrides)
-    own = tuple(replace(column, role="own") for column in rules.own_columns(plan))
-    kind_words: set[str] = set()
-    lists = _read_projects(sources, path, own, kind_words)
-    tables = _read_others(sources, factors)
-    projects = [record for table in lists for record in table.records]
-    rows: dict[str, list[Record]] = {name: [] for name in _OTHER_TABLES}
-    rows |= {name: table.records for name, table in tables.items() if table.complete}
-    check_projects(projects, findings)
-    names = _link_names(projects, rows, findings)
-
-    amounts = _gather_amounts(lists, tables, rows["estimates"], factors, findings)
-    estimated = quantities_of(rows["estimates"])
-    if plan is not None:
-        stated = keys_stated(source, dotted(overrides))
-        plan, takes_density = settle_units(plan, source, stated, amounts, findings)
-        note_density(plan, takes_density, projects, estimated, findings)
-
-    for project in projects:
-        check_quantiles(project, findings)
-    rules.check_rules(projects, rows["drilled"], names, findings)
+def _check_others(
+    tables: dict[str, Table],
+    rows: dict[str, list[Record]],
+    plan: Plan | None,
+    factors: Sequence[str],
+    findings: Findings,
+) -> None:
     check_estimates(rows["estimates"], factors, findings)
     check_cashflows(rows["cashflows"], plan, findings)
     if rows["history"]:
         check_history(tables["history"], factors, findings)
     if rows["correlation"]:
         check_correlation(tables["correlation"], factors, findings)
-    if (
-        factors
-        and not sources.unreadable
-        and all(table.complete for table in (*tables.values(), *lists))
-    ):
-        check_sources(projects, estimated, rows["cashflows"], factors, plan, findings)
-    columns = table_columns(factors)
-    frame = to_frame(projects, columns["projects"] + own)
-    frame = frame.assign(
+
+
+def _frame_of(projects: list[Record], layout: _Layout) -> pd.DataFrame:
+    frame = to_frame(projects, layout.project_columns)
+    return frame.assign(
         wells=frame["wells"].fillna(1).astype(int), mandatory=frame["mandatory"] > 0
     )
+
+
+def _link_plan(
+    plan: Plan,
+    projects: list[Record],
+    frame: pd.DataFrame,
+    place: str,
+    findings: Findings,
+) -> Plan:
+    names = Names(project["name"] for project in projects if project["name"])
+    regions = Names(project["region"] for project in projects if project["region"])
+    try:
+        plan = link_plan(plan, names, regions, place)
+    except InputError as error:
+        findings.errors.extend(error.problems)
+    return rules.check_against_plan(projects, frame, plan, place, findings)
+
+
+def _places_of(projects: list[Record], drilled: list[Record], editor: Editor) -> Places:
+    cells = {}
+    for row in projects:
+        for column in ("pos", "npv"):
+            cells["projects", row["name"], column] = row.place(column)
+    for row in drilled:
+        cells["drilled", row["project"], "success"] = row.place("success")
+    return Places(cells | editor.places())
+
+
+def _terms_of(
+    lists: list[Table], kind_words: set[str], frame: pd.DataFrame, plan: Plan
+) -> Terms:
+    reserve_headers = [
+        heading.text
+        for table in lists
+        for name, heading in table.headings.items()
+        if name in RESERVES and heading.position >= 0
+    ]
+    usual = Plan().units
+    return find_terms(
+        lists[0].header("name"),
+        kind_words,
+        reserve_headers,
+        has_appraisals=bool((frame["kind"] == "appraisal").any()),
+        has_field_units=(plan.units.oil, plan.units.gas) != (usual.oil, usual.gas),
+    )
+
+
+def load(
+    sources: Sources, overrides: Mapping[str, Any], source: PlanSource | None = None
+) -> Loaded:
+    """Read and check a case, or raise InputError with every fault.
+
+    `source`, if given, stands for the plan that the files hold.
+    """
+    findings = sources.findings
+    plan, source, layout = _read_plan(sources, source, overrides)
+    try:
+        sources.find_tables(layout.plan.sheet, layout.columns_of)
+    except InputError as error:
+        raise InputError([*findings.errors, *error.problems]) from None
+    findings.add(sources.unread)
+
+    editor = Editor(layout.plan.edits, layout.project_columns, source.lines, findings)
+    lists, kind_words = _read_lists(sources, layout, editor)
+    tables = _read_others(sources, layout)
+    is_whole = not sources.unreadable
+    is_whole &= all(table.complete for table in (*lists, *tables.values()))
+    projects = [record for table in lists for record in table.records]
+    rows: dict[str, list[Record]] = {name: [] for name in _OTHER_TABLES}
+    rows |= {name: table.records for name, table in tables.items() if table.complete}
+    check_projects(projects, findings)
+    names = _link_names(projects, rows, findings)
+
+    factors = layout.factors
+    amounts = _gather_amounts(lists, tables, rows["estimates"], factors, findings)
+    estimated = quantities_of(rows["estimates"])
+    stated, takes_density = keys_stated(source, dotted(overrides)), False
+    if plan is not None:
+        plan, takes_density = settle_units(plan, source, stated, amounts, findings)
+    editor.edit_amounts(projects, is_complete=is_whole and bool(projects))
+    if plan is not None:
+        note_density(plan, takes_density, projects, estimated, findings)
+
+    for project in projects:
+        check_quantiles(project, findings)
+    check_well_costs(projects, findings)
+    rules.check_rules(projects, rows["drilled"], names, findings)
+    _check_others(tables, rows, plan, factors, findings)
+    if factors and is_whole:
+        check_sources(projects, estimated, rows["cashflows"], factors, plan, findings)
+    frame = _frame_of(projects, layout)
     if plan is not None and names.names:
-        try:
-            plan = link_plan(
-                plan,
-                names,
-                Names(p["region"] for p in projects if p["region"]),
-                source.place,
-            )
-        except InputError as error:
-            findings.errors.extend(error.problems)
-        plan = rules.check_against_plan(projects, frame, plan, source.place, findings)
+        plan = _link_plan(plan, projects, frame, source.place, findings)
+    editor.claim_errors()
     findings.raise_errors()
     assert plan is not None
 
-    if (
-        source.assumed and not plan.provenance and lists[0].title
-    ):  # All that such a case says of its source.
-        plan = plan.model_copy(
-            update={
-                "provenance": f"From the list titled “{lists[0].title.rstrip('.')}”."
-            }
-        )
-    if assumed := still_assumed(source.assumed, list(dotted(overrides))):
-        words = "; ".join(_ASSUMPTIONS[key].format(plan=plan) for key in assumed)
-        findings.notes.append(
-            f"The case came with no plan, so it is assumed that {words}. Each key can be set."
-        )
-    frames = {name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES}
-    terms = find_terms(
-        lists[0].header("name"),
-        kind_words,
-        [h.text for t in lists for name, h in t.headings.items() if name in RESERVES],
-        has_appraisals=bool((frame["kind"] == "appraisal").any()),
-        has_field_units=plan.units != Plan().units,
+    for table in lists:
+        check_magnitudes(table, plan, {edit.project for edit in editor.made}, findings)
+    inferred = [key for key in _UNIT_KEYS if key not in stated]
+    if source.assumed and not plan.provenance and lists[0].title:
+        # The title is all that a list with no plan says of its source.
+        provenance = f"From the list titled “{lists[0].title.rstrip('.')}”."
+        plan = plan.model_copy(update={"provenance": provenance})
+        inferred.append("provenance")
+    columns = table_columns(factors)
+    return Loaded(
+        plan,
+        frame,
+        tables={name: to_frame(rows[name], columns[name]) for name in _OTHER_TABLES},
+        assumed=still_assumed(source.assumed, list(dotted(overrides))),
+        places=_places_of(projects, rows["drilled"], editor),
+        terms=_terms_of(lists, kind_words, frame, plan),
+        edited=tuple(editor.made),
+        inferred=tuple(inferred),
+        compares_emv=any("stated_emv" in table.headings for table in lists),
     )
-    places = _places_of(projects, rows["drilled"])
-    return Loaded(plan, frame, frames, assumed, places, terms)

@@ -1,4 +1,4 @@
-"""Making the names in different tables agree, and pointing out those that nearly do."""
+"""Making the names in different tables agree, and warning of near misses."""
 
 import difflib
 import itertools
@@ -18,7 +18,7 @@ _GENERIC = re.compile("region|basin|地区|区块|探区|盆地|区$")
 
 
 class Names:
-    """Finds a name as typed, or else the only one that differs in letter case or spacing."""
+    """A set of names, in which letter case and spacing may be typed loosely."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = dict.fromkeys(names)
@@ -28,13 +28,16 @@ class Names:
         }
 
     def find(self, name: str) -> str | None:
+        """Return the name itself, or the only one that is spelt loosely like it."""
         return name if name in self.names else self._loose.get(fold_name(name))
 
     def require(self, names: Iterable[str], place: str) -> list[str]:
+        """Return the names as they are spelt here, or raise InputError."""
         found = {name: self.find(name) for name in names}
         if unknown := [name for name, match in found.items() if match is None]:
             raise InputError(
-                f"{place}: '{name}' is not a project.{suggestion(name, self.names)} Use a name from the projects table."
+                f"{place}: '{name}' is not a project.{suggestion(name, self.names)} "
+                "Use a name from the projects table."
                 for name in unknown
             )
         return list(
@@ -45,6 +48,7 @@ class Names:
 def refuse_repeats(
     records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings
 ) -> None:
+    """Refuse each row that repeats an earlier one in these columns."""
     first: dict[tuple[object, ...], Record] = {}
     for record in records:
         key = tuple(record[column] for column in columns)
@@ -79,7 +83,10 @@ def _nearly_same(one: str, other: str) -> bool:
 def unify_spellings(
     groups: Sequence[Sequence[Record]], column: str, findings: Findings
 ) -> None:
-    """Give each region or play one spelling: the commonest in the first group that has it."""
+    """Give each region or play one spelling.
+
+    That is the commonest in the first group that has it.
+    """
     usual: dict[str, Record] = {}
     for records in groups:
         filled = [record for record in records if record[column]]
@@ -95,16 +102,17 @@ def unify_spellings(
                 record.values[column] = spelling
     for one, other in itertools.combinations(list(usual.values())[:_MOST_COMPARED], 2):
         if _nearly_same(one[column], other[column]):
-            findings.note(
+            findings.warn(
                 other.place(column),
-                f"'{other[column]}' and '{one[column]}' count as two {column}s. If they are one, spell them alike.",
+                f"'{other[column]}' and '{one[column]}' count as two {column}s. If "
+                "they are one, spell them alike.",
             )
 
 
 def link_to_projects(
     records: Sequence[Record], projects: Names, findings: Findings
 ) -> list[Record]:
-    """The records of known projects. Those of others are pointed out."""
+    """Return the records of known projects, and warn of the others."""
     unknown: dict[str, list[Record]] = {}
     linked = []
     for record in records:
@@ -116,15 +124,17 @@ def link_to_projects(
             unknown.setdefault(record["project"], []).append(record)
     for count, (name, rows) in enumerate(unknown.items()):
         hint = suggestion(name, projects.names) if count < 20 else ""
-        findings.note(
+        numbers = listing(row.number for row in rows)
+        findings.warn(
             rows[0].place("project"),
-            f"'{name}' is not in the projects table, so row {listing(r.number for r in rows)} is ignored.{hint}",
+            f"'{name}' is not in the projects table, so row {numbers} is "
+            f"ignored.{hint}",
         )
     return linked
 
 
 def link_plan(plan: Plan, projects: Names, regions: Names, place: str) -> Plan:
-    """The plan with its projects and regions spelt as in the projects table."""
+    """Return the plan with its projects and regions spelt as in the table."""
     changes: dict[str, object] = {
         key: projects.require(getattr(plan, key), f"{place}, key '{key}'")
         for key in ("include", "exclude")

@@ -18,6 +18,7 @@ from drill_utils.words import listing
 
 
 def check_quantiles(project: Record, findings: Findings) -> None:
+    """Check that a project's P90, P50 and P10 volumes make a range."""
     for fluid in FLUIDS:
         given = {
             name: project[name]
@@ -42,14 +43,16 @@ def check_quantiles(project: Record, findings: Findings) -> None:
         elif given[lowest] == 0:
             findings.error(
                 project.place(lowest),
-                "is 0, but these are the volumes of a success. Write more, or leave it empty.",
+                "is 0, but these are the volumes of a success. Write more than 0, or "
+                "leave it empty.",
             )
         for one, other in itertools.pairwise(given):
             if given[one] > given[other]:
                 findings.error(
                     project.place(one),
-                    f"{one[-3:].upper()} {given[one]:g} is above {other[-3:].upper()} {given[other]:g} "
-                    f"({project['name']}). Put them in rising order; P90 is the low case.",
+                    f"{one[-3:].upper()} {given[one]:g} is above {other[-3:].upper()} "
+                    f"{given[other]:g} ({project['name']}). Put them in rising order; "
+                    "P90 is the low case.",
                 )
 
 
@@ -60,12 +63,9 @@ def _volume_faults(quantities: set[str]) -> list[str]:
         if quantities.intersection(inputs)
     ]
     if not fluids:
-        is_begun = quantities.intersection((*ROCK_INPUTS, "water_saturation"))
-        return (
-            ["has rock estimates but none for oil or gas, such as oil_volume_factor"]
-            if is_begun
-            else []
-        )
+        if quantities.isdisjoint((*ROCK_INPUTS, "water_saturation")):
+            return []
+        return ["has rock estimates but none for oil or gas, such as oil_volume_factor"]
     if {"rock_volume", "area", "thickness"} <= quantities:
         return ["has both rock_volume and area with thickness"]
     rock = ["rock_volume"] if "rock_volume" in quantities else ["area", "thickness"]
@@ -82,7 +82,8 @@ def _volume_faults(quantities: set[str]) -> list[str]:
     unsaturated = [name for name in missing if name.endswith("saturation")]
     if "water_saturation" in quantities and len(unsaturated) > 1:
         return [
-            "has oil and gas, which water_saturation cannot share out; it needs oil_saturation or gas_saturation"
+            "has oil and gas, so water_saturation is not enough; it needs "
+            "oil_saturation or gas_saturation"
         ]
     missing = [
         name
@@ -116,20 +117,19 @@ def _rename_hint(project: Record, column: str) -> str:
 def _check_value(
     project: Record, fluids: list[str], valued: list[str], findings: Findings
 ) -> None:
-    """Of a project with no NPV, estimate of one, or cash flows."""
+    """Refuse a project with no NPV or cash flows, unless its volume has a value."""
     if set(fluids).intersection(valued):
         return
     keys = " or ".join(f"economics.{fluid}_value" for fluid in fluids or valued)
-    other = (
-        f", or set {keys}"
-        if fluids
-        else f", or give it the volume that {keys} needs"
-        if valued
-        else ""
-    )
+    other = ""
+    if fluids:
+        other = f", or set {keys}"
+    elif valued:
+        other = f", or give it the volume that {keys} needs"
     findings.error(
         project.place("npv"),
-        f"{project['name']} has no value. Fill in npv, or add cash flows or an npv estimate{other}."
+        f"{project['name']} has no value. Fill in npv, or add cash flows or an npv "
+        f"estimate{other}."
         + _rename_hint(project, "npv"),
     )
 
@@ -142,6 +142,7 @@ def check_sources(
     plan: Plan | None,
     findings: Findings,
 ) -> None:
+    """Check that each project's chance and value is given, or can be derived."""
     with_cashflows = {row["project"] for row in cashflows}
     valued = [
         fluid
@@ -154,18 +155,19 @@ def check_sources(
         fluids = _fluids_of(project, quantities)
         fluids_found.update(fluids)
         if None in quantities:
-            continue  # An unreadable quantity has been reported, and may be the missing one.
+            continue  # An unreadable quantity, already refused, may be the one missing.
         missing = [factor for factor in factors if factor not in quantities]
         if missing and project.is_empty("pos"):
             findings.error(
                 project.place("pos"),
-                f"{name} has no chance. Fill in pos, or add estimates of {listing(missing)}."
+                f"{name} has no chance. Fill in pos, or add estimates of "
+                f"{listing(missing)}."
                 + _rename_hint(project, "pos"),
             )
         elif 0 < len(missing) < len(factors):
             findings.note(
                 project.place("pos"),
-                f"{name} keeps this chance; its estimates lack {listing(missing)}.",
+                f"{name} keeps this chance, because its estimates lack {listing(missing)}.",
             )
         if "npv" in quantities and name in with_cashflows:
             findings.error(
@@ -181,24 +183,30 @@ def check_sources(
         for fault in _volume_faults(quantities):
             findings.error(
                 project.place("name"),
-                f"{name} {fault}. Mend its rows in the estimates table.",
+                f"{name} {fault}. Correct its rows in the estimates table.",
             )
         if project["mefs"] and not fluids and project.is_empty("pos"):
-            findings.note(
+            findings.warn(
                 project.place("mefs"),
-                f"{name} has no volume to exceed it, so its EPoS is 0.",
+                f"{name} has no volume to exceed it, so its chance of success is 0.",
             )
-    for fluid in (
-        fluid for fluid in valued if plan and projects and fluid not in fluids_found
-    ):
-        place, fault = (
-            f"plan, key 'economics.{fluid}_value'",
-            f"no project has a volume of {fluid}",
-        )
+    if plan and projects:
+        _check_unit_values(valued, fluids_found, findings)
+
+
+def _check_unit_values(
+    valued: Sequence[str], fluids_found: set[str], findings: Findings
+) -> None:
+    for fluid in valued:
+        if fluid in fluids_found:
+            continue
+        place = f"plan, key 'economics.{fluid}_value'"
+        fault = f"no project has a volume of {fluid}"
         if fluids_found.intersection(valued):
             findings.note(place, f"{fault}, so it is not used.")
         else:
             findings.error(
                 place,
-                f"{fault}. Give {fluid}_p90, {fluid}_p50 and {fluid}_p10 in projects, or remove it.",
+                f"{fault}. Give {fluid}_p90, {fluid}_p50 and {fluid}_p10 in "
+                "projects, or remove it.",
             )

@@ -1,6 +1,7 @@
 """Checks of the projects, the cash flows and the correlation."""
 
 import itertools
+import math
 import re
 from collections.abc import Sequence
 
@@ -13,21 +14,20 @@ from drill_utils.words import listing
 
 _MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _DATE = re.compile(
-    rf"(\d+年)?\d+月(\d+日)?|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d|20\d\d-\d\d-\d\d|\d\d?/\d\d?/20\d\d"
+    rf"(\d+年)?\d+月(\d+日)?|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d"
+    r"|20\d\d-\d\d-\d\d|\d\d?/\d\d?/20\d\d"
 )
 
 
 def fill_defaults(
     table: Table, columns: Sequence[Column], findings: Findings
 ) -> list[str]:
-    """Returns what stands for each column that is absent, in words."""
-    assumed = []
+    """Fill empty cells with their defaults, and list the columns that are absent."""
+    absent = []
     for column in (column for column in columns if column.default is not None):
-        shown = (
-            f"{column.default:g}"
-            if isinstance(column.default, float)
-            else f"'{column.default}'"
-        )
+        shown = f"'{column.default}'"
+        if isinstance(column.default, float):
+            shown = f"{column.default:g}"
         empty = [record for record in table.records if record.is_empty(column.name)]
         for record in empty:
             record.values[column.name] = column.default
@@ -38,30 +38,80 @@ def fill_defaults(
                 f"is empty, so {shown} is assumed.",
             )
         elif empty:
-            assumed.append(f"{column.name} {shown}")
-    return assumed
+            absent.append(column.name)
+    return absent
+
+
+def note_absent_columns(
+    table: Table, absent: Sequence[str], findings: Findings
+) -> None:
+    """Say what is assumed where a list has no kind, wells or region."""
+    if not absent:
+        return
+    meanings = {
+        "kind": "each row is taken as an exploration prospect",
+        "region": "all rows are in one region, 'All'",
+        "wells": "each row is one well",
+    }
+    if "in_well" in table.headings:
+        meanings["wells"] = "each row is one well, or a target of one"
+    assumed = [meanings[name] for name in absent]
+    if {"kind", "wells"} <= set(absent) and "in_well" not in table.headings:
+        assumed = ["each row is taken as one exploration well", *assumed[1:-1]]
+    names = " or ".join(f"'{name}'" for name in absent)
+    findings.note(
+        table.header_place,
+        f"the list has no {names} column, so {', and '.join(assumed)}.",
+    )
+
+
+def check_well_costs(projects: Sequence[Record], findings: Findings) -> None:
+    """Give each well one spelling, and refuse targets that differ in its cost."""
+    wells: dict[str, list[Record]] = {}
+    for project in projects:
+        if project["in_well"]:
+            wells.setdefault(fold_name(project["in_well"]), []).append(project)
+    for targets in wells.values():
+        well = targets[0]["in_well"]
+        costed = [target for target in targets if target["cost"]]
+        for target in targets:
+            target.values["in_well"] = well
+            if not costed or target["cost"] is None:
+                continue
+            first = costed[0]
+            if target["cost"] and not math.isclose(target["cost"], first["cost"]):
+                findings.error(
+                    target.place("cost"),
+                    f"{target['name']} costs {target['cost']:g} and {first['name']} "
+                    f"(row {first.number}) costs {first['cost']:g}, but both are "
+                    f"targets of the well '{well}'. Give the well's whole cost once, "
+                    "or the same on each row.",
+                )
+            target.values["cost"] = first["cost"]
 
 
 def check_projects(projects: Sequence[Record], findings: Findings) -> None:
+    """Refuse repeated names, and point out those that look like slips."""
     refuse_repeats(projects, ["name"], "Give each project its own name.", findings)
     seen: dict[str, Record] = {}
     for project in (project for project in projects if project["name"]):
         name = project["name"]
         earlier = seen.setdefault(fold_name(name), project)
         if earlier["name"] != name:
-            findings.note(
+            findings.warn(
                 project.place("name"),
-                f"'{name}' and '{earlier['name']}' (row {earlier.number}) count as two projects.",
+                f"'{name}' and '{earlier['name']}' (row {earlier.number}) count as two "
+                "projects. If they are one, delete a row.",
             )
         if ";" in name:
             findings.note(
                 project.place("name"),
-                f"'{name}' holds ';', which also parts the names in results.",
+                f"'{name}' holds ';', which also separates the names in results.",
             )
         if _DATE.fullmatch(name):
             findings.note(
                 project.place("name"),
-                f"'{name}' looks like a name that Excel has made a date. Check it.",
+                f"'{name}' looks like a name that Excel turned into a date. Check it.",
             )
         if project["kind"] == "appraisal" and project["reserve_class"] == "predicted":
             findings.error(
@@ -73,11 +123,12 @@ def check_projects(projects: Sequence[Record], findings: Findings) -> None:
 def check_cashflows(
     rows: Sequence[Record], plan: Plan | None, findings: Findings
 ) -> None:
+    """Check the cash flows' signs and years, and that they can be discounted."""
     refuse_repeats(
         rows, ["project", "year"], "Add the two together in one row.", findings
     )
     if negative := [row for row in rows if (row["outflow"] or 0) < 0]:
-        findings.note(
+        findings.warn(
             negative[0].place("outflow"),
             "is negative, and so adds to NPV. Write spending as positive.",
         )
@@ -98,12 +149,13 @@ def check_cashflows(
         if row["year"] < plan.year:
             findings.error(
                 row.place("year"),
-                f"{row['year']:g} is before the plan's year {plan.year}. Remove money already spent.",
+                f"{row['year']:g} is before the plan's year {plan.year}. Remove "
+                "money already spent.",
             )
 
 
 def check_history(table: Table, factors: Sequence[str], findings: Findings) -> None:
-    """A record of forecasts and results needs no verdicts on the factors. Some without the rest is a slip."""
+    """Check that the history has a column for every factor, or for none."""
     missing = [factor for factor in factors if factor not in table.headings]
     if len(missing) == len(factors):
         findings.note(
@@ -141,6 +193,7 @@ def check_correlation(table: Table, factors: Sequence[str], findings: Findings) 
         elif values and max(values) - min(values) > 1e-6:
             findings.error(
                 rows[one].place(other),
-                f"{values[0]:g} differs from its mirror in row {rows[other].number}, {values[1]:g}. Make them equal.",
+                f"{values[0]:g} differs from its mirror in row {rows[other].number}, "
+                f"{values[1]:g}. Make them equal.",
             )
         rows[one].values[other] = rows[other].values[one] = values[0] if values else 1.0

@@ -19,7 +19,7 @@ Row = tuple[int, list[Any]]
 
 
 class Merge(NamedTuple):
-    """Rows are numbered as Excel shows them, and columns from 0. Both ends are included."""
+    """Merged cells, with both ends included. Rows count from 1, and columns from 0."""
 
     top: int
     left: int
@@ -29,21 +29,30 @@ class Merge(NamedTuple):
 
 @dataclass
 class Sheet:
+    """A grid of cells. Empty cells are None, and text has no spaces round it."""
+
     place: str
     rows: list[Row]
     """The rows that hold something, each with the number that Excel shows."""
     separator: str = ""
     merges: list[Merge] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
+    """The numbers of the hidden rows."""
     struck: set[tuple[int, int]] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    prominence: dict[tuple[int, int], float] = field(default_factory=dict)
+    """By row and column: above 0 for a bold cell, and lower the more it is indented."""
+    is_cut: bool = False
+    """Whether it may have more columns than are read."""
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a file, or raise InputError if it is too large or cannot be opened."""
     try:
         if path.stat().st_size > limits.MAX_FILE_BYTES:
             raise InputError(
-                f"{path}: larger than the limit of {limits.MAX_FILE_BYTES >> 20} MB a file. "
-                "Keep only the tables of this case in it."
+                f"{path}: larger than the limit of {limits.MAX_FILE_BYTES >> 20} MB a "
+                "file. Keep only the tables of this case in it."
             )
         return path.read_bytes()
     except OSError as error:
@@ -53,21 +62,25 @@ def read_bytes(path: Path) -> bytes:
 
 
 def too_many_projects(place: str) -> InputError:
+    """Build the error for a list that is over the limit."""
     return InputError(
-        f"{place}: more than the limit of {limits.MAX_PROJECTS:,} projects. Shorten the list."
+        f"{place}: more than the limit of {limits.MAX_PROJECTS:,} projects. "
+        "Shorten the list."
     )
 
 
 def too_many_cells(place: str) -> InputError:
+    """Build the error for a table that is over the limit."""
     return InputError(
-        f"{place}: more than the limit of {limits.MAX_ROWS:,} rows or {limits.MAX_CELLS:,} cells. "
-        "Remove what this case does not need."
+        f"{place}: more than the limit of {limits.MAX_ROWS:,} rows or "
+        f"{limits.MAX_CELLS:,} cells. Remove what this case does not need."
     )
 
 
 def filled_rows(
     rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str
 ) -> list[Row]:
+    """Trim the cells and keep the rows that hold something, within the limits."""
     filled, cell_count = [], 0
     for number, row in rows:
         cells = [
@@ -79,14 +92,20 @@ def filled_rows(
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
             filled.append((number, cells))
-            if (
-                table in PROJECT_TABLES
-                and len(filled) > limits.MAX_PROJECTS + 2 * HEADER_SEARCH_ROWS
-            ):
+            if table in PROJECT_TABLES and len(filled) > limits.MAX_PROJECT_ROWS:
                 raise too_many_projects(place)
             if len(filled) > limits.MAX_ROWS or cell_count > limits.MAX_CELLS:
                 raise too_many_cells(place)
     return filled
+
+
+def _row_that_swallows_others(rows: Sequence[Row], separator: str) -> int | None:
+    """Find a cell that holds whole rows, as after an unclosed quotation mark."""
+    for number, cells in rows:
+        least = max(2, len(rows[0][1]) - 1)
+        if any(c and "\n" in c and c.count(separator) >= least for c in cells):
+            return number
+    return None
 
 
 def read_csv(
@@ -96,10 +115,11 @@ def read_csv(
     is_header: Callable[[str], bool],
     findings: Findings,
 ) -> Sheet:
-    """Read delimited text, with the separator that lays bare the most known headers."""
+    """Read delimited text, with the separator that gives the most known headers."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(
-            f"{place}: this is an Excel workbook, not CSV text. Save it with the ending .xlsx."
+            f"{place}: this is an Excel workbook, not CSV text. Save it with the "
+            "ending .xlsx."
         )
     text = decode(content, place, findings)
 
@@ -110,10 +130,11 @@ def read_csv(
         )
 
     def known_headers(separator: str) -> int:
-        top = itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS)
-        return max(
-            (sum(map(is_header, row[: limits.MAX_COLUMNS])) for row in top), default=0
-        )
+        top = list(itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS))
+        lines = [row[: limits.MAX_COLUMNS] for row in top]
+        if table in PROJECT_TABLES:  # The headers may run down the first column.
+            lines.append([row[0] for row in top if len(row) > 1])
+        return max((sum(map(is_header, line)) for line in lines), default=0)
 
     try:
         present = [mark for mark in ",;\t|" if mark in text] or [","]
@@ -123,19 +144,11 @@ def read_csv(
         raise InputError(
             f'{place}: not readable as CSV ({error}). Look for an unclosed " mark.'
         ) from None
-    for number, cells in rows:
-        # An unclosed quotation mark swallows the rows below it into one cell.
-        for cell in cells:
-            if (
-                cell
-                and "\n" in cell
-                and cell.count(separator) >= max(2, len(rows[0][1]) - 1)
-            ):
-                try:
-                    list(split(separator, strict=True))
-                except csv.Error:
-                    raise InputError(
-                        f'{place}, row {number}: a " mark is not closed. Remove it.'
-                    ) from None
-                return Sheet(place, rows, separator)
+    if number := _row_that_swallows_others(rows, separator):
+        try:
+            list(split(separator, strict=True))
+        except csv.Error:
+            raise InputError(
+                f'{place}, row {number}: a " mark is not closed. Remove it.'
+            ) from None
     return Sheet(place, rows, separator)

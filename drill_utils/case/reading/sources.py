@@ -1,14 +1,25 @@
-"""Finding the files and sheets of a case, and owning up to those that are not read."""
+"""Finding the files and sheets of a case, and saying which are not read.
 
-import re
-from collections.abc import Mapping, Sequence
+The plan is found first, because it may say which sheet holds the projects and how
+their columns are headed. `Sources.find_tables` then finds the rest.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import Literal, NamedTuple
 
-from drill_utils.case.findings import Findings, fold, nearest
+from drill_utils.case.findings import Findings
 from drill_utils.case.plan.files import PlanSource, read_plan_sheet, read_plan_toml
-from drill_utils.case.reading.headers import find_header
+from drill_utils.case.reading.endings import (
+    TABLE_ENDINGS,
+    TEXT_ENDINGS,
+    WORKBOOK_ENDINGS,
+    is_litter,
+)
+from drill_utils.case.reading.frames import place_of_frame
 from drill_utils.case.reading.labels import Labels
 from drill_utils.case.reading.sheets import (
     HEADER_SEARCH_ROWS,
@@ -16,348 +27,431 @@ from drill_utils.case.reading.sheets import (
     read_bytes,
     read_csv,
 )
+from drill_utils.case.reading.transposed import holds, holds_projects, upright
+from drill_utils.case.reading.workbooks import choosing
+from drill_utils.case.reading.workbooks.choosing import table_like, table_named
 from drill_utils.case.reading.workbooks.workbook import Workbook
-from drill_utils.case.schema import PROJECT_TABLES, TABLE_NAMES, table_columns
+from drill_utils.case.schema import PROJECT_TABLES, Column, table_columns
 from drill_utils.errors import InputError
-from drill_utils.words import listing
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".et")
-_DELIMITED = (".csv", ".tsv", ".txt")
 _UNREAD_FORMATS = (
-    ".numbers",
-    ".fods",
-    ".xltx",
-    ".xml",
-    ".json",
-    ".yaml",
-    ".yml",
-    ".ini",
-    ".parquet",
-    ".dbf",
-    "",
+    *(".numbers", ".fods", ".xltx", ".xml", ".json", ".yaml", ".yml", ".ini"),
+    *(".parquet", ".dbf", ""),
 )
-_OF_COPIES = {
-    "",
-    "copy",
-    "of",
-    "v",
-    "final",
-    "new",
-    "old",
-    "updated",
-    "csv",
-    "xlsx",
-    "副本",
-}
-_NOT_TABLES = ("guide", "readme", "notes", "说明")
+
+
+class Given(NamedTuple):
+    """What the analyst gave as a case."""
+
+    path: Path
+    form: Literal["folder", "file", "frames"]
+
+
+def _usual_columns(table: str) -> Sequence[Column]:
+    return table_columns()[table]
 
 
 @dataclass
 class Sources:
-    """Each table's file or sheet. CSV is split only once the plan has named the factors."""
+    """The file or sheet that holds each table."""
 
+    given: Given
     findings: Findings
     files: dict[str, bytes] = field(default_factory=dict)
+    """The content of each file that has been read, by its name."""
     found: dict[str, Sheet | Path] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)
     saved_names: dict[str, str] = field(default_factory=dict)
     """For each file that holds a table, the name under which a folder would hold it."""
+    unread: Findings = field(default_factory=Findings)
+    """The notes on files that are not read, and so are not among `files`."""
+    columns_of: Callable[[str], Sequence[Column]] = _usual_columns
+    wanted_sheet: str | None = None
+    _books: list[Path] = field(default_factory=list)
+    """The workbooks that may hold several tables."""
+    _unnamed: list[Path] = field(default_factory=list)
+    _opened: dict[Path, Workbook] = field(default_factory=dict)
 
-    def add(self, table: str, source: Sheet | Path) -> None:
-        if table in self.found:
-            one, other = (_place(each) for each in (self.found[table], source))
-            self.findings.error(
-                f"{one} and {other}", f"both hold the table '{table}'. Keep one."
-            )
-        self.found.setdefault(table, source)
-        if isinstance(source, Path) and table != "plan":
-            self.saved_names.setdefault(source.name, source.name)
+    def place(self, source: Sheet | Path) -> str:
+        """Return what messages call a table's source."""
+        if isinstance(source, Sheet):
+            return source.place
+        if self.given.form == "frames":
+            return place_of_frame(source.name)
+        return str(source)
 
-    def read(self, path: Path) -> bytes:
-        if path.name not in self.files:
-            self.files[path.name] = read_bytes(path)
-        return self.files[path.name]
+    def plan(self) -> PlanSource | None:
+        """Read the plan's settings, if the case has a plan."""
+        source = self.found.get("plan")
+        if source is None:
+            return None
+        if isinstance(source, Path) and ".toml" in source.name.lower():
+            return read_plan_toml(self._read(source), str(source), self.findings)
+        sheet = self.sheet("plan") or Sheet(self.place(source), [])
+        return read_plan_sheet(sheet, self.findings)
 
-    def has_projects(self) -> bool:
-        return any(table in self.found for table in PROJECT_TABLES)
-
-    def sheet(self, table: str, factors: Sequence[str] = ()) -> Sheet | None:
+    def sheet(self, table: str) -> Sheet | None:
+        """Return a table's cells, or None if it is absent or cannot be read."""
         source = self.found.get(table)
-        if not isinstance(source, Path):
-            return source
         try:
-            if source.suffix.lower() in _DELIMITED:
-                labels = Labels.of(table_columns(factors)[table])
-                return read_csv(
-                    self.read(source),
-                    str(source),
-                    table,
-                    lambda h: bool(labels(h)),
-                    self.findings,
-                )
-            return _only_sheet(
-                Workbook(self.read(source), str(source)), table, self.findings
-            )
+            if isinstance(source, Path) and source.suffix.lower() in TEXT_ENDINGS:
+                source = self._text_sheet(source, table)
+            elif isinstance(source, Path):
+                source = self._only_sheet(self._workbook(source), table)
+            if source is not None and table in PROJECT_TABLES:
+                source = upright(source, self.columns_of(table), self.findings)
         except InputError as error:
             self.findings.errors.extend(error.problems)
             self.unreadable.add(table)
             return None
+        return source
 
-    def plan(self) -> PlanSource | None:
-        source = self.found.get("plan")
-        if isinstance(source, Path) and ".toml" in source.name.lower():
-            return read_plan_toml(self.read(source), str(source), self.findings)
-        return (
-            read_plan_sheet(self.sheet("plan") or Sheet(str(source), []), self.findings)
-            if source
-            else None
-        )
-
-
-def _place(source: Sheet | Path) -> str:
-    return source.place if isinstance(source, Sheet) else str(source)
-
-
-def _holds(sheet: Sheet, table: str) -> bool:
-    """Whether its header has the columns that the table needs."""
-    columns = table_columns()[table]
-    present = find_header(sheet, columns, Findings()).headings if sheet.rows else {}
-    return len(present) > 1 and all(
-        column.name in present for column in columns if column.required
-    )
-
-
-def _table_like(name: str) -> str | None:
-    words = {
-        fold(word).removesuffix("s") for word in re.split(r"[\W\d_]+", name)
-    } - _OF_COPIES
-    for spelling, table in TABLE_NAMES.items():
-        if (spelling.removesuffix("s") in words and len(words) <= 2) or (
-            not spelling.isascii() and spelling in name
-        ):
-            return table
-    return nearest(name, table_columns(), cutoff=0.75)
-
-
-def _pass_over(place: str, table: str | None, findings: Findings) -> None:
-    remedy = (
-        f"If it is the table '{table}', give it that name."
-        if table
-        else "To use it, give it a table's name."
-    )
-    findings.note(place, f"is not read. {remedy}")
-
-
-def _pass_over_sheets(
-    workbook: Workbook, titles: Sequence[str], findings: Findings
-) -> None:
-    for title in titles:
-        with suppress(InputError):  # A sheet that cannot be read is not empty.
-            if fold(title) in _NOT_TABLES or (
-                re.fullmatch(r"(?i)sheet\d+", title) and not workbook.sheet(title).rows
-            ):
+    def sort_files(self, paths: Sequence[Path]) -> None:
+        """Sort a folder's files by their names."""
+        for path in paths:
+            if path.name.startswith(".") or is_litter(path.name):
                 continue
-        _pass_over(workbook.place_of(title), _table_like(title), findings)
+            table, ending = table_named(path.stem), path.suffix.lower()
+            if path.name.lower() in ("plan.toml", "plan.toml.txt"):
+                self._add("plan", path)
+            elif path.stem.lower() == "tables" and ending in WORKBOOK_ENDINGS:
+                self._books.append(path)
+            elif table and ending in TABLE_ENDINGS:
+                self._add(table, path)
+            else:
+                self._unnamed.append(path)
+        # A folder's one workbook may hold the plan as well as the projects.
+        workbooks = self._unnamed_with(WORKBOOK_ENDINGS)
+        is_alone = len(workbooks) == 1 and not self._books
+        if is_alone and not self._has_projects() and "plan" not in self.found:
+            if not self._unnamed_lists():
+                self._unnamed.remove(workbooks[0])
+                self._books.append(workbooks[0])
+        self._find_plan_sheets()
 
-
-def _likeliest(
-    workbook: Workbook, titles: Sequence[str], table: str
-) -> tuple[str, Sheet] | None:
-    """The one sheet that is filled, or else the one that has the table's columns."""
-    filled = {title: sheet for title in titles if (sheet := workbook.sheet(title)).rows}
-    fitting = (
-        filled
-        if len(filled) == 1
-        else {title: sheet for title, sheet in filled.items() if _holds(sheet, table)}
-    )
-    if len(fitting) != 1 and filled:
-        raise InputError(
-            f"{workbook.place}: has several sheets ({listing(fitting or filled)}). Name the one to read '{table}'."
-        )
-    return next(iter(fitting.items()), None)
-
-
-def _only_sheet(workbook: Workbook, table: str, findings: Findings) -> Sheet:
-    named = [
-        title for title in workbook.titles if TABLE_NAMES.get(fold(title)) == table
-    ]
-    title, sheet = _likeliest(workbook, named or workbook.titles, table) or (
-        "",
-        Sheet(workbook.place, []),
-    )
-    for other in workbook.titles:
-        if (
-            other != title
-            and (_table_like(other) or not named)
-            and workbook.sheet(other).rows
-        ):
-            findings.note(
-                workbook.place_of(other),
-                "is not read. In a folder, each table has a file of its own.",
+    def take_file(self, path: Path) -> None:
+        """Take one file as the whole case."""
+        ending = path.suffix.lower()
+        if ending in WORKBOOK_ENDINGS:
+            self._books.append(path)
+            self._find_plan_sheets()
+        elif ending in TEXT_ENDINGS:
+            is_appraisals = table_named(path.stem) == "appraisals"
+            table = "appraisals" if is_appraisals else "projects"
+            self.saved_names[path.name] = f"{table}{ending}"
+            self._add(table, path)
+        else:
+            raise InputError(
+                f"{path}: is not a case. Give a folder of tables, a workbook or a "
+                ".csv file."
             )
-    return sheet
 
-
-def _add_sheets(sources: Sources, path: Path) -> None:
-    """A workbook of several tables. The files beside it that a saved case writes anew supersede their sheets."""
-    workbook = Workbook(sources.read(path), str(path))
-    sources.saved_names[path.name] = f"tables{path.suffix.lower()}"
-    superseded = {table for table in ("plan", "drilled") if table in sources.found}
-    tables = {title: TABLE_NAMES.get(fold(title)) for title in workbook.titles}
-    if not sources.has_projects() and not set(tables.values()).intersection(
-        PROJECT_TABLES
-    ):
-        # A list on a sheet called Plan is still a list.
-        titles = [
-            t
-            for t, table in tables.items()
-            if not table or _holds(workbook.sheet(t), "projects")
+    def find_tables(
+        self, wanted_sheet: str | None, columns_of: Callable[[str], Sequence[Column]]
+    ) -> None:
+        """Find the tables, given the plan's `sheet` and each table's columns."""
+        self.wanted_sheet, self.columns_of = wanted_sheet, columns_of
+        for path in self._books:
+            self._add_sheets(path)
+        self._add_unnamed()
+        if "projects" in self.found:
+            self._drop_lists_by_kind()
+        lists = [self.found[table] for table in PROJECT_TABLES if table in self.found]
+        texts = [
+            each
+            for each in lists
+            if isinstance(each, Path) and each.suffix.lower() in TEXT_ENDINGS
         ]
-        if likeliest := _likeliest(
-            workbook,
-            [title for title in titles if fold(title) not in _NOT_TABLES],
-            "projects",
-        ):
-            sources.add("projects", likeliest[1])
-            del tables[likeliest[0]]
-            if len(workbook.titles) > 1:
-                sources.findings.note(
-                    likeliest[1].place, "is read as the table 'projects'."
+        if wanted_sheet and texts:
+            self.findings.warn(
+                "plan, key 'sheet'",
+                f"is not used, because the projects are in {self.place(texts[0])}, "
+                "which has no sheets.",
+            )
+
+    def _add(self, table: str, source: Sheet | Path) -> None:
+        if self.found.setdefault(table, source) is not source:
+            self.findings.error(
+                f"{self.place(self.found[table])} and {self.place(source)}",
+                f"both hold the table '{table}'. Keep one.",
+            )
+        if isinstance(source, Path) and table != "plan":
+            self.saved_names.setdefault(source.name, source.name)
+
+    def _read(self, path: Path) -> bytes:
+        if path.name not in self.files:
+            self.files[path.name] = read_bytes(path)
+        return self.files[path.name]
+
+    def _workbook(self, path: Path) -> Workbook:
+        if path not in self._opened:
+            self._opened[path] = Workbook(self._read(path), str(path))
+        return self._opened[path]
+
+    def _has_projects(self) -> bool:
+        return any(table in self.found for table in PROJECT_TABLES)
+
+    def _is_list(self, sheet: Sheet) -> bool:
+        return holds_projects(sheet, self.columns_of("projects"))
+
+    def _take_sheet(self, workbook: Workbook, title: str, table: str) -> Sheet:
+        sheet = workbook.sheet(title, table)
+        if title in workbook.hidden and title != self.wanted_sheet and sheet.rows:
+            self.findings.warn(
+                sheet.place,
+                f"is hidden, but is read as the table '{table}'. Check that it is "
+                "up to date.",
+            )
+        return sheet
+
+    def _text_sheet(self, path: Path, table: str) -> Sheet:
+        labels = Labels.of(self.columns_of(table))
+        return read_csv(
+            self._read(path),
+            self.place(path),
+            table,
+            lambda header: bool(labels(header)),
+            self.findings,
+        )
+
+    def _only_sheet(self, workbook: Workbook, table: str) -> Sheet:
+        """Read the one sheet that counts of a workbook that is named for a table."""
+        named = [title for title in workbook.titles if table_named(title) == table]
+        if table == "projects":
+            title = self._choose_list(workbook, workbook.titles)
+            title = title or next(iter(named), None)
+        else:
+            fits = partial(holds, columns=self.columns_of(table))
+            title = choosing.likeliest(workbook, named or workbook.titles, table, fits)
+        for other in workbook.titles:
+            is_worth_saying = other != title and (table_like(other) or not named)
+            if is_worth_saying and workbook.sheet(other).rows:
+                say = self.findings.note
+                if table_named(other) not in (None, table):
+                    say = self.findings.warn
+                say(
+                    workbook.place_of(other),
+                    "is not read. In a folder, each table has a file of its own.",
                 )
-    for title, table in tables.items():
-        if table in superseded and path.stem.lower() != "tables":
-            sources.findings.note(
-                workbook.place_of(title),
-                f"is not read, as {_place(sources.found[table])} is.",
+        if title is None:
+            return Sheet(workbook.place, [])
+        return self._take_sheet(workbook, title, table)
+
+    def _choose_list(self, workbook: Workbook, titles: Sequence[str]) -> str | None:
+        """Choose the sheet of projects, or None if they go by their tables' names."""
+        if self.wanted_sheet:
+            title = choosing.find_title(workbook, self.wanted_sheet)
+            if title is None:
+                raise choosing.no_such_sheet(workbook, self.wanted_sheet)
+            return title
+        named = [title for title in titles if table_named(title) in PROJECT_TABLES]
+        others = [t for t in titles if t not in named and not choosing.is_prose(t)]
+        # A list on a sheet called Plan is still a list.
+        candidates = (
+            title
+            for title in others
+            if not table_named(title) or self._is_list(workbook.sheet(title))
+        )
+        if not named:
+            return choosing.likeliest(
+                workbook, list(candidates), "projects", self._is_list
             )
-        elif table and table not in superseded:
-            sources.add(table, workbook.sheet(title, table))
-    _pass_over_sheets(
-        workbook,
-        [title for title, table in tables.items() if not table],
-        sources.findings,
-    )
-
-
-def _tables_held_by(path: Path, sources: Sources) -> list[str]:
-    """Those for which a text file of any name has the columns."""
-    with suppress(InputError):
-        content = sources.files.get(path.name) or read_bytes(path)
-        top = (
-            b"\n".join(content.split(b"\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS])
-            if b"\0" not in content
-            else content
-        )
-        labels = Labels.of(
-            [column for columns in table_columns().values() for column in columns]
-        )
-        sheet = read_csv(top, "", "", lambda header: bool(labels(header)), Findings())
-        return [
-            table
-            for table in table_columns()
-            if table not in ("outcomes", "drilled") and _holds(sheet, table)
+        for title in named:
+            sheet = workbook.sheet(title, "projects")
+            if title not in workbook.hidden and self._is_list(sheet):
+                return None
+        lists = [
+            title
+            for title in candidates
+            if title not in workbook.hidden and self._is_list(workbook.sheet(title))
         ]
-    return []
+        is_hidden = all(title in workbook.hidden for title in named)
+        if is_hidden or len(lists) == 1:
+            return choosing.likeliest(workbook, lists, "projects", self._is_list)
+        return None
 
+    def _find_plan_sheets(self) -> None:
+        if "plan" in self.found:
+            return
+        for workbook in map(self._workbook, self._books):
+            for title in workbook.titles:
+                is_named = table_named(title) == "plan"
+                if is_named and choosing.is_our_plan(workbook.sheet(title)):
+                    self._add("plan", self._take_sheet(workbook, title, "plan"))
 
-def _add_unnamed(sources: Sources, paths: Sequence[Path]) -> None:
-    """Files without a table's name. Where the folder lacks its projects, one of them may hold these."""
-    held = {
-        path: _tables_held_by(path, sources)
-        for path in paths
-        if path.suffix.lower() in _DELIMITED
-    }
-    workbooks = [path for path in paths if path.suffix.lower() in _WORKBOOKS]
-    lists = [path for path in held if "projects" in held[path]] or workbooks
-    taken = lists[0] if len(lists) == 1 and not sources.has_projects() else None
-    if taken in held:
-        sources.add("projects", lists[0])
-        sources.findings.note(str(taken), "is read as the table 'projects'.")
-    elif taken:
-        _add_sheets(sources, taken)
-    for path in (path for path in paths if path != taken):
-        table = "plan" if path.suffix.lower() == ".toml" else _table_like(path.stem)
-        if (
-            TABLE_NAMES.get(fold(path.stem)) not in (None, *sources.found)
-            and path.suffix.lower() in _UNREAD_FORMATS
-        ):
-            sources.findings.error(
+    def _add_sheets(self, path: Path) -> None:
+        """Take the tables of a workbook that may hold several."""
+        workbook = self._workbook(path)
+        self.saved_names[path.name] = f"tables{path.suffix.lower()}"
+        chosen = None
+        if not self._has_projects():
+            chosen = self._choose_list(workbook, workbook.titles)
+        if chosen is not None:
+            table = table_named(chosen)
+            if table not in PROJECT_TABLES:
+                table = "projects"
+            sheet = self._take_sheet(workbook, chosen, table)
+            self._add(table, sheet)
+            if len(workbook.titles) > 1 and not self.wanted_sheet:
+                self.findings.note(sheet.place, "is read as the table 'projects'.")
+        for title in workbook.titles:
+            table = table_named(title)
+            if title == chosen:
+                continue
+            if table is None:
+                choosing.pass_over_sheet(workbook, title, self.findings)
+            elif chosen is not None and table in PROJECT_TABLES:
+                self._pass_over_list(workbook, title, chosen)
+            else:
+                self._add_named_sheet(workbook, title, table, path)
+
+    def _pass_over_list(self, workbook: Workbook, title: str, chosen: str) -> None:
+        place = workbook.place_of(title)
+        if self.wanted_sheet:
+            reason = f"the key 'sheet' names '{chosen}'"
+            self.findings.note(place, f"is not read, because {reason}.")
+            return
+        state = "hidden" if title in workbook.hidden else "not a list of projects"
+        self.findings.warn(
+            place,
+            f"is {state}, so the sheet '{chosen}' is read instead. To read this one, "
+            f'use --set "sheet={title}".',
+        )
+
+    def _add_named_sheet(
+        self, workbook: Workbook, title: str, table: str, path: Path
+    ) -> None:
+        sheet, columns = workbook.sheet(title, table), self.columns_of(table)
+        if self.found.get(table) is sheet:
+            return
+        if table == "plan":
+            is_ours = choosing.is_our_plan(sheet)
+        else:
+            is_ours = table in PROJECT_TABLES or choosing.is_our_table(sheet, columns)
+        if not is_ours:
+            choosing.warn_of_layout(sheet, table, columns, self.findings)
+        elif table in ("plan", "drilled") and isinstance(self.found.get(table), Path):
+            # A saved case writes these two anew, beside its copy of the workbook.
+            if path.stem.lower() != "tables":
+                other = self.place(self.found[table])
+                self.findings.note(sheet.place, f"is not read, because {other} is.")
+        elif table == "plan":
+            self.findings.warn(sheet.place, "is not read. Save it as plan.toml.")
+        else:
+            self._add(table, self._take_sheet(workbook, title, table))
+
+    def _unnamed_with(self, endings: Sequence[str]) -> list[Path]:
+        return [path for path in self._unnamed if path.suffix.lower() in endings]
+
+    def _unnamed_lists(self) -> list[Path]:
+        texts = self._unnamed_with(TEXT_ENDINGS)
+        return [path for path in texts if "projects" in self._tables_held_by(path)]
+
+    def _tables_held_by(self, path: Path) -> list[str]:
+        """List the tables for which a text file of any name has the columns."""
+        if path.suffix.lower() not in TEXT_ENDINGS:
+            return []
+        tables = [t for t in table_columns() if t not in ("outcomes", "drilled")]
+        labels = [Labels.of(self.columns_of(table)) for table in tables]
+        with suppress(InputError):
+            top = self.files.get(path.name) or read_bytes(path)
+            if b"\0" not in top:  # UTF-16 cannot be cut at a byte.
+                top = b"\n".join(top.split(b"\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS])
+            sheet = read_csv(
+                top, "", "", lambda text: any(each(text) for each in labels), Findings()
+            )
+            held = [table for table in tables if holds(sheet, self.columns_of(table))]
+            if not held and self._is_list(sheet):
+                return ["projects"]
+            return held
+        return []
+
+    def _has_wanted_sheet(self, path: Path) -> bool:
+        with suppress(InputError):
+            content = self.files.get(path.name) or read_bytes(path)
+            workbook = Workbook(content, str(path))
+            return choosing.find_title(workbook, self.wanted_sheet or "") is not None
+        return False
+
+    def _add_unnamed(self) -> None:
+        """Where a folder lacks its projects, look for them in files of other names."""
+        taken = None
+        if not self._has_projects():
+            workbooks = self._unnamed_with(WORKBOOK_ENDINGS)
+            lists = self._unnamed_lists() or workbooks
+            if self.wanted_sheet:
+                lists = list(filter(self._has_wanted_sheet, workbooks)) or lists
+            if len(lists) == 1:
+                taken = lists[0]
+        if taken and taken.suffix.lower() in TEXT_ENDINGS:
+            self._add("projects", taken)
+            self.findings.note(str(taken), "is read as the table 'projects'.")
+        elif taken:
+            self._add_sheets(taken)
+        for path in self._unnamed:
+            if path != taken:
+                self._pass_over_file(path)
+
+    def _pass_over_file(self, path: Path) -> None:
+        ending, named = path.suffix.lower(), table_named(path.stem)
+        if named and named not in self.found and ending in _UNREAD_FORMATS:
+            self.findings.error(
                 str(path),
                 "this format is not read. Save it as .xlsx or .csv (a plan as .toml).",
             )
-        elif fold(path.stem) in TABLE_NAMES:
-            sources.findings.note(
+        elif named:
+            self.unread.note(
                 str(path), "is not read. Tables are workbooks or .csv files."
             )
-        elif table or held.get(path) or path in workbooks:
-            _pass_over(
-                str(path), next(iter(held.get(path, ())), table), sources.findings
+        else:
+            likely = "plan" if ending == ".toml" else table_like(path.stem)
+            likely = next(iter(self._tables_held_by(path)), likely)
+            if likely or ending in WORKBOOK_ENDINGS:
+                choosing.pass_over(str(path), likely, self.unread)
+
+    def _drop_lists_by_kind(self) -> None:
+        for table in ("traps", "appraisals"):
+            source = self.found.pop(table, None)
+            if source is None or "published" in self.place(source).lower():
+                continue
+            is_unread = isinstance(source, Path) and source.name not in self.files
+            findings = self.unread if is_unread else self.findings
+            findings.warn(
+                self.place(source),
+                "is not read, because the case has a 'projects' table.",
             )
 
 
-def _add_files(sources: Sources, paths: Sequence[Path]) -> None:
-    workbooks, unnamed = [], []
-    for path in (path for path in paths if not path.name.startswith((".", "~$"))):
-        table, ending = TABLE_NAMES.get(fold(path.stem)), path.suffix.lower()
-        if path.name.lower() in ("plan.toml", "plan.toml.txt"):
-            sources.add("plan", path)
-        elif path.stem.lower() == "tables" and ending in _WORKBOOKS:
-            workbooks.append(path)
-        elif table and ending in (*_WORKBOOKS, *_DELIMITED):
-            sources.add(table, path)
-        else:
-            unnamed.append(path)
-    for path in workbooks:
-        _add_sheets(sources, path)
-    _add_unnamed(sources, unnamed)
-
-
-def _add_single_file(sources: Sources, path: Path) -> None:
-    if path.suffix.lower() in _WORKBOOKS:
-        _add_sheets(sources, path)
-    elif path.suffix.lower() in _DELIMITED:
-        table = (
-            "appraisals"
-            if TABLE_NAMES.get(fold(path.stem)) == "appraisals"
-            else "projects"
-        )
-        sources.saved_names[path.name] = f"{table}{path.suffix.lower()}"
-        sources.add(table, path)
-    else:
-        raise InputError(
-            f"{path}: is not a case. Give a folder of tables, a workbook or a .csv file."
-        )
-    if "plan" not in sources.found and (beside := path.with_name("plan.toml")).exists():
-        sources.findings.note(
-            str(beside),
-            "is not read. To use it and the tables beside it, give their folder.",
-        )
-
-
-def find_sources(
-    path: Path, findings: Findings, held: Mapping[str, bytes] | None = None
-) -> Sources:
-    """`held` stands for the files of a folder that has been read before."""
-    sources = Sources(findings, dict(held or {}))
-    if held is not None:
-        _add_files(sources, [path / name for name in held])
-    elif path.is_dir():
-        _add_files(
-            sources,
-            sorted(
-                each for each in path.iterdir() if each.is_file() or not each.exists()
-            ),
-        )
-    elif path.exists():
-        _add_single_file(sources, path)
-    else:
+def find_sources(path: Path, findings: Findings) -> Sources:
+    """Look at the folder or the file that the analyst gave, and find its plan."""
+    if path.is_dir():
+        sources = Sources(Given(path, "folder"), findings)
+        # A broken link is kept, so that it is refused and not passed over.
+        paths = [each for each in path.iterdir() if each.is_file() or not each.exists()]
+        sources.sort_files(sorted(paths))
+        return sources
+    if not path.exists():
         raise InputError(
             f"{path}: not found. Give the case's folder, its workbook or its .csv file."
         )
-    for table in ("traps", "appraisals") if "projects" in sources.found else ():
-        source = sources.found.pop(table, None)
-        if source is not None and "published" not in _place(source).lower():
-            findings.note(
-                _place(source), "is not read, because the case has a 'projects' table."
-            )
+    sources = Sources(Given(path, "file"), findings)
+    sources.take_file(path)
+    beside = path.with_name("plan.toml")
+    if "plan" not in sources.found and beside.exists():
+        sources.unread.warn(
+            str(beside),
+            "is not read. To use it and the tables beside it, give their folder.",
+        )
+    return sources
+
+
+def held_sources(
+    given: Given, files: Mapping[str, bytes], findings: Findings
+) -> Sources:
+    """Do as `find_sources` with files that are in memory, and read nothing else."""
+    sources = Sources(given, findings, dict(files))
+    if given.form == "file":
+        sources.take_file(given.path)
+    else:
+        sources.sort_files([given.path / name for name in sorted(files)])
     return sources

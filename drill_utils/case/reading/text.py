@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _FOREIGN = re.compile(r"[^\x00-\x7f]+")
+_WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœА-яЁё]+")
+_WESTERN_SIGNS = set("€£¥°²³ºª–—‘’“”«»·×±µ‰…\xa0")
 
 
 def _attempt(content: bytes, encoding: str) -> str | None:
@@ -25,36 +27,66 @@ def _attempt(content: bytes, encoding: str) -> str | None:
 
 
 def _looks_chinese(text: str) -> bool:
-    # Accented Latin letters also decode as GB18030, but to rare characters outside GB2312.
+    # Accented Latin letters also decode as GB18030, but mostly to rare characters.
     foreign = "".join(_FOREIGN.findall(text))
     common = len(foreign.encode("gb2312", errors="ignore")) // 2
     return common >= 0.6 * len(foreign)
 
 
-def _looks_western(text: str) -> bool:
+def _may_be_western(text: str) -> bool:
     return all(len(run) <= 2 for run in _FOREIGN.findall(text))
 
 
+def _has_usual_case(word: str) -> bool:
+    return word.islower() or word.istitle() or word.isupper()
+
+
+def _is_surely_western(text: str) -> bool:
+    """Say whether every accent stands inside a Latin word, as in Conceição.
+
+    Two accented letters in a row also decode as one common Chinese character.
+    """
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    for word in words:
+        plain_letters = sum(letter.isascii() for letter in word)
+        least = 3 if word.isupper() else 2
+        is_pair = any(len(run) > 1 for run in _FOREIGN.findall(word))
+        if is_pair and (plain_letters < least or not _has_usual_case(word)):
+            return False
+    signs = set("".join(_FOREIGN.findall(_WORD.sub("", text))))
+    is_within_words = any(re.search("[A-Za-z]", word) for word in words)
+    return is_within_words and signs <= _WESTERN_SIGNS and _may_be_western(text)
+
+
+def _looks_cyrillic(text: str) -> bool:
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    signs = set("".join(_FOREIGN.findall(_WORD.sub("", text))))
+    return (
+        re.search("[а-я]{4}", text) is not None
+        and all(word.islower() or word[1:].islower() or word.isupper() for word in words)
+        and signs <= _WESTERN_SIGNS | set("№")
+    )
+
+
 def _refuse_damaged_utf8(content: bytes, place: str) -> None:
-    """UTF-8 with a stray byte would pass for a legacy encoding, with every name garbled."""
+    """Refuse UTF-8 with a stray byte, which would pass for an older encoding."""
     text = content.decode("utf-8", errors="replace")
     if 0 < 4 * text.count("\ufffd") <= len("".join(_FOREIGN.findall(text))):
         line = text.partition("\ufffd")[0].count("\n") + 1
         raise InputError(
-            f"{place}, line {line}: holds a damaged character. Type it again, and save as UTF-8."
+            f"{place}, line {line}: holds a damaged character. Type it again, and "
+            "save as UTF-8."
         )
 
 
 def decode(content: bytes, place: str, findings: Findings) -> str:
+    """Decode a text file. An encoding that had to be guessed is noted."""
     marked = next(
         (encoding for mark, encoding in _MARKS if content.startswith(mark)), None
     )
     if marked is None and b"\0" in content:
-        marked = (
-            "utf-16-le"
-            if content[1::2].count(0) > content[::2].count(0)
-            else "utf-16-be"
-        )
+        is_little_endian = content[1::2].count(0) > content[::2].count(0)
+        marked = "utf-16-le" if is_little_endian else "utf-16-be"
     text = _attempt(content, marked or "utf-8")
     if text is not None:
         return text
@@ -62,8 +94,10 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
         _refuse_damaged_utf8(content, place)
     if marked is None:
         for encoding, label, plausible in (
+            ("cp1252", "Western (Windows-1252)", _is_surely_western),
+            ("cp1251", "Cyrillic (Windows-1251)", _looks_cyrillic),
             ("gb18030", "Chinese (GB18030)", _looks_chinese),
-            ("cp1252", "Western (Windows-1252)", _looks_western),
+            ("cp1252", "Western (Windows-1252)", _may_be_western),
         ):
             text = _attempt(content, encoding)
             if text is not None and plausible(text):
@@ -72,9 +106,11 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
                 )
                 findings.note(
                     place,
-                    f"read as {label} text. If '{sample}' looks wrong, save it as UTF-8.",
+                    f"read as {label} text. If '{sample}' looks wrong, save it as "
+                    "UTF-8.",
                 )
                 return text
     raise InputError(
-        f"{place}: its text encoding cannot be told. Save it as UTF-8 ('CSV UTF-8' in Excel) or as .xlsx."
+        f"{place}: its text encoding is not recognised. Save it as UTF-8 ('CSV UTF-8' "
+        "in Excel) or as .xlsx."
     )

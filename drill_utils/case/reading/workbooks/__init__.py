@@ -1,1 +1,1 @@
-"""Workbooks of every format: their values, and the looks that change what a value means."""
+"""Workbooks of every format: their values, and the formatting that qualifies them."""

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, Protocol
 
 from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.reading.workbooks.looks import Looks
+from drill_utils.case.reading.workbooks.formatting import Formatting
 from drill_utils.case.reading.workbooks.ods import Ods
 from drill_utils.case.reading.workbooks.package import Package
 from drill_utils.case.reading.workbooks.xlsb import Xlsb
@@ -15,22 +15,24 @@ from drill_utils.errors import InputError
 
 class _Format(Protocol):
     titles: list[str]
+    hidden: set[str]
 
-    def read(self, title: str, looks: Looks) -> Iterable[tuple[int, Sequence[Any]]]:
-        """The numbered rows of a sheet. Each one's looks are added before it is given."""
+    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+        """Return a sheet's numbered rows, adding each one's formatting before it."""
 
 
 def _open(content: bytes, place: str) -> _Format:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        from drill_utils.case.reading.workbooks.xls import (
-            Xls,  # Few cases need xlrd, which is slow to import.
-        )
+        # Few cases need xlrd, which is slow to import.
+        from drill_utils.case.reading.workbooks.xls import Xls
 
         return Xls(content)
     package = Package(content, place)
     if "content.xml" in package:
         return Ods(package)
-    return Xlsb(package) if "xl/workbook.bin" in package else Xlsx(package)
+    if package.book.lower().endswith(".bin"):
+        return Xlsb(package)
+    return Xlsx(package)
 
 
 @contextmanager
@@ -39,27 +41,37 @@ def _refusing_damage(place: str) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # A damaged workbook can raise nearly anything, and calamine can panic.
+    except BaseException as error:
+        # A damaged workbook can raise nearly anything, and calamine can panic.
         raise InputError(
-            f"{place}: not readable as a workbook. It may be damaged, locked by a password, or another kind of "
-            "file. Open it in Excel and save it as .xlsx, with no password."
+            f"{place}: not readable as a workbook. It may be damaged, locked by a "
+            "password, or another kind of file. Open it in Excel and save it as "
+            ".xlsx, with no password."
         ) from error
 
 
 class Workbook:
+    """A workbook of any format. `titles` names its sheets, and `hidden` some of them."""
+
     def __init__(self, content: bytes, place: str) -> None:
         self.place = place
         with _refusing_damage(place):
             self._format = _open(content, place)
-        self.titles = self._format.titles
+        self.titles, self.hidden = self._format.titles, self._format.hidden
+        self._sheets: dict[str, Sheet] = {}
 
     def place_of(self, title: str) -> str:
+        """Return what messages call one of the sheets."""
         return f"{self.place}, sheet '{title}'"
 
     def sheet(self, title: str, table: str = "") -> Sheet:
-        """With the saved results of formulas. `table` is what it is read as, which sets its limits."""
-        looks = Looks(self.place_of(title))
-        with _refusing_damage(self.place):
-            return looks.sheet(self._format.read(title, looks), table)
+        """Read a sheet, with the saved results of its formulas.
+
+        `table` is what it is read as, which sets its limits.
+        """
+        if title not in self._sheets:
+            formatting = Formatting(self.place_of(title))
+            with _refusing_damage(self.place):
+                rows = self._format.read(title, formatting)
+                self._sheets[title] = formatting.sheet(rows, table)
+        return self._sheets[title]

@@ -1,11 +1,10 @@
-"""Knowing a row of totals, however full it is."""
+"""Finding the rows of totals that say what they are, as in "North total" or 小计."""
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
-from math import isclose
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
@@ -18,8 +17,10 @@ from drill_utils.words import listing
 
 _HINT = re.compile("total|sum|average|gesamt|итого|[计計总總]|平均", re.IGNORECASE)
 _SURE = re.compile(
-    r"\b(sub|grand)[- ]?totals?\b|\S[ :_-]+totals?[ :*]*(\(.*\))?$|^(sum|total) (of|for)\b|^(total[st]|average)\W*$"
-    r"|[小合总總共累] *[计計](?!划)|汇 *总|总[和额]$|^平均值?$|\b(zwischen|gesamt)?summe$|\bgesamt$|^итого"
+    r"\b(sub|grand)[- ]?totals?\b|\S[ :_-]+totals?[ :*]*(\(.*\))?$"
+    r"|^(sum|total) (of|for)\b|^(total[st]|average)\W*$"
+    r"|[小合总總共累] *[计計](?!划)|汇 *总|总[和额]$|^平均值?$"
+    r"|\b(zwischen|gesamt)?summe$|\bgesamt$|^итого"
 )
 _POSSIBLE = re.compile(r"\b(total|sum)\b")
 _WHOLES = {"all", "portfolio", "programme", "program", "prospect", "project"}
@@ -31,7 +32,11 @@ def _singular(text: object) -> str:
 
 
 class _Totals:
-    """Most labels leave no doubt. But a prospect or its operator may be called Total, and then the row decides."""
+    """Judges the rows of one table.
+
+    Most labels leave no doubt. But a prospect or its operator may be called Total, and
+    then the rest of the row decides.
+    """
 
     def __init__(
         self,
@@ -47,11 +52,7 @@ class _Totals:
             if column.name in at and column.role == "standard"
         ]
         self._rows, self._mark = [cells for _, cells in rows], mark
-        self._naming, self._cost, self._value = (
-            at.get(columns[0].name),
-            at.get("cost"),
-            at.get("npv"),
-        )
+        self._naming, self._cost = at.get(columns[0].name), at.get("cost")
         self._groups = [at[name] for name in ("region", "play", "kind") if name in at]
         self._figures = [
             at[column.name] for column in present if column.holds in ("number", "whole")
@@ -69,9 +70,8 @@ class _Totals:
             for at, cell in enumerate(cells)
             if isinstance(cell, str) and len(cell) < LONGEST and _HINT.search(cell)
         ]
-        if found and self._is_named(
-            cells
-        ):  # Then a remark in some other column is no label.
+        if found and self._is_named(cells):
+            # A remark in some other column of a named row is no label.
             first = next(at for at, cell in enumerate(cells) if cell is not None)
             found = [
                 (at, cell)
@@ -89,6 +89,7 @@ class _Totals:
 
     @cached_property
     def _ordinary(self) -> list[list[Any]]:
+        """The rows that have a name, and no sign of being totals."""
         return [
             cells
             for cells, labels in zip(self._rows, self._labels, strict=True)
@@ -100,6 +101,7 @@ class _Totals:
 
     @cached_property
     def _usual_words(self) -> list[int]:
+        """The columns of words and chances that most ordinary rows fill."""
         return [
             at
             for at in self._words
@@ -117,48 +119,26 @@ class _Totals:
         } | _WHOLES
 
     def _cost_of(self, cells: list[Any]) -> float:
-        return (
-            0
-            if self._cost is None
-            else max(figure_in(cells[self._cost], self._mark) or 0, 0)
-        )
-
-    def _value_of(self, cells: list[Any]) -> float:
-        return (
-            0 if self._value is None else figure_in(cells[self._value], self._mark) or 0
-        )
-
-    def _running(self, amount: Callable[[list[Any]], float]) -> list[float]:
-        ordinary = {id(cells) for cells in self._ordinary}
-        return [
-            0,
-            *accumulate(
-                amount(cells) if id(cells) in ordinary else 0 for cells in self._rows
-            ),
-        ]
-
-    @cached_property
-    def _values_before(self) -> list[float]:
-        return self._running(self._value_of)
+        if self._cost is None:
+            return 0
+        return max(figure_in(cells[self._cost], self._mark) or 0, 0)
 
     @cached_property
     def _costs_before(self) -> list[float]:
-        return self._running(self._cost_of)
+        """The running sum of the costs of the ordinary rows."""
+        ordinary = {id(cells) for cells in self._ordinary}
+        costs = (self._cost_of(c) if id(c) in ordinary else 0 for c in self._rows)
+        return [0, *accumulate(costs)]
 
     def _adds_up(self, index: int) -> bool:
-        """Whether its cost is that of several rows just above it, or just below."""
+        """Say whether its cost is that of several rows just above it, or just below."""
         cost, sums = self._cost_of(self._rows[index]), self._costs_before
         slack = _ROUNDING * cost
         first = bisect_right(sums, sums[index] - cost + slack) - 1
+        if 0 <= first < index - 1 and abs(sums[index] - sums[first] - cost) < slack:
+            return True
         last = min(bisect_left(sums, sums[index + 1] + cost - slack), len(sums) - 1)
-        is_above = (
-            first >= 0
-            and index - first > 1
-            and abs(sums[index] - sums[first] - cost) < slack
-        )
-        return is_above or (
-            last - index > 2 and abs(sums[last] - sums[index + 1] - cost) < slack
-        )
+        return last - index > 2 and abs(sums[last] - sums[index + 1] - cost) < slack
 
     def _is_total(self, index: int, at: int, label: str) -> bool:
         cells = self._rows[index]
@@ -182,42 +162,21 @@ class _Totals:
         )
 
     def label(self, index: int) -> str:
-        """That of a total; empty for any other row."""
+        """Return the label of a row of totals, or nothing for any other row."""
         for at, label in self._labels[index]:
             if self._is_total(index, at, label):
                 return label
-        name = (
-            None
-            if self._naming is None or self._cost is None
-            else self._rows[index][self._naming]
-        )
-        return (
-            str(name)
-            if name and _singular(name) in self._group_names and self._adds_up(index)
-            else ""
-        )
+        if self._naming is None or self._cost is None:
+            return ""
+        name = self._rows[index][self._naming]
+        if name and _singular(name) in self._group_names and self._adds_up(index):
+            return str(name)
+        return ""
 
-    def doubt(self, index: int) -> str:
-        """The name of a row that may be a total after all: by its label, or as its cost and NPV both add up."""
-        cells, costs, values = (
-            self._rows[index],
-            self._costs_before,
-            self._values_before,
-        )
-        cost, value = self._cost_of(cells), self._value_of(cells)
-        first = min(bisect_left(costs, costs[index] - cost * (1 + 1e-9)), index)
-        sums = (costs[index] - costs[first], values[index] - values[first])
-        adds_up = (
-            index - first > 1
-            and cost * value > 0
-            and all(map(isclose, sums, (cost, value)))
-        )
-        is_labelled = any(at == self._naming for at, _ in self._labels[index])
-        return (
-            str(cells[self._naming])
-            if self._naming is not None and (adds_up or is_labelled)
-            else ""
-        )
+    def doubtful_name(self, index: int) -> str:
+        """Return a row's name if it has a word such as Total in it."""
+        labels = self._labels[index]
+        return next((label for at, label in labels if at == self._naming), "")
 
 
 def without_totals(
@@ -228,14 +187,16 @@ def without_totals(
     mark: str | None,
     findings: Findings,
 ) -> list[Row]:
-    totals, kept, skipped = _Totals(rows, header, columns, mark), [], []
+    """Return the rows that are not labelled as totals, and note the others."""
+    totals = _Totals(rows, header, columns, mark)
+    kept, skipped = [], []
     for index, row in enumerate(rows):
         if label := totals.label(index):
             skipped.append(f"{row[0]} ('{label}')")
             continue
         kept.append(row)
-        if columns[0].name == "name" and (label := totals.doubt(index)):
-            findings.note(
+        if columns[0].name == "name" and (label := totals.doubtful_name(index)):
+            findings.warn(
                 f"{place}, row {row[0]}",
                 f"'{label}' is read as a project. If it is a total, delete it.",
             )

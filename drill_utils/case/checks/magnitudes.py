@@ -1,0 +1,161 @@
+"""A last look at the sizes of the figures, for misreadings that nothing else caught."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+import pandas as pd
+
+from drill_utils.case.findings import Findings
+from drill_utils.case.plan.plan import Plan
+from drill_utils.case.reading.cells import figure_in
+from drill_utils.case.reading.summaries.figures import rounding_of
+from drill_utils.case.reading.tables import Record, Table
+from drill_utils.method.economics import emv, success_and_failure
+from drill_utils.words import amount, listing
+
+# A success is usually worth 1 to 50 times its well. A slip of a thousand in either
+# column puts the ratio outside these bounds.
+_LEAST_RATIO, _MOST_RATIO = 0.05, 500
+_OUTLYING_COST, _OUTLYING_NPV = 300, 1000
+_FEWEST_TO_COMPARE = 3
+_EMV_TOLERANCE = 0.03
+"""Of the risked gain plus the cost. Chances are often shown rounded."""
+
+
+def _warn_of_distance(table: Table, findings: Findings) -> None:
+    pairs = [(abs(row["npv"] or 0), row["cost"]) for row in table.records]
+    pairs = [(npv, cost) for npv, cost in pairs if npv and cost]
+    if not pairs:
+        return
+    ratio = median(npv / cost for npv, cost in pairs)
+    if _LEAST_RATIO <= ratio <= _MOST_RATIO:
+        return
+    if ratio > 1:
+        words = f"a typical NPV is {amount(ratio)} times its well's cost"
+    else:
+        words = f"a typical well costs {amount(1 / max(ratio, 1e-30))} times its NPV"
+    findings.warn(
+        f"{table.place}, columns '{table.header('cost')}' and '{table.header('npv')}'",
+        f"{words}, which is unlikely. Check that both are in the same unit, or write "
+        "each one's unit in its header.",
+    )
+
+
+def _warn_of_outliers(
+    table: Table, column: str, factor: float, findings: Findings
+) -> None:
+    """Point out single cells that were typed in a smaller unit than their column."""
+    rows = [row for row in table.records if row[column]]
+    if len(rows) < _FEWEST_TO_COMPARE:
+        return
+    usual = median(abs(row[column]) for row in rows)
+    far = [row for row in rows if abs(row[column]) > factor * usual]
+    if far:
+        findings.warn(
+            far[0].place(column),
+            f"{amount(far[0][column])} is over {factor:,} times the column's typical "
+            f"{amount(usual)}. Check the unit of: {listing(r['name'] for r in far)}.",
+        )
+
+
+def _our_emv(row: Record, rule: str) -> float:
+    is_trap = row["kind"] != "appraisal"
+    gain, failure = success_and_failure(row["npv"], row["cost"], rule, is_trap)
+    return float(emv(row["pos"], gain, failure))
+
+
+def _disagreeing(
+    stated: Sequence[tuple[Record, float]], ours: Sequence[float]
+) -> tuple[list[int], float]:
+    """Return the positions that differ, and the power of ten between the two units."""
+    ratios = [
+        abs(mine / theirs)
+        for (_, theirs), mine in zip(stated, ours, strict=True)
+        if mine and theirs
+    ]
+    scales = [1.0]
+    typical = median(ratios or [1.0])
+    if 1e-15 < typical < 1e15 and abs(math.log10(typical)) > 1.5:
+        scales.append(10.0 ** round(math.log10(typical)))
+
+    def differing(scale: float) -> list[int]:
+        positions = []
+        for position, (row, theirs) in enumerate(stated):
+            size = row["pos"] * abs(row["npv"]) + row["cost"]
+            slack = _EMV_TOLERANCE * size + scale * rounding_of(theirs)
+            if abs(scale * theirs - ours[position]) > slack:
+                positions.append(position)
+        return positions
+
+    return min(((differing(s), s) for s in scales), key=lambda pair: len(pair[0]))
+
+
+def _compare_emv(
+    table: Table, plan: Plan, edited: set[str], findings: Findings
+) -> None:
+    """Set the sheet's own EMV column against the EMV of its chances, costs and NPVs."""
+    stated = []
+    for row in table.records:
+        theirs = figure_in(row["stated_emv"], table.mark)
+        is_typed = None not in (theirs, row["pos"], row["npv"], row["cost"])
+        if is_typed and row["name"] not in edited and not row["in_well"]:
+            stated.append((row, float(theirs or 0)))
+    ours = [_our_emv(row, plan.emv) for row, _ in stated]
+    differing, scale = _disagreeing(stated, ours)
+    if not differing:
+        return
+    before_cost = [row["pos"] * row["npv"] - row["cost"] for row, _ in stated]
+    if not _disagreeing(stated, before_cost)[0]:
+        cause = (
+            "The sheet takes the well's cost from a success too, so its NPV seems to "
+            "be before that cost. If so, subtract the cost from each NPV, or set "
+            "emv = by-stage."
+        )
+    else:
+        cause = (
+            "Check that the chance, the cost and the NPV are read from the right "
+            "columns, and that all are gross or all are net."
+        )
+    row, theirs = stated[differing[0]]
+    findings.warn(
+        f"{table.place}, column '{table.header('stated_emv')}'",
+        f"differs from the EMV worked out here in {len(differing):,} of "
+        f"{len(stated):,} rows. For {row['name']} the sheet has "
+        f"{amount(scale * theirs)}, and its figures give "
+        f"{amount(ours[differing[0]])}. {cause}",
+    )
+
+
+def check_magnitudes(
+    table: Table, plan: Plan, edited: set[str], findings: Findings
+) -> None:
+    """Warn of implausible figures in a list that is already in the plan's units."""
+    _warn_of_distance(table, findings)
+    _warn_of_outliers(table, "cost", _OUTLYING_COST, findings)
+    _warn_of_outliers(table, "npv", _OUTLYING_NPV, findings)
+    _compare_emv(table, plan, edited, findings)
+
+
+def warn_if_nothing_pays(
+    plan: Plan, projects: pd.DataFrame, findings: Findings
+) -> None:
+    """Warn if every chance and NPV is typed, and no project has a positive EMV."""
+    if projects.empty or projects["pos"].hasnans or projects["npv"].hasnans:
+        return
+    chance, npv, cost = (projects[name].to_numpy() for name in ("pos", "npv", "cost"))
+    is_trap = projects["kind"].to_numpy() == "trap"
+    values = emv(chance, *success_and_failure(npv, cost, plan.emv, is_trap))
+    if (values > 0).any():
+        return
+    # A well's targets may pay together, since its cost is paid only once.
+    in_well = (projects["in_well"] != "").to_numpy()
+    wells = projects["in_well"][in_well].to_numpy()
+    gains = pd.Series((values + cost)[in_well]).groupby(wells).sum()
+    if (gains > pd.Series(cost[in_well]).groupby(wells).max()).any():
+        return
+    findings.warn(
+        "projects",
+        "no project has a positive EMV. Check that the costs and the NPVs are in the "
+        "same unit, and that each NPV is that of a success, not already risked.",
+    )

@@ -1,0 +1,253 @@
+"""Finding subtotals by their numbers, whatever they are called.
+
+A subtotal's cost and value are the sums over the rows just above it, or just below.
+Round figures also add up by chance (10, 20, 30), so one such row alone is only pointed
+out. It is left out if something else agrees:
+
+- the whole list divides into groups, each with its subtotal, as in a pivot table;
+- or the row looks unlike its members: bold, not indented, or with empty cells.
+
+All runs of rows are found by bisecting running sums, so the work is near linear.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from math import isclose
+from statistics import fmean
+from typing import NamedTuple
+
+from drill_utils.case.reading.summaries.figures import (
+    Line,
+    chance_of_any,
+    is_same_chance,
+    rounding_of,
+)
+
+_MOST_ROUNDING = 0.01
+_MOST_LEVELS = 4
+_SHORT_LIST = 30
+"""In a longer list, some row is likely to equal its neighbours' sum by chance."""
+
+
+class Subtotal(NamedTuple):
+    """A row, and the rows that it is the sum of."""
+
+    line: Line
+    members: Sequence[Line]
+
+    @property
+    def is_styled(self) -> bool:
+        """Whether it is bolder, or less indented, than all its members."""
+        return all(self.line.prominence > each.prominence for each in self.members)
+
+    @property
+    def has_blanks(self) -> bool:
+        """Whether it lacks a name, a chance or a region that all its members have."""
+        return bool(self.line.blanks.difference(*(m.blanks for m in self.members)))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its cost and its value are the sums, with no rounding."""
+        cost = sum(each.cost for each in self.members)
+        value = sum(each.value or 0 for each in self.members)
+        if not self.line.value:
+            return False
+        return isclose(cost, self.line.cost) and isclose(value, self.line.value)
+
+    @property
+    def is_proportional(self) -> bool:
+        """Whether value goes with cost, so that the second sum proves nothing more."""
+        ratio = (self.line.value or 0) / self.line.cost
+        return all(isclose(m.value or 0, ratio * m.cost) for m in self.members)
+
+    @property
+    def has_summary_chance(self) -> bool:
+        """Whether its chance is empty, or its members' mean, sum or chance of any."""
+        if self.line.chance is None:
+            return True
+        chances = [each.chance or 0 for each in self.members]
+        summaries = [fmean(chances), sum(chances), chance_of_any(self.members)]
+        costs = [each.cost for each in self.members]
+        values = [abs(each.value or 0) for each in self.members]
+        summaries += [fmean(chances, each) for each in (costs, values) if any(each)]
+        return any(is_same_chance(self.line.chance, each) for each in summaries)
+
+    @property
+    def has_possible_chance(self) -> bool:
+        """Whether its chance is a summary, or at least lies among its members'."""
+        chances = [each.chance or 0 for each in self.members]
+        is_among = min(chances) <= (self.line.chance or 0) <= max(chances)
+        return is_among or self.has_summary_chance
+
+
+def _agrees(total: float, parts: float, count: int) -> bool:
+    gap = abs(total - parts)
+    if gap > _MOST_ROUNDING * abs(total) + 1e-9:
+        return False
+    return gap <= (count + 1) * rounding_of(total) + 1e-9 * abs(total)
+
+
+def _is_sum(line: Line, cost: float, value: float, count: int) -> bool:
+    if line.cost <= 0 or line.groups or not _agrees(line.cost, cost, count):
+        return False
+    return line.value is None or _agrees(line.value, value, count)
+
+
+class _Runs:
+    """Finds the runs of rows that add up to the row after them."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.lines = lines
+        self._costs = [0.0, *accumulate(line.cost for line in lines)]
+        self._values = [0.0, *accumulate(line.value or 0 for line in lines)]
+
+    def starts(self, end: int) -> Iterator[int]:
+        """Yield each `start` for which the row `end` is the sum of `start:end`."""
+        wanted = self._costs[end] - self.lines[end].cost
+        near = {bisect_left(self._costs, wanted), bisect_right(self._costs, wanted)}
+        # Rounding, and members that cost nothing, may move the start a little.
+        for start in sorted({at + step for at in near for step in range(-3, 3)}):
+            if 0 <= start < end:
+                cost = self._costs[end] - self._costs[start]
+                value = self._values[end] - self._values[start]
+                if _is_sum(self.lines[end], cost, value, end - start):
+                    yield start
+
+
+class _Division(NamedTuple):
+    """The first rows of a list, divided into groups. This is its last subtotal."""
+
+    earlier: "_Division | None"
+    start: int
+    end: int
+    """The position of the subtotal. It adds up the projects in `start:end`."""
+    is_inner: bool
+    """False for a total over subtotals."""
+
+
+def _outer_start(lines: Sequence[Line], end: int, last: _Division) -> int | None:
+    """Return where the groups start whose subtotals add up to the row `end`."""
+    cost = value = 0.0
+    count = 0
+    division: _Division | None = last
+    while division and cost <= lines[end].cost:
+        if division.is_inner:
+            cost += lines[division.end].cost
+            value += lines[division.end].value or 0
+            count += 1
+            if _is_sum(lines[end], cost, value, count):
+                return division.start
+        division = division.earlier
+    return None
+
+
+def _divide(lines: Sequence[Line]) -> list[Subtotal]:
+    """Divide all the rows into groups that each end in a subtotal, if they can be."""
+    runs = _Runs(lines)
+    ending_at: dict[int, _Division | None] = {0: None}
+    for end in range(len(lines)):
+        start = next((at for at in runs.starts(end) if at in ending_at), None)
+        if start is not None:
+            ending_at[end + 1] = _Division(ending_at[start], start, end, True)
+        elif last := ending_at.get(end):
+            start = _outer_start(lines, end, last)
+            if start is not None:
+                ending_at[end + 1] = _Division(last, start, end, False)
+    divisions = []
+    division = ending_at.get(len(lines))
+    while division:
+        divisions.append(division)
+        division = division.earlier
+    totals = {division.end for division in divisions}
+    return [
+        Subtotal(lines[end], [lines[at] for at in range(start, end) if at not in totals])
+        for _, start, end, _ in divisions
+    ]
+
+
+def _is_convincing(subtotals: Sequence[Subtotal]) -> bool:
+    """Say whether a division of the whole list is more than a coincidence."""
+    several = [each for each in subtotals if len(each.members) > 1]
+    stand_out = all(each.is_styled or each.has_blanks for each in subtotals)
+    if stand_out and len(subtotals) > 1:
+        return True
+    if not several or any(each.line.value is None for each in subtotals):
+        return False
+    if len(several) > 1 and not all(each.is_proportional for each in several):
+        return True
+    if not all(each.has_possible_chance for each in subtotals):
+        return False
+    if len(several) > 1:
+        return True
+    # One sum alone needs members that differ, and more rows than 10, 20, 30.
+    members = several[0].members
+    is_varied = len({(each.cost, each.value) for each in members}) > 1
+    return is_varied and (len(members) > 2 or len(subtotals) > 1)
+
+
+def _whole_division(lines: Sequence[Line]) -> list[Subtotal]:
+    """Try subtotals below their groups and then above, with a grand total or not."""
+    for ordered in (lines, lines[::-1]):
+        subtotals = _divide(ordered)
+        if not subtotals and len(ordered) > 2:  # The grand total is at the other end.
+            subtotals = _divide(ordered[1:])
+            totals = {each.line.number for each in subtotals}
+            members = [line for line in ordered[1:] if line.number not in totals]
+            cost = sum(line.cost for line in members)
+            value = sum(line.value or 0 for line in members)
+            if not subtotals or not _is_sum(ordered[0], cost, value, len(members)):
+                continue
+            subtotals.append(Subtotal(ordered[0], members))
+        if subtotals and _is_convincing(subtotals):
+            return subtotals
+    return []
+
+
+def _sums_of_neighbours(lines: Sequence[Line]) -> Iterator[Subtotal]:
+    for ordered in (lines, lines[::-1]):
+        runs = _Runs(ordered)
+        for end, line in enumerate(ordered):
+            start = next((at for at in runs.starts(end) if end - at > 1), None)
+            if start is not None:
+                yield Subtotal(line, ordered[start:end])
+
+
+def _stands_out(subtotal: Subtotal) -> bool:
+    if subtotal.is_styled or "name" in subtotal.line.blanks:
+        return True
+    if not subtotal.is_exact or not subtotal.has_blanks:
+        return False
+    is_chance_left_out = subtotal.line.chance is None and subtotal.members[0].chance
+    if len(subtotal.members) > 2:
+        return subtotal.has_summary_chance
+    return bool(is_chance_left_out) and not subtotal.is_proportional
+
+
+def _cover_most(subtotals: Sequence[Subtotal], count: int) -> bool:
+    """Say whether several exact sums take in most of a list, each row only once."""
+    numbers = [line.number for s in subtotals for line in (s.line, *s.members)]
+    is_apart = len(set(numbers)) == len(numbers)
+    return len(subtotals) > 1 and is_apart and 2 * len(numbers) > count
+
+
+def find_subtotals(lines: Sequence[Line]) -> tuple[list[Subtotal], list[Subtotal]]:
+    """Return the rows that are subtotals, and those that only may be."""
+    if subtotals := _whole_division(lines):
+        return subtotals, []
+    doubtful: list[Subtotal] = []
+    for _ in range(_MOST_LEVELS):  # A total over subtotals shows once they are gone.
+        sums = list(_sums_of_neighbours(lines))
+        exact = [each for each in sums if each.is_exact and each.has_possible_chance]
+        found = [each for each in sums if _stands_out(each)]
+        varied = [each for each in exact if not each.is_proportional]
+        if not found and _cover_most(varied, len(lines)):
+            found = varied
+        if not found:
+            is_short = len(lines) <= _SHORT_LIST
+            doubtful = [each for each in exact if is_short or each.has_summary_chance]
+            break
+        by_number = {each.line.number: each for each in found}
+        subtotals += by_number.values()
+        lines = [line for line in lines if line.number not in by_number]
+    return subtotals, doubtful
