@@ -156,7 +156,9 @@ class Case:
         plan: Plan,
         overrides: Mapping[str, Any],
     ) -> "Case":
-        inferred = tuple(key for key in reading.inferred if key not in dotted(overrides))
+        inferred = tuple(
+            key for key in reading.inferred if key not in dotted(overrides)
+        )
         if _differ(self.plan, plan, _CHOOSE_CELLS):
             # Other cells may be in other units, which then become the plan's.
             for key in inferred:

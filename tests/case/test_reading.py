@@ -190,7 +190,7 @@ def test_a_western_code_page_is_not_taken_for_chinese():
             "name;kind;region;npv;cost;pos;wells\nP;trap;A;1,234;1;50%;1\n",
             ["'1,234' could be 1234 or 1.234"],
         ),
-        (b"\x80\x81\xff\x90" * 9, ["encoding cannot be told"]),
+        (b"\x80\x81\xff\x90" * 9, ["encoding is not recognised"]),
         (CHINESE.encode() + b"\xe9", ["line 5: holds a damaged character"]),
         (b"PK\x03\x04", ["not CSV text"]),
         ("", ["lists no projects"]),

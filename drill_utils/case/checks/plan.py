@@ -13,8 +13,8 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.words import amount, in_full, listing
 
 ASSUMPTIONS = {
-    "risk": "risk is the downside, which is the average of the worst 10% of outcomes "
-    "(risk)",
+    "risk": "risk is measured by the average of the worst 10% of outcomes "
+    "(risk = downside)",
     "wells": "any number of wells may be drilled (wells)",
     "budget": "there is no budget (budget.total)",
     "emv": "a dry well loses its cost, and a success earns its NPV (emv)",

@@ -129,8 +129,7 @@ def _check_value(
     findings.error(
         project.place("npv"),
         f"{project['name']} has no value. Fill in npv, or add cash flows or an npv "
-        f"estimate{other}."
-        + _rename_hint(project, "npv"),
+        f"estimate{other}." + _rename_hint(project, "npv"),
     )
 
 
@@ -161,8 +160,7 @@ def check_sources(
             findings.error(
                 project.place("pos"),
                 f"{name} has no chance. Fill in pos, or add estimates of "
-                f"{listing(missing)}."
-                + _rename_hint(project, "pos"),
+                f"{listing(missing)}." + _rename_hint(project, "pos"),
             )
         elif 0 < len(missing) < len(factors):
             findings.note(

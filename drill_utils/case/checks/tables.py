@@ -58,7 +58,8 @@ def note_absent_columns(
     assumed = [meanings[name] for name in absent]
     if {"kind", "wells"} <= set(absent) and "in_well" not in table.headings:
         assumed = ["each row is taken as one exploration well", *assumed[1:-1]]
-    names = " or ".join(f"'{name}'" for name in absent)
+    *others, last = (f"'{name}'" for name in absent)
+    names = f"{', '.join(others)} or {last}" if others else last
     findings.note(
         table.header_place,
         f"the list has no {names} column, so {', and '.join(assumed)}.",
@@ -111,7 +112,7 @@ def check_projects(projects: Sequence[Record], findings: Findings) -> None:
         if _DATE.fullmatch(name):
             findings.note(
                 project.place("name"),
-                f"'{name}' looks like a name that Excel turned into a date. Check it.",
+                f"'{name}' looks like a name that Excel has made a date. Check it.",
             )
         if project["kind"] == "appraisal" and project["reserve_class"] == "predicted":
             findings.error(

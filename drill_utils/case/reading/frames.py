@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.case import limits
 from drill_utils.case.findings import fold, suggestion
 from drill_utils.case.reading.sheets import too_many_cells
-from drill_utils.case import limits
 from drill_utils.case.schema import TABLE_NAMES, table_columns
 from drill_utils.errors import InputError
 from drill_utils.words import listing

@@ -17,7 +17,6 @@ from drill_utils.case.reading.endings import (
     TABLE_ENDINGS,
     TEXT_ENDINGS,
     WORKBOOK_ENDINGS,
-    is_litter,
 )
 from drill_utils.case.reading.frames import place_of_frame
 from drill_utils.case.reading.labels import Labels
@@ -33,6 +32,7 @@ from drill_utils.case.reading.workbooks.choosing import table_like, table_named
 from drill_utils.case.reading.workbooks.workbook import Workbook
 from drill_utils.case.schema import PROJECT_TABLES, Column, table_columns
 from drill_utils.errors import InputError
+from drill_utils.files import is_litter
 
 _UNREAD_FORMATS = (
     *(".numbers", ".fods", ".xltx", ".xml", ".json", ".yaml", ".yml", ".ini"),
@@ -123,10 +123,10 @@ class Sources:
         # A folder's one workbook may hold the plan as well as the projects.
         workbooks = self._unnamed_with(WORKBOOK_ENDINGS)
         is_alone = len(workbooks) == 1 and not self._books
-        if is_alone and not self._has_projects() and "plan" not in self.found:
-            if not self._unnamed_lists():
-                self._unnamed.remove(workbooks[0])
-                self._books.append(workbooks[0])
+        lacks_both = not self._has_projects() and "plan" not in self.found
+        if is_alone and lacks_both and not self._unnamed_lists():
+            self._unnamed.remove(workbooks[0])
+            self._books.append(workbooks[0])
         self._find_plan_sheets()
 
     def take_file(self, path: Path) -> None:
@@ -356,7 +356,9 @@ class Sources:
         with suppress(InputError):
             top = self.files.get(path.name) or read_bytes(path)
             if b"\0" not in top:  # UTF-16 cannot be cut at a byte.
-                top = b"\n".join(top.split(b"\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS])
+                top = b"\n".join(
+                    top.split(b"\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
+                )
             sheet = read_csv(
                 top, "", "", lambda text: any(each(text) for each in labels), Findings()
             )

@@ -63,7 +63,9 @@ def _looks_cyrillic(text: str) -> bool:
     signs = set("".join(_FOREIGN.findall(_WORD.sub("", text))))
     return (
         re.search("[а-я]{4}", text) is not None
-        and all(word.islower() or word[1:].islower() or word.isupper() for word in words)
+        and all(
+            word.islower() or word[1:].islower() or word.isupper() for word in words
+        )
         and signs <= _WESTERN_SIGNS | set("№")
     )
 

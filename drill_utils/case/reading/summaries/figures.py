@@ -8,7 +8,7 @@ from drill_utils.case.reading.cells import Percentage, figure_in, is_blank
 from drill_utils.case.reading.headers import Header
 from drill_utils.case.reading.sheets import Row, Sheet
 
-_TELLING = ("name", "pos", "region", "play", "kind")
+_TELLING = ("pos", "region", "play", "kind")
 _RELATING = ("in_well", "one_of", "all_of")
 _CHANCE_ROUNDING = 0.0101
 

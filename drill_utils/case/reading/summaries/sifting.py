@@ -39,9 +39,11 @@ def _headings(sheet: Sheet, rows: Sequence[Row]) -> dict[int, str]:
 
 def _subtotals(lines: Sequence[Line], place: str, findings: Findings) -> set[int]:
     subtotals, doubtful = find_subtotals(lines)
-    plain = [s.line for s in subtotals if s.is_styled or "name" in s.line.blanks]
-    others = [s.line for s in subtotals if not s.is_styled and s.line.name]
-    reason = "skipped as a subtotal, because its figures are the sums of its neighbours'."
+    plain = [s.line for s in subtotals if s.is_styled]
+    others = [s.line for s in subtotals if not s.is_styled]
+    reason = (
+        "skipped as a subtotal, because its figures are the sums of its neighbours'."
+    )
     if plain:
         findings.note(f"{place}, {_rows_and_names(plain)}", reason)
     if others:
@@ -49,11 +51,11 @@ def _subtotals(lines: Sequence[Line], place: str, findings: Findings) -> set[int
             f"{place}, {_rows_and_names(others)}",
             f"{reason} If it is a project, move it to another place in the list.",
         )
-    if doubtful:
+    for line in list({each.line: None for each in doubtful})[:_MOST_NAMED]:
         findings.warn(
-            f"{place}, {_rows_and_names([each.line for each in doubtful])}",
-            "is read as a project, though its cost and value are the sums of its "
-            "neighbours'. If it is a total, delete it.",
+            f"{place}, row {line.number}",
+            f"'{line.name}' is read as a project. If it is a total, delete it: its "
+            "cost and value are the sums of its neighbours'.",
         )
     return {each.line.number for each in subtotals}
 
@@ -91,7 +93,7 @@ def _refuse_cases(lines: Sequence[Line], place: str, findings: Findings) -> set[
         findings.error(
             f"{place}, {_rows_and_names(cases.lines)}",
             f"these are the low, best or high cases of one prospect, '{cases.prospect}'"
-            f", and only nature chooses among them. {remedy} If they really are "
+            f", so they cannot be chosen among. {remedy} If they really are "
             "separate prospects, rename them.",
         )
     if len(sure) > _MOST_REFUSED:

@@ -38,12 +38,19 @@ class Subtotal(NamedTuple):
 
     @property
     def is_styled(self) -> bool:
-        """Whether it is bolder, or less indented, than all its members."""
+        """Whether it has no name, or is bolder or less indented than its members."""
+        if not self.line.name:
+            return True
         return all(self.line.prominence > each.prominence for each in self.members)
 
     @property
+    def lacks_chance(self) -> bool:
+        """Whether it has no chance, though all its members have one."""
+        return self.line.chance is None and all(m.chance for m in self.members)
+
+    @property
     def has_blanks(self) -> bool:
-        """Whether it lacks a name, a chance or a region that all its members have."""
+        """Whether it lacks a chance, a region or a play that all its members have."""
         return bool(self.line.blanks.difference(*(m.blanks for m in self.members)))
 
     @property
@@ -161,7 +168,9 @@ def _divide(lines: Sequence[Line]) -> list[Subtotal]:
         division = division.earlier
     totals = {division.end for division in divisions}
     return [
-        Subtotal(lines[end], [lines[at] for at in range(start, end) if at not in totals])
+        Subtotal(
+            lines[end], [lines[at] for at in range(start, end) if at not in totals]
+        )
         for _, start, end, _ in divisions
     ]
 
@@ -169,10 +178,14 @@ def _divide(lines: Sequence[Line]) -> list[Subtotal]:
 def _is_convincing(subtotals: Sequence[Subtotal]) -> bool:
     """Say whether a division of the whole list is more than a coincidence."""
     several = [each for each in subtotals if len(each.members) > 1]
-    stand_out = all(each.is_styled or each.has_blanks for each in subtotals)
-    if stand_out and len(subtotals) > 1:
+    if all(each.is_styled for each in subtotals) and (several or len(subtotals) > 1):
         return True
-    if not several or any(each.line.value is None for each in subtotals):
+    have_values = all(each.line.value is not None for each in subtotals)
+    if all(each.lacks_chance for each in subtotals):
+        groups = {each.members[0].number for each in subtotals}
+        if len(several) > 1 or (have_values and len(groups) > 1):
+            return True
+    if not several or not have_values:
         return False
     if len(several) > 1 and not all(each.is_proportional for each in several):
         return True
@@ -214,14 +227,15 @@ def _sums_of_neighbours(lines: Sequence[Line]) -> Iterator[Subtotal]:
 
 
 def _stands_out(subtotal: Subtotal) -> bool:
-    if subtotal.is_styled or "name" in subtotal.line.blanks:
+    if subtotal.is_styled:
         return True
     if not subtotal.is_exact or not subtotal.has_blanks:
         return False
-    is_chance_left_out = subtotal.line.chance is None and subtotal.members[0].chance
-    if len(subtotal.members) > 2:
-        return subtotal.has_summary_chance
-    return bool(is_chance_left_out) and not subtotal.is_proportional
+    if subtotal.lacks_chance:
+        return len(subtotal.members) > 2 or not subtotal.is_proportional
+    if len(subtotal.members) == 2 or subtotal.is_proportional:
+        return False
+    return subtotal.has_summary_chance
 
 
 def _cover_most(subtotals: Sequence[Subtotal], count: int) -> bool:

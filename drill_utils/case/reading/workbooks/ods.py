@@ -188,7 +188,9 @@ class Ods:
                 )
         return values[: formatting.width]
 
-    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+    def read(
+        self, title: str, formatting: Formatting
+    ) -> Iterable[tuple[int, Sequence[Any]]]:
         """Return a sheet's numbered rows, and add its formatting."""
         # All sheets share one part. Going on from the last one read keeps the time
         # for a book of many sheets linear.

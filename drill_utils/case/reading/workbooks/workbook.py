@@ -17,7 +17,9 @@ class _Format(Protocol):
     titles: list[str]
     hidden: set[str]
 
-    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+    def read(
+        self, title: str, formatting: Formatting
+    ) -> Iterable[tuple[int, Sequence[Any]]]:
         """Return a sheet's numbered rows, adding each one's formatting before it."""
 
 

@@ -62,7 +62,9 @@ class Xls:
         self._book.unload_sheet(title)
         return bool(visibility)
 
-    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+    def read(
+        self, title: str, formatting: Formatting
+    ) -> Iterable[tuple[int, Sequence[Any]]]:
         """Return a sheet's numbered rows, and add its formatting."""
         sheet = self._book.sheet_by_name(title)
         for column, about in sheet.colinfo_map.items():

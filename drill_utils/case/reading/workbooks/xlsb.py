@@ -111,7 +111,9 @@ class Xlsb:
             if record[0] & 1
         }
 
-    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+    def read(
+        self, title: str, formatting: Formatting
+    ) -> Iterable[tuple[int, Sequence[Any]]]:
         """Return a sheet's numbered rows, and add its formatting."""
         row = 0
         for kind, record in _records(self._package.read(self._parts[title])):
@@ -124,7 +126,9 @@ class Xlsb:
                 style = self._styles[number] if number < len(self._styles) else Style()
                 formatting.add(row, column, style)
                 if kind in _ERROR_CELLS:
-                    formatting.replace(row, column, error_cell(ERROR_CODES.get(record[8])))
+                    formatting.replace(
+                        row, column, error_cell(ERROR_CODES.get(record[8]))
+                    )
                 elif kind == _RICH_CELL:
                     formatting.replace(row, column, _text(record, 9)[0])
                     formatting.add_runs(row, column, self._runs(record[8:]))

@@ -1,4 +1,4 @@
-"""Excel's .xlsx and .xlsm. 
+"""Excel's .xlsx and .xlsm.
 
 Calamine reads the values. It tells nothing of formatting, errors or formulas.
 """
@@ -114,7 +114,9 @@ class Xlsx:
                 element.clear()
         return texts
 
-    def _add_cell(self, cell: Element, row: int, column: int, formatting: Formatting) -> None:
+    def _add_cell(
+        self, cell: Element, row: int, column: int, formatting: Formatting
+    ) -> None:
         parts = {local(part.tag): part for part in cell}
         kind, number = cell.get("t", "n"), int(cell.get("s", 0))
         stored = parts["v"].text if "v" in parts else None
@@ -133,7 +135,9 @@ class Xlsx:
         elif kind == "s" and stored in self._rich_texts:
             formatting.add_runs(row, column, self._rich_texts[stored])
 
-    def read(self, title: str, formatting: Formatting) -> Iterable[tuple[int, Sequence[Any]]]:
+    def read(
+        self, title: str, formatting: Formatting
+    ) -> Iterable[tuple[int, Sequence[Any]]]:
         """Return a sheet's numbered rows, and add its formatting."""
         row = 0
         for _, element in self._package.stream(self._parts[title]):
