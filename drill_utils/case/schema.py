@@ -39,18 +39,18 @@ FRACTIONS = (
     "water_saturation",
 )
 EITHER_FLUID = ("any_recovery", "any_volume_factor", "any_saturation")
-"""Quantities typed without their fluid, such as RF. They take the one that their project has."""
+"""Quantities typed without their fluid, such as RF. They take their project's."""
 QUANTILES = ("p90", "p50", "p10")
 POINTS = ("low", "mode", "high")
 
 
 def valid_range(quantity: str) -> tuple[float, float]:
+    """Give the least and the most that an estimated quantity can be."""
     if quantity == "npv":
         return -math.inf, math.inf
-    return (
-        0.0,
-        math.inf if quantity in VOLUME_INPUTS and quantity not in FRACTIONS else 1.0,
-    )
+    if quantity in VOLUME_INPUTS and quantity not in FRACTIONS:
+        return 0.0, math.inf
+    return 0.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,21 @@ class Column:
     measure: Literal["", "money", "oil", "gas", "oil equivalent"] = ""
     default: str | float | None = None
     """Stands for an empty cell, or for the whole column, with a note."""
-    role: Literal["standard", "own", "aid"] = "standard"
-    """An own column is the analyst's, which a limit uses. An aid only helps to fill the standard ones."""
+    role: Literal["standard", "own", "aid", "side"] = "standard"
+    """An own column is the analyst's, which a limit uses. An aid only helps to fill
+    the standard ones. So does a side column, but a cell in it makes no row of data."""
     gives_way: bool = False
     """Lists use its everyday name for other things too, so it is read only if its
     cells fit. Otherwise it is left unused, and the case still opens."""
     header: str = ""
     """The header that the plan's [columns] gives it, which beats every guess."""
+    rate: float | None = None
+    """The plan's discount rate, which chooses among NPVs at several rates."""
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it holds money or a volume, which may be gross, net or risked."""
+        return bool(self.measure) or self.name in _VOLUME_AIDS
 
 
 _PROJECT = Column("project", required=True)
@@ -112,16 +120,21 @@ _PROJECTS = (
     Column("latest", "year", gives_way=True),
     Column("if_success", gives_way=True),
 )
-_PROJECT_AIDS = (
-    "fluid",
-    "unit",
-    "currency",
+_VOLUME_AIDS = (
     "oil_mean",
     "gas_mean",
-    *(f"volume_{n}" for n in (*QUANTILES, "mean")),
+    *(f"volume_{level}" for level in (*QUANTILES, "mean")),
 )
-_AIDS = dict.fromkeys(PROJECT_TABLES, _PROJECT_AIDS) | dict.fromkeys(
-    ("estimates", "cashflows"), ("unit", "currency")
+_SIDES = (
+    Column("working_interest", "raw"),
+    Column("development_chance", "chance"),
+    Column("stated_emv", "number", measure="money", gives_way=True),
+    Column("npv_p90", "number", measure="money"),
+    Column("npv_p10", "number", measure="money"),
+    *(
+        Column(f"condensate_{level}", "number", lowest=0, measure="oil")
+        for level in (*QUANTILES, "mean")
+    ),
 )
 
 
@@ -133,10 +146,21 @@ def _of_kind(kind: str) -> tuple[Column, ...]:
 
 
 def aids(table: str) -> tuple[Column, ...]:
-    return tuple(Column(name, "raw", role="aid") for name in _AIDS.get(table, ()))
+    """List the columns that only help to fill a table's standard ones."""
+    names: tuple[str, ...] = ()
+    sides: tuple[Column, ...] = ()
+    if table in PROJECT_TABLES:
+        names, sides = ("fluid", "unit", "currency", *_VOLUME_AIDS), _SIDES
+    elif table in ("estimates", "cashflows"):
+        names = ("unit", "currency")
+    return (
+        *(Column(name, "raw", role="aid") for name in names),
+        *(replace(column, role="side") for column in sides),
+    )
 
 
 def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, ...]]:
+    """Give the standard columns of each table, for these factors of the chance."""
     return {
         "plan": (
             Column("key", required=True),

@@ -1,6 +1,5 @@
 """The other names that people give to tables, columns and choices."""
 
-import re
 from collections.abc import Iterable
 
 from drill_utils.case.findings import fold
@@ -84,14 +83,20 @@ _USUAL = {
 
 _INDUSTRY = {
     "name": "prospect name,prospect/lead,lead/prospect,prospects,lead name,opportunity,lead,leads,well name,well,"
-    "target,圈闭,目标名称,勘探目标,目标,远景圈闭,井名",
+    "target,圈闭,目标名称,勘探目标,目标,远景圈闭,井名,prospecto,nombre,nome,nom,prospekt,navn,"
+    "объект,структура,название",
     "project": "prospect,prospect name,lead,圈闭名称,圈闭,目标名称,目标",
     "kind": "prospect type",
     "region": "basin,盆地",
     "play": "play name,play type",
-    "npv": "npv10,npv on success,npv if successful,成功净现值,财务净现值",
+    "npv": "npv10,npv on success,npv if successful,成功净现值,财务净现值,van,vpn,vpl,"
+    "valor presente neto,valor actual neto,valor presente líquido,"
+    "valeur actuelle nette,kapitalwert,nåverdi,netto nåverdi,чдд,pv10",
     "cost": "dry-hole cost,dry well cost,dhc,well cost,drilling cost,exploration cost,exploration well cost,"
-    "干井成本,干井费用,钻井成本,钻井投资,钻井费用,钻探成本,钻探投资,勘探投资",
+    "干井成本,干井费用,钻井成本,钻井投资,钻井费用,钻探成本,钻探投资,勘探投资,"
+    "drill cost,dry-hole costs,well costs,drilling costs,costs,costo,coste,custo,coût,"
+    "costo del pozo,costo de pozo,coste del pozo,custo do poço,coût du puits,kosten,"
+    "bohrkosten,kostnad,brønnkostnad,стоимость скважины,стоимость,затраты",
     "pos": "pg,gcos,cos,gcf,geological chance of success,geologic chance of success,geological chance,"
     "geological probability of success,chance of discovery,地质成功概率,地质把握系数,发现概率",
     "wells": "no. of wells,no. wells,探井数",
@@ -100,6 +105,13 @@ _INDUSTRY = {
     "development_cost": "dev cost,development capex,dev capex,开发费用",
     "fluid": "fluid type,hydrocarbon,hydrocarbon type,hc type,oil/gas,phase,流体,流体类型,油气类型",
     "unit": "units,uom,volume unit,单位,计量单位",
+    "working_interest": "wi,our wi,net wi,interest,our interest,net interest,"
+    "our working interest,net working interest,equity,our equity,net equity,"
+    "participating interest,our share,equity share,equity interest,share,stake,"
+    "participación,participação,participation,anteil,eierandel,andel,доля,"
+    "权益,权益比例,工作权益,工作权益比例",
+    "stated_emv": "emv,expected monetary value,expected value,ev,enpv,expected npv,"
+    "vme,期望货币价值,期望货币值,期望净现值,期望值",
     "proposed": "planned,in plan,proposed share,proposed programme,proposed program,"
     "计划,列入计划,是否计划",
     "in_well": "wellbore,wellbore name,所属井",
@@ -143,23 +155,25 @@ LEVELS = {
     "p90": "p90 low 1u 1c 低值 低估值 低估计 保守 低",
     "p50": "p50 best mid base median mostlikely 2u 2c 中值 最佳估值 最佳估计 最佳值 最可能值 最佳 中",
     "p10": "p10 high 3u 3c 高值 高估值 高估计 乐观 高",
-    "mean": "mean pmean 均值 平均值 期望值",
+    "mean": "mean pmean media média moyenne 均值 平均值 期望值",
 }
 FLUID_WORDS = {
-    "oil": "oil liquids crude 石油 原油 油",
-    "gas": "gas naturalgas 天然气 气",
+    "oil": "oil liquids liquid crude petróleo petroleo óleo aceite huile pétrole olje "
+    "нефть 石油 原油 油",
+    "gas": "gas naturalgas gás gaz gass газ 天然气 气",
+    "condensate": "condensate cond ngl ngls condensado condensat kondensat конденсат "
+    "凝析油",
+    "equivalent": "equivalent equiv equivalente oe 油气当量 油当量 当量",
 }
 VOLUME_WORDS = (
     "volumes volume resources resource reserves recoverable prospective predicted unrisked gross net estimate "
-    "success case eur 资源量 储量 可采 远景 预测 圈闭"
+    "success case eur total combined and hydrocarbons hydrocarbon recursos "
+    "资源量 储量 可采 远景 预测 圈闭 合计"
 )
 ADORNMENTS = (
     "successcase success unrisked posttax aftertax estimated gross 税后 预计 所在 所属"
 )
 """Words that leave a header's meaning as it is."""
-INTEREST = re.compile(
-    r"(our|net)?(wi|interest|workinginterest|equity|participatinginterest)|(工作)?权益(比例)?"
-)
 USUAL, INDUSTRY = 1, 2
 
 

@@ -107,7 +107,7 @@ def test_a_mean_goes_to_the_class_of_its_project():
         (f"{START},WI (%)\n{ROW},50\n", "may be net of it already"),
         (
             "Prospect,CoS,Well cost,Dry-hole cost,NPV10,Lead\nAlder,0.45,55,40,210,Kim\n",
-            "not used: Lead, Well cost",
+            "not used: Well cost, Lead",
         ),
         (
             f"{START},Risked NPV,NPV/boe,NPV (risked)\n{ROW},1,2,3\n",

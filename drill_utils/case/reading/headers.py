@@ -1,48 +1,38 @@
-"""Finding a table's header, which may run over several rows, and telling which column is which."""
+"""Finding a table's header, which may run over several rows, and its columns."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold, nearest
 from drill_utils.case.limits import MAX_COLUMNS
-from drill_utils.case.reading.cells import read_text
-from drill_utils.case.reading.labels import NOT_A_SUCCESS, Label, Labels, split_brackets
+from drill_utils.case.reading.cells import figure_in, read_text
+from drill_utils.case.reading.columns.chosen import NO_COLUMN, chosen_headings
+from drill_utils.case.reading.columns.heading import Heading, headings_of
+from drill_utils.case.reading.columns.remedies import remedy_among, setting, why_not
+from drill_utils.case.reading.columns.rivals import choose
+from drill_utils.case.reading.labels import Labels, split_brackets
 from drill_utils.case.reading.layers import continues_header, stacks
 from drill_utils.case.reading.sheets import HEADER_SEARCH_ROWS, Sheet
 from drill_utils.case.schema import Column
-from drill_utils.case.units.notation import LONGEST, plain
-from drill_utils.case.units.physical import physical_unit
-from drill_utils.case.vocabulary import INDUSTRY, INTEREST
-from drill_utils.words import listing
+from drill_utils.case.units.notation import LONGEST
+from drill_utils.case.vocabulary import INDUSTRY
+
+__all__ = ["Header", "Heading", "find_header"]
 
 _RARELY_MEANT = re.compile(
-    r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)|distribution"
+    r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)"
+    r"|distribution|proposed|in_well|earliest|latest|if_success"
 )
-"""Columns so like others that people keep (oil_p95, required) that a near miss is only pointed out."""
-
-
-@dataclass(frozen=True)
-class Heading:
-    position: int
-    text: str
-    remarks: tuple[str, ...] = ()
-    context: tuple[str, ...] = ()
-    """Units stated over it, for a group of columns or for the whole table."""
-    rank: int = 0
-
-    @property
-    def in_percent(self) -> bool:
-        return any(
-            (unit := physical_unit(remark)) and unit.label == "%"
-            for remark in self.remarks
-        )
+"""Columns so like others that people keep (oil_p95, required) that a near miss is
+only pointed out."""
 
 
 @dataclass
 class Header:
+    """A table's header, and which column is which."""
+
     place: str
     cells: list[Any]
     width: int
@@ -51,147 +41,162 @@ class Header:
     headings: dict[str, Heading] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     title: str = ""
+    sides: dict[str, Heading] = field(default_factory=dict)
+    """The side columns, which have no say in which rows are data."""
+    every_heading: list[Heading] = field(default_factory=list)
+    """Of each column of the sheet, used or not, with the guess at what it is."""
+    chosen: list[str] = field(default_factory=list)
+    """The columns whose header in [columns] was found here."""
+
+    @property
+    def spare(self) -> list[Heading]:
+        """The headings that are not used."""
+        return [each for each in self.every_heading if each.text in self.unused]
 
 
 def _main_row(sheet: Sheet, labels: Labels) -> int:
+    """Find the row with the most known headers, or else with the most words."""
     top = [cells[:MAX_COLUMNS] for _, cells in sheet.rows[:HEADER_SEARCH_ROWS]]
-
-    def known(index: int) -> int:
-        found = (labels(cell) for cell in top[index] if isinstance(cell, str))
-        return len(
-            {
-                label.name
-                for label in found
-                if label and not label.name.startswith("volume_")
-            }
-        )
-
-    return max(range(len(top)), key=known)
+    texts = [[cell for cell in cells if isinstance(cell, str)] for cells in top]
+    known = []
+    for row in texts:
+        names = {label.name for label in map(labels, row) if label}
+        known.append(sum(not name.startswith("volume_") for name in names))
+    if not any(known):
+        known = [sum(figure_in(text, None) is None for text in row) for row in texts]
+    return known.index(max(known))
 
 
-def _candidates(
-    sheet: Sheet, columns: Sequence[Column], labels: Labels, header: Header, index: int
-) -> dict[str, list[Heading]]:
-    own_labels = Labels.of([column for column in columns if column.role == "own"])
-    found = defaultdict(list)
-    for position, stack in enumerate(stacks(sheet, index, header.end, header.width)):
-        text, label = stack.label(labels)
-        if position == 0 and columns[0].name == "factor" and label is None:
-            text, label = (
-                "factor",
-                Label("factor", 0, ()),
-            )  # A matrix's corner may hold anything.
-        text = " ".join(text.replace("_x000D_", " ").split())
-        # A limit may use a column, such as Basin, that also stands for one of ours.
-        matches = [each for each in (label, stack.label(own_labels)[1]) if each]
-        for match in matches:
-            found[match.name].append(
-                Heading(position, text, match.remarks, stack.context, match.rank)
+def _end_of_header(sheet: Sheet, index: int, labels: Labels, naming: str) -> int:
+    """Find the first row of data, past any rows of levels and units."""
+    main = sheet.rows[index][1]
+    found = [labels(cell) for cell in main[:MAX_COLUMNS]]
+    names = [label.name if label else "" for label in found]
+    position = names.index(naming) if naming in names else 0
+    end = index + 1
+    while end < min(index + 4, len(sheet.rows)):
+        if not continues_header(sheet.rows[end][1], main, position):
+            break
+        end += 1
+    return end
+
+
+def _title(sheet: Sheet) -> str:
+    top = [cell for cell in sheet.rows[0][1] if cell is not None]
+    is_a_line = len(top) == 1 and isinstance(top[0], str)
+    if is_a_line and " " in top[0] and len(top[0]) < 2 * LONGEST:
+        return read_text(top[0])
+    return ""
+
+
+def _own_guesses(headings: Sequence[Heading], own: Sequence[Column]) -> list[Heading]:
+    """Find the columns that limits use. One, such as Basin, may also be one of ours."""
+    labels, found = Labels.of(own), []
+    for heading in headings:
+        label = heading.stack.label(labels)[1] if own and heading.stack else None
+        if label:
+            found.append(
+                replace(
+                    heading,
+                    name=label.name,
+                    rank=label.rank,
+                    remarks=label.remarks,
+                    level="",
+                    quotes=(),
+                )
             )
-            header.width = max(header.width, position + 1)
-        header.unused += [text] if text and not matches else []
     return found
 
 
 def _point_out_near_misses(
     header: Header, columns: Sequence[Column], findings: Findings
 ) -> set[str]:
-    known = Labels.of(
-        [column for column in columns if column.role != "aid" and not column.gives_way]
-    ).known
+    """Point out the headers that nearly match a missing column, and name those."""
+    wanted = {
+        column.name: column
+        for column in columns
+        if column.role in ("standard", "own") and not column.gives_way
+    }
+    known = Labels.of(list(wanted.values())).known
     absent = {
         word: name
         for word, (name, rank) in known.items()
-        if name not in header.headings and rank < INDUSTRY
+        if name not in header.headings and rank < INDUSTRY and not wanted[name].header
     }
     misspelt = set()
-    for text in header.unused[:MAX_COLUMNS]:
-        word = fold(re.sub(r"(?<=..)[/,].*", "", split_brackets(text[:LONGEST])[0]))
-        jumbled = next(
-            (spelling for spelling in absent if sorted(spelling) == sorted(word)), None
-        )
-        match = nearest(word, absent, cutoff=0.8) or jumbled
-        if (
-            match is None
-            or word in known
-            or INTEREST.fullmatch(word)
-            or NOT_A_SUCCESS.search(plain(text))
-        ):
+    for heading in header.spare:
+        word = fold(re.sub(r"(?<=..)[/,].*", "", split_brackets(heading.text)[0]))
+        if heading.name or word in known or len(word) > LONGEST:
             continue
-        name, place = absent[match], f"{header.place}, column '{text}'"
+        jumbled = [spelling for spelling in absent if sorted(spelling) == sorted(word)]
+        match = nearest(word, absent, cutoff=0.8) or next(iter(jumbled), None)
+        if match is None or why_not(heading, wanted[absent[match]]):
+            continue
+        name, place = absent[match], f"{header.place}, column '{heading.text}'"
+        use_it = setting(name, heading.text)
         if not _RARELY_MEANT.fullmatch(name):
             misspelt.add(name)
+            leave_it = f" If it is not, add {setting(name, NO_COLUMN)}."
             findings.error(
                 place,
-                f"nearly matches '{name}', which is missing. Rename it '{name}', "
-                "or something quite different if it should be ignored.",
+                f"nearly matches '{name}', which is missing. If it is that column, "
+                f"rename it, or add {use_it}."
+                + ("" if wanted[name].required else leave_it),
             )
         elif not name.startswith(("oil_", "gas_")):
-            findings.note(
-                place, f"is not used. If it is the column '{name}', give it that name."
+            findings.warn(
+                place, f"is not used. If it is the column '{name}', add {use_it}."
             )
     return misspelt
 
 
+def _refuse_missing(
+    header: Header, columns: Sequence[Column], findings: Findings
+) -> None:
+    misspelt = _point_out_near_misses(header, columns, findings)
+    for column in columns:
+        if column.required and column.name not in (*header.headings, *misspelt):
+            remedy = remedy_among(header.spare, column) or " Add it to the header."
+            findings.error(header.place, f"column '{column.name}' is missing.{remedy}")
+
+
 def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> Header:
+    """Find the header of a sheet that has rows, and report the columns that it lacks."""
     labels = Labels.of([column for column in columns if column.role != "own"])
     index = _main_row(sheet, labels)
     number, main = sheet.rows[index]
-    names = [
-        label.name if (label := labels(cell)) else "" for cell in main[:MAX_COLUMNS]
-    ]
-    naming = names.index(columns[0].name) if columns[0].name in names else 0
-    end = index + 1
-    while end < min(index + 3, len(sheet.rows)) and continues_header(
-        sheet.rows[end][1], main, naming
-    ):
-        end += 1
+    end = _end_of_header(sheet, index, labels, columns[0].name)
     width = max(
-        at + 1
+        position + 1
         for _, cells in sheet.rows[index:end]
-        for at, cell in enumerate(cells)
+        for position, cell in enumerate(cells)
         if cell is not None
     )
     header = Header(f"{sheet.place}, row {number}", main, width, end)
+    if index:
+        header.title = _title(sheet)
 
-    top = [cell for cell in sheet.rows[0][1] if cell is not None]
-    if (
-        index
-        and len(top) == 1
-        and isinstance(top[0], str)
-        and " " in top[0]
-        and len(top[0]) < 2 * LONGEST
+    every = headings_of(
+        list(stacks(sheet, index, end, width)), labels, sheet.rows[end:]
+    )
+    if columns[0].name == "factor" and not every[0].name:
+        every[0] = Heading(0, "factor", name="factor")  # A matrix's corner is free.
+    chosen = chosen_headings(every, columns, header.place, findings)
+    own = [column for column in columns if column.role == "own"]
+    taken = {}
+    for guesses, wanted in (
+        (every, [column for column in columns if column.role != "own"]),
+        (_own_guesses(every, own), own),
     ):
-        header.title = read_text(top[0])
+        named = {c.name: chosen[c.name] for c in wanted if c.name in chosen}
+        taken |= choose(guesses, named, wanted, header.place, findings)
 
-    aids = {c.name for c in columns if c.role == "aid" or c.gives_way}
-    for name, rivals in _candidates(sheet, columns, labels, header, index).items():
-        best, *others = sorted(rivals, key=lambda heading: heading.rank)
-        is_tied = bool(others) and others[0].rank == best.rank
-        if is_tied and name in aids:
-            header.unused += [heading.text for heading in rivals]
-            continue
-        if is_tied:
-            findings.error(
-                f"{header.place}, columns '{best.text}' and '{others[0].text}'",
-                f"both would be read as '{name}'. Remove or rename one.",
-            )
-        header.headings[name] = best
-        header.unused += [heading.text for heading in others]
-    taken = {heading.text for heading in header.headings.values()}
-    header.unused = [text for text in header.unused if text not in taken]
-    misspelt = _point_out_near_misses(header, columns, findings)
-    for column in columns:
-        if (
-            column.required
-            and column.name not in header.headings
-            and column.name not in misspelt
-        ):
-            other = (
-                f", or rename one of: {listing(header.unused)}" if header.unused else ""
-            )
-            findings.error(
-                header.place,
-                f"column '{column.name}' is missing. Add it to the header{other}.",
-            )
+    sides = {column.name for column in columns if column.role == "side"}
+    for name, heading in sorted(taken.items(), key=lambda pair: pair[1].position):
+        (header.sides if name in sides else header.headings)[name] = heading
+        header.width = max(header.width, heading.position + 1)
+    used = {heading.position for heading in taken.values()}
+    header.every_heading, header.chosen = every, list(chosen)
+    header.unused = [h.text for h in every if h.text and h.position not in used]
+    _refuse_missing(header, columns, findings)
     return header

@@ -1,10 +1,12 @@
-"""Telling what one header, or one quantity's name, stands for, and what it says of its unit."""
+"""Telling what one header, or one quantity's name, stands for, and its unit."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from drill_utils.case.findings import fold
+from drill_utils.case.qualifiers.chances import is_chance
+from drill_utils.case.qualifiers.words import unqualified
 from drill_utils.case.schema import Column
 from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.notation import (
@@ -25,17 +27,13 @@ from drill_utils.case.vocabulary import (
 
 _BRACKETED = re.compile(r"[(\[【（［]([^()\[\]【】（）［］]*)[)\]】）］]")
 _FOOTNOTE = re.compile(
-    rf"(?<!10)(?<![m{SUPERSCRIPTS}])(?<!ft)(?<!mi)[{SUPERSCRIPTS}]+|[①-⑳†‡]|\*+(?![\d*]|\s*10)"
+    rf"(?<!10)(?<![m{SUPERSCRIPTS}])(?<!ft)(?<!mi)[{SUPERSCRIPTS}]+"
+    r"|[①-⑳†‡]|\*+(?![\d*]|\s*10)"
 )
 _SYMBOLS = re.compile("[%％‰$＄€£¥￥°]")
-_RATE = re.compile(r"(?:@|at)?\s*\d+(?:\.\d+)?\s*%|@\s*\d+")
-_NPV_AT_A_RATE = re.compile(r"npv(?:at)?\d{1,3}$")
-_PER_SOMETHING = re.compile(
-    r"(?:/|\bper )\s*(?:m*(?:bbl|boe|s?cf|stb|btu)|t|tonne|s?m3|day|d|m|ft|吨|桶|方|米)\b"
-)
-NOT_A_SUCCESS = re.compile(
-    r"(?<!un)(?<!un-)risked|in[- ]?place|\b(?:sto?oiip|[og]iip|o[og]ip)\b|风险后|地质(?:储|资源)量"
-)
+_RATE = re.compile(r"(?:@|at)?\s*\d+(?:[.,]\d+)?\s*%|@\s*\d+")
+_NPV_AT_A_RATE = re.compile(r"^(?:n?pv|va[n]|vp[nl]|净现值|чдд)(?:at)?\d{1,3}$")
+_EMV_AT_A_RATE = re.compile(r"^emv\d{1,2}$")
 _MEANINGS = {
     word: key
     for key, words in (LEVELS | FLUID_WORDS | {"": VOLUME_WORDS}).items()
@@ -44,9 +42,9 @@ _MEANINGS = {
 _VOLUME_WORD = re.compile("|".join(sorted(_MEANINGS, key=len, reverse=True)))
 _LEVEL = "|".join(sorted(" ".join(LEVELS.values()).split(), key=len, reverse=True))
 _BESIDE_A_LEVEL = re.compile(
-    f"({_LEVEL})?(?:case|estimate)?(.+?)({_LEVEL})?(?:case|estimate)?"
+    f"({_LEVEL})?(?:case|estimate)?(.+?)(?:({_LEVEL})(?:case|estimate)?)?"
 )
-_RANK_OF_LEVEL = {"mean": 100, "p50": 200}
+_RANK_OF_LEVEL = {"mean": 100, "p50": 200, "p90": 400, "p10": 400}
 _ADORNED, _DOUBTFUL = 50, 300
 _ADORNMENTS = re.compile("^({0})+|({0})+$".format("|".join(ADORNMENTS.split())))
 _PERCENTILE = re.compile(
@@ -55,19 +53,25 @@ _PERCENTILE = re.compile(
 
 
 class Label(NamedTuple):
+    """What a header stands for."""
+
     name: str
     rank: int
     """0 for the column's own name, and more the less sure."""
     remarks: tuple[str, ...]
     """What stands beside the name: units, and whatever else may be one."""
+    level: str = ""
+    """For money or a chance that is one of a range: p90, p50, p10 or mean."""
 
 
 def is_unit(text: str) -> bool:
+    """Say whether a text is a known unit of anything."""
     return physical_unit(text) is not None or money_unit(text) is not None
 
 
 def split_brackets(text: str) -> tuple[str, list[str]]:
-    """
+    """Part a text into what stands outside its brackets, and each remark inside.
+
     >>> split_brackets("NPV¹ (10%) [$MM, real]"), split_brackets("成本（万元）")
     (('NPV', ['10%', '$MM', 'real']), ('成本', ['万元']))
     """
@@ -76,44 +80,69 @@ def split_brackets(text: str) -> tuple[str, list[str]]:
     while found := _BRACKETED.findall(text):
         inside += found
         text = _BRACKETED.sub(" ", text)
-    parts = (
-        " ".join(part.split())
-        for each in inside
-        for part in re.split(r",\s|[;，；]", each)
-    )
-    return text.strip(), [part for part in parts if part]
+    parts = [part for each in inside for part in re.split(r",\s|[;，；]", each)]
+    return text.strip(), [" ".join(part.split()) for part in parts if part.strip()]
 
 
 def volume_words(text: str) -> list[str] | None:
-    """The levels and fluids that a text names, if it holds nothing but the words of a volume."""
-    folded = "" if _SYMBOLS.search(text) else fold(text)
+    """List the levels and fluids in a text that has only the words of a volume."""
+    if _SYMBOLS.search(text):
+        return None
+    folded = fold(text)
     words = _VOLUME_WORD.findall(folded)
-    return (
-        [_MEANINGS[word] for word in words if _MEANINGS[word]]
-        if words and "".join(words) == folded
-        else None
-    )
+    if not words or "".join(words) != folded:
+        return None
+    return [_MEANINGS[word] for word in words if _MEANINGS[word]]
+
+
+def units_in(header: str) -> tuple[str, ...]:
+    """Find what may be a unit in a header whose other words are not known.
+
+    >>> units_in("Value to us (US$m)"), units_in("Prize in NOK million"), units_in("G")
+    (('US$m',), ('NOK million',), ())
+    """
+    outside, remarks = split_brackets(header)
+    words = re.split(r"[\s/,，_]+", unqualified(outside))
+    runs = [
+        " ".join(words[start : start + length])
+        for length in (3, 2, 1)
+        for start in range(len(words) - length + 1)
+    ]
+    # The words that a unit ignores, as in "values in $MM", are no part of it.
+    units = [
+        run
+        for run in runs
+        if is_unit(run)
+        and without_qualifiers(plain(run)) == plain(run).strip(" ,;:.-")
+        and not re.fullmatch(r"[A-Za-z]{1,2}|\d+", run)
+    ]
+    kept = [text for text in remarks if _is_remark(text) and volume_words(text) is None]
+    if not units and outside.endswith(("%", "％")) and not _RATE.search(outside):
+        units = ["%"]
+    return (*units[:1], *kept)
 
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:
-    """Each way to part a name from what follows it, the longest name first."""
+    """Yield each way to part a name from what follows it, the longest name first."""
     for cut in range(len(text), 0, -1):
         pair = text[cut - 1 : cut + 1]
         is_inside_word = (
             len(pair) == 2 and pair.isascii() and (pair.isalpha() or pair.isdigit())
         )
-        if (
-            not is_inside_word
-            and pair[0].isalnum()
-            and not _SYMBOLS.search(text, 0, cut)
-        ):
+        if is_inside_word or not pair[0].isalnum():
+            continue
+        if not _SYMBOLS.search(text, 0, cut):
             yield text[:cut], text[cut:]
 
 
 def _is_remark(text: str) -> bool:
-    return bool(without_qualifiers(plain(text)).strip("-–—/")) and not re.fullmatch(
-        r"(?i)(note\s*)?\d", text
-    )
+    if re.fullmatch(r"(?i)(note\s*)?\d{1,2}", text):
+        return False
+    return bool(without_qualifiers(plain(text)).strip("-–—/"))
+
+
+def _without_rate(folded: str) -> str:
+    return _EMV_AT_A_RATE.sub("emv", _NPV_AT_A_RATE.sub("npv10", folded))
 
 
 class Labels:
@@ -124,169 +153,202 @@ class Labels:
     ) -> None:
         self.known = known
         self._columns = {column.name: column for column in columns}
-        self._initials = {
-            word[:2] for word in (*known, *_MEANINGS, *ADORNMENTS.split())
+        self._chosen = {
+            fold(split_brackets(column.header)[0]): column.name
+            for column in columns
+            if fold(split_brackets(column.header)[0])
         }
+        words = (*known, *_MEANINGS, *ADORNMENTS.split())
+        self._initials = {word[:2] for word in words}
         self._read: dict[str, Label | None] = {}
 
     @classmethod
     def of(cls, columns: Sequence[Column]) -> "Labels":
+        """Make the reader of these columns' headers."""
         return cls(ranked_spellings(column.name for column in columns), columns)
 
     def __call__(self, cell: object) -> Label | None:
+        """Say what a cell stands for, by the plan's [columns] or else by a guess."""
+        if self._chosen and isinstance(cell, str):
+            name = self._chosen.get(fold(split_brackets(cell)[0]))
+            if name:
+                return Label(name, 0, ())
+        return self.guess(cell)
+
+    def guess(self, cell: object) -> Label | None:
+        """Say what a cell stands for by its words alone."""
         text = "" if cell is None else str(cell)
+        if len(text) > 2 * LONGEST:
+            return None
         if text not in self._read:
-            self._read[text] = (
-                self._either_way(text) if len(text) <= 2 * LONGEST else None
-            )
+            self._read[text] = self._with_or_without_qualifiers(text)
         return self._read[text]
 
-    def _either_way(self, text: str) -> Label | None:
-        """A percentile may stand anywhere, as in Oil MMbbl P90."""
+    def _with_or_without_qualifiers(self, text: str) -> Label | None:
+        """Read "Net NPV" as NPV. What the qualifier means is settled later."""
+        label = self._with_percentile_anywhere(text)
+        if label and label.rank < _DOUBTFUL:
+            return label
+        bare = unqualified(text)
+        other = self._with_percentile_anywhere(bare) if bare != text else None
+        if other is None or not self._takes_qualifiers(other.name):
+            return label or self._chance(text)
+        other = other._replace(rank=other.rank + _ADORNED)
+        return label if label and label.rank < other.rank else other
+
+    def _takes_qualifiers(self, name: str) -> bool:
+        column = self._columns.get(name)
+        return column.is_amount if column else name == "npv"
+
+    def _chance(self, text: str) -> Label | None:
+        """Read Pc, or "Chance of development", as one of the chances of a project."""
+        if "pos" not in self._columns:
+            return None
+        outside, remarks = split_brackets(text)
+        if not is_chance(outside.rstrip(" %％"), remarks):
+            return None
+        if outside.endswith(("%", "％")):
+            remarks.append("%")
+        return Label("pos", _ADORNED, tuple(filter(_is_remark, remarks)))
+
+    def _with_percentile_anywhere(self, text: str) -> Label | None:
+        """Read a label in which a percentile may stand anywhere: Oil MMbbl P90."""
+        label = self._label(text)
         apart = _PERCENTILE.sub(r"(\1)", text)
-        return self._label(text) or (self._label(apart) if apart != text else None)
+        if label is None and apart != text:
+            return self._label(apart)
+        return label
 
     def _spelt(self, stem: str) -> tuple[str, int]:
-        """The name that a stem stands for: as it is, less a word such as Unrisked, or said twice (净现值NPV)."""
+        """Look up a stem as it is, less a word such as Estimated, or said twice."""
         folded = fold(stem)
-        for rank, spelling in (
-            (0, folded),
-            (_ADORNED, _ADORNMENTS.sub("", folded) if self._columns else ""),
-        ):
-            if known := self.known.get(_NPV_AT_A_RATE.sub("npv10", spelling)):
-                return known[0], known[1] + rank
+        spellings = [(0, folded)]
+        if self._columns:
+            spellings.append((_ADORNED, _ADORNMENTS.sub("", folded)))
+        for extra_rank, spelling in spellings:
+            known = self.known.get(_without_rate(spelling))
+            if known:
+                return known[0], known[1] + extra_rank
+        # In Chinese and in English, as in 净现值NPV.
         halves = re.fullmatch(r"([^a-z]+)([a-z]+)|([a-z]+)([^a-z]+)", folded)
-        names = (
-            {self.known.get(half, ("", 0))[0] for half in halves.groups() if half}
-            if halves
-            else set()
-        )
-        return (names.pop(), _ADORNED) if len(names) == 1 else ("", 0)
+        if halves:
+            names = {self._name_of(half) for half in halves.groups() if half}
+            if len(names) == 1:
+                return names.pop(), _ADORNED
+        return "", 0
+
+    def _name_of(self, spelling: str) -> str:
+        return self.known.get(spelling, ("", 0))[0]
 
     def _without_echoes(
         self, name: str, rank: int, stem: str, remarks: list[str]
     ) -> tuple[str, int, list[str]]:
-        """A bracket may repeat the name, as in Water saturation (Sw), or complete it: Recovery factor (oil)."""
+        """Drop a bracket that repeats the name, (Sw), or completes it: RF (oil)."""
         kept = []
         for remark in remarks:
             word = fold(remark)
-            echo = (
-                self.known.get(word)
-                or (self.known.get(word + fold(stem)) if word else None)
-                or ("", 0)
-            )
-            if name.startswith("any_") and echo[0].endswith(name.removeprefix("any_")):
+            echo = self.known.get(word)
+            if echo is None and word:
+                echo = self.known.get(word + fold(stem))
+            if echo is None:
+                kept.append(remark)
+            elif name.startswith("any_") and echo[0].endswith(name[len("any_") :]):
                 name, rank = echo
-            elif (
-                word.startswith("api")
-                or not echo[0]
-                or not name.endswith(echo[0].removeprefix("any_"))
+            elif word.startswith("api") or not name.endswith(
+                echo[0].removeprefix("any_")
             ):
                 kept.append(remark)
         return name, rank, kept
 
     def _label(self, text: str) -> Label | None:
         outside, remarks = split_brackets(text)
-        if not self._initials.intersection(
-            [fold(outside)[:1], fold(outside)[:2], fold(text)[:2]]
-        ):
+        initials = (fold(outside)[:1], fold(outside)[:2], fold(text)[:2])
+        if self._initials.isdisjoint(initials):
             return None  # Most cells that are tried are data.
-        if match := re.match(f"({_SYMBOLS.pattern})(.+)", outside):
-            outside, remarks = match[2], [match[1], *remarks]
+        sign_first = re.match(f"({_SYMBOLS.pattern})(.+)", outside)
+        if sign_first:
+            outside, remarks = sign_first[2], [sign_first[1], *remarks]
         for stem, rest in _splits(outside):
-            tail = rest.strip(" \r\n\t/,，:：_-.#?？")
-            rate = _RATE.match(tail)
-            tail = tail[rate.end() :].strip(" ,") if rate else tail
-            tail = tail.removeprefix("in ")
-            is_sure = not tail or is_unit(tail)
-            if not is_sure and not re.match(r"\s*[/,，\r\n]", rest):
-                continue
-            label = self._named(stem, [tail, *remarks] if tail else remarks)
-            column = self._columns.get(label.name) if label else None
-            if label and not (
-                tail
-                and is_sure
-                and column
-                and column.holds in ("text", "choice", "flag")
-            ):
-                if (
-                    column
-                    and self._is_measured(column)
-                    and self._is_another_measure(text)
-                ):
-                    return None
-                rank = label.rank if is_sure else _DOUBTFUL
-                return label._replace(rank=max(rank, INDUSTRY) if rate else rank)
+            label = self._label_of_stem(stem, rest, remarks)
+            if label:
+                return label
         name, rank = self.known.get(fold(text), ("", 0))
         return Label(name, rank, ()) if name else None
 
-    @staticmethod
-    def _is_measured(column: Column) -> bool:
-        return bool(column.measure) or column.name.startswith(
-            ("volume_", "oil_", "gas_")
-        )
-
-    @staticmethod
-    def _is_another_measure(text: str) -> bool:
-        return bool(
-            NOT_A_SUCCESS.search(plain(text))
-            or _PER_SOMETHING.search(re.sub(r"/(?=[吨方桶t]$)", " ", plain(text)))
-        )
+    def _label_of_stem(self, stem: str, rest: str, remarks: list[str]) -> Label | None:
+        """Read a name that is followed by nothing, a rate, a unit or a set-off remark."""
+        tail = rest.strip(" \r\n\t/,，:：_-.#?？")
+        rate = _RATE.match(tail)
+        if rate:
+            tail = tail[rate.end() :].strip(" ,")
+        tail = tail.removeprefix("in ")
+        has_unit = bool(tail) and is_unit(tail)
+        is_doubtful = bool(tail) and not has_unit
+        if is_doubtful and not re.match(r"\s*[/,，\r\n]", rest):
+            return None
+        label = self._named(stem, [tail, *remarks] if tail else remarks)
+        if label is None:
+            return None
+        column = self._columns.get(label.name)
+        if has_unit and column and column.holds in ("text", "choice", "flag"):
+            return None
+        if is_doubtful:
+            return label._replace(rank=max(label.rank, _DOUBTFUL))
+        if rate:
+            return label._replace(rank=max(label.rank, INDUSTRY))
+        return label
 
     def _named(self, stem: str, remarks: list[str]) -> Label | None:
         name, rank, remarks = self._without_echoes(*self._spelt(stem), stem, remarks)
-        worded = {remark: volume_words(remark) for remark in remarks}
+        worded = {remark: volume_words(unqualified(remark)) for remark in remarks}
         said = [word for words in worded.values() for word in words or ()]
         others = tuple(
             remark
             for remark in remarks
             if worded[remark] is None and _is_remark(remark)
         )
-        if (
-            "volume_p50" in self._columns
-            and (words := volume_words(stem)) is not None
-            and (said or not name)
-        ):
-            return self._volume([*words, *said], others)
-        if (
-            not name
-            and self._columns
-            and (match := _BESIDE_A_LEVEL.fullmatch(fold(stem)))
-        ):
-            name, rank = self.known.get(_NPV_AT_A_RATE.sub("npv10", match[2]), ("", 0))
-            said += [_MEANINGS[word] for word in (match[1], match[3]) if word]
-            if not (
-                name
-                and said
-                and (
-                    self._columns[name].measure or self._columns[name].holds == "chance"
-                )
-            ):
-                return None
+        if "volume_p50" in self._columns and (said or not name):
+            words = volume_words(stem)
+            if words is not None:
+                return self._volume([*words, *said], others)
+        if not name:
+            name, rank, levels = self._beside_a_level(stem)
+            said += levels
+        if not name:
+            return None
+        if not self._has_levels(name):
+            return Label(name, rank, tuple(filter(_is_remark, remarks)))
+        level = next((word for word in said if word in LEVELS), "")
+        return Label(name, rank + _RANK_OF_LEVEL.get(level, 0), others, level)
+
+    def _has_levels(self, name: str) -> bool:
         column = self._columns.get(name)
-        if column and (column.measure or column.holds == "chance"):
-            # Of a low, a best and a high figure, only the best can stand for the column.
-            if level := next((word for word in said if word in LEVELS), None):
-                return (
-                    Label(name, rank + _RANK_OF_LEVEL[level], others)
-                    if level in _RANK_OF_LEVEL
-                    else None
-                )
-            return Label(name, rank, others)
-        return Label(name, rank, tuple(filter(_is_remark, remarks))) if name else None
+        return column is not None and bool(column.measure or column.holds == "chance")
+
+    def _beside_a_level(self, stem: str) -> tuple[str, int, list[str]]:
+        """Read a stem such as "High case NPV" as a name, its rank and its levels."""
+        match = _BESIDE_A_LEVEL.fullmatch(fold(stem))
+        if match:
+            name, rank = self._spelt(match[2])
+            levels = [_MEANINGS[word] for word in (match[1], match[3]) if word]
+            if levels and self._has_levels(name):
+                return name, rank, levels
+        return "", 0, []
 
     def _volume(self, words: list[str], remarks: tuple[str, ...]) -> Label | None:
         fluids = {word for word in words if word in FLUID_WORDS}
         levels = [word for word in words if word in LEVELS]
-        has_unit = any(
-            (unit := physical_unit(text)) and unit.dimension in ("mass", "volume")
-            for text in remarks
-        )
-        if len(fluids) > 1 or not (levels or has_unit):
+        units = filter(None, map(physical_unit, remarks))
+        has_unit = any(unit.dimension in ("mass", "volume") for unit in units)
+        if not (levels or has_unit):
             return None
+        if fluids == {"oil", "condensate"}:
+            fluids = {"oil"}
+        if len(fluids) > 1 and "equivalent" not in fluids:
+            if not any("boe" in remark.casefold() for remark in remarks):
+                return None
+            fluids.add("equivalent")
+        fluid = "volume" if not fluids or "equivalent" in fluids else fluids.pop()
         # In "Low (P10)" the word decides: some count percentiles from the other end.
-        return Label(
-            f"{fluids.pop() if fluids else 'volume'}_{levels[0] if levels else 'mean'}",
-            INDUSTRY,
-            remarks,
-        )
+        level = levels[0] if levels else "mean"
+        return Label(f"{fluid}_{level}", INDUSTRY, remarks)

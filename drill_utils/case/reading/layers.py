@@ -1,4 +1,4 @@
-"""What stands over each column: a title, the name of its group, its header, and a row of levels or units."""
+"""What stands over a column: titles, its group, its header, and a row of units."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from drill_utils.case.findings import fold
 from drill_utils.case.limits import MAX_COLUMNS
-from drill_utils.case.reading.cells import is_blank
+from drill_utils.case.qualifiers.chances import names_a_kind
+from drill_utils.case.qualifiers.words import qualifiers_in, unqualified
+from drill_utils.case.reading.cells import Percentage, figure_in, is_blank
 from drill_utils.case.reading.labels import (
-    NOT_A_SUCCESS,
     Label,
     Labels,
     is_unit,
@@ -16,76 +17,111 @@ from drill_utils.case.reading.labels import (
     volume_words,
 )
 from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.units.notation import LONGEST, plain
+from drill_utils.case.units.notation import LONGEST, SUPERSCRIPTS
 
 _UNIT_WORDS = ("unit", "units", "单位")
 _FIGURES = re.compile(r"[-+ $€£¥(]*\d[\d.,% )]*")
 _STATEMENT = re.compile(
-    r"(?:单位|\bunits?\s*[:：=]|\bcurrency\s*[:：=]|\bin\b)[\s:：]*(.+)", re.IGNORECASE
+    r"(?:单位|\b(?:units?|currency)\s*[:：=]|\b(?:in|en|em|i|в)\b)[\s:：]*(.+)",
+    re.IGNORECASE,
 )
-_LEANING = ("volume_", "oil_mean", "gas_mean", "unit")
+_LEANING = ("volume_", "oil_mean", "gas_mean", "condensate_mean", "unit")
+_FOOTNOTE_MARK = re.compile(rf"[{SUPERSCRIPTS}]+|[①-⑳†‡]|\*+|\(\d\)")
+_NOTE = re.compile(
+    r"(?:not[ea]s?|nb|注\d?|备注|说明)\s*\d?\s*(?:[:：]|$)", re.IGNORECASE
+)
+_MOST_GROUP_ROWS, _MOST_NOTES, _LONGEST_NOTE = 3, 40, 2000
 
 
 class Stack(NamedTuple):
-    group: Any
-    own: list[Any]
+    """All that is written of one column."""
+
+    groups: list[str]
+    """The names of its groups, from the highest down to the one over its header."""
+    own: list[str]
     """From the header's main row downward."""
     context: tuple[str, ...]
+    """The units that are stated for its group, or for the whole table."""
+    notes: tuple[str, ...]
+    """The titles and notes that may speak of it."""
+
+    @property
+    def in_full(self) -> str:
+        """Its groups and its header as one text."""
+        return joined([*self.groups, *self.own])
 
     def label(self, labels: Labels) -> tuple[str, Label | None]:
-        """The lowest cell that names a column wins. A bare P90 or unit leans on what stands over it."""
-        names = (split_brackets(str(cell))[0] or str(cell) for cell in self.own)
-        is_bare = all(volume_words(name) is not None or is_unit(name) for name in names)
-        layers = (
-            [self.group, *self.own] if self.group is not None and is_bare else self.own
-        )
+        """Find the lowest cell that names a column, and the text from there down.
+
+        A bare P90, Net or unit leans on what stands over it.
+        """
+        layers = list(self.own)
+        for group in reversed(self.groups):
+            if not all(map(_is_bare, layers)):
+                break
+            layers.insert(0, group)
+        nearest = len(layers) - len(self.own) - 1
+        leaning = None
         for start in reversed(range(len(layers))):
-            label = labels(text := _joined(layers[start:]))
+            text = joined(layers[start:])
+            label = labels.guess(text)
             if label and (start == 0 or not label.name.startswith(_LEANING)):
-                over = " ".join(map(str, [self.group, *layers[:start]]))
-                if label.name.startswith(
-                    ("npv", "oil_", "gas_", "volume_")
-                ) and NOT_A_SUCCESS.search(plain(over)):
-                    return _joined(
-                        [self.group, *self.own] if self.group else self.own
-                    ), None
                 return text, label
-        return _joined(layers) if layers else "", None
+            # A header that its own group completes needs nothing from higher up.
+            if label and start <= nearest:
+                leaning = text, label
+        return leaning or (joined(layers), None)
 
 
-def _joined(layers: Sequence[Any]) -> str:
-    first, *others = map(str, layers)
-    return " ".join(
-        [
-            first,
-            *(
-                part if part.startswith(("(", "（", "[")) else f"({part})"
-                for part in others
-            ),
-        ]
+def _is_bare(cell: str) -> bool:
+    name = unqualified(split_brackets(cell)[0] or cell)
+    return (
+        not name
+        or volume_words(name) is not None
+        or is_unit(name)
+        or names_a_kind(name)
     )
+
+
+def joined(layers: Sequence[str]) -> str:
+    """Write the layers of a header as one text, each lower one in brackets."""
+    parts = list(layers[:1])
+    for layer in layers[1:]:
+        is_bracketed = layer.startswith(("(", "（", "["))
+        parts.append(layer if is_bracketed else f"({layer})")
+    return " ".join(parts)
 
 
 def _at(cells: Sequence[Any], position: int) -> Any:
     return cells[position] if position < len(cells) else None
 
 
+def _text(cell: Any) -> str:
+    """Write a header's cell as Excel shows it. A discount rate may be a number."""
+    if isinstance(cell, Percentage):
+        return f"{100 * cell:g}%"
+    if isinstance(cell, float):
+        return f"{cell:g}"
+    return str(cell)
+
+
 def units_stated_in(cells: Iterable[Any]) -> tuple[str, ...]:
-    """
-    >>> units_stated_in(["Prospects ($MM)", "单位：万吨、亿方", "Oil in MMbbl, drilled in 2025", "Block (B)"])
-    ('$MM', '万吨', '亿方', 'MMbbl')
+    """Find the units that titles or notes state.
+
+    >>> units_stated_in(["Prospects ($MM)", "单位：万吨、亿方", "Block (B)"])
+    ('$MM', '万吨', '亿方')
+    >>> units_stated_in(["Oil in MMbbl, drilled in 2025"])
+    ('MMbbl',)
     """
     found: list[str] = []
-    for text in (
-        cell for cell in cells if isinstance(cell, str) and len(cell) <= 4 * LONGEST
-    ):
+    for text in cells:
+        if not isinstance(text, str) or len(text) > 4 * LONGEST:
+            continue
         outside, inside = split_brackets(text)
         for piece in (*inside, *re.split(r"[,.]\s|[;，；、]|\sand\s", outside)):
-            found += (
-                (match[1] if (match := _STATEMENT.search(piece)) else piece)
-                .strip(" .。")
-                .split("、")
-            )
+            statement = _STATEMENT.search(piece)
+            said = statement[1] if statement else piece
+            found += said.strip(" .。").split("、")
     return tuple(
         unit
         for unit in dict.fromkeys(found)
@@ -93,33 +129,43 @@ def units_stated_in(cells: Iterable[Any]) -> tuple[str, ...]:
     )
 
 
+def _is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and (is_unit(cell) or not _FIGURES.fullmatch(cell))
+
+
+def _is_basis(cell: Any) -> bool:
+    """Say whether a cell such as 10% or 100% could be a rate, or mean gross."""
+    text = _text(cell)
+    return text.endswith("%") and bool(qualifiers_in(text).stated())
+
+
 def continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
-    """A row under the header that names nothing and holds words only."""
+    """Say whether a row under the header names no project and holds no amounts."""
     name = _at(cells, naming)
-    if cells == main or not (
+    is_unnamed = (
         is_blank(name)
         or name == _at(main, naming)
         or fold(str(name)) in ("", *_UNIT_WORDS)
-    ):
-        return False
-    return all(
-        c is None or (isinstance(c, str) and (is_unit(c) or not _FIGURES.fullmatch(c)))
-        for c in cells
     )
+    if cells == main or not is_unnamed:
+        return False
+    return all(cell is None or _is_word(cell) or _is_basis(cell) for cell in cells)
 
 
 def _spread(sheet: Sheet, number: int, cells: list[Any], width: int) -> list[Any]:
-    """Each label over all the columns of its group: those that it is merged across, or else up to the next."""
+    """Put each label over the columns that it is merged across, or up to the next."""
     ends = {merge.left: merge.right for merge in sheet.merges if merge.top == number}
     spread, start = [], 0
     for position in range(width):
-        start = position if _at(cells, position) is not None else start
-        spread.append(_at(cells, start) if position <= ends.get(start, width) else None)
+        if _at(cells, position) is not None:
+            start = position
+        is_covered = position <= ends.get(start, width)
+        spread.append(_at(cells, start) if is_covered else None)
     return spread
 
 
 def _stated_for_all(sheet: Sheet, index: int, groups: Sequence[Any]) -> tuple[str, ...]:
-    """The units that the titles give, or a note under the table."""
+    """Find the units that the titles give, or a note under the table."""
     titles = [
         cell
         for _, cells in sheet.rows[:index]
@@ -139,32 +185,88 @@ def _stated_for_all(sheet: Sheet, index: int, groups: Sequence[Any]) -> tuple[st
     )
 
 
-def stacks(sheet: Sheet, index: int, end: int, width: int) -> Iterator[Stack]:
-    """One for each column of a header whose main row is `index` and whose data begin at `end`."""
+def _rows_of_groups(sheet: Sheet, index: int) -> list[int]:
+    """List the rows just over the header that name groups of columns, highest first."""
     number, main = sheet.rows[index]
-    number_above, above = sheet.rows[index - 1] if index else (0, [])
     first = next(position for position, cell in enumerate(main) if cell is not None)
-    # A lone cell at the start of the row above is a title, and names no group.
-    if number_above != number - 1 or all(
-        cell is None for cell in above[:first] + above[first + 1 :]
-    ):
-        above = []
+    found: list[int] = []
+    for above in reversed(range(max(index - _MOST_GROUP_ROWS, 0), index)):
+        number_above, cells = sheet.rows[above]
+        # A lone cell at the start of a row is a title, and names no group.
+        is_title = all(cell is None for cell in cells[:first] + cells[first + 1 :])
+        if is_title or number_above != number - (index - above):
+            break
+        found.insert(0, above)
+    return found
+
+
+def _sentence(cells: Sequence[Any]) -> str:
+    """Join the cells of a title or note, which commas may have parted."""
+    filled = [_text(cell) for cell in cells[:MAX_COLUMNS] if cell is not None]
+    return ", ".join(filled).replace(":, ", ": ")[:_LONGEST_NOTE]
+
+
+def _is_note(cells: Sequence[Any]) -> bool:
+    first = next((cell for cell in cells if cell is not None), None)
+    if not isinstance(first, str):
+        return False
+    if _NOTE.match(first) or _FOOTNOTE_MARK.match(first):
+        return all(figure_in(cell) is None for cell in cells)
+    return len(cells) - cells.count(None) == 1
+
+
+def _titles_and_notes(
+    sheet: Sheet, index: int, end: int, group_rows: Sequence[int]
+) -> list[str]:
+    texts = []
+    for above, (_, cells) in enumerate(sheet.rows[:index]):
+        if above not in group_rows or _NOTE.match(str(cells[0])):
+            texts.append(_sentence(cells))
+        elif len(str(cells[0]).split()) > 2:  # A title with a date beside it.
+            texts.append(_sentence(cells[:1]))
+    notes = [_sentence(cells) for _, cells in sheet.rows[end:] if _is_note(cells)]
+    return texts + notes[-_MOST_NOTES:]
+
+
+def _speaks_of(note: str, own: Sequence[str], every_header: str) -> bool:
+    """Say whether a note is for a column. A footnote is for those that bear its mark."""
+    mark = _FOOTNOTE_MARK.match(note)
+    if mark is None or mark[0] not in _FOOTNOTE_MARK.findall(every_header):
+        return True
+    return mark[0] in _FOOTNOTE_MARK.findall(" ".join(own))
+
+
+def stacks(sheet: Sheet, index: int, end: int, width: int) -> Iterator[Stack]:
+    """Yield the stack of each column of a header.
+
+    `index` is its main row in `sheet.rows`, and `end` is where the data begin.
+    """
+    number, main = sheet.rows[index]
+    group_rows = _rows_of_groups(sheet, index)
+    above = sheet.rows[index - 1][1] if group_rows else []
     width = min(max(width, len(above)), MAX_COLUMNS)
-    groups, tops = (
-        _spread(sheet, number_above, above, width),
-        _spread(sheet, number, main, width),
-    )
-    everywhere = _stated_for_all(sheet, index, groups)
+    spreads = [_spread(sheet, *sheet.rows[row], width) for row in group_rows]
+    tops = _spread(sheet, number, main, width)
+    everywhere = _stated_for_all(sheet, index, spreads[-1] if spreads else [])
+    notes = _titles_and_notes(sheet, index, end, group_rows)
+    every_header = " ".join(_sentence(cells) for _, cells in sheet.rows[index:end])
     for position in range(width):
         under = [_at(cells, position) for _, cells in sheet.rows[index + 1 : end]]
         under = [
             cell
             for cell in under
-            if not is_blank(cell) and fold(cell) not in _UNIT_WORDS
+            if not is_blank(cell) and fold(_text(cell)) not in _UNIT_WORDS
         ]
         top = tops[position] if under else _at(main, position)
-        own = list(dict.fromkeys(cell for cell in (top, *under) if cell is not None))
-        group = groups[position] if own else _at(above, position)
-        yield Stack(
-            group, own, units_stated_in([group, top if under else None]) + everywhere
-        )
+        own = [_text(cell) for cell in (top, *under) if cell is not None]
+        own = list(dict.fromkeys(own))
+        if own:
+            over = [spread[position] for spread in spreads]
+        else:  # The header itself may stand higher, merged downward.
+            over = [_at(sheet.rows[row][1], position) for row in group_rows]
+        groups = [_text(cell) for cell in over if cell is not None]
+        if not own:
+            groups, own = [], groups[-1:]
+        units = units_stated_in([*over[-1:], top if under else None])
+        meant = tuple(note for note in notes if _speaks_of(note, own, every_header))
+        yield Stack(groups, own, units + everywhere, meant)

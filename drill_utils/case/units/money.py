@@ -8,23 +8,30 @@ from drill_utils.case.units.notation import LONGEST, plain, power_of, without_qu
 
 USUAL_CURRENCY = "10⁴ CNY"
 _DOLLARS = "usd cad aud nzd sgd hkd bnd ttd gyd mxn ars cop"
-_OTHERS = "cny jpy eur gbp nok dkk sek rub inr brl idr myr thb vnd krw kzt aed sar qar kwd omr ngn egp zar chf pln pkr"
+_OTHERS = (
+    "cny jpy eur gbp nok dkk sek rub inr brl idr myr thb vnd krw kzt aed sar qar kwd "
+    "omr ngn egp zar chf pln pkr"
+)
 _SIGNS = {
-    _DOLLARS: "$ dollar dollars",
-    "usd": "us$ $us usdollar usdollars 美元 美金",
+    _DOLLARS: "$ dollar dollars dólares dolares",
+    "usd": "us$ $us u$s usdollar usdollars 美元 美金 долл доллсша долларов",
     "cad": "c$ ca$ cdn$ 加元",
     "aud": "a$ au$ 澳元",
     "nzd": "nz$",
     "hkd": "hk$ 港元 港币",
-    "brl": "r$",
+    "brl": "r$ reais",
     "cny jpy": "¥",
     "cny": "rmb yuan cn¥ 元 人民币",
     "jpy": "yen 日元",
-    "eur": "€ euro euros 欧元",
+    "eur": "€ euro euros 欧元 евро",
     "gbp": "£ pound pounds 英镑",
     "nok dkk sek": "kr kroner",
-    "rub": "₽ rouble roubles 卢布",
+    "rub": "₽ rouble roubles ruble rubles 卢布 руб рублей",
     "inr": "₹ rupee rupees",
+    "inr pkr": "rs",
+    "idr": "rp rupiah",
+    "kzt": "₸ tenge тенге",
+    "pln": "zł",
     "myr": "ringgit",
     "mxn ars cop": "peso pesos",
     "krw": "₩",
@@ -38,38 +45,59 @@ _CURRENCIES |= {
 }
 ANY_CURRENCY = frozenset().union(*_CURRENCIES.values())
 CURRENCY = "|".join(map(re.escape, sorted(_CURRENCIES, key=len, reverse=True)))
-_MONEY = re.compile(f"(.*?)({CURRENCY})(.*?)({CURRENCY})?")
+_STARTS = re.compile(f"(?=({CURRENCY}))")
+_REST = re.compile(f"(.*?)({CURRENCY})?")
+_THOUSANDS = ("teur", "tnok", "tsek", "tdkk", "tchf", "tusd", "t€")
 
 
 @dataclass(frozen=True)
 class Money:
+    """A currency and a scale."""
+
     currencies: frozenset[str]
     """All that its sign could mean."""
     power: int | None
-    """Of ten. None for $M, which is a thousand to some and a million to others."""
+    """Of ten. None where the multiple is a thousand to some and a million to others."""
+    ambiguous: str = ""
+    """That multiple: M or mil."""
+
+
+def in_multiples_of(multiple: str, currencies: frozenset[str]) -> Money | None:
+    """Make the unit for a word such as "million"; None if it is no multiple."""
+    if multiple == "mil":
+        return Money(currencies, None, "mil")
+    if multiple == "m" and currencies & _CURRENCIES["$"]:
+        return Money(currencies, None, "M")
+    power = {"": 0, "m": 6}.get(multiple, power_of(multiple))
+    return None if power is None else Money(currencies, power)
 
 
 @lru_cache(maxsize=4096)
 def money_unit(text: str) -> Money | None:
-    """
-    >>> money_unit("US$ MM") == money_unit("MM USD") == money_unit("百万美元"), money_unit("$000").power
-    (True, 3)
-    >>> money_unit("$M").power, money_unit("MNOK").power, money_unit("$/bbl")
-    (None, 6, None)
+    """Read a unit of money; None if the text is not one.
+
+    >>> money_unit("US$ MM") == money_unit("MM USD") == money_unit("百万美元")
+    True
+    >>> [money_unit(text).power for text in ("$000", "MNOK", "Rs crore", "$M")]
+    [3, 6, 7, None]
     """
     if len(text) > LONGEST:
         return None
-    word = re.sub(r"[\s.,'’‘()\[\]_-]", "", without_qualifiers(plain(text)))
-    currencies, multiple = ANY_CURRENCY, word
-    if match := _MONEY.fullmatch(word):
-        currencies = _CURRENCIES[match[2]] & _CURRENCIES.get(match[4], ANY_CURRENCY)
-        multiple = match[1] + match[3]
-    if not word or not currencies:
+    words = re.sub(r"\b(?:de|di|en|em)\b|\bd['’]", " ", without_qualifiers(plain(text)))
+    word = re.sub(r"[\s.,'’‘()\[\]_-]", "", words)
+    if not word:
         return None
-    if multiple == "m":
-        return Money(
-            currencies,
-            6 if word == "musd" or not currencies & _CURRENCIES["$"] else None,
-        )
-    power = power_of(multiple) if multiple else 0
-    return None if power is None else Money(currencies, power)
+    if word == "musd":
+        return Money(_CURRENCIES["usd"], 6)
+    if word in _THOUSANDS:
+        return Money(_CURRENCIES[word[1:]], 3)
+    # A sign may also be part of a word, as rs is of "milliers", so each is tried.
+    for sign in _STARTS.finditer(word):
+        before, after = word[: sign.start()], word[sign.end(1) :]
+        rest = _REST.fullmatch(after)
+        assert rest is not None
+        currencies = _CURRENCIES[sign[1]] & _CURRENCIES.get(rest[2], ANY_CURRENCY)
+        money = in_multiples_of(before + rest[1], currencies) if currencies else None
+        if money:
+            return money
+    return in_multiples_of(word, ANY_CURRENCY)

@@ -1,33 +1,39 @@
-"""What all units share: powers of ten, and the words that stand beside a unit without being one."""
+"""What all units share: powers of ten, and the words that may stand beside one."""
 
 import re
 import unicodedata
+
+from drill_utils.case.qualifiers.words import unqualified
 
 DIGITS, SUPERSCRIPTS = "0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"
 LONGEST = 120
 """Characters past which a text is neither a header nor a unit."""
 
 _MULTIPLES = {
-    3: "k thousand thousands 000 000s 1000s 千",
+    3: "k thousand thousands 000 000s 1000s 千 ths thsd tsd tausend tusen tys тыс тысяч "
+    "mille milliers millares milhares ribu",
     4: "万 萬 tenthousand",
-    5: "lakh lakhs 十万",
-    6: "mm million millions mln mn mio mil mill 百万",
-    7: "crore crores 千万",
+    5: "lakh lakhs lac lacs 十万",
+    6: "mm million millions mln mn mio mil mill 百万 mi millón millon millones milhão "
+    "milhões milhoes milioni millionen millioner miljoen juta млн миллионов",
+    7: "crore crores cr 千万",
     8: "亿 億 hundredmillion",
-    9: "b bn g billion billions bln 十亿",
-    12: "trillion 万亿",
+    9: "b bn g billion billions bln 十亿 mrd mld mdr md mds mia milliard milliards "
+    "milliarde milliarden milliarder miliardi miljard miliar milmillones "
+    "milesmillones milmilhões bi bilhão bilhões bilhoes млрд миллиардов",
+    12: "trillion trillions tn trn triliun lakhcrore 万亿 трлн",
 }
 _POWERS = {word: power for power, words in _MULTIPLES.items() for word in words.split()}
-_QUALIFIERS = re.compile(
-    r"\b(?:(?:19|20)\d\d|real|nominal|mod|terms|prices?|(?:pre|post|after|before)[- ]?tax|[ab]tax|gross|net|unrisked"
-    r"|success|case|dry[- ]?hole|est|estimated?|total|mean|recoverable|discounted|undiscounted|wi"
-    r"|effective|average|avg|closure|pay|tvt|all|figures|amounts|values|money|units?|are|in|of|at|on)\b"
-    r"|@?\s*\d+(?:\.\d+)?\s*%|税[前后]|不?含税|可采|有效|平均|金额|单位|折现率?"
+_IDLE_WORDS = re.compile(
+    r"\b(?:(?:19|20)\d\d|real|nominal|mod|terms|prices?|gross|net|success|case"
+    r"|dry[- ]?hole|est|estimated?|total|mean|discounted|basis|effective|average|avg"
+    r"|closure|pay|tvt|all|figures|amounts|values|money|units?|are|in|of|at|on)\b"
+    r"|@?\s*\d+(?:\.\d+)?\s*%|不?含税|有效|平均|金额|单位|折现率?"
 )
 
 
 def plain(text: str) -> str:
-    """Lower case and ordinary characters. A power of ten stays one.
+    """Write a text in lower case and ordinary characters. A power of ten stays one.
 
     >>> plain("×10⁴ M³")
     '10^4 m3'
@@ -38,22 +44,28 @@ def plain(text: str) -> str:
 
 
 def without_qualifiers(text: str) -> str:
-    """
+    """Take out the words that say what an amount is of, and leave its unit.
+
     >>> without_qualifiers("$mm, real 2025 @ 10%")
     '$mm'
     """
-    return _QUALIFIERS.sub(" ", text).strip(" ,;:.-")
+    # A stroke is kept, as $/bbl is no unit of money.
+    text = unqualified(text, keep=("per",))
+    return _IDLE_WORDS.sub(" ", text).strip(" ,;:.-")
 
 
 def power_of(word: str) -> int | None:
-    """The power of ten that a multiple stands for. 104 is a 10⁴ whose superscript was lost.
+    """Give the power of ten of a multiple. 104 is a 10⁴ whose superscript was lost.
 
     >>> [power_of(word) for word in ("mm", "10^4", "104", "1e8", "1000", "亿", "m")]
     [6, 4, 4, 8, 3, 8, None]
     """
-    if match := re.fullmatch(r"(?:10\^|1?e\+?0?)(1[0-2]|\d)|10([3-9])", word):
-        return int(match[1] or match[2])
-    return len(word) - 1 if re.fullmatch("10{2,12}", word) else _POWERS.get(word)
+    exponent = re.fullmatch(r"(?:10\^|1?e\+?0?)(1[0-2]|\d)|10([3-9])", word)
+    if exponent:
+        return int(exponent[1] or exponent[2])
+    if re.fullmatch("10{2,12}", word):
+        return len(word) - 1
+    return _POWERS.get(word)
 
 
 def scaled(value: float, factor: float) -> float:

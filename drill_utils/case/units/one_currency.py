@@ -13,13 +13,22 @@ from drill_utils.case.units.money import (
     CURRENCY,
     USUAL_CURRENCY,
     Money,
+    in_multiples_of,
     money_unit,
 )
-from drill_utils.case.units.notation import plain, power_of
+from drill_utils.case.units.notation import plain, power_of, without_qualifiers
 from drill_utils.case.units.physical import physical_unit
 from drill_utils.words import listing
 
-_SIGN = re.compile(f"(?<![a-z])({CURRENCY})(?![a-z])")
+_SIGN = re.compile(f"(?<![a-zа-я])({CURRENCY})(?![a-zа-я])")
+_PROSE = re.compile(
+    r"\b(?:only|incl\w*|excl\w*|ex|inc|with|without|before|after|if|per|plus|for|from"
+    r"|the|to|base|rig|drill\w*|wells?|test\w*|afe|deck|flat|draft|updated|new|old"
+    r"|budget|forecast|revised|approx\w*|sanction|model\w*|onshore|offshore)\b"
+    r"|含|方案|估算|预算|钻",
+    re.IGNORECASE,
+)
+"""Words that show a remark in a header to be a comment, and no unit."""
 
 
 class _Stated(NamedTuple):
@@ -29,77 +38,102 @@ class _Stated(NamedTuple):
     """False for a sign alone in a cell: $40 stands under ($MM) as well as under ($)."""
 
 
-def _money(text: str) -> Money | None:
-    """A unit that is not known, but looks like one, is a currency of its own and equals only itself."""
-    if known := money_unit(text) or money_unit(split_brackets(text)[0]):
-        return known
-    has_multiple = any(
-        power_of(word) for word in re.findall(r"[万亿千]|[\w^]+", plain(text))
-    )
-    if has_multiple or _SIGN.search(plain(text)) or re.fullmatch("[kM]?[A-Z]{3}", text):
+_Pairs = Sequence[tuple[Amounts, _Stated | None]]
+
+
+def _unknown_currency(text: str) -> Money | None:
+    """Read a currency that is not known. It equals only itself, in any multiple."""
+    coded = re.fullmatch("([kM]?)([A-Z]{3})", text)
+    if coded:
+        return in_multiples_of(coded[1].lower(), frozenset([coded[2].lower()]))
+    words = re.findall(r"[万亿千]|[\w^]+", without_qualifiers(plain(text)))
+    multiples = [word for word in words if power_of(word)]
+    if len(multiples) == 1 and len(words) == 2:
+        words.remove(multiples[0])
+        return in_multiples_of(multiples[0], frozenset(words))
+    if multiples or _SIGN.search(plain(text)):
         return Money(frozenset([fold(text)]), 0)
     return None
 
 
-def _stated(amounts: Amounts) -> _Stated | None:
-    """All that is said of the unit of some amounts, taken together. Raises ValueError if it disagrees."""
-    said = {text: money for text in amounts.remarks if (money := _money(text))}
-    if not said and (other := next(filter(physical_unit, amounts.remarks), None)):
+def _money(text: str) -> Money | None:
+    known = money_unit(text) or money_unit(split_brackets(text)[0])
+    return known or _unknown_currency(text)
+
+
+def _said_in_headers(amounts: Amounts) -> dict[str, Money]:
+    """Gather the units in a column's header, or else in its group or title."""
+    units = {text: _money(text) for text in amounts.remarks}
+    said = {text: money for text, money in units.items() if money}
+    physical = [text for text in amounts.remarks if physical_unit(text)]
+    if physical and not said:
         raise ValueError(
-            f"'{other}' is not a unit of money. Write one such as $MM or 万元"
+            f"'{physical[0]}' is not a unit of money. Write one such as $MM or 万元"
         )
-    if not any(money.power != 0 for money in said.values()):
+    if all(money.power == 0 for money in said.values()):
         for text in amounts.in_context(money_unit):
-            if (money := money_unit(text)) and (
-                not said or money.currencies == ANY_CURRENCY
-            ):
+            money = money_unit(text)
+            if money and (not said or money.currencies == ANY_CURRENCY):
                 said[text] = money
+    return said
+
+
+def _stated(amounts: Amounts) -> _Stated | None:
+    """Take together all that is said of a unit. Raise ValueError if it disagrees."""
+    said = _said_in_headers(amounts)
     has_scale = bool(said)
     for text in amounts.signs:
-        if (
-            amounts.hidden_power
-        ):  # The rest of such a format describes the number shown, not the one held.
-            text = match[1] if (match := _SIGN.search(plain(text))) else ""
-        if text and (money := _money(text)) is None:
+        if amounts.hidden_power:
+            # The rest of such a format describes the number shown, not the one held.
+            sign = _SIGN.search(plain(text))
+            text = sign[1] if sign else ""
+        if not text:
+            continue
+        money = _money(text)
+        if money is None:
             raise ValueError(
                 f"'{text}' is not known as a unit of money. Write one such as $MM or 万元"
             )
-        if text and money:
-            said[text], has_scale = money, has_scale or money.power != 0
+        said[text] = money
+        has_scale = has_scale or money.power != 0
     if not said:
         return None
     currencies = frozenset.intersection(*(money.currencies for money in said.values()))
-    powers = {money.power for money in said.values()} - {0}
-    powers -= {None} if powers & {3, 6} else set()
-    if not currencies or len(powers) > 1:
+    scales = {
+        (money.power, money.ambiguous) for money in said.values() if money.power != 0
+    }
+    if scales & {(3, ""), (6, "")}:  # Either settles what M means.
+        scales = {scale for scale in scales if scale[0] is not None}
+    if not currencies or len(scales) > 1:
         raise ValueError(
-            f"is said to be in {' and in '.join(said)}. Give all money in one currency and unit"
+            f"is said to be in {' and in '.join(said)}. Give all money in one currency "
+            "and unit"
         )
-    whole = Money(currencies, powers.pop() if powers else 0)
-    parts = [text for text, money in said.items() if money == whole][:1] or list(said)
-    return _Stated(" ".join(parts), whole, has_scale)
+    whole = Money(currencies, *(scales.pop() if scales else (0, "")))
+    saying_it_all = [text for text, money in said.items() if money == whole]
+    return _Stated(" ".join(saying_it_all[:1] or said), whole, has_scale)
 
 
-def _unscale(
-    money: Sequence[tuple[Amounts, _Stated | None]],
-    plan: _Stated | None,
-    findings: Findings,
-) -> None:
-    """A format may show 40,000,000 as 40. The header, or else all other money, must say which is meant."""
-    powers = {amounts.hidden_power for amounts, _ in money if amounts.is_filled}
-    for amounts, stated in (
-        pair for pair in money if pair[0].hidden_power and pair[0].is_filled
-    ):
-        power = stated.money.power if stated and stated.has_scale else -1
-        if power == amounts.hidden_power:
-            amounts.multiply(10.0**-power, findings)
-            findings.note(
+def _unscale(money: _Pairs, plan: _Stated | None, findings: Findings) -> None:
+    """Settle formats that show 40,000,000 as 40, by the header or all other money."""
+    filled = [(amounts, stated) for amounts, stated in money if amounts.is_filled]
+    are_all_alike = len({amounts.hidden_power for amounts, _ in filled}) == 1
+    plan_is_unscaled = plan is None or plan.money.power == 0
+    for amounts, stated in filled:
+        if not amounts.hidden_power:
+            continue
+        if stated is not None and stated.has_scale:
+            is_as_shown = stated.money.power == amounts.hidden_power
+            is_as_held = stated.money.power == 0
+        else:
+            is_as_shown, is_as_held = False, are_all_alike and plan_is_unscaled
+        if stated is not None and is_as_shown:
+            amounts.multiply(10.0**-amounts.hidden_power, findings)
+            findings.warn(
                 amounts.place,
-                f"is read as shown, in {stated and stated.text}, not as the number held.",
+                f"is read as shown, in {stated.text}, not as the number held.",
             )
-        elif power == 0 or (
-            power == -1 and len(powers) == 1 and (not plan or plan.money.power == 0)
-        ):
+        elif is_as_held:
             findings.note(
                 amounts.place,
                 "is read as the number held, which its format shows smaller.",
@@ -108,95 +142,182 @@ def _unscale(
             findings.error(amounts.place, SHOWN_OTHERWISE)
 
 
-def _convert(
-    amounts: Amounts, stated: _Stated, base: _Stated, findings: Findings
+def _ambiguity(money: Money) -> str:
+    if money.ambiguous == "mil":
+        return (
+            "'mil' is ambiguous: it is a thousand in Spanish and Portuguese, and a "
+            "million in English."
+        )
+    return "'M' is ambiguous: it is a thousand to some and a million to others."
+
+
+def _refuse_ambiguous(
+    amounts: Amounts, stated: _Stated, base: _Stated, first: Amounts, findings: Findings
 ) -> None:
-    if not stated.has_scale or stated.money.power == base.money.power:
+    """Refuse M or mil beside another multiple. `first` holds the base's amounts."""
+    unclear, unit = (amounts, stated) if stated.money.ambiguous else (first, base)
+    remedy = "Write MM for millions, or 000 for thousands."
+    multiple = rf"(?i)(?<![a-z]){unit.money.ambiguous}\b\.?"
+    thousands = unclear.correction(re.sub(multiple, "000", unit.text))
+    millions = unclear.correction(re.sub(multiple, "MM", unit.text))
+    if thousands != millions and unit.text in unclear.remarks:
+        remedy += f" Or add {thousands} for thousands, or {millions} for millions."
+    findings.error(
+        amounts.place,
+        f"is in {stated.text}, and other money in {base.text}. "
+        f"{_ambiguity(unit.money)} {remedy}",
+    )
+
+
+def _convert(
+    amounts: Amounts, stated: _Stated, base: _Stated, first: Amounts, findings: Findings
+) -> None:
+    source, target = stated.money, base.money
+    is_alike = (source.power, source.ambiguous) == (target.power, target.ambiguous)
+    if is_alike or not stated.has_scale:
         return
-    if stated.money.power is None or base.money.power is None:
-        findings.error(
-            amounts.place,
-            f"is in {stated.text}, and other money in {base.text}. M is a thousand to some and a million to "
-            "others: write MM for millions, or 000 for thousands.",
-        )
+    if source.power is None or target.power is None:
+        _refuse_ambiguous(amounts, stated, base, first, findings)
     else:
-        amounts.convert(
-            10.0 ** (stated.money.power - base.money.power),
-            stated.text,
-            base.text,
-            findings,
-        )
+        factor = 10.0 ** (source.power - target.power)
+        amounts.convert(factor, stated.text, base.text, findings)
+
+
+def _name_its_unit(amounts: Amounts, example: str) -> str:
+    correction = amounts.correction(example)
+    return (
+        f" To give its unit without editing the list: {correction}."
+        if correction
+        else ""
+    )
+
+
+def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
+    """Refuse a unit that is not known, unless all the money could be in it."""
+    stated = [unit for _, unit in money if unit]
+    unknown = [
+        amounts
+        for amounts, unit in money
+        if amounts.remarks
+        and not (unit and unit.has_scale)
+        and not any(map(_money, amounts.remarks))
+    ]
+    like_units = [
+        each
+        for each in unknown
+        if each.is_filled and not _PROSE.search(each.remarks[0])
+    ]
+    for amounts in unknown:
+        remark = amounts.remarks[0]
+        words = f"'{remark}' is not known as a unit of money"
+        others = [
+            other.remarks[0]
+            for other in like_units
+            if fold(other.remarks[0]) != fold(remark)
+        ]
+        if stated:
+            findings.error(
+                amounts.place,
+                f"{words}, and other money is in {stated[0].text}. Write its unit."
+                + _name_its_unit(amounts, "ITS UNIT"),
+            )
+        elif others and any(amounts is each for each in like_units):
+            findings.error(
+                amounts.place,
+                f"{words}, and other money is in '{others[0]}', which is not known "
+                "either. Write each unit in a form such as 'USD million'."
+                + _name_its_unit(amounts, "ITS UNIT"),
+            )
+        else:
+            findings.warn(
+                amounts.place,
+                f"{words}, so its numbers are taken to be in the plan's currency.",
+            )
+
+
+def _convert_all(
+    stated: Sequence[tuple[Amounts, _Stated]],
+    base: _Stated,
+    is_planned: bool,
+    findings: Findings,
+) -> frozenset[str]:
+    """Convert all money to the base, and return the currencies that it may be in."""
+    currencies = base.money.currencies
+    witness = "the plan's currency" if is_planned else "other money"
+    other = base.text
+    first = next((amounts for amounts, unit in stated if unit is base), stated[0][0])
+    for amounts, unit in stated:
+        if not currencies & unit.money.currencies:
+            why = "Currencies are never exchanged"
+            if not (currencies | unit.money.currencies) <= ANY_CURRENCY:
+                why = (
+                    "These are not both known units, and currencies are never exchanged"
+                )
+            findings.error(
+                amounts.place,
+                f"is in {unit.text}, but {witness} is in {other}. {why}: give all "
+                "money in one, and name it alike everywhere.",
+            )
+            continue
+        if currencies == ANY_CURRENCY and unit.money.currencies != ANY_CURRENCY:
+            witness, other = "other money", unit.text
+        currencies &= unit.money.currencies
+        _convert(amounts, unit, base, first, findings)
+    return currencies
 
 
 def settle_money(
     everything: Sequence[Amounts], label: str | None, findings: Findings
 ) -> str | None:
-    """Convert to the plan's `label`, or else to the first unit stated. Returns the unit of all money, if known."""
+    """Convert money to the plan's `label`, or else to the first unit stated.
+
+    Return the unit of all money, if it is known.
+    """
     money: list[tuple[Amounts, _Stated | None]] = []
     for amounts in sorted(everything, key=lambda amounts: not amounts.is_filled):
         try:
-            money.append(
-                (amounts, _stated(amounts) if amounts.is_filled or not money else None)
-            )
+            # An empty column's unit counts only where no money is typed at all.
+            unit = _stated(amounts) if amounts.is_filled or not money else None
+            money.append((amounts, unit))
         except ValueError as fault:
-            findings.error(amounts.place, f"{fault}.")
-    planned = (
-        _Stated(label, named, True) if label and (named := _money(label)) else None
-    )
+            findings.error(
+                amounts.place, f"{fault}.{_name_its_unit(amounts, 'ITS UNIT')}"
+            )
+    named = _money(label) if label else None
+    planned = _Stated(label, named, True) if label and named else None
     _unscale(money, None if label == USUAL_CURRENCY else planned, findings)
+    _check_unknown_units(money, findings)
     stated = [(amounts, unit) for amounts, unit in money if unit]
-    for amounts in (
-        amounts
-        for amounts, unit in money
-        if amounts.remarks and not (unit and unit.has_scale)
-    ):
-        if not any(map(_money, amounts.remarks)):
-            unknown = f"'{amounts.remarks[0]}' is not known as a unit of money"
-            if stated:
-                findings.error(
-                    amounts.place,
-                    f"{unknown}, and other money is in {stated[0][1].text}. Write its unit.",
-                )
-            else:
-                findings.note(
-                    amounts.place,
-                    f"{unknown}, so its numbers are taken to be in the plan's currency.",
-                )
     if not stated:
         return label
-    base = planned or next((unit for _, unit in stated if unit.has_scale), stated[0][1])
+    scaled = [unit for _, unit in stated if unit.has_scale]
+    base = planned or next(iter(scaled), stated[0][1])
     if label and not planned:
-        findings.note(
+        findings.warn(
             stated[0][0].place,
             f"its {base.text} is taken to be the plan's currency, '{label}'.",
         )
-    currencies, witness = (
-        base.money.currencies,
-        "the plan's currency" if planned else "other money",
-    )
-    other = base.text
-    for amounts, unit in stated:
-        if not currencies & unit.money.currencies:
-            findings.error(
-                amounts.place,
-                f"is in {unit.text}, but {witness} is in {other}. Currencies are never exchanged: "
-                "give all money in one, and name it alike everywhere.",
-            )
-            continue
-        if currencies == ANY_CURRENCY != unit.money.currencies:
-            witness, other = "other money", unit.text
-        currencies &= unit.money.currencies
-        _convert(amounts, unit, base, findings)
+    currencies = _convert_all(stated, base, planned is not None, findings)
     silent = [
         amounts.place
         for amounts, unit in money
         if amounts.is_filled and not (unit and unit.has_scale)
     ]
-    if silent and any(unit.has_scale for _, unit in stated):
-        findings.note(
+    if silent and scaled:
+        findings.warn(
             listing(silent, 4), f"no unit is stated, so {label or base.text} is taken."
         )
     is_usual = base.money == money_unit(USUAL_CURRENCY) or (
         not base.has_scale and "cny" in currencies
     )
     return label or (USUAL_CURRENCY if is_usual else base.text)
+
+
+def settle_stated_emv(everything: Sequence[Amounts], label: str | None) -> None:
+    """Convert the sheet's own EMV. It only checks ours, so a fault just empties it."""
+    for amounts in everything:
+        trial = Findings()
+        settle_money([amounts], label, trial)
+        if trial.errors:
+            for values, key in amounts.cells:
+                values[key] = None

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from drill_utils.case.findings import Findings, fold, fold_name
 from drill_utils.case.reading.cells import is_blank, read_share, read_text, read_year
+from drill_utils.case.reading.columns.heading import Heading
 from drill_utils.case.reading.columns.wells import costs_typed, rows_by_well
-from drill_utils.case.reading.headers import Heading
 from drill_utils.case.reading.sheets import Row
 from drill_utils.case.schema import Column
 

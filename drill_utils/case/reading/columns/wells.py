@@ -6,7 +6,7 @@ from typing import Any
 
 from drill_utils.case.findings import fold, fold_name
 from drill_utils.case.reading.cells import figure_in, is_blank
-from drill_utils.case.reading.headers import Heading
+from drill_utils.case.reading.columns.heading import Heading
 from drill_utils.case.reading.sheets import Row
 
 _PLACEHOLDERS = {"", "tbd", "tba", "tbc", "new", "unknown", "unnamed", "待定"}

@@ -1,0 +1,74 @@
+"""An NPV typed as a low, a best and a high case, read as a range."""
+
+import math
+from collections.abc import Collection, Sequence
+
+from drill_utils.case.findings import Findings
+from drill_utils.case.reading.columns.remedies import setting
+from drill_utils.case.reading.tables import Record, Table
+
+_POINTS = ("npv_p90", "npv", "npv_p10")
+
+
+def _estimate(project: Record, findings: Findings) -> Record | None:
+    """Make the row of `estimates` that one project's range stands for."""
+    low, best, high = (project[point] for point in _POINTS)
+    if low is None or high is None:
+        return None
+    low, high = sorted((low, high))  # Some count percentiles from the other end.
+    if best is None:
+        best = math.sqrt(low * high) if low > 0 else (low + high) / 2
+    if not low <= best <= high:
+        project.refuse(
+            "npv",
+            f"{best:g} is not between the low case, {low:g}, and the high case, "
+            f"{high:g} ({project['name']}). Correct one of the three.",
+            findings,
+        )
+        return None
+    values = {
+        "project": project["name"],
+        "quantity": "npv",
+        "low": float(low),
+        "mode": float(best),
+        "high": float(high),
+        "basis": "p90-p10",
+        # A lognormal cannot reach a loss.
+        "distribution": "lognormal" if low > 0 else "triangular",
+    }
+    return Record(project.table, project.number, values)
+
+
+def npv_estimates(
+    lists: Sequence[Table], valued: Collection[str], findings: Findings
+) -> list[Record]:
+    """Turn each project's NPV range into a row of `estimates`, once units are settled.
+
+    The `valued` projects have cash flows or an estimate already. They keep their best
+    case, as they would any NPV that is typed.
+    """
+    estimates = []
+    for table in lists:
+        found = []
+        for project in table.records:
+            if project["name"] and project["name"] not in valued:
+                estimate = _estimate(project, findings)
+                if estimate:
+                    project.values["npv"] = None
+                    found.append(estimate)
+        if not found:
+            continue
+        headers = [f"'{table.header(p)}'" for p in _POINTS if p in table.headings]
+        message = (
+            "are read as the P90 to P10 range of the NPV, and EMV uses the mean of "
+            "that range."
+        )
+        if "npv" in table.headings:
+            best = table.header("npv")
+            message += (
+                f" The result differs from one worked with '{best}' alone, which is "
+                f"not the mean. To use that alone, add {setting('npv', best)}."
+            )
+        findings.warn(f"{table.header_place}, columns {', '.join(headers)}", message)
+        estimates += found
+    return estimates
