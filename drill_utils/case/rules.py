@@ -1,4 +1,4 @@
-"""The analyst's own rules: limits on their columns, groups, prerequisites, shares, plays and results so far."""
+"""Checks of the analyst's own rules: limits, groups, shares, plays and results."""
 
 import re
 from collections import defaultdict
@@ -9,49 +9,50 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+from drill_utils.case.groups import parts_of
 from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
 from drill_utils.case.reading.tables import Record
+from drill_utils.case.schedule import luck_plays
 from drill_utils.case.schema import KINDS, Column, table_columns
 from drill_utils.case.vocabulary import spellings
 from drill_utils.errors import InputError
-from drill_utils.words import listing
+from drill_utils.words import in_prose, listing
 
 COUNT = "projects"
 """The column of a limit that counts projects."""
 GROUPS = ("one_of", "all_of")
-_STANDARD = {column.name: column for column in table_columns()["projects"]}
+_COLUMNS = table_columns()["projects"]
+_STANDARD = {column.name: column for column in _COLUMNS if not column.gives_way}
+_GIVING_WAY = {column.name for column in _COLUMNS if column.gives_way}
 _SPELLINGS = spellings([*_STANDARD, "emv"]) | {fold(COUNT): COUNT}
 
 
-def parts_of(cell: str) -> list[str]:
-    return list(
-        dict.fromkeys(part.strip() for part in re.split("[;；]", cell) if part.strip())
-    )
-
-
 def shares_of(cell: str) -> list[float]:
-    """Of a checked `interest_options` cell."""
+    """Read a checked `interest_options` cell. An empty one means the whole project."""
     return [float(read_number(part)) for part in parts_of(cell)] or [1.0]
 
 
 def summed_column(plan: Plan, name: str) -> str:
+    """Name the column of the projects that a limit adds up."""
     return _column_names(plan)[fold(plan.limits[name].column or name)]
 
 
 def _column_names(plan: Plan) -> dict[str, str]:
-    """One name for each column, however the limits spell it."""
+    """Settle on one name for each column, however the limits spell it."""
     named = [
         each
         for name, limit in plan.limits.items()
         for each in (limit.column or name, *limit.where)
     ]
+    # An own column is kept apart from the one of ours that has its name.
+    named = [name.capitalize() if name in _GIVING_WAY else name for name in named]
     return {fold(name): name for name in reversed(named)} | _SPELLINGS
 
 
 def own_columns(plan: Plan | None) -> tuple[Column, ...]:
-    """The columns of `projects` that are read only because a limit uses them."""
+    """List the columns of `projects` that are read only because a limit uses them."""
     if plan is None:
         return ()
     summed = {summed_column(plan, name) for name in plan.limits}
@@ -64,17 +65,14 @@ def own_columns(plan: Plan | None) -> tuple[Column, ...]:
 
 
 def _equals(cells: pd.Series, wanted: str) -> np.ndarray:
-    try:
-        if cells.dtype.kind in "bif":
-            return np.asarray(
-                cells
-                == (read_flag(wanted) if cells.dtype == bool else read_number(wanted))
-            )
-    except ValueError:
-        return np.zeros(len(cells), bool)
-    wanted = (
-        spellings(KINDS).get(fold(wanted), wanted) if cells.name == "kind" else wanted
-    )
+    if cells.dtype.kind in "bif":
+        try:
+            value = read_flag(wanted) if cells.dtype == bool else read_number(wanted)
+        except ValueError:
+            return np.zeros(len(cells), bool)
+        return np.asarray(cells == value)
+    if cells.name == "kind":
+        wanted = spellings(KINDS).get(fold(wanted), wanted)
     return np.array([fold_name(cell) == fold_name(wanted) for cell in cells])
 
 
@@ -87,7 +85,7 @@ def _conditions(
 
 
 def matching(projects: pd.DataFrame, plan: Plan, name: str) -> np.ndarray:
-    """The projects that a limit covers."""
+    """Mark the projects that a limit covers."""
     covered = np.ones(len(projects), bool)
     for _, cells, values in _conditions(projects, plan, name):
         covered &= np.any([_equals(cells, value) for value in values], axis=0)
@@ -101,13 +99,15 @@ def _limit_faults(
     if column not in (COUNT, "emv", *_STANDARD, *present):
         yield (
             f"{key}.column" if limit.column else key,
-            f"the projects table has no column '{column}'.{suggestion(column, present)} Add it, or set "
-            f"{key}.column to one that it has, or to '{COUNT}' to count them.",
+            f"the projects table has no column '{column}'."
+            f"{suggestion(column, present)} Add it, or set {key}.column to one that it "
+            f"has, or to '{COUNT}' to count them.",
         )
     elif column in _STANDARD and _STANDARD[column].holds in ("text", "choice"):
         yield (
             key,
-            f"the column '{column}' holds words, which cannot be added up. Name a column of numbers.",
+            f"the column '{column}' holds words, which cannot be added up. "
+            "Name a column of numbers.",
         )
     is_sound = True
     for typed, cells, values in _conditions(projects, plan, name):
@@ -115,14 +115,13 @@ def _limit_faults(
             is_sound = False
             yield (
                 f"{key}.where.{typed}",
-                f"the projects table has no such column. Use one of: {listing(present, 20)}.",
+                "the projects table has no such column. "
+                f"Use one of: {listing(present, 20)}.",
             )
             continue
         for value in (value for value in values if not _equals(cells, value).any()):
-            is_sound, held = (
-                False,
-                [str(cell) for cell in dict.fromkeys(cells) if cell != ""],
-            )
+            is_sound = False
+            held = [str(cell) for cell in dict.fromkeys(cells) if cell != ""]
             yield (
                 f"{key}.where.{typed}",
                 f"'{value}' matches no project. Use one of: {listing(held)}.",
@@ -137,7 +136,7 @@ def _limit_faults(
 def link_rules(
     plan: Plan, projects: pd.DataFrame, place: str, present: Sequence[str] | None = None
 ) -> Plan:
-    """The plan with its plays spelt as in the projects table, once its limits are known to fit that table."""
+    """Check the plan's limits and plays, and spell its plays as the projects do."""
     present = list(projects) if present is None else present
     faults = [
         fault
@@ -147,17 +146,14 @@ def link_rules(
     plays = Names(play for play in projects["play"] if play)
     spelt: dict[str, Any] = {}
     for name, play in plan.plays.items():
-        if (spelling := plays.find(name)) is None:
-            remedy = (
-                f"Use one of: {listing(plays.names)}."
-                if plays.names
-                else "Fill in the column 'play'."
-            )
+        spelling = plays.find(name)
+        if spelling is None:
+            remedy = "Fill in the column 'play'."
+            if plays.names:
+                remedy = f"Use one of: {listing(plays.names)}."
+            hint = suggestion(name, plays.names)
             faults.append(
-                (
-                    f"plays.{name}",
-                    f"no project is in this play.{suggestion(name, plays.names)} {remedy}",
-                )
+                (f"plays.{name}", f"no project is in this play.{hint} {remedy}")
             )
         elif spelt.setdefault(spelling, play) is not play:
             faults.append(
@@ -181,7 +177,7 @@ def check_against_plan(
     place: str,
     findings: Findings,
 ) -> Plan:
-    """As `link_rules`, and the checks that can name a cell. `projects` is the frame of the `records`."""
+    """Do as `link_rules`, and check the cells too. `projects` holds the `records`."""
     present = [
         name
         for name in projects
@@ -194,25 +190,31 @@ def check_against_plan(
         return plan
     for name, limit in plan.limits.items():
         if limit.min is None and limit.max is None:
-            findings.note(
+            findings.warn(
                 f"{place}, key 'limits.{name}'",
                 "has neither min nor max, so it limits nothing.",
             )
-        if (column := summed_column(plan, name)) not in _SPELLINGS.values():
+        if limit.each_year and not plan.calendar:
+            findings.note(
+                f"{place}, key 'limits.{name}.each_year'",
+                "the plan has no [years], so the limit holds for its one year.",
+            )
+        column = summed_column(plan, name)
+        if column not in _SPELLINGS.values():
             for position in np.flatnonzero(matching(projects, plan, name)).tolist():
                 if records[position].is_empty(column):
                     findings.error(
                         records[position].place(column),
                         f"is empty, but limits.{name} adds it up. Write 0 if it is none.",
                     )
-    for record in records:
-        play = plan.plays.get(record["play"])
+    for record, name in zip(records, luck_plays(projects), strict=True):
+        play = plan.plays.get(name)
         if play and play.chance and (record["pos"] or 0) > play.chance:
             findings.error(
                 record.place("pos"),
-                f"{record['name']} has a chance of {record['pos']:g}, above plays.{record['play']}.chance = "
-                f"{play.chance:g}. A project's pos is overall: the play's chance times its own. "
-                "Lower it, or raise the play's.",
+                f"{record['name']} has a chance of {record['pos']:g}, above "
+                f"plays.{name}.chance = {play.chance:g}. A project's pos is its overall "
+                "chance: the play's times its own. Lower it, or raise the play's.",
             )
     return plan
 
@@ -223,7 +225,8 @@ def _read_share(text: str, in_percent: bool) -> float:
         share = hundredth(share)
     if not 0 < share <= 1:
         raise ValueError(
-            f"'{text}' is not a possible share. Write shares above 0 and up to 100%, as: 100%; 50%"
+            f"'{text}' is not a possible share. "
+            "Write shares above 0 and up to 100%, as: 100%; 50%"
         )
     return share
 
@@ -243,30 +246,149 @@ def _check_shares(project: Record, findings: Findings) -> None:
         findings.error(project.place("interest_options"), str(fault))
 
 
-def _check_groups(projects: Sequence[Record], column: str, findings: Findings) -> None:
+def _members_by_group(
+    projects: Sequence[Record], column: str
+) -> dict[str, list[Record]]:
+    """Gather each group's projects, and give the group one spelling in their cells."""
     members: dict[str, list[Record]] = defaultdict(list)
     usual: dict[str, str] = {}
     for project in (project for project in projects if project[column]):
+        typed = [project[column]] if column == "in_well" else parts_of(project[column])
         groups = dict.fromkeys(
-            usual.setdefault(fold_name(part), part)
-            for part in parts_of(project[column])
+            usual.setdefault(fold_name(part), part) for part in typed
         )
         project.values[column] = "; ".join(groups)
         for group in groups:
             members[group].append(project)
-    for group, held in members.items():
-        mandatory = [project for project in held if project["mandatory"]]
-        if len(held) == 1:
-            findings.note(
-                held[0].place(column),
+    return members
+
+
+def _check_groups(projects: Sequence[Record], column: str, findings: Findings) -> None:
+    for group, members in _members_by_group(projects, column).items():
+        mandatory = [project for project in members if project["mandatory"]]
+        if len(members) == 1:
+            findings.warn(
+                members[0].place(column),
                 f"no other project is in the group '{group}', so it has no effect.",
             )
         elif column == "one_of" and len(mandatory) > 1:
+            first, second, *_ = mandatory
             findings.error(
-                mandatory[1].place(column),
-                f"{mandatory[1]['name']} and {mandatory[0]['name']} (row {mandatory[0].number}) are both mandatory, "
-                f"but only one of '{group}' may be chosen. Make one optional, or take it out of the group.",
+                second.place(column),
+                f"{second['name']} and {first['name']} (row {first.number}) are both "
+                f"mandatory, but only one of '{group}' may be chosen. Make one "
+                "optional, or take it out of the group.",
             )
+        elif column == "all_of":
+            _warn_of_one_well(group, members, findings)
+
+
+def _warn_of_one_well(group: str, members: list[Record], findings: Findings) -> None:
+    """Point to `in_well` where an `all_of` group looks like the targets of one well."""
+    wells = {project["in_well"] for project in members}
+    if len(wells) == 1 and all(wells):
+        return
+    has_shares = any(len(_shares_typed(project)) > 1 for project in members)
+    without_well = [project for project in members if project["wells"] == 0]
+    if not has_shares or not without_well:
+        return
+    names = in_prose([str(project["name"]) for project in members])
+    findings.warn(
+        without_well[0].place("all_of"),
+        f"'{group}' joins {names}, but each may be taken at a different share and pays "
+        "its own cost. If they are targets of one well, name that well in a column "
+        "'in_well' instead: they are then taken at one share, and paid for once.",
+    )
+
+
+def _shares_typed(project: Record) -> list[str]:
+    return parts_of(project["interest_options"] or "")
+
+
+def _check_well(well: str, targets: list[Record], findings: Findings) -> None:
+    """Check that a well's targets can go together, and give them all its shares."""
+    offering = [target for target in targets if _shares_typed(target)]
+    for target in offering[1:]:
+        if set(_shares_typed(target)) != set(_shares_typed(offering[0])):
+            findings.error(
+                target.place("interest_options"),
+                f"differs from row {offering[0].number}, but both are targets of the "
+                f"well '{well}', which is taken at one share. Give its shares once, or "
+                "the same on each row.",
+            )
+    for target in targets if offering else ():
+        target.values["interest_options"] = offering[0]["interest_options"]
+
+    first_in_group: dict[str, Record] = {}
+    for target in targets:
+        for group in parts_of(target["one_of"] or ""):
+            first = first_in_group.setdefault(group, target)
+            if first is not target:
+                findings.error(
+                    target.place("one_of"),
+                    f"{first['name']} and {target['name']} are drilled together in the "
+                    f"well '{well}', but only one of '{group}' may be chosen. Name the "
+                    "group on one of the well's rows only.",
+                )
+
+
+def _check_results(
+    projects: Sequence[Record],
+    wells: Mapping[str, list[Record]],
+    drilled: Sequence[Record],
+    findings: Findings,
+) -> None:
+    refuse_repeats(drilled, ["project"], "Keep one row a project.", findings)
+    results = {row["project"]: row for row in drilled}
+    for project in projects:
+        shares = _shares_typed(project)
+        if project["name"] in results and len(shares) > 1:
+            findings.warn(
+                project.place("interest_options"),
+                f"{project['name']} is drilled, so its share is settled: the first "
+                f"one, {shares[0]}, is taken.",
+            )
+    for well, targets in wells.items():
+        rows = [results[each["name"]] for each in targets if each["name"] in results]
+        unlisted = [
+            str(each["name"]) for each in targets if each["name"] not in results
+        ]
+        if rows and unlisted:
+            findings.warn(
+                rows[0].place("project"),
+                f"the well '{well}' is drilled, but no result is listed for "
+                f"{in_prose(unlisted)}. That part of the well is taken as drilled, "
+                "with its result unknown. Add a row for each target.",
+            )
+        for row in rows[1:]:
+            if row["year"] != rows[0]["year"]:
+                findings.error(
+                    row.place("year"),
+                    f"differs from row {rows[0].number}, but both are targets of the "
+                    f"well '{well}'. Give them the same year.",
+                )
+
+
+def _link(record: Record, column: str, names: Names, findings: Findings) -> None:
+    """Spell the projects that a cell names as the projects table does."""
+    cell = record[column]
+    typed = parts_of(cell)
+    if column == "project" or (column == "if_success" and names.find(cell)):
+        typed = [cell]
+    try:
+        found = names.require(typed, record.place(column))
+    except InputError as error:
+        findings.errors.extend(error.problems)
+        if column == "requires":
+            record.values[column] = ""
+        return
+    record.values[column] = "; ".join(found)
+    if column == "if_success" and len(found) > 1:
+        record.refuse(
+            column,
+            "names several projects, but a follow-up waits for one. Keep one.",
+            findings,
+        )
 
 
 def check_rules(
@@ -276,32 +398,18 @@ def check_rules(
     findings: Findings,
 ) -> None:
     """Check the cells that state rules, and spell their names and shares in one way."""
-
-    def link(record: Record, column: str, typed: list[str]) -> None:
-        try:
-            record.values[column] = "; ".join(
-                names.require(typed, record.place(column))
-            )
-        except InputError as error:
-            findings.errors.extend(error.problems)
-
-    for column in GROUPS:
-        _check_groups(projects, column, findings)
     for project in projects:
-        if project["requires"]:
-            link(project, "requires", parts_of(project["requires"]))
+        for column in ("requires", "if_success"):
+            if project[column]:
+                _link(project, column, names, findings)
         if project["interest_options"]:
             _check_shares(project, findings)
-    for row in (row for row in drilled if row["project"]):
-        link(row, "project", [row["project"]])
-    refuse_repeats(drilled, ["project"], "Keep one row a project.", findings)
-    done: Mapping[str, Record] = {row["project"]: row for row in drilled}
-    for project in projects:
-        if (
-            project["name"] in done
-            and len(options := parts_of(project["interest_options"] or "")) > 1
-        ):
-            findings.note(
-                project.place("interest_options"),
-                f"{project['name']} is drilled, so its share is settled: the first one, {options[0]}, is taken.",
-            )
+    for row in drilled:
+        if row["project"]:
+            _link(row, "project", names, findings)
+    wells = _members_by_group(projects, "in_well")
+    for column in GROUPS:
+        _check_groups(projects, column, findings)
+    for well, targets in wells.items():
+        _check_well(well, targets, findings)
+    _check_results(projects, wells, drilled, findings)

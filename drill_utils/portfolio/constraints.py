@@ -1,23 +1,29 @@
-"""The plan's bounds, as named linear rows."""
+"""The plan's constraints, as named linear rows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.schema import KINDS
 from drill_utils.words import in_full, listing
 
 Sense = Literal["at least", "at most", "exactly"]
 _ROUNDING = 1e-12
 
 
+class Need(NamedTuple):
+    """To take any of one project's `options` needs one of another's `supports`."""
+
+    options: np.ndarray
+    supports: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`weights · x` compared with `bound`; with `per`, the ratio of that sum to `per · x`."""
+    """`weights · x` compared with `bound`, or with `per` the ratio of that to `per · x`."""
 
     key: str
     label: str
@@ -29,186 +35,231 @@ class Constraint:
     projects: tuple[str, ...] = ()
     reserve: str = ""
     """Where it is a floor on an unrisked reserve."""
+    year: int | None = None
+    """Where it holds in one year. A limit with `each_year` has one key for all its rows."""
+    needs: tuple[Need, ...] = ()
+    """The same rule in more rows, which bound a linear relaxation more tightly."""
 
     def row(self) -> tuple[np.ndarray, float, float]:
-        """Coefficients and inclusive limits, widened so that rounding never fails a bound met exactly."""
+        """Return the coefficients and the inclusive limits of their sum.
+
+        The limits are widened so that rounding never fails a constraint met exactly.
+        """
         if self.per is not None:
-            return (
-                self.weights - self.bound * self.per,
-                -_ROUNDING * float(self.per.max()),
-                np.inf,
-            )
-        cancelling = -self.weights.clip(max=0).sum()
-        margin = (
-            _ROUNDING * (abs(self.bound) + cancelling) if self.kind == "amount" else 0
-        )
+            margin = _ROUNDING * float(self.per.max())
+            return self.weights - self.bound * self.per, -margin, np.inf
+        margin = 0.0
+        if self.kind == "amount":
+            cancelling = -self.weights.clip(max=0).sum()
+            margin = _ROUNDING * (abs(self.bound) + cancelling)
         lower = -np.inf if self.sense == "at most" else self.bound - margin
-        return (
-            self.weights,
-            lower,
-            np.inf if self.sense == "at least" else self.bound + margin,
-        )
+        upper = np.inf if self.sense == "at least" else self.bound + margin
+        return self.weights, lower, upper
 
     def value(self, chosen: np.ndarray) -> float:
+        """Return the portfolio's sum or ratio. A ratio of nothing is NaN."""
         total = float(self.weights[chosen].sum())
         if self.per is None:
             return total
-        return (
-            total / float(self.per[chosen].sum()) if self.per[chosen].any() else np.nan
-        )
+        if not self.per[chosen].any():
+            return np.nan
+        return total / float(self.per[chosen].sum())
 
     def is_met(self, chosen: np.ndarray) -> bool:
+        """Say whether the portfolio meets the constraint."""
         coefficients, lower, upper = self.row()
         return bool(lower <= coefficients[chosen].sum() <= upper)
 
     def slack(self, chosen: np.ndarray) -> float:
-        """How far inside its bound the portfolio is; negative where it is outside."""
+        """Return the portfolio's headroom, which is negative where it is outside."""
         excess = self.value(chosen) - self.bound
-        slack = {"at least": excess, "at most": -excess, "exactly": -abs(excess)}[
-            self.sense
-        ]
-        return max(slack, 0) + 0.0 if self.is_met(chosen) else slack
+        by_sense = {"at least": excess, "at most": -excess, "exactly": -abs(excess)}
+        headroom = by_sense[self.sense]
+        return max(headroom, 0) + 0.0 if self.is_met(chosen) else headroom
 
     @property
     def wording(self) -> str:
-        """In the plan's own words."""
+        """The constraint in the plan's own words."""
         if self.kind in ("forced", "rule"):
             return self.label
+        about = self.label
         possible = self.weights.clip(min=0).sum()
-        short = self.sense != "at most" and self.per is None and possible < self.bound
-        whole_list = (
-            f"; the whole list has {in_full(float(f'{possible:.7g}'))}" if short else ""
-        )
-        return f"{self.key} = {in_full(self.bound)} ({self.label}{whole_list})"
+        if self.sense != "at most" and self.per is None and possible < self.bound:
+            about += f"; the whole list has {in_full(float(f'{possible:.7g}'))}"
+        return f"{self.key} = {in_full(self.bound)} ({about})"
+
+
+def column_or(projects: pd.DataFrame, column: str, default: object) -> np.ndarray:
+    """Return a column that only some cases have, or else its default in every row."""
+    if column in projects:
+        return np.asarray(projects[column].to_numpy())
+    return np.full(len(projects), default)
 
 
 def unrisked(projects: pd.DataFrame, reserve: str) -> np.ndarray:
-    """As if all succeed but the wells known to be dry."""
+    """Return each option's reserve if it succeeds, or 0 if it is known to be dry."""
     is_dry = projects["drilled"].to_numpy() & (projects["pos"].to_numpy() == 0)
     return np.where(is_dry, 0.0, projects[reserve].to_numpy(float))
 
 
-def _forced(
-    projects: pd.DataFrame, plan: Plan, is_drilled: np.ndarray
-) -> Iterator[Constraint]:
-    names, is_mandatory = (
-        projects["project"].to_numpy(),
-        projects["mandatory"].to_numpy(),
+def chance_of_discovery(projects: pd.DataFrame) -> np.ndarray:
+    """Return the chance that each option's well finds anything, if it is drilled.
+
+    A well with several targets has its chance on the first, and NaN on the others.
+    """
+    return np.asarray(projects.get("well_pos", projects["pos"]).to_numpy(float))
+
+
+def _commitments(projects: pd.DataFrame) -> Iterator[Constraint]:
+    kinds = [kind for kind in ("mandatory", "drilled") if projects[kind].any()]
+    if not kinds:
+        return
+    is_forced = projects[kinds].any(axis=1).to_numpy()
+    by_project = projects[is_forced].groupby("project", sort=False)
+    least = by_project[["wells", "cost"]].min()
+    names = list(least.index)
+    if "year" in projects:
+        names = [f"{name} by {year}" for name, year in by_project["year"].max().items()]
+    label = (
+        f"{' and '.join(kinds)} projects: {listing(names)} "
+        f"(wells {in_full(least['wells'].sum())}, cost {in_full(least['cost'].sum())})"
     )
-    if (is_forced := is_mandatory | is_drilled).any():
-        least = (
-            projects[is_forced].groupby("project", sort=False)[["wells", "cost"]].min()
-        )
-        kinds = [
-            kind
-            for kind, some in (("mandatory", is_mandatory), ("drilled", is_drilled))
-            if some.any()
-        ]
-        wells, cost = (in_full(least[column].sum()) for column in least)
-        label = f"{' and '.join(kinds)} projects: {listing(least.index)} (wells {wells}, cost {cost})"
-        yield Constraint(
-            "mandatory", label, "at least", len(least), is_forced * 1.0, "forced"
-        )
+    weights = is_forced * 1.0
+    yield Constraint("mandatory", label, "at least", len(least), weights, "forced")
+
+
+def _named_projects(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    """Yield `include` and `exclude`. An included project waits for no opener."""
+    names = projects["project"].to_numpy()
+    closed = column_or(projects, "closed", "")
+    waits = column_or(projects, "waits", False)
     for name in plan.include:
+        status = closed[names == name][0]
+        if status == "past":
+            continue
+        label = f"include {name} ({status})" if status else f"include {name}"
+        weights = ((names == name) & ~waits & (closed == "")) * 1.0
         yield Constraint(
-            "include",
-            f"include {name}",
-            "at least",
-            1,
-            (names == name) * 1.0,
-            "forced",
-            None,
-            (name,),
+            "include", label, "at least", 1, weights, "forced", projects=(name,)
         )
     for name in plan.exclude:
+        label, weights = f"exclude {name}", (names == name) * 1.0
         yield Constraint(
-            "exclude",
-            f"exclude {name}",
-            "at most",
-            0,
-            (names == name) * 1.0,
-            "forced",
-            None,
-            (name,),
+            "exclude", label, "at most", 0, weights, "forced", projects=(name,)
         )
 
 
-def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
-    wells, chance, cost = (
-        projects[column].to_numpy(float) for column in ("wells", "pos", "cost")
-    )
-    of_kind = {kind: (projects["kind"] == kind).to_numpy() for kind in KINDS}
-    is_drilled = projects["drilled"].to_numpy()
-    if plan.wells is not None:
-        yield Constraint(
-            "wells", "wells drilled", "exactly", plan.wells, wells, "count"
-        )
-    yield from _forced(projects, plan, is_drilled)
+def _budgets(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    cost = projects["cost"].to_numpy(float)
     for scope, budget in plan.budget:
-        if budget is not None:
-            label = "total cost" if scope == "total" else f"cost of {scope}s"
-            spending = cost * of_kind.get(scope, 1)
+        if budget is None:
+            continue
+        label, spending = "total cost", cost
+        if scope != "total":
+            label = f"cost of {scope}s"
+            spending = cost * (projects["kind"] == scope).to_numpy()
+        label = f"{label}, {plan.currency}"
+        yield Constraint(
+            f"budget.{scope}", label, "at most", budget, spending, "amount"
+        )
+
+
+def _yearly(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    """Yield each year's budget and wells, which hold even if every opener succeeds."""
+    for year in plan.calendar:
+        limits = plan.years[str(year)]
+        in_year = (projects["year"] == year).to_numpy()
+        if limits.budget is not None:
             yield Constraint(
-                f"budget.{scope}",
-                f"{label}, {plan.currency}",
+                f"years.{year}.budget",
+                f"cost in {year}, {plan.currency}",
                 "at most",
-                budget,
-                spending,
+                limits.budget,
+                projects["cost"].to_numpy(float) * in_year,
                 "amount",
+                year=year,
             )
+        if limits.max_wells is not None:
+            yield Constraint(
+                f"years.{year}.max_wells",
+                f"wells in {year}",
+                "at most",
+                limits.max_wells,
+                projects["wells"].to_numpy(float) * in_year,
+                "count",
+                year=year,
+            )
+
+
+def _reserve_floors(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
     for reserve, floor in plan.min_reserves:
         if floor is not None:
-            label = f"{reserve.replace('_', ' ')}, {plan.units.of(reserve)}"
-            volumes = unrisked(projects, reserve)
             yield Constraint(
                 f"min_reserves.{reserve}",
-                label,
+                f"{reserve.replace('_', ' ')}, {plan.units.of(reserve)}",
                 "at least",
                 floor,
-                volumes,
+                unrisked(projects, reserve),
                 "amount",
                 reserve=reserve,
             )
+
+
+def _chance_rows(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    chance = chance_of_discovery(projects)
     if plan.min_mean_pos is not None:
-        label = "mean chance per well"
+        wells = projects["wells"].to_numpy(float)
         yield Constraint(
             "min_mean_pos",
-            label,
+            "mean chance per well",
             "at least",
             plan.min_mean_pos,
-            wells * chance,
+            wells * np.nan_to_num(chance),
             "chance",
-            wells,
+            per=wells,
         )
-    if plan.low_pos.max_projects is not None and plan.low_pos.below is not None:
+    below, most = plan.low_pos.below, plan.low_pos.max_projects
+    if below is not None and most is not None:
         # A drilled well was a long shot or not when it was chosen, whatever it found.
-        when_chosen = (
-            np.where(is_drilled, projects["pos_before"], chance)
-            if is_drilled.any()
-            else chance
-        )
-        label, is_low = (
-            f"projects with a chance below {plan.low_pos.below:g}",
-            when_chosen < plan.low_pos.below,
-        )
+        before = projects.get("well_pos_before", projects["pos_before"])
+        when_chosen = np.where(projects["drilled"], before, chance)
+        if "well_pos" in projects:
+            when_chosen = when_chosen.round(12)  # 1 - 0.8 is not below 0.2.
+        label = f"projects with a chance below {below:g}"
+        weights = (when_chosen < below) * 1.0
         yield Constraint(
-            "low_pos.max_projects",
-            label,
-            "at most",
-            plan.low_pos.max_projects,
-            is_low * 1.0,
-            "count",
+            "low_pos.max_projects", label, "at most", most, weights, "count"
         )
-    regions = projects["region"].to_numpy()
+
+
+def _regional_minima(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    """Yield `min_projects`, which only wells without a condition can meet."""
+    is_firm = column_or(projects, "condition", "") == ""
+    is_open = column_or(projects, "closed", "") == ""
     for kind, minima in plan.min_projects:
         for region, least in minima.items():
-            members = (of_kind[kind] & (regions == region)) * 1.0
-            label = f"{kind}s in region {region}"
+            is_member = (projects["kind"] == kind) & (projects["region"] == region)
             yield Constraint(
                 f"min_projects.{kind}.{region}",
-                label,
+                f"{kind}s in region {region}",
                 "at least",
                 least,
-                members,
+                (is_member.to_numpy() & is_firm & is_open) * 1.0,
                 "count",
             )
+
+
+def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    """Yield the plan's standard constraints on a table with a row per option."""
+    if plan.wells is not None:
+        wells = projects["wells"].to_numpy(float)
+        yield Constraint(
+            "wells", "wells drilled", "exactly", plan.wells, wells, "count"
+        )
+    yield from _commitments(projects)
+    yield from _named_projects(projects, plan)
+    yield from _budgets(projects, plan)
+    yield from _yearly(projects, plan)
+    yield from _reserve_floors(projects, plan)
+    yield from _chance_rows(projects, plan)
+    yield from _regional_minima(projects, plan)

@@ -1,4 +1,4 @@
-"""Simulated years: which projects succeed, what they find, and at what price."""
+"""Trials: which projects succeed, what they find, and at what price."""
 
 import math
 import weakref
@@ -9,52 +9,56 @@ import numpy as np
 
 from drill_utils import method
 from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.economics import price_scenarios
 from drill_utils.assessment.sampling import latin_column, stream
 from drill_utils.case.schema import RESERVES
+from drill_utils.portfolio.options.options import Options
 
 _MOST_KEPT = 12_000_000
 """Draws kept for use again. Past that they are drawn anew, which gives the same ones."""
+_MOST_VALUES_KEPT = 32_000_000
+"""The same for the fresh draws of a long list's values, which a report reads often."""
 _MOST_SEARCHED = 30_000_000
-"""Measures times options times scenarios, which bounds the memory of a search."""
+"""Measures times options times trials, which bounds the memory of a search."""
 _SHORT_LIST = 60
-_Years = dict[str, np.ndarray]
-_KEPT: dict[int, dict[tuple[str, int], dict[int, _Years]]] = {}
-
-
-def share_reaching(found: np.ndarray, amount: float) -> float:
-    return float(np.mean(found >= amount - 1e-12 * abs(amount)))
+_Trials = dict[str, np.ndarray]
+_KEPT: dict[int, dict[tuple[str, int], dict[int, _Trials]]] = {}
 
 
 def bad_year_figures(value: np.ndarray) -> dict[str, float]:
-    """`cvar_error` is the standard error for independent years. Stratified ones err less."""
-    rising, worst = np.sort(value), max(1, round(len(value) / 10))
-    below, part = divmod(0.1 * (len(value) - 1), 1)
+    """Summarise the downside of these trials.
+
+    `cvar_error` is the standard error for independent trials. Stratified ones err less.
+    """
+    count = len(value)
+    rising, worst = np.sort(value), max(1, round(count / 10))
+    place, part = divmod(0.1 * (count - 1), 1)
+    below, above = rising[int(place)], rising[int(place) + 1]
     shortfall = rising[worst - 1] - rising[:worst]
-    variance = shortfall @ shortfall / len(value) - (shortfall.sum() / len(value)) ** 2
+    variance = shortfall @ shortfall / count - (shortfall.sum() / count) ** 2
+    rounding = 1e-12 * max(-rising[0], rising[-1])
     return {
         "cvar": float(method.cvar(rising)),
-        "p90": float(
-            rising[int(below)] + part * (rising[int(below) + 1] - rising[int(below)])
-        ),
-        "chance_of_loss": float(
-            np.searchsorted(rising, -1e-12 * max(-rising[0], rising[-1])) / len(value)
-        ),
-        "cvar_error": float(np.sqrt(max(variance, 0) * len(value)) / worst),
+        "p90": float(below + part * (above - below)),
+        "chance_of_loss": float(np.searchsorted(rising, -rounding) / count),
+        "cvar_error": float(np.sqrt(max(variance, 0) * count) / worst),
     }
 
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """One entry per simulated year."""
+    """What a portfolio gives, with one entry per trial."""
 
     value: np.ndarray
     discoveries: np.ndarray
     reserves: dict[str, np.ndarray]
 
     def of(self, measure: str) -> np.ndarray:
+        """Return the value, the discoveries or a reserve, by its name."""
         return self.reserves[measure] if measure in RESERVES else getattr(self, measure)
 
     def summary(self) -> dict[str, float]:
+        """Summarise the value, and give the mean number of discoveries."""
         return dict(self._summary)
 
     @cached_property
@@ -66,160 +70,205 @@ class Outcomes:
         )
 
     def chance_of_reaching(self, measure: str, amount: float) -> float:
-        return share_reaching(self.of(measure), amount)
+        """Return the fraction of the trials in which the measure reaches the amount."""
+        return float(np.mean(self.of(measure) >= amount - 1e-12 * abs(amount)))
 
 
-def _kept_for(assessment: Assessment, key: str, count: int) -> dict[int, _Years]:
-    """Assessments that differ only in their bounds share one table, and so one set of draws."""
-    if (place := id(assessment.table)) not in _KEPT:
+def _kept_for(assessment: Assessment, key: str, count: int) -> dict[int, _Trials]:
+    """Find the draws kept. Assessments that differ only in constraints share them."""
+    place = id(assessment.table)
+    if place not in _KEPT:
         weakref.finalize(assessment.table, _KEPT.pop, place, None)
     return _KEPT.setdefault(place, {}).setdefault((key, count), {})
 
 
 class Scenarios:
-    """A project's luck depends on its name, the seed and the `key` alone, so all portfolios and shares meet the same.
+    """A set of trials, the same for all portfolios.
 
-    A search chooses on one set and the report draws another, because a choice looks too good on its own scenarios.
+    A project's luck depends on its name, the seed and the `key` alone. A search chooses
+    on one set and the report draws another, because a choice looks too good on the
+    trials that it was chosen on.
     """
 
     def __init__(
-        self, assessment: Assessment, project: np.ndarray, share: np.ndarray, key: str
+        self,
+        assessment: Assessment,
+        options: Options,
+        key: str,
+        count: int | None = None,
     ) -> None:
-        self._assessment, self._project, self._share, self._key = (
-            assessment,
-            project,
-            share,
-            key,
-        )
-        plan = assessment.case.plan
-        self.measures = list(
-            dict.fromkeys(
-                ["value", *(name for name, each in plan.targets.items() if each.chance)]
-            )
-        )
-        room = max(_MOST_SEARCHED // (len(project) * len(self.measures)), 100)
-        # A longer list has more near-equal rivals, whose bad years take more scenarios to tell apart.
-        growth = (
-            np.clip((len(assessment.table) / _SHORT_LIST) ** 2, 1, 10)
-            if plan.risk == "downside"
-            else 1
-        )
-        wanted = min(plan.samples * round(growth), room)
-        self.count = wanted if key else max(wanted, plan.samples)
+        self._assessment, self._options, self._key = assessment, options, key
+        targets = assessment.case.plan.targets
+        with_chance = [name for name, target in targets.items() if target.chance]
+        self.measures = list(dict.fromkeys(["value", *with_chance]))
+        self.count = count or self._usual_count()
         self._kept = _kept_for(assessment, key, self.count)
         self._drills = assessment.table["wells"].to_numpy() > 0
+        self._successes: dict[int, np.ndarray] = {}
+        self._values: dict[int, _Trials] = {}
+        self._newest: tuple[tuple[int, bool], _Trials] | None = None
+
+    def _usual_count(self) -> int:
+        plan, growth = self._assessment.case.plan, 1
+        if plan.risk == "downside":
+            # A longer list has more close rivals, which take more trials to tell apart.
+            length = len(self._assessment.table) / _SHORT_LIST
+            growth = round(np.clip(length**2, 1, 10))
+        room = max(_MOST_SEARCHED // (len(self._options) * len(self.measures)), 100)
+        wanted = min(plan.samples * growth, room)
+        return wanted if self._key else max(wanted, plan.samples)
 
     @cached_property
     def prices(self) -> np.ndarray:
-        """The price scenario of each year, by its place in the plan."""
-        levels = latin_column(
-            stream(self._assessment.case.plan.seed, "", "prices", self._key), self.count
-        )
-        return np.searchsorted(
-            np.cumsum(self._assessment.payoffs.price_chances)[:-1], levels
-        )
+        """The price scenario of each trial, by its place in the plan."""
+        plan = self._assessment.case.plan
+        random = stream(plan.seed, "", "prices", self._key)
+        chances, _ = price_scenarios(plan)
+        edges = np.cumsum(chances)[:-1]
+        return np.searchsorted(edges, latin_column(random, self.count))
 
-    def _draw(self, project: int, needs_reserves: bool) -> _Years:
-        """A discovery is a success of a project that drills at least one well."""
-        # Volumes are most of the work. A short list draws them anyway, to keep its years whole for later use.
-        value_only = (
-            not needs_reserves and 2 * len(self._drills) * self.count >= _MOST_KEPT
-        )
-        if (years := self._kept.get(project)) is None:
-            success = self._assessment.plays.successes(project, self.count, self._key)
-            gain, reserves = self._assessment.success_draws(
-                project, self.prices, self._key, value_only=value_only
-            )
-            years = {
-                "value": np.where(
-                    success, gain, self._assessment.payoffs.failure[project]
-                ),
-                "discoveries": success & self._drills[project],
-            } | {reserve: success * size for reserve, size in reserves.items()}
-            # A search draws the whole list once, so to keep a part of it would gain nothing.
-            has_room = (
-                2 * (len(self._drills) if self._key else len(self._kept)) * self.count
-                < _MOST_KEPT
-            )
-            if has_room and not value_only:
-                self._kept[project] = years
-        return years
+    def successes(self, project: int) -> np.ndarray:
+        """Mark the trials in which a project succeeds, if it is drilled."""
+        if project not in self._successes:
+            plays = self._assessment.plays
+            self._successes[project] = plays.successes(project, self.count, self._key)
+        return self._successes[project]
 
-    def years_of(self, option: int, *, needs_reserves: bool = True) -> _Years:
-        """By measure, without the reserves that it does not have."""
-        years, share = (
-            self._draw(int(self._project[option]), needs_reserves),
-            self._share[option],
+    def is_drilled(self, option: int) -> np.ndarray:
+        """Mark the trials in which the option's condition comes true."""
+        drilled = np.full(self.count, not self._options.is_closed[option])
+        for opener in self._options[option].after:
+            drilled &= self.successes(opener)
+        return drilled
+
+    def _draw(self, project: int, value_only: bool) -> _Trials:
+        """Draw a whole project. A well is one discovery if any of its targets succeeds."""
+        assessment = self._assessment
+        success = assessment.plays.successes(project, self.count, self._key)
+        gain, reserves = assessment.success_draws(
+            project, self.prices, self._key, value_only=value_only
         )
+        discovery = success.copy()
+        for target in self._options.wells.get(project, ()):
+            discovery |= self.successes(target)
         return {
-            name: each if share == 1 or name == "discoveries" else share * each
-            for name, each in years.items()
+            "value": np.where(success, gain, assessment.payoffs.failure[project]),
+            "discoveries": discovery & self._drills[project],
+            **{reserve: success * size for reserve, size in reserves.items()},
         }
+
+    def _project_trials(self, project: int, needs_reserves: bool) -> _Trials:
+        if project in self._kept:
+            return self._kept[project]
+        # Volumes are most of the work. A short list draws them anyway, for later use.
+        is_long = 2 * len(self._drills) * self.count >= _MOST_KEPT
+        value_only = is_long and not needs_reserves
+        if value_only and project in self._values:
+            return self._values[project]
+        newest = self._newest  # A project's options are asked for one after another.
+        if newest is not None and newest[0] == (project, value_only):
+            return newest[1]
+        trials = self._draw(project, value_only)
+        self._newest = (project, value_only), trials
+        # A search draws the whole list once, so to keep a part would gain nothing.
+        projects_kept = len(self._drills) if self._key else len(self._kept)
+        if 2 * projects_kept * self.count < _MOST_KEPT and not value_only:
+            self._kept[project] = trials
+        has_room = len(self._values) * self.count < _MOST_VALUES_KEPT
+        if is_long and has_room and not self._key:
+            self._values[project] = {"value": trials["value"]}
+        return trials
+
+    def trials_of(self, option: int, *, needs_reserves: bool = True) -> _Trials:
+        """Return one option's trials by measure, without the reserves that it lacks.
+
+        Its value is discounted, and all is 0 in the trials where it is not drilled.
+        """
+        options = self._options
+        trials = dict(self._project_trials(options[option].project, needs_reserves))
+        factors = dict.fromkeys(RESERVES, options.share[option])
+        factors["value"] = options.scale[option]
+        for measure, factor in factors.items():
+            if measure in trials and factor != 1:
+                trials[measure] = factor * trials[measure]
+        if options.is_closed[option] or not options.is_firm[option]:
+            drilled = self.is_drilled(option)
+            trials = {measure: each * drilled for measure, each in trials.items()}
+        return trials
+
+    years_of = trials_of
 
     @cached_property
     def layers(self) -> np.ndarray:
-        """By measure, option and year, in single precision. The `measures` are those that a search needs."""
+        """The `measures` that a search needs, by measure, option and trial."""
         return self._stacked(self.measures)
 
     def _stacked(self, measures: list[str]) -> np.ndarray:
-        layers = np.zeros((len(measures), len(self._project), self.count), np.float32)
+        layers = np.zeros((len(measures), len(self._options), self.count), np.float32)
         needs_reserves = any(measure in RESERVES for measure in measures)
-        for option in range(len(self._project)):
-            for measure, years in self.years_of(
-                option, needs_reserves=needs_reserves
-            ).items():
-                if measure in measures:
-                    layers[measures.index(measure), option] = years
+        for option in range(len(self._options)):
+            trials = self.trials_of(option, needs_reserves=needs_reserves)
+            for layer, measure in zip(layers, measures, strict=True):
+                layer[option] = trials.get(measure, 0)
         for layer in layers:
-            # On this grid every sum is exact in double precision, so totals never drift as projects come and go.
-            reach = float(
-                np.maximum(layer.max(axis=1), -layer.min(axis=1)).sum(dtype=float)
-            )
-            grid = max(2.0 ** (math.frexp(reach)[1] - 52), 2.0**-120)
-            np.multiply(
-                np.rint(np.divide(layer, grid, out=layer), out=layer), grid, out=layer
-            )
+            # On this grid every sum is exact in double precision, so totals never
+            # drift as projects come and go.
+            largest = np.maximum(layer.max(axis=1), -layer.min(axis=1))
+            _, exponent = math.frexp(float(largest.sum(dtype=float)))
+            grid = max(2.0 ** (exponent - 52), 2.0**-120)
+            layer /= grid
+            np.rint(layer, out=layer)
+            layer *= grid
         return layers
 
     def matrix(self, measure: str) -> np.ndarray:
-        """A line per option."""
-        is_kept = measure in self.measures
-        return np.asarray(
-            self.layers[self.measures.index(measure)]
-            if is_kept
-            else self._stacked([measure])[0]
-        )
+        """Return one measure in single precision, with a line per option."""
+        if measure in self.measures:
+            return np.asarray(self.layers[self.measures.index(measure)])
+        return np.asarray(self._stacked([measure])[0])
 
     def total(self, measure: str, chosen: np.ndarray) -> np.ndarray:
+        """Add up a portfolio's measure in each trial, as a search sees it."""
         return np.asarray(self.matrix(measure)[chosen].sum(axis=0, dtype=float))
 
     def run(self, chosen: np.ndarray) -> Outcomes:
+        """Add up all that a portfolio gives in each trial."""
         totals = {name: np.zeros(self.count) for name in ("value", *RESERVES)}
         totals["discoveries"] = np.zeros(self.count, int)
-        for option in np.flatnonzero(chosen):
-            for name, years in self.years_of(int(option)).items():
-                totals[name] += years
+        for option in np.flatnonzero(chosen).tolist():
+            for measure, trials in self.trials_of(option).items():
+                totals[measure] += trials
         return Outcomes(totals.pop("value"), totals.pop("discoveries"), totals)
 
+    def values(self, chosen: np.ndarray, count: int | None = None) -> np.ndarray:
+        """Add up a portfolio's value alone, in these trials or else in `count` trials."""
+        if count not in (None, self.count):
+            other = Scenarios(self._assessment, self._options, self._key, count)
+            return other.values(chosen)
+        total = np.zeros(self.count)
+        for option in np.flatnonzero(chosen).tolist():
+            total += self.trials_of(option, needs_reserves=False)["value"]
+        return total
+
     def bad_years(self, portfolios: np.ndarray) -> list[dict[str, float]]:
-        """`bad_year_figures` of each. Neighbours on a front differ little, so only the difference is added up."""
-        used = np.flatnonzero(portfolios.any(axis=0))
+        """Return `bad_year_figures` for each portfolio.
+
+        Neighbours on a frontier differ little, so only the difference is added up.
+        """
         values = {
-            option: self.years_of(int(option), needs_reserves=False)["value"]
-            for option in used
+            option: self.trials_of(option, needs_reserves=False)["value"]
+            for option in np.flatnonzero(portfolios.any(axis=0)).tolist()
         }
-        total, held, figures = (
-            np.zeros(self.count),
-            np.zeros(portfolios.shape[1], bool),
-            [],
-        )
+        total, held = np.zeros(self.count), np.zeros(portfolios.shape[1], bool)
+        figures = []
         for chosen in portfolios:
             if (chosen != held).sum() >= chosen.sum():
                 total[:], held = 0, np.zeros_like(held)
-            for option in np.flatnonzero(chosen != held):
-                (np.add if chosen[option] else np.subtract)(
-                    total, values[option], out=total
-                )
+            for option in np.flatnonzero(chosen != held).tolist():
+                if chosen[option]:
+                    total += values[option]
+                else:
+                    total -= values[option]
             figures.append(bad_year_figures(total))
             held = chosen
         return figures

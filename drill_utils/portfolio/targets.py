@@ -1,4 +1,7 @@
-"""Targets on what is really found: in the mean, which is a row, or with a chance, which needs scenarios."""
+"""Targets on what is really found.
+
+A target on the mean is a linear row. A target with a chance needs trials.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan.plan import Plan
-from drill_utils.portfolio.constraints import Constraint
+from drill_utils.portfolio.constraints import Constraint, chance_of_discovery, column_or
 from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.words import in_full
 
@@ -15,15 +18,16 @@ _SINGLE_ROUNDING = 5e-7
 
 
 def measure_label(plan: Plan, measure: str) -> str:
-    unit = {"value": plan.currency, "discoveries": ""}.get(
-        measure, plan.units.of(measure)
-    )
+    """Name a target's measure, with its unit."""
+    if measure == "discoveries":
+        return measure
+    unit = plan.currency if measure == "value" else plan.units.of(measure)
     return ", ".join(filter(None, (measure.replace("_", " "), unit)))
 
 
 @dataclass(frozen=True, eq=False)
 class ChanceTarget:
-    """The measure `name` reaches `amount` in at least the share `chance` of the scenarios."""
+    """The measure `name` reaches `amount` in at least the fraction `chance` of trials."""
 
     name: str
     subject: str
@@ -33,50 +37,65 @@ class ChanceTarget:
 
     @property
     def key(self) -> str:
+        """The target's key in the plan."""
         return f"targets.{self.name}"
 
     @property
     def label(self) -> str:
+        """What is measured, in words."""
         return f"chance of reaching {in_full(self.amount)} ({self.subject})"
 
     @property
     def wording(self) -> str:
-        return f"{self.key}: {in_full(self.amount)} ({self.subject}) with a chance of {100 * self.chance:.6g}%"
+        """The target in the plan's own words."""
+        return (
+            f"{self.key}: {in_full(self.amount)} ({self.subject}) with a chance of "
+            f"{100 * self.chance:.6g}%"
+        )
 
     @property
     def threshold(self) -> float:
-        """The amount, less the rounding of the draws, so that a year that just meets it counts."""
+        """The amount, less rounding, so that a trial that just meets it counts."""
         return self.amount - _SINGLE_ROUNDING * abs(self.amount)
 
     @property
-    def years_needed(self) -> int:
+    def trials_needed(self) -> int:
+        """How many of the trials searched must reach the amount."""
         return int(np.ceil(self.chance * self.scenarios.count - 1e-9))
 
+    years_needed = trials_needed
+
     def draws(self) -> np.ndarray:
+        """Return the measure, with a line per option and a column per trial."""
         return self.scenarios.matrix(self.name)
 
     def value(self, chosen: np.ndarray) -> float:
+        """Return the portfolio's chance of reaching the amount, as searched."""
         return float(np.mean(self.scenarios.total(self.name, chosen) >= self.threshold))
 
     def is_met(self, chosen: np.ndarray) -> bool:
-        return round(self.value(chosen) * self.scenarios.count) >= self.years_needed
+        """Say whether the portfolio meets the target on the trials searched."""
+        return round(self.value(chosen) * self.scenarios.count) >= self.trials_needed
 
 
 def risked(options: pd.DataFrame, measure: str) -> np.ndarray:
-    """What each option adds in the mean."""
+    """Return what each option adds to a measure in the mean."""
     if measure == "value":
         return np.asarray(options["emv"].to_numpy(float))
-    size = options["wells"] > 0 if measure == "discoveries" else options[measure]
-    return np.asarray(options["pos"].to_numpy(float) * size.to_numpy(float))
+    if measure == "discoveries":
+        if_drilled = np.where(options["wells"] > 0, chance_of_discovery(options), 0.0)
+    else:
+        if_drilled = options["pos"].to_numpy(float) * options[measure].to_numpy(float)
+    return np.asarray(if_drilled * column_or(options, "condition_chance", 1.0))
 
 
 def mean_rows(options: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+    """Yield a row for each target that has no chance."""
     for name, target in plan.targets.items():
         if target.chance is None:
-            label = f"risked mean of {measure_label(plan, name)}"
             yield Constraint(
                 f"targets.{name}.amount",
-                label,
+                f"risked mean of {measure_label(plan, name)}",
                 "at least",
                 target.amount,
                 risked(options, name),
@@ -85,8 +104,8 @@ def mean_rows(options: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
 
 
 def chance_targets(plan: Plan, scenarios: Scenarios) -> Iterator[ChanceTarget]:
+    """Yield each target that has a chance."""
     for name, target in plan.targets.items():
         if target.chance is not None:
-            yield ChanceTarget(
-                name, measure_label(plan, name), target.amount, target.chance, scenarios
-            )
+            subject = measure_label(plan, name)
+            yield ChanceTarget(name, subject, target.amount, target.chance, scenarios)

@@ -107,7 +107,10 @@ def test_the_bad_year_and_the_chances_agree_with_every_outcome_enumerated(seed):
         chance = price["chance"] * np.prod(
             [p["pos"] if w else 1 - p["pos"] for p, w in pairs]
         )
-        value = sum(price["factor"] * p["npv"] if w else -p["cost"] for p, w in pairs)
+        value = sum(
+            p["npv"] + (price["factor"] - 1) * abs(p["npv"]) if w else -p["cost"]
+            for p, w in pairs
+        )
         outcomes.append((value, chance, sum(w and p["wells"] > 0 for p, w in pairs)))
     value, chance, finds = np.array(sorted(outcomes)).T
     everything, noise = np.ones(len(projects), bool), 1000 * plain.noise_of(projects)

@@ -1,0 +1,457 @@
+"""When each project can be drilled, given its licence, its parent and the results."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from drill_utils.case.findings import Findings
+from drill_utils.case.groups import groups_of, joined_groups, parents_of
+from drill_utils.case.plan.plan import Plan
+from drill_utils.case.reading.tables import Record
+from drill_utils.words import in_prose
+
+Status = Literal["past", "lapsed", "dropped", "later", "ruled out"]
+
+
+class Remark(NamedTuple):
+    """An error, warning or note about one cell."""
+
+    level: Literal["error", "warning", "note"]
+    table: str
+    project: str
+    column: str
+    message: str
+
+
+class Closed(NamedTuple):
+    """Why a project cannot be chosen. `reason` can follow its name and a colon."""
+
+    status: Status
+    reason: str
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """Projects that are drilled in the same year and on the same condition.
+
+    Most hold one project. `parent` is the undrilled project that must succeed first.
+    `years` is empty where the plan has no `[years]`.
+    """
+
+    members: tuple[int, ...]
+    years: range
+    parent: int | None = None
+    is_drilled: bool = False
+    is_mandatory: bool = False
+
+
+def luck_plays(projects: pd.DataFrame) -> list[str]:
+    """List the play whose luck each project shares.
+
+    A follow-up's chance is already that after its parent's success. So it does not
+    share in the luck of its parent's play a second time.
+    """
+    plays = projects["play"].tolist()
+    parents = parents_of(projects)
+    shared = list(plays)
+    for project in parents:
+        ancestor, seen = project, set()
+        while ancestor in parents and ancestor not in seen:
+            seen.add(ancestor)
+            ancestor = parents[ancestor]
+            if plays[ancestor] == plays[project]:
+                shared[project] = ""
+    return shared
+
+
+def _years_in(frame: pd.DataFrame, column: str) -> dict[int, int]:
+    """Read the filled cells of a column of years, by row."""
+    cells = enumerate(frame.get(column, ()))
+    return {row: int(year) for row, year in cells if pd.notna(year)}
+
+
+class Timetable:
+    """The projects that are open and when, and those that are closed and why.
+
+    Projects go by their row. `bundles` holds the open ones, each after its parent.
+    If `remarks` holds an error, the rest must not be used.
+    """
+
+    def __init__(
+        self, projects: pd.DataFrame, drilled: pd.DataFrame, plan: Plan
+    ) -> None:
+        self.names: list[str] = projects["name"].tolist()
+        self.calendar = tuple(plan.calendar)
+        self.this_year = self.calendar[0] if self.calendar else plan.year
+        self.parents = parents_of(projects)
+        self.earliest = _years_in(projects, "earliest")
+        self.latest = _years_in(projects, "latest")
+        self.results: dict[int, bool] = {}
+        self.drilled_in: dict[int, int] = {}
+        self.closed: dict[int, Closed] = {}
+        self.bundles: list[Bundle] = []
+        self.bundle_of: dict[int, Bundle] = {}
+        self.remarks: list[Remark] = []
+        self._is_mandatory = projects["mandatory"].to_numpy(bool)
+
+        self._read_results(drilled)
+        self._close_the_past(projects)
+        self._check_windows()
+        self._check_follow_ups(plan)
+        for members in self._parents_first(projects):
+            self._place(members)
+        self._check_commitments()
+
+    def is_past(self, project: int) -> bool:
+        """Say whether the project was drilled before the plan's year."""
+        return project in self.closed and self.closed[project].status == "past"
+
+    def _error(
+        self, project: int, column: str, message: str, table: str = "projects"
+    ) -> None:
+        name = self.names[project]
+        self.remarks.append(Remark("error", table, name, column, message))
+
+    def _warn(
+        self, project: int, column: str, message: str, table: str = "projects"
+    ) -> None:
+        name = self.names[project]
+        self.remarks.append(Remark("warning", table, name, column, message))
+
+    def _close(self, projects: Iterable[int], status: Status, reason: str) -> None:
+        for project in projects:
+            self.closed.setdefault(project, Closed(status, reason))
+
+    def _read_results(self, drilled: pd.DataFrame) -> None:
+        rows = {name: row for row, name in enumerate(self.names)}
+        years = _years_in(drilled, "year")
+        for place, name in enumerate(drilled["project"]):
+            if name in rows:
+                self.results[rows[name]] = bool(drilled["success"].iloc[place] == 1)
+                if place in years:
+                    self.drilled_in[rows[name]] = years[place]
+
+        if self.this_year is None and self.drilled_in:
+            self._warn(
+                next(iter(self.drilled_in)),
+                "year",
+                "the plan has no 'year', so every result counts against its budget. "
+                "Set 'year' in the plan to tell past results from this year's.",
+                "drilled",
+            )
+        if self.calendar:
+            self._check_result_years()
+
+    def _check_result_years(self) -> None:
+        this_year = self.calendar[0]
+        for project, year in self.drilled_in.items():
+            if year > this_year:
+                self._error(
+                    project,
+                    "year",
+                    f"{year} is after the plan's year, {this_year}. Correct it, or "
+                    f"set year = {year} in the plan.",
+                    "drilled",
+                )
+        undated = [each for each in self.results if each not in self.drilled_in]
+        if undated:
+            names = in_prose([self.names[project] for project in undated])
+            self._warn(
+                undated[0],
+                "year",
+                f"no year is given for {names}, so the cost counts against the budget "
+                f"of {this_year}. Give each result its year in a column 'year'.",
+                "drilled",
+            )
+
+    def _close_the_past(self, projects: pd.DataFrame) -> None:
+        """Close what was drilled in earlier years, and what that rules out."""
+        for project, year in self.drilled_in.items():
+            if self.this_year is not None and year < self.this_year:
+                self._close([project], "past", f"it was drilled in {year}")
+        if not self.closed:
+            return
+        for _, done, others in self._begun(projects, "in_well"):
+            self._close(others, "past", self.closed[done].reason)
+        for group, done, others in self._begun(projects, "one_of"):
+            reason = f"{self.names[done]}, its alternative in '{group}', was drilled"
+            undrilled = [other for other in others if other not in self.results]
+            self._close(undrilled, "ruled out", reason)
+        for group, done, others in self._begun(projects, "all_of"):
+            self._warn(
+                others[0],
+                "all_of",
+                f"{self.names[done]} was drilled in an earlier year, so the rest of "
+                f"'{group}' is planned without it and may be left out. Make the rest "
+                "mandatory if it must follow.",
+            )
+
+    def _begun(
+        self, projects: pd.DataFrame, column: str
+    ) -> Iterator[tuple[str, int, list[int]]]:
+        """Yield each partly past group: its name, a past member and those not past."""
+        for group, members in groups_of(projects, column).items():
+            done = [member for member in members if self.is_past(member)]
+            others = [member for member in members if member not in done]
+            if done and others:
+                yield group, done[0], others
+
+    def _check_windows(self) -> None:
+        if not self.calendar:
+            self._point_out_unused_windows()
+            return
+        for project, earliest in self.earliest.items():
+            if earliest > self.latest.get(project, earliest):
+                self._error(
+                    project,
+                    "earliest",
+                    f"{earliest} is after 'latest', which is {self.latest[project]}. "
+                    "Swap the two years, or correct one.",
+                )
+
+    def _point_out_unused_windows(self) -> None:
+        for column, years in (("earliest", self.earliest), ("latest", self.latest)):
+            if not years:
+                continue
+            message = "is not used, because the plan has no [years]."
+            outside = [
+                project for project in years if self._is_outside(project, column)
+            ]
+            if outside:
+                names = in_prose([self.names[project] for project in outside])
+                message += (
+                    f" So {names} may be chosen for {self.this_year}, which this "
+                    f"column rules out. Add [years.{self.this_year}] to the plan."
+                )
+                self._warn(outside[0], column, message)
+            else:
+                first = self.names[next(iter(years))]
+                self.remarks.append(Remark("note", "projects", first, column, message))
+
+    def _is_outside(self, project: int, column: str) -> bool:
+        if self.this_year is None or project in self.results:
+            return False
+        if column == "earliest":
+            return self.earliest[project] > self.this_year
+        return self.latest[project] < self.this_year
+
+    def _check_follow_ups(self, plan: Plan) -> None:
+        if self.parents and plan.risk != "downside":
+            self._error(
+                next(iter(self.parents)),
+                "if_success",
+                "a follow-up is drilled in some outcomes and not in others, which "
+                f'risk = "{plan.risk}" does not model. Set risk = "downside" in the '
+                "plan, or empty this column.",
+            )
+        for project, parent in self.parents.items():
+            if project in self.results and not self.results.get(parent):
+                self._error(
+                    project,
+                    "if_success",
+                    f"{self.names[project]} is listed as drilled, but "
+                    f"{self.names[parent]} is not listed as a success. Correct the "
+                    "table 'drilled', or empty this cell.",
+                )
+
+    def _parents_first(self, projects: pd.DataFrame) -> list[tuple[int, ...]]:
+        """Group the projects that go together, and put each group after its parent."""
+        present = [row for row in range(len(self.names)) if not self.is_past(row)]
+        groups = joined_groups(projects, ("in_well", "all_of"), present)
+        if not self.parents:
+            return groups
+        group_of = {member: group for group in groups for member in group}
+        before: dict[tuple[int, ...], list[tuple[int, ...]]] = defaultdict(list)
+        for project, parent in self.parents.items():
+            if project in group_of and parent in group_of:
+                before[group_of[project]].append(group_of[parent])
+        try:
+            order = TopologicalSorter({group: before[group] for group in groups})
+            return list(order.static_order())
+        except CycleError as error:
+            self._refuse_cycle([member for group in error.args[1] for member in group])
+            return []
+
+    def _refuse_cycle(self, cycle: Sequence[int]) -> None:
+        waiting = sorted({each for each in cycle if self.parents.get(each) in cycle})
+        steps = [
+            f"{self.names[project]} waits for {self.names[self.parents[project]]}"
+            for project in waiting
+        ]
+        together = ""
+        if len(waiting) < len(set(cycle)):
+            together = " Projects joined by all_of or in_well are drilled together."
+        self._error(
+            waiting[0],
+            "if_success",
+            f"this is a cycle, so none of it can be drilled first: {in_prose(steps)}."
+            f"{together} Empty one of these cells.",
+        )
+
+    def _place(self, members: tuple[int, ...]) -> None:
+        """Make a bundle of projects that go together, or else close them."""
+        if any(member in self.results for member in members):
+            years = range(0)
+            if self.calendar:
+                years = range(self.calendar[0], self.calendar[0] + 1)
+            self._open(Bundle(members, years, is_drilled=True))
+            return
+        closed = self._why_closed(members)
+        if closed is not None:
+            self._close(members, *closed)
+            return
+        is_mandatory = any(self._is_mandatory[member] for member in members)
+        years, parent = self._window(members), self._open_parent(members)
+        self._open(Bundle(members, years, parent, is_mandatory=is_mandatory))
+
+    def _open(self, bundle: Bundle) -> None:
+        self.bundles.append(bundle)
+        self.bundle_of.update(dict.fromkeys(bundle.members, bundle))
+
+    def _follow_ups(self, members: Iterable[int]) -> dict[int, int]:
+        return {each: self.parents[each] for each in members if each in self.parents}
+
+    def _open_parent(self, members: tuple[int, ...]) -> int | None:
+        """Find the undrilled project that these wait for. There may be only one."""
+        found = None
+        for member, parent in self._follow_ups(members).items():
+            if parent in self.results:
+                continue
+            if found not in (None, parent):
+                self._error(
+                    member,
+                    "if_success",
+                    f"{self.names[member]} is joined by all_of or in_well to a project "
+                    f"that waits for {self.names[found]}. Name the same project in "
+                    "both cells.",
+                )
+            found = parent
+        return found
+
+    def _window(self, members: tuple[int, ...]) -> range:
+        """Find the plan's years in which all of these can be drilled."""
+        if not self.calendar:
+            return range(0)
+        first, last = self.calendar[0], self.calendar[-1]
+        for member in members:
+            first = max(first, self.earliest.get(member, first))
+            last = min(last, self.latest.get(member, last))
+        for parent in self._follow_ups(members).values():
+            if parent in self.bundle_of:
+                first = max(first, self.bundle_of[parent].years.start + 1)
+        return range(first, last + 1)
+
+    def _why_closed(self, members: tuple[int, ...]) -> Closed | None:
+        for member in members:
+            if member in self.closed:
+                return self.closed[member]
+        for member, parent in self._follow_ups(members).items():
+            closed = self._closed_by_parent(member, parent)
+            if closed is not None:
+                return closed
+        if self.calendar and not self._window(members):
+            return self._without_a_year(members)
+        return None
+
+    def _closed_by_parent(self, project: int, parent: int) -> Closed | None:
+        name = self.names[parent]
+        if parent in self.results:
+            if self.results[parent]:
+                return None
+            return Closed("dropped", f"{name} was dry")
+        if parent in self.closed:
+            reason = f"it waits for {name}, which cannot be drilled in this plan"
+            is_later = self.closed[parent].status == "later"
+            return Closed("later" if is_later else "dropped", reason)
+        if self.calendar:
+            return None
+        self._warn(
+            project,
+            "if_success",
+            f"{self.names[project]} needs a success at {name} in an earlier year, so "
+            "it is left out of a plan for one year. Add [years] to the plan, or list "
+            "that success in the table 'drilled'.",
+        )
+        return Closed("later", f"it waits for a success at {name} in an earlier year")
+
+    def _without_a_year(self, members: tuple[int, ...]) -> Closed:
+        first = self._window(members).start
+        ending = [member for member in members if member in self.latest]
+        soonest = min(ending, key=self.latest.__getitem__, default=None)
+        if soonest is None or self.latest[soonest] >= first:
+            reason = f"it cannot be drilled before {first}, after the plan's last year"
+            return Closed("later", reason)
+
+        latest = self.latest[soonest]
+        whose = "its licence"
+        if len(members) > 1:
+            whose = f"the licence of {self.names[soonest]}"
+        if latest < self.calendar[0]:
+            return Closed("lapsed", f"{whose} expired in {latest}")
+        if self.earliest.get(soonest, latest) <= latest:
+            self._warn(
+                soonest,
+                "latest",
+                f"{self.names[soonest]} is left out. It must be drilled by {latest}, "
+                f"but a project that it waits for or goes with delays it until {first}. "
+                "Correct the years if that is wrong.",
+            )
+        reason = f"{whose} expires in {latest}, and it cannot be drilled until {first}"
+        return Closed("ruled out", reason)
+
+    def _check_commitments(self) -> None:
+        for project in self._is_mandatory.nonzero()[0].tolist():
+            name, bundle = self.names[project], self.bundle_of.get(project)
+            if project in self.closed and not self.is_past(project):
+                self._error(
+                    project,
+                    self._column_at_fault(project),
+                    f"{name} is mandatory, but this commitment cannot be met: "
+                    f"{self.closed[project].reason}. If it was drilled, list it in the "
+                    "table 'drilled' with its year. Otherwise correct this cell or "
+                    "the plan's years, or empty 'mandatory'.",
+                )
+            elif bundle is not None and bundle.parent is not None:
+                self._error(
+                    project,
+                    "mandatory",
+                    f"{name} is mandatory, but 'if_success' makes it wait for a "
+                    f"success at {self.names[bundle.parent]}, so this commitment may "
+                    "not be met. Empty one of the two cells. To plan the follow-up "
+                    "whatever its value, name it in the plan's 'include'.",
+                )
+
+    def _column_at_fault(self, project: int) -> str:
+        status = self.closed[project].status
+        if status == "lapsed" and project in self.latest:
+            return "latest"
+        if status == "later" and project in self.earliest:
+            return "earliest"
+        return "mandatory"
+
+
+def check_schedule(
+    projects: Sequence[Record],
+    drilled: Sequence[Record],
+    frame: pd.DataFrame,
+    plan: Plan,
+    findings: Findings,
+) -> None:
+    """Check the cells that say when projects are drilled. `frame` holds `projects`."""
+    results = pd.DataFrame(
+        [(row["project"], row["success"], row["year"]) for row in drilled],
+        columns=["project", "success", "year"],
+    )
+    records: Mapping[str, Mapping[str, Record]] = {
+        "projects": {row["name"]: row for row in projects},
+        "drilled": {row["project"]: row for row in drilled},
+    }
+    report = {"error": findings.error, "warning": findings.warn, "note": findings.note}
+    for remark in Timetable(frame, results, plan).remarks:
+        record = records[remark.table].get(remark.project)
+        if record is not None:
+            report[remark.level](record.place(remark.column), remark.message)
