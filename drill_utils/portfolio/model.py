@@ -181,6 +181,13 @@ class Model:
         """Return the same model with another measure of risk."""
         return replace(self, plan=self.plan.model_copy(update={"risk": risk}))
 
+    def with_trials(self, most: int) -> "Model":
+        """Return the same model on at most so many trials, searched and fresh."""
+        scenarios = self.scenarios.at_most(most)
+        targets = tuple(replace(each, scenarios=scenarios) for each in self.targets)
+        fresh = self.fresh.at_most(most)
+        return replace(self, scenarios=scenarios, fresh=fresh, targets=targets)
+
     def linear(self, objective: np.ndarray) -> "Model":
         """Return the same constraints with this objective, and no risk."""
         nothing = np.zeros(len(objective))

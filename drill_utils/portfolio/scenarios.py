@@ -118,6 +118,12 @@ class Scenarios:
         wanted = min(plan.samples * growth, room)
         return wanted if self._key else max(wanted, plan.samples)
 
+    def at_most(self, count: int) -> "Scenarios":
+        """Return these trials, or a smaller set if there are more than `count`."""
+        if self.count <= count:
+            return self
+        return Scenarios(self._assessment, self._options, self._key, count)
+
     @cached_property
     def prices(self) -> np.ndarray:
         """The price scenario of each trial, by its place in the plan."""
