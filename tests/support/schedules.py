@@ -63,7 +63,9 @@ def random_case(seed, most=5, rules=True, with_years=True):
 
     plan = {"risk": "downside", "samples": 200, "year": FIRST, "seed": seed % 1000}
     used = {project["play"] for project in projects}
-    plan["plays"] = {play: {"chance": chances[play]} for play in chances if play in used}
+    plan["plays"] = {
+        play: {"chance": chances[play]} for play in chances if play in used
+    }
     if with_years:
         plan["economics"] = {"discount_rate": 0.1}
         plan["years"] = {
@@ -81,9 +83,14 @@ def random_case(seed, most=5, rules=True, with_years=True):
     if rules and random.random() < 0.4 and not first["all_of"]:
         year = FIRST - int(random.random() < 0.6)
         drilled = [
-            {"project": each["name"], "success": int(random.random() < 0.5), "year": year}
+            {
+                "project": each["name"],
+                "success": int(random.random() < 0.5),
+                "year": year,
+            }
             for each in projects
-            if each is first or (each["in_well"] and each["in_well"] == first["in_well"])
+            if each is first
+            or (each["in_well"] and each["in_well"] == first["in_well"])
         ]
     return projects, plan, drilled
 
@@ -187,7 +194,9 @@ class Plain:
                     return False
             if opener and programme[opener][2]:
                 return False
-            if any(programme.get(m) != programme[name] for m in self.mates(name, "in_well")):
+            if any(
+                programme.get(m) != programme[name] for m in self.mates(name, "in_well")
+            ):
                 return False
             for mate in self.mates(name, "all_of"):
                 if mate not in programme or programme[mate][1:] != (year, opener):

@@ -16,7 +16,9 @@ def programme_of(model, chosen):
         row.project: (
             row.share,
             getattr(row, "year", None),
-            row.condition if getattr(row, "waits", False) and not row.if_success else "",
+            row.condition
+            if getattr(row, "waits", False) and not row.if_success
+            else "",
         )
         for row in model.projects[chosen].itertuples()
     }
@@ -71,7 +73,9 @@ def check_against_enumeration(projects, plan, drilled):
         assert (model.portfolio(model.names[chosen]) == chosen).all()
 
         squares = plain.mean(lambda *args: plain.value(*args) ** 2, programme)
-        assert model.outcome_risk(chosen) ** 2 == pytest.approx(squares - emv**2, abs=1e-5)
+        assert model.outcome_risk(chosen) ** 2 == pytest.approx(
+            squares - emv**2, abs=1e-5
+        )
         assert risked(model.projects, "discoveries")[chosen].sum() == pytest.approx(
             plain.mean(plain.discoveries, programme)
         )
