@@ -13,6 +13,7 @@ from drill_utils.method.operators import *
 from drill_utils.method.picks import *
 from drill_utils.method.plays import *
 from drill_utils.method.posterior import *
+from drill_utils.method.record import *
 from drill_utils.method.reserves import *
 from drill_utils.method.sampling import *
 from drill_utils.method.sorting import *

@@ -1,4 +1,9 @@
-"""The non-dominated portfolios found so far, by rising EMV and so by rising risk."""
+"""The portfolios found so far that no other beats, by rising EMV and so by rising risk.
+
+Compiled code sees them as a `Store`. Its points (EMV, risk) are kept in order, but a
+portfolio is long, so it stays in the slot where it was written, and only the number
+of that slot moves with its point.
+"""
 
 from typing import NamedTuple
 
@@ -12,17 +17,21 @@ _MOST_POINTS = 200_000
 
 
 class Store(NamedTuple):
+    """The arrays of an archive, which have room for more points than it holds."""
+
     size: np.ndarray
+    """One number: how many points are held."""
     emv: np.ndarray
     risk: np.ndarray
     slot: np.ndarray
     """Where each point's portfolio is kept. The slots past `size` are the free ones."""
     portfolios: np.ndarray
     explored: np.ndarray
+    """By slot: whether the local search has tried its neighbours."""
 
 
 class Finds(NamedTuple):
-    """What an excerpt has added: new portfolios with their points, and the points that it has explored."""
+    """What one thread has found: new portfolios, and the points that it explored."""
 
     portfolios: np.ndarray
     points: np.ndarray
@@ -31,7 +40,7 @@ class Finds(NamedTuple):
 
 @inner
 def first_reaching(store: Store, emv: float, tolerance: float) -> int:
-    """The first point whose EMV is at least this, or the size if there is none."""
+    """Find the first point whose EMV is at least this; the size if there is none."""
     left, right = 0, store.size[0]
     while left < right:
         middle = (left + right) // 2
@@ -44,10 +53,11 @@ def first_reaching(store: Store, emv: float, tolerance: float) -> int:
 
 @inner
 def is_beaten(problem: Problem, store: Store, emv: float, risk: float) -> bool:
+    """Say whether a point of the store has as much EMV for as little risk."""
     point = first_reaching(store, emv, problem.emv_tolerance)
-    return bool(
-        point < store.size[0] and store.risk[point] <= risk + problem.risk_tolerance
-    )
+    if point == store.size[0]:
+        return False
+    return bool(store.risk[point] <= risk + problem.risk_tolerance)
 
 
 @inner
@@ -61,22 +71,28 @@ def _swap(store: Store, one: int, other: int) -> None:
 def offer(
     problem: Problem, store: Store, chosen: np.ndarray, emv: float, risk: float
 ) -> bool:
-    """Keep a feasible portfolio unless it is beaten or the store is full, and drop those that it beats."""
+    """Keep a feasible portfolio and drop those that it beats. Returns whether it did.
+
+    It is not kept if it is beaten itself, or if the store is full.
+    """
     size = store.size[0]
     if size == len(store.emv) or is_beaten(problem, store, emv, risk):
         return False
+    # The points from `start` up to `stop` are the beaten ones.
     stop = first_reaching(store, emv, -problem.emv_tolerance)
     start = stop
     while start > 0 and store.risk[start - 1] >= risk - problem.risk_tolerance:
         start -= 1
-    if start == stop:
+    beaten = stop - start
+    if beaten == 0:
         for point in range(size, start, -1):
             _swap(store, point, point - 1)
     else:
         for point in range(stop, size):
-            _swap(store, point, point - (stop - start - 1))
-    store.size[0] = size + 1 - (stop - start)
-    store.emv[start], store.risk[start] = emv, risk
+            _swap(store, point, point - (beaten - 1))
+    store.size[0] = size + 1 - beaten
+    store.emv[start] = emv
+    store.risk[start] = risk
     store.explored[store.slot[start]] = False
     for project in range(len(chosen)):
         store.portfolios[store.slot[start], project] = chosen[project]
@@ -87,25 +103,27 @@ def offer(
 def offer_all(
     problem: Problem, store: Store, portfolios: np.ndarray, scores: np.ndarray
 ) -> None:
+    """Offer each portfolio whose line of (EMV, risk, violation) shows it feasible."""
     for member in range(len(portfolios)):
         if scores[member, 2] == 0:
-            offer(
-                problem, store, portfolios[member], scores[member, 0], scores[member, 1]
-            )
+            emv, risk = scores[member, 0], scores[member, 1]
+            offer(problem, store, portfolios[member], emv, risk)
 
 
 def _empty_store(capacity: int, projects: int) -> Store:
     return Store(
-        np.zeros(1, np.int64),
-        np.zeros(capacity),
-        np.zeros(capacity),
-        np.arange(capacity, dtype=np.int64),
-        np.zeros((capacity, projects), bool),
-        np.zeros(capacity, bool),
+        size=np.zeros(1, np.int64),
+        emv=np.zeros(capacity),
+        risk=np.zeros(capacity),
+        slot=np.arange(capacity, dtype=np.int64),
+        portfolios=np.zeros((capacity, projects), bool),
+        explored=np.zeros(capacity, bool),
     )
 
 
 class Archive:
+    """A store that grows as needed, up to `limit` points."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.limit = min(_MOST_POINTS, _MOST_CELLS // len(problem.emv))
@@ -116,80 +134,80 @@ class Archive:
 
     @property
     def is_full(self) -> bool:
+        """Whether it has reached its limit, and so may have lost a portfolio."""
         return len(self) == self.limit
 
     def store(self, room: int = 0) -> Store:
-        """For compiled code, with space for `room` more points, or to double, as far as the limit allows."""
+        """Return the arrays, with space to double or for `room` more points."""
         wanted = min(max(2 * len(self), len(self) + room), self.limit)
         if wanted > len(self.arrays.emv):
-            earlier, self.arrays = (
-                self.arrays,
-                _empty_store(min(2 * wanted, self.limit), len(self.problem.emv)),
-            )
-            for old, new in zip(earlier, self.arrays, strict=True):
+            larger = _empty_store(min(2 * wanted, self.limit), len(self.problem.emv))
+            for old, new in zip(self.arrays, larger, strict=True):
                 new[: len(old)] = old
+            self.arrays = larger
         return self.arrays
 
     def add(self, portfolios: np.ndarray, scores: np.ndarray | None = None) -> None:
-        """Offer portfolios, feasible or not."""
+        """Offer portfolios, feasible or not. `scores` saves evaluating them again."""
         portfolios = np.array(portfolios, bool, order="C", ndmin=2)
-        scores = scores_of(self.problem, portfolios) if scores is None else scores
+        if scores is None:
+            scores = scores_of(self.problem, portfolios)
         offer_all(self.problem, self.store(len(portfolios)), portfolios, scores)
 
     @property
     def points(self) -> np.ndarray:
         """One line of (EMV, risk) per portfolio."""
-        return np.column_stack(
-            [self.arrays.emv[: len(self)], self.arrays.risk[: len(self)]]
-        )
+        size = len(self)
+        return np.column_stack([self.arrays.emv[:size], self.arrays.risk[:size]])
 
     @property
     def portfolios(self) -> np.ndarray:
+        """One line per portfolio, with a yes or no for each project."""
         return np.asarray(self.arrays.portfolios[self.arrays.slot[: len(self)]])
 
     def merge(self, finds: Finds) -> None:
+        """Add what a thread has found, and mark the points that it has explored."""
         if len(finds.points):
-            self.add(
-                finds.portfolios,
-                np.column_stack([finds.points, np.zeros(len(finds.points))]),
-            )
-        store, (emv, risk) = self.arrays, finds.explored.T
+            no_violation = np.zeros(len(finds.points))
+            self.add(finds.portfolios, np.column_stack([finds.points, no_violation]))
+        store = self.arrays
+        emv, risk = finds.explored.T
         places = np.asarray(np.searchsorted(store.emv[: len(self) - 1], emv))
-        store.explored[
-            store.slot[
-                places[(store.emv[places] == emv) & (store.risk[places] == risk)]
-            ]
-        ] = True
+        is_still_held = (store.emv[places] == emv) & (store.risk[places] == risk)
+        store.explored[store.slot[places[is_still_held]]] = True
 
 
-class Excerpt(Archive):
-    """A copy for another thread. It has every point, but only those portfolios of one band that await exploring."""
+class ThreadCopy(Archive):
+    """A copy of an archive, for the thread that works on one band of EMV.
+
+    It has every point, but only the portfolios of that band that await exploring.
+    """
 
     def __init__(
         self, whole: Archive, problem: Problem, above: float, up_to: float
     ) -> None:
         super().__init__(problem)
-        source, size = whole.arrays, len(whole)
+        size = len(whole)
+        slots = whole.arrays.slot[:size]
         self._copied = whole.points
-        self.arrays = store = _empty_store(
-            min(2 * size + 256, self.limit), len(problem.emv)
-        )
-        store.size[0], (store.emv[:size], store.risk[:size]) = size, self._copied.T
-        self._awaited = (
-            ~source.explored[source.slot[:size]]
-            & (above < store.emv[:size])
-            & (store.emv[:size] <= up_to)
-        )
+        emv, risk = self._copied.T
+        self._awaited = ~whole.arrays.explored[slots] & (above < emv) & (emv <= up_to)
+
+        store = _empty_store(min(2 * size + 256, self.limit), len(problem.emv))
+        store.size[0] = size
+        store.emv[:size] = emv
+        store.risk[:size] = risk
         store.explored[:size] = ~self._awaited
-        store.portfolios[:size][self._awaited] = source.portfolios[
-            source.slot[:size][self._awaited]
-        ]
+        awaited = whole.arrays.portfolios[slots[self._awaited]]
+        store.portfolios[:size][self._awaited] = awaited
+        self.arrays = store
 
     def finds(self) -> Finds:
-        points, slots = self.points, self.arrays.slot[: len(self)]
+        """Return what has changed since the copy was made."""
+        points = self.points
+        slots = self.arrays.slot[: len(self)]
         origins = slots.clip(max=len(self._copied) - 1)
         is_new = (points != self._copied[origins]).any(axis=1) | (slots != origins)
         is_explored = self.arrays.explored[slots] & (is_new | self._awaited[origins])
-        return Finds(
-            self.arrays.portfolios[slots[is_new]], points[is_new], points[is_explored]
-        )
+        portfolios = self.arrays.portfolios[slots[is_new]]
+        return Finds(portfolios, points[is_new], points[is_explored])

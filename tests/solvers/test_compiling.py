@@ -24,7 +24,7 @@ def test_the_first_compile_is_announced_once_and_kept_outside_the_package(tmp_pa
         )
 
     first, second = run(), run()
-    assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
+    assert (first.stderr.count("Preparing"), second.stderr.count("Preparing")) == (1, 0)
     assert " 10% 20% " in first.stderr
     assert " 100%\n" in first.stderr
     assert first.stdout == second.stdout

@@ -11,21 +11,17 @@ from typing import Any
 import numba
 import platformdirs
 
-from drill_utils.solvers.compiling.pipeline import (
-    InnerCompiler,
-    KernelCompiler,
-    options_for,
-)
 from drill_utils.solvers.compiling.references import pass_by_reference
 
 # Compiled code allocates nothing, so numba's reference counting (_nrt) is off, which saves time.
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "nogil": True,
     "fastmath": {"reassoc", "contract"},
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_OBJECTIVES = "method/objectives.py"
 FUNCTIONS: set[Callable[..., Any]] = set()
 """All that there is to compile."""
 
@@ -39,51 +35,52 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+def _compiled_sources() -> list[bytes]:
+    """Read every file whose code ends up in a compiled function."""
+    solvers = Path(__file__).parents[1]
+    sources = [path.read_bytes() for path in sorted(solvers.rglob("*.py"))]
+    sources = [source for source in sources if b".compiling import" in source]
+    others = [*sorted(solvers.glob("compiling/*.py")), solvers.parent / _OBJECTIVES]
+    return sources + [path.read_bytes() for path in others]
+
+
 @cache
 def cache_folder() -> Path | None:
-    """Named after the compiled sources, because numba misses changes in a function's callees."""
-    here = Path(__file__).parents[1]
-    sources = [
-        source
-        for path in sorted(here.rglob("*.py"))
-        if b".compiling import" in (source := path.read_bytes())
-    ]
-    sources += [
-        path.read_bytes()
-        for path in (
-            *sorted(here.glob("compiling/*.py")),
-            here.parent / "method" / "objectives.py",
-        )
-    ]
-    digest = hashlib.sha256(b"".join(sources)).hexdigest()[:12]
-    for root in (
-        os.environ.get("NUMBA_CACHE_DIR"),
-        platformdirs.user_cache_dir("drill_utils", False),
-    ):
+    """Return where compiled code is kept, or None if nowhere can be written.
+
+    The folder is named after the sources, because numba misses a change in a
+    function that a cached one calls.
+    """
+    digest = hashlib.sha256(b"".join(_compiled_sources())).hexdigest()[:12]
+    usual = platformdirs.user_cache_dir("drill_utils", False)
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), usual):
         if root and _is_writable(Path(root, digest)):
             return Path(root, digest)
     return None
 
 
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    FUNCTIONS.add(function)
+    return numba.njit(**_OPTIONS, **options)(function)
+
+
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled code calls."""
-    FUNCTIONS.add(function)
-    return numba.njit(
-        function, no_cpython_wrapper=True, **options_for(InnerCompiler), **_OPTIONS
-    )  # type: ignore[call-overload]
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep it on disk. Of a named tuple it can only read the fields."""
-    FUNCTIONS.add(function)
+    """Compile a function that Python calls, and keep it on disk.
+
+    It gets its named tuples by reference, and can only read their fields by name.
+    """
     pass_by_reference(function)
-    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_folder() or usual)  # type: ignore[attr-defined]
+    config: Any = numba.config
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(cache_folder() or usual)
     try:
-        return numba.njit(
-            function, cache=True, **options_for(KernelCompiler), **_OPTIONS
-        )  # type: ignore[call-overload]
+        return _compiled(function, cache=True)
     except RuntimeError:  # Nowhere is writable, so each run compiles.
-        return numba.njit(function, **options_for(KernelCompiler), **_OPTIONS)  # type: ignore[call-overload]
+        return _compiled(function)
     finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+        config.CACHE_DIR = usual

@@ -1,7 +1,11 @@
 """Passing named tuples to compiled code by reference.
 
-numba passes a tuple as all its parts, which for a few dozen arrays is hundreds of arguments to every
-function. A reference is one. Compiled code can read its fields by name, and do nothing else with it.
+numba passes a tuple as all its parts, which for a few dozen arrays is hundreds of
+arguments to every function. A reference is one. Compiled code can read its fields by
+name, and do nothing else with it.
+
+This is the one module that imports from inside numba, and the reason why
+pyproject.toml admits only the versions of numba that it has been tested with.
 """
 
 import zlib
@@ -31,7 +35,7 @@ class _Reference(types.Type):
 
 
 def pass_by_reference(annotated: Any) -> None:
-    """Apply to each named tuple among a function's arguments, and among their fields in turn."""
+    """Register each named tuple among a function's arguments, and among their fields."""
     usual = typeof_impl.dispatch(tuple)
     for kind in annotated.__annotations__.values():
         if hasattr(kind, "_fields"):

@@ -1,1 +1,1 @@
-"""Searching on simulated years: downside risk, and targets with a chance."""
+"""Searching on simulated trials: downside risk, and targets with a chance."""

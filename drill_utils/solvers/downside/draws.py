@@ -1,4 +1,4 @@
-"""The model's scenarios, laid out for the compiled search."""
+"""The model's trials, laid out for the compiled search."""
 
 import math
 from collections.abc import Callable
@@ -10,16 +10,21 @@ import numpy as np
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.portfolio.targets import ChanceTarget
-from drill_utils.solvers.downside.years import CUT, Years
+from drill_utils.solvers.downside.trials import CUT, Trials
 
 Row = tuple[np.ndarray, float, float]
+"""Coefficients, and the least and the most that their sum may be."""
+_Goal = tuple[float, float, float]
 _MOST_FOR_COVARIANCES = 4_000_000_000
 _CELLS_AT_ONCE = 1_000_000
 _KEPT: WeakKeyDictionary[Scenarios, dict[object, Any]] = WeakKeyDictionary()
 
 
-def once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
-    """A report puts hundreds of questions to the same scenarios."""
+def remembered(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
+    """Return `make()`, which is called only once for these trials and this key.
+
+    A report puts hundreds of questions to the same trials.
+    """
     kept = _KEPT.setdefault(scenarios, {})
     if key not in kept:
         kept[key] = make()
@@ -27,85 +32,95 @@ def once(scenarios: Scenarios, key: object, make: Callable[[], Any]) -> Any:
 
 
 def implied_rows(target: ChanceTarget) -> list[Row]:
-    """Linear rows that every portfolio which meets the target meets too, so that proofs may rest on them."""
-    asked = target.threshold, target.years_needed
-    return list(
-        once(
-            target.scenarios,
-            (target.name, *asked),
-            lambda: _implied_rows(target.draws(), *asked),
-        )
+    """Return linear rows that hold wherever the target does, for proofs to rest on."""
+    amount, needed = target.threshold, target.trials_needed
+    rows = remembered(
+        target.scenarios,
+        (target.name, amount, needed),
+        lambda: _implied_rows(target.draws(), amount, needed),
     )
+    return list(rows)
+
+
+def _capped_moments(draws: np.ndarray, cap: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the means and covariances of the draws, with none above the cap."""
+    size, count = draws.shape
+    mean, products = np.zeros(size), np.zeros((size, size))
+    for block in np.array_split(draws, 1 + draws.size // _CELLS_AT_ONCE, axis=1):
+        capped = np.minimum(block.astype(float), cap)
+        mean += capped.sum(axis=1) / count
+        products += capped @ capped.T / count
+    return mean, products - np.outer(mean, mean) + 1e-12 * np.abs(products)
 
 
 def _implied_rows(draws: np.ndarray, amount: float, needed: int) -> list[Row]:
     if needed <= 0:
         return []
-    chance, best = needed / draws.shape[1], draws.max(axis=1).astype(float)
+    chance = needed / draws.shape[1]
+    best = draws.max(axis=1).astype(float)
     rows = [(best, amount - 1e-9 * np.abs(best).sum(), np.inf)]
     if len(draws) * draws.size > _MOST_FOR_COVARIANCES:
         return rows
-    # A draw so large that it reaches the amount whatever the others lose is no better for being larger.
+    # A draw that reaches the amount whatever the others lose gains nothing by more.
     least = draws.min(axis=1).clip(max=0).sum(dtype=float)
-    mean, products = np.zeros(len(draws)), np.zeros((len(draws), len(draws)))
-    for years in np.array_split(draws, 1 + draws.size // _CELLS_AT_ONCE, axis=1):
-        capped = np.minimum(years.astype(float), max(amount - least, 0))
-        mean += capped.sum(axis=1) / draws.shape[1]
-        products += capped @ capped.T / draws.shape[1]
+    mean, covariance = _capped_moments(draws, max(amount - least, 0))
     noise = 1e-9 * (abs(amount) + np.abs(mean).sum())
     if least == 0:  # Markov's inequality.
         rows.append((mean, chance * amount - noise, np.inf))
-    # Cantelli's: mean + k · deviation ≥ amount. The variance is at most linear, and its root lies under a tangent.
-    covariance = products - np.outer(mean, mean) + 1e-12 * np.abs(products)
-    variance, k = covariance.clip(min=0).sum(axis=1), math.sqrt(1 / chance - 1)
-    share = np.clip(amount / (mean.clip(min=0).sum() or 1), 1 / len(mean), 1)
-    deviation = math.sqrt(share * variance.sum()) or 1.0
-    rows.append(
-        (
-            mean + k * variance / (2 * deviation),
-            amount - k * deviation / 2 * variance.any() - noise,
-            np.inf,
-        )
-    )
+    # Cantelli's inequality: mean + k · deviation ≥ amount. The variance is at most
+    # linear, and its root lies under the tangent at a likely deviation.
+    variance = covariance.clip(min=0).sum(axis=1)
+    k = math.sqrt(1 / chance - 1)
+    fraction_taken = np.clip(amount / (mean.clip(min=0).sum() or 1), 1 / len(mean), 1)
+    deviation = math.sqrt(fraction_taken * variance.sum()) or 1.0
+    intercept = k * deviation / 2 if variance.any() else 0.0
+    tangent = mean + k * variance / (2 * deviation)
+    rows.append((tangent, amount - intercept - noise, np.inf))
     return rows
 
 
-def _years(
-    layers: np.ndarray, by_year: np.ndarray, goals: list[tuple[float, ...]], worst: int
-) -> Years:
+def _laid_out(
+    layers: np.ndarray, by_trial: np.ndarray, goals: list[_Goal], worst: int
+) -> Trials:
     _, size, count = layers.shape
     weights = np.zeros((3, size))
     if worst:
-        weights[CUT] = -by_year[:worst].mean(axis=0, dtype=float)
-    goals = [(0, 0, 0)] * (worst > 0) + goals
-    return Years(
-        layers,
-        by_year,
-        np.array(goals, float).reshape(-1, 3),
-        worst,
-        np.zeros((len(goals) + 2, count)),
-        weights,
+        weights[CUT] = -by_trial[:worst].mean(axis=0, dtype=float)
+        goals = [(0, 0, 0), *goals]
+    return Trials(
+        draws=layers,
+        by_trial=by_trial,
+        goals=np.array(goals, float).reshape(-1, 3),
+        worst=worst,
+        totals=np.zeros((len(goals) + 2, count)),
+        weights=weights,
     )
 
 
-def years_for(model: Model) -> Years:
+def trials_for(model: Model) -> Trials:
+    """Return the trials that a search of this model needs, which may be none."""
     nothing = np.zeros((0, 0), np.float32)
     if not model.needs_scenarios:
-        return _years(nothing[None], nothing, [], 0)
+        return _laid_out(nothing[None], nothing, [], 0)
     scenarios = model.scenarios
-    goals: list[tuple[float, ...]] = [
-        (scenarios.measures.index(target.name), target.threshold, target.years_needed)
+    goals: list[_Goal] = [
+        (scenarios.measures.index(target.name), target.threshold, target.trials_needed)
         for target in model.targets
     ]
     if model.plan.risk != "downside":
-        return _years(scenarios.layers, nothing, goals, 0)
-    by_year = once(
-        scenarios, "by year", lambda: np.ascontiguousarray(scenarios.layers[0].T)
+        return _laid_out(scenarios.layers, nothing, goals, 0)
+    by_trial = remembered(
+        scenarios, "by trial", lambda: np.ascontiguousarray(scenarios.layers[0].T)
     )
-    return _years(scenarios.layers, by_year, goals, max(1, round(scenarios.count / 10)))
+    worst = max(1, round(scenarios.count / 10))
+    return _laid_out(scenarios.layers, by_trial, goals, worst)
 
 
-def one_year(values: np.ndarray) -> Years:
-    """With a single year the cvar is the sum of these values."""
-    by_year = values.astype(np.float32)[None]
-    return _years(by_year.reshape(1, -1, 1), by_year, [], 1)
+def one_trial(values: np.ndarray) -> Trials:
+    """Make a single trial, in which the cvar is simply the sum of these values."""
+    by_trial = values.astype(np.float32)[None]
+    return _laid_out(by_trial.reshape(1, -1, 1), by_trial, [], 1)
+
+
+years_for = trials_for
+once = remembered

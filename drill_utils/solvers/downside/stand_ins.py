@@ -1,6 +1,7 @@
-"""Linear stand-ins for cvar and chances, which are exact for one portfolio and for any single change to it.
+"""Linear stand-ins for cvar and for chances.
 
-They only steer. Whatever is found with them is judged on the simulated years, and no proof rests on them.
+Each is exact for one portfolio, and for any single change to it. They only steer:
+whatever is found with them is judged on the trials, and no proof rests on them.
 """
 
 from collections.abc import Callable
@@ -12,12 +13,13 @@ from drill_utils.method.objectives import cvar
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
-from drill_utils.solvers.downside.draws import once
+from drill_utils.solvers.downside.draws import remembered
 
 _CELLS_AT_ONCE = 100_000
 
 
 def at_least(weights: np.ndarray, bound: float) -> Constraint:
+    """Make a row with no name, for use within a search."""
     return Constraint("", "", "at least", float(bound), weights, "amount")
 
 
@@ -27,61 +29,57 @@ def _marginals(
     chosen: np.ndarray,
     figure: Callable[[np.ndarray], np.ndarray],
 ) -> np.ndarray:
-    """What each option adds to a figure of the yearly totals, given the portfolio's other projects."""
+    """Work out what each option adds to a figure of the totals, given the others."""
     draws, project = model.scenarios.matrix(measure), model.links.project
-    held = np.full(project.max() + 1, -1)
-    held[project[chosen]] = np.flatnonzero(chosen)
-    held = held[project]
-    total, after = (
-        model.scenarios.total(measure, chosen).astype(np.float32),
-        np.empty(len(chosen)),
-    )
+    held_of_project = np.full(project.max() + 1, -1)
+    held_of_project[project[chosen]] = np.flatnonzero(chosen)
+    held = held_of_project[project]  # The chosen option of each option's project.
+    total = model.scenarios.total(measure, chosen).astype(np.float32)
+
+    # The figure after dropping a chosen option, or taking another in its place.
+    after = np.empty(len(chosen))
     step = max(1, _CELLS_AT_ONCE // len(total))
     for start in range(0, len(chosen), step):
         block = slice(start, start + step)
         changed = total + draws[block]
         for place in np.flatnonzero(held[block] >= 0):
             option = start + place
-            np.subtract(
-                total if chosen[option] else changed[place],
-                draws[held[option]],
-                out=changed[place],
-            )
+            with_held = total if chosen[option] else changed[place]
+            np.subtract(with_held, draws[held[option]], out=changed[place])
         after[block] = figure(changed)
     before = figure(total[None])[0]
-    return np.where(
-        chosen, before - after, after - np.where(held >= 0, after[held], before)
-    )
+    without_project = np.where(held >= 0, after[held], before)
+    return np.where(chosen, before - after, after - without_project)
 
 
 def linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
-    """Weights and a constant."""
-    weights, constant = once(
-        model.scenarios, ("cvar", chosen.tobytes()), lambda: _linear_cvar(model, chosen)
+    """Return the weights and the constant of the stand-in for cvar at a portfolio."""
+    key = ("cvar", chosen.tobytes())
+    weights, constant = remembered(
+        model.scenarios, key, lambda: _linear_cvar(model, chosen)
     )
     return weights, constant
 
 
 def _linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
     weights = _marginals(model, "value", chosen, cvar)
-    return weights, float(
-        cvar(model.scenarios.total("value", chosen)) - weights[chosen].sum()
-    )
+    exact = cvar(model.scenarios.total("value", chosen))
+    return weights, float(exact - weights[chosen].sum())
 
 
 def amount_reached(model: Model, target: ChanceTarget, chosen: np.ndarray) -> float:
-    """The most that the portfolio reaches with the target's chance."""
-    return float(
-        np.sort(model.scenarios.total(target.name, chosen))[
-            -max(target.years_needed, 1)
-        ]
-    )
+    """Return the most that the portfolio reaches with the target's chance."""
+    rising = np.sort(model.scenarios.total(target.name, chosen))
+    return float(rising[-max(target.trials_needed, 1)])
 
 
 def linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Constraint:
-    """A row on the normal score of the chance, which is far closer to linear than the chance is."""
+    """Return a row that stands in for a target near a portfolio.
+
+    It is on the normal score of the chance, which is far closer to linear.
+    """
     key = (target.name, target.amount, target.chance, chosen.tobytes())
-    row: Constraint = once(
+    row: Constraint = remembered(
         model.scenarios, key, lambda: _linear_target(model, target, chosen)
     )
     return row
@@ -91,42 +89,41 @@ def _linear_target(
     model: Model, target: ChanceTarget, chosen: np.ndarray
 ) -> Constraint:
     total = np.sort(model.scenarios.total(target.name, chosen))
-    count, draws = len(total), model.scenarios.matrix(target.name)
-    # A chance of 0 or 1 has no slope, so it is measured at the nearest amount that is sometimes reached.
-    missed = np.array(
-        [
-            min(0.02, (1 - target.chance) / 2),
-            np.clip(1 - target.chance / 2, 0.99, 0.998),
-        ]
-    )
-    low, high = total[(missed * (count - 1)).astype(int)]
+    count = len(total)
+    # A chance of 0 or 1 has no slope, so it is measured at the nearest amount that is
+    # sometimes reached.
+    seldom_missed = min(0.02, (1 - target.chance) / 2)
+    mostly_missed = np.clip(1 - target.chance / 2, 0.99, 0.998)
+    low = total[int(seldom_missed * (count - 1))]
+    high = total[int(mostly_missed * (count - 1))]
     if low == high:
-        mean = draws.mean(axis=1, dtype=float)
+        mean = model.scenarios.matrix(target.name).mean(axis=1, dtype=float)
         return at_least(mean, mean[chosen].sum() + target.threshold - low)
     level = float(np.clip(target.threshold, total[total > low][0], high))
-    level -= 1e-6 * abs(level) if level != target.threshold else 0
+    if level != target.threshold:
+        level -= 1e-6 * abs(level)
 
-    def normal_score(years: np.ndarray | float) -> np.ndarray:
-        return np.asarray(ndtri((years + 1) / (count + 2)))
+    def normal_score(trials_reaching: np.ndarray | float) -> np.ndarray:
+        return np.asarray(ndtri((trials_reaching + 1) / (count + 2)))
 
-    weights = _marginals(
-        model,
-        target.name,
-        chosen,
-        lambda each: normal_score((each >= level).sum(axis=1)),
-    )
-    lacking = normal_score(target.years_needed - 0.5) - normal_score(
-        float((total >= level).sum())
-    )
+    def score_of_totals(totals: np.ndarray) -> np.ndarray:
+        return normal_score((totals >= level).sum(axis=1))
+
+    weights = _marginals(model, target.name, chosen, score_of_totals)
+    reached = normal_score(float((total >= level).sum()))
+    lacking = float(normal_score(target.trials_needed - 0.5) - reached)
     lacking += (target.threshold - level) / total.std()
-    return at_least(
-        weights,
-        weights[chosen].sum()
-        + (min(lacking, 0) if target.is_met(chosen) else max(lacking, 1e-6)),
-    )
+    # The row must agree with the target on this portfolio itself.
+    if target.is_met(chosen):
+        lacking = min(lacking, 0)
+    else:
+        lacking = max(lacking, 1e-6)
+    return at_least(weights, weights[chosen].sum() + lacking)
 
 
 def work_of(model: Model) -> int:
-    """What one set of stand-ins costs, in the steps that budgets are counted in."""
-    passes = len(model.targets) + 2 * (model.plan.risk == "downside")
+    """Return what one set of stand-ins costs, in the steps that budgets count."""
+    passes = len(model.targets)
+    if model.plan.risk == "downside":
+        passes += 2
     return passes * len(model.emv) * model.scenarios.count + 4_000_000

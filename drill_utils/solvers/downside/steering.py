@@ -1,4 +1,4 @@
-"""Good portfolios under downside risk or targets with a chance, by solving linear stand-ins again and again."""
+"""Finding good portfolios on the trials, by solving linear stand-ins again and again."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -9,7 +9,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.draws import one_year
+from drill_utils.solvers.downside.draws import one_trial
 from drill_utils.solvers.downside.stand_ins import (
     amount_reached,
     at_least,
@@ -36,14 +36,13 @@ def _richest(
     clock: Clock,
     risk_cap: float = np.inf,
 ) -> np.ndarray | None:
-    """Roughly the highest EMV with these rows in place of the targets."""
+    """Find about the highest EMV with these rows in place of the targets."""
     archive = Archive(problem_of(model.under([*model.constraints, *rows])))
     scores = scores_of(archive.problem, known)
     within = scores[:, 1] <= risk_cap + archive.problem.risk_tolerance
     archive.add(known[within], scores[within])
-    Band(archive, highest_only=True, risk_cap=risk_cap).advance(
-        _step_work(model), clock
-    )
+    band = Band(archive, highest_only=True, risk_cap=risk_cap)
+    band.advance(_step_work(model), clock)
     return archive.portfolios[-1] if len(archive) else None
 
 
@@ -54,12 +53,16 @@ def climb(
     clock: Clock,
     is_enough: Callable[[np.ndarray], bool],
 ) -> np.ndarray:
-    """From a portfolio that meets the model's bounds, one that also does and comes nearer this further target."""
+    """Move a feasible portfolio toward a further target, keeping it feasible.
+
+    A step that gains nothing halves the number of projects that the next may change.
+    """
 
     def merit(chosen: np.ndarray) -> tuple[float, float]:
         return target.value(chosen), amount_reached(model, target, chosen)
 
-    best, reach, guards = start, len(start), list[Constraint]()
+    best, reach = start, len(start)
+    guards: list[Constraint] = []  # They stand in for the targets already met.
     toward = None
     for _ in range(2 * _STEPS):
         if is_enough(best) or clock.stopped_by or reach < 1:
@@ -71,7 +74,8 @@ def climb(
         found = _richest(model.linear(toward), [*guards, nearby], best[None], clock)
         if found is None or (found == best).all():
             break
-        if missed := [other for other in model.targets if not other.is_met(found)]:
+        missed = [other for other in model.targets if not other.is_met(found)]
+        if missed:
             guards += [linear_target(model, other, found) for other in missed]
         elif merit(found) > merit(best):
             best, toward = found, None
@@ -83,7 +87,7 @@ def climb(
 def starts_toward(
     model: Model, target: ChanceTarget, start: np.ndarray, clock: Clock
 ) -> Iterator[np.ndarray]:
-    """A climb can stop on a lesser peak, so a second one begins at the highest mean."""
+    """Yield `start`, and then the highest mean, as a climb can stop on a lesser peak."""
     yield start
     by_mean = model.linear(target.draws().mean(axis=1, dtype=float))
     archive = Archive(problem_of(by_mean))
@@ -92,9 +96,10 @@ def starts_toward(
 
 
 def meet_targets(model: Model, start: np.ndarray, clock: Clock) -> np.ndarray:
-    """From a portfolio that meets the linear bounds, one that meets the targets too, or else the nearest found."""
+    """Move a portfolio that meets the rows to meet the targets too, or come nearest."""
     for count, target in enumerate(model.targets):
-        before, nearest = model.under([*model.constraints, *model.targets[:count]]), []
+        before = model.under([*model.constraints, *model.targets[:count]])
+        nearest = []
         for each in starts_toward(before, target, start, clock):
             nearest.append(climb(before, target, each, clock, target.is_met))
             if target.is_met(nearest[-1]):
@@ -113,13 +118,18 @@ def raise_emv(
     risk_cap: float = np.inf,
     budget: float = np.inf,
 ) -> int:
-    """Add to the archive a portfolio of high EMV within the cap. `start` need not be feasible. Returns the work."""
-    is_capped = archive.problem.is_downside and risk_cap < np.inf
-    plain = (
-        model.linear(model.emv)
-        if archive.problem.is_downside or risk_cap == np.inf
-        else model
-    )
+    """Add a portfolio of high EMV within the cap to the archive. Returns the work.
+
+    `start` need not be feasible.
+    """
+    problem = archive.problem
+    has_cap = risk_cap < np.inf
+    # A cap on the downside becomes a row. The other risks need no stand-in.
+    is_capped = problem.is_downside and has_cap
+    if has_cap and not problem.is_downside:
+        plain, plain_cap = model, risk_cap
+    else:
+        plain, plain_cap = model.linear(model.emv), np.inf
     rows: list[Constraint] = []
     work, seen = 0, {start.tobytes()}
     for _ in range(_STEPS):
@@ -131,22 +141,15 @@ def raise_emv(
             weights, constant = linear_cvar(model, start)
             rows.append(at_least(weights, -risk_cap - constant))
         known = np.vstack([start, archive.portfolios[-1:]])
-        found = _richest(
-            plain,
-            rows,
-            known,
-            clock,
-            np.inf if archive.problem.is_downside else risk_cap,
-        )
+        found = _richest(plain, rows, known, clock, plain_cap)
         work += work_of(model) + _step_work(model) // 2
         if found is None or found.tobytes() in seen:
             break
-        start, scores = found, scores_of(archive.problem, found[None])
+        start = found
         seen.add(found.tobytes())
-        if (
-            scores[0, 2] == 0
-            and scores[0, 1] <= risk_cap + archive.problem.risk_tolerance
-        ):
+        scores = scores_of(problem, found[None])
+        _, risk, violation = scores[0]
+        if violation == 0 and risk <= risk_cap + problem.risk_tolerance:
             archive.add(found, scores)
             rows = []
     return work
@@ -159,12 +162,12 @@ def _search_around(
     edges: Sequence[float],
     clock: Clock,
 ) -> None:
+    """Search a band of EMV with the stand-ins that are exact at the anchor."""
     rows = [linear_target(model, target, anchor) for target in model.targets]
     problem = problem_of(model.under([*model.constraints, *rows]))
     if problem.is_downside:
-        problem = problem._replace(
-            years=one_year(linear_cvar(model, anchor)[0]), evaluation_work=0
-        )
+        weights, _ = linear_cvar(model, anchor)
+        problem = problem._replace(trials=one_trial(weights), evaluation_work=0)
     local, budget = Archive(problem), _step_work(model)
     local.add(archive.portfolios)
     Band(local, edges).advance(budget, clock)
@@ -175,7 +178,10 @@ def _search_around(
 def sweep(
     model: Model, archive: Archive, clock: Clock, report: Callable[[], None]
 ) -> None:
-    """Fill out a front of at least one point, each time around its portfolio that is furthest from those used."""
+    """Fill out a frontier of at least one point, by searching around its portfolios.
+
+    Each search is around the one whose EMV is furthest from those already used.
+    """
     raise_emv(model, archive, archive.portfolios[-1], clock)
     lowest, highest = emv_range(archive.problem)
     used, idle = np.empty(0), 0
@@ -187,15 +193,8 @@ def sweep(
             break
         emv = before[place, 0]
         below = lowest if place == 0 else used[used < emv].max(initial=lowest)
-        _search_around(
-            model,
-            archive,
-            archive.portfolios[place],
-            (below, used[used > emv].min(initial=highest)),
-            clock,
-        )
-        used, idle = (
-            np.r_[used, emv],
-            idle + 1 if np.array_equal(before, archive.points) else 0,
-        )
+        above = used[used > emv].min(initial=highest)
+        _search_around(model, archive, archive.portfolios[place], (below, above), clock)
+        used = np.r_[used, emv]
+        idle = idle + 1 if np.array_equal(before, archive.points) else 0
         report()

@@ -1,6 +1,7 @@
-"""Driving the branch and bound: bands of EMV, budgets of work, cores, and the handover to HiGHS.
+"""Driving the branch and bound: bands of EMV, budgets of work, cores, and HiGHS.
 
-Budgets are counted in arithmetic steps, not seconds, so that a search repeats exactly on any machine.
+Budgets are counted in arithmetic steps, not seconds, so that a search repeats exactly
+on any machine.
 """
 
 import itertools
@@ -14,7 +15,7 @@ import numpy as np
 from drill_utils import cores
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.portfolio.front import Proof
-from drill_utils.solvers.archive import Archive, Excerpt, Finds
+from drill_utils.solvers.archive import Archive, Finds, ThreadCopy
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import branching
 from drill_utils.solvers.exact.linear.relaxation import Relaxation
@@ -26,25 +27,25 @@ from drill_utils.solvers.problem import FREE, Problem, with_own_scratch
 SLICE = 60_000_000
 """The work between two looks at the clock, some tens of milliseconds."""
 HANDOVER = 400 * SLICE
-"""The work on one band after which HiGHS has its first turn, of `_HIGHS_NODES`. Both then keep doubling."""
+"""The work on one band before HiGHS has a turn of `_HIGHS_NODES`. Both then double."""
 _HIGHS_NODES = 4000
 _BANDS = 24
 _FEWEST_TURNS = 8
 _CORE = 40
 _DIVE = 5000
-"""A dive leaves `_CORE` projects free, and gets this much work for each project of the list."""
+"""A dive leaves `_CORE` projects free, and gets this work for each listed project."""
 _SETTLED = 0.999
-"""The share of its hypervolume that a front had before a pass of dives, from which no more passes are made."""
+"""Dives end when the frontier had this fraction of its hypervolume before a pass."""
 _POLISHING = 0.25
-"""The most work that a turn gives to local search, as a share of that for the branch and bound."""
+"""The work for local search in a turn, as a fraction of that for branching."""
 _RELAXATIONS: WeakKeyDictionary[Archive, Relaxation] = WeakKeyDictionary()
 
 
 def emv_range(problem: Problem) -> tuple[float, float]:
+    """Return an EMV below that of every portfolio, and one above."""
     margin = 1e-6 * problem.emv_scale
-    return problem.emv.clip(max=0).sum() - margin, problem.emv.clip(
-        min=0
-    ).sum() + margin
+    lowest, highest = problem.emv.clip(max=0).sum(), problem.emv.clip(min=0).sum()
+    return lowest - margin, highest + margin
 
 
 class Band:
@@ -58,11 +59,12 @@ class Band:
         highest_only: bool = False,
         risk_cap: float = np.inf,
     ) -> None:
-        problem, self._archive, self.work, self._credit = archive.problem, archive, 0, 0
-        self._problem, self.edges = (
-            with_own_scratch(problem),
-            tuple(edges or emv_range(problem)),
-        )
+        problem = archive.problem
+        self.edges = tuple(edges or emv_range(problem))
+        self.work = 0
+        self._archive = archive
+        self._problem = with_own_scratch(problem)
+        self._saved_for_polishing = 0
         self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
@@ -87,72 +89,71 @@ class Band:
         )
 
     def _plant(self, above: float, up_to: float, height: float) -> None:
+        """Make the tree a single root for this band, with a level line."""
         problem, tree = self._problem, self.tree
-        tree.size[0], tree.fixed[0] = not problem.is_impossible, problem.fixed
-        tree.facts[0] = (
-            above,
-            up_to,
-            problem.value.min(),
-            problem.value.max(),
-            height,
-            0,
-            0,
-        )
+        tree.size[0] = 0 if problem.is_impossible else 1
+        tree.fixed[0] = problem.fixed
+        lowest_mean, highest_mean = problem.value.min(), problem.value.max()
+        tree.facts[0] = above, up_to, lowest_mean, highest_mean, height, 0, 0
 
     @property
     def open_nodes(self) -> np.ndarray:
+        """The line of facts of each open node."""
         return self.tree.facts[: self.tree.size[0]]
 
     @property
     def is_closed(self) -> bool:
+        """Whether it is proved that nothing is missing in this band."""
         return bool(self.tree.size[0] == 0)
 
     def advance(self, budget: int, clock: Clock) -> None:
+        """Search for so much work, adding finds straight to the archive."""
         self._search(self._archive, budget, clock)
 
     def take_turn(self, budget: int, clock: Clock) -> Finds:
-        """Work on a copy of the archive, so that what one band does cannot depend on how far another has come."""
-        own = Excerpt(self._archive, self._problem, *self.edges)
+        """Search on a copy of the archive, so that no band depends on another's pace."""
+        own = ThreadCopy(self._archive, self._problem, *self.edges)
         self._search(own, budget, clock)
         self._polish(own, budget, clock)
         return own.finds()
 
     def dive(self, amounts: np.ndarray, clock: Clock) -> Finds:
-        """For each amount of EMV, seek little risk among the few projects on which the simplex is least decided.
+        """Seek little risk at each amount of EMV, among the least decided projects.
 
         This proves nothing, and leaves the band unfit for a proof.
         """
-        own = Excerpt(self._archive, self._problem, *self.edges)
+        own = ThreadCopy(self._archive, self._problem, *self.edges)
         for amount in amounts:
             emv, risk = own.points.T
+            risk_to_beat = risk[np.searchsorted(emv[:-1], amount)]
             # A root that seems nearly closed gets close tangents at once.
-            self._plant(
-                amount,
-                np.nextafter(amount, np.inf),
-                0.999 * risk[np.searchsorted(emv[:-1], amount)] ** 2,
-            )
+            self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk_to_beat**2)
             self._search(own, 1, clock)
-            fixed = self.tree.fixed[: len(self.open_nodes)]
-            decided = np.argsort(
-                np.abs(self._lp.reduced) * (self._lp.side != 0), kind="stable"
-            )
-            decided = decided[self._problem.fixed[decided] == FREE][
-                np.count_nonzero(self._lp.x % 1) + _CORE :
-            ]
-            fixed[:, decided] = self._lp.x[decided] > 0.5
+            self._fix_all_but_the_core()
             self._search(own, _DIVE * len(self._lp.x), clock)
         return own.finds()
 
+    def _fix_all_but_the_core(self) -> None:
+        """Fix the projects on which the simplex is most decided, in every node."""
+        lp = self._lp
+        firmness = np.abs(lp.reduced) * (lp.side != 0)
+        order = np.argsort(firmness, kind="stable")
+        free = order[self._problem.fixed[order] == FREE]
+        decided = free[np.count_nonzero(lp.x % 1) + _CORE :]
+        self.tree.fixed[: len(self.open_nodes), decided] = lp.x[decided] > 0.5
+
     def _polish(self, own: Archive, budget: int, clock: Clock) -> None:
-        """On a long list one portfolio takes longer than a turn to explore, so the work is saved up for it."""
-        size, self._credit = len(self._lp.x), self._credit + int(budget * _POLISHING)
-        if self._credit > self._lp.x.sum() * size * (
-            30 + len(self._problem.covariance) // 2
-        ):
+        """Give the local search its part of a turn.
+
+        On a long list one portfolio takes longer than that, so the work is saved up.
+        """
+        self._saved_for_polishing += int(budget * _POLISHING)
+        exchanges = self._lp.x.sum() * len(self._lp.x)
+        work_for_one = exchanges * (30 + len(self._problem.covariance) // 2)
+        if self._saved_for_polishing > work_for_one:
             most = len(own) + (own.limit // 2 - len(own)) // _BANDS
-            self._credit = min(
-                self._credit - polish_within(own, self._credit, clock, most), 0
-            )
+            done = polish_within(own, self._saved_for_polishing, clock, most)
+            self._saved_for_polishing = min(self._saved_for_polishing - done, 0)
 
     def _search(self, archive: Archive, budget: int, clock: Clock) -> None:
         end = self.work + budget
@@ -171,26 +172,23 @@ class Band:
 
     def halved(self) -> "Band":
         """Give every second open node to a new band, for another core to work on."""
-        other, tree, size = (
-            Band(self._archive, self.edges),
-            self.tree,
-            len(self.open_nodes),
-        )
+        other = Band(self._archive, self.edges)
+        size = len(self.open_nodes)
+        given, kept = size // 2, size - size // 2
         for mine, theirs in (
-            (tree.fixed, other.tree.fixed),
-            (tree.facts, other.tree.facts),
+            (self.tree.fixed, other.tree.fixed),
+            (self.tree.facts, other.tree.facts),
         ):
-            theirs[: size // 2], mine[: size - size // 2] = (
-                mine[1:size:2],
-                mine[:size:2].copy(),
-            )
-        other.tree.size[0], tree.size[0] = size // 2, size - size // 2
+            theirs[:given] = mine[1:size:2]
+            mine[:kept] = mine[:size:2].copy()
+        other.tree.size[0] = given
+        self.tree.size[0] = kept
         return other
 
     def hand_over_if_due(self, clock: Clock) -> None:
-        """Neither search is always the faster, so on a band that stays open they take turns.
+        """Give HiGHS a turn on a band that stays open, as neither is always faster.
 
-        HiGHS knows nothing of simulated years, and with a variable for each covariance it is far the slower.
+        It knows nothing of trials, and is far the slower where there are covariances.
         """
         is_apt = not (self._problem.is_simulated or len(self._problem.covariance))
         if is_apt and self.work >= self.handover_at and not clock.stopped_by:
@@ -198,10 +196,12 @@ class Band:
             self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
 
     def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
+        """Search for so much work, after a turn for HiGHS if one is due."""
         self.hand_over_if_due(clock)
         self.advance(budget, clock)
 
     def hand_over(self, clock: Clock, effort: int) -> None:
+        """Let HiGHS close what it can of the band, in so many nodes."""
         from drill_utils.solvers.exact.milp import Milp, close_band
 
         tree, nodes = self.tree, self.open_nodes
@@ -220,16 +220,21 @@ class Band:
 
 
 def find_any(archive: Archive, clock: Clock) -> bool | None:
-    """Whether any portfolio exists; if so, the archive holds one. None if the clock ran out first."""
+    """Put any feasible portfolio into the archive, and say whether one exists.
+
+    Returns None if the clock ran out first.
+    """
     band = Band(archive, highest_only=True)
     band.handover_at = HANDOVER // 20
     while not (len(archive) or band.is_closed or clock.stopped_by):
         band.advance_or_hand_over(min(SLICE, 20_000 + band.work), clock)
-    return True if len(archive) else False if band.is_closed else None
+    if len(archive):
+        return True
+    return False if band.is_closed else None
 
 
 def find_ends(archive: Archive, clock: Clock, budget: int = SLICE) -> None:
-    """The highest EMV and the lowest risk, as far as the budget goes."""
+    """Add the highest EMV and the lowest risk to the archive, as the budget allows."""
     Band(archive, highest_only=True).advance(budget, clock)
     lowest = emv_range(archive.problem)[0]
     if len(archive):
@@ -239,16 +244,15 @@ def find_ends(archive: Archive, clock: Clock, budget: int = SLICE) -> None:
 def polish_within(
     archive: Archive, budget: int, clock: Clock, most: float = np.inf
 ) -> int:
-    """Local search, until the archive has at `most` so many points. Returns the work done."""
-    done, work = 0, 1
+    """Search locally until the archive has `most` points. Returns the work done."""
     # Half the archive is kept for the branch and bound, whose finds are worth more.
-    while (
-        work
-        and done < budget
-        and not clock.stopped_by
-        and len(archive) < min(most, archive.limit // 2)
-    ):
-        done += (work := polish(archive, min(budget - done, SLICE)))
+    most = min(most, archive.limit // 2)
+    done = 0
+    while done < budget and not clock.stopped_by and len(archive) < most:
+        work = polish(archive, min(budget - done, SLICE))
+        if not work:
+            break
+        done += work
     return done
 
 
@@ -263,20 +267,23 @@ def _bands_over(archive: Archive) -> list[Band]:
 
 
 def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
-    """Passes of dives at ever closer amounts of EMV, for as long as they pay. A good front makes a short proof."""
+    """Make passes of dives at ever closer amounts of EMV, for as long as they pay.
+
+    A good frontier makes a short proof. It yields after each pass.
+    """
     problem = archive.problem
-    if (
-        np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE
-        or problem.is_spread
-        or problem.is_simulated
-    ):
+    is_short = np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE
+    if is_short or problem.is_spread or problem.is_simulated:
         return
     archive.merge(Band(archive).dive(np.array(emv_range(problem)[:1]), clock))
-    first, bands, count = archive.points[0, 0], _bands_over(archive)[:-1], 1
+    first = archive.points[0, 0]
+    bands = _bands_over(archive)[:-1]
+    count = 1
     while True:
-        before, shares = archive.points, (np.arange(count) + 0.5) / count
+        before = archive.points
+        fractions = (np.arange(count) + 0.5) / count
         amounts = [
-            np.interp(shares, [0, 1], np.clip(band.edges, first, before[-1, 0]))
+            np.interp(fractions, [0, 1], np.clip(band.edges, first, before[-1, 0]))
             for band in bands
         ]
         for finds in list(pool.map(partial(Band.dive, clock=clock), bands, amounts)):
@@ -292,7 +299,7 @@ def _open_nodes(bands: list[Band]) -> np.ndarray:
 
 
 def _spread_out(bands: list[Band]) -> None:
-    """Halve the bands with the most open nodes until there are enough to keep the cores equally busy."""
+    """Halve the largest bands until there are enough to keep the cores equally busy."""
     while 0 < len(bands) < _FEWEST_TURNS:
         largest = max(bands, key=lambda band: len(band.open_nodes))
         if len(largest.open_nodes) < 2:
@@ -306,22 +313,26 @@ def prove(
     report: Callable[[float], None],
     work: float = np.inf,
 ) -> Proof:
-    """Complete a front of at least one point. The bands take turns, so all improve if time runs out.
+    """Complete a frontier of at least one point, and say what is proved.
 
-    The turns of one round run side by side on all cores. Their finds are pooled at its end, in a fixed order.
-    `report` is told the share of the bands that is closed. It gives up after the round in which `work` is spent.
+    The bands take turns, so all improve if time runs out. The turns of one round run
+    side by side on all cores, and their finds are pooled at its end in a fixed order.
+    `report` is told the fraction of the bands that is closed. The proof is given up
+    after the round in which `work` is spent.
     """
     with ThreadPoolExecutor(cores.jobs()) as pool:
-        next(passes := _sketch(archive, clock, pool), None)
-        count, budget = len(bands := _bands_over(archive)), SLICE // 16
+        passes = _sketch(archive, clock, pool)
+        next(passes, None)
+        bands = _bands_over(archive)
+        count, budget = len(bands), SLICE // 16
         nodes = _open_nodes(bands)
         while bands and work > 0 and not (clock.stopped_by or archive.is_full):
-            work, nodes = work + sum(band.work for band in bands), _open_nodes(bands)
-            for finds in list(
-                pool.map(partial(Band.take_turn, budget=budget, clock=clock), bands)
-            ):
+            nodes = _open_nodes(bands)
+            done_before = sum(band.work for band in bands)
+            turn = partial(Band.take_turn, budget=budget, clock=clock)
+            for finds in list(pool.map(turn, bands)):
                 archive.merge(finds)
-            work -= sum(band.work for band in bands)
+            work -= sum(band.work for band in bands) - done_before
             for band in bands:
                 band.hand_over_if_due(clock)
             bands = [band for band in bands if not band.is_closed]
@@ -330,8 +341,7 @@ def prove(
             if bands:
                 next(passes, None)
             budget = min(2 * budget, SLICE // 4)
-    if (
-        archive.is_full
-    ):  # It may have had no room for a find that closed a node in the last round.
+    if archive.is_full:
+        # It may have had no room for a find that closed a node in the last round.
         return proof_from(archive, nodes, f"The limit of {archive.limit:,} portfolios")
     return proof_from(archive, _open_nodes(bands), clock.stopped_by)

@@ -1,4 +1,14 @@
-"""The compiled branch and bound: close, tighten or branch one node after another."""
+"""The compiled branch and bound: close, tighten or branch one node after another.
+
+`tree.py` says what a node is. For the top node, `_expand` does the first that applies:
+
+1. Bound it. If no corner stays open, drop it.
+2. Fix each project whose other choice would cost more than the gap to be closed.
+3. If its band spans many corners, part the band.
+4. If the relaxed solution is whole, offer it to the archive.
+5. Under spread, if the range of the mean is what weakens the bound, part that range.
+6. Branch on a project.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +17,7 @@ import numpy as np
 
 from drill_utils.solvers.archive import Store, offer
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.downside.years import CUT, cut_near
+from drill_utils.solvers.downside.trials import CUT, cut_near
 from drill_utils.solvers.exact.choosing import (
     WHOLE,
     mean_of,
@@ -42,24 +52,27 @@ from drill_utils.solvers.problem import FREE, Problem, evaluate
 DEPTH_MARGIN = 200
 _CORNERS_PER_NODE = 16
 _UNEVEN = 6
-"""Part a band of more than four corners if one's gap is this many times the first's, since the widest fixes least."""
+"""Part a band of over four corners if one's gap is this many times the first's."""
 _NODES_PER_PLUNGE = 300
 _LOOSE = 0.35
-"""Part the range of the mean first where it loses more than this share of the gap to be closed."""
+"""Part the range of the mean first where it loses over this fraction of the gap."""
 
 
 class Scratch(NamedTuple):
+    """The working arrays of one search."""
+
     own_variance: np.ndarray
     """Each project's part of the variance that is in no squared row."""
     plays: Plays
     chosen: np.ndarray
     near: np.ndarray
+    """A running mean of the relaxed solutions, at which tail cuts are made."""
     sums: np.ndarray
 
 
 @inner
 def _step_for(lp: Simplex, gap: float) -> float:
-    """Tangents this far apart lose at most a sixteenth of the gap on any square."""
+    """Space the tangents so that no square loses over a sixteenth of the gap."""
     return max(0.5 * math.sqrt(gap / lp.curvature), 1e-6)
 
 
@@ -72,7 +85,7 @@ def _take_up(
     node: np.ndarray,
     limit: float,
 ) -> None:
-    """Load the node with costs that bound its risk from below or, with no limit on risk, its EMV from above."""
+    """Load the node with costs that bound its risk or, if that has no limit, its EMV."""
     if limit == np.inf:
         for project in range(len(fixed)):
             lp.cost[project] = -problem.emv[project]
@@ -80,14 +93,14 @@ def _take_up(
             lp.counts[PIVOTS_LEFT] = 0  # The squares must lose their prices.
     elif problem.is_downside:
         for project in range(len(fixed)):
-            lp.cost[project] = problem.years.weights[CUT, project]
+            lp.cost[project] = problem.trials.weights[CUT, project]
     elif problem.is_spread:
-        # For a portfolio whose mean value m lies in [a, b], Σ (g − a)(g − b) = spread² − n(m − a)(b − m).
+        # For a portfolio whose mean value m lies in [a, b],
+        # Σ (g − a)(g − b) = spread² − n(m − a)(b − m).
         lowest, highest = node[LOWEST_MEAN], node[HIGHEST_MEAN]
         for project in range(len(fixed)):
-            lp.cost[project] = (problem.value[project] - lowest) * (
-                problem.value[project] - highest
-            )
+            value = problem.value[project]
+            lp.cost[project] = (value - lowest) * (value - highest)
     else:
         for project in range(len(fixed)):
             lp.cost[project] = scratch.own_variance[project]
@@ -116,7 +129,10 @@ def _relax(
 def _bound_node(
     problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
 ) -> tuple[int, float, float, float, float]:
-    """Bound the top node at its first open corner until that stays open. Returns what `narrow` does, and the bound."""
+    """Bound the top node at its first open corner, until that corner stays open.
+
+    Returns what `narrow` does, and the bound.
+    """
     fixed, node = tree.fixed[tree.size[0] - 1], tree.facts[tree.size[0] - 1]
     bound, solved_at, solved_limit = 0.0, -np.inf, 0.0
     is_loaded, is_sharp, is_cut_due = False, False, problem.is_downside
@@ -129,45 +145,60 @@ def _bound_node(
             if not is_loaded or (limit < np.inf) != (solved_limit < np.inf):
                 _take_up(problem, lp, scratch, fixed, node, limit)
             bound = _relax(problem, lp, fixed, node, limit)
-            solved_at, solved_limit, is_loaded, is_sharp = (
-                node[EMV_ABOVE],
-                limit,
-                True,
-                False,
-            )
+            solved_at, solved_limit = node[EMV_ABOVE], limit
+            is_loaded, is_sharp = True, False
         elif is_cut_due and limit < np.inf:
             # The cut left by the last node closes many, so a new one is made only now.
             for project in range(len(fixed)):
                 scratch.near[project] = (scratch.near[project] + lp.x[project]) / 2
-            lp.counts[WORK] += cut_near(problem.years, scratch.near)
+            lp.counts[WORK] += cut_near(problem.trials, scratch.near)
             is_loaded = is_cut_due = False
         else:
             gain = sharpen(lp, scratch.plays, widest)
             if gain == 0:
                 return corners, limit, widest, parting, bound
-            node[HEIGHT], bound, is_sharp = node[HEIGHT] + gain, bound + gain, True
+            node[HEIGHT] += gain
+            bound += gain
+            is_sharp = True
 
 
 @inner
 def _try_rounded(
     problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
 ) -> bool:
+    """Offer the relaxed solution, rounded. Returns whether the archive kept it."""
     size, taken = len(scratch.chosen), 0
     for project in range(size):
         state = tree.fixed[tree.size[0] - 1, project]
         scratch.chosen[project] = lp.x[project] > 0.5 if state == FREE else state == 1
         taken += scratch.chosen[project]
     emv, risk, violation = evaluate(problem, scratch.chosen, scratch.sums)
-    lp.counts[WORK] += (
-        4 * size
-        + taken * (len(scratch.sums) + len(problem.covariance)) // 2
-        + problem.evaluation_work
-    )
-    return bool(
-        violation == 0
-        and risk <= tree.risk_cap
-        and offer(problem, store, scratch.chosen, emv, risk)
-    )
+    work_on_sums = taken * (len(scratch.sums) + len(problem.covariance)) // 2
+    lp.counts[WORK] += 4 * size + work_on_sums + problem.evaluation_work
+    if violation == 0 and risk <= tree.risk_cap:
+        return bool(offer(problem, store, scratch.chosen, emv, risk))
+    return False
+
+
+@inner
+def _fix_by_regret(
+    lp: Simplex, plays: Plays, fixed: np.ndarray, gap: float
+) -> tuple[int, int, float]:
+    """Fix each project whose other choice would add more than the gap to the bound.
+
+    Returns how many stay free, one of them (basic if any is, or -1 if none is free),
+    and how far the fixing moved the relaxed solution.
+    """
+    free, spare, moved = 0, -1, 0.0
+    for project in lp.free[: lp.counts[FREE_COUNT]]:
+        if abs(plays.regret[project]) > gap * (1 + 1e-8):
+            fixed[project] = plays.regret[project] < 0
+            moved += abs(lp.x[project] - fixed[project])
+        else:
+            free += 1
+            if spare < 0 or lp.side[project] == 0:
+                spare = project
+    return free, spare, moved
 
 
 @inner
@@ -184,62 +215,42 @@ def _expand(
         tree.size[0] = top
         return False
 
-    gap, free, project, moved = (
-        widest if limit < np.inf else -bound - node[EMV_ABOVE],
-        0,
-        -1,
-        0.0,
-    )
-    for other in lp.free[: lp.counts[FREE_COUNT]]:
-        if abs(scratch.plays.regret[other]) > gap * (1 + 1e-8):
-            fixed[other] = scratch.plays.regret[other] < 0
-            moved += abs(lp.x[other] - fixed[other])
-        else:
-            free, project = (
-                free + 1,
-                other if project < 0 or lp.side[other] == 0 else project,
-            )
+    bounds_risk = limit < np.inf
+    gap = widest if bounds_risk else -bound - node[EMV_ABOVE]
+    free, project, moved = _fix_by_regret(lp, scratch.plays, fixed, gap)
     if moved > WHOLE:
         return False
+
     has_room = top + free + 3 < len(tree.facts)
+    # Projects are fixed by the widest gap, so one wide corner holds back the others.
     is_uneven = corners > 4 and widest > _UNEVEN * (limit - bound)
-    if (
-        has_room
-        and corners > 1
-        and (widest == np.inf or corners > _CORNERS_PER_NODE or is_uneven)
-    ):
+    is_too_wide = widest == np.inf or corners > _CORNERS_PER_NODE or is_uneven
+    if has_room and corners > 1 and is_too_wide:
         part(tree, np.int64(EMV_ABOVE), parting)
         return False
 
     undecided = most_undecided(lp, fixed, gap)
     if undecided >= 0:
         project = undecided
-    elif (
-        _try_rounded(problem, store, tree, lp, scratch)
-        or 2 * _step_for(lp, limit - bound) < lp.figures[STEP] < np.inf
-    ):
+    elif _try_rounded(problem, store, tree, lp, scratch):
         return False
-    if has_room and free and problem.is_spread and limit < np.inf:
+    elif 2 * _step_for(lp, limit - bound) < lp.figures[STEP] < np.inf:
+        return False  # It is bounded again, with closer tangents.
+
+    if has_room and free and problem.is_spread and bounds_risk:
         mean, loss = mean_of(problem, lp, node)
         if loss > _LOOSE * (limit - bound):
-            edge = (
-                0.2 * (node[HIGHEST_MEAN] - node[LOWEST_MEAN])
-                if undecided >= 0
-                else 0.0
-            )
-            part(
-                tree,
-                np.int64(LOWEST_MEAN),
-                min(max(mean, node[LOWEST_MEAN] + edge), node[HIGHEST_MEAN] - edge),
-            )
+            lowest, highest = node[LOWEST_MEAN], node[HIGHEST_MEAN]
+            margin = 0.2 * (highest - lowest) if undecided >= 0 else 0.0
+            at = min(max(mean, lowest + margin), highest - margin)
+            part(tree, np.int64(LOWEST_MEAN), at)
             return True
-    if (
-        problem.is_downside
-        and limit < np.inf
-        and (undecided < 0 or problem.years.worst > 1)
-    ):
+
+    is_cut_loose = undecided < 0 or problem.trials.worst > 1
+    if problem.is_downside and bounds_risk and is_cut_loose:
         diluted = most_diluted(problem, scratch.near, fixed)
-        project = diluted if diluted >= 0 else project
+        if diluted >= 0:
+            project = diluted
     if project < 0:
         tree.size[0] = top
     else:
@@ -256,18 +267,22 @@ def search(
     scratch: Scratch,
     budget: int,
 ) -> int:
-    """Work until the tree is empty, the budget is spent or the store is full. Returns the work done."""
-    lp.counts[WORK], plunged = 0, 0
+    """Work until the tree is empty, the budget is spent or the store is full.
+
+    Returns the work done.
+    """
+    lp.counts[WORK] = 0
+    plunged = 0
+    deepest = len(tree.facts) - len(problem.emv) - DEPTH_MARGIN
     while tree.size[0] and lp.counts[WORK] < budget and store.size[0] < len(store.emv):
         before = tree.size[0]
         parted_mean = _expand(problem, store, tree, lp, scratch)
-        lp.counts[WORK], plunged = lp.counts[WORK] + 100 + len(problem.emv), plunged + 1
-        # Depth first is cheap but can stay in a poor part of the tree, so leave it now and then.
+        lp.counts[WORK] += 100 + len(problem.emv)
+        plunged += 1
+        # Depth first is cheap, but can stay too long in a poor part of the tree.
         is_due = parted_mean or (plunged >= _NODES_PER_PLUNGE and tree.size[0] < before)
-        if (
-            is_due
-            and 0 < tree.size[0] < len(tree.facts) - len(problem.emv) - DEPTH_MARGIN
-        ):
+        if is_due and 0 < tree.size[0] < deepest:
             raise_most_promising(tree)
-            lp.counts[WORK], plunged = lp.counts[WORK] + 2 * tree.size[0], 0
+            lp.counts[WORK] += 2 * tree.size[0]
+            plunged = 0
     return int(lp.counts[WORK])

@@ -1,6 +1,7 @@
-"""Reaching portfolios by way of others that miss the bounds.
+"""Reaching portfolios by way of others that miss the constraints.
 
-Tight bounds cut the feasible portfolios into islands, between which no chain of feasible exchanges leads.
+Tight constraints cut the feasible portfolios into islands, between which no chain of
+feasible exchanges leads.
 """
 
 import numpy as np
@@ -15,47 +16,40 @@ _DETOURS = 4
 _STARTS = 10
 
 
-def _against_habit(archive: Archive, random: np.random.Generator) -> Problem:
-    """The problem with one choice forced against that of most portfolios found, so as to end on another island."""
+def _with_an_unusual_choice(archive: Archive, random: np.random.Generator) -> Problem:
+    """Force one choice against most portfolios found, so as to end on another island."""
     problem = archive.problem
-    links, fixed, is_taken = (
-        problem.links.copy(),
-        problem.fixed.copy(),
-        random.random() < 0.5,
-    )
+    links, fixed = problem.links.copy(), problem.fixed.copy()
+    is_taken = random.random() < 0.5
     is_usual = 2 * archive.portfolios.sum(axis=0) > len(archive)
-    options = np.flatnonzero(
-        (fixed == FREE) & (links[: len(fixed)] != BARRED) & (is_usual != is_taken)
-    )
-    option = random.permutation(options)[:1]
-    links[option], fixed[option] = KEPT if is_taken else BARRED, is_taken
+    is_open = (fixed == FREE) & (links[: len(fixed)] != BARRED)
+    options = np.flatnonzero(is_open & (is_usual != is_taken))
+    option = random.permutation(options)[:1]  # Empty if there is none.
+    links[option] = KEPT if is_taken else BARRED
+    fixed[option] = is_taken
     return problem._replace(links=links, fixed=fixed)
 
 
 def from_outside(
     archive: Archive, budget: int, random: np.random.Generator
 ) -> np.ndarray:
-    """Improve the archive from fronts under looser bounds, which tighten step by step. Returns the last, shuffled.
+    """Improve the archive from frontiers under looser bounds, which tighten by steps.
 
-    Each bound gives way by a random part, mostly small, of what its largest project counts.
+    Each bound gives way by a random part, mostly small, of what its largest project
+    counts. Returns the portfolios of the last frontier, shuffled.
     """
     for _ in range(_DETOURS):
-        problem, portfolios = (
-            _against_habit(archive, random),
-            random.permutation(archive.portfolios)[:_STARTS],
-        )
+        problem = _with_an_unusual_choice(archive, random)
+        portfolios = random.permutation(archive.portfolios)[:_STARTS]
         margins = random.random(len(problem.lower)) ** 2
         for part in _LOOSENING:
-            lower, upper = (
-                problem.lower - part * margins,
-                problem.upper + part * margins,
-            )
+            lower = problem.lower - part * margins
+            upper = problem.upper + part * margins
             loose = Archive(problem._replace(lower=lower, upper=upper))
             loose.add(portfolios)
             polish(loose, budget // 4, portfolios)
-            portfolios = (
-                random.permutation(loose.portfolios) if len(loose) else portfolios
-            )
+            if len(loose):
+                portfolios = random.permutation(loose.portfolios)
             archive.add(portfolios)
             polish(archive, budget // 20, portfolios)
     return portfolios
@@ -64,7 +58,7 @@ def from_outside(
 def near_misses(
     archive: Archive, portfolios: np.ndarray, scores: np.ndarray
 ) -> np.ndarray:
-    """Those that would join the archive if only they met the bounds, the nearest to doing so first."""
+    """Pick those that would join the archive if feasible, the nearest to it first."""
     emv, risk = archive.points.T
     to_beat = np.r_[risk, np.inf][np.searchsorted(emv, scores[:, 0])]
     misses = np.flatnonzero((scores[:, 1] < to_beat) & (scores[:, 2] > 0))

@@ -27,6 +27,8 @@ _STALLED = 0.995
 
 @dataclass
 class Evolution:
+    """The result of a genetic search, and how it grew."""
+
     archive: Archive
     history: list[np.ndarray] = field(default_factory=list)
     """The points of the result as it stood after each generation."""
@@ -44,10 +46,12 @@ def _has_stalled(history: list[np.ndarray], patience: int | None) -> bool:
 
 
 def ends_of(archive: Archive, clock: Clock) -> np.ndarray:
-    """The portfolios of least risk and of most EMV, as far as a short exact search finds them."""
+    """Find the portfolios of least risk and of most EMV, by a short exact search."""
     find_any(archive, clock)
     find_ends(archive, clock)
-    return archive.portfolios[sorted({0, len(archive) - 1}) if len(archive) else []]
+    if len(archive) < 2:
+        return archive.portfolios
+    return archive.portfolios[[0, -1]]
 
 
 def evolve(
@@ -60,16 +64,20 @@ def evolve(
     known: Archive | None = None,
     ends: np.ndarray | None = None,
 ) -> Evolution:
-    """`known` holds portfolios found earlier, and takes the new ones. `ends` saves finding them again."""
+    """Run one genetic search, and tell `report` of each generation.
+
+    `known` holds portfolios found earlier, and takes the new ones. `ends` saves
+    finding the two ends of the frontier again.
+    """
     run = Evolution(Archive(problem) if known is None else known)
-    starts = np.empty((0, len(problem.emv)), bool)
-    if settings.seed_ends:
-        # Unless an archive is given, nothing that this search meets may help but the two ends.
-        starts = (
-            ends_of(Archive(problem) if known is None else known, clock)
-            if ends is None
-            else ends
-        )
+    if not settings.seed_ends:
+        starts = np.empty((0, len(problem.emv)), bool)
+    elif ends is not None:
+        starts = ends
+    elif known is not None:
+        starts = ends_of(known, clock)
+    else:  # Of all that the exact search meets, only the two ends may help.
+        starts = ends_of(Archive(problem), clock)
     if method in BASELINES:
         from drill_utils.solvers.baselines import rivals
 
@@ -85,9 +93,8 @@ def evolve(
         run.evaluations += len(children)
         run.history.append(run.archive.points)
         report(run)
-        run.stopped_by = (
-            clock.stopped_by if len(run.history) <= settings.generations else ""
-        )
+        is_finished = len(run.history) > settings.generations
+        run.stopped_by = "" if is_finished else clock.stopped_by
         if run.stopped_by or _has_stalled(run.history, settings.stall):
             break
     return run

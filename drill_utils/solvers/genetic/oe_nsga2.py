@@ -26,9 +26,9 @@ Generation = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 """The newcomers and their scores, then the survivors and theirs."""
 _SETTLED = 0.99
 _PATIENCE = 2
-"""Detours double the time, so with no groups or shares they pause after this many populations that gain nothing."""
+"""Detours double the time, so with no ties they pause after so many idle populations."""
 _EXCHANGE_WORK = 200
-"""For each project of each child bred, so that the local search takes about as long as the breeding."""
+"""For each project of each child, so that local search takes as long as breeding."""
 
 
 def _first_population(
@@ -36,17 +36,13 @@ def _first_population(
 ) -> np.ndarray:
     size = len(problem.emv)
     if problem.well_target < 0:
-        chance = (
-            random.random((count, 1)) ** 2
-        )  # Of all sizes, but mostly small, since budgets bound the large.
+        # Of all sizes, but mostly small, since budgets rule out the large.
+        chance = random.random((count, 1)) ** 2
     else:
-        kept, free = (
-            problem.wells[problem.links[:size] == standing].sum()
-            for standing in (KEPT, OPEN)
-        )
-        chance = np.where(
-            problem.wells > 0, (problem.well_target - kept) / max(free, 1), 0.5
-        )
+        standing = problem.links[:size]
+        wanted = problem.well_target - problem.wells[standing == KEPT].sum()
+        on_offer = problem.wells[standing == OPEN].sum()
+        chance = np.where(problem.wells > 0, wanted / max(on_offer, 1), 0.5)
     return obeying(problem, random.random((count, size)) < chance, settings, random)
 
 
@@ -57,36 +53,38 @@ def _children_of(
     settings: Settings,
     random: np.random.Generator,
 ) -> np.ndarray:
-    """Parents stand best first, so a binary tournament is won by the lower of two places. Each pair has twins."""
+    """Breed two children from each pair of parents.
+
+    Parents stand best first, so a binary tournament is won by the lower of two places.
+    """
     count, pairs = settings.population, (settings.population + 1) // 2
     mothers, fathers = random.integers(len(parents), size=(2, 2, pairs)).min(axis=0)
     rho = random.beta(settings.alpha, settings.alpha, (2 * pairs, 2))
     rho[pairs:, 0] = 1 - rho[:pairs, 0]
     cuts = np.sort(random.integers(parents.shape[1] + 1, size=(pairs, 2)))
     cuts[random.random(pairs) >= CROSSOVER_PROBABILITY] = 0
-    children, mates = (
-        parents[np.concatenate(order)[:count]]
-        for order in ((mothers, fathers), (fathers, mothers))
-    )
-    breed(
-        problem,
-        work,
-        children,
-        mates,
-        rho,
-        np.concatenate([cuts, cuts]),
-        int(random.integers(2**32)),
-    )
+    children = parents[np.concatenate([mothers, fathers])[:count]]
+    mates = parents[np.concatenate([fathers, mothers])[:count]]
+    seed = int(random.integers(2**32))
+    breed(problem, work, children, mates, rho, np.concatenate([cuts, cuts]), seed)
     return children
 
 
 def _distinct(
     portfolios: np.ndarray, scores: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    once = list(
-        {key: member for member, key in enumerate(keys_of(portfolios))}.values()
-    )
-    return portfolios[once], scores[once]
+    member_of = {key: member for member, key in enumerate(keys_of(portfolios))}
+    members = list(member_of.values())
+    return portfolios[members], scores[members]
+
+
+def _near_misses_among(
+    recent: deque[tuple[np.ndarray, np.ndarray]], archive: Archive
+) -> np.ndarray | None:
+    if not recent:
+        return None
+    portfolios, scores = map(np.concatenate, zip(*recent, strict=True))
+    return near_misses(archive, *_distinct(portfolios, scores))
 
 
 def _lifetime(
@@ -98,58 +96,35 @@ def _lifetime(
     random: np.random.Generator,
     takes_detours: bool = False,
 ) -> Iterator[Generation]:
-    """One population, until neither breeding nor the local search on its `own` archive gains any more."""
-    problem, count, interval = (
-        own.problem,
-        settings.population,
-        settings.exchange_interval,
-    )
-    work, budget = (
-        operators_for(problem, settings),
-        _EXCHANGE_WORK * count * len(problem.emv) * min(interval, 10),
-    )
-    starts = (
-        from_outside(archive, budget, random)[: count // 2] if takes_detours else starts
-    )
-    children = np.concatenate(
-        [starts, _first_population(problem, settings, count - len(starts), random)]
-    )
-    population, scores, earlier, has_settled = (
-        children[:0],
-        np.empty((0, 3)),
-        np.empty((0, 2)),
-        False,
-    )
-    recent: deque[tuple[np.ndarray, np.ndarray]] = deque(
-        maxlen=min(interval, 10) * takes_detours
-    )
+    """Breed one population until it, and the search on its `own` archive, settle."""
+    problem, count = own.problem, settings.population
+    interval = settings.exchange_interval
+    work = operators_for(problem, settings)
+    budget = _EXCHANGE_WORK * count * len(problem.emv) * min(interval, 10)
+    if takes_detours:
+        starts = from_outside(archive, budget, random)[: count // 2]
+    at_random = _first_population(problem, settings, count - len(starts), random)
+    children = np.concatenate([starts, at_random])
+    population, scores = children[:0], np.empty((0, 3))
+    earlier, has_settled = np.empty((0, 2)), False
+    remembered = min(interval, 10) if takes_detours else 0
+    recent: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=remembered)
     for age in itertools.count():
         child_scores = score(children)
         recent.append((children, child_scores))
-        population, scores = (
-            np.concatenate([population, children]),
-            np.concatenate([scores, child_scores]),
-        )
+        population = np.concatenate([population, children])
+        scores = np.concatenate([scores, child_scores])
         if age and interval and age % interval == 0:
             own.add(population, scores)
             is_explored = polish(own, budget) < budget
             found, points = own.portfolios, own.points
-            found_scores, guests = (
-                np.c_[points, np.zeros(len(points))],
-                random.permutation(len(points))[:count],
-            )
-            population, scores = (
-                np.r_[population, found[guests]],
-                np.r_[scores, found_scores[guests]],
-            )
+            found_scores = np.c_[points, np.zeros(len(points))]
+            joining = random.permutation(len(points))[:count]
+            population = np.r_[population, found[joining]]
+            scores = np.r_[scores, found_scores[joining]]
             if own is not archive:
                 archive.add(found, found_scores)
-                seen = map(np.concatenate, zip(*recent, strict=True))
-                polish(
-                    archive,
-                    budget,
-                    near_misses(archive, *_distinct(*seen)) if recent else None,
-                )
+                polish(archive, budget, _near_misses_among(recent, archive))
             has_settled = (
                 is_explored
                 and len(points) > 0
@@ -168,18 +143,19 @@ def _lifetime(
 def _lifetimes(
     settings: Settings, seed: int, starts: np.ndarray, archive: Archive
 ) -> Iterator[Generation]:
-    """A population that has settled seldom finds what lies several exchanges away, so a new one takes its place.
+    """Breed one population after another, without end.
 
-    Each has an archive of its own, so that what the others found does not draw it back.
+    One that has settled seldom finds what lies several exchanges away. Each new one has
+    an archive of its own, so that what the others found does not draw it back.
     """
-    problem, random, barren = archive.problem, np.random.default_rng(seed), 0
-    score, is_rugged = Scorer(problem), has_ties(problem.links, len(problem.emv))
+    problem, random = archive.problem, np.random.default_rng(seed)
+    score = Scorer(problem)
+    is_tied = has_ties(problem.links, len(problem.emv))
     yield from _lifetime(archive, archive, starts, settings, score, random)
+    idle = 0
     while True:
-        before, takes_detours = (
-            archive.points,
-            settings.detours and (is_rugged or barren < _PATIENCE),
-        )
+        before = archive.points
+        takes_detours = settings.detours and (is_tied or idle < _PATIENCE)
         yield from _lifetime(
             Archive(problem),
             archive,
@@ -189,15 +165,14 @@ def _lifetimes(
             random,
             takes_detours,
         )
-        barren = (
-            barren + 1 if hypervolume_share(before, archive.points) > 1 - 1e-4 else 0
-        )
+        has_gained = hypervolume_share(before, archive.points) <= 1 - 1e-4
+        idle = 0 if has_gained else idle + 1
 
 
 def generations(
     settings: Settings, seed: int, starts: np.ndarray, archive: Archive
 ) -> Iterator[Generation]:
-    """Each generation from 0. The caller keeps the `archive`, which the local search improves."""
+    """Yield each generation from 0. The local search improves the caller's `archive`."""
     return itertools.islice(
         _lifetimes(settings, seed, starts, archive), settings.generations + 1
     )

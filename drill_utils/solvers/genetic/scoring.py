@@ -8,6 +8,7 @@ _MOST_REMEMBERED = 100_000
 
 
 def keys_of(portfolios: np.ndarray) -> list[bytes]:
+    """Pack each portfolio into bytes, by which it can be looked up."""
     packed = np.packbits(portfolios, axis=1)
     return list(packed.view(f"V{packed.shape[1]}").ravel().tolist())
 
@@ -20,17 +21,13 @@ class Scorer:
         self._known: dict[bytes, np.ndarray] = {}
 
     def __call__(self, portfolios: np.ndarray) -> np.ndarray:
+        """Return one line of (EMV, risk, violation) per portfolio."""
         if not self._problem.is_simulated:
             return scores_of(self._problem, portfolios)
         if len(self._known) > _MOST_REMEMBERED:
             self._known.clear()
         keys = keys_of(portfolios)
         new = {key: member for member, key in enumerate(keys) if key not in self._known}
-        self._known.update(
-            zip(
-                new,
-                scores_of(self._problem, portfolios[list(new.values())]),
-                strict=True,
-            )
-        )
+        scores = scores_of(self._problem, portfolios[list(new.values())])
+        self._known.update(zip(new, scores, strict=True))
         return np.array([self._known[key] for key in keys])

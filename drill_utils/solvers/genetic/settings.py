@@ -10,7 +10,10 @@ from drill_utils.errors import InputError
 
 
 class Settings(BaseModel):
-    """The defaults are the paper's, and ours for what it does not have. docs/reference.md explains each."""
+    """The parameters of a search, which docs/reference.md explains.
+
+    The defaults are those of Min et al., and ours for what they do not have.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -35,15 +38,12 @@ class Settings(BaseModel):
 
     @property
     def exchange_interval(self) -> int:
-        """The generations between two local searches, or 0 for none. They work on the archive."""
-        usual = 10 if self.form == "sampled" else 0
-        return (
-            0
-            if not self.archive
-            else usual
-            if self.exchanges is None
-            else self.exchanges
-        )
+        """The generations between two local searches on the archive, or 0 for none."""
+        if not self.archive:
+            return 0
+        if self.exchanges is not None:
+            return self.exchanges
+        return 10 if self.form == "sampled" else 0
 
 
 CROSSOVER_PROBABILITY = 0.9
@@ -51,18 +51,19 @@ FLIP_PROBABILITY = 0.05
 """Of the plain operators, as the paper sets up its baselines."""
 
 
+def _explain(fault: Any) -> str:
+    name = str(fault["loc"][0])
+    if fault["type"] == "extra_forbidden":
+        problem = f"is not known.{suggestion(name, Settings.model_fields)}"
+    else:
+        problem = f"{fault['input']!r} cannot be used. {fault['msg']}."
+    return f"search setting '{name}': {problem}"
+
+
 def settings_from(given: Mapping[str, Any]) -> Settings:
+    """Check the settings that the user gave. Raises InputError with every fault."""
+    lowered = {name.lower(): value for name, value in given.items()}
     try:
-        return Settings.model_validate(
-            {name.lower(): value for name, value in given.items()}
-        )
+        return Settings.model_validate(lowered)
     except ValidationError as error:
-        raise InputError(
-            f"search setting '{fault['loc'][0]}': "
-            + (
-                f"is not known.{suggestion(str(fault['loc'][0]), Settings.model_fields)}"
-                if fault["type"] == "extra_forbidden"
-                else f"{fault['input']!r} cannot be used. {fault['msg']}."
-            )
-            for fault in error.errors()
-        ) from None
+        raise InputError(map(_explain, error.errors())) from None

@@ -1,7 +1,12 @@
 """The state of the simplex, and the changes to its basis.
 
-Only the rows that are *tight* take part in the basis, with as many basic projects. So hundreds of rules that do not
-bind cost almost nothing. `inverse[p, t]` is the change in basic project p for a unit more in tight row t.
+Only the rows that are *tight* take part in the basis, with as many basic projects. So
+hundreds of rules that do not bind cost almost nothing. The first ORDER places of
+`basic` and `tight` name them, and `inverse[p, t]` is the change in the basic project at
+place p for a unit more in the tight row at place t.
+
+Compiled code cannot assign to a tuple's field, so the numbers that change are kept in
+two small arrays, `counts` and `figures`, whose places are named below.
 """
 
 from typing import NamedTuple
@@ -10,25 +15,31 @@ import numpy as np
 
 from drill_utils.solvers.compiling import inner
 
-# The places in `counts`.
+# The places in `counts`: the size of the basis, the number of free projects, the pivots
+# before the next restart, and the work done.
 ORDER, FREE_COUNT, PIVOTS_LEFT, WORK = range(4)
-# The places in `figures`. DRIFT bounds the rounding in any reduced cost, and REACH the number of projects taken.
+# The places in `figures`: the cost of the fixed projects, the most rounding in any
+# reduced cost, the most projects that can be taken, and the distance between tangents.
 CONSTANT, DRIFT, REACH, STEP = range(4)
 _PIVOTS_BEFORE_RESTART = 2000
 
 
 class Simplex(NamedTuple):
-    """Variables are the projects, then one slack for each row. Indices are unsigned, which compiles to less."""
+    """The programme and its state. Variables are the projects, then a slack per row.
+
+    Indices are unsigned, which spares compiled code a test for negative ones.
+    """
 
     starts: np.ndarray
     rows: np.ndarray
     entries: np.ndarray
-    """The columns, sparse: variable j has `entries[starts[j]:starts[j + 1]]` in those `rows`."""
+    """Variable j has `entries[starts[j]:starts[j + 1]]`, in those `rows`."""
     first_square: int
-    """Rows from this one on have no bounds. Their sums are squared, and add to the cost."""
+    """Rows from this one on have no bounds: their squared sums add to the cost."""
     curvature: float
     """The cost of such a sum of 1."""
     urgency: np.ndarray
+    """By row: how much a unit outside its bounds counts in choosing a row to mend."""
     sequence: np.ndarray
     """The projects, play by play. `free` keeps this order."""
     lower: np.ndarray
@@ -62,6 +73,7 @@ class Simplex(NamedTuple):
 
 @inner
 def times_column(lp: Simplex, vector: np.ndarray, variable: int) -> float:
+    """Multiply a vector over the rows by one variable's column."""
     total, entry = 0.0, lp.starts[variable]
     while entry < lp.starts[variable + 1]:
         total += vector[lp.rows[entry]] * lp.entries[entry]
@@ -71,6 +83,7 @@ def times_column(lp: Simplex, vector: np.ndarray, variable: int) -> float:
 
 @inner
 def add_column(lp: Simplex, vector: np.ndarray, variable: int, factor: float) -> None:
+    """Add a multiple of one variable's column to a vector over the rows."""
     entry = lp.starts[variable]
     while entry < lp.starts[variable + 1]:
         vector[lp.rows[entry]] += factor * lp.entries[entry]
@@ -89,49 +102,55 @@ def restart(lp: Simplex) -> None:
 
 @inner
 def tighten(lp: Simplex, row: int, level: float) -> None:
-    """Add a row to the basis, in the last place, with its own slack as the basic variable."""
+    """Add a row to the basis, in the last place, with its own slack as basic."""
     order = lp.counts[ORDER]
     for place in range(order):
         lp.inverse[order, place] = lp.inverse[place, order] = 0.0
     lp.direction[row] = 1.0
     for place in range(order):
         entry = times_column(lp, lp.direction, lp.basic[place])
-        for other in range(order if entry else 0):
-            lp.inverse[order, other] += entry * lp.inverse[place, other]
-    lp.direction[row], lp.inverse[order, order] = 0.0, -1.0
-    lp.basic[order], lp.tight[order], lp.place[row], lp.level[row] = (
-        len(lp.x) + row,
-        row,
-        order,
-        level,
-    )
+        if entry:
+            for other in range(order):
+                lp.inverse[order, other] += entry * lp.inverse[place, other]
+    lp.direction[row] = 0.0
+    lp.inverse[order, order] = -1.0
+    lp.basic[order] = len(lp.x) + row
+    lp.tight[order] = row
+    lp.place[row] = order
+    lp.level[row] = level
     lp.counts[ORDER] += 1
 
 
 @inner
 def pivot(lp: Simplex, leaving: int, entering: int) -> None:
-    """Put a variable in a place of the basis. If it is a slack, its row is tight no more, and both go."""
+    """Put a variable in a place of the basis.
+
+    If it is a slack, its row is tight no more, and both leave the basis.
+    """
     order, inverse, column = lp.counts[ORDER], lp.inverse, lp.scratch
     for place in range(order):
         column[place] = 0.0
-    for entry in range(
-        np.int64(lp.starts[entering]), np.int64(lp.starts[entering + 1])
-    ):
+    first, end = np.int64(lp.starts[entering]), np.int64(lp.starts[entering + 1])
+    for entry in range(first, end):
         other = lp.place[lp.rows[entry]]
-        for place in range(order if other >= 0 else 0):
-            column[place] += inverse[place, other] * lp.entries[entry]
-    scale, column[leaving] = 1 / column[leaving], 0.0
+        if other >= 0:
+            for place in range(order):
+                column[place] += inverse[place, other] * lp.entries[entry]
+    scale = 1 / column[leaving]
+    column[leaving] = 0.0
     for other in range(order):
         inverse[leaving, other] *= scale
     for place in range(order):
         factor = column[place]
-        for other in range(order if factor else 0):
-            inverse[place, other] -= factor * inverse[leaving, other]
+        if factor:
+            for other in range(order):
+                inverse[place, other] -= factor * inverse[leaving, other]
     lp.counts[PIVOTS_LEFT] -= 1
     lp.counts[WORK] += 2 * order * order
     if entering < len(lp.x):
         lp.basic[leaving], lp.side[entering] = entering, 0.0
         return
+    # The last place of the basis moves into the gap.
     row, last = entering - len(lp.x), order - 1
     loosened = lp.place[row]
     for other in range(order):

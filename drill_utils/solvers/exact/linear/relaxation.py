@@ -1,4 +1,4 @@
-"""The linear programme that bounds a node."""
+"""Packing a problem's rows, and the squared sums of its variance, for the simplex."""
 
 import math
 
@@ -11,39 +11,53 @@ from drill_utils.solvers.problem import Problem
 
 
 class Relaxation:
-    """What all the searches of one problem share: its rows, then the squared sums of the variance."""
+    """The arrays that never change, which all the searches of one problem use."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.own_variance, squares, largest = squares_of(problem)
-        scale = (
-            2.0 ** math.ceil(math.log2(np.abs(squares).max())) if squares.any() else 1.0
-        )
-        self._curvature, squares = scale**2, squares / scale
+        scale = 1.0
+        if squares.any():
+            scale = 2.0 ** math.ceil(math.log2(np.abs(squares).max()))
+        self._curvature = scale**2
+        squares = squares / scale
+        first_square = len(problem.lower)
         columns = np.hstack([problem.columns, squares.T])
-        self._play_row = np.where(largest >= 0, len(problem.lower) + largest, 0)
-        self._loading = columns[np.arange(len(columns)), self._play_row]
-        self._sequence = np.argsort(largest, kind="stable").astype(np.uint32)
-        (size, count), (projects, rows) = columns.shape, np.nonzero(columns)
-        lengths = np.r_[0, np.bincount(projects, minlength=size), np.ones(count, int)]
-        self._starts, self._rows = (
-            lengths.cumsum().astype(np.uint64),
-            np.r_[rows, np.arange(count)].astype(np.uint32),
-        )
-        self._entries = np.r_[columns[projects, rows], -np.ones(count)]
-        typical = np.abs(columns).sum(axis=0) / np.count_nonzero(columns, axis=0).clip(
-            min=1
-        )
-        typical[len(problem.lower) :] = typical[len(problem.lower) :].max(initial=0)
-        self._urgency = 1 / np.where(typical > 0, typical, 1)
+        self._pack(columns)
         self._lower = np.r_[problem.lower, squares.clip(max=0).sum(axis=1) - 1]
         self._upper = np.r_[problem.upper, squares.clip(min=0).sum(axis=1) + 1]
 
+        self._play_row = np.where(largest >= 0, first_square + largest, 0)
+        self._loading = columns[np.arange(len(columns)), self._play_row]
+        self._sequence = np.argsort(largest, kind="stable").astype(np.uint32)
+
+        filled = np.count_nonzero(columns, axis=0).clip(min=1)
+        typical_entry = np.abs(columns).sum(axis=0) / filled
+        typical_entry[first_square:] = typical_entry[first_square:].max(initial=0)
+        self._urgency = 1 / np.where(typical_entry > 0, typical_entry, 1)
+
+    def _pack(self, columns: np.ndarray) -> None:
+        """Keep the entries that are not 0, followed by a -1 for each row's slack."""
+        size, count = columns.shape
+        projects, rows = np.nonzero(columns)
+        lengths = np.r_[0, np.bincount(projects, minlength=size), np.ones(count, int)]
+        self._starts = lengths.cumsum().astype(np.uint64)
+        self._rows = np.r_[rows, np.arange(count)].astype(np.uint32)
+        self._entries = np.r_[columns[projects, rows], -np.ones(count)]
+
     def new_plays(self) -> Plays:
-        ways = np.zeros(MOST_WAYS), np.zeros(MOST_WAYS), np.zeros(MOST_WAYS, np.int64)
-        return Plays(self._play_row, self._loading, np.zeros(len(self._loading)), *ways)
+        """Make the working arrays with which one search sharpens its bounds."""
+        return Plays(
+            row=self._play_row,
+            loading=self._loading,
+            regret=np.zeros(len(self._loading)),
+            cost=np.zeros(MOST_WAYS),
+            distance=np.zeros(MOST_WAYS),
+            flips=np.zeros(MOST_WAYS, np.int64),
+        )
 
     def new_simplex(self) -> Simplex:
+        """Make a simplex with an empty basis, for one search."""
         size, rows = len(self.problem.emv), len(self._lower)
         order = min(size + 1, rows)
         return Simplex(
@@ -56,14 +70,17 @@ class Relaxation:
             sequence=self._sequence,
             lower=self._lower.copy(),
             upper=self._upper,
-            **{
-                name: np.zeros(size)
-                for name in ("cost", "x", "reduced", "side", "change")
-            },
-            **{
-                name: np.zeros(rows)
-                for name in ("base", "sums", "prices", "level", "direction", "scratch")
-            },
+            cost=np.zeros(size),
+            x=np.zeros(size),
+            reduced=np.zeros(size),
+            side=np.zeros(size),
+            change=np.zeros(size),
+            base=np.zeros(rows),
+            sums=np.zeros(rows),
+            prices=np.zeros(rows),
+            level=np.zeros(rows),
+            direction=np.zeros(rows),
+            scratch=np.zeros(rows),
             free=np.zeros(size + 1, np.uint32),
             place=np.zeros(rows, np.int64),
             basic=np.zeros(order, np.uint32),

@@ -1,8 +1,13 @@
 """A small dual simplex that bounds the nodes of the branch and bound.
 
-A call to HiGHS costs more than a whole node does here. Every variable has two finite bounds, so any basis is a valid
-start, whatever has changed since the last call. A squared row is followed along its tangents, one `STEP` apart, each
-of which is a row with two bounds and a price.
+A call to HiGHS costs more than a whole node does here. Every variable has two finite
+bounds, so any basis is a valid start, whatever has changed since the last call. A
+squared row is followed along its tangents, one `STEP` apart, each of which is a row
+with two bounds and a price.
+
+One step finds what is furthest out of bounds (`_leaving`), moves the prices in the
+`direction` that mends it until some variable takes its place (`_entering`), and
+changes the basis (`_exchange`). Each step raises the bound or leaves it as it was.
 """
 
 import math
@@ -38,6 +43,11 @@ _NONE, _STUCK = -1, -2
 
 
 @inner
+def _is_at_lower(lp: Simplex, row: int) -> bool:
+    return bool(2 * lp.level[row] < lp.lower[row] + lp.upper[row])
+
+
+@inner
 def _settle(lp: Simplex) -> None:
     """Move the basic projects so that each tight row is at its level."""
     order = lp.counts[ORDER]
@@ -53,18 +63,17 @@ def _settle(lp: Simplex) -> None:
 
 @inner
 def _leaving(lp: Simplex, fixed: np.ndarray) -> tuple[int, float]:
-    """The place in the basis that is furthest out of bounds, and what it lacks. Projects go before rows."""
+    """Find the place in the basis that is furthest out of bounds, and what it lacks.
+
+    Projects go before rows. A row that is chosen is first made tight.
+    """
     order = leaving = lp.counts[ORDER]
     worst, lack = 0.0, 0.0
     for place in range(order):
         project = lp.basic[place]
-        missing = (
-            min(
-                max(lp.x[project], 1.0 * (fixed[project] > 0)),
-                1.0 * (fixed[project] != 0),
-            )
-            - lp.x[project]
-        )
+        least = 1.0 if fixed[project] > 0 else 0.0
+        most = 0.0 if fixed[project] == 0 else 1.0
+        missing = min(max(lp.x[project], least), most) - lp.x[project]
         if abs(missing) > _INFEASIBILITY:
             norm = 0.0
             for other in range(order):
@@ -79,12 +88,9 @@ def _leaving(lp: Simplex, fixed: np.ndarray) -> tuple[int, float]:
             lower = -lp.prices[row] / (2 * lp.curvature) - lp.figures[STEP] / 2
             upper = lower + lp.figures[STEP]
         missing = min(max(lp.sums[row], lower), upper) - lp.sums[row]
-        if (
-            abs(missing) > _INFEASIBILITY
-            and abs(missing) * lp.urgency[row] > worst
-            and lp.place[row] < 0
-        ):
-            worst, leaving, lack = abs(missing) * lp.urgency[row], row, missing
+        urgency = abs(missing) * lp.urgency[row]
+        if abs(missing) > _INFEASIBILITY and urgency > worst and lp.place[row] < 0:
+            worst, leaving, lack = urgency, row, missing
     lp.counts[WORK] += 2 * len(lp.sums)
     if not lack:
         return _NONE, lack
@@ -94,11 +100,15 @@ def _leaving(lp: Simplex, fixed: np.ndarray) -> tuple[int, float]:
 
 @inner
 def _list_candidates(lp: Simplex) -> int:
-    """The variables that come to be worth moving as the prices go along `direction`, and how far along."""
+    """List the variables that become worth moving as the prices go along `direction`.
+
+    `ratios` gets how far along that is for each. Returns their number.
+    """
     found, count = 0, lp.counts[FREE_COUNT]
     for index in range(count):
         project = lp.free[index]
-        change = lp.change[project] = times_column(lp, lp.direction, project)
+        change = times_column(lp, lp.direction, project)
+        lp.change[project] = change
         lp.candidates[found] = project
         found += change * lp.side[project] > _LEAST_PIVOT
     for index in range(found):
@@ -107,16 +117,13 @@ def _list_candidates(lp: Simplex) -> int:
     for row in lp.tight[: lp.counts[ORDER]]:
         pace, turn = lp.direction[row], 0.0
         if row >= lp.first_square:
-            turn = lp.curvature * (
-                math.copysign(lp.figures[STEP], pace) - 2 * lp.level[row]
-            )
-        elif (pace > 0) == (2 * lp.level[row] < lp.lower[row] + lp.upper[row]):
-            continue
+            step = math.copysign(lp.figures[STEP], pace)
+            turn = lp.curvature * (step - 2 * lp.level[row])
+        elif (pace > 0) == _is_at_lower(lp, row):
+            continue  # Its price moves away from 0, so it stays tight.
         if abs(pace) > _LEAST_PIVOT:
-            lp.candidates[found], lp.ratios[found] = (
-                len(lp.x) + row,
-                max((turn - lp.prices[row]) / pace, 0.0),
-            )
+            lp.candidates[found] = len(lp.x) + row
+            lp.ratios[found] = max((turn - lp.prices[row]) / pace, 0.0)
             found += 1
     lp.counts[WORK] += 12 * count + 20 * lp.counts[ORDER] + 50
     return found
@@ -124,7 +131,11 @@ def _list_candidates(lp: Simplex) -> int:
 
 @inner
 def _entering(lp: Simplex, shortfall: float) -> tuple[int, float]:
-    """The bound-flipping ratio test: the variable whose move ends the shortfall, and how far the prices go."""
+    """Find the variable whose move ends the shortfall, and how far the prices go.
+
+    This is the bound-flipping ratio test: a variable that would not be enough goes to
+    its other bound, and the next is tried.
+    """
     found, tangents, step = _list_candidates(lp), 0, lp.figures[STEP]
     while found and tangents < _MOST_TANGENTS:
         best, ratio = 0, np.inf
@@ -134,14 +145,12 @@ def _entering(lp: Simplex, shortfall: float) -> tuple[int, float]:
         lp.counts[WORK] += found + 10
         variable = lp.candidates[best]
         row = variable - len(lp.x)
-        pace = lp.change[variable] if row < 0 else lp.direction[row]
-        width = (
-            1.0
-            if row < 0
-            else step
-            if row >= lp.first_square
-            else lp.upper[row] - lp.lower[row]
-        )
+        if row < 0:
+            pace, width = lp.change[variable], 1.0
+        elif row >= lp.first_square:
+            pace, width = lp.direction[row], step
+        else:
+            pace, width = lp.direction[row], lp.upper[row] - lp.lower[row]
         shortfall -= abs(pace) * width
         if shortfall <= _INFEASIBILITY:
             return variable, ratio
@@ -156,16 +165,19 @@ def _entering(lp: Simplex, shortfall: float) -> tuple[int, float]:
             tangents += 1
         else:
             found -= 1
-            lp.candidates[best], lp.ratios[best] = (
-                lp.candidates[found],
-                lp.ratios[found],
-            )
-    return (variable if found else _NONE), (ratio if found else 0.0)
+            lp.candidates[best] = lp.candidates[found]
+            lp.ratios[best] = lp.ratios[found]
+    if found:
+        return variable, ratio
+    return _NONE, 0.0
 
 
 @inner
 def _exchange(lp: Simplex, place: int, lack: float) -> int:
-    """One dual step. Returns the variable that entered, or that no x exists (`_NONE`), or that it is stuck."""
+    """Take one dual step. Returns the variable that entered, or `_STUCK`.
+
+    `_NONE` means that no x exists.
+    """
     order, leaving, sign = lp.counts[ORDER], lp.basic[place], math.copysign(1.0, lack)
     for other in range(order):
         lp.direction[lp.tight[other]] = -sign * lp.inverse[place, other]
@@ -185,10 +197,10 @@ def _exchange(lp: Simplex, place: int, lack: float) -> int:
         pivot(lp, place, np.int64(leaving))
     elif entering >= 0:
         if leaving < len(lp.x):
-            add_column(
-                lp, lp.sums, leaving, np.rint(lp.x[leaving] + lack) - lp.x[leaving]
-            )
-            lp.x[leaving], lp.side[leaving] = np.rint(lp.x[leaving] + lack), sign
+            whole = np.rint(lp.x[leaving] + lack)
+            add_column(lp, lp.sums, leaving, whole - lp.x[leaving])
+            lp.x[leaving] = whole
+            lp.side[leaving] = sign
         if 0 <= row < lp.first_square:
             lp.figures[DRIFT] += abs(lp.prices[row])
             lp.prices[row] = 0.0
@@ -198,23 +210,22 @@ def _exchange(lp: Simplex, place: int, lack: float) -> int:
 
 @inner
 def minimise(lp: Simplex, fixed: np.ndarray, cutoff: float) -> float:
-    """A lower bound on the cost of the loaded node, infinite if no x exists. Stops at `cutoff`.
+    """Return a lower bound on the cost of the loaded node, infinite if no x exists.
 
-    Between calls, the bounds of the rows may change. On return, `reduced` and `prices` go with the bound.
+    It stops once the bound reaches `cutoff`. Between calls, the bounds of the rows may
+    change. On return, `reduced` and `prices` go with the bound.
     """
     for row in lp.tight[: lp.counts[ORDER]]:
         if row < lp.first_square:
-            is_low = 2 * lp.level[row] < lp.lower[row] + lp.upper[row]
-            is_low = (
-                lp.prices[row] > 0
-                if abs(lp.prices[row]) > 10 * lp.figures[DRIFT]
-                else is_low
-            )
+            if abs(lp.prices[row]) > 10 * lp.figures[DRIFT]:
+                is_low = lp.prices[row] > 0
+            else:
+                is_low = _is_at_lower(lp, row)
             lp.level[row] = lp.lower[row] if is_low else lp.upper[row]
     steps_left = 50 + 10 * len(lp.sums)
     while True:
         bound = lower_bound(lp)
-        if not abs(bound) < np.inf:
+        if not abs(bound) < np.inf:  # Rounding has ruined the basis.
             restart(lp)
             load(lp, fixed)
             return -np.inf
@@ -224,7 +235,8 @@ def minimise(lp: Simplex, fixed: np.ndarray, cutoff: float) -> float:
         place, lack = _leaving(lp, fixed)
         if place == _NONE:
             return bound
-        entering, steps_left = _exchange(lp, place, lack), steps_left - 1
+        entering = _exchange(lp, place, lack)
+        steps_left -= 1
         if entering == _NONE:
             return np.inf
         if entering == _STUCK or steps_left == 0:
