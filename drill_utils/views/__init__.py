@@ -1,39 +1,94 @@
-"""What the notebooks call. Analysts keep their own copies of the notebooks, so these names are public.
+"""What the notebooks call. Analysts keep their own copies, so these names are public.
 
-Each view shows itself as the last line of a cell. Its wording and look may change between releases.
+Each view shows itself as the last line of a cell. Its wording and look may change
+between releases.
 """
 
 import importlib
 from typing import Any
 
-# Each is imported on first use, so that a report does not wait for pymoo and the widgets.
+# Each is imported on first use, so that a report does not wait for pymoo and widgets.
 _MODULES = {
-    "views.steps.example": "worked_example",
-    "views.steps.reserves": "log_probability volume_table volumes",
-    "solvers.baselines.comparison": "compare_algorithms",
-    "views.explorer.explorer": "explore",
-    "views.learning.look_back": "backtest calibrated_volumes history volume_record",
-    "views.learning.replanning": "replanning",
-    "views.learning.sequence": "decision_tree drilling_order order_in_brief",
-    "views.opening": "about open_case",
-    "views.questions.reality": "reality_check",
-    "views.questions.sweep": "budget_curve",
-    "views.questions.what_if": "tornado what_if",
-    "views.start.start": "start",
-    "views.report.deliverables": "write_results",
-    "views.report.fronts": "front_plot picks risk_measures tier_projects tier_reserves",
-    "views.report.outcomes": "constraints outcomes recommendation",
-    "views.report.reasons": "project_shares stability why_not worth_of_bounds",
-    "views.steps.comparison": "ablation algorithm_coverage algorithm_fronts algorithm_progress algorithm_table algorithm_verdict",
-    "views.steps.economics": "cash_flows chance_and_value priced_list find_values",
-    "views.steps.elicitation": "elicit",
-    "views.steps.gpos": "chances correlations gpos_tails",
-    "views.steps.model": "candidates check_portfolio emv_rules feasibility model_of two_risks",
-    "views.steps.posteriors": "disagreements experts posteriors track_record",
-    "views.steps.search": "convergence crossover_example mutation_example points_plot repair_example welford_example",
-    "views.steps.validation": "published_portfolios real_discoveries real_plan validation_verdict",
+    "solvers.baselines.comparison": ("compare_algorithms",),
+    "views.explorer.explorer": ("explore",),
+    "views.learning.look_back": (
+        "backtest",
+        "calibrated_volumes",
+        "corrected_projects",
+        "forecast_verdict",
+        "history",
+        "volume_record",
+    ),
+    "views.learning.replanning": ("replanning",),
+    "views.learning.sequence": ("decision_tree", "drilling_order", "order_in_brief"),
+    "views.opening": ("about", "open_case"),
+    "views.questions.reality": ("reality_check",),
+    "views.questions.sweep": ("budget_curve",),
+    "views.questions.what_if": ("tornado", "what_if"),
+    "views.report.deliverables": ("write_results",),
+    "views.report.fronts": (
+        "front_plot",
+        "picks",
+        "risk_measures",
+        "tier_projects",
+        "tier_reserves",
+    ),
+    "views.report.outcomes": ("constraints", "outcomes", "recommendation"),
+    "views.report.reasons": (
+        "project_shares",
+        "stability",
+        "why_not",
+        "worth_of_bounds",
+    ),
+    "views.start.start": ("start",),
+    "views.steps.comparison": (
+        "ablation",
+        "algorithm_coverage",
+        "algorithm_fronts",
+        "algorithm_progress",
+        "algorithm_table",
+        "algorithm_verdict",
+    ),
+    "views.steps.economics": (
+        "cash_flows",
+        "chance_and_value",
+        "find_values",
+        "priced_list",
+    ),
+    "views.steps.elicitation": ("elicit",),
+    "views.steps.example": ("worked_example",),
+    "views.steps.gpos": ("chances", "correlations", "gpos_tails"),
+    "views.steps.model": (
+        "candidates",
+        "check_portfolio",
+        "emv_rules",
+        "feasibility",
+        "model_of",
+        "two_risks",
+    ),
+    "views.steps.posteriors": (
+        "disagreements",
+        "experts",
+        "posteriors",
+        "track_record",
+    ),
+    "views.steps.reserves": ("log_probability", "volume_table", "volumes"),
+    "views.steps.search": (
+        "convergence",
+        "crossover_example",
+        "mutation_example",
+        "points_plot",
+        "repair_example",
+        "welford_example",
+    ),
+    "views.steps.validation": (
+        "published_portfolios",
+        "real_discoveries",
+        "real_plan",
+        "validation_verdict",
+    ),
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)
 
 

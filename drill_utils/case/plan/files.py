@@ -145,6 +145,7 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     )  # A column of notes beside the values is expected.
     table = read_table(sheet, table_columns()["plan"], own)
     findings.notes += [note for note in own.notes if "but used" in note]
+    findings.warnings += [note for note in own.warnings if "but used" in note]
     source, rows = PlanSource(sheet.place), dict(sheet.rows)
     for record in table.records:
         key = ".".join(split_key(record["key"] or ""))
