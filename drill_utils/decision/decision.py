@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from drill_utils.decision import explanations, what_if
+from drill_utils.decision import explanations, reality, what_if
 from drill_utils.decision.regret import Regret, regret
 from drill_utils.decision.score_changes import ScoreChanges
 from drill_utils.decision.stability import Stability, stability
+from drill_utils.errors import InputError
 from drill_utils.method import summarise
 from drill_utils.portfolio.constraints import unrisked
 from drill_utils.portfolio.front import Front
@@ -120,6 +121,19 @@ class Decision:
             and the mean number of `discoveries`.
         """
         return self.trials.summary()
+
+    def under_record(self) -> dict[str, float]:
+        """Summarise the programme's simulated value under a track record.
+
+        The record is the plan's; or else the case's own history, where that has ten
+        discoveries; or else the built-in Norwegian reference.
+
+        Returns
+        -------
+        dict
+            The same figures as `outcomes`, in the same units.
+        """
+        return reality.under_record(self)
 
     def reserves(self) -> pd.DataFrame:
         """Compare the reserves that the programme finds with the plan's floors.
@@ -302,8 +316,7 @@ class Decision:
 
     def _rows_of(self, project: str) -> np.ndarray:
         """Find a project's row in the assessed table."""
-        model = self.front.model
-        return np.unique(model.links.project[model.portfolio([project])])
+        return np.array([self.front.model.project_named(project)])
 
     @cached_property
     def _explained(self) -> np.ndarray:
@@ -338,12 +351,18 @@ class Decision:
 
     @cached_property
     def front_by_measure(self) -> dict[str, Front]:
-        """This frontier and one more. That of Min et al., by spread, is always one."""
+        """This frontier and one more. That of Min et al., by spread, is always one.
+
+        Wells that wait for a result need the downside, so then there is no other.
+        """
         own = self.front.model.plan.risk
         other = "outcome" if own == "spread" else "spread"
         # The other frontier may well miss a floor on the downside that this one meets.
         changes = {"risk": other, "appetite.bad_year": None}
-        return {own: self.front, other: solve(self.front.assessment.changed(changes))}
+        try:
+            return {own: self.front, other: solve(self.front.assessment.changed(changes))}
+        except InputError:
+            return {own: self.front}
 
     @cached_property
     def stability(self) -> Stability:

@@ -61,7 +61,7 @@ class Reversal:
     """The opposite of a portfolio's choice on one row of the assessed table."""
 
     def __init__(self, model: Model, chosen: np.ndarray, project: int) -> None:
-        self._model = model
+        self._model, self._project = model, project
         self._is_own = model.links.project == project
         self._first = int(self._is_own.argmax())
         self.is_held = bool(chosen[self._is_own].any())
@@ -78,7 +78,7 @@ class Reversal:
         forced = "out" if self.is_held else "in"
         row = {"project": own["project"], "forced": forced, "proved": True}
         if own.get("closed"):
-            row["obstacle"] = f"it is {own['closed']}"
+            row["obstacle"] = self._model.options.timetable.closed[self._project].reason
         elif self.is_held and own["drilled"]:
             row["obstacle"] = "it is drilled"
         elif self.is_held and own["mandatory"]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drill_utils.decision.stability import assumed_counts, redrawn, redrawn_payoffs
+from drill_utils.decision.stability import assumed_counts, redrawn, redrawn_chances, redrawn_payoffs
 from drill_utils.portfolio.front import Front
 from drill_utils.solvers.score import ScoreSearch, Tails
 
@@ -59,12 +59,8 @@ def _revaluation(
     front: Front, chances: np.ndarray, changes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Find the scale and shift of each option's money that give its redrawn EMV."""
-    model, project = front.model, front.model.links.project
-    weight = model.projects["share"].to_numpy()
-    stated = front.assessment.table["pos"].to_numpy(float)
-    ratio = np.divide(chances, stated, out=np.ones(len(stated)), where=stated > 0)
-    chance = (model.projects["pos"].to_numpy(float) * ratio[project]).clip(max=1)
-
+    model, weight = front.model, front.model.options.weight
+    chance = redrawn_chances(front, chances)
     _, old_failure = redrawn_payoffs(front, np.zeros(len(changes)))
     gain, failure = redrawn_payoffs(front, changes)
     upside = weight * chance * (gain - failure)

@@ -74,6 +74,18 @@ def _has_npv_range(assessment: Assessment, project: Any) -> bool:
     )
 
 
+def redrawn_chances(front: Front, chances: np.ndarray) -> np.ndarray:
+    """Give each option's chance, from each project's.
+
+    An option that waits for a success keeps its ratio to its project's chance.
+    """
+    model = front.model
+    stated = front.assessment.table["pos"].to_numpy(float)[model.links.project]
+    own = model.projects["pos"].to_numpy(float)
+    ratio = np.divide(own, stated, out=np.ones(len(own)), where=stated > 0)
+    return np.asarray((chances[model.links.project] * ratio).clip(max=1))
+
+
 def redrawn_payoffs(front: Front, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give what each option's whole project pays on success, and on failure.
 
@@ -95,11 +107,11 @@ def _redrawn_model(front: Front, chances: np.ndarray, changes: np.ndarray) -> Mo
     if model.plan.risk == "downside":
         # No portfolio may match the planned downside, which would leave no rival.
         model = model.measured_by("outcome")
-    project, share = model.links.project, model.projects["share"].to_numpy()
-    chance = chances[project]
+    project, weight = model.links.project, model.options.weight
+    chance = redrawn_chances(front, chances)
     gain, failure = redrawn_payoffs(front, changes)
-    emv = share * (chance * gain + (1 - chance) * failure)
-    npv = model.projects["npv"].to_numpy() + share * changes[project]
+    emv = weight * (chance * gain + (1 - chance) * failure)
+    npv = model.projects["npv"].to_numpy() + weight * changes[project]
     options = model.projects.assign(pos=chance, npv=npv, emv=emv)
     rows = (*constraints_of(options, model.plan), *mean_rows(options, model.plan))
     moved = {row.key: row for row in rows if row.kind != "forced"}

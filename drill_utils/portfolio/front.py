@@ -470,10 +470,13 @@ def _proposed_in(assessment: Assessment, model: Model) -> np.ndarray | None:
     labels, problems = [], []
     for project, offers in options.groupby("project", sort=False):
         asked, shares = offers["proposed"].iloc[0], offers["share"]
+        if "closed" in offers and offers["closed"].iloc[0]:
+            continue  # It is past or has lapsed, as the case's notes say.
         if offers["drilled"].iloc[0] or asked == 1:
             labels.append(project)
         elif np.isclose(shares, asked).any():
-            labels.append(offers["name"][np.isclose(shares, asked)].iloc[0])
+            share = shares[np.isclose(shares, asked)].iloc[0]
+            labels.append(f"{project} ({100 * share:.12g}%)")
         elif asked > 0:
             offered = listing(f"{100 * share:g}%" for share in shares.unique())
             problems.append(

@@ -64,7 +64,7 @@ def score_errors(model: Model, chosen: np.ndarray, others: np.ndarray) -> np.nda
     differs = (others != chosen).any(axis=0)
     own, values = np.zeros(model.fresh.count), {}
     for option in used:
-        drawn = model.fresh.years_of(int(option), needs_reserves=False)["value"]
+        drawn = model.fresh.trials_of(int(option), needs_reserves=False)["value"]
         if chosen[option]:
             own += drawn
         if differs[option]:

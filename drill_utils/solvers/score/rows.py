@@ -1,5 +1,7 @@
 """A model's linear constraints, as a sparse matrix."""
 
+import itertools
+
 import numpy as np
 
 from drill_utils.portfolio.model import Model
@@ -17,10 +19,14 @@ class Rows:
         self._places: dict[bytes, int] = {}
         self._entries: list[tuple[np.ndarray, np.ndarray]] = []
         self._limits: list[tuple[float, float]] = []
-        implied = [row for target in model.targets for row in implied_rows(target)]
-        for weights, lower, upper in (*model.rows(), *implied):
-            options = np.flatnonzero(weights)
-            self._add(options, weights[options], lower, upper)
+        matrix, least, most = model.tight_rows()
+        for row, (start, end) in enumerate(itertools.pairwise(matrix.indptr)):
+            options, weights = matrix.indices[start:end], matrix.data[start:end]
+            self._add(options.astype(int), weights, least[row], most[row])
+        for target in model.targets:
+            for weights, lower, upper in implied_rows(target):
+                options = np.flatnonzero(weights)
+                self._add(options, weights[options], lower, upper)
         self.of_project: dict[int, int] = {}
         """The counting row of each project that has several options."""
         for project in np.flatnonzero(np.bincount(model.links.project) > 1):
