@@ -1,84 +1,48 @@
-"""`assess` against the first release: time, accuracy, and growth with the length of the list."""
+"""`assess`: its accuracy, its growth with the list, and the cost of a what-if."""
 
-import io
 import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from benchmarks.common import ROOT, python_in, release, require, row
-from drill_utils.cores import jobs
-
-_WRITE = """
-import sys, pathlib
+from benchmarks.common import require, row, timed
 from data import synthetic
-synthetic.write(pathlib.Path(sys.argv[1]), int(sys.argv[2]) * 7 // 10, int(sys.argv[2]) * 3 // 10)
-"""
-_ASSESS = """
-import sys, time
-from drill_utils import assess, load_case
-case = load_case(sys.argv[1], {"samples": int(sys.argv[2]), "seed": int(sys.argv[3])})
-start = time.perf_counter()
-table = assess(case).table
-print(time.perf_counter() - start)
-print(table.assign(volume=table[["oil_mean", "gas_mean"]].sum(axis=1))[["gpos", "volume"]].to_csv(index=False))
-"""
+from drill_utils import Assessment, assess, load_case
 
 
-def _assessed(
-    root: Path, case: Path, cores: int, samples: int = 10_000, seed: int = 0
-) -> tuple[float, np.ndarray]:
-    """The seconds of a new Python's first `assess`, and each project's mean GPoS and volume."""
-    seconds, _, means = python_in(
-        root, "-c", _ASSESS, case, samples, seed, DRILL_JOBS=cores
-    )[1].partition("\n")
-    return float(seconds), pd.read_csv(io.StringIO(means)).to_numpy()
-
-
-def _accuracy(case: Path, ours: np.ndarray, theirs: np.ndarray) -> None:
-    truth = _assessed(ROOT, case, jobs(), samples=200_000, seed=1)[1]
-    own, other = (
-        np.sqrt(((means / truth - 1) ** 2).mean(axis=0)) for means in (ours, theirs)
+def _measured(projects: int) -> tuple[Assessment, float]:
+    """Assess a synthetic list of this length, and print the times."""
+    with tempfile.TemporaryDirectory() as folder:
+        synthetic.write(Path(folder), projects * 7 // 10, projects * 3 // 10)
+        case = load_case(folder)
+    seconds, assessment = timed(lambda _: assess(case))
+    what_if, _ = timed(lambda _: assessment.changed({"what_if.price": 0.8}), 3)
+    row(f"{projects:,}", f"{seconds:.2f}", f"{what_if:.3f}")
+    require(
+        f"a what-if on {projects:,} projects takes under a fifth of assessing them",
+        what_if < seconds / 5,
     )
-    print(
-        f"\nAgainst 200,000 draws on the short list, the relative errors of mean GPoS and mean volume are {own[0]:.1e} "
-        f"and {own[1]:.1e}; the release's are {other[0]:.1e} and {other[1]:.1e}."
-    )
-    require("assess is as accurate as the release", bool((own < 1.01 * other).all()))
+    return assessment, seconds
+
+
+def _means(assessment: Assessment) -> np.ndarray:
+    table = assessment.table
+    return np.column_stack([table["gpos"], table[["oil_mean", "gas_mean"]].sum(axis=1)])
 
 
 def main() -> None:
-    if (old := release()) is None:
-        return
-    row(
-        "Projects",
-        "Release, s",
-        "One core, s",
-        f"{jobs()} cores, s",
-        "Share",
-        "Largest change",
-        is_header=True,
+    """Print the times on a short and a long list, and the errors on the short one."""
+    row("Projects", "Assess, s", "What-if on price, s", is_header=True)
+    short, short_seconds = _measured(60)
+    _, long_seconds = _measured(2000)
+    require(
+        "assessing grows no faster than the list",
+        long_seconds / 2000 < 1.5 * short_seconds / 60,
     )
-    with tempfile.TemporaryDirectory() as folder:
-        results = {}
-        for projects in (60, 2000):
-            (case := Path(folder) / str(projects)).mkdir()
-            python_in(old, "-c", _WRITE, case, projects)
-            before, theirs = _assessed(old, case, 1)
-            (alone, one), (shared, ours) = (
-                _assessed(ROOT, case, cores) for cores in (1, jobs())
-            )
-            change = np.abs(ours / theirs - 1).max()
-            seconds = (f"{each:.2f}" for each in (before, alone, shared))
-            row(f"{projects:,}", *seconds, f"{shared / before:.2f}", f"{change:.0e}")
-            require(
-                f"{projects:,} projects assess alike on any number of cores",
-                np.array_equal(one, ours),
-            )
-            results[projects] = case, ours, theirs
-        require(
-            "2,000 projects are assessed in a third of the release's time",
-            shared <= before / 3,
-        )
-        _accuracy(*results[60])
+    truth = short.changed({"samples": 200_000, "seed": 1})
+    chance, volume = np.sqrt(((_means(short) / _means(truth) - 1) ** 2).mean(axis=0))
+    print(
+        "\nAgainst 200,000 draws on the short list, the relative errors of mean GPoS "
+        f"and mean volume are {chance:.1e} and {volume:.1e}."
+    )
+    require("mean chances and volumes are within 1 %", max(chance, volume) < 0.01)

@@ -1,6 +1,6 @@
 """Generate the synthetic 2024 case: python data/synthetic.py data/2024
 
-The real 2024 list is unpublished. Nothing here describes a real project, well or person.
+The real 2024 list is unpublished. No project, well or person here is real.
 """
 
 import sys

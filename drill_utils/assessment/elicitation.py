@@ -24,11 +24,14 @@ from drill_utils.words import listing
 _POINTS = list(Triangle._fields)
 _PANEL = ["project", "quantity"]
 _P10_OF_P1 = 1 / math.log(lognormal_quantiles([1], 1, 1, math.e)[0])
-"""How far a lognormal's P10 lies along the way from its P50 to its P1, in logarithms."""
+"""How far a lognormal's P10 lies on the way from its P50 to its P1, in logarithms."""
 
 
 class Estimate(NamedTuple):
-    """`points` are the least, likeliest and most; for a lognormal they are P90, P50 and P10."""
+    """One quantity's distribution.
+
+    `points` are the least, likeliest and most, or for a lognormal its P90, P50 and P10.
+    """
 
     points: Triangle
     distribution: str = "triangular"
@@ -36,17 +39,19 @@ class Estimate(NamedTuple):
 
     @property
     def varies(self) -> bool:
+        """Whether it is a range, and not one number."""
         return self.points.low < self.points.high
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        """Give its value at each level from 0 to 1."""
         if self.distribution == "lognormal" and self.varies:
             return np.minimum(lognormal_quantiles(levels, *self.points), self.ceiling)
-        return (pert_quantiles if self.distribution == "pert" else triangle_quantiles)(
-            levels, *self.points
-        )
+        if self.distribution == "pert":
+            return pert_quantiles(levels, *self.points)
+        return triangle_quantiles(levels, *self.points)
 
     def moments(self) -> tuple[float, float]:
-        """The mean and variance of an estimate that has no ceiling."""
+        """Give the mean and variance of an estimate that has no ceiling."""
         low, mode, high = self.points
         if self.distribution == "lognormal" and self.varies:
             mean = lognormal_moment(low, mode, high)
@@ -59,6 +64,8 @@ class Estimate(NamedTuple):
 
 
 class Opinion(NamedTuple):
+    """One expert's range for one quantity."""
+
     expert: str
     weight: float
     points: Triangle
@@ -69,6 +76,7 @@ Panels = dict[str, dict[str, list[Opinion]]]
 
 
 def pooled(quantity: str, opinions: Sequence[Opinion]) -> Estimate:
+    """Pool the experts' opinions into one estimate."""
     _, weights, points, distributions = zip(*opinions, strict=True)
     return Estimate(pool(points, weights), distributions[0], valid_range(quantity)[1])
 
@@ -84,14 +92,13 @@ def _whose(rows: pd.DataFrame) -> str:
 def _settle_distributions(
     rows: pd.DataFrame, factors: Sequence[str], notes: list[str]
 ) -> None:
-    """One distribution for each panel."""
+    """Give each panel one distribution."""
     rows["distribution"] = rows["distribution"].replace("", "triangular")
-    if (
-        ignored := (rows["distribution"] == "lognormal")
-        & rows["quantity"].isin(factors)
-    ).any():
+    ignored = (rows["distribution"] == "lognormal") & rows["quantity"].isin(factors)
+    if ignored.any():
         notes.append(
-            f"A factor is drawn from its Beta posterior, so lognormal is not used: {_whose(rows[ignored])}."
+            "A geological factor is drawn from its Beta posterior, so lognormal is not "
+            f"used for {_whose(rows[ignored])}."
         )
         rows.loc[ignored, "distribution"] = "triangular"
     if rows["distribution"].nunique() < 2:
@@ -103,14 +110,16 @@ def _settle_distributions(
             votes[row.distribution] += row.weight
         rows.loc[panel.index, "distribution"] = votes.most_common(1)[0][0]
     if len(mixed):
+        chosen = rows.loc[mixed.index].assign(expert=rows["distribution"])
         notes.append(
-            "Where experts name different distributions, all their ranges are read as the one with most weight: "
-            f"{_whose(rows.loc[mixed.index].assign(expert=rows['distribution']))}. Name one to choose another."
+            "Where experts name different distributions, all their ranges are read as "
+            f"the one with most weight: {_whose(chosen)}. To use another, give them "
+            "all the same one."
         )
 
 
 def _widen_ranges(rows: pd.DataFrame, notes: list[str]) -> None:
-    """From P90 and P10 to the least and the most."""
+    """Turn P90 and P10 into the least and the most."""
     ranges = rows[(rows["basis"] == "p90-p10") & (rows["distribution"] != "lognormal")]
     for distribution, part in ranges.groupby("distribution"):
         low, _, high = widen(part["low"], part["mode"], part["high"], distribution)
@@ -123,33 +132,36 @@ def _widen_ranges(rows: pd.DataFrame, notes: list[str]) -> None:
         rows.loc[part.index, "is_cut"] = (low < lowest) | (high > highest)
     if rows["is_cut"].any():
         notes.append(
-            f"P90–P10 ranges that reached past what is possible were cut there: {_whose(rows[rows.is_cut])}."
+            "P90–P10 ranges that reached past what is possible were cut there: "
+            f"{_whose(rows[rows.is_cut])}."
         )
 
 
 def _settle_lognormals(rows: pd.DataFrame, notes: list[str]) -> None:
-    """From the least and the most to P90 and P10."""
+    """Turn a lognormal's least and most into its P90 and P10."""
     part = rows[(rows["distribution"] == "lognormal") & (rows["low"] < rows["high"])]
-    if len(faulty := part[part["low"] <= 0]):
+    faulty = part[part["low"] <= 0]
+    if len(faulty):
         raise InputError(
-            f"estimates, column 'low': a lognormal range must lie above 0, and does not for {_whose(faulty)}. "
-            "Raise its low, or write triangular or pert as its distribution."
+            "estimates, column 'low': a lognormal range must lie above 0, and does not "
+            f"for {_whose(faulty)}. Raise its low, or write triangular or pert as its "
+            "distribution."
         )
-    if len(ends := part[part["basis"] != "p90-p10"]):
+    ends = part[part["basis"] != "p90-p10"]
+    if len(ends):
         for point in ("low", "high"):
             rows.loc[ends.index, point] = (
                 ends["mode"] * (ends[point] / ends["mode"]) ** _P10_OF_P1
             )
         notes.append(
-            f"A lognormal's low, mode and high are read as its P99, P50 and P1, where it is cut: {_whose(ends)}. "
-            "If they are its P90, P50 and P10, write p90-p10 as the basis."
+            "A lognormal's low, mode and high are read as its P99, P50 and P1, where "
+            f"it is cut: {_whose(ends)}. If they are its P90, P50 and P10, write "
+            "p90-p10 as the basis."
         )
     top = part["mode"] * (rows["high"][part.index] / part["mode"]) ** (1 / _P10_OF_P1)
-    if len(
-        over := part[
-            top > [valid_range(quantity)[1] + 1e-9 for quantity in part["quantity"]]
-        ]
-    ):
+    ceilings = [valid_range(quantity)[1] + 1e-9 for quantity in part["quantity"]]
+    over = part[top > ceilings]
+    if len(over):
         notes.append(
             f"Lognormal fractions that reach past 1 are held there: {_whose(over)}."
         )
@@ -158,7 +170,7 @@ def _settle_lognormals(rows: pd.DataFrame, notes: list[str]) -> None:
 def read_panels(
     estimates: pd.DataFrame, factors: Sequence[str]
 ) -> tuple[Panels, list[str]]:
-    """Each expert's points, as an `Estimate` holds them, by project and quantity; and notes on how they were read."""
+    """Read each expert's range, by project and quantity, with notes on how."""
     panels: Panels = defaultdict(dict)
     notes: list[str] = []
     if estimates.empty:

@@ -102,7 +102,8 @@ def chance_notes(
     plan, geology = case.plan, case.plan.geology
     late = len(case.tables["history"]) - len(history)
     if late:
-        yield f"Left out of the history: {counted(late, 'well')} of {plan.year} or later."
+        wells = counted(late, "well")
+        yield f"Left out of the history: {wells} of {plan.year} or later."
     if not history.empty:
         yield from _analogue_notes(plan, analogues, derived)
     elif len(case.tables["correlation"]):

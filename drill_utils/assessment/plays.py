@@ -1,4 +1,4 @@
-"""Which projects succeed together, and what this year's results say about the rest."""
+"""Which projects succeed together, and what drilled results say about the rest."""
 
 import math
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from scipy import special
 from drill_utils.assessment.sampling import latin_column, stream
 from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
+from drill_utils.case.schedule import luck_plays
 from drill_utils.errors import InputError
 from drill_utils.method.plays import (
     PlayStates,
@@ -25,7 +26,10 @@ _SHARED_LUCK = np.linspace(-12, 12, 24_001)
 
 @dataclass(frozen=True, eq=False)
 class DependentPlay:
-    """A play whose projects succeed together: by its `chance`, or where that is None by `play_correlation`."""
+    """A play whose projects succeed together.
+
+    They do so by its `chance`, or where that is None by `play_correlation`.
+    """
 
     name: str
     members: np.ndarray
@@ -35,13 +39,16 @@ class DependentPlay:
 
     @property
     def chance_now(self) -> float:
-        """That the play works, given the results; NaN under `play_correlation`."""
+        """The chance that it works, given the results. NaN under `play_correlation`."""
         return math.nan if self.chance is None else float(self.states.weights[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Plays:
-    """Arrays have one entry per project. `results` is 1, 0, or NaN where it is not yet drilled."""
+    """Each project's chance, before and after the results, and the plays it shares.
+
+    Arrays have one entry for each project. `results` is 1, 0, or NaN if undrilled.
+    """
 
     names: list[str]
     plays: list[str]
@@ -59,7 +66,11 @@ class Plays:
     def of(
         cls, table: pd.DataFrame, plan: Plan, drilled: pd.DataFrame, places: Places
     ) -> "Plays":
-        """Starts from the table's `pos_before`, or its `pos` where it has none, so results never count twice."""
+        """Update the table's chances by the drilled results.
+
+        It starts from `pos_before` where the table has it, so results never count
+        twice.
+        """
         names, plays = table["name"].tolist(), luck_plays(table)
         before = table["pos_before" if "pos_before" in table else "pos"].to_numpy(float)
         results, problems = _read_results(names, drilled)
@@ -121,7 +132,7 @@ class Plays:
         )
 
     def covariances(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each play that has any: its members, and the covariances of their successes with a zero diagonal."""
+        """List each play's members, and their successes' covariances (diagonal 0)."""
         blocks = []
         for play in self.dependent.values():
             weights, local = play.states
@@ -135,13 +146,11 @@ class Plays:
         return blocks
 
     def successes(self, position: int, count: int, key: str = "") -> np.ndarray:
-        """Whether a project succeeds in each of `count` years. Each key gives draws independent of the others."""
+        """Draw whether a project succeeds in each trial. Each key gives new draws."""
         if not math.isnan(self.results[position]):
             return np.full(count, self.results[position] == 1)
-        own, chance = (
-            self._levels(count, self.names[position], "luck", key),
-            self.before[position],
-        )
+        own = self._levels(count, self.names[position], "luck", key)
+        chance = self.before[position]
         play = self.dependent.get(self.plays[position])
         if play is None:
             return own < chance
@@ -150,16 +159,15 @@ class Plays:
         shared = self._shared[play.name, count, key]
         if play.chance is not None:
             return shared & (own * play.chance < chance)
-        luck = np.sqrt(self.correlation) * shared + np.sqrt(
-            1 - self.correlation
-        ) * special.ndtri(own)
+        luck = np.sqrt(self.correlation) * shared
+        luck += np.sqrt(1 - self.correlation) * special.ndtri(own)
         return luck < special.ndtri(chance)
 
     def _levels(self, count: int, *keys: str) -> np.ndarray:
         return latin_column(stream(self.seed, *filter(None, keys)), count)
 
     def _draw_shared(self, play: DependentPlay, count: int, key: str) -> np.ndarray:
-        """Whether the play works or, under `play_correlation`, its luck: both given the results so far."""
+        """Draw whether the play works, or else its shared luck, given the results."""
         levels = self._levels(count, play.name, "play luck", key)
         if play.chance is not None:
             return levels < play.chance_now
@@ -197,11 +205,6 @@ def chance_ceilings(table: pd.DataFrame, plan: Plan) -> np.ndarray:
     return np.array([stated.get(play, 1.0) for play in luck_plays(table)])
 
 
-def luck_plays(table: pd.DataFrame) -> list[str]:
-    """Name the play whose luck each project shares."""
-    return table["play"].tolist()
-
-
 def _read_results(
     names: list[str], drilled: pd.DataFrame
 ) -> tuple[np.ndarray, list[str]]:
@@ -210,11 +213,13 @@ def _read_results(
     for name, success in zip(drilled["project"], drilled["success"], strict=True):
         if name not in positions:
             problems.append(
-                f"drilled, column 'project': '{name}' is not a project. Use a name from the projects."
+                f"drilled, column 'project': '{name}' is not a project. Use a name "
+                "from the projects."
             )
         elif results[positions[name]] == 1 - success:
             problems.append(
-                f"drilled, column 'success': '{name}' is both a success and dry. Keep one row a project."
+                f"drilled, column 'success': '{name}' is both a success and dry. Keep "
+                "one row for each project."
             )
         else:
             results[positions[name]] = success
@@ -226,25 +231,33 @@ def _above_their_play(
 ) -> Iterator[str]:
     for position in np.flatnonzero(before > ceiling + _ROUNDING):
         project = table.iloc[position]
-        is_derived = project.get("pos_source") == "derived"
-        proven = " An appraisal follows a find, so it may belong in no play that can still fail."
-        yield (
-            f"{places.of('projects', project['name'], 'pos')}: {before[position]:.6g}"
-            f"{', derived from its estimates,' * is_derived} is above {ceiling[position]:.6g}, the chance of its play "
-            f"(plan, key 'plays.{project['play']}.chance'). A pos is the overall chance: the play's times the local "
-            f"one. Lower the {'estimates' if is_derived else 'pos'} or raise the play's chance."
-            f"{proven * (project.get('kind') == 'appraisal')}"
+        figure, remedy = f"{before[position]:.6g}", "pos"
+        if project.get("pos_source") == "derived":
+            figure, remedy = f"{figure}, derived from its estimates,", "estimates"
+        text = (
+            f"{places.of('projects', project['name'], 'pos')}: {figure} is above "
+            f"{ceiling[position]:.6g}, the chance of its play (plan, key "
+            f"'plays.{project['play']}.chance'). A pos is the overall chance: the "
+            f"play's times the local one. Lower the {remedy} or raise the play's "
+            "chance."
         )
+        if project.get("kind") == "appraisal":
+            text += (
+                " An appraisal follows a find, so it may belong in no play that can "
+                "still fail."
+            )
+        yield text
 
 
 def _ruled_out(
     names: list[str], before: np.ndarray, results: np.ndarray, places: Places
 ) -> Iterator[str]:
     for position in np.flatnonzero(before == 1 - results):
+        result = "succeeded" if results[position] else "was dry"
         yield (
-            f"{places.of('drilled', names[position], 'success')}: it cannot be true that it "
-            f"{'succeeded' if results[position] else 'was dry'}, since its pos is {before[position]:g}. "
-            "Correct the result, or give the chance that it had before drilling."
+            f"{places.of('drilled', names[position], 'success')}: it cannot be true "
+            f"that it {result}, since its pos is {before[position]:g}. Correct the "
+            "result, or give the chance that it had before drilling."
         )
 
 
@@ -259,10 +272,17 @@ def _contradiction(
     found = names[max(known, key=lambda k: (known[k], -pos[k]))]
     dry = names[max(known, key=lambda k: (not known[k], pos[k]))]
     if chance is None:
-        why = f"At this play_correlation, '{found}' cannot succeed where '{dry}' is dry. Correct a result or lower it."
+        why = (
+            f"At this play_correlation, '{found}' cannot succeed where '{dry}' is dry. "
+            "Correct a result or lower it."
+        )
     else:
         why = (
-            f"'{dry}' has a pos equal to the play's chance, {chance:g}, so it is dry only if the play fails; but "
-            f"'{found}' shows that the play works. Correct a result, lower that pos or raise 'plays.{play}.chance'."
+            f"'{dry}' has a pos equal to the play's chance, {chance:g}, so it is dry "
+            f"only if the play fails; but '{found}' shows that the play works. Correct "
+            f"a result, lower that pos or raise 'plays.{play}.chance'."
         )
-    return f"{places.of('drilled', dry, 'success')}: the results in play '{play}' cannot all be true. {why}"
+    return (
+        f"{places.of('drilled', dry, 'success')}: the results in play '{play}' cannot "
+        f"all be true. {why}"
+    )

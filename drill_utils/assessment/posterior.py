@@ -1,4 +1,4 @@
-"""What past wells say of the factors: the analogues that update a prior, and how factors move together."""
+"""What past wells say of the factors: analogues, and how factors move together."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,7 +18,7 @@ class Evidence(NamedTuple):
 
 
 def past_wells(history: pd.DataFrame, year: int | None) -> pd.DataFrame:
-    """The history without wells of the plan's year or later, whose results could not be known."""
+    """Leave out the wells of the plan's year or later, whose results are unknown."""
     return history if year is None else history[~(history["year"] >= year)]
 
 
@@ -36,13 +36,13 @@ class Analogues:
         self._factors, self._choice = factors, choice
 
     def basis(self, play: str) -> str:
-        return (
-            "region"
-            if self._choice == "play" and not (play and self._has_plays)
-            else self._choice
-        )
+        """Say what a project in this play is matched on: play, region, all or none."""
+        if self._choice == "play" and not (play and self._has_plays):
+            return "region"
+        return self._choice
 
     def alike(self, play: str, region: str) -> np.ndarray:
+        """Mark the past wells that are analogues of a project."""
         basis = self.basis(play)
         if basis in self._groups:
             return np.asarray(
@@ -51,6 +51,7 @@ class Analogues:
         return np.full(len(self._verdicts), basis == "all")
 
     def evidence(self, play: str, region: str) -> dict[str, Evidence]:
+        """Count how often each factor worked and failed in the analogues."""
         verdicts = self._verdicts[self.alike(play, region)]
         worked, failed = (
             (verdicts == verdict).sum(axis=0).tolist() for verdict in (1, 0)
@@ -59,6 +60,8 @@ class Analogues:
 
 
 class Dependence(NamedTuple):
+    """The factors' rank correlations: as `asked`, and as repaired into a `target`."""
+
     asked: np.ndarray
     target: np.ndarray
     source: str
@@ -66,34 +69,34 @@ class Dependence(NamedTuple):
 
     @property
     def moved(self) -> float:
+        """The most by which the repair moved a correlation."""
         return float(np.abs(self.target - self.asked).max())
 
 
 def find_dependence(
     history: pd.DataFrame, supplied: pd.DataFrame, factors: Sequence[str]
 ) -> Dependence:
+    """Take the factors' correlations from their table, or else from the history."""
     names, notes = list(factors), []
     if len(supplied):
-        asked, source = (
-            supplied.set_index("factor").loc[names, names].to_numpy(),
-            "the correlation table",
-        )
+        source = "the correlation table"
+        asked = supplied.set_index("factor").loc[names, names].to_numpy()
     elif len(history):
-        asked, source = (
-            history[names].corr(method="spearman").fillna(0).to_numpy(copy=True),
-            "the history",
-        )
+        source = "the history"
+        asked = history[names].corr(method="spearman").fillna(0).to_numpy(copy=True)
         np.fill_diagonal(asked, 1)
-        if unvarying := [name for name in names if history[name].nunique() < 2]:
+        unvarying = [name for name in names if history[name].nunique() < 2]
+        if unvarying:
             notes.append(
-                f"The history never varies for {listing(unvarying)}, so its correlation is taken as 0."
+                f"The history never varies for {listing(unvarying)}, so its "
+                "correlation is taken as 0."
             )
     else:
         asked, source = np.eye(len(names)), "no data, so independent"
     dependence = Dependence(asked, repair_correlation(asked), source, notes)
     if dependence.moved > 1e-4:
         notes.append(
-            f"The correlations from {source} cannot all hold together. They were repaired, "
-            f"which moved an entry by at most {dependence.moved:.3f}."
+            f"The correlations from {source} cannot all hold together. They were "
+            f"repaired, which moved an entry by at most {dependence.moved:.3f}."
         )
     return dependence

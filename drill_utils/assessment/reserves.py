@@ -49,7 +49,7 @@ def booked(
     count: int | None = None,
     key: str = "",
 ) -> Reserves:
-    """Put the draws of each fluid in their reserve columns, beside the typed reserves."""
+    """Put each fluid's draws in their reserve columns, beside the typed reserves."""
     project = prospect.project
     reserves: Reserves = {}
     for fluid, draws in volumes.items():

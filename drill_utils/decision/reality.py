@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 LEAST_DISCOVERIES = 10
 """With fewer of its own, a case is checked against the Norwegian record."""
 _EFFORT = 0.2
+_MOST_TRIALS = 10_000
 
 
 class Sides(NamedTuple):
@@ -100,7 +101,7 @@ class Choice(NamedTuple):
 
     chosen: np.ndarray
     set_aside: list[str]
-    """The keys of the constraints left out, because no portfolio was found with them."""
+    """The keys of the constraints left out, since no portfolio was found with them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,12 +129,13 @@ class RealityCheck:
 
     @cached_property
     def other(self) -> Choice:
-        """What would be drilled under the record or, if the plan has one, without it."""
+        """What would be drilled under the record or, in a plan with one, without."""
         model, own = self.sides.recorded, self.recorded
         if self.is_planned:
             model, own = self.sides.stated, self.stated
-        reachable, broken = _within_reach(model, self.chosen)
-        best = best_score(model, self.chosen, effort=_EFFORT).chosen
+        searched = model.with_trials(_MOST_TRIALS)
+        reachable, broken = _within_reach(searched, self.chosen)
+        best = best_score(searched, self.chosen, effort=_EFFORT).chosen
         if best is not None and broken:
             return Choice(best, [])
         if best is None:

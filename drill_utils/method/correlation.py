@@ -14,11 +14,9 @@ _LEAST_EIGENVALUE = 1e-6
 
 
 def _labelled_like(table: Any, values: np.ndarray) -> Any:
-    return (
-        pd.DataFrame(values, table.index, table.columns)
-        if isinstance(table, pd.DataFrame)
-        else values
-    )
+    if isinstance(table, pd.DataFrame):
+        return pd.DataFrame(values, table.index, table.columns)
+    return values
 
 
 def _unit_diagonal(matrix: np.ndarray) -> np.ndarray:
@@ -27,8 +25,22 @@ def _unit_diagonal(matrix: np.ndarray) -> np.ndarray:
 
 
 def repair_correlation(matrix: Table) -> Table:
-    """Raise the eigenvalues to 1e-6, rebuild, and rescale to a unit diagonal. A valid matrix is unchanged.
+    """Make a matrix of correlations possible. A valid one is unchanged.
 
+    Its eigenvalues are raised to 1e-6, and it is rebuilt and scaled to a unit diagonal.
+
+    Parameters
+    ----------
+    matrix : array or DataFrame
+        Square and symmetric, with entries from −1 to 1.
+
+    Returns
+    -------
+    array or DataFrame
+        A positive definite matrix, with the same labels.
+
+    Examples
+    --------
     Three factors cannot each oppose both others completely:
 
     >>> repair_correlation(2 * np.eye(3) - 1).round(3)[0]
@@ -44,7 +56,11 @@ def repair_correlation(matrix: Table) -> Table:
 
 
 def _rising_order(scores: np.ndarray) -> np.ndarray:
-    """A quicker `np.argsort` of each row, which it spoils: a score carries its place in its last few bits."""
+    """Do a quicker `np.argsort` of each row, and overwrite `scores` in doing so.
+
+    Each score's last few bits are replaced by its place, so a plain sort gives the
+    order.
+    """
     bits, mask = scores.view(np.int64), (1 << scores.shape[1].bit_length()) - 1
     bits &= ~mask
     bits |= np.arange(scores.shape[1])
@@ -56,12 +72,30 @@ def _rising_order(scores: np.ndarray) -> np.ndarray:
 def iman_conover(
     draws: Table, correlation: np.ndarray | pd.DataFrame, seed: Seed = 0
 ) -> Table:
-    """Reorder each column of `draws` so that the columns' rank correlations are those asked. No value changes.
+    """Reorder each column of draws to give the rank correlations asked.
 
-    Each column takes the order of a normal score. Scores correlated at `2·sin(πr/6)` have rank correlation `r`.
+    No value changes. Each column takes the order of a normal score, and scores
+    correlated at `2·sin(πr/6)` have the rank correlation `r`.
 
+    Parameters
+    ----------
+    draws : array or DataFrame
+        A row for each draw and a column for each factor, in any units.
+    correlation : array or DataFrame
+        The Spearman correlations wanted between the columns.
+    seed : int or numpy.random.Generator
+        Fixes the random draws.
+
+    Returns
+    -------
+    array or DataFrame
+        The same values in a new order, with the same labels.
+
+    Examples
+    --------
     >>> draws = pd.DataFrame({"source": range(5000), "seal": range(5000)})
-    >>> float(iman_conover(draws, np.array([[1, 0.6], [0.6, 1]])).corr("spearman").round(1).iat[0, 1])
+    >>> reordered = iman_conover(draws, np.array([[1, 0.6], [0.6, 1]]))
+    >>> float(reordered.corr("spearman").round(1).iat[0, 1])
     0.6
     """
     if isinstance(draws, pd.DataFrame) and isinstance(correlation, pd.DataFrame):
@@ -82,8 +116,20 @@ def iman_conover(
 
 
 def gpos(factors: Any) -> Any:
-    """The chance of geological success [7]: the product of the factors, for one set or for each row of draws.
+    """Compute the chance of geological success [7]: the product of the factors.
 
+    Parameters
+    ----------
+    factors : array_like
+        Chances from 0 to 1: one set, or a row for each draw.
+
+    Returns
+    -------
+    float or array
+        A chance, or one for each row.
+
+    Examples
+    --------
     >>> gpos([[0.5, 0.8], [0.5, 0.6]])
     array([0.4, 0.3])
     """

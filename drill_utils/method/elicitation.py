@@ -1,4 +1,4 @@
-"""An expert's three numbers, low `a`, mode `b` and high `c`, and the distributions that they stand for."""
+"""An expert's low `a`, mode `b` and high `c`, and the distributions they stand for."""
 
 from collections.abc import Collection, Iterable
 from operator import mul
@@ -22,6 +22,8 @@ __all__ = [
 
 
 class Triangle(NamedTuple):
+    """An expert's least, likeliest and most, in the unit of the quantity."""
+
     low: float
     mode: float
     high: float
@@ -31,36 +33,57 @@ def pool(
     ranges: pd.DataFrame | Collection[Iterable[float]],
     weights: Iterable[float] | None = None,
 ) -> Triangle:
-    """The weighted mean of the lows, of the modes and of the highs. `ranges` has a row for each expert.
+    """Pool experts' ranges: the weighted mean of the lows, the modes and the highs.
 
+    Parameters
+    ----------
+    ranges : DataFrame or sequence of (low, mode, high)
+        A row for each expert, in any one unit.
+    weights : sequence of float, optional
+        One for each expert. By default they are equal.
+
+    Returns
+    -------
+    Triangle
+        In the same unit.
+
+    Examples
+    --------
     >>> pool([(0, 4, 8), (4, 8, 20)], weights=[3, 1])
     Triangle(low=1.0, mode=5.0, high=11.0)
     """
-    rows = (
-        ranges[list(Triangle._fields)].to_numpy()
-        if isinstance(ranges, pd.DataFrame)
-        else ranges
-    )
-    shares, columns = (
-        [1.0] * len(rows) if weights is None else list(weights),
-        list(zip(*rows, strict=True)),
-    )
-    if len(shares) != len(rows):
+    rows: Any = ranges
+    if isinstance(ranges, pd.DataFrame):
+        rows = ranges[list(Triangle._fields)].to_numpy()
+    weights = [1.0] * len(rows) if weights is None else list(weights)
+    if len(weights) != len(rows):
         raise ValueError(
-            f"There are {len(rows)} ranges but {len(shares)} weights. Give one weight for each."
+            f"There are {len(rows)} ranges but {len(weights)} weights. Give one weight "
+            "for each."
         )
+    columns = list(zip(*rows, strict=True))
     if all(min(column) == max(column) for column in columns):
-        return Triangle(
-            *(float(column[0]) for column in columns)
-        )  # Unrounded, so that one number stays one number.
-    return Triangle(
-        *(float(sum(map(mul, shares, column)) / sum(shares)) for column in columns)
-    )
+        # Averaging would round, and one number must stay one number.
+        return Triangle(*(float(column[0]) for column in columns))
+    means = (sum(map(mul, weights, column)) / sum(weights) for column in columns)
+    return Triangle(*map(float, means))
 
 
 def pert_mean(low: Any, mode: Any, high: Any) -> Any:
-    """`m = (a + 4b + c) / 6`, for numbers or for columns.
+    """Compute the PERT mean, `m = (a + 4b + c) / 6`.
 
+    Parameters
+    ----------
+    low, mode, high : float or array
+        The least, likeliest and most, in any one unit.
+
+    Returns
+    -------
+    float or array
+        In the same unit.
+
+    Examples
+    --------
     >>> round(pert_mean(0.2, 0.5, 0.6), 4)
     0.4667
     """
@@ -70,15 +93,30 @@ def pert_mean(low: Any, mode: Any, high: Any) -> Any:
 def triangle_quantiles(
     levels: ArrayLike, low: float, mode: float, high: float
 ) -> np.ndarray:
-    """The value at each level `u` [2]: `a + √(u(c−a)(b−a))` up to the mode, then `c − √((1−u)(c−a)(c−b))`.
+    """Give a triangular distribution's value at each level `u` [2].
 
+    It is `a + √(u(c−a)(b−a))` up to the mode, and then `c − √((1−u)(c−a)(c−b))`.
+
+    Parameters
+    ----------
+    levels : array_like
+        Chances from 0 to 1 of falling below the value.
+    low, mode, high : float
+        The least, likeliest and most, in any one unit.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each level, in the same unit.
+
+    Examples
+    --------
     >>> triangle_quantiles([0, 0.75, 1], 0.2, 0.5, 0.6)
     array([0.2, 0.5, 0.6])
     """
     u, width = np.atleast_1d(np.asarray(levels, float)), high - low
-    if (
-        u[1:] < u[:-1]
-    ).any():  # In rising order each side is one slice, which is twice as quick.
+    # In rising order each side is one slice, which is twice as quick.
+    if (u[1:] < u[:-1]).any():
         return triangle_quantiles(np.sort(u), low, mode, high)[u.argsort().argsort()]
     peak = np.searchsorted(u, (mode - low) / (width or 1))
     values = np.concatenate(
@@ -90,15 +128,32 @@ def triangle_quantiles(
     return values
 
 
-def _pert_shape(share_below_mode: Any) -> tuple[Any, Any]:
-    return 1 + 4 * share_below_mode, 5 - 4 * share_below_mode
+def _pert_shape(fraction_below_mode: Any) -> tuple[Any, Any]:
+    return 1 + 4 * fraction_below_mode, 5 - 4 * fraction_below_mode
 
 
 def pert_quantiles(
     levels: ArrayLike, low: float, mode: float, high: float
 ) -> np.ndarray:
-    """A triangle with a round top and thin tails: `a + (c−a)·Beta(1 + 4s, 5 − 4s)`, where `s = (b−a)/(c−a)`.
+    """Give a PERT distribution's value at each level.
 
+    It is a triangle with a round top and thin tails: `a + (c−a)·Beta(1 + 4s, 5 − 4s)`,
+    where `s = (b−a)/(c−a)`.
+
+    Parameters
+    ----------
+    levels : array_like
+        Chances from 0 to 1 of falling below the value.
+    low, mode, high : float
+        The least, likeliest and most, in any one unit.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each level, in the same unit.
+
+    Examples
+    --------
     >>> pert_quantiles([0.1, 0.5], 0, 5, 10).round(3)
     array([2.466, 5.   ])
     """
@@ -108,21 +163,38 @@ def pert_quantiles(
 
 
 def widen(p90: Any, mode: Any, p10: Any, distribution: str = "triangular") -> Triangle:
-    """The ends of the triangle, or "pert", with this mode that leaves a tenth below `p90` and a tenth above `p10`.
+    """Find the ends of a range from its P90, mode and P10.
 
+    Parameters
+    ----------
+    p90, mode, p10 : float or array
+        In any one unit. A tenth of the distribution lies below `p90`, and a tenth above
+        `p10`.
+    distribution : {"triangular", "pert"}
+        Its shape.
+
+    Returns
+    -------
+    Triangle
+        The least, likeliest and most, in the same unit.
+
+    Examples
+    --------
     >>> triangle_quantiles([0.1, 0.9], *widen(3, 4, 8)).round(9)
     array([3., 8.])
     """
-    share = np.full(
-        np.shape(mode), 0.5
-    )  # Of the whole width that lies below the mode. Found by halving.
+    # The fraction of the whole width that lies below the mode is found by halving.
+    fraction = np.full(np.shape(mode), 0.5)
     for step in 0.5 ** np.arange(2, 52):
         if distribution == "pert":
             below, above = (
-                special.betaincinv(*_pert_shape(share), level) for level in (0.1, 0.9)
+                special.betaincinv(*_pert_shape(fraction), level)
+                for level in (0.1, 0.9)
             )
-        else:  # Sound for the shares of 0.1 to 0.9 that put the mode between P90 and P10.
-            below, above = np.sqrt(0.1 * share), 1 - np.sqrt(0.1 * (1 - share))
+        else:  # Right for 0.1 to 0.9, which put the mode between P90 and P10.
+            below, above = np.sqrt(0.1 * fraction), 1 - np.sqrt(0.1 * (1 - fraction))
         width = (p10 - p90) / (above - below)
-        share = share + np.where((share - below) * width < mode - p90, step, -step)
-    return Triangle(mode - share * width, mode, mode + (1 - share) * width)
+        fraction = fraction + np.where(
+            (fraction - below) * width < mode - p90, step, -step
+        )
+    return Triangle(mode - fraction * width, mode, mode + (1 - fraction) * width)

@@ -1,4 +1,4 @@
-"""The paper's four measures of a front's quality. A front is an array with one line of (EMV, risk) per point."""
+"""The four measures of an efficient frontier's quality in Min et al. (2026)."""
 
 import numpy as np
 
@@ -16,8 +16,20 @@ __all__ = [
 
 
 def reference_point(front: np.ndarray) -> np.ndarray:
-    """The front's worst values, a tenth of its range further out.
+    """Place a point a tenth of the range beyond a frontier's worst values.
 
+    Parameters
+    ----------
+    front : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+
+    Returns
+    -------
+    numpy.ndarray
+        Its EMV and its risk, in money.
+
+    Examples
+    --------
     >>> reference_point(np.array([[0.0, 0], [10, 20]])).tolist()
     [-1.0, 22.0]
     """
@@ -30,8 +42,22 @@ def reference_point(front: np.ndarray) -> np.ndarray:
 
 
 def hypervolume(points: np.ndarray, reference: np.ndarray) -> float:
-    """The area [36] that the points dominate, as far as the reference point: a sum of rectangles.
+    """Measure the area [36] that the points dominate, up to a reference point.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    reference : numpy.ndarray
+        An EMV and a risk that are worse than those of the points.
+
+    Returns
+    -------
+    float
+        A sum of rectangles, in money squared.
+
+    Examples
+    --------
     >>> hypervolume(np.array([[1.0, 1], [3, 2]]), reference=np.array([0.0, 4]))
     7.0
     """
@@ -42,8 +68,23 @@ def hypervolume(points: np.ndarray, reference: np.ndarray) -> float:
 
 
 def hypervolume_share(points: np.ndarray, truth: np.ndarray) -> float:
-    """The points' hypervolume over the true front's, both from the true front's reference point.
+    """Divide the points' hypervolume by that of the true frontier.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    truth : numpy.ndarray
+        The true efficient frontier, in the same form. It sets the reference point for
+        both.
+
+    Returns
+    -------
+    float
+        A fraction, which is 1 for the whole frontier.
+
+    Examples
+    --------
     >>> truth = np.array([[0.0, 0], [10, 10]])
     >>> round(hypervolume_share(truth[:1], truth), 3)
     0.524
@@ -53,8 +94,22 @@ def hypervolume_share(points: np.ndarray, truth: np.ndarray) -> float:
 
 
 def igd(points: np.ndarray, truth: np.ndarray) -> float:
-    """The mean distance [37] from each true point to the nearest found. Finding nothing is infinitely far.
+    """Measure the mean distance [37] from each true point to the nearest one found.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    truth : numpy.ndarray
+        The true efficient frontier, in the same form.
+
+    Returns
+    -------
+    float
+        The inverted generational distance, in money. It is infinite if none was found.
+
+    Examples
+    --------
     >>> igd(np.array([[0.0, 0]]), truth=np.array([[0.0, 0], [3, 4]]))
     2.5
     """
@@ -64,8 +119,21 @@ def igd(points: np.ndarray, truth: np.ndarray) -> float:
 
 
 def spacing(points: np.ndarray) -> float:
-    """The sample standard deviation [38] of each point's Manhattan distance to its nearest neighbour on the front.
+    """Measure how unevenly the points of a frontier are spaced [38].
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+
+    Returns
+    -------
+    float
+        The sample standard deviation of each point's Manhattan distance to its nearest
+        neighbour, in money. It is NaN for fewer than two points.
+
+    Examples
+    --------
     >>> spacing(np.array([[0.0, 0], [1, 1], [2, 2]]))
     0.0
     """
@@ -76,8 +144,21 @@ def spacing(points: np.ndarray) -> float:
 
 
 def coverage(one: np.ndarray, other: np.ndarray) -> float:
-    """Set coverage [39]: the share of `other` that some point of `one` dominates. An equal point is not dominated.
+    """Measure set coverage [39]: how much of `other` is dominated by `one`.
 
+    Parameters
+    ----------
+    one, other : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+
+    Returns
+    -------
+    float
+        The fraction of `other` that some point of `one` dominates. An equal point is
+        not dominated.
+
+    Examples
+    --------
     >>> coverage(np.array([[5.0, 1]]), np.array([[4.0, 2], [5, 1]]))
     0.5
     """
@@ -91,8 +172,22 @@ def coverage(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def points_found(points: np.ndarray, truth: np.ndarray) -> int:
-    """How many of the points are on the true front.
+    """Count the points that are on the true frontier.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    truth : numpy.ndarray
+        The true efficient frontier, in the same form.
+
+    Returns
+    -------
+    int
+        How many agree with a true point, to nine digits.
+
+    Examples
+    --------
     >>> points_found(np.array([[1.0, 1], [2, 5]]), truth=np.array([[1.0, 1], [2, 3]]))
     1
     """

@@ -1,7 +1,8 @@
-"""The operators of OE-NSGA-II. A portfolio is a boolean array with one place per project.
+"""The operators of OE-NSGA-II. A portfolio is a boolean array, one place a project.
 
-Given no `random` generator, each takes the paper's literal form, in which the top merit always wins. Given one, it
-takes the sampled form, in which a higher merit only makes a choice more likely.
+Given no `random` generator, each takes the literal form of Min et al. (2026), in which
+the top merit always wins. Given one, it takes the sampled form, in which a higher merit
+only makes a choice more likely.
 """
 
 from collections.abc import Mapping
@@ -24,7 +25,15 @@ __all__ = [
 
 
 class Merits(NamedTuple):
-    """For each project: the merit of taking it, of leaving it, and of keeping it when wells must go."""
+    """Each project's merits, which have no units.
+
+    Attributes
+    ----------
+    on, off : numpy.ndarray
+        The merit of taking it, and of leaving it.
+    keep : numpy.ndarray
+        The merit of keeping it when wells must go.
+    """
 
     on: np.ndarray
     off: np.ndarray
@@ -34,9 +43,28 @@ class Merits(NamedTuple):
 def regional_bias(
     chosen: np.ndarray, regions: ArrayLike, quotas: Mapping[Any, int], k: float = 0.3
 ) -> np.ndarray:
-    """The bias [33] toward a region that is short of its minimum: `b = k·max(0, quota − chosen)`.
+    """Compute the bias [33] toward regions that are short of their minimum.
 
-    >>> regional_bias(np.array([True, False, False]), ["A", "A", "B"], quotas={"A": 3}).tolist()
+    Parameters
+    ----------
+    chosen : numpy.ndarray of bool
+        The portfolio, with one place for each project.
+    regions : array_like
+        Each project's region.
+    quotas : mapping
+        The least number of projects, by region.
+    k : float
+        The weight of each missing project.
+
+    Returns
+    -------
+    numpy.ndarray
+        `b = k·max(0, quota − chosen)` for each project.
+
+    Examples
+    --------
+    >>> chosen = np.array([True, False, False])
+    >>> regional_bias(chosen, ["A", "A", "B"], quotas={"A": 3}).tolist()
     [0.6, 0.6, 0.0]
     """
     regions, bias = np.asarray(regions), np.zeros(len(chosen))
@@ -55,22 +83,47 @@ def merits_of(
     bias: float | np.ndarray = 0.0,
     variances: ArrayLike | None = None,
 ) -> Merits:
-    """What each project would do for a portfolio, at a preference `rho` [34] from 0 (low risk) to 1 (high value).
+    """Score what each project would do for a portfolio [34].
 
         on   =  rho·ĝ − (1 − rho)·gamma·d̂+ + b
         off  = −rho·ĝ − (1 − rho)·gamma·d̂−
         keep =  rho·ĝ − (1 − rho)·gamma·d̂− + b
 
-    `values` are the risked values `g`. `d+` and `d−` are Welford's changes, or under outcome risk plus and minus
-    the `variances` that the projects add. A hat is scaling to 0–1 over the candidates `among`; the rest get NaN.
+    `d+` and `d−` are Welford's changes in the spread. A hat is scaling to 0–1 over the
+    candidates.
 
-    >>> merits_of([10, 20, 50], np.array([True, True, False]), rho=0.5).on.round(3).tolist()
+    Parameters
+    ----------
+    values : array_like
+        The risked values `g`, in money.
+    chosen : numpy.ndarray of bool
+        The portfolio, with one place for each project.
+    rho : float
+        The preference, from 0 (low risk) to 1 (high value).
+    among : numpy.ndarray of bool, optional
+        The candidates. The rest get NaN.
+    gamma : float
+        The weight of risk.
+    bias : float or numpy.ndarray
+        `b`, from `regional_bias`.
+    variances : array_like, optional
+        Under outcome risk, what each project adds, in money squared. `d+` and `d−` are
+        then plus and minus these.
+
+    Returns
+    -------
+    Merits
+        Three merits for each project.
+
+    Examples
+    --------
+    >>> chosen = np.array([True, True, False])
+    >>> merits_of([10, 20, 50], chosen, rho=0.5).on.round(3).tolist()
     [0.0, 0.125, -0.15]
     """
-    g, among = (
-        np.asarray(values, float),
-        np.ones(len(chosen), bool) if among is None else among,
-    )
+    g = np.asarray(values, float)
+    if among is None:
+        among = np.ones(len(chosen), bool)
     if variances is None:
         added, removed = welford_changes(
             g, int(chosen.sum()), g[chosen].mean() if chosen.any() else 0.0
@@ -86,10 +139,9 @@ def merits_of(
 
 
 def _best_first(merit: np.ndarray, random: np.random.Generator | None) -> np.ndarray:
-    return np.argsort(
-        -(merit if random is None else merit + random.gumbel(size=len(merit))),
-        kind="stable",
-    )
+    if random is not None:
+        merit = merit + random.gumbel(size=len(merit))
+    return np.argsort(-merit, kind="stable")
 
 
 def directional_crossover(
@@ -98,12 +150,30 @@ def directional_crossover(
     merits: Merits,
     random: np.random.Generator | None = None,
 ) -> np.ndarray:
-    """DC: the child follows its parents where they agree. Elsewhere it takes a project if `on ≥ off`.
+    """Cross two parents by directional crossover (DC).
 
-    In the sampled form it takes it with chance `1/(1 + exp(off − on))`. The second child swaps the parents,
-    and uses `1 − rho`.
+    The child follows its parents where they agree. Elsewhere it takes a project if `on
+    ≥ off`, or in the sampled form with the chance `1/(1 + exp(off − on))`. The second
+    child swaps the parents, and uses `1 − rho`.
 
-    >>> mother, father = np.array([True, True, False, False]), np.array([True, False, True, False])
+    Parameters
+    ----------
+    parent, other : numpy.ndarray of bool
+        Two portfolios.
+    merits : Merits
+        What `merits_of` gave.
+    random : numpy.random.Generator, optional
+        Given one, the operator takes its sampled form.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        A new portfolio.
+
+    Examples
+    --------
+    >>> mother = np.array([True, True, False, False])
+    >>> father = np.array([True, False, True, False])
     >>> merits = merits_of([10, 20, 90, 30], mother, rho=0.2, among=mother != father)
     >>> directional_crossover(mother, father, merits).tolist()
     [True, True, False, False]
@@ -118,17 +188,39 @@ def structure_aware_mutation(
     flips: int = 1,
     random: np.random.Generator | None = None,
 ) -> np.ndarray:
-    """SAM: make the flips of largest gain [35], which is `on` for a project that is out and `−off` for one that is in.
+    """Make the flips of largest gain [35], by structure-aware mutation (SAM).
 
-    The paper makes `L = max(L_min, ceil(beta·projects))` flips. The sampled form makes from 1 to that many.
+    The gain is `on` for a project that is out, and `−off` for one that is in.
 
+    Parameters
+    ----------
+    chosen : numpy.ndarray of bool
+        The portfolio, with one place for each project.
+    merits : Merits
+        What `merits_of` gave.
+    flips : int
+        How many. Min et al. make `L = max(L_min, ceil(beta·projects))`. The sampled
+        form makes from 1 to that many.
+    random : numpy.random.Generator, optional
+        Given one, the operator takes its sampled form.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        A new portfolio.
+
+    Examples
+    --------
     >>> chosen = np.array([True, False, False])
-    >>> structure_aware_mutation(chosen, merits_of([10, 20, 90], chosen, rho=1)).tolist()
+    >>> merits = merits_of([10, 20, 90], chosen, rho=1)
+    >>> structure_aware_mutation(chosen, merits).tolist()
     [True, False, True]
     """
     order = _best_first(np.where(chosen, -merits.off, merits.on), random)
     child = chosen.copy()
-    child[order[: flips if random is None else random.integers(flips) + 1]] ^= True
+    if random is not None:
+        flips = int(random.integers(flips)) + 1
+    child[order[:flips]] ^= True
     return child
 
 
@@ -140,21 +232,47 @@ def repair_wells(
     movable: bool | np.ndarray = True,
     random: np.random.Generator | None = None,
 ) -> np.ndarray:
-    """Well repair: if short of the `target`, add by falling `on / wells`; if over, remove by rising `keep / wells`.
+    """Bring a portfolio toward the number of wells that the plan asks for.
 
-    Only candidates that are `movable` and have a well move, and none that would overshoot. So a gap can remain,
-    and the search then repairs again among all projects.
+    If it is short, add by falling `on / wells`. If it is over, remove by rising `keep /
+    wells`. No move may overshoot, so a gap can remain. The search then repairs again
+    among all projects.
 
+    Parameters
+    ----------
+    chosen : numpy.ndarray of bool
+        The portfolio, with one place for each project.
+    merits : Merits
+        What `merits_of` gave.
+    wells : array_like
+        Each project's number of wells. One with none never moves.
+    target : int or None
+        The number of wells wanted, if any.
+    movable : bool or numpy.ndarray of bool
+        Which of the candidates may move.
+    random : numpy.random.Generator, optional
+        Given one, the operator takes its sampled form.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        A new portfolio.
+
+    Examples
+    --------
     >>> chosen = np.array([True, False, False, False])
-    >>> repair_wells(chosen, merits_of([10, 20, 30, 90], chosen, rho=1), wells=[1, 1, 1, 2], target=2).tolist()
+    >>> merits = merits_of([10, 20, 30, 90], chosen, rho=1)
+    >>> repair_wells(chosen, merits, wells=[1, 1, 1, 2], target=2).tolist()
     [True, False, True, False]
     """
     child, wells = chosen.copy(), np.asarray(wells)
     lacking = 0 if target is None else target - wells[chosen].sum()
+    if not lacking:
+        return child
     adding, gap = lacking > 0, abs(lacking)
     merit = (merits.on if adding else -merits.keep) / np.maximum(wells, 1)
     may_move = movable & (chosen != adding) & (wells > 0) & ~np.isnan(merit)
-    for project in _best_first(merit, random) if gap else ():
+    for project in _best_first(merit, random):
         if may_move[project] and wells[project] <= gap:
             child[project], gap = adding, gap - wells[project]
     return child

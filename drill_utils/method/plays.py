@@ -1,4 +1,4 @@
-"""Projects of one play share a hidden state, so each result is news about the others."""
+"""Projects of one play share a hidden state, so each result tells of the others."""
 
 from typing import NamedTuple
 
@@ -10,19 +10,42 @@ __all__ = ["PlayStates", "after_results", "correlated_play", "risked_play"]
 
 
 class PlayStates(NamedTuple):
-    """How likely each state is, and a row per state of each project's chance in it. Within a state, luck is local."""
+    """The hidden states of a play. Within a state, each project's luck is its own.
+
+    Attributes
+    ----------
+    weights : numpy.ndarray
+        The chance of each state.
+    local : numpy.ndarray
+        A row for each state, of each project's chance in it.
+    """
 
     weights: np.ndarray
     local: np.ndarray
 
     @property
     def chances(self) -> np.ndarray:
+        """Each project's chance of success, over all the states."""
         return np.clip(self.weights @ self.local, 0, 1)
 
 
 def risked_play(pos: ArrayLike, chance: float) -> PlayStates:
-    """The play works with `chance`, and each project then succeeds with pos / chance. Or it fails for all.
+    """Model a play that works or fails for all its projects at once.
 
+    Parameters
+    ----------
+    pos : array_like
+        Each project's overall chance of success, from 0 to 1.
+    chance : float
+        The chance that the play works. Each project then succeeds with `pos / chance`.
+
+    Returns
+    -------
+    PlayStates
+        Two states: it works, and it fails.
+
+    Examples
+    --------
     >>> risked_play([0.3, 0.2], chance=0.5).local
     array([[0.6, 0.4],
            [0. , 0. ]])
@@ -32,13 +55,31 @@ def risked_play(pos: ArrayLike, chance: float) -> PlayStates:
 
 
 def correlated_play(pos: ArrayLike, correlation: float) -> PlayStates:
-    """A project succeeds if √r·z + √(1 - r)·(its own luck) < Φ⁻¹(pos). The states are a grid of z on ±12.
+    """Model a play whose projects share a part of their luck.
 
-    >>> after_results(correlated_play([0.5, 0.5], 0.5), {0: True}).chances.round(6)  # ½ + asin(r) / π
+    A project succeeds if `√r·z + √(1 − r)·(its own luck) < Φ⁻¹(pos)`.
+
+    Parameters
+    ----------
+    pos : array_like
+        Each project's overall chance of success, from 0 to 1.
+    correlation : float
+        `r`, from 0 up to but not including 1.
+
+    Returns
+    -------
+    PlayStates
+        A grid of the shared luck `z`, on ±12.
+
+    Examples
+    --------
+    After one success, the other's chance is ½ + asin(r) / π:
+
+    >>> after_results(correlated_play([0.5, 0.5], 0.5), {0: True}).chances.round(6)
     array([1.      , 0.666667])
     """
     thresholds = special.ndtri(np.asarray(pos, float))
-    # Each result narrows z. A step within that width makes the sum over states exact to about 1e-12.
+    # Each result narrows z. Steps within that width make sums exact to about 1e-12.
     narrowing = np.sqrt(1 + min(len(thresholds), 50) * correlation / (1 - correlation))
     shared = np.linspace(-12, 12, min(int(32 * narrowing), 20_000) + 1)
     local = special.ndtr(
@@ -48,8 +89,22 @@ def correlated_play(pos: ArrayLike, correlation: float) -> PlayStates:
 
 
 def after_results(play: PlayStates, results: dict[int, bool]) -> PlayStates:
-    """Bayes' rule: weigh each state by the chance that it gave to the results, which are keyed by position.
+    """Update a play by Bayes' rule, after some of its wells are drilled.
 
+    Parameters
+    ----------
+    play : PlayStates
+        The play before the results.
+    results : dict of int to bool
+        Whether each drilled project succeeded, by its position.
+
+    Returns
+    -------
+    PlayStates
+        Each state weighed by the chance that it gave to the results.
+
+    Examples
+    --------
     >>> after_results(risked_play([0.3, 0.3], chance=0.5), {0: False}).chances.round(4)
     array([0.    , 0.1714])
     """

@@ -1,4 +1,4 @@
-"""A factor's chance: a Beta prior from the experts, and a posterior from analogue wells."""
+"""A factor's chance: a Beta prior from the experts, updated by analogue wells."""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -15,19 +15,42 @@ _STEPS = 256
 
 
 class Beta(NamedTuple):
-    """Numbers, or columns with a row for each factor."""
+    """A Beta distribution of a chance.
+
+    Attributes
+    ----------
+    alpha, beta : float or array
+        Its shapes, which count as wells in which a factor worked and failed.
+    """
 
     alpha: Any
     beta: Any
 
     @property
     def mean(self) -> Any:
+        """The mean chance."""
         return self.alpha / (self.alpha + self.beta)
 
 
 def beta_prior(centre: Any, strength: Any) -> Beta:
-    """The Beta of strength `k ≥ 2` whose mode is `m` [3]: `α = m(k−2) + 1`, `β = (1−m)(k−2) + 1`.
+    """Build the Beta prior whose mode is the experts' estimate [3].
 
+    `α = m(k−2) + 1` and `β = (1−m)(k−2) + 1`.
+
+    Parameters
+    ----------
+    centre : float or array
+        The mode `m`, a chance from 0 to 1.
+    strength : float or array
+        `k`, at least 2: how many wells the experts' opinion is worth.
+
+    Returns
+    -------
+    Beta
+        The prior.
+
+    Examples
+    --------
     Its mean leans toward one half, so a factor of 0 or 1 does not stay there:
 
     >>> beta_prior(0.0, 40).mean
@@ -37,8 +60,22 @@ def beta_prior(centre: Any, strength: Any) -> Beta:
 
 
 def beta_posterior(before: Beta, worked: Any, failed: Any) -> Beta:
-    """Add the wells in which the factor worked to `α`, and those in which it failed to `β` [4, 5].
+    """Update a Beta prior with analogue wells [4, 5].
 
+    Parameters
+    ----------
+    before : Beta
+        The prior.
+    worked, failed : int or array
+        The numbers of wells in which the factor worked and failed.
+
+    Returns
+    -------
+    Beta
+        The posterior, with `worked` added to `α` and `failed` to `β`.
+
+    Examples
+    --------
     >>> beta_posterior(beta_prior(0.5, 10), worked=3, failed=1)
     Beta(alpha=8.0, beta=6.0)
     """
@@ -47,12 +84,10 @@ def beta_posterior(before: Beta, worked: Any, failed: Any) -> Beta:
 
 @cache
 def _interpolation(reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """Chebyshev's nodes on ±reach, and the matrix that takes values there to values at even steps."""
+    """Give Chebyshev's nodes on ±reach, and the matrix from those to even steps."""
     degree = 5 * reach + 1
-    nodes, steps = (
-        chebyshev.chebpts1(degree + 1),
-        np.linspace(-1, 1, 2 * reach * _STEPS + 1),
-    )
+    nodes = chebyshev.chebpts1(degree + 1)
+    steps = np.linspace(-1, 1, 2 * reach * _STEPS + 1)
     weights = chebyshev.chebvander(steps, degree) @ np.linalg.inv(
         chebyshev.chebvander(nodes, degree)
     )
@@ -60,11 +95,26 @@ def _interpolation(reach: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def beta_quantiles(levels: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> np.ndarray:
-    """The Beta's value at each level [6], to within 1e-6 for shapes of 1 or more. Several shapes give a column each.
+    """Give a Beta distribution's value at each level [6].
 
-    Inverting the Beta function for every draw would be nine tenths of an assessment's time. The log-odds
-    of a quantile is nearly straight in the normal score of its level, so a few exact ones fix the rest.
+    Inverting the Beta function for every draw would be nine tenths of an assessment's
+    time. The log-odds of a quantile is nearly straight in the normal score of its
+    level, so a few exact ones fix the rest.
 
+    Parameters
+    ----------
+    levels : array_like
+        Chances from 0 to 1 of falling below the value.
+    alpha, beta : float or array_like
+        The shapes. Several give a column each.
+
+    Returns
+    -------
+    numpy.ndarray
+        Chances, to within 1e-6 for shapes of 1 or more.
+
+    Examples
+    --------
     >>> beta_quantiles([0.25, 0.81], 2, 1).round(5)
     array([0.5, 0.9])
     """

@@ -20,23 +20,40 @@ _TAIL = 0.01
 
 
 def volume(fluid: str, inputs: Mapping[str, Any] | pd.DataFrame) -> Any:
-    """Cubic metres of "oil" or "gas" at the surface [8, 9]: `10⁶·V·N/G·φ·S·R / B`, from numbers or columns of draws.
+    """Compute a volume at the surface from rock and fluid [8, 9].
 
-    The inputs are named as in `estimates`. `V` is `rock_volume`, or `area` in km² times `thickness` in m. `S` is the
-    fluid's saturation, or else what water and the other fluid leave. `N/G` and the recovery `R` default to 1.
-    Times the density in t/m³, oil is in tonnes.
+    It is `10⁶·V·N/G·φ·S·R / B`. Times the density in t/m³, oil is in tonnes.
 
-    >>> volume("gas", {"rock_volume": 100, "porosity": 0.2, "water_saturation": 0.5, "gas_volume_factor": 0.004}) / 1e8
+    Parameters
+    ----------
+    fluid : {"oil", "gas"}
+        Which to compute.
+    inputs : mapping or DataFrame
+        Numbers or columns of draws, named as in `estimates`. `V` is `rock_volume` in
+        km²·m, or `area` in km² times `thickness` in m. `S` is the fluid's saturation,
+        or else what water and the other fluid leave. `B` is its volume factor. The rest
+        are fractions, of which `N/G` and the recovery `R` default to 1.
+
+    Returns
+    -------
+    float or array
+        Cubic metres.
+
+    Examples
+    --------
+    >>> rock = {"rock_volume": 100, "porosity": 0.2, "water_saturation": 0.5}
+    >>> volume("gas", rock | {"gas_volume_factor": 0.004}) / 1e8
     25.0
     """
-    rock = (
-        inputs["rock_volume"]
-        if "rock_volume" in inputs
-        else inputs["area"] * inputs["thickness"]
-    )
-    if (saturation := inputs.get(f"{fluid}_saturation")) is None:
+    if "rock_volume" in inputs:
+        rock = inputs["rock_volume"]
+    else:
+        rock = inputs["area"] * inputs["thickness"]
+    saturation = inputs.get(f"{fluid}_saturation")
+    if saturation is None:
         other = inputs.get("gas_saturation" if fluid == "oil" else "oil_saturation", 0)
-        saturation = (left := 1 - inputs["water_saturation"] - other) * (left > 0)
+        saturation = 1 - inputs["water_saturation"] - other
+        saturation = saturation * (saturation > 0)  # Keeps a number, array or column.
     underground = (
         1e6 * rock * inputs.get("net_to_gross", 1) * inputs["porosity"] * saturation
     )
@@ -50,17 +67,30 @@ def volume(fluid: str, inputs: Mapping[str, Any] | pd.DataFrame) -> Any:
 def three_volumes(
     p90: float = np.nan, p50: float = np.nan, p10: float = np.nan
 ) -> tuple[float, float, float]:
-    """Any two fix the third, since a lognormal has `P50² = P90·P10`.
+    """Complete a P90, P50 and P10 from any two, by `P50² = P90·P10`.
 
+    Parameters
+    ----------
+    p90, p50, p10 : float
+        The low, middle and high volumes, in any one unit. Leave out one.
+
+    Returns
+    -------
+    tuple of float
+        P90, P50 and P10, in the same unit.
+
+    Examples
+    --------
     >>> three_volumes(p90=2, p10=18)
     (2, 6.0, 18)
     """
-    p50 = (p90 * p10) ** 0.5 if np.isnan(p50) else p50
-    return (
-        p50 * (p50 / p10) if np.isnan(p90) else p90,
-        p50,
-        p50 * (p50 / p90) if np.isnan(p10) else p10,
-    )
+    if np.isnan(p50):
+        p50 = (p90 * p10) ** 0.5
+    if np.isnan(p90):
+        p90 = p50 * (p50 / p10)
+    if np.isnan(p10):
+        p10 = p50 * (p50 / p90)
+    return p90, p50, p10
 
 
 def _cut_scores(levels: ArrayLike) -> Any:
@@ -70,7 +100,8 @@ def _cut_scores(levels: ArrayLike) -> Any:
 def _slopes(p90: float, p50: float, p10: float) -> np.ndarray:
     if not 0 < p90 <= p50 <= p10:
         raise ValueError(
-            f"A lognormal needs 0 < P90 ≤ P50 ≤ P10, not {p90:g}, {p50:g}, {p10:g}. P90 is the low case."
+            f"A lognormal needs 0 < P90 ≤ P50 ≤ P10, not {p90:g}, {p50:g}, {p10:g}. "
+            "P90 is the low case."
         )
     return np.log([p50 / p90, p10 / p50]) / _cut_scores(0.9)
 
@@ -78,10 +109,25 @@ def _slopes(p90: float, p50: float, p10: float) -> np.ndarray:
 def lognormal_quantiles(
     levels: ArrayLike, p90: float, p50: float, p10: float
 ) -> np.ndarray:
-    """`P50·exp(σz)` at each level, where `z` is a normal score cut at P99 and P1, so that no draw is absurd.
+    """Give a lognormal volume's value at each level: `P50·exp(σz)`.
 
-    Each side of P50 has its own `σ`, set so that the cut distribution has exactly the P90 and P10 given.
+    `z` is a normal score, cut at P99 and P1 so that no draw is absurd. Each side of P50
+    has its own `σ`, set so that the cut distribution has exactly the P90 and P10 given.
 
+    Parameters
+    ----------
+    levels : array_like
+        Chances from 0 to 1 of falling below the value.
+    p90, p50, p10 : float
+        The low, middle and high volumes, in any one unit.
+
+    Returns
+    -------
+    numpy.ndarray
+        A volume for each level, in the same unit.
+
+    Examples
+    --------
     >>> lognormal_quantiles([0.1, 0.5, 0.9, 1], 0.15, 1, 7).round(2)
     array([ 0.15,  1.  ,  7.  , 38.82])
     """
@@ -90,8 +136,24 @@ def lognormal_quantiles(
 
 
 def lognormal_moment(p90: float, p50: float, p10: float, power: int = 1) -> float:
-    """Its mean, or its square's: a side from `z₀` to `z₁` adds `P50·exp(σ²/2)·(Φ(z₁−σ) − Φ(z₀−σ)) / 0.98`.
+    """Compute the mean of that cut lognormal, or of a power of it.
 
+    A side from `z₀` to `z₁` adds `P50·exp(σ²/2)·(Φ(z₁−σ) − Φ(z₀−σ)) / 0.98`.
+
+    Parameters
+    ----------
+    p90, p50, p10 : float
+        The low, middle and high volumes, in any one unit.
+    power : int
+        1 for the mean, and 2 for the mean square.
+
+    Returns
+    -------
+    float
+        In the same unit, raised to that power.
+
+    Examples
+    --------
     >>> round(lognormal_moment(0.15, 1, 7), 2)  # Uncut, it would be about 3.15.
     2.73
     """
@@ -103,8 +165,20 @@ def lognormal_moment(p90: float, p50: float, p10: float, power: int = 1) -> floa
 
 
 def swanson_mean(p90: Any, p50: Any, p10: Any) -> Any:
-    """The rule of thumb `0.3·P90 + 0.4·P50 + 0.3·P10`. It runs low where the range is very wide.
+    """Estimate a mean by Swanson's rule, `0.3·P90 + 0.4·P50 + 0.3·P10`.
 
+    Parameters
+    ----------
+    p90, p50, p10 : float or array
+        The low, middle and high volumes, in any one unit.
+
+    Returns
+    -------
+    float or array
+        In the same unit. It runs low where the range is very wide.
+
+    Examples
+    --------
     >>> round(swanson_mean(0.15, 1, 7), 3)
     2.545
     """

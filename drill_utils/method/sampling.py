@@ -10,10 +10,25 @@ _EDGE = 1e-12
 
 
 def strata(samples: int, seed: Seed = 0) -> np.ndarray:
-    """One uniform draw from each of `samples` equal slices of (0, 1), in rising order.
+    """Draw once from each of `samples` equal slices of (0, 1).
 
-    Pass them through a quantile function and shuffle: that is one column of a Latin hypercube.
+    Pass the draws through a quantile function and shuffle them: that is one column of a
+    Latin hypercube.
 
+    Parameters
+    ----------
+    samples : int
+        How many draws.
+    seed : int or numpy.random.Generator
+        Fixes the random draws.
+
+    Returns
+    -------
+    numpy.ndarray
+        Levels between 0 and 1, in rising order.
+
+    Examples
+    --------
     >>> (strata(4) * 4).astype(int)
     array([0, 1, 2, 3])
     """
@@ -25,10 +40,22 @@ def strata(samples: int, seed: Seed = 0) -> np.ndarray:
 
 
 def summarise(draws: ArrayLike) -> dict[str, float]:
-    """The mean, deviation and quantiles. P90 is the low case: the value exceeded with 90 % chance.
+    """Sum up draws by their mean, deviation and quantiles.
 
-    `error` is `sd / √draws`, the standard error of the mean for independent draws. Stratified draws err less.
+    Parameters
+    ----------
+    draws : array_like
+        Values in any unit.
 
+    Returns
+    -------
+    dict
+        `mean`, `sd`, `p90`, `p50`, `p10` and `error`, in the same unit. P90 is the low
+        case: the value exceeded with a 90 % chance. `error` is `sd / √draws`, the
+        standard error of the mean for independent draws. Stratified draws err less.
+
+    Examples
+    --------
     >>> summary = summarise(range(101))
     >>> summary["p90"], summary["mean"], summary["p10"]
     (10.0, 50.0, 90.0)
@@ -37,14 +64,12 @@ def summarise(draws: ArrayLike) -> dict[str, float]:
     rising, places = np.sort(values), np.array([0.1, 0.5, 0.9]) * (len(values) - 1)
     below, above = rising[places.astype(int)], rising[np.ceil(places).astype(int)]
     p90, p50, p10 = (below + places % 1 * (above - below)).tolist()
-    is_constant = rising[0] == rising[-1]
-    mean = float(values[0] if is_constant else values.mean())
-    rising -= mean
-    deviation = (
-        0.0
-        if is_constant
-        else float(np.square(rising, out=rising).sum() / (len(values) - 1)) ** 0.5
-    )
+    mean, deviation = float(values[0]), 0.0
+    if rising[0] != rising[-1]:
+        mean = float(values.mean())
+        rising -= mean
+        squares = np.square(rising, out=rising).sum()
+        deviation = float(squares / (len(values) - 1)) ** 0.5
     return {
         "mean": mean,
         "sd": deviation,

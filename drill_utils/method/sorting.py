@@ -1,4 +1,4 @@
-"""NSGA-II's survival. Points are arrays with one line of (EMV, risk) each; more EMV and less risk are better."""
+"""Survival in NSGA-II. Of a point's (EMV, risk), more EMV and less risk are better."""
 
 from bisect import bisect_right
 
@@ -17,8 +17,20 @@ def _by_falling_emv(points: np.ndarray) -> np.ndarray:
 
 
 def non_dominated(points: np.ndarray) -> np.ndarray:
-    """The points that no other matches on both objectives and beats on one, once each, by rising EMV.
+    """Keep the points that no other matches on both objectives and beats on one.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+
+    Returns
+    -------
+    numpy.ndarray
+        Those points, once each, by rising EMV.
+
+    Examples
+    --------
     >>> non_dominated(np.array([[5.0, 3], [4, 4], [2, 1], [5, 3]])).tolist()
     [[2.0, 1.0], [5.0, 3.0]]
     """
@@ -28,32 +40,59 @@ def non_dominated(points: np.ndarray) -> np.ndarray:
 
 
 def non_dominated_ranks(points: np.ndarray) -> np.ndarray:
-    """Non-dominated sorting: 0 for the front, 1 for the front of what is left, and so on. A repeat ranks behind.
+    """Rank points by non-dominated sorting. A repeated point ranks behind.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+
+    Returns
+    -------
+    numpy.ndarray of int
+        0 for the efficient frontier, 1 for the frontier of what is left, and so on.
+
+    Examples
+    --------
     >>> non_dominated_ranks(np.array([[5.0, 3], [4, 4], [2, 1], [3, 5]])).tolist()
     [0, 1, 0, 2]
     """
     order, ranks, least_risks = _by_falling_emv(points), [], [np.inf] * len(points)
     for risk in points[order, 1].tolist():
-        # All before it have as much EMV, so it joins the first front in which all have more risk.
-        ranks.append(rank := bisect_right(least_risks, risk))
+        # All before it have as much EMV, so it joins the first rank with more risk.
+        rank = bisect_right(least_risks, risk)
+        ranks.append(rank)
         least_risks[rank] = risk
     return np.array(ranks, int)[np.argsort(order)]
 
 
 def crowding_distances(points: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    """The gap between each point's two neighbours of its rank, over that rank's range, summed over both objectives.
+    """Measure how much room each point has among those of its rank.
 
-    >>> crowding_distances(np.array([[0.0, 0], [1, 1], [4, 4], [8, 8]]), ranks=np.zeros(4, int)).tolist()
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    ranks : numpy.ndarray of int
+        What `non_dominated_ranks` gave.
+
+    Returns
+    -------
+    numpy.ndarray
+        The gap between its two neighbours over the rank's range, summed over both
+        objectives. It is infinite at the ends.
+
+    Examples
+    --------
+    >>> points = np.array([[0.0, 0], [1, 1], [4, 4], [8, 8]])
+    >>> crowding_distances(points, ranks=np.zeros(4, int)).tolist()
     [inf, 1.0, 1.75, inf]
     """
     order = np.lexsort((points[:, 0], ranks))
     points, ranks, distances = points[order], ranks[order], np.full(len(points), np.inf)
     inside = 1 + np.flatnonzero(ranks[:-2] == ranks[2:])
-    first, last = (
-        np.searchsorted(ranks, ranks[inside]),
-        np.searchsorted(ranks, ranks[inside], "right") - 1,
-    )
+    first = np.searchsorted(ranks, ranks[inside])
+    last = np.searchsorted(ranks, ranks[inside], "right") - 1
     distances[order[inside]] = (
         (points[inside + 1] - points[inside - 1]) / (points[last] - points[first])
     ).sum(axis=1)
@@ -61,16 +100,28 @@ def crowding_distances(points: np.ndarray, ranks: np.ndarray) -> np.ndarray:
 
 
 def survival_order(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
-    """The members' positions, best first: by less violation, then by lower rank, then by more room.
+    """Order a population: by less violation, then lower rank, then more room.
 
-    >>> survival_order(np.array([[9.0, 0], [4, 4], [5, 3], [2, 1]]), violations=np.array([0.1, 0, 0, 0])).tolist()
+    Parameters
+    ----------
+    points : numpy.ndarray
+        A row of (EMV, risk) for each point, in money.
+    violations : numpy.ndarray
+        How far each member is outside the constraints; 0 if it meets them.
+
+    Returns
+    -------
+    numpy.ndarray of int
+        The members' positions, best first.
+
+    Examples
+    --------
+    >>> points = np.array([[9.0, 0], [4, 4], [5, 3], [2, 1]])
+    >>> survival_order(points, violations=np.array([0.1, 0, 0, 0])).tolist()
     [2, 3, 1, 0]
     """
-    feasible, ranks, room = (
-        violations == 0,
-        np.zeros(len(points), int),
-        np.zeros(len(points)),
-    )
+    feasible = violations == 0
+    ranks, room = np.zeros(len(points), int), np.zeros(len(points))
     ranks[feasible] = non_dominated_ranks(points[feasible])
     room[feasible] = crowding_distances(points[feasible], ranks[feasible])
     return np.lexsort((-points[:, 0], -room, ranks, violations))

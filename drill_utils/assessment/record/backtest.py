@@ -1,4 +1,4 @@
-"""The record as judge of the settings: each past year is forecast from the years before it."""
+"""Judging the settings: each past year is forecast from the years before it."""
 
 import itertools
 from collections.abc import Iterator
@@ -23,6 +23,8 @@ LEAST_SCORED = 10
 
 
 class Setting(NamedTuple):
+    """One choice of the plan's `geology` settings."""
+
     analogues: str
     strengths: tuple[float, ...]
     """One for each factor."""
@@ -30,6 +32,7 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> "Setting":
+        """Take a plan's own settings."""
         geology = plan.geology
         return cls(
             geology.analogues,
@@ -39,26 +42,30 @@ class Setting(NamedTuple):
 
     @property
     def strength(self) -> str:
-        return "/".join(
-            f"{each:g}"
-            for each in (
-                self.strengths if len(set(self.strengths)) > 1 else self.strengths[:1]
-            )
-        )
+        """The prior's strength in words: one number, or one for each factor."""
+        if len(set(self.strengths)) == 1:
+            return f"{self.strengths[0]:g}"
+        return "/".join(f"{each:g}" for each in self.strengths)
 
     def __str__(self) -> str:
-        calibrate = str(self.calibrate).lower()
-        return f'analogues = "{self.analogues}", prior_strength = {self.strength}, calibrate = {calibrate}'
+        return (
+            f'analogues = "{self.analogues}", prior_strength = {self.strength}, '
+            f"calibrate = {str(self.calibrate).lower()}"
+        )
 
 
 class Difference(NamedTuple):
-    """Of two scores on the same wells, where lower is better. `margin` is half of its 95 % interval."""
+    """The difference of two scores on the same wells, where lower is better.
+
+    `margin` is half of its 95 % interval.
+    """
 
     mean: float
     margin: float
 
     @classmethod
     def of(cls, losses: np.ndarray, reference: np.ndarray) -> "Difference":
+        """Compare two losses, well by well."""
         excess = losses - reference
         error = excess.std(ddof=1) / np.sqrt(len(excess))
         return cls(
@@ -68,45 +75,47 @@ class Difference(NamedTuple):
     @property
     def verdict(self) -> str:
         # A loss of a ten-thousandth is no harm, however surely it is measured.
-        return (
-            "unclear"
-            if abs(self.mean) <= max(self.margin, 1e-4)
-            else "harms"
-            if self.mean > 0
-            else "helps"
-        )
+        """Either "harms", "helps" or "unclear"."""
+        if abs(self.mean) <= max(self.margin, 1e-4):
+            return "unclear"
+        return "harms" if self.mean > 0 else "helps"
 
 
 def _years(
     history: pd.DataFrame, scored: pd.Series, least: int
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """The earlier wells and those to score, for each year with enough before it. Undated wells take no part."""
+    """Yield the earlier wells and those to score, for each year with enough before it.
+
+    Undated wells take no part.
+    """
     for year in np.unique(history["year"][scored].dropna()):
-        if len(earlier := history[history["year"] < year]) >= least:
+        earlier = history[history["year"] < year]
+        if len(earlier) >= least:
             yield earlier, history[scored & (history["year"] == year)]
 
 
 class ChanceBacktest:
-    """A history keeps only the overall forecast of a well, so each factor's is rebuilt from it.
+    """Forecasts each past year's chances again, from the years before it.
 
-    The forecast's logarithm is shared among the factors as their failures were in the earlier years.
+    A history keeps only the overall forecast of a well, so each factor's is rebuilt
+    from it. The forecast's logarithm is split among the factors as their failures were
+    in the earlier years.
     """
 
     def __init__(self, history: pd.DataFrame, plan: Plan) -> None:
         self.own, self._factors = Setting.of(plan), list(plan.geology.factors)
         is_known = history["predicted_pos"].notna() & history["success"].notna()
         self._years = list(_years(history, is_known, LEAST_EARLIER))
-        self.wells = (
-            pd.concat([wells for _, wells in self._years])
-            if self._years
-            else history.iloc[:0]
-        )
+        self.wells = history.iloc[:0]
+        if self._years:
+            self.wells = pd.concat([wells for _, wells in self._years])
         self._evidence: dict[str, np.ndarray] = {}
         self._shifts: list[float] = []
         self._centres = [self._split(earlier, wells) for earlier, wells in self._years]
 
     @property
     def is_possible(self) -> bool:
+        """Whether enough wells can be scored."""
         return len(self.wells) >= LEAST_SCORED
 
     def _split(self, earlier: pd.DataFrame, wells: pd.DataFrame) -> np.ndarray:
@@ -119,14 +128,12 @@ class ChanceBacktest:
         )
 
     def _evidence_by(self, choice: str) -> np.ndarray:
-        """Wells × factors × (worked, failed)."""
+        """Count the analogues, by well, factor and (worked, failed)."""
         if choice not in self._evidence:
             rows = []
             for earlier, wells in self._years:
-                analogues, places = (
-                    Analogues(earlier, self._factors, choice),
-                    wells[["play", "region"]].to_numpy(),
-                )
+                analogues = Analogues(earlier, self._factors, choice)
+                places = wells[["play", "region"]].to_numpy()
                 found = {
                     place: list(analogues.evidence(*place).values())
                     for place in set(map(tuple, places))
@@ -136,6 +143,7 @@ class ChanceBacktest:
         return self._evidence[choice]
 
     def chances(self, setting: Setting) -> np.ndarray:
+        """Give the chance that a setting would have given each well."""
         worked, failed = np.moveaxis(self._evidence_by(setting.analogues), -1, 0)
         prior = beta_prior(np.vstack(self._centres), np.array(setting.strengths))
         chances = np.asarray(beta_posterior(prior, worked, failed).mean.prod(axis=1))
@@ -150,14 +158,14 @@ class ChanceBacktest:
         return np.concatenate(list(map(shifted, parts, self._shifts)))
 
     def losses(self, setting: Setting | None = None) -> np.ndarray:
-        """Each well's Brier score, under a setting or else for the forecast as it was made."""
+        """Give each well's Brier score, under a setting or else as it was forecast."""
         chances = (
             self.chances(setting) if setting else self.wells["predicted_pos"].to_numpy()
         )
         return np.asarray((chances - self.wells["success"].to_numpy()) ** 2)
 
     def table(self) -> pd.DataFrame:
-        """A row per setting: its `brier` score, and its `change` ± `margin` against the forecasts as made."""
+        """Give each setting's `brier` score, and its `change` ± `margin`."""
         strengths = sorted(
             {self.own.strengths, *((each,) * len(self._factors) for each in STRENGTHS)}
         )
@@ -192,16 +200,18 @@ class ChanceBacktest:
         return pd.DataFrame(rows, columns=columns)
 
     def notes(self) -> list[str]:
-        if (
-            not self.is_possible
-            or (change := Difference.of(self.losses(self.own), self.losses())).verdict
-            != "harms"
-        ):
+        """Warn if the plan's own settings do clear harm."""
+        if not self.is_possible:
+            return []
+        change = Difference.of(self.losses(self.own), self.losses())
+        if change.verdict != "harms":
             return []
         return [
-            f"The plan's geology ({self.own}) does clear harm in a backtest on {len(self.wells):,} past wells, each "
-            f"forecast from earlier years: it worsens the Brier score of {self.losses().mean():.4f} by "
-            f"{change.mean:.4f} ± {change.margin:.4f}. Notebook 12 scores the other settings."
+            f"The plan's geology ({self.own}) does clear harm in a backtest on "
+            f"{len(self.wells):,} past wells, each forecast from earlier years. It "
+            f"worsens the Brier score of {self.losses().mean():.4f} by "
+            f"{change.mean:.4f} ± {change.margin:.4f}. Notebook 12 scores the other "
+            "settings."
         ]
 
 

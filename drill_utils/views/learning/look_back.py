@@ -1,13 +1,12 @@
-"""Views of notebook 12: past forecasts against results, and the settings that the record favours."""
+"""Views of notebook 12: past forecasts against results, and what they call for."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-from scipy import special
 
-from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.assess import NO_RECORD, Assessment
 from drill_utils.assessment.posterior import past_wells
 from drill_utils.assessment.record.backtest import (
     LEAST_EARLIER,
@@ -17,37 +16,49 @@ from drill_utils.assessment.record.backtest import (
     volume_backtest,
 )
 from drill_utils.assessment.record.volume_record import (
-    LEVELS,
     VolumeRecord,
+    record_source,
     usual_spread,
 )
 from drill_utils.case.schema import FLUIDS
-from drill_utils.views.drawing import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    RED,
-    drawing,
-    percent,
-)
+from drill_utils.decision.reality import with_a_record
+from drill_utils.method.record import NORWAY_RECORD, Record, scatter_range
+from drill_utils.views.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, drawing
 from drill_utils.views.page import View, callout, small_print, table
-from drill_utils.words import in_full
+from drill_utils.words import counted, in_full, percentage, roughly, with_error
 
-_NO_VOLUMES = "There is no record of volumes: no past discovery has both predicted_volume and found_volume."
+_NO_VOLUMES = (
+    "There is no track record of volumes, because no past discovery has both "
+    "predicted_volume and found_volume."
+)
 _VERDICT_COLOURS = {"harms": RED, "helps": GREEN, "unclear": BLUE}
+_VERDICTS = {
+    "harms": "does clear harm",
+    "helps": "clearly helps",
+    "unclear": "makes no clear difference",
+}
+_MOST_PROJECTS = 15
 
 
 def history(assessment: Assessment) -> pd.DataFrame:
-    """The case's past wells, without those of the plan's year or later."""
-    return past_wells(
-        assessment.case.tables["history"], assessment.case.plan.year
-    ).copy()
+    """Give the case's past wells, without those of the plan's year or later.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case.
+
+    Returns
+    -------
+    DataFrame
+        A copy of the table `history`. Its volumes are in the unit that was typed.
+    """
+    case = assessment.case
+    return past_wells(case.tables["history"], case.plan.year).copy()
 
 
 def _calibrated(assessment: Assessment, is_on: bool) -> Assessment:
-    return assessment.changed({"geology.calibrate_volumes": is_on})
+    return assessment.changed({"geology.calibrate_volumes": is_on, **NO_RECORD})
 
 
 def _logarithmic(*axis: Any) -> None:
@@ -58,154 +69,212 @@ def _logarithmic(*axis: Any) -> None:
         each.set_minor_formatter(NullFormatter())
 
 
-def _draw_record(
-    scatter: Any, curve: Any, record: VolumeRecord, stated: np.ndarray | None
-) -> None:
-    forecast, found, ratios = (
-        record.wells[name] for name in ("predicted_volume", "found_volume", "ratio")
-    )
-    ends = np.array(
-        [min(forecast.min(), found.min()) / 1.5, max(forecast.max(), found.max()) * 1.5]
-    )
-    scatter.loglog(ends, ends, color=GREY, linewidth=1)
-    scatter.scatter(forecast, found, color=BLUE, s=16)
-    scatter.set(
-        xlabel="Forecast, in the history's unit",
-        ylabel="Found",
-        title="Below the line, less was found",
-    )
-    exceeded = 1 - np.arange(1, len(ratios) + 1) / (len(ratios) + 1)
-    curve.semilogx(
-        np.sort(ratios),
-        exceeded,
-        "o",
-        color=BLUE,
-        markersize=3.5,
-        label="Past discoveries",
-    )
-    if stated is not None:
-        chances = 1 - np.array(LEVELS)
-        curve.plot(
-            stated,
-            chances,
-            "s--",
-            color=INK,
-            markersize=4,
-            label="A usual P90, P50 and P10 of this case",
+def _draw_record(by_volume: Any, by_ratio: Any, record: VolumeRecord) -> None:
+    """Plot found against forecast, and their ratio, with the fitted line and range."""
+    forecast, fit = record.wells["predicted_volume"], record.fit
+    ends = np.array([forecast.min() / 1.5, forecast.max() * 1.5])
+    median = fit.bias * (ends / record.typical) ** (fit.slope - 1)
+    low, _, high = scatter_range(fit.scatter)
+    for axes, scale, column in (
+        (by_volume, ends, "found_volume"),
+        (by_ratio, np.ones(2), "ratio"),
+    ):
+        line = scale * median
+        axes.scatter(
+            forecast, record.wells[column], color=BLUE, s=16, label="Past discoveries"
         )
-    curve.set(
-        xlabel="Found ÷ forecast",
-        ylabel="Chance of more",
-        ylim=(0, 1),
-        title="The flatter, the wider the range",
-    )
-    _logarithmic(scatter.xaxis, scatter.yaxis, curve.xaxis)
-    percent(curve.yaxis)
+        axes.loglog(ends, scale, color=GREY, linewidth=1, label="Found as forecast")
+        axes.plot(ends, line, color=ORANGE, label="Track record: median")
+        axes.fill_between(
+            ends,
+            low * line,
+            high * line,
+            color=ORANGE,
+            alpha=0.15,
+            linewidth=0,
+            label="Its P90 to P10",
+        )
+        axes.set(xlabel="Forecast, in the history's unit", xlim=ends)
+        _logarithmic(axes.xaxis, axes.yaxis)
+    by_volume.set(ylabel="Found, in the same unit", title="Found against forecast")
+    by_ratio.set(ylabel="Found ÷ forecast", title="The same, as a ratio")
 
 
-def _rolling_volumes(assessment: Assessment, spread: float | None) -> View:
-    if spread is None:
+def _fit_row(name: str, fit: Record) -> dict[str, Any]:
+    scatter = f"{fit.scatter:.2f}"
+    if np.isfinite(fit.scatter_error):
+        scatter = with_error(fit.scatter, fit.scatter_error)
+    return {
+        "name": name,
+        "discoveries": fit.discoveries,
+        "bias": with_error(fit.bias, fit.bias * fit.bias_error),
+        "slope": with_error(fit.slope, fit.slope_error),
+        "scatter": scatter,
+    }
+
+
+def _fit_table(record: VolumeRecord) -> View:
+    rows = pd.DataFrame(
+        [
+            _fit_row("This case's history", record.fit),
+            _fit_row("Norway, 1989–1997", NORWAY_RECORD),
+        ]
+    )
+    headers = {name: name.capitalize() for name in rows} | {"name": "Track record"}
+    return View(
+        table(rows, headers, right=["bias", "slope", "scatter"]),
+        small_print(
+            "± is one standard error. The Norwegian figures are fitted to data of the "
+            "Norwegian Offshore Directorate, under the Norwegian Licence for Open "
+            "Government Data (NLOD)."
+        ),
+    )
+
+
+def _rolling_volumes(assessment: Assessment) -> View:
+    """Say whether a record fitted to earlier years would have helped."""
+    spread = usual_spread(_calibrated(assessment, False).table)
+    scored = volume_backtest(history(assessment), spread or 0.0)
+    if len(scored) < LEAST_SCORED:
         return View(
-            "No volume of this case is derived, so geology.calibrate_volumes has nothing to correct."
-        )
-    if len(scored := volume_backtest(history(assessment), spread)) < LEAST_SCORED:
-        return View(
-            f"Calibration is not backtested: that needs {LEAST_SCORED} dated discoveries after the first year."
+            f"The record is not tested on later wells. That needs {LEAST_SCORED} dated "
+            "discoveries after the first year with one."
         )
     change = Difference.of(
         scored["calibrated_loss"].to_numpy(), scored["stated_loss"].to_numpy()
     )
-    rows = pd.DataFrame(
-        {
-            "name": kind.capitalize(),
-            "held": scored[f"{kind}_held"].mean(),
-            "loss": scored[f"{kind}_loss"].mean(),
-        }
-        for kind in ("stated", "calibrated")
-    )
-    is_on = assessment.case.plan.geology.calibrate_volumes
-    verdict = {
-        "helps": "clearly helps",
-        "harms": "does clear harm",
-        "unclear": "makes no clear difference",
-    }
-    is_wrong = change.verdict == ("harms" if is_on else "helps")
+    held = f"Its P90–P10 range held {scored['calibrated_held'].mean():.0%} of them"
+    assumed = "past forecasts had no range, since no volume in this case has one"
+    if spread:
+        held += f", against {scored['stated_held'].mean():.0%} as stated"
+        assumed = "past ranges were as wide as the usual one in this case"
+    margin = 1.96 * np.sqrt(0.8 * 0.2 / len(scored))
     return View(
-        table(
-            rows,
-            {
-                "name": "Range",
-                "held": "P90–P10 held",
-                "loss": "Pinball loss, lower is better",
-            },
-            percent=["held"],
-        ),
         callout(
-            f"On {len(scored)} discoveries, each forecast from earlier years, calibration {verdict[change.verdict]}: "
-            f"the loss changes by {change.mean:+.3f} ± {change.margin:.3f}. This plan has geology.calibrate_volumes "
-            f"{'on' if is_on else 'off'}{', which the record speaks against' if is_wrong else ''}.",
-            RED if is_wrong else BLUE,
+            f"We forecast {len(scored):,} discoveries again, each from a record fitted "
+            f"to earlier years only. The record {_VERDICTS[change.verdict]}. {held}. A "
+            f"fair range holds 80% ± {margin:.0%} of so many.",
+            _VERDICT_COLOURS[change.verdict],
         ),
         small_print(
-            f"A fair range holds 80% ± {1.96 * np.sqrt(0.16 / len(scored)):.0%} of so many. Assumed: past ranges, "
-            "which the history does not keep, were as wide as this case's usual one. Margins are 95% intervals."
+            "The verdict is by the pinball loss of P90, P50 and P10, where lower is "
+            f"better. It changes by {change.mean:+.3f} ± {change.margin:.3f} (a 95% "
+            f"interval), from {scored['stated_loss'].mean():.3f}. Assumed: {assumed}."
         ),
     )
 
 
 def volume_record(assessment: Assessment) -> View:
-    """Volumes found against volumes forecast, and a rolling backtest of their calibration."""
+    """Plot volumes found against volumes forecast, with the fitted track record.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case, whose history has `predicted_volume` and `found_volume`.
+
+    Returns
+    -------
+    View
+        The plot in the history's unit, the fit, and a test of it on later wells.
+    """
     record = assessment.volume_record
-    if not len(record.wells):
+    if record.wells.empty:
         return View(_NO_VOLUMES)
-    spread = usual_spread(_calibrated(assessment, False).table)
     with drawing(
         assessment.case, "Volumes found against volumes forecast", columns=2, height=3.9
     ) as page:
-        scatter, curve = page.axes
-        _draw_record(
-            scatter,
-            curve,
-            record,
-            None if spread is None else np.exp(spread * special.ndtri(LEVELS)),
+        _draw_record(page.axes[0], page.axes[1], record)
+        page.legend()
+    found, forecast = record.wells[["found_volume", "predicted_volume"]].sum()
+    words = (
+        f"In all, the {counted(len(record.wells), 'discovery')} on record found "
+        f"{found / forecast:.0%} of what was forecast."
+    )
+    if record.fit.weight < 0.95:
+        words += (
+            f" So short a history earns only {percentage(record.fit.weight)} of the "
+            "full correction."
         )
-        page.legend(curve)
-    low, middle, high = record.ratios
-    total = record.wells["found_volume"].sum() / record.wells["predicted_volume"].sum()
+    return View(page.picture, words, _fit_table(record), _rolling_volumes(assessment))
+
+
+def corrected_projects(assessment: Assessment) -> View:
+    """Show what a track record does to the most valuable exploration wells.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case. The record is its plan's, or else its own history if that
+        has ten discoveries, or else the built-in Norwegian one.
+
+    Returns
+    -------
+    View
+        Each project's EMV and rank, as stated and under the record, in the plan's
+        currency.
+    """
+    recorded = with_a_record(assessment)
+    rows = recorded.table[recorded.table["kind"] == "trap"]
+    if rows.empty:
+        return View("This list has only appraisals, which a track record leaves alone.")
+    rows = rows.assign(
+        rank_stated=rows["emv_stated"].rank(method="min", ascending=False),
+        rank=rows["emv"].rank(method="min", ascending=False),
+    ).sort_values("emv_stated", ascending=False, kind="stable")
+    plan = recorded.case.plan
+    headers = {
+        "name": recorded.case.terms.project.capitalize(),
+        "emv_stated": "EMV as stated",
+        "emv": "EMV under the record",
+        "rank_stated": "Rank as stated",
+        "rank": "Rank under the record",
+    }
+    shown = rows.head(_MOST_PROJECTS)
     return View(
-        page.picture,
-        f"Found ÷ forecast, over the {len(record.wells):,} on record: P90 {low:.2f}, P50 {middle:.2f}, P10 {high:.2f}. "
-        f"Together they found {total:.0%} of what was forecast. A record of this length earns {record.fit.weight:.0%} of "
-        "the full correction.",
-        _rolling_volumes(assessment, spread),
+        table(shown, headers, formats=dict.fromkeys(("emv_stated", "emv"), roughly)),
+        small_print(
+            f"In {plan.currency}, under {record_source(plan, recorded.volume_record)}. "
+            f"Shown: {len(shown):,} of {counted(len(rows), 'exploration project')}, "
+            "from the highest stated EMV down."
+        ),
     )
 
 
 def calibrated_volumes(assessment: Assessment) -> View:
-    """Each derived volume without and with `geology.calibrate_volumes`."""
-    if not len(assessment.volume_record.wells):
+    """Show each derived volume without and with `geology.calibrate_volumes`.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case.
+
+    Returns
+    -------
+    View
+        A table of P90, P50, P10 and mean, in the plan's units.
+    """
+    if assessment.volume_record.wells.empty:
         return View(_NO_VOLUMES)
     off, on = (_calibrated(assessment, is_on).table for is_on in (False, True))
     levels, units = ("p90", "p50", "p10", "mean"), assessment.case.plan.units
-    rows = pd.concat(
+    by_fluid = [
         pd.DataFrame(
             {"name": off["name"], "fluid": f"{fluid}, {units.of(fluid)}"}
             | {level: off[f"{fluid}_{level}"] for level in levels}
             | {f"new_{level}": on[f"{fluid}_{level}"] for level in levels}
         ).dropna()
         for fluid in FLUIDS
-    ).sort_index(kind="stable")
+    ]
+    rows = pd.concat(by_fluid).sort_index(kind="stable")
     if rows.empty:
         return View(
             "No volume of this case is derived, so there is nothing to calibrate."
         )
-    headers = {"name": "Project", "fluid": "Fluid"} | {
-        level: level.capitalize() for level in levels
-    }
-    headers |= {
-        f"new_{level}": f"Calibrated {level.replace('p', 'P')}" for level in levels
-    }
-    return View(table(rows, headers, mixed=list(headers)[2:]))
+    headers = {"name": assessment.case.terms.project.capitalize(), "fluid": "Fluid"}
+    headers |= {level: level.capitalize() for level in levels}
+    for level in levels:
+        headers[f"new_{level}"] = f"Calibrated {level.replace('p', 'P')}"
+    return View(table(rows, headers, formats=dict.fromkeys(list(headers)[2:], roughly)))
 
 
 def _draw_scores(axes: Any, rows: pd.DataFrame) -> None:
@@ -236,35 +305,45 @@ def _draw_scores(axes: Any, rows: pd.DataFrame) -> None:
 
 def _judgement(test: ChanceBacktest, scores: pd.DataFrame) -> View:
     own, best = scores[scores["own"]].iloc[0], scores.loc[scores["brier"].idxmin()]
-    verdict = {
-        "harms": "does clear harm",
-        "helps": "clearly helps",
-        "unclear": "makes no clear difference",
-    }
     words = (
-        f"On {len(test.wells):,} past wells, the forecasts as made score {test.losses().mean():.4f}. This plan's "
-        f"choice ({test.own}) {verdict[own['verdict']]}: {own['change']:+.4f} ± {own['margin']:.4f}."
+        f"On {len(test.wells):,} past wells, the forecasts as they were made have a "
+        f"Brier score of {test.losses().mean():.4f}. This plan's choice ({test.own}) "
+        f"{_VERDICTS[own['verdict']]}: it changes that by {own['change']:+.4f} ± "
+        f"{own['margin']:.4f}."
     )
-    lead = Difference.of(test.losses(test.own), test.losses(best["setting"]))
-    if best["own"]:
-        advice = "No other setting scores better."
-    else:
-        advice = f"The best score is that of {best['setting']}, ahead of the plan by {lead.mean:.4f} ± {lead.margin:.4f}. "
-        advice += (
-            "That is within the noise."
-            if lead.verdict == "unclear"
-            else "The best of many is partly lucky."
+    advice = "No other setting scores better."
+    if not best["own"]:
+        lead = Difference.of(test.losses(test.own), test.losses(best["setting"]))
+        advice = (
+            f"The best setting is {best['setting']}. It beats the plan's by "
+            f"{lead.mean:.4f} ± {lead.margin:.4f}"
         )
+        if lead.verdict == "unclear":
+            advice += ", which could be luck."
+        else:
+            advice += ", though the best of many settings always owes some to luck."
     return View(callout(words, _VERDICT_COLOURS[own["verdict"]]), advice)
 
 
 def backtest(assessment: Assessment) -> View:
-    """Each choice of analogues, prior strength and calibration, scored on the past with its uncertainty."""
+    """Score each choice of analogues, prior strength and calibration on past wells.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case, whose history has `year`, `predicted_pos` and `success`.
+
+    Returns
+    -------
+    View
+        The change in Brier score that each choice would have made, with its margin.
+    """
     test = ChanceBacktest(history(assessment), assessment.case.plan)
     if not test.is_possible:
         return View(
-            f"There is no backtest: it needs {LEAST_SCORED} past wells with year, predicted_pos and success, each with "
-            f"{LEAST_EARLIER} wells in earlier years. This history has {len(test.wells)}."
+            f"There is no backtest. It needs {LEAST_SCORED} past wells with year, "
+            f"predicted_pos and success, each with {LEAST_EARLIER} wells in earlier "
+            f"years. This history has {len(test.wells)}."
         )
     scores = test.table()
     with drawing(
@@ -305,7 +384,60 @@ def backtest(assessment: Assessment) -> View:
             headers | {"change": "Change", "margin": "±", "verdict": "Verdict"},
         ),
         small_print(
-            "Bars and margins are 95% intervals that take the wells as independent. Assumed: each past forecast is "
-            "split among the factors as their failures were in earlier years, since the history keeps only the product."
+            "Bars and margins are 95% intervals that take the wells as independent. "
+            "The history keeps only each well's overall chance, so we split it among "
+            "the factors in the way that they failed in earlier years."
         ),
+    )
+
+
+def _chance_verdict(assessment: Assessment) -> str:
+    predicted, success = assessment.track_record
+    if not len(success):
+        return "Chances: the history has no forecast chances with results to judge."
+    expected, real = predicted.sum(), success.sum()
+    words = (
+        f"Chances: {counted(len(success), 'past well')} promised {expected:.1f} "
+        f"successes and had {real:.0f}."
+    )
+    if abs(real - expected) <= 2 * np.sqrt(predicted @ (1 - predicted)):
+        return f"{words} That is within the range of luck."
+    side = "high" if real < expected else "low"
+    return f"{words} The chances were too {side}, by more than luck explains."
+
+
+def _volume_verdict(assessment: Assessment) -> str:
+    record = assessment.volume_record
+    if record.wells.empty:
+        return "Volumes: the history has no forecast and found volumes to judge."
+    words = (
+        f"Volumes: over {counted(len(record.wells), 'discovery')}, the median find was "
+        f"{record.ratios[1]:.0%} of its forecast."
+    )
+    if record.is_clearly_biased:
+        words += " That is a clear bias."
+    else:
+        words += " That does not show a clear bias."
+    if record.fit.slope < 1 - 2 * record.fit.slope_error:
+        words += " Large prospects did worse against their forecasts than small ones."
+    if record.is_clearly_biased and not assessment.case.plan.record.is_on:
+        words += ' To plan with this in mind, set record.use = "history".'
+    return words
+
+
+def forecast_verdict(assessment: Assessment) -> View:
+    """Say in a few sentences how good the past forecasts were.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        The assessed case.
+
+    Returns
+    -------
+    View
+        One verdict on the chances, and one on the volumes.
+    """
+    return View(
+        callout(_chance_verdict(assessment)), callout(_volume_verdict(assessment))
     )
