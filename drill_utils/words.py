@@ -35,8 +35,8 @@ def roughly(value: float, digits: int = 3) -> str:
 
 
 def _decimals_of(error: float) -> int:
-    """Find the last decimal worth showing: an error's first digit, or second after 1."""
-    return -math.floor(math.log10(error / 1.95))
+    """Find the last decimal worth showing, which is that of the error's first digit."""
+    return -math.floor(math.log10(error / 0.95))
 
 
 def to_error(value: float, error: float) -> str:
@@ -57,7 +57,7 @@ def with_error(value: float, error: float) -> str:
     """Write a simulated figure and its standard error, both rounded to that error.
 
     >>> with_error(-0.7765, 3.3), with_error(204433, 1249), with_error(-10, 0)
-    ('-1 ± 3', '204,400 ± 1,200', '-10')
+    ('-1 ± 3', '204,000 ± 1,000', '-10')
     """
     if not 1e-9 * abs(value) < error < math.inf:
         return amount(value)
@@ -165,3 +165,14 @@ def in_prose(names: Iterable[object], most: int = 8) -> str:
 def capitalised(text: str) -> str:
     """Raise the first letter, and leave the rest, which may hold names, as it is."""
     return text[:1].upper() + text[1:]
+
+
+def with_unit(number: str, unit: str) -> str:
+    """Follow a written number by its unit, which may itself start with a number.
+
+    >>> with_unit("300", "$MM"), with_unit("177,856", "10⁴ CNY")
+    ('300 $MM', '177,856 × 10⁴ CNY')
+    """
+    if unit[:1].isdigit():
+        return f"{number} × {unit}"
+    return f"{number} {unit}"

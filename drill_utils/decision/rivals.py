@@ -1,14 +1,42 @@
 """Other ways to choose a programme, which a recommendation must be defended against."""
 
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
+from drill_utils.decision.decision import Decision
+from drill_utils.errors import InputError
 from drill_utils.portfolio.constraints import Constraint
+from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.questions.queries import any_portfolio, most_emv
 
 _SECONDS_FOR_A_SEARCH = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    """A portfolio to compare with, and its figures on the trials that are reported."""
+
+    roles: tuple[str, ...]
+    """Why it is shown: "this", "recommended", "proposed", "ranking", "better" (off
+    the frontier), "safer" or "richer" (next on the frontier). It may have several."""
+    chosen: np.ndarray
+    number: int | None
+    """Its number on the frontier, if it is there."""
+    cost: float
+    emv: float
+    cvar: float
+    cvar_error: float
+    score: float
+    chance_of_loss: float
+    meets_plan: bool
+
+
+_FOUND: WeakKeyDictionary[Decision, list[Rival]] = WeakKeyDictionary()
 
 
 def ranking_order(model: Model) -> np.ndarray:
@@ -80,3 +108,58 @@ def by_emv_per_cost(model: Model, feasible: np.ndarray) -> np.ndarray:
     linear = _requiring(model, taken).linear(model.emv)
     filled = most_emv(linear, known=feasible[None]).chosen
     return feasible if filled is None else filled
+
+
+def proposal(front: Front) -> tuple[np.ndarray | None, list[str]]:
+    """Give the proposed programme if there is one, and why not if it cannot be read."""
+    try:
+        return front.proposed, []
+    except InputError as error:
+        return None, list(error.problems)
+
+
+def _candidates(decision: Decision) -> dict[str, np.ndarray]:
+    front = decision.front
+    recommended = front.portfolios[front.recommended]
+    candidates = {
+        "this": decision.chosen,
+        "recommended": recommended,
+        "better": front.better_off_frontier,
+        "proposed": proposal(front)[0],
+        "ranking": by_emv_per_cost(front.model, recommended),
+    }
+    if decision.number is not None:
+        for row in decision.neighbours().drop_duplicates("portfolio").itertuples():
+            if row.emv_change * row.cvar_change < 0:
+                candidates[row.side] = front.portfolios[row.portfolio - 1]
+    return {role: chosen for role, chosen in candidates.items() if chosen is not None}
+
+
+def rivals(decision: Decision) -> list[Rival]:
+    """List the decision's own portfolio and then those to compare it with, each once."""
+    if decision in _FOUND:
+        return _FOUND[decision]
+    front, model = decision.front, decision.front.model
+    candidates = _candidates(decision)
+    roles: dict[bytes, list[str]] = {}
+    for role, chosen in candidates.items():
+        roles.setdefault(chosen.tobytes(), []).append(role)
+    portfolios = np.array([candidates[each[0]] for each in roles.values()])
+    figures = front.figures(portfolios)[
+        ["emv", "cvar", "cvar_error", "score", "chance_of_loss"]
+    ].to_dict("records")
+    found = []
+    for each, chosen, own in zip(roles.values(), portfolios, figures, strict=True):
+        places = np.flatnonzero((front.portfolios == chosen).all(axis=1))
+        found.append(
+            Rival(
+                roles=tuple(each),
+                chosen=chosen,
+                number=int(places[0]) + 1 if len(places) else None,
+                cost=float(model.projects["cost"][chosen].sum()),
+                meets_plan=model.is_feasible(chosen),
+                **own,
+            )
+        )
+    _FOUND[decision] = found
+    return found

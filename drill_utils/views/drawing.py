@@ -67,6 +67,7 @@ _LABEL_OFFSETS = [
 class Drawing:
     """A figure being drawn, and then its finished picture."""
 
+    case: Case
     figure: Figure
     axes: list[Any]
     picture: Block | None = None
@@ -135,9 +136,8 @@ def drawing(
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(_WIDTH, height), dpi=130, layout="constrained")
         FigureCanvasAgg(figure)
-        page = Drawing(
-            figure, list(figure.subplots(rows, columns, squeeze=False, **grid).ravel())
-        )
+        axes = figure.subplots(rows, columns, squeeze=False, **grid)
+        page = Drawing(case, figure, list(axes.ravel()))
         figure.supxlabel(
             f"Case {short(case.name)}. {standing(case)}",
             x=0.995,
@@ -305,10 +305,13 @@ def project_rows(
         yield page, parts
 
 
-def kind_legend(page: Drawing, kinds: Iterable[str] = KIND_COLOURS) -> None:
+def kind_legend(
+    page: Drawing, kinds: Iterable[str] = KIND_COLOURS
+) -> None:
     """Add a legend of the kinds of project, unless all `kinds` are the same."""
     if len(set(kinds)) < 2:
         return
     for kind, colour in KIND_COLOURS.items():
-        page.axes[0].plot([], [], "s", color=colour, label=kind.capitalize())
+        label = page.case.terms.kind(kind).capitalize()
+        page.axes[0].plot([], [], "s", color=colour, label=label)
     page.legend()

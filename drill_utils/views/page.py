@@ -20,6 +20,8 @@ _NO_MATHS = "tex2jax_ignore mathjax_ignore"
 _WARNING_COLOUR = "#D55E00"
 _UNBROKEN = 18
 _WIDE_TABLE = 10
+_SHORT_TABLE = 12
+"""A table of no more rows than this is not split between printed pages."""
 _Subject = TypeVar("_Subject")
 
 
@@ -117,9 +119,10 @@ def _boxed(colour: str) -> str:
     return f"border-left:4px solid {colour};padding:.5em .8em;background:{colour}14"
 
 
-def callout(text: str, colour: str = "#0072B2") -> Block:
+def callout(text: str, colour: str = "#0072B2", *, large: bool = False) -> Block:
     """Set a paragraph off in a coloured box."""
-    return paragraph(text, _boxed(colour))
+    size = ";font-size:1.2em;font-weight:600" if large else ""
+    return paragraph(text, _boxed(colour) + size)
 
 
 def warning_box(
@@ -288,8 +291,9 @@ def table(
     rows = list(zip(*columns, strict=True))
     body = "".join(line("td", row, place == bold_row) for place, row in enumerate(rows))
     smaller = ";font-size:11px" if len(headers) > _WIDE_TABLE else ""
+    classes = "drill-table drill-short" if len(rows) <= _SHORT_TABLE else "drill-table"
     html = (
-        f'<div class="{_NO_MATHS} drill-table" style="max-height:40em;overflow:auto">'
+        f'<div class="{_NO_MATHS} {classes}" style="max-height:40em;overflow:auto">'
         '<table style="margin:.4em 0;border-collapse:collapse;'
         f'table-layout:auto{smaller}">'
         f"<thead>{line('th', headers.values())}</thead>"

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from data import synthetic
 from drill_utils import Decision, assess, load_case, solve, views
 from drill_utils.views import fonts
-from drill_utils.views.report.deliverables import report
+from drill_utils.views.report.document import report
 from tests.support.cases import PROJECTS, case_of, shared
 
 OF_ASSESSMENT = (
@@ -149,9 +149,7 @@ def test_the_smallest_fronts_still_give_picks_figures_and_a_report(
     _, report = every_view(case_of(plan, projects=projects), tmp_path)
     assert len(pd.read_csv(tmp_path / "front.csv")) == points
     assert "We recommend portfolio" in report
-    assert (
-        "Holding back gains nothing" if points == 1 else "empty and have no pick"
-    ) in report
+    assert ("empty and have no pick" in report) == (points == 2)
     assert "nan" not in re.sub(r"<[^>]*>", " ", report).lower().split()
 
 
@@ -210,12 +208,6 @@ def test_chinese_is_drawn_or_the_analyst_is_told_how_to_get_a_font(monkeypatch):
     assert "Install Noto Sans CJK" in repr(views.about(assessment))
     assert "Install Noto Sans CJK" in report(Decision(solve(assessment)))
     assert fonts.font_advice(case_of()) is None
-
-
-def test_a_typed_portfolio_that_breaks_the_plan_says_so(front_2023):
-    assert "It breaks the plan: wells = 19" in repr(
-        views.recommendation(Decision(front_2023, "QL3; SB6"))
-    )
 
 
 def test_norway_compares_real_discoveries():

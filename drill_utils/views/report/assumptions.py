@@ -3,128 +3,233 @@
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.notes import NPV_FOLLOWS_SIZE
+from drill_utils.assessment.record.volume_record import record_source
 from drill_utils.case.plan.plan import Plan, settings_of
 from drill_utils.case.schema import FLUIDS, RESERVES
-from drill_utils.words import counted, in_full, listing
+from drill_utils.views.opening import other_notes
+from drill_utils.views.questions.what_if import changes_assumed
+from drill_utils.words import counted, in_full, in_prose, with_unit
+
+_ALWAYS_LISTED = ("currency", "emv", "risk", "seed", "samples", "appetite.weight")
 
 
-def _money(plan: Plan) -> str:
-    if plan.emv == "by-stage":
-        rule = "A trap pays its cost whether or not it succeeds; a failed appraisal loses its NPV."
-    else:
-        rule = "A success gains the project's NPV, which is taken to be net of its cost; a failure loses its cost."
-    return f"Money is in {plan.currency}. {rule}"
+def _some(assessment: Assessment, count: int) -> str:
+    """Write "all 12 prospects" or "3 of the 12 prospects"."""
+    total, noun = len(assessment.table), assessment.case.terms.project
+    if total == 1:
+        return f"the {noun}"
+    if count == total:
+        return f"all {counted(total, noun)}"
+    return f"{count:,} of the {counted(total, noun)}"
 
 
-def _sources(table: pd.DataFrame) -> str:
-    chances, values = (
-        int((table[f"{column}_source"] == "derived").sum()) for column in ("pos", "npv")
-    )
-    if not chances and not values:
-        return f"The chances and NPVs of all {counted(len(table), 'candidate')} are used as given."
-    derived = " and ".join(
-        counted(count, noun)
-        for count, noun in ((chances, "chance"), (values, "NPV"))
-        if count
-    )
-    return f"Derived for the {counted(len(table), 'candidate')}: {derived}. Any other chance or NPV is used as given."
-
-
-def _volumes(assessment: Assessment) -> str | None:
-    table = assessment.table
-    has_volume = table[list(RESERVES)].any(axis=1)
-    if not has_volume.any():
-        return None
-    uncertain = int((table[[f"{fluid}_sd" for fluid in FLUIDS]] > 0).any(axis=1).sum())
-    if not uncertain:
-        return "A success finds exactly its listed volume, so the real range of reserves is wider."
-    rest = (
-        "; any other finds exactly its listed volume"
-        if uncertain < has_volume.sum()
-        else ""
-    )
-    corrected = (
-        " The ranges are corrected by past finds."
-        if assessment.case.plan.geology.calibrate_volumes
-        else ""
-    )
-    return f"The size of a find is uncertain for {counted(uncertain, 'candidate')}{rest}.{corrected}"
-
-
-def _values(assessment: Assessment) -> str:
-    economics, units = assessment.case.plan.economics, assessment.case.plan.units
-    count = sum(
-        prospect.is_valued_by_volume for prospect in assessment.prospects.values()
-    )
-    if not count:
-        return "A success is worth its NPV, whatever the size of the find."
-    worth = {fluid: getattr(economics, f"{fluid}_value") for fluid in FLUIDS}
-    rates = " and ".join(
-        f"{in_full(rate)} per {units.of(fluid)} of {fluid}"
-        for fluid, rate in worth.items()
-        if rate
-    )
-    rest = " For the others it does not." if count < len(assessment.table) else ""
+def _money(assessment: Assessment) -> str:
+    case = assessment.case
+    if case.plan.emv == "by-stage":
+        return (
+            f"A {case.terms.kind('trap')} pays its cost whether or not it succeeds. "
+            "A failed appraisal loses its NPV."
+        )
     return (
-        f"For {counted(count, 'candidate')}, value follows the size of the find, at {rates or 'nothing'}; a find that "
-        f"would not pay for its development loses what a dry well does.{rest}"
+        f"A success earns the {case.terms.project}'s NPV, which is taken to be net of "
+        "its cost. A failure loses its cost."
     )
 
 
-def _prices(plan: Plan) -> str:
-    if not plan.prices:
-        return "Prices are taken as certain. A fall would hit all projects at once, so the real bad year may be worse."
+def _sources(assessment: Assessment) -> str:
+    derived = []
+    for column, name in (("pos", "chance of success"), ("npv", "NPV")):
+        count = int((assessment.table[f"{column}_source"] == "derived").sum())
+        if count:
+            derived.append(f"the {name} for {_some(assessment, count)}")
+    if not derived:
+        return "Every chance of success and NPV comes straight from the list."
+    return (
+        f"We worked out {in_prose(derived)} from the estimates given. Any others come "
+        "straight from the list."
+    )
+
+
+def _has_range(assessment: Assessment) -> pd.Series:
+    return (assessment.table[[f"{fluid}_sd" for fluid in FLUIDS]] > 0).any(axis=1)
+
+
+def _volumes(assessment: Assessment) -> str:
+    with_volume = assessment.table[list(RESERVES)].any(axis=1).sum()
+    with_range = int(_has_range(assessment).sum())
+    if not with_volume:
+        return ""
+    if not with_range:
+        if assessment.case.plan.record.is_on:
+            return ""
+        return "A success finds exactly its listed volume. Real finds vary widely."
+    words = f"The size of a find is uncertain for {_some(assessment, with_range)}."
+    if with_range < with_volume:
+        words += " The others find exactly their listed volumes."
+    if assessment.case.plan.geology.calibrate_volumes:
+        words += " Derived volumes are corrected by the case's past discoveries."
+    return words
+
+
+def _value_by_volume(assessment: Assessment) -> str:
+    plan = assessment.case.plan
+    count = sum(each.is_valued_by_volume for each in assessment.prospects.values())
+    if not count:
+        return ""
+    rates = []
+    for fluid in FLUIDS:
+        rate = getattr(plan.economics, f"{fluid}_value")
+        if rate:
+            worth = with_unit(in_full(rate), plan.currency)
+            rates.append(f"{worth} per {plan.units.of(fluid)} of {fluid}")
+    return (
+        f"For {_some(assessment, count)}, each find is valued by its volume, at "
+        f"{in_prose(rates) if rates else 'nothing'}. A find that would not pay for its "
+        "development loses as much as a dry well."
+    )
+
+
+def _stated_values(assessment: Assessment) -> str:
+    prospects = list(assessment.prospects.values())
+    stated = [each for each in prospects if not each.is_valued_by_volume]
+    following = sum(
+        each.npv_follows_size and (has_range or each.is_under_record)
+        for each, has_range in zip(prospects, _has_range(assessment), strict=True)
+        if not each.is_valued_by_volume
+    )
+    if following:
+        return (
+            f"For {_some(assessment, following)}, the NPV rises and falls in proportion "
+            "to the volume found. This is the mild end: real values swing more, "
+            "because some development costs are fixed."
+        )
+    if not stated:
+        return ""
+    subject = "A success" if len(stated) == len(prospects) else "Any other success"
+    return f"{subject} is worth its NPV, whatever the size of the find."
+
+
+def _record(assessment: Assessment) -> str:
+    plan = assessment.case.plan
+    if not plan.record.is_on:
+        return ""
+    return (
+        "The volumes and NPVs of exploration wells are corrected by "
+        f"{record_source(plan, assessment.volume_record)}, and the programme is chosen "
+        "on the corrected figures."
+    )
+
+
+def _changes(assessment: Assessment) -> str:
+    changes = changes_assumed(assessment.case)
+    if not changes:
+        return ""
+    return f"The figures include these changes to the input: {'; '.join(changes)}."
+
+
+def _prices(assessment: Assessment) -> str:
+    prices = assessment.case.plan.prices
+    if not prices:
+        return (
+            "Prices are taken as certain. A fall would hit all wells at once, so the "
+            "real downside may be worse."
+        )
     scenarios = [
-        f"{name} (× {price.factor:g}, {100 * price.chance:.4g}%)"
-        for name, price in plan.prices.items()
+        f"{name} (× {price.factor:g}, with a {100 * price.chance:.4g}% chance)"
+        for name, price in prices.items()
     ]
-    return f"One price scenario holds for all projects at once: {listing(scenarios)}."
+    return (
+        "In each trial, one price scenario applies to all wells. The scenarios are "
+        f"{in_prose(scenarios, len(scenarios))}."
+    )
 
 
 def _plays(assessment: Assessment) -> str:
-    plays, words = assessment.plays.dependent.values(), []
-    if stated := [
+    plays, sentences = assessment.plays.dependent.values(), []
+    stated = [
         f"{play.name} ({100 * play.chance:.4g}%)"
         for play in plays
         if play.chance is not None
-    ]:
-        words.append(
-            f"These plays work or fail for all their projects at once: {listing(stated)}."
+    ]
+    if stated:
+        sentences.append(
+            "If one of these plays does not work, all its wells fail. The chances that "
+            f"they work are: {in_prose(stated)}."
         )
     if any(play.chance is None and len(play.members) > 1 for play in plays):
-        words.append(
-            f"Projects that share {'another' if stated else 'a'} play tend to succeed together "
-            f"(correlation {assessment.case.plan.play_correlation:g})."
+        sentences.append(
+            f"Wells in {'any other' if stated else 'the same'} play tend to succeed or "
+            f"fail together (correlation {assessment.case.plan.play_correlation:g})."
         )
-    if not words:
-        return "Projects succeed or fail independently. If they share geology, the real range is wider."
-    return " ".join([*words, "Otherwise projects succeed or fail independently."])
+    if not sentences:
+        return (
+            "Wells succeed or fail independently. If they share their geology, the "
+            "real range of outcomes is wider."
+        )
+    return " ".join([*sentences, "Otherwise wells succeed or fail independently."])
+
+
+def _several_targets(assessment: Assessment) -> str:
+    wells = assessment.table["in_well"]
+    count = wells[(wells != "") & wells.duplicated()].nunique()
+    if not count:
+        return ""
+    return (
+        f"The list has {counted(count, 'well')} with several targets. Such a well is "
+        "chosen whole and paid for once, and counts as one discovery if any target "
+        "succeeds. Its cost is shown on its first target."
+    )
+
+
+def _years(assessment: Assessment) -> str:
+    plan = assessment.case.plan
+    if not plan.calendar:
+        return ""
+    return (
+        f"A well drilled after {plan.year} has its value discounted at "
+        f"{100 * (plan.economics.discount_rate or 0):.4g}% a year. Costs and budgets "
+        "are not discounted. Each year's budget holds even if every conditional well "
+        "goes ahead."
+    )
+
+
+def _results(assessment: Assessment) -> str:
+    count = len(assessment.case.tables["drilled"])
+    if not count:
+        return ""
+    results = counted(count, "result")
+    if assessment.case.plan.calendar:
+        return (
+            f"The chances allow for the {results} so far. Wells from earlier years use "
+            "no budget and add no value."
+        )
+    return f"The figures are for the whole year, and include the {results} so far."
 
 
 def assumptions(assessment: Assessment) -> list[str]:
-    plan, table = assessment.case.plan, assessment.table
-    lines = [
-        _money(plan),
-        _sources(table),
-        _volumes(assessment),
-        _values(assessment),
-        _prices(plan),
-        _plays(assessment),
-    ]
-    if drilled := len(assessment.case.tables["drilled"]):
-        lines.append(
-            f"The figures are for the whole year, with the {counted(drilled, 'result')} so far counted in."
-        )
+    """List what the figures assume, leaving out what does not apply to this case."""
+    topics = (
+        *(_changes, _sources, _money, _volumes, _value_by_volume, _stated_values),
+        *(_record, _prices, _plays, _several_targets, _years, _results),
+    )
+    lines = (topic(assessment) for topic in topics)
     return [line for line in lines if line]
 
 
+def further_notes(assessment: Assessment) -> list[str]:
+    """List the notes that are not warnings, and that no assumption already covers."""
+    return [note for note in other_notes(assessment) if note != NPV_FOLLOWS_SIZE]
+
+
 def plan_rows(plan: Plan) -> pd.DataFrame:
-    settings = settings_of(plan)
-    rows = [
-        (key, "; ".join(value) if isinstance(value, list) else value)
-        for key, value in settings.items()
-    ]
-    return pd.DataFrame(
-        [row for row in rows if row[1] != "" and row[0] != "provenance"],
-        columns=["key", "value"],
-    )
+    """Tabulate the settings that differ from their defaults, and the main ones."""
+    defaults, rows = settings_of(Plan()), []
+    for key, value in settings_of(plan).items():
+        is_default = value == defaults.get(key, False) and (
+            key in defaults or key.endswith(".each_year")
+        )
+        if key == "provenance" or (is_default and key not in _ALWAYS_LISTED):
+            continue
+        rows.append((key, "; ".join(value) if isinstance(value, list) else value))
+    return pd.DataFrame(rows, columns=["key", "value"])

@@ -1,96 +1,143 @@
 """Views of one portfolio: what it is, and what could really happen to it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from drill_utils.case.rules import COUNT, summed_column
-from drill_utils.case.schema import RESERVES
+from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import BLUE, drawing, percent
-from drill_utils.views.page import Block, View, heading, roughly, small_print, table
-from drill_utils.views.report.first_page import first_page, measure_name
-from drill_utils.views.report.plots import draw_years
+from drill_utils.views.page import Block, View, heading, small_print, table
+from drill_utils.views.report.first_page.page import first_page
+from drill_utils.views.report.plots import draw_npv
+from drill_utils.views.report.wording import case_of, measure_name
 from drill_utils.views.steps.model import constraint_table
+from drill_utils.words import (
+    DOWNSIDE,
+    capitalised,
+    percentage,
+    roughly,
+    to_error,
+    with_error,
+)
+
+_DESCRIPTIONS = {
+    "kind": "Kind",
+    "region": "Region",
+    "play": "Play",
+    "in_well": "Well",
+    "wells": "Wells",
+}
 
 
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The chosen projects, and headers for the columns that say something in this case."""
-    listed, plan = decision.front.model.projects, decision.front.model.plan
+    """Give the chosen projects, and headers for the columns that matter in this case."""
+    listed, case = decision.front.model.projects, case_of(decision)
     rows = decision.projects.sort_values(
         ["kind", "emv"], ascending=False, kind="stable"
     )
-    rows = rows.assign(
-        **{
-            fluid: rows[[name for name in RESERVES if name.endswith(fluid)]].sum(axis=1)
-            for fluid in ("oil", "gas")
-        },
-        remark=np.select(
-            [rows["drilled"] & (rows["pos"] > 0), rows["drilled"], rows["mandatory"]],
-            ["drilled: success", "drilled: dry", "mandatory"],
-            "",
-        ),
-    )
-    telling = [
-        name
-        for name in ("kind", "region", "play", "wells")
-        if listed[name].nunique() > 1
-    ]
-    headers = {"name": "Project"} | {name: name.capitalize() for name in telling}
-    headers |= {"pos": "Chance", "cost": "Cost", "npv": "NPV on success", "emv": "EMV"}
+    if case.plan.calendar:
+        rows = rows.sort_values("year", kind="stable")
+    headers = {"name": capitalised(case.terms.project)}
+    for name, header in _DESCRIPTIONS.items():
+        if listed[name].nunique() > 1:
+            headers[name] = header
     headers |= {
-        f: f"{f.capitalize()} on success ({plan.units.of(f)})"
-        for f in ("oil", "gas")
-        if rows[f].any()
+        "pos": "Chance of success",
+        "cost": "Cost",
+        "npv": "NPV on success",
+        "emv": "EMV",
     }
-    limited = [summed_column(plan, name) for name in plan.limits]
-    headers |= {
-        name: name
-        for name in limited
-        if name not in (*headers, *RESERVES, "wells", COUNT)
-    }
-    return rows, headers | (
-        {"remark": "Remark"} if (rows["remark"] != "").any() else {}
+    for fluid in FLUIDS:
+        rows[fluid] = rows[[name for name in RESERVES if fluid in name]].sum(axis=1)
+        if rows[fluid].any():
+            unit = case.plan.units.of(fluid)
+            headers[fluid] = f"{fluid.capitalize()} on success ({unit})"
+    for limit in case.plan.limits:
+        name = summed_column(case.plan, limit)
+        if name not in (*headers, *RESERVES, "wells", COUNT):
+            headers[name] = name
+    rows["kind"] = rows["kind"].map(case.terms.kind)
+    rows["remark"] = np.select(
+        [rows["drilled"] & (rows["pos"] > 0), rows["drilled"], rows["mandatory"]],
+        ["drilled: success", "drilled: dry", "mandatory"],
+        "",
     )
+    if (rows["remark"] != "").any():
+        headers["remark"] = "Remark"
+    return rows, headers
 
 
 def programme(decision: Decision) -> View:
+    """Tabulate the chosen projects."""
     rows, headers = programme_rows(decision)
     if rows.empty:
         return View()
-    at_share = (
-        " Money and volumes are the company's share."
-        if (rows["share"] < 1).any()
-        else ""
-    )
-    money = f"Money in {decision.front.model.plan.currency}.{at_share}"
-    return View(table(rows, headers, percent=["pos"]), small_print(money))
+    plan = case_of(decision).plan
+    remarks = [f"Money is in {plan.currency}."]
+    if (rows["share"] < 1).any():
+        remarks.append("Money and volumes are the company's share.")
+    if plan.calendar:
+        remarks.append(
+            f"NPV and EMV are discounted to {plan.year}, and allow for the chance that "
+            "a conditional well is never drilled. Cost is not discounted."
+        )
+    if not decision.is_recommended and decision.number is not None:
+        names = "; ".join(decision.projects["name"])
+        remarks.append(
+            f"The number {decision.number} may mean other wells once the plan changes. "
+            f'To report on these again, name them: --portfolio "{names}"'
+        )
+    shown = table(rows, headers, formats={"pos": percentage})
+    return View(shown, small_print(" ".join(remarks)))
 
 
 def recommendation(decision: Decision) -> View:
-    """The report's first page, and the portfolio's projects."""
+    """Show the report's first page, and a table of the portfolio's projects.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio to present. It need not be the recommended one.
+
+    Returns
+    -------
+    View
+        What to drill, what may come of it and why it was chosen, in the plan's units.
+    """
     projects = programme(decision)
-    return View(
-        first_page(decision),
-        heading("The projects") if projects.blocks else None,
-        projects,
-    )
+    title = heading("The programme in detail") if projects.blocks else None
+    return View(first_page(decision), title, projects)
 
 
 def outcomes(decision: Decision) -> View:
-    """The simulated value, discoveries and reserves."""
-    case, found = decision.front.assessment.case, decision.years.discoveries
+    """Show what could happen to a portfolio, from the simulated trials.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio to simulate.
+
+    Returns
+    -------
+    View
+        Histograms of NPV and of discoveries, and tables of NPV and volumes, in the
+        plan's units.
+    """
+    numbers, counts = np.unique(decision.trials.discoveries, return_counts=True)
     with drawing(
-        case,
-        "Simulated value and discoveries",
+        case_of(decision),
+        "The range of NPV and of discoveries",
         columns=2,
         height=3.2,
         width_ratios=[2, 1],
     ) as page:
-        money, finds = page.axes
-        draw_years(money, decision)
-        numbers, counts = np.unique(found, return_counts=True)
-        finds.bar(numbers, counts / len(found), color=BLUE, alpha=0.45)
+        npv, finds = page.axes
+        draw_npv(npv, decision)
+        finds.bar(numbers, counts / counts.sum(), color=BLUE, alpha=0.45)
         finds.set_xlabel("Discoveries")
         finds.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         percent(finds.yaxis)
@@ -98,75 +145,99 @@ def outcomes(decision: Decision) -> View:
 
 
 def outcome_tables(decision: Decision) -> View:
-    summary, plan = decision.outcomes(), decision.front.model.plan
+    """Tabulate the range of NPV, the effect of each price, and the volumes found."""
+    result, plan = decision.outcomes(), case_of(decision).plan
     headers = {
-        "mean": "Simulated mean",
-        "sd": "Standard deviation",
-        "p90": "P90",
+        "downside": "Downside",
+        "p90": "P90 (low)",
         "p50": "P50",
-        "p10": "P10",
+        "p10": "P10 (high)",
+        "average": "Average of the trials",
+        "sd": "Standard deviation",
+        "chance_of_loss": "Chance of a loss",
     }
-    headers |= {"cvar": "The bad year (CVaR)", "chance_of_loss": "Chance of a loss"}
+    row = result | {
+        "downside": with_error(result["cvar"], result["cvar_error"]),
+        "average": with_error(result["mean"], result["error"]),
+    }
+    rounded = partial(to_error, error=result["error"])
     return View(
-        table(pd.DataFrame([summary]), headers, chances=["chance_of_loss"]),
+        table(
+            pd.DataFrame([row]),
+            headers,
+            chances=["chance_of_loss"],
+            formats=dict.fromkeys(("p90", "p50", "p10", "sd"), rounded),
+            right=("downside", "average"),
+        ),
         small_print(
-            f"{len(decision.years.value):,} simulated years, in {plan.currency}. The standard error is about "
-            f"{roughly(summary['error'], 2)} for the mean and {roughly(summary['cvar_error'], 2)} for the bad year."
+            f"The programme's NPV in {len(decision.trials.value):,} trials, in "
+            f"{plan.currency}. The downside is {DOWNSIDE}; ± is the sampling error."
         ),
         _price_table(decision),
         _reserve_table(decision),
     )
 
 
-def price_rows(decision: Decision) -> pd.DataFrame:
-    """What becomes of the portfolio under each price scenario."""
-    prices, years = decision.front.model.plan.prices, decision.simulated_years()
-    by_price = (
-        years.assign(loss=years["value"] < 0).groupby("price")[["value", "loss"]].mean()
-    )
-    return pd.DataFrame(
-        [{"price": name, **dict(price)} for name, price in prices.items()]
-    ).join(by_price, on="price")
-
-
 def _price_table(decision: Decision) -> Block | None:
-    if not decision.front.model.plan.prices:
+    prices = case_of(decision).plan.prices
+    if not prices:
         return None
-    headers = {
-        "price": "If the price is",
-        "chance": "Its chance",
-        "factor": "Factor",
-        "value": "Mean value",
-    }
-    headers["loss"] = "Chance of a loss"
-    return table(
-        price_rows(decision),
-        headers,
-        percent=["chance"],
-        mixed=["factor"],
-        chances=["loss"],
+    trials = decision.simulated_years()
+    trials["loss"] = trials["value"] < 0
+    rows = pd.DataFrame(
+        {"price": name, **dict(price)} for name, price in prices.items()
     )
+    rows = rows.join(trials.groupby("price")[["value", "loss"]].mean(), on="price")
+    headers = {
+        "price": "Price scenario",
+        "chance": "Its chance",
+        "factor": "Price factor",
+        "value": "Average NPV",
+        "loss": "Chance of a loss",
+    }
+    formats = {"chance": percentage, "value": roughly}
+    return table(rows, headers, mixed=["factor"], chances=["loss"], formats=formats)
 
 
 def reserve_rows(decision: Decision) -> pd.DataFrame:
+    """Give the classes of volume that the portfolio has, or that the plan asks for."""
     return decision.reserves().query("unrisked > 0 or floor > 0")
 
 
 def _reserve_table(decision: Decision) -> Block | None:
-    rows, plan = reserve_rows(decision), decision.front.model.plan
-    rows = rows.assign(reserve=[measure_name(plan, name) for name in rows["reserve"]])
-    headers = {"reserve": "Reserve", "unrisked": "If all succeed", "mean": "Mean found"}
-    headers |= {"p90": "P90", "p50": "P50", "p10": "P10"}
-    headers |= (
-        {"floor": "Floor", "chance": "Real chance of the floor"}
-        if rows["floor"].notna().any()
-        else {}
-    )
-    return table(rows, headers, chances=["chance"]) if len(rows) else None
+    rows, case = reserve_rows(decision), case_of(decision)
+    if rows.empty:
+        return None
+    rows = rows.assign(reserve=[measure_name(case, name) for name in rows["reserve"]])
+    headers = {
+        "reserve": "Volume found",
+        "p90": "P90 (low)",
+        "p50": "P50",
+        "p10": "P10 (high)",
+        "mean": "Average",
+        "unrisked": "If all succeed",
+    }
+    if rows["floor"].notna().any():
+        headers |= {"floor": "The plan's minimum", "chance": "Chance of reaching it"}
+    formats = dict.fromkeys(("p90", "p50", "p10", "mean", "unrisked"), roughly)
+    return table(rows, headers, mixed=["floor"], chances=["chance"], formats=formats)
 
 
 def constraints(decision: Decision) -> View:
-    """The portfolio against every bound of the plan."""
+    """Check a portfolio against every constraint of the plan.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio to check.
+
+    Returns
+    -------
+    View
+        Each constraint's value, limit and headroom, in its own unit.
+    """
     if decision.constraints().empty:
-        return View("The plan sets no bounds.")
-    return View(constraint_table(decision.front.model, decision.chosen))
+        return View("The plan sets no constraints.")
+    return View(
+        constraint_table(decision.front.model, decision.chosen, decision.trials)
+    )

@@ -1,61 +1,66 @@
-"""The two plots of a decision: its simulated years, and its place among the other portfolios."""
+"""The two plots of a programme: its range of NPV, and its place among the others."""
 
 from typing import Any
 
 import numpy as np
 
 from drill_utils.decision.decision import Decision
-from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, percent, thousands
+from drill_utils.views.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    downside_label,
+    drawing,
+    emv_label,
+    percent,
+    thousands,
+)
+from drill_utils.views.page import View, drawn_once
+from drill_utils.views.report.wording import case_of
 
 _TAIL = 0.005
+_BARS = 45
 
 
-def draw_years(axes: Any, decision: Decision) -> None:
-    """A rare giant would squeeze all other years into one bar, so the last bar takes in the very best."""
-    value, result = np.sort(decision.years.value), decision.outcomes()
+def draw_npv(axes: Any, decision: Decision) -> None:
+    """Draw a histogram of the programme's NPV in the trials."""
+    value = np.sort(decision.trials.value)
+    label = f"NPV of the programme ({case_of(decision).plan.currency})"
+    # A rare giant would squeeze all other trials into one bar.
     top = value[int((1 - _TAIL) * len(value))]
-    is_cut = value[0] < top and value[-1] - top > 0.3 * (top - value[0])
-    shown, worst = np.minimum(value, top) if is_cut else value, round(len(value) / 10)
-    edges = np.histogram_bin_edges(shown, 45)
-    bad, every = (
-        np.histogram(years, edges)[0] / len(value) for years in (shown[:worst], shown)
-    )
+    if value[0] < top and value[-1] - top > 0.3 * (top - value[0]):
+        value = np.minimum(value, top)
+        label += f"; the last bar includes the best {_TAIL:.1%}"
+    edges = np.histogram_bin_edges(value, _BARS)
+    every = np.histogram(value, edges)[0] / len(value)
+    worst = np.histogram(value[: round(len(value) / 10)], edges)[0] / len(value)
     axes.stairs(every, edges, fill=True, color=BLUE, alpha=0.45, linewidth=0)
-    axes.stairs(bad, edges, fill=True, color=ORANGE, linewidth=0, label="Worst tenth")
-    axes.axvline(
-        result["cvar"], color=INK, linestyle=":", linewidth=1.2, label="The bad year"
-    )
-    axes.axvline(decision.projects["emv"].sum(), color=INK, linewidth=1, label="Mean")
-    beyond = f"; the last bar holds the best {_TAIL:.1%}" if is_cut else ""
-    axes.set(
-        xlabel=f"Value ({decision.front.model.plan.currency}){beyond}",
-        ylabel="Share of years",
-    )
+    axes.stairs(worst, edges, fill=True, color=ORANGE, linewidth=0, label="Worst 10%")
+    downside = decision.outcomes()["cvar"]
+    axes.axvline(downside, color=INK, linestyle=":", linewidth=1.2, label="Downside")
+    axes.axvline(decision.projects["emv"].sum(), color=INK, linewidth=1, label="EMV")
+    axes.set(xlabel=label, ylabel="Chance")
     thousands(axes.xaxis, bins=5)
     percent(axes.yaxis)
     _legend_above(axes)
 
 
 def draw_trade_off(axes: Any, decision: Decision) -> None:
-    front, money = decision.front, decision.front.model.plan.currency
+    """Plot EMV against downside for the frontier's portfolios and for this one."""
+    front, plan = decision.front, case_of(decision).plan
     beaten = np.setdiff1d(np.arange(len(front)), front.contenders)
-    if len(beaten):
-        axes.scatter(
-            front.cvar[beaten],
-            front.emv[beaten],
-            8,
-            GREY,
-            linewidths=0,
-            label="Beaten in both",
-        )
     others = front.contenders[front.contenders + 1 != decision.number]
-    if len(others):
-        axes.scatter(
-            front.cvar[others], front.emv[others], 16, BLUE, label="Other choices"
-        )
-    spot = decision.outcomes()["cvar"], decision.projects["emv"].sum()
+    for places, size, colour, label in (
+        (others, 16, BLUE, "Other efficient portfolios"),
+        (beaten, 8, GREY, "Worse on both"),
+    ):
+        if len(places):
+            downside, emv = front.cvar[places], front.emv[places]
+            axes.scatter(downside, emv, size, colour, linewidths=0, label=label)
     axes.scatter(
-        *spot,
+        decision.outcomes()["cvar"],
+        decision.projects["emv"].sum(),
         170,
         ORANGE,
         marker="*",
@@ -64,9 +69,7 @@ def draw_trade_off(axes: Any, decision: Decision) -> None:
         label="This one",
         zorder=4,
     )
-    axes.set(
-        xlabel=f"The bad year ({money}): higher is safer", ylabel="Mean value (EMV)"
-    )
+    axes.set(xlabel=downside_label(plan), ylabel=emv_label(plan))
     axes.margins(0.07, 0.12)
     thousands(axes.xaxis, axes.yaxis, bins=4)
     _legend_above(axes)
@@ -78,6 +81,26 @@ def _legend_above(axes: Any) -> None:
         bbox_to_anchor=(0, 1),
         ncols=3,
         borderaxespad=0,
-        columnspacing=1.2,
-        handletextpad=0.4,
+        columnspacing=0.9,
+        handlelength=1.4,
+        handletextpad=0.3,
     )
+
+
+@drawn_once
+def overview(decision: Decision) -> View:
+    """Draw the two plots side by side, leaving out one that would say nothing."""
+    panels, subjects = [], []
+    if np.ptp(decision.trials.value):
+        panels.append(draw_npv)
+        subjects.append("range of NPV")
+    if len(decision.front) > 1:
+        panels.append(draw_trade_off)
+        subjects.append("efficient frontier")
+    if not panels:
+        return View()
+    description = f"The {' and the '.join(subjects)}"
+    with drawing(case_of(decision), description, 1, len(panels), 2.3) as page:
+        for draw, axes in zip(panels, page.axes, strict=True):
+            draw(axes, decision)
+    return View(page.picture)

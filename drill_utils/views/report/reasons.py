@@ -1,4 +1,7 @@
-"""Views that explain a portfolio."""
+"""Views that explain a portfolio: its choices, its constraints and its doubts."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,241 +10,314 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.stability import ASSUMED_STRENGTH, ASSUMED_VALUE_RANGE
 from drill_utils.views.drawing import (
-    BLUE,
     KIND_COLOURS,
-    drawing,
     kind_legend,
     percent,
     project_rows,
-    short,
-    thousands,
 )
-from drill_utils.views.page import (
-    Block,
-    View,
-    bullets,
-    drawn_once,
-    roughly,
-    small_print,
-    table,
+from drill_utils.views.page import Block, View, bullets, drawn_once, small_print, table
+from drill_utils.views.report.wording import case_of, score_error
+from drill_utils.words import (
+    amount,
+    capitalised,
+    change_in_words,
+    counted,
+    in_prose,
+    listing,
+    percentage,
+    to_error,
+    with_unit,
 )
-from drill_utils.words import amount, counted, listing
 
-_UNPROVED = " A row that is not proved shows the best found in the work allowed."
+_MOST_NAMED = 40
+_MOST_MOVED = 6
+_MOST_DOUBTFUL = 12
+_CHANGES = {"score_change": "Score", "emv_change": "EMV", "cvar_change": "Downside"}
+_UNPROVED = "A row marked * is the best that was found; a better one may exist."
 
 
-def _same_risk(decision: Decision) -> str:
-    risk = decision.front.model.plan.risk
-    return "no worse a bad year" if risk == "downside" else f"no more {risk} risk"
+def _change_formats(decision: Decision) -> dict[str, Callable[[float], str]]:
+    """Word each change to two figures.
+
+    Both portfolios meet the same trials, so a change is far surer than either total.
+    """
+    negligible = decision.outcomes()["cvar_error"] / 100
+
+    def in_words(change: float, up: str, down: str) -> str:
+        if 1e-9 < abs(change) < negligible:
+            return "about the same"
+        return change_in_words(float(f"{change:.2g}"), up, down)
+
+    higher = partial(in_words, up="higher", down="lower")
+    better = partial(in_words, up="better", down="worse")
+    return {"score_change": higher, "emv_change": higher, "cvar_change": better}
+
+
+def _moves(rows: pd.DataFrame) -> list[str]:
+    """Say what else is dropped and added in each row."""
+    lines = []
+    for row in rows.itertuples():
+        moves = {"drops": row.leaves, "adds": row.joins}
+        lines.append(
+            "; ".join(
+                f"{verb} {listing(names.split('; '), _MOST_MOVED)}"
+                for verb, names in moves.items()
+                if names
+            )
+        )
+    return lines
+
+
+def _starred(names: pd.Series, proved: pd.Series) -> pd.Series:
+    return names.where(proved, names + " *")
+
+
+def _shares_picture(decision: Decision, choices: pd.DataFrame) -> Block | None:
+    description = "How often each project is chosen on the frontier"
+    grid = project_rows(case_of(decision), description, list(choices["name"]))
+    with grid as (page, parts):
+        for axes, places in parts:
+            part = choices.iloc[places]
+            axes.barh(places, part["share"], color=part["kind"].map(KIND_COLOURS))
+            axes.set(xlabel="Efficient portfolios that include it", xlim=(0, 1))
+            percent(axes.xaxis)
+        kind_legend(page, choices["kind"])
+    return page.picture
+
+
+def standing_lines(decision: Decision) -> list[str]:
+    """Name the projects that are in every efficient portfolio, and those in none."""
+    front = decision.front
+    projects = front.model.projects["project"].to_numpy()
+    # A project that is taken at another share, or in another year, is not left out.
+    held = pd.DataFrame(front.portfolios.T).groupby(projects, sort=False).any()
+    groups = {
+        "In every efficient portfolio": held.index[held.all(axis=1)],
+        "In no efficient portfolio": held.index[~held.any(axis=1)],
+    }
+    return [
+        f"{lead} ({len(names):,}): {listing(names, _MOST_NAMED)}."
+        for lead, names in groups.items()
+        if len(names)
+    ]
 
 
 @drawn_once
 def project_shares(decision: Decision) -> View:
-    """The share of the front's portfolios that holds each project."""
-    projects = shares(decision.front).sort_values(
-        "share", ascending=False, kind="stable"
-    )
-    groups = {
-        name: projects[projects["standing"] == name]
-        for name in ("always", "sometimes", "never")
-    }
-    options = decision.front.model.projects
-    # A project that is taken at another share is not left out.
-    taken = options["project"][decision.front.portfolios.any(axis=0)]
-    groups["never"] = pd.DataFrame(
-        {"name": options["project"][~options["project"].isin(taken)].unique()}
-    )
-    lines = [
-        f"{name.capitalize()} chosen ({len(groups[name])}): {listing(groups[name]['name'], 40)}."
-        for name in ("always", "never")
-        if len(groups[name])
-    ]
-    open_choices = groups["sometimes"]
-    if open_choices.empty:
-        return View(bullets(lines))
-    case = decision.front.assessment.case
-    with project_rows(
-        case, "Share of the front that holds each project", list(open_choices["name"])
-    ) as (
-        page,
-        parts,
-    ):
-        for axes, places in parts:
-            part = open_choices.iloc[places]
-            axes.barh(places, part["share"], color=part["kind"].map(KIND_COLOURS))
-            axes.set(xlabel="Share of the front", xlim=(0, 1))
-            percent(axes.xaxis)
-        kind_legend(page, projects["kind"])
-    return View(
-        bullets([*lines, f"Sometimes chosen ({len(open_choices)}): in the figure."]),
-        page.picture,
-    )
+    """Show how many of the efficient portfolios include each project.
+
+    Parameters
+    ----------
+    decision : Decision
+        Only its frontier is used.
+
+    Returns
+    -------
+    View
+        The projects that are always or never chosen, and a bar for each other one.
+    """
+    choices = shares(decision.front).query("standing == 'sometimes'")
+    choices = choices.sort_values("share", ascending=False, kind="stable")
+    picture = _shares_picture(decision, choices) if len(choices) else None
+    return View(bullets(standing_lines(decision)), picture)
+
+
+def _baseline(decision: Decision) -> str:
+    if decision.is_best:
+        return "this programme"
+    return "the best-scoring portfolio that keeps things as they are"
+
+
+def _reversals(decision: Decision, rows: pd.DataFrame, first: str) -> Block:
+    remarks = []
+    for row, moves in zip(rows.itertuples(), _moves(rows), strict=True):
+        rules = f"because of {row.rules}" if row.rules and moves else ""
+        remarks.append(row.obstacle or ", ".join(filter(None, [moves, rules])))
+    rows = rows.assign(project=_starred(rows["project"], rows["proved"]), moves=remarks)
+    headers = {"project": first, **_CHANGES, "moves": "What else changes"}
+    return table(rows, headers, formats=_change_formats(decision))
 
 
 def why_not(decision: Decision) -> View:
-    """What it costs to force each project in or out."""
-    rows = decision.why_not().sort_values(["forced", "emv_lost"], kind="stable")
-    words = {
-        "leaves": "Then leaves",
-        "joins": "Then joins",
-        "obstacle": "Obstacle",
-        "rules": "Rules in the way",
-    }
-    headers = {"project": "Project", "forced": "Forced", "emv_lost": "EMV lost"}
-    headers["cvar_lost"] = "Bad year worse by"
-    headers |= {
-        name: header for name, header in words.items() if (rows[name] != "").any()
-    }
-    headers |= {} if rows["proved"].all() else {"proved": "Proved"}
+    """Show what it would cost to force each project in or out.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio whose choices are reversed, one at a time.
+
+    Returns
+    -------
+    View
+        For each project, the change in the best score, EMV and downside, in the
+        plan's currency, and what else would change. The closest calls come first.
+    """
+    case = case_of(decision)
+    rows = decision.why_not_by_score()
+    rows = rows.sort_values("score_change", ascending=False, kind="stable")
+    tables = [
+        _reversals(decision, rows[rows["forced"] == forced], first)
+        for forced, first in (("in", "If we add"), ("out", "If we drop"))
+        if (rows["forced"] == forced).any()
+    ]
+    remarks = [
+        "Each row reverses one choice, and chooses the rest again for the highest "
+        f"score. Changes are from {_baseline(decision)}, in {case.plan.currency}."
+    ]
     count = len(decision.front.assessment.table)
-    partial = (
-        f" Of {count:,} projects, these are the closest calls by EMV."
-        if len(rows) < count
-        else ""
-    )
-    is_riskier = (rows["obstacle"] != "") & rows["emv_lost"].notna()
-    riskier = " Where that needs more risk, it is the best at any risk, and a negative loss is a gain."
-    return View(
-        table(rows, headers, mixed=("emv_lost", "cvar_lost")),
-        small_print(
-            f"Each row is the best portfolio that reverses one choice of {decision.title} with {_same_risk(decision)}."
-            f"{riskier if is_riskier.any() else ''} "
-            f"Money in {decision.front.model.plan.currency}.{partial}{'' if rows['proved'].all() else _UNPROVED}"
-        ),
-    )
-
-
-def best_step(decision: Decision, least: float = 0) -> str:
-    """The change to the plan that adds most EMV, if that is more than `least`."""
-    rows = decision.worth_of_bounds()
-    for row in (
-        rows[rows["gain_at_same_risk"] > least]
-        .nlargest(1, "gain_at_same_risk")
-        .itertuples()
-    ):
-        step = f"moving “{row.constraint}” from {amount(row.bound)} to {amount(row.loosened_to)}"
-        return (
-            f"The costliest bound: {f'dropping {row.constraint}' if np.isnan(row.bound) else step} would add "
-            f"{roughly(row.gain_at_same_risk)} to the mean, with {_same_risk(decision)}."
+    if len(rows) < count:
+        remarks.append(
+            f"Of the {counted(count, case.terms.project)}, the {len(rows):,} closest "
+            "calls are shown."
         )
-    return ""
+    if not rows["proved"].all():
+        remarks.append(_UNPROVED)
+    return View(*tables, small_print(" ".join(remarks)))
+
+
+def best_step(decision: Decision) -> str:
+    """Name the constraint whose loosening adds most to the score, if any does."""
+    rows = decision.worth_by_score()
+    rows = rows[rows["score_change"] > 0]
+    if rows.empty:
+        return "No constraint adds to the score when it is loosened by one step."
+    row = rows.loc[rows["score_change"].idxmax()]
+    step = f"Dropping “{row.constraint}”"
+    if not np.isnan(row.bound):
+        step = (
+            f"Moving “{row.constraint}” from {amount(row.bound)} to "
+            f"{amount(row.loosened_to)}"
+        )
+    score, emv, downside = (
+        wording(row[name]) for name, wording in _change_formats(decision).items()
+    )
+    return (
+        f"{step} gains most. The score would be {score}, with the EMV {emv} and the "
+        f"downside {downside}."
+    )
 
 
 def worth_of_bounds(decision: Decision) -> View:
-    """Which bounds bind, and what one step on each is worth."""
-    rows = decision.worth_of_bounds()
+    """Show what loosening each constraint by one step would gain.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio whose plan is loosened, one constraint at a time.
+
+    Returns
+    -------
+    View
+        For each constraint that matters, the change in the best score, EMV and
+        downside, in the plan's currency, and which projects would change.
+    """
+    rows = decision.worth_by_score()
     if rows.empty:
-        return View("The plan has no bound to loosen.")
-    gains = rows[["gain_at_same_risk", "gain_at_top"]]
-    matters = rows["binds"] | (gains != 0).any(axis=1)
+        return View("The plan has no constraint to loosen.")
+    matters = rows["score_change"] != 0
+    shown = rows[matters].sort_values("score_change", ascending=False, kind="stable")
+    remarks = []
+    if len(shown):
+        currency = case_of(decision).plan.currency
+        remarks.append(f"Changes are from {_baseline(decision)}, in {currency}.")
+    if shown["bound"].isna().any():
+        remarks.append("A rule has no steps, so it is dropped.")
+    if shown["score_change"].isna().any():
+        remarks.append("A dash for the score means that no portfolio was then found.")
+    if not shown["proved"].all():
+        remarks.append(_UNPROVED)
+    if len(shown) and not matters.all():
+        idle = "; ".join(rows["constraint"][~matters])
+        remarks.append(f"One step gains nothing on these: {idle}.")
+    if shown.empty:
+        return View(best_step(decision))
+    shown = shown.assign(
+        constraint=_starred(shown["constraint"].map(capitalised), shown["proved"]),
+        moves=_moves(shown),
+    )
     headers = {
-        "constraint": "Bound or rule",
+        "constraint": "Constraint",
         "bound": "Now",
         "loosened_to": "Moved to",
-        "slack": "Slack",
+        **_CHANGES,
+        "moves": "What changes",
     }
-    headers |= {
-        "gain_at_same_risk": "EMV gained at the same risk",
-        "gain_at_top": "Gained by the richest portfolio",
-    }
-    headers |= {} if rows["proved"].all() else {"proved": "Proved"}
-    remarks = [
-        ""
-        if matters.all()
-        else f"A step gains nothing on: {'; '.join(rows['constraint'][~matters])}.",
-        "A rule is dropped, not moved." if rows["bound"][matters].isna().any() else "",
-        "A dash for a gain means that no portfolio was then found."
-        if gains.isna().to_numpy().any()
-        else "",
-        "" if rows["proved"].all() else _UNPROVED.strip(),
-    ]
-    shown = rows[matters].sort_values(list(gains), ascending=False, kind="stable")
+    formats = _change_formats(decision)
     return View(
-        best_step(decision) or "No single step adds EMV without adding risk.",
-        table(shown, headers, mixed=("bound", "slack", "loosened_to"))
-        if len(shown)
-        else None,
-        small_print(" ".join(filter(None, remarks))) if any(remarks) else None,
+        best_step(decision),
+        table(shown, headers, mixed=("bound", "loosened_to"), formats=formats),
+        small_print(" ".join(remarks)),
     )
 
 
-def _stability_picture(
-    decision: Decision, shortfall: pd.Series, shaky: np.ndarray
-) -> Block | None:
-    model, kept = decision.front.model, decision.stability.kept
-    with drawing(
-        decision.front.assessment.case,
-        "Stability under redrawn inputs",
-        columns=2,
-        height=3,
-    ) as page:
-        loss, bars = page.axes
-        loss.hist(shortfall, 15, color=BLUE, alpha=0.6)
-        loss.set(
-            xlabel=f"EMV short of the redraw's best ({model.plan.currency})",
-            ylabel="Redraws",
+def regret_line(decision: Decision) -> str:
+    """Say how much score is lost on average by keeping the programme."""
+    regret, case = decision.regret, case_of(decision)
+    opening = (
+        f"We varied every chance and NPV within its uncertainty, {len(regret.redraws)} "
+        "times, and each time looked for the best programme."
+    )
+    if not regret.mean > 0:
+        return f"{opening} None scored higher than this one."
+    error = score_error(case, decision.outcomes()["cvar_error"])
+    return (
+        f"{opening} On average, this programme scored "
+        f"{with_unit(to_error(regret.mean, regret.error), case.plan.currency)} less "
+        f"than the best. Its own score is {to_error(decision.score, error)}."
+    )
+
+
+def _doubtful_choices(decision: Decision) -> View:
+    doubtful = decision.regret.doubtful
+    if doubtful.empty:
+        return View("No choice is doubtful: each holds over three times in four.")
+    lines = []
+    for is_held, lead in (
+        (True, "In the programme, but often dropped"),
+        (False, "Left out, but often added"),
+    ):
+        part = doubtful[doubtful["held"] == is_held]
+        names = [
+            f"{row.project} ({percentage(row.reversed)})" for row in part.itertuples()
+        ]
+        if names:
+            lines.append(f"{lead}: {in_prose(names, _MOST_DOUBTFUL)}.")
+    return View(
+        "These are the doubtful choices, where better estimates would help most. Each "
+        "percentage is how often the best programme chose the other way.",
+        bullets(lines),
+    )
+
+
+def _assumed_ranges(decision: Decision) -> Block | None:
+    regret, assumed = decision.regret, []
+    if regret.assumed_chances:
+        assumed.append(
+            "a chance given as one number is as uncertain as a success rate seen in "
+            f"{ASSUMED_STRENGTH} wells"
         )
-        bars.barh(
-            range(len(shaky)),
-            kept[shaky],
-            color=list(model.projects["kind"].iloc[shaky].map(KIND_COLOURS)),
+    if regret.assumed_values:
+        assumed.append(
+            f"an NPV given as one number may be off by up to {ASSUMED_VALUE_RANGE:.0%}"
         )
-        bars.set_yticks(
-            range(len(shaky)), [short(name) for name in model.names[shaky]], fontsize=8
-        )
-        bars.set(
-            xlabel="Share of redraws whose best portfolio keeps it",
-            title="The least secure projects",
-        )
-        bars.set(xlim=(0, 1), ylim=(max(len(shaky), 6) - 0.4, -0.6))
-        thousands(loss.xaxis, bins=4)
-        loss.yaxis.get_major_locator().set_params(integer=True)
-        percent(bars.xaxis)
-        kind_legend(page, model.projects["kind"])
-    return page.picture
+    return small_print(f"Assumed: {', and '.join(assumed)}.") if assumed else None
 
 
 @drawn_once
 def stability(decision: Decision) -> View:
-    """How the portfolio fares when chances and values are drawn again."""
-    if not decision.chosen.any():
-        return View()
-    result, model, chosen = decision.stability, decision.front.model, decision.chosen
-    redraws = result.redraws
-    shortfall = (
-        (redraws["best_emv"] - redraws["emv"])[redraws["feasible"]]
-        .dropna()
-        .clip(lower=0)
+    """Show what errors in the estimates would cost, and which choices are doubtful.
+
+    Parameters
+    ----------
+    decision : Decision
+        The portfolio that is kept while chances and NPVs are varied.
+
+    Returns
+    -------
+    View
+        The score lost on average against the best programme for the varied estimates,
+        in the plan's currency, and the choices that are often reversed.
+    """
+    return View(
+        regret_line(decision), _doubtful_choices(decision), _assumed_ranges(decision)
     )
-    beaten = int((shortfall > 1e-9 * np.abs(model.emv).max()).sum())
-    words = (
-        f"Every chance and value was drawn again {len(redraws)} times. {decision.title.capitalize()} still meets every "
-        f"bound in {redraws['feasible'].sum()} of them, and a better one was found in {beaten or 'none'} of those."
-    )
-    if beaten:
-        words += (
-            f" Nine times in ten it falls short of the best by {roughly(shortfall.quantile(0.9))} or less, against its "
-            f"EMV of {amount(model.total_emv(chosen))} ({model.plan.currency})."
-        )
-    shaky = np.flatnonzero(chosen & (result.kept < 1))
-    shaky = shaky[np.argsort(result.kept[shaky], kind="stable")][:12]
-    assumed = (
-        f"A single number has no range, so this test assumes one: {counted(result.assumed_chances, 'given chance')} "
-        f"as uncertain as if drawn from {ASSUMED_STRENGTH} wells (a Beta distribution), and "
-        f"{counted(result.assumed_values, 'NPV')} within ±{ASSUMED_VALUE_RANGE:.0%} (triangular)."
-    )
-    remarks = [
-        "Better means more EMV with no more "
-        + (
-            "spread risk."
-            if model.plan.risk == "spread"
-            else "standard deviation of the money than as planned."
-        ),
-        assumed if result.assumed_chances or result.assumed_values else "",
-    ]
-    picture = (
-        _stability_picture(decision, shortfall, shaky)
-        if beaten and len(shaky)
-        else None
-    )
-    return View(words, picture, small_print(" ".join(remarks)))

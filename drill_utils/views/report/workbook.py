@@ -11,13 +11,18 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.learning.replanning import replan
 from drill_utils.decision.learning.sequence import DrillingOrder
-from drill_utils.views.opening import all_notes
-from drill_utils.views.report import first_page, outcomes
-from drill_utils.views.report.assumptions import assumptions, plan_rows
-from drill_utils.views.report.trades import trade_lines
+from drill_utils.views.opening import all_warnings
+from drill_utils.views.questions.reality import reality_check, reality_table
+from drill_utils.views.questions.sweep import budget_table
+from drill_utils.views.report import outcomes, reasons
+from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
+from drill_utils.views.report.first_page import grounds, page, summary, targets, trades
+from drill_utils.views.report.wording import PAPER, case_of, measure_name
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
+from drill_utils.words import DOWNSIDE, capitalised
 
 _MOST_MATRIX_CELLS = 300_000
+_MOST_MATRIX_COLUMNS = 10_000
 _CHANCES = (
     "pos",
     "pos_before",
@@ -27,22 +32,43 @@ _CHANCES = (
     "chance_asked",
     "chance_of_loss",
     "real_chance",
+    "reversed",
     "share",
     "error",
 )
 _TITLES = {
-    "cvar": "CVaR, worst tenth",
-    "cvar_change": "CVaR change",
-    "cvar_error": "CVaR error",
-    "cvar_lost": "CVaR lost",
-    "optimal": "Proved optimal",
+    "binds": "Holds the score back",
+    "bound": "Limit",
+    "chance_of_loss": "Chance of a loss",
+    "cvar": "Downside",
+    "cvar_change": "Downside change",
+    "cvar_error": "Sampling error of the downside",
+    "error": "Sampling error",
+    "floor": "The plan's minimum",
+    "held": "In the programme",
+    "joins": "Adds",
+    "key": "Plan key",
+    "leaves": "Drops",
+    "loosened_to": "Moved to",
+    "mean": "Average",
+    "optimal": "Proved efficient",
     "picks": "Picked as",
     "pos": "Chance",
     "pos_before": "Chance before",
+    "reserve": "Volume",
+    "reversed": "How often the best programme chose the other way",
+    "rules": "Rules in the way",
     "scope": "Tier",
+    "sense": "Must be",
+    "slack": "Headroom",
     "unrisked": "If all succeed",
 }
 _FIGURES = ("portfolio", "emv", "spread_risk", "outcome_risk", "cost")
+
+
+def _title(column: str) -> str:
+    plain = column.replace("_", " ").replace("emv", "EMV").replace("cvar", "downside")
+    return _TITLES.get(column, capitalised(plain))
 
 
 def _add(
@@ -51,101 +77,91 @@ def _add(
     rows: pd.DataFrame,
     headers: Mapping[str, str] | None = None,
 ) -> None:
-    """Nothing to list, no sheet."""
+    """Add a sheet, unless there is nothing to list."""
     if len(rows):
-        titles = {
-            name: _TITLES.get(
-                name, name.replace("_", " ").capitalize().replace("Emv", "EMV")
-            )
-            for name in rows
-        }
-        add_sheet(book, title, rows, headers or titles, percent=_CHANCES)
+        headers = headers or {name: _title(name) for name in rows}
+        add_sheet(book, title, rows, headers, percent=_CHANCES)
+
+
+def _units(decision: Decision) -> str:
+    table, plan = decision.front.assessment.table, case_of(decision).plan
+    units = [f"Money is in {plan.currency}"]
+    for fluid in FLUIDS:
+        if any(table[name].any() for name in RESERVES if name.endswith(fluid)):
+            units.append(f"{fluid} in {plan.units.of(fluid)}")
+    return (
+        f"{', '.join(units)}. P90 is the low case. The downside is {DOWNSIDE}. "
+        f"Tiers and picks are those of {PAPER}."
+    )
 
 
 def _summary(decision: Decision) -> pd.DataFrame:
-    assessment, plan = decision.front.assessment, decision.front.model.plan
-    fluids = [
-        f
-        for f in FLUIDS
-        if any(assessment.table[name].any() for name in RESERVES if name.endswith(f))
-    ]
-    units = ", ".join(
-        [
-            f"Money in {plan.currency}",
-            *(f"{fluid} in {plan.units.of(fluid)}" for fluid in fluids),
-        ]
-    )
-    items: dict[str, Sequence[str | None]] = {
-        "Case": [assessment.case.name],
-        "Standing": [assessment.case.provenance],
-        "Recommendation": [first_page.headline(decision)],
-        **{
-            title: [f"{number} ({remark})"]
-            for title, number, remark in first_page.key_figures(decision)
-        },
-        "Projects": ["; ".join(decision.projects["name"]) or "none"],
-        "Floors": [first_page.floor_warning(decision)],
-        "Safer or richer": trade_lines(decision),
-        "Grounds": first_page.grounds(decision),
-        "Drilling order": DrillingOrder.of(decision).notes
-        if assessment.plays.dependent
-        else [],
-        "Front": [decision.front.status],
-        "Units": [
-            f"{units}. P90 is the low case. Tiers and picks are those of Min et al."
+    assessment, case = decision.front.assessment, case_of(decision)
+    figures = {
+        title: [f"{number} ({remark})"]
+        for title, number, remark in summary.key_figures(decision)
+    }
+    order = DrillingOrder.of(decision).notes if assessment.plays.dependent else []
+    items: dict[str, Sequence[str]] = {
+        "Input": [case.source_name],
+        "Source of the figures": [case.provenance],
+        "Warning": all_warnings(assessment),
+        "Recommendation": [summary.headline(decision)],
+        **figures,
+        "What to drill": ["; ".join(decision.projects["name"]) or "nothing"],
+        "Forced": page.forced_projects(decision, len(assessment.table)),
+        "Resources": [summary.resources(decision)],
+        "Spend": [summary.spend_by_region(decision)],
+        "Risks": [
+            summary.concentration(decision),
+            summary.loss_makers(decision),
+            grounds.independent_plays(decision),
         ],
-        "Assumed": assumptions(assessment),
-        "Note": all_notes(assessment),
+        "Targets": [*targets.target_lines(decision), targets.floor_warning(decision)],
+        "Why": grounds.grounds(decision),
+        "Comparison": trades.trade_lines(decision),
+        "If the estimates are off": [reasons.regret_line(decision)],
+        "Order of drilling": order,
+        "Efficient frontier": [decision.front.status],
+        "Units and terms": [_units(decision)],
+        "Assumption": assumptions(assessment),
+        "Note": further_notes(assessment),
     }
     rows = [(item, line) for item, lines in items.items() for line in lines if line]
     return pd.DataFrame(rows, columns=["Item", "Statement"])
 
 
 def _add_matrix(book: Workbook, decision: Decision) -> None:
-    """Projects by portfolios: all of the front, or its picks where that would swamp a spreadsheet."""
-    front = decision.front
-    fits = front.portfolios.size <= _MOST_MATRIX_CELLS and len(front) <= 10_000
-    places = (
-        range(len(front))
-        if fits
-        else sorted({*front.picks.values(), front.recommended})
-    )
-    lead = (
-        shares(front)
-        .reset_index(drop=True)
-        .assign(chosen=np.where(decision.chosen, 1, np.nan))
-    )
+    """Mark projects by portfolios: all of the frontier, or its picks if it is huge."""
+    front, case = decision.front, case_of(decision)
+    places: Sequence[int] = range(len(front))
+    if front.portfolios.size > _MOST_MATRIX_CELLS or len(front) > _MOST_MATRIX_COLUMNS:
+        places = sorted({*front.picks.values(), front.recommended})
+    lead = shares(front).reset_index(drop=True)
+    lead["kind"] = lead["kind"].map(case.terms.kind)
+    lead["chosen"] = np.where(decision.chosen, 1, np.nan)
     marks = pd.DataFrame(
-        {
-            f"No. {place + 1}": np.where(front.portfolios[place], 1, np.nan)
-            for place in places
-        }
+        np.where(front.portfolios[list(places)].T, 1, np.nan),
+        columns=[f"No. {place + 1}" for place in places],
     )
-    headers = {"name": "Project"} | {
-        name: name.capitalize()
-        for name in ("kind", "region")
-        if lead[name].nunique() > 1
-    }
+    headers = {"name": capitalised(case.terms.project)}
+    for name in ("kind", "region"):
+        if lead[name].nunique() > 1:
+            headers[name] = name.capitalize()
     headers |= {
-        "share": "Share of front",
+        "share": "Portfolios that include it",
         "standing": "Chosen",
-        "chosen": "Put forward",
+        "chosen": "In the programme",
     }
-    _add(
-        book,
-        "Matrix",
-        pd.concat([lead, marks], axis=1),
-        headers | {name: name for name in marks},
-    )
+    headers |= {name: name for name in marks}
+    _add(book, "Matrix", pd.concat([lead, marks], axis=1), headers)
 
 
 def _checks(decision: Decision) -> pd.DataFrame:
     front = decision.front
     checked = {decision.title: decision.chosen}
-    checked |= {
-        f"portfolio {place + 1}": front.portfolios[place]
-        for place in sorted(front.picks.values())
-    }
+    for place in sorted(front.picks.values()):
+        checked[f"portfolio {place + 1}"] = front.portfolios[place]
     reports = {
         title: front.model.report(chosen, decision.simulate(chosen))
         for title, chosen in checked.items()
@@ -153,47 +169,74 @@ def _checks(decision: Decision) -> pd.DataFrame:
     return pd.concat(reports, names=["portfolio"]).reset_index(level=0)
 
 
-def spreadsheet(decision: Decision) -> bytes:
-    front, plan, book = decision.front, decision.front.model.plan, new_workbook()
-    add_sheet(book, "Summary", _summary(decision), widest=120)
+def _add_programme(book: Workbook, decision: Decision) -> None:
+    case = case_of(decision)
     _add(book, "Programme", *outcomes.programme_rows(decision))
-    _add(book, "Targets", first_page.target_rows(decision))
-    _add(
-        book,
-        "Safer or richer",
-        decision.neighbours().drop(columns="chance_of_loss_change"),
-    )
-    if change := replan(decision):
+    _add(book, "Comparison", trades.rival_rows(decision), trades.RIVAL_HEADERS)
+    _add(book, "Targets", targets.target_rows(decision))
+    volumes = outcomes.reserve_rows(decision)
+    names = [measure_name(case, name) for name in volumes["reserve"]]
+    _add(book, "Volumes", volumes.assign(reserve=names))
+    change = replan(decision)
+    if change:
         _add(book, "What changed", change.table)
-    if front.assessment.plays.dependent:
+    if decision.front.assessment.plays.dependent:
         _add(book, "Drilling order", DrillingOrder.of(decision).table)
-    simulated = [
-        "p90",
-        "p50",
-        "p10",
-        "cvar",
-        "chance_of_loss",
-        "discoveries",
-        "projects",
-    ]
-    _add(book, "Picks", decision.picks[["scope", "rule", *_FIGURES, *simulated]])
-    later = ["cvar", "p90", "chance_of_loss", "recommended", "cvar_error"]
-    _add(book, "Front", front.table[[*_FIGURES, "tier", "picks", "optimal", *later]])
-    _add_matrix(book, decision)
+
+
+def _add_questions(book: Workbook, decision: Decision) -> None:
+    if decision.chosen.any() and reality_check(decision).blocks:
+        _add(book, "Reality check", reality_table(decision))
+    if decision.chosen.any():
+        moves = decision.sensitivity().drop(columns="is_project", errors="ignore")
+        _add(book, "Sensitivity", moves)
+    budgets = budget_table(decision).rename(columns={"value": "budget"})
+    _add(book, "Budget curve", budgets.drop(columns="factor", errors="ignore"))
+
+
+def _add_reasons(book: Workbook, decision: Decision) -> None:
+    project = {"project": capitalised(case_of(decision).terms.project)}
+    for title, rows in {
+        "Why not": decision.why_not_by_score(),
+        "Doubtful choices": decision.regret.choices.query("reversed > 0"),
+        "Worth of constraints": decision.worth_by_score(),
+    }.items():
+        headers = {name: project.get(name, _title(name)) for name in rows}
+        _add(book, title, rows, headers)
     _add(book, "Constraints", _checks(decision))
-    reserves = outcomes.reserve_rows(decision)
-    _add(
-        book,
-        "Reserves",
-        reserves.assign(unit=[plan.units.of(name) for name in reserves["reserve"]]),
-    )
-    _add(book, "Why not", decision.why_not())
-    _add(book, "Worth of bounds", decision.worth_of_bounds())
-    inputs = front.assessment.table.mask(front.assessment.table.eq("")).dropna(
-        axis=1, how="all"
-    )
-    absent = [name for name in RESERVES if (inputs[f"{name}_source"] == "none").all()]
-    inputs = inputs.drop(columns=[*absent, *(f"{name}_source" for name in absent)])
+
+
+def _add_frontier(book: Workbook, decision: Decision) -> None:
+    simulated = ["score", "cvar", "cvar_error", "p90", "chance_of_loss", "recommended"]
+    columns = [*_FIGURES, *simulated, "tier", "picks", "optimal"]
+    _add(book, "Efficient frontier", decision.front.table[columns])
+    _add_matrix(book, decision)
+    simulated = ["p90", "p50", "p10", "cvar", "chance_of_loss", "discoveries"]
+    columns = ["scope", "rule", *_FIGURES, *simulated, "projects"]
+    _add(book, "Picks", decision.picks[columns])
+
+
+def _add_inputs(book: Workbook, decision: Decision) -> None:
+    """Add the assessed list under the names that a case uses, and the plan."""
+    table = decision.front.assessment.table
+    inputs = table.mask(table.eq("")).dropna(axis=1, how="all")
+    for name in RESERVES:
+        if (inputs[f"{name}_source"] == "none").all():
+            inputs = inputs.drop(columns=[name, f"{name}_source"])
     _add(book, "Inputs", inputs, {name: name for name in inputs})
-    add_sheet(book, "Plan", plan_rows(plan))
+    add_sheet(book, "Plan", plan_rows(case_of(decision).plan))
+
+
+def spreadsheet(decision: Decision) -> bytes:
+    """Write the workbook: a summary, the programme, its reasons, the frontier, inputs."""
+    book = new_workbook()
+    add_sheet(book, "Summary", _summary(decision), widest=120)
+    for add in (
+        _add_programme,
+        _add_questions,
+        _add_reasons,
+        _add_frontier,
+        _add_inputs,
+    ):
+        add(book, decision)
     return workbook_bytes(book)

@@ -1,0 +1,1 @@
+"""The page that a board acts on. It stands alone, and prints on one sheet."""

@@ -1,0 +1,52 @@
+import itertools
+
+import numpy as np
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from drill_utils import assess
+from drill_utils.decision.rivals import by_emv_per_cost, ranking_order
+from drill_utils.portfolio.model import Model
+from tests.support.cases import case_of
+
+
+def ranked_by_enumeration(model, feasible):
+    """Keep narrowing all feasible portfolios to those that hold the next in rank."""
+    ratio = model.emv / model.projects["cost"].to_numpy()
+    for option in sorted(range(len(ratio)), key=lambda place: -ratio[place]):
+        holding = [chosen for chosen in feasible if chosen[option]]
+        if ratio[option] > 0 and holding:
+            feasible = holding
+    return max(map(model.total_emv, feasible))
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 10_000), st.sampled_from([None, 2, 4]))
+def test_plain_ranking_equals_enumeration_under_any_constraints(seed, wells):
+    random = np.random.default_rng(seed)
+    rows = [
+        f"P{place},{random.uniform(5, 200)},{random.uniform(10, 50)},"
+        f"{random.uniform(0.1, 0.8)},{'P0' * (place == 1)},{'x' * (place > 4)}"
+        for place in range(7)
+    ]
+    projects = "\n".join(["name,npv,cost,pos,requires,one_of", *rows])
+    plan = {"budget": {"total": 110}, "min_mean_pos": 0.4, "samples": 100}
+    if wells:
+        plan["wells"] = wells
+    model = Model.of(assess(case_of(plan, projects=projects)))
+    every = map(np.array, itertools.product([False, True], repeat=7))
+    feasible = list(filter(model.is_feasible, every))
+    assume(feasible)
+    ranked = by_emv_per_cost(model, feasible[seed % len(feasible)])
+    assert model.is_feasible(ranked)
+    assert np.isclose(model.total_emv(ranked), ranked_by_enumeration(model, feasible))
+
+
+def test_a_wells_targets_rank_together_and_the_largest_share_comes_first():
+    projects = (
+        "name,npv,cost,pos,in_well,interest_options\n"
+        "Upper,10,20,0.5,W,\nLower,10,20,0.1,W,\nSolo,100,10,0.5,,50%; 100%\n"
+    )
+    model = Model.of(assess(case_of({"risk": "downside"}, projects=projects)))
+    # The well's EMV is 0.5 × 30 + 0.1 × 30 − 20, so neither target is worth drilling.
+    assert list(model.names[ranking_order(model)]) == ["Solo", "Solo (50%)"]
