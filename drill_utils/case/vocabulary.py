@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from drill_utils.case.findings import fold
 
 _USUAL = {
-    "name": "project,projects,project name,prospect,trap projects,appraisal projects,项目名称,项目,名称,圈闭名称",
+    "name": "project,projects,project name,prospect,trap projects,appraisal projects,"
+    "项目名称,项目,名称,圈闭名称",
     "project": "name,project name,项目名称,项目,名称",
     "kind": "type,project type,类型,项目类型,类别",
     "region": "区域,地区,探区",
     "play": "区带,成藏组合",
     "npv": "net present value,净现值",
     "cost": "成本,投资,费用",
-    "pos": "gpos,epos,chance,chance of success,probability of success,成功率,地质成功率,经济成功率,成功概率",
+    "pos": "gpos,epos,chance,chance of success,probability of success,成功率,"
+    "地质成功率,经济成功率,成功概率",
     "wells": "well count,number of wells,井数,钻井数",
     "mandatory": "must drill,必选,是否必选,必选项目",
     "mefs": "minimum economic field size,最小经济储量",
@@ -82,9 +84,9 @@ _USUAL = {
 """Names that can mean nothing else, so that two of them in one table are a fault."""
 
 _INDUSTRY = {
-    "name": "prospect name,prospect/lead,lead/prospect,prospects,lead name,opportunity,lead,leads,well name,well,"
-    "target,圈闭,目标名称,勘探目标,目标,远景圈闭,井名,prospecto,nombre,nome,nom,prospekt,navn,"
-    "объект,структура,название",
+    "name": "prospect name,prospect/lead,lead/prospect,prospects,lead name,"
+    "opportunity,lead,leads,well name,well,target,圈闭,目标名称,勘探目标,目标,"
+    "远景圈闭,井名,prospecto,nombre,nome,nom,prospekt,navn,объект,структура,название",
     "project": "prospect,prospect name,lead,圈闭名称,圈闭,目标名称,目标",
     "kind": "prospect type",
     "region": "basin,盆地",
@@ -92,24 +94,27 @@ _INDUSTRY = {
     "npv": "npv10,npv on success,npv if successful,成功净现值,财务净现值,van,vpn,vpl,"
     "valor presente neto,valor actual neto,valor presente líquido,"
     "valeur actuelle nette,kapitalwert,nåverdi,netto nåverdi,чдд,pv10",
-    "cost": "dry-hole cost,dry well cost,dhc,well cost,drilling cost,exploration cost,exploration well cost,"
-    "干井成本,干井费用,钻井成本,钻井投资,钻井费用,钻探成本,钻探投资,勘探投资,"
-    "drill cost,dry-hole costs,well costs,drilling costs,costs,costo,coste,custo,coût,"
-    "costo del pozo,costo de pozo,coste del pozo,custo do poço,coût du puits,kosten,"
-    "bohrkosten,kostnad,brønnkostnad,стоимость скважины,стоимость,затраты",
-    "pos": "pg,gcos,cos,gcf,geological chance of success,geologic chance of success,geological chance,"
-    "geological probability of success,chance of discovery,地质成功概率,地质把握系数,发现概率",
+    "cost": "dry-hole cost,dry well cost,dhc,well cost,drilling cost,exploration cost,"
+    "exploration well cost,干井成本,干井费用,钻井成本,钻井投资,钻井费用,钻探成本,"
+    "钻探投资,勘探投资,drill cost,dry-hole costs,well costs,drilling costs,costs,"
+    "costo,coste,custo,coût,costo del pozo,costo de pozo,coste del pozo,custo do poço,"
+    "coût du puits,kosten,bohrkosten,kostnad,brønnkostnad,стоимость скважины,"
+    "стоимость,затраты",
+    "pos": "pg,gcos,cos,gcf,geological chance of success,geologic chance of success,"
+    "geological chance,geological probability of success,chance of discovery,"
+    "地质成功概率,地质把握系数,发现概率",
     "wells": "no. of wells,no. wells,探井数",
     "mandatory": "commitment well,obligation well,义务井",
     "mefs": "mcfs,minimum commercial field size,最小经济规模",
     "development_cost": "dev cost,development capex,dev capex,开发费用",
-    "fluid": "fluid type,hydrocarbon,hydrocarbon type,hc type,oil/gas,phase,流体,流体类型,油气类型",
+    "fluid": "fluid type,hydrocarbon,hydrocarbon type,hc type,oil/gas,phase,流体,"
+    "流体类型,油气类型",
     "unit": "units,uom,volume unit,单位,计量单位",
     "working_interest": "wi,our wi,net wi,interest,our interest,net interest,"
     "our working interest,net working interest,equity,our equity,net equity,"
     "participating interest,our share,equity share,equity interest,share,stake,"
-    "participación,participação,participation,anteil,eierandel,andel,доля,"
-    "权益,权益比例,工作权益,工作权益比例",
+    "participación,participação,participation,anteil,eierandel,andel,доля,权益,"
+    "权益比例,工作权益,工作权益比例",
     "stated_emv": "emv,expected monetary value,expected value,ev,enpv,expected npv,"
     "vme,期望货币价值,期望货币值,期望净现值,期望值",
     "proposed": "planned,in plan,proposed share,proposed programme,proposed program,"
@@ -133,7 +138,8 @@ _INDUSTRY = {
     "pert": "beta-pert,pert分布",
     "lognormal": "lognorm,对数正态,对数正态分布",
     "area": "closure area,productive area,圈闭面积,含油面积,含气面积",
-    "thickness": "gross thickness,reservoir thickness,net pay,net thickness,储层厚度,有效厚度",
+    "thickness": "gross thickness,reservoir thickness,net pay,net thickness,储层厚度,"
+    "有效厚度",
     "rock_volume": "grv,gross rock volume,brv,bulk rock volume,岩石总体积,总岩石体积",
     "net_to_gross": "n:g,net/gross,net to gross ratio,砂地比,净总比",
     "porosity": "phi,phie,φ,poro,有效孔隙度",
@@ -142,18 +148,21 @@ _INDUSTRY = {
     "gas_saturation": "sg",
     "oil_density": "density,api,api gravity,oil gravity,oil api,api度,地面原油密度",
     "oil_volume_factor": "bo,boi,oil fvf,oil formation volume factor",
-    "gas_volume_factor": "bg,bgi,gas fvf,gas formation volume factor,gas expansion factor,gef,eg,气体体积系数",
+    "gas_volume_factor": "bg,bgi,gas fvf,gas formation volume factor,"
+    "gas expansion factor,gef,eg,气体体积系数",
     "oil_recovery": "oil rf,rf oil,oil recovery factor",
     "gas_recovery": "gas rf,rf gas,gas recovery factor",
     "any_recovery": "rf,recovery,recovery factor,采收率",
     "any_volume_factor": "fvf,volume factor,formation volume factor,体积系数",
     "any_saturation": "sh,shc,hydrocarbon saturation,hc saturation,含油气饱和度",
 }
-"""Names that a note owns up to. Where a table has several for one column, the earliest here is taken."""
+"""Names that are less sure, so a note says how they are read. Where a table has
+several for one column, the earliest here is taken."""
 
 LEVELS = {
     "p90": "p90 low 1u 1c 低值 低估值 低估计 保守 低",
-    "p50": "p50 best mid base median mostlikely 2u 2c 中值 最佳估值 最佳估计 最佳值 最可能值 最佳 中",
+    "p50": "p50 best mid base median mostlikely 2u 2c 中值 最佳估值 最佳估计 最佳值 "
+    "最可能值 最佳 中",
     "p10": "p10 high 3u 3c 高值 高估值 高估计 乐观 高",
     "mean": "mean pmean media média moyenne 均值 平均值 期望值",
 }
@@ -166,7 +175,8 @@ FLUID_WORDS = {
     "equivalent": "equivalent equiv equivalente oe 油气当量 油当量 当量",
 }
 VOLUME_WORDS = (
-    "volumes volume resources resource reserves recoverable prospective predicted unrisked gross net estimate "
+    "volumes volume resources resource reserves recoverable prospective predicted "
+    "unrisked gross net estimate "
     "success case eur total combined and hydrocarbons hydrocarbon recursos "
     "资源量 储量 可采 远景 预测 圈闭 合计"
 )
@@ -178,7 +188,10 @@ USUAL, INDUSTRY = 1, 2
 
 
 def ranked_spellings(names: Iterable[str]) -> dict[str, tuple[str, int]]:
-    """Map each accepted spelling, folded, to its name and its rank: 0 for the name itself, and more the less sure."""
+    """Map each accepted spelling, folded, to its name and its rank.
+
+    The rank is 0 for the name itself, and higher the less sure the spelling is.
+    """
     names = list(names)
     ranked = {
         fold(alias): (name, rank)
@@ -194,4 +207,5 @@ def ranked_spellings(names: Iterable[str]) -> dict[str, tuple[str, int]]:
 
 
 def spellings(names: Iterable[str]) -> dict[str, str]:
+    """Map each accepted spelling, folded, to its name."""
     return {spelling: name for spelling, (name, _) in ranked_spellings(names).items()}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from drill_utils.case.findings import Findings, fold
 from drill_utils.case.names import refuse_repeats
+from drill_utils.case.qualifiers.words import RISKED, qualifiers_in
 from drill_utils.case.reading.cells import Percentage, hundredth
 from drill_utils.case.reading.labels import split_brackets
 from drill_utils.case.reading.tables import Record, Table, settle_chances
@@ -30,71 +31,87 @@ _USUAL = {
 
 
 def quantities_of(rows: Sequence[Record]) -> dict[str, set[str]]:
+    """Gather the quantities that are estimated for each project."""
     estimated = defaultdict(set)
     for row in rows:
         estimated[row["project"]].add(row["quantity"])
     return estimated
 
 
-def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
-    """Give RF and FVF the fluid of their project, and say which short names were taken for what."""
-    estimated = quantities_of(rows)
-    known = ranked_spellings(
-        {
-            quantity
-            for quantities in estimated.values()
-            for quantity in quantities
-            if quantity
-        }
-    )
-    taken: dict[tuple[str, str], None] = {}
-    for row in rows:
-        if row["quantity"] in EITHER_FLUID:
-            fluids = [
-                fluid
-                for fluid, inputs in FLUID_INPUTS.items()
-                if estimated[row["project"]].intersection(inputs)
-            ]
-            names = [
-                row["quantity"].replace("any", fluid)
-                for fluid in fluids or FLUID_INPUTS
-            ]
-            row.values["quantity"] = names[0]
-            if len(names) > 1:
-                fault = f"'{row.quantity[0]}' may be of oil or of gas ({row['project']}). Write {' or '.join(names)}."
-                row.refuse("quantity", fault, findings)
-        taken[row.quantity[0], row["quantity"]] = None
-        is_net = row["quantity"] == "thickness" and re.search(
-            r"(?i)\bnet\b|有效", row.quantity[0]
+def _give_it_a_fluid(row: Record, estimated: set[str], findings: Findings) -> None:
+    """Read RF or FVF as of the one fluid that its project has."""
+    fluids = [
+        fluid
+        for fluid, inputs in FLUID_INPUTS.items()
+        if estimated.intersection(inputs)
+    ]
+    names = [row["quantity"].replace("any", fluid) for fluid in fluids or FLUID_INPUTS]
+    row.values["quantity"] = names[0]
+    if len(names) > 1:
+        row.refuse(
+            "quantity",
+            f"'{row.quantity[0]}' may be of oil or of gas ({row['project']}). "
+            f"Write {' or '.join(names)}.",
+            findings,
         )
-        if is_net and "net_to_gross" in estimated[row["project"]]:
-            findings.note(
+
+
+def _check_npv_is_of_a_success(row: Record, findings: Findings) -> None:
+    typed = row.quantity[0]
+    qualifiers = qualifiers_in(typed)
+    if qualifiers.risk == RISKED or qualifiers.per:
+        fault = "is risked" if qualifiers.risk == RISKED else "is a figure per unit"
+        row.refuse(
+            "quantity",
+            f"'{typed}' {fault} ({row['project']}). Give the whole, unrisked NPV of "
+            "a success.",
+            findings,
+        )
+
+
+def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
+    """Give RF and FVF the fluid of their project, and say how short names are read."""
+    estimated = quantities_of(rows)
+    known = ranked_spellings({row["quantity"] for row in rows if row["quantity"]})
+    taken: dict[str, None] = {}
+    for row in rows:
+        typed, quantities = row.quantity[0], estimated[row["project"]]
+        if row["quantity"] in EITHER_FLUID:
+            _give_it_a_fluid(row, quantities, findings)
+        elif row["quantity"] == "npv":
+            _check_npv_is_of_a_success(row, findings)
+        _, rank = known.get(fold(split_brackets(typed)[0]), ("", INDUSTRY))
+        if row["quantity"] and (rank >= INDUSTRY or row["quantity"] not in quantities):
+            taken[f"'{typed}' as {row['quantity']}"] = None
+        is_net = row["quantity"] == "thickness" and re.search(
+            r"(?i)\bnet\b|有效", typed
+        )
+        if is_net and "net_to_gross" in quantities:
+            findings.warn(
                 row.place("quantity"),
                 "is net already, yet net_to_gross multiplies it too. Keep one.",
             )
-    if short := [
-        f"'{typed}' as {name}"
-        for typed, name in taken
-        if name
-        and known.get(fold(split_brackets(typed)[0]), ("", INDUSTRY))[1] >= INDUSTRY
-    ]:
+    if taken:
         findings.note(
-            rows[0].table.place, f"quantities are read so: {listing(short, 30)}."
+            rows[0].table.place,
+            f"quantities are read as follows: {listing(taken, 30)}.",
         )
 
 
 def settle_basis(table: Table, findings: Findings) -> None:
-    """Headers such as Low (P90) and High (P10) give the basis of every row that states none."""
+    """Give the basis of headers such as Low (P90) to every row that states none."""
     said = {
         point: re.findall(r"(?<![a-z])p ?(\d+)", plain(table.header(point)))
         for point in POINTS
     }
     ends = sorted(said["low"] + said["high"])
-    place = f"{table.header_place}, columns '{table.header('low')}' and '{table.header('high')}'"
+    low, mode, high = map(table.header, POINTS)
+    place = f"{table.header_place}, columns '{low}' and '{high}'"
     if ends not in ([], ["10", "90"], ["0", "100"]):
         findings.error(
             place,
-            "a range is from the least to the most, or from P90 to P10. Give one of these.",
+            "a range is from the least to the most, or from P90 to P10. Give one of "
+            "these.",
         )
     elif ends == ["10", "90"]:
         findings.note(
@@ -108,17 +125,15 @@ def settle_basis(table: Table, findings: Findings) -> None:
         for row in table.records
     ):
         findings.note(
-            f"{table.header_place}, column '{table.header('mode')}'",
-            "is read as the most likely value, unless the row's distribution is lognormal.",
+            f"{table.header_place}, column '{mode}'",
+            "is read as the most likely value, unless the row's distribution is "
+            "lognormal.",
         )
 
 
-def _check_estimate(row: Record, findings: Findings) -> None:
-    quantity = row["quantity"]
-    whose = f"{row['project']}, {quantity}" + (
-        f", expert {row['expert']}" if row["expert"] else ""
-    )
-    given = {point: row[point] for point in POINTS if row[point] is not None}
+def _check_range(
+    row: Record, given: dict[str, float], whose: str, findings: Findings
+) -> None:
     if len(given) == 2:
         missing = "low" if row["low"] is None else "high"
         findings.error(
@@ -132,29 +147,28 @@ def _check_estimate(row: Record, findings: Findings) -> None:
                 f"{one} {given[one]:g} is above {other} {given[other]:g} ({whose}). "
                 "Put them in rising order; P90 is the low case.",
             )
-    if (
-        row["distribution"] == "lognormal"
-        and len(set(given.values())) > 1
-        and min(given.values()) <= 0
-    ):
+    varies = len(set(given.values())) > 1
+    if row["distribution"] == "lognormal" and varies and min(given.values()) <= 0:
         findings.error(
             row.place("low"),
             f"a lognormal is always above 0 ({whose}). Raise it, or use pert.",
         )
-    is_marked = any(isinstance(value, Percentage) for value in given.values())
-    if (
-        quantity in FRACTIONS
-        and not is_marked
+
+
+def _are_percentages(row: Record, given: dict[str, float]) -> bool:
+    """Say whether a fraction, such as a porosity, is typed as 20 for 20%."""
+    return (
+        row["quantity"] in FRACTIONS
+        and not any(isinstance(value, Percentage) for value in given.values())
         and all(1 < value <= 100 for value in given.values())
         and row["mode"] >= 2
-    ):
-        findings.note(
-            row.place("mode"),
-            f"{row['mode']:g} is not a fraction ({whose}), so the row is read as percentages: "
-            f"{hundredth(row['mode']):g}. Write it so to confirm.",
-        )
-        given = {point: hundredth(value) for point, value in given.items()}
-        row.values.update(given)
+    )
+
+
+def _check_values(
+    row: Record, given: dict[str, float], whose: str, findings: Findings
+) -> None:
+    quantity = row["quantity"]
     lowest, highest = valid_range(quantity)
     for point, value in given.items():
         if not lowest <= value <= highest:
@@ -168,29 +182,45 @@ def _check_estimate(row: Record, findings: Findings) -> None:
                 row.place(point),
                 f"a volume factor cannot be 0 ({whose}). Write a positive one.",
             )
-    if (
-        quantity in _USUAL
-        and not _USUAL[quantity][0] <= row["mode"] <= _USUAL[quantity][1]
-    ):
-        findings.note(
+    if quantity in _USUAL:
+        least, most, unit = _USUAL[quantity]
+        if not least <= row["mode"] <= most:
+            findings.warn(
+                row.place("mode"),
+                f"{row['mode']:g} is unusual ({whose}). Its unit is {unit}.",
+            )
+
+
+def _check_estimate(row: Record, findings: Findings) -> None:
+    whose = f"{row['project']}, {row['quantity']}"
+    if row["expert"]:
+        whose += f", expert {row['expert']}"
+    given = {point: row[point] for point in POINTS if row[point] is not None}
+    _check_range(row, given, whose, findings)
+    if _are_percentages(row, given):
+        findings.warn(
             row.place("mode"),
-            f"{row['mode']:g} is unusual ({whose}). Its unit is {_USUAL[quantity][2]}.",
+            f"{row['mode']:g} is not a fraction ({whose}), so the row is read as "
+            f"percentages. To confirm this, write {hundredth(row['mode']):g}.",
         )
+        given = {point: hundredth(value) for point, value in given.items()}
+        row.values.update(given)
+    _check_values(row, given, whose, findings)
 
 
 def check_estimates(
     rows: Sequence[Record], factors: Sequence[str], findings: Findings
 ) -> None:
+    """Check each estimate, and the weights of the experts who share a quantity."""
     refuse_repeats(
         rows,
         ["project", "quantity", "expert"],
         "Keep one, or name each expert.",
         findings,
     )
+    of_factors = [row for row in rows if row["quantity"] in factors]
     for point in POINTS:
-        settle_chances(
-            [row for row in rows if row["quantity"] in factors], point, findings
-        )
+        settle_chances(of_factors, point, findings)
     panels = defaultdict(list)
     for row in rows:
         if not row.faulty:

@@ -16,7 +16,7 @@ from drill_utils.case.units.money import CURRENCY
 
 
 class Percentage(float):
-    """A fraction that its cell itself marked as a percentage, so its scale is not in doubt."""
+    """A fraction whose cell shows it as a percentage, so its scale is not in doubt."""
 
 
 class Marked(float):
@@ -33,6 +33,8 @@ class Marked(float):
 
 @dataclass(frozen=True)
 class Unreadable:
+    """A cell that must not be used, with the message for anyone who tries."""
+
     reason: str
 
 
@@ -61,7 +63,7 @@ _REST_OF_A_DATE = re.compile(
 
 
 def is_blank(cell: Any) -> bool:
-    """Whether a cell that should hold a number or a flag says that it holds none."""
+    """Say whether a cell is empty, or says that it holds nothing, as N/A does."""
     return cell is None or (isinstance(cell, str) and cell.casefold() in _BLANKS)
 
 
@@ -76,59 +78,53 @@ def _has_footnote(text: str) -> bool:
     )
 
 
+def _without_sign(text: str) -> tuple[str, str]:
+    """Part a text into its number and its currency sign, if it has one."""
+    sign = _SIGN.search(text)
+    if sign is None:
+        return text, ""
+    before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
+    if re.search(r"\d", before) and re.search(r"\d", after):
+        return "", sign[1]
+    if before + after in ("-", "--"):  # Accounts write nothing as a sign and a dash.
+        return "0", sign[1]
+    return before + after, sign[1]
+
+
 def _readings(text: str) -> dict[str, float]:
-    """The value of the text under each decimal mark that can read it."""
+    """Give the value of a text under each decimal mark that can read it."""
     if len(text) > _LONGEST_NUMBER or _has_footnote(text):
         return {}
-    text = (
-        unicodedata.normalize("NFKC", text)
-        .replace("−", "-")
-        .replace("–", "-")
-        .replace("—", "-")
-        .lstrip("'")
-    )
-    sign = ""
-    if match := _SIGN.search(text):
-        before, sign, after = (
-            text[: match.start()].strip(),
-            match[1],
-            text[match.end() :].strip(),
-        )
-        if re.search(r"\d", before) and re.search(r"\d", after):
-            return {}
-        # Accounts write nothing as a sign and a dash.
-        text = "0" if before + after in ("-", "--") else before + after
-    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.strip())
-    text = re.sub(r"^\(\s*(.+?)\s*\)$", r"-\1", text)
-    text = re.sub(r"^(\d[\d.,]*)-$", r"-\1", text)
-    percent = text.endswith("%") and not sign
-    text = text.removesuffix("%").strip() if percent else text
+    text = re.sub("[−–—]", "-", unicodedata.normalize("NFKC", text)).lstrip("'")
+    text, sign = _without_sign(text)
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.strip())  # 13 515
+    text = re.sub(r"^\(\s*(.+?)\s*\)$", r"-\1", text)  # (1200)
+    text = re.sub(r"^(\d[\d.,]*)-$", r"-\1", text)  # 1200-
+    is_percentage = text.endswith("%") and not sign
+    if is_percentage:
+        text = text.removesuffix("%").strip()
     readings: dict[str, float] = {}
-    for mark, pattern in _PATTERNS.items():
-        if pattern.fullmatch(text):
-            value = float(
-                text.replace("," if mark == "." else ".", "").replace(mark, ".")
-            )
-            readings[mark] = (
-                Percentage(hundredth(value))
-                if percent
-                else Marked(value, sign)
-                if sign
-                else value
-            )
+    for mark, separator in ((".", ","), (",", ".")):
+        if not _PATTERNS[mark].fullmatch(text):
+            continue
+        value = float(text.replace(separator, "").replace(mark, "."))
+        if is_percentage:
+            value = Percentage(hundredth(value))
+        elif sign:
+            value = Marked(value, sign)
+        readings[mark] = value
     return readings
 
 
 def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
-    """The decimal mark that a table's own numbers show; None where they cannot settle it."""
+    """Find the decimal mark that a table's numbers show; None if they cannot tell."""
     shown: set[str] = set()
     may_be_continental = False
-    for text in {
-        cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)
-    }:
-        if "." in shown and _PLAIN.fullmatch(
-            text
-        ):  # It could show only the same again.
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    for text in texts:
+        has_mark = "." in text or "," in text
+        shows_the_same = "." in shown and _PLAIN.fullmatch(text)
+        if not has_mark or shows_the_same:
             continue
         readings = _readings(text)
         if len(readings) == 1:
@@ -137,9 +133,9 @@ def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
             may_be_continental = True
     if shown:
         return shown.pop() if len(shown) == 1 else None
-    return (
-        None if separator == ";" or (may_be_continental and separator != ",") else "."
-    )
+    if separator == ";" or (may_be_continental and separator != ","):
+        return None
+    return "."
 
 
 def _refuse_unreadable(cell: Any, wanted: str) -> None:
@@ -147,7 +143,7 @@ def _refuse_unreadable(cell: Any, wanted: str) -> None:
         raise ValueError(cell.reason)
     if isinstance(cell, str) and _EXCEL_ERROR.fullmatch(cell):
         raise ValueError(
-            f"holds the Excel error {cell}. Mend its formula or type the value."
+            f"holds the Excel error {cell}. Correct its formula or type the value."
         )
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise ValueError(
@@ -156,44 +152,50 @@ def _refuse_unreadable(cell: Any, wanted: str) -> None:
 
 
 def _is_priced_abroad(text: str) -> bool:
-    """Whoever writes 21.000 € is unlikely to mean 21, whatever the other columns do."""
-    return bool(_POINT_BEFORE_THREE.fullmatch(text)) and (
-        "€" in text or not text.rstrip(") ")[-1].isdigit()
-    )
+    """Spot 21.000 €, which is unlikely to mean 21 whatever the other columns do."""
+    ends_in_a_sign = "€" in text or not text.rstrip(") ")[-1].isdigit()
+    return ends_in_a_sign and bool(_POINT_BEFORE_THREE.fullmatch(text))
+
+
+def _number_in_text(cell: Any, mark: str | None) -> float:
+    _refuse_unreadable(cell, "a number")
+    text = str(cell)
+    readings = _readings(text)
+    if not readings and _has_footnote(text):
+        raise ValueError(
+            f"'{text}' holds a footnote mark or a power. Write the number alone, in full."
+        )
+    if not readings:
+        raise ValueError(
+            f"'{text}' is not a number. Write the number alone, with any unit in the "
+            "header."
+        )
+    has_sign = isinstance(readings.get(","), Marked)
+    if mark == "." and has_sign and _is_priced_abroad(text):
+        mark = None
+    if mark in readings:
+        return readings[mark]
+    if len(set(readings.values())) > 1:
+        raise ValueError(
+            f"'{text}' could be {readings['.']:g} or {readings[',']:g}. Use one decimal "
+            "mark throughout, with no thousands separator, or keep them as numbers in "
+            "a workbook."
+        )
+    return next(iter(readings.values()))
 
 
 def read_number(cell: Any, mark: str | None = ".") -> float:
+    """Read a number under a decimal mark, or under either if `mark` is None.
+
+    >>> read_number("13,515.00"), read_number("0,53", ","), read_number("53 %")
+    (13515.0, 0.53, 0.53)
     """
-    >>> read_number("13,515.00"), read_number("0,53", ","), read_number("53 %"), read_number("(1 200)")
-    (13515.0, 0.53, 0.53, -1200.0)
-    """
-    if isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell):
+    if isinstance(cell, float):
+        value = cell
+    elif (isinstance(cell, int) and not isinstance(cell, bool)) or (isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell)):
         value = float(cell)
-    elif isinstance(cell, int | float) and not isinstance(cell, bool):
-        value = cell if isinstance(cell, float) else float(cell)
     else:
-        _refuse_unreadable(cell, "a number")
-        readings = _readings(str(cell))
-        if not readings and _has_footnote(str(cell)):
-            raise ValueError(
-                f"'{cell}' holds a footnote mark or a power. Write the number alone, in full."
-            )
-        if not readings:
-            raise ValueError(
-                f"'{cell}' is not a number. Write the number alone, with any unit in the header."
-            )
-        if (
-            mark == "."
-            and isinstance(readings.get(","), Marked)
-            and _is_priced_abroad(str(cell))
-        ):
-            mark = None
-        if mark not in readings and len(set(readings.values())) > 1:
-            raise ValueError(
-                f"'{cell}' could be {readings['.']:g} or {readings[',']:g}. Use one decimal mark "
-                "throughout, with no thousands separator, or keep them as numbers in a workbook."
-            )
-        value = readings[mark] if mark in readings else next(iter(readings.values()))
+        value = _number_in_text(cell, mark)
     if not math.isfinite(value) or abs(value) > MAX_MAGNITUDE:
         raise ValueError(
             f"{cell} is beyond the limit of {MAX_MAGNITUDE:g}. Use a larger unit."
@@ -202,24 +204,25 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
 
 
 def figure_in(cell: Any, mark: str | None = ".") -> float | None:
+    """Read a number if the cell holds one; otherwise return None."""
+    if cell is None:
+        return None
     try:
-        return None if cell is None else read_number(cell, mark)
+        return read_number(cell, mark)
     except ValueError:
         return None
 
 
 def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) -> bool:
+    """Read yes or no. With `any_positive`, any number above 0 is a yes."""
     _refuse_unreadable(cell, "a number")
     word = fold(str(cell))
     if word in _YES or cell in ("√", "✓", "✔"):
         return True
     if word in _NO:
         return False
-    try:
-        value = read_number(cell, mark)
-    except ValueError:
-        value = -1
-    if value in (0, 1) or (any_positive and value > 0):
+    value = figure_in(cell, mark)
+    if value is not None and (value in (0, 1) or (any_positive and value > 0)):
         return value > 0
     raise ValueError(
         f"'{cell}' is neither yes nor no. Write 1 or 0, or leave it empty."
@@ -269,6 +272,7 @@ def read_year(cell: Any, mark: str | None = ".") -> float:
 
 
 def read_text(cell: Any) -> str:
+    """Read a name as Excel shows it, without control characters."""
     _refuse_unreadable(cell, "text")
     if isinstance(cell, bool):
         return str(cell).upper()

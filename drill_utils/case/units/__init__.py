@@ -1,1 +1,1 @@
-"""Units: understanding them wherever they are stated, and bringing a case to those of its plan."""
+"""Units: reading them wherever they are stated, and converting to the plan's."""

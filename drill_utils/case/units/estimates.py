@@ -1,8 +1,8 @@
-"""Bringing estimates to the paper's units: km², m, 10⁶ m³, t/m³, plain ratios and fractions."""
+"""Bringing estimates to km², m, 10⁶ m³, t/m³, plain ratios and fractions."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from drill_utils.case.findings import Findings, fold
 from drill_utils.case.reading.cells import Percentage
@@ -35,28 +35,55 @@ _EXAMPLES = {
 }
 _IS_GRAVITY = re.compile("^api|api$|oilgravity")
 _IS_EXPANSION = re.compile("^(gasexpansionfactor|gef$|eg$)")
+_AS_FRACTIONS = "is said to be in % but does not exceed 1, so it is read as fractions"
+_STANDS_FOR = {"density": "gravity", "fraction": "ratio", "ratio": "fraction"}
 
 
 def _suits(unit: Unit | None, wanted: Unit) -> bool:
-    also = {"density": "gravity", "fraction": "ratio", "ratio": "fraction"}.get(
-        wanted.dimension
-    )
-    if unit is None or unit.dimension == wanted.dimension:
-        return unit is not None
-    return unit.dimension == also and unit.size == 1
+    if unit is None:
+        return False
+    if unit.dimension == wanted.dimension:
+        return True
+    return unit.dimension == _STANDS_FOR.get(wanted.dimension) and unit.size == 1
+
+
+def _units_said(row: Record, point: str, wanted: Unit, is_factor: bool) -> list[str]:
+    """List the units in an estimate's row and cell, or else in its header."""
+    in_row = [*row.quantity[1], *text_of(row, "unit")]
+    said = [text for text in in_row if is_unit(text)]
+    if not said and not is_factor:  # Beside a factor's name, a remark is only that.
+        said = in_row
+    said += signs_of(row[point])
+    if said:
+        return said
+    heading = row.table.headings[point]
+    headed = (*heading.remarks, *heading.context)
+    return [text for text in headed if _suits(physical_unit(text), wanted)][:1]
+
+
+def _one_unit(said: Sequence[str], quantity: str, wanted: Unit) -> Unit | None:
+    units = []
+    for text in said:
+        unit = physical_unit(text)
+        if unit is None or not _suits(unit, wanted):
+            raise ValueError(
+                f"'{text}' is not known as a unit of {quantity}. "
+                f"Use {_EXAMPLES[wanted.dimension]}"
+            )
+        units.append(unit)
+    if len({(unit.dimension, unit.size, unit.is_inverse) for unit in units}) > 1:
+        raise ValueError(f"is said to be in {' and in '.join(said)}. Keep one")
+    return units[0] if units else None
 
 
 def _unit_of(row: Record, point: str, wanted: Unit, is_factor: bool) -> Unit | None:
-    """Raises ValueError for a unit that is unknown, or of something else."""
+    """Find one number's unit. Raise ValueError if it is unknown, or of something else."""
     (typed, remarks), heading = row.quantity, row.table.headings[point]
     is_bare = type(row[point]) is float and not (
         remarks or row["unit"] or heading.remarks or heading.context
     )
     if is_bare and wanted.dimension not in ("density", "ratio"):
         return None
-    name = fold(re.split(r"[(\[（]", typed)[0])
-    said = [*remarks, *text_of(row, "unit")]
-    said = [*filter(is_unit, said)] or ([] if is_factor else said)
     if isinstance(row[point], Percentage):
         if wanted is not _FRACTION:
             raise ValueError(
@@ -65,133 +92,115 @@ def _unit_of(row: Record, point: str, wanted: Unit, is_factor: bool) -> Unit | N
         return None
     if getattr(row[point], "hidden_power", 0):
         raise ValueError(SHOWN_OTHERWISE.rstrip("."))
-    said += signs_of(row[point])
-    said = (
-        said
-        or [
-            text
-            for text in (*heading.remarks, *heading.context)
-            if _suits(physical_unit(text), wanted)
-        ][:1]
+    unit = _one_unit(
+        _units_said(row, point, wanted, is_factor), row["quantity"], wanted
     )
-    units = set()
-    for text in said:
-        if not _suits(unit := physical_unit(text), wanted) or unit is None:
-            raise ValueError(
-                f"'{text}' is not known as a unit of {row['quantity']}. Use {_EXAMPLES[wanted.dimension]}"
-            )
-        units.add(unit)
-    if len({(unit.dimension, unit.size, unit.is_inverse) for unit in units}) > 1:
-        raise ValueError(f"is said to be in {' and in '.join(said)}. Keep one")
-    unit = units.pop() if units else None
-    if (
-        wanted is _RATIO
-        and _IS_EXPANSION.match(name)
-        and (unit is None or unit.size == 1)
-    ):
+    # Some names give the unit themselves: API gravity, and gas expansion factor.
+    name = fold(re.split(r"[(\[（]", typed)[0])
+    is_plain_ratio = wanted is _RATIO and (unit is None or unit.size == 1)
+    if is_plain_ratio and _IS_EXPANSION.match(name):
         return Unit("ratio", 1, "an expansion factor", is_inverse=True)
-    return unit or (
-        physical_unit("API")
-        if wanted.dimension == "density" and _IS_GRAVITY.search(name)
-        else None
-    )
+    if unit is None and wanted.dimension == "density" and _IS_GRAVITY.search(name):
+        return physical_unit("API")
+    return unit
 
 
-def _conversion(unit: Unit, wanted: Unit) -> Callable[[float], float]:
-    def convert(value: float) -> float:
-        if (unit.is_inverse and value <= 0) or (
-            unit.dimension == "gravity" and not 0 < value < 100
-        ):
-            raise ValueError(f"{value:g} is not possible as {unit.label}. Check it")
-        if unit.dimension == "gravity":
+def _converted(value: float, unit: Unit, wanted: Unit) -> float:
+    if unit.dimension == "gravity":
+        if 0 < value < 100:
             return 141.5 / (131.5 + value)
-        return (
-            1 / (value * unit.size)
-            if unit.is_inverse
-            else scaled(value, unit.size / wanted.size)
-        )
+    elif not unit.is_inverse:
+        return scaled(value, unit.size / wanted.size)
+    elif value > 0:
+        return 1 / (value * unit.size)
+    raise ValueError(f"{value:g} is not possible as {unit.label}. Check it")
 
-    return convert
+
+def _turn_range_round(row: Record) -> None:
+    """Swap the ends after an inverse unit, unless they were typed that way round."""
+    low, high = row["high"], row["low"]
+    if low is None or high is None or low <= high:
+        row.values["low"], row.values["high"] = low, high
 
 
 def _convert_row(row: Record, is_factor: bool, shows_percentages: bool) -> str:
-    """Returns what was done, in words. Raises ValueError."""
+    """Convert one estimate, and say in words what was done. Raise ValueError."""
     wanted = _WANTED.get(row["quantity"], _FRACTION)
     units = {
         point: _unit_of(row, point, wanted, is_factor)
         for point in POINTS
         if row[point] is not None
     }
+    # A unit beside one number holds for its neighbours.
     unit = next(filter(None, units.values()), None)
     if unit is None:
         return ""
-    # A unit beside one number holds for its neighbours.
     points = [point for point in units if not isinstance(row[point], Percentage)]
-    numbers = [row[point] for point in points]
-    if (
-        unit.label == "%"
-        and not shows_percentages
-        and max(numbers) <= 1
-        and (is_factor or min(numbers) < 1)
-    ):
-        if row["quantity"].endswith("recovery") and max(numbers) > 0:
+    least, most = min(row[p] for p in points), max(row[p] for p in points)
+    looks_like_fractions = most <= 1 and (is_factor or least < 1)
+    if unit.label == "%" and looks_like_fractions and not shows_percentages:
+        if row["quantity"].endswith("recovery") and most > 0:
             raise ValueError(
-                f"{max(numbers):g} under (%) may mean {max(numbers):g}% or {max(numbers):.0%}. Add its % sign"
+                f"{most:g} under (%) may mean {most:g}% or {most:.0%}. Add its % sign"
             )
-        return "is said to be in % but does not exceed 1, so it is read as fractions"
+        return _AS_FRACTIONS
     for point in points:
-        value = _conversion(units[point] or unit, wanted)(row[point])
+        value = _converted(row[point], units[point] or unit, wanted)
         row.values[point] = Percentage(value) if wanted is _FRACTION else value
     if unit.is_inverse or unit.dimension == "gravity":
-        row.values["low"], row.values["high"] = row["high"], row["low"]
-        if (
-            None not in (row["low"], row["high"]) and row["low"] > row["high"]
-        ):  # Typed from low volume to high.
-            row.values["low"], row.values["high"] = row["high"], row["low"]
+        _turn_range_round(row)
     elif abs(unit.size / wanted.size - 1) < 1e-12:
         return ""
     return f"is converted from {unit.label} to {wanted.label}"
 
 
+def _money_of(rows: Sequence[Record]) -> list[Amounts]:
+    """Gather the estimates of NPV."""
+    valued = [row for row in rows if row["quantity"] == "npv"]
+    if not valued:
+        return []
+
+    def in_row(row: Record) -> tuple[str, ...]:
+        return row.quantity[1] + text_of(row, "unit")
+
+    money = [
+        each for point in POINTS for each in gather(valued, point, "money", in_row)
+    ]
+    # The header's units may be meant for other quantities.
+    headings = [valued[0].table.headings.get(point) for point in POINTS]
+    shared = {text for heading in headings if heading for text in heading.remarks}
+    for amounts in money:
+        amounts.context = (*filter(money_unit, shared), *amounts.context)
+        amounts.remarks = tuple(text for text in amounts.remarks if text not in shared)
+    return money
+
+
 def settle_estimates(
     rows: Sequence[Record], factors: Sequence[str], findings: Findings
 ) -> list[Amounts]:
-    """Returns the estimates of NPV, which are converted with all other money."""
+    """Convert the estimates, and return those of NPV to go with all other money."""
     rows = [row for row in rows if row["quantity"] and not row.faulty]
     above_one = {
         row["quantity"]
         for row in rows
         if row["quantity"] in (*FRACTIONS, *factors) and row["mode"] > 1
     }
-    above_one |= set(factors) if above_one.intersection(factors) else set()
+    if above_one.intersection(factors):
+        above_one.update(factors)
     done = defaultdict(list)
-    for row in (row for row in rows if row["quantity"] != "npv"):
+    for row in rows:
+        quantity = row["quantity"]
+        if quantity == "npv":
+            continue
         try:
-            if words := _convert_row(
-                row, row["quantity"] in factors, row["quantity"] in above_one
-            ):
-                done[f"{row['quantity']} {words}."].append(row.number)
+            words = _convert_row(row, quantity in factors, quantity in above_one)
         except ValueError as fault:
-            row.refuse(
-                "mode", f"{fault} ({row['project']}, {row.quantity[0]}).", findings
-            )
-    for words, numbers in done.items():
-        findings.note(f"{rows[0].table.place}, row {listing(numbers)}", words)
-    valued = [row for row in rows if row["quantity"] == "npv"]
-    money = [
-        a
-        for p in POINTS
-        for a in gather(
-            valued, p, "money", lambda r: r.quantity[1] + text_of(r, "unit")
-        )
-    ]
-    for amounts in money:  # The header's units may be meant for other quantities.
-        shared = {
-            text
-            for point in POINTS
-            if point in rows[0].table.headings
-            for text in rows[0].table.headings[point].remarks
-        }
-        amounts.context = (*filter(money_unit, shared), *amounts.context)
-        amounts.remarks = tuple(text for text in amounts.remarks if text not in shared)
-    return money
+            whose = f"{row['project']}, {row.quantity[0]}"
+            row.refuse("mode", f"{fault} ({whose}).", findings)
+            continue
+        if words:
+            done[quantity, words].append(row.number)
+    for (quantity, words), numbers in done.items():
+        say = findings.warn if words == _AS_FRACTIONS else findings.note
+        say(f"{rows[0].table.place}, row {listing(numbers)}", f"{quantity} {words}.")
+    return _money_of(rows)

@@ -1,9 +1,12 @@
 """Bringing amounts of oil and gas to the plan's units."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from drill_utils.case.findings import Findings
+from drill_utils.case.reading.columns.chosen import NO_COLUMN
+from drill_utils.case.reading.columns.remedies import setting
 from drill_utils.case.reading.tables import SHOWN_OTHERWISE, Table
 from drill_utils.case.schema import FLUIDS
 from drill_utils.case.units.amounts import Amounts, fits, gather
@@ -12,22 +15,24 @@ from drill_utils.case.units.plan_units import Units
 from drill_utils.words import listing
 
 
-def _stated(amounts: Amounts) -> tuple[Unit, str] | None:
-    """The unit and its fluid. Raises ValueError if it is unknown, or stated in two ways."""
-    if amounts.hidden_power:
-        raise ValueError(SHOWN_OTHERWISE.rstrip("."))
-    said = [*filter(physical_unit, amounts.remarks)] or [*amounts.remarks]
-    said = [*said, *amounts.signs] or amounts.in_context(
+def _units_said(amounts: Amounts) -> list[str]:
+    """List the units in the header and cells, or else in the group or title."""
+    known = [text for text in amounts.remarks if physical_unit(text)]
+    said = [*(known or amounts.remarks), *amounts.signs]
+    return said or amounts.in_context(
         lambda text: fits(text, amounts.measure) and physical_unit(text)
     )
+
+
+def _stated(amounts: Amounts) -> tuple[Unit, str] | None:
+    """Find the unit and its fluid. Raise ValueError if it is unknown, or not one."""
+    if amounts.hidden_power:
+        raise ValueError(SHOWN_OTHERWISE.rstrip("."))
+    said = _units_said(amounts)
     if not said:
         return None
-    fluid = amounts.measure[:3]
-    if (
-        amounts.measure == "oil equivalent"
-        and (unit := physical_unit(said[0]))
-        and unit.fluid == "gas"
-    ):
+    fluid, first = amounts.measure[:3], physical_unit(said[0])
+    if amounts.measure == "oil equivalent" and first and first.fluid == "gas":
         fluid = "gas"
     units = [fluid_unit(text, fluid) for text in said]
     if len({(unit.dimension, unit.size) for unit in units}) > 1:
@@ -36,11 +41,23 @@ def _stated(amounts: Amounts) -> tuple[Unit, str] | None:
 
 
 def first_stated(everything: Sequence[Amounts], fluid: str) -> str | None:
+    """Name the first unit in which the tables give a fluid."""
     for amounts in sorted(everything, key=lambda amounts: not amounts.is_filled):
         with suppress(ValueError):  # Reported when it is converted.
-            if amounts.measure == fluid and (stated := _stated(amounts)):
+            stated = _stated(amounts) if amounts.measure == fluid else None
+            if stated:
                 return stated[0].label
     return None
+
+
+def _refuse(amounts: Amounts, fault: ValueError, findings: Findings) -> None:
+    remedy = ""
+    if amounts.header:
+        remedy = (
+            f" Without editing the list, add {amounts.correction('ITS UNIT')}, or "
+            f"leave the column out with {setting(amounts.header[0], NO_COLUMN)}."
+        )
+    findings.error(amounts.place, f"{fault}.{remedy}")
 
 
 def settle_fluids(
@@ -49,69 +66,67 @@ def settle_fluids(
     gas_per_tonne: float,
     findings: Findings,
 ) -> bool:
-    """Returns whether tonnes met barrels or cubic metres, which takes a density."""
+    """Convert oil and gas to the plan's units. Say whether that took a density."""
     takes_density, silent, has_unit = False, [], set()
-    for amounts in (amounts for amounts in everything if amounts.is_filled):
-        target = amounts.measure[:3]
+    for amounts in everything:
+        if not amounts.is_filled:
+            continue
         try:
             stated = _stated(amounts)
         except ValueError as fault:
-            findings.error(amounts.place, f"{fault}.")
+            _refuse(amounts, fault, findings)
             continue
         if stated is None:
             silent.append(amounts)
             continue
-        unit, fluid = stated
+        (unit, fluid), target = stated, amounts.measure[:3]
+        if any(re.search(r"(?i)\bmil\b", text) for text in _units_said(amounts)):
+            findings.warn(
+                amounts.place,
+                "'mil' is read as a million, though in Spanish and Portuguese it is a "
+                "thousand. Write MM for millions, or 000 for thousands.",
+            )
         factor = units.factor_from(unit, fluid)
         if fluid != target:
             factor = units.oil_equivalent(0, factor, gas_per_tonne)
-        takes_density |= (
-            target == "oil"
-            and (unit.dimension == "mass" or fluid == "gas") != units.oil_is_mass
-        )
+        is_by_mass = unit.dimension == "mass" or fluid == "gas"
+        takes_density |= target == "oil" and is_by_mass != units.oil_is_mass
         has_unit.add(target)
-        per = "per " * amounts.is_price
-        amounts.convert(
-            1 / factor if per else factor,
-            per + unit.label,
-            per + units.of(target),
-            findings,
-        )
-    for fluid in (fluid for fluid in FLUIDS if fluid in has_unit):
-        if places := [
-            amounts.place for amounts in silent if amounts.measure.startswith(fluid)
-        ]:
-            findings.note(
+        source, wanted = unit.label, units.of(target)
+        if amounts.is_price:
+            amounts.convert(1 / factor, f"per {source}", f"per {wanted}", findings)
+        else:
+            amounts.convert(factor, source, wanted, findings)
+    for fluid in FLUIDS:
+        places = [each.place for each in silent if each.measure.startswith(fluid)]
+        if places and fluid in has_unit:
+            findings.warn(
                 listing(places, 4), f"no unit is stated, so {units.of(fluid)} is taken."
             )
     return takes_density
 
 
+def _can_be_converted(source: Unit, target: Unit) -> bool:
+    is_oil_and_gas = {source.fluid, target.fluid} == set(FLUIDS)
+    return source.dimension == target.dimension and not is_oil_and_gas
+
+
 def settle_record(history: Table, findings: Findings) -> None:
-    """Volumes forecast and found may be in any unit, so long as it is one."""
-    columns = ("predicted_volume", "found_volume")
-    everything = [
-        amounts
-        for name in columns
-        for amounts in gather(history.records, name, "", lambda _: ())
-    ]
-    stated = [
-        (amounts, said[-1])
-        for amounts in everything
-        if (said := amounts.remarks + amounts.signs)
-    ]
+    """Bring the volumes forecast and found to one unit, which may be any."""
+    stated = []
+    for name in ("predicted_volume", "found_volume"):
+        for amounts in gather(history.records, name, "", lambda _: ()):
+            said = amounts.remarks + amounts.signs
+            if said:
+                stated.append((amounts, said[-1]))
     for amounts, text in stated[1:]:
         base = stated[0][1]
         source, target = physical_unit(text), physical_unit(base)
-        if (
-            source
-            and target
-            and source.dimension == target.dimension
-            and {source.fluid, target.fluid} != set(FLUIDS)
-        ):
+        if source and target and _can_be_converted(source, target):
             amounts.convert(source.size / target.size, text, base, findings)
         elif text != base and (source or target):
             findings.error(
                 amounts.place,
-                f"is in {text}, and other volumes in {base}. Give both columns in one unit.",
+                f"is in {text}, and other volumes in {base}. Give both columns in one "
+                "unit.",
             )

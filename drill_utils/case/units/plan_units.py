@@ -12,6 +12,8 @@ USUAL_DENSITY = 0.85
 
 
 class Units(Section):
+    """The units of oil and gas, and the density between tonnes and barrels."""
+
     oil: str = FLUID_UNITS["oil"]
     gas: str = FLUID_UNITS["gas"]
     oil_density: Annotated[Number, Field(ge=0.5, le=1.2)] | None = None
@@ -22,49 +24,50 @@ class Units(Section):
         return fluid_unit(text, str(about.field_name)).label
 
     def of(self, name: str) -> str:
-        """The unit of a fluid, or of a reserve column."""
+        """Name the unit of a fluid, or of a reserve column."""
         return self.oil if name.endswith("oil") else self.gas
 
     @property
     def oil_is_mass(self) -> bool:
+        """Whether oil is counted in tonnes."""
         return fluid_unit(self.oil, "oil").dimension == "mass"
 
     @property
     def density(self) -> float:
+        """That of oil, in t/m³."""
         return self.oil_density or USUAL_DENSITY
 
     def oil_from_cubic_metres(self, volume: Any, density: Any = None) -> Any:
+        """Convert oil to its unit, by its own density or else by the plan's.
+
+        >>> Units().oil_from_cubic_metres(1e6, 0.9)
+        90.0
+        >>> round(Units(oil="MMbbl").oil_from_cubic_metres(1e6), 2)
+        6.29
         """
-        >>> Units().oil_from_cubic_metres(1e6, 0.9), round(Units(oil="MMbbl").oil_from_cubic_metres(1e6), 2)
-        (90.0, 6.29)
-        """
-        per_unit = volume / fluid_unit(self.oil, "oil").size
-        return (
-            per_unit * (self.density if density is None else density)
-            if self.oil_is_mass
-            else per_unit
-        )
+        amount = volume / fluid_unit(self.oil, "oil").size
+        if not self.oil_is_mass:
+            return amount
+        return amount * (self.density if density is None else density)
 
     def gas_from_cubic_metres(self, volume: Any) -> Any:
+        """Convert gas to its unit."""
         return volume / fluid_unit(self.gas, "gas").size
 
     def oil_equivalent(self, oil: Any, gas: Any, gas_per_tonne: float) -> Any:
-        """Oil and gas in their own units, together in that of oil."""
-        tonnes_per_unit = fluid_unit(self.oil, "oil").size * (
-            1 if self.oil_is_mass else self.density
-        )
-        return (
-            oil
-            + gas * (fluid_unit(self.gas, "gas").size / tonnes_per_unit) / gas_per_tonne
-        )
+        """Add oil and gas, each in its own unit, in the unit of oil."""
+        tonnes_per_unit = fluid_unit(self.oil, "oil").size
+        if not self.oil_is_mass:
+            tonnes_per_unit *= self.density
+        cubic_metres_per_unit = fluid_unit(self.gas, "gas").size
+        return oil + gas * (cubic_metres_per_unit / tonnes_per_unit) / gas_per_tonne
 
     def factor_from(self, unit: Unit, fluid: str) -> float:
-        """How many of the plan's units one `unit` of a fluid is."""
+        """Say how many of the plan's units one `unit` of a fluid is."""
         own = fluid_unit(self.of(fluid), fluid)
+        factor = unit.size / own.size
         if unit.dimension == own.dimension:
-            return unit.size / own.size
-        return (
-            unit.size
-            / own.size
-            * (self.density if own.dimension == "mass" else 1 / self.density)
-        )
+            return factor
+        if own.dimension == "mass":
+            return factor * self.density
+        return factor * (1 / self.density)
