@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from drill_utils import InputError, load_case
 from drill_utils.case.reading.cells import read_number
 from drill_utils.case.reading.labels import Labels
-from drill_utils.case.reading.workbooks.looks import shown
+from drill_utils.case.reading.workbooks.number_formats import shown
 from drill_utils.case.schema import aids, table_columns
 from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.physical import physical_unit

@@ -54,7 +54,7 @@ def test_one_sheet_of_any_name_is_a_case_and_can_be_saved(name, tmp_path):
             words in said
             for words in (
                 "'Pg' as pos",
-                "kind 'trap'",
+                "one exploration well",
                 "risk = downside",
                 "any number of wells",
             )
@@ -179,7 +179,7 @@ def test_a_prospect_or_an_operator_may_be_called_total():
         ),
         (
             f"Prospect,Odds,Cost,NPV\n{ROW}\n",
-            "If one of these columns holds it, head it 'pos': Odds",
+            "--set columns.pos=Odds",
         ),
         (f"{START},gas_p90,gas_p10\n{ROW},,10\n", "at least two"),
         (f"{START},gas_p90,gas_p10\n{ROW},0,10\n", "volumes of a success"),
@@ -222,7 +222,7 @@ def test_a_value_per_unit_needs_volumes_and_volumes_need_no_npv():
     [
         (
             ["GRV,,5,", "Phi,,.2,", "Sw,,.3,", "Bo,,1.2,", "Bg,,.004,"],
-            "water_saturation cannot share out",
+            "water_saturation is not enough",
         ),
         (
             ["GRV,,5,", "Phi,,.2,", "Sw,,.3,", "FVF,,1.2,"],

@@ -26,6 +26,7 @@ class Marked(float):
     hidden_power: int
 
     def __new__(cls, value: float, unit: str = "", hidden_power: int = 0) -> "Marked":
+        """Make the number, with what its cell says of it."""
         marked = super().__new__(cls, value)
         marked.unit, marked.hidden_power = unit, hidden_power
         return marked
