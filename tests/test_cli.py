@@ -142,6 +142,25 @@ def test_solve_says_which_portfolio_it_recommends():
     assert f"EMV {row.emv:,.0f}" in err
 
 
+def test_solve_states_the_rule_and_the_gap_after_the_warnings(tmp_path):
+    projects = "name,pos,cost,npv,Operator\nA,0.85,10,1000,Acme\n"
+    case = write_case(tmp_path, "risk = 'downside'", projects=projects)
+    settings = ("appetite.weight=0.25", "budget.total=200,300,400")
+    err = call("solve", case, *(f"--set={each}" for each in settings))[2]
+    openings = [line.split()[0] for line in err.splitlines()]
+    assert openings[:3] == ["Warning:", "Case", "Note:"]
+    for words in ("75% EMV and 25% downside", "from 0 to 0.98", "Proved: no programme"):
+        assert words in err
+
+
+def test_solve_names_a_rival_that_is_too_close_to_call(tmp_path):
+    projects = "name,pos,cost,npv\nA,0.5,10,100\nB,0.95,10,30\n"
+    case = write_case(tmp_path, "risk = 'downside'\nwells = 1", projects=projects)
+    # A has EMV 45 and downside -10; B has 28 and about 10. They tie at 17 / 37.
+    err = call("solve", case, "--set", f"appetite.weight={17 / 37}")[2]
+    assert "Too close to call: portfolio" in err
+
+
 def test_sequence_gives_the_worth_of_the_right_to_stop(tmp_path):
     projects = "name,play,pos,npv,cost\nA,Sand,0.3,100,30\nB,Sand,0.3,100,30\n"
     case = write_case(
@@ -168,7 +187,7 @@ def test_sequence_gives_the_worth_of_the_right_to_stop(tmp_path):
         table_from("sequence", case, "--portfolio", "B", "--set", "wells=1")["first"]
     ) == ["B"]
     status, _, err = call("sequence", case, "--portfolio", 7)
-    assert (status, "portfolio 7 is not on the front" in err) == (2, True)
+    assert (status, "portfolio 7 is not on the" in err) == (2, True)
 
 
 def test_a_run_says_the_notes_and_which_font_to_install(tmp_path, monkeypatch):

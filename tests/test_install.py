@@ -48,6 +48,7 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
         "prospects.csv",
         "prospects.xlsx",
         "template.xlsx",
+        "three-years",
     ]
     assert "front.csv" in run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
     assert len(pd.read_csv(tmp_path / "runs/2023/front.csv")) == 95

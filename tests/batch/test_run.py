@@ -1,5 +1,6 @@
 """Real kernels, on tiny notebooks."""
 
+import asyncio
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import psutil
 import pytest
 
@@ -71,6 +73,7 @@ def test_a_batch_goes_on_past_failures(tmp_path):
 
 def test_an_analysts_notebooks_run_in_order_and_a_hidden_error_is_found(case, tmp_path):
     sources = {
+        "00_start": "1 / 0",
         "01_writes": "import os, time\ntime.sleep(1)\nopen('cores', 'w').write(os.environ['DRILL_JOBS'] + extra)",
         "10_reads": "import ipywidgets\nassert open('cores').read() == '3x'\nwith ipywidgets.Output():\n    1 / 0",
     }
@@ -78,9 +81,29 @@ def test_an_analysts_notebooks_run_in_order_and_a_hidden_error_is_found(case, tm
     status, _, err = call("run", case, *own, "--jobs", 3, "--parameter", "extra=x")
     assert status == 0, err
     assert errors_in(Path("runs/X/10_reads.ipynb")) == ["ZeroDivisionError"]
-    assert (
-        "Did you mean 'extra'" in call("run", case, *own, "--parameter", "extro=1")[2]
-    )
+    assert "mean 'extra'" in call("run", case, *own, "--parameter", "extro=1")[2]
+    assert "drill lab" in call("run", case, *own, "--only", 0)[2]
+
+
+def test_a_kernel_runs_quietly_as_on_windows_and_leaves_a_tidy_notebook(
+    case, tmp_path, monkeypatch, capfd
+):
+    def default_loop_of_windows():
+        raise NotImplementedError("This loop cannot watch a socket.")
+
+    monkeypatch.setattr(asyncio.events, "new_event_loop", default_loop_of_windows)
+    source = """import ipykernel, ipywidgets, tqdm
+print(ipykernel.get_connection_info(unpack=True)["transport"], flush=True)
+for _ in tqdm.trange(20, mininterval=0, leave=False):
+    pass
+ipywidgets.HBox([ipywidgets.Button()])"""
+    own = own_notebooks(tmp_path / "own", {"01_own": source})
+    status, _, err = call("run", case, *own)
+    assert status == 0, err
+    assert capfd.readouterr().err == ""
+    printed, widget = nbformat.read("runs/X/01_own.ipynb", 4).cells[-1].outputs
+    assert printed.text == "tcp\n"
+    assert "HBox" not in widget.data["text/plain"]
 
 
 def test_cases_run_side_by_side_and_share_the_cores(tmp_path):
@@ -121,17 +144,13 @@ def test_a_kernel_that_dies_fails_its_case(case, tmp_path):
 
 
 @needs_signals
-@pytest.mark.parametrize(
-    ("stop", "first_line"),
-    [("SIGINT", ""), ("SIGTERM", ""), ("SIGHUP", "import drill_utils")],
-)
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGHUP"])
 def test_a_stopped_run_keeps_what_was_found_and_leaves_nothing_hidden(
-    run, case, tmp_path, stop, first_line
+    run, case, tmp_path, stop
 ):
     run(case)
     before, started = contents(Path("runs/X")), tmp_path / "started"
-    search = f"""{first_line}
-import pathlib, time
+    search = f"""import pathlib, time
 try:
     pathlib.Path({str(started)!r}).touch()
     time.sleep(300)

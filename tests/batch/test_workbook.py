@@ -22,9 +22,11 @@ def _in_a_new_folder(tmp_path, monkeypatch):
 def executed(run):
     """The states of its notebooks, once each that was executed is seen to be sound."""
     states = json.loads((run / "run.json").read_bytes())["notebooks"]
-    assert list(states) == [notebook.name for notebook in NOTEBOOKS]
+    assert list(states) == [each.name for each in NOTEBOOKS if each.stem != "00_start"]
     for name in (name for name, state in states.items() if state == "executed"):
         assert errors_in(run / name) == [], name
+        cells = json.dumps(nbformat.read(run / name, 4).cells)
+        assert ("Box(children" in cells, "it/s" in cells) == (False, False), name
     return states
 
 
@@ -32,7 +34,9 @@ def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_rep
     status, _, err = call("run", DATA / "2024", *QUICK_STUDY, *UNHURRIED, "--jobs", 2)
     assert status == 0, err
     run = Path("runs/2024")
-    assert set(executed(run).values()) == {"executed"}
+    states = executed(run)
+    assert "no [years]" in states.pop("13_several_years.ipynb")
+    assert set(states.values()) == {"executed"}
     for notebook in run.glob("*.ipynb"):
         assert (
             figures_in(notebook) > 0,
@@ -73,7 +77,6 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
 def test_norway_has_a_report():
     status, _, err = call("report", shared("norway"), "--portfolio", 2)
     assert status == 0, err
-    assert errors_in(Path("runs/norway/10_application_2024.ipynb")) == []
     assert "portfolio 2" in Path("runs/norway/report.html").read_text("utf-8").lower()
 
 

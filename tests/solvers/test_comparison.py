@@ -1,13 +1,30 @@
+import os
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+
 import numpy as np
+import pytest
 
 from drill_utils import assess, load_case
 from drill_utils.solvers.baselines.comparison import (
     ABLATIONS,
     ALGORITHMS,
+    OE,
+    _each,
     _holm,
     compare_algorithms,
 )
-from tests.support.cases import DATA
+from drill_utils.views.steps.comparison import algorithm_table, algorithm_verdict
+from tests.support.cases import DATA, ROOT
+
+EFFORT = {"seeds": 2, "population": 8, "generations": 4}
+
+
+@pytest.fixture(scope="module")
+def study():
+    return compare_algorithms(assess(load_case(DATA / "2023")), workers=1, **EFFORT)
 
 
 def test_holm_correction():
@@ -16,17 +33,47 @@ def test_holm_correction():
     )
 
 
-def test_the_study_does_not_depend_on_the_number_of_processes():
-    assessment = assess(load_case(DATA / "2023"))
-    alone, shared = (
-        compare_algorithms(assessment, seeds=2, population=8, generations=4, workers=n)
-        for n in (1, 2)
+def test_a_script_with_no_main_guard_gets_the_same_study_on_two_processes(
+    study, tmp_path
+):
+    (tmp_path / "script.py").write_text(
+        f"""import pathlib, pickle, sys
+sys.path.insert(0, {str(ROOT)!r})
+from drill_utils import assess, load_case, views
+print("started")
+case = assess(load_case({str(DATA / "2023")!r}))
+runs = views.compare_algorithms(case, workers=2, **{EFFORT}).runs
+pathlib.Path("runs").write_bytes(pickle.dumps(runs))""",
+        encoding="utf-8",
     )
-    assert len(alone.runs) == 2 * (2 * len(ALGORITHMS) + len(ABLATIONS))
-    for one, other in zip(alone.runs, shared.runs, strict=True):
-        assert (one.label, one.helped, one.evaluations) == (
-            other.label,
-            other.helped,
-            other.evaluations,
-        )
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, "started\n"), done.stderr
+    shared = pickle.loads((tmp_path / "runs").read_bytes())
+    assert len(study.runs) == 2 * (2 * len(ALGORITHMS) + len(ABLATIONS))
+    for one, other in zip(study.runs, shared, strict=True):
+        assert (one.label, one.helped) == (other.label, other.helped)
+        assert one.evaluations == other.evaluations
         np.testing.assert_array_equal(np.vstack(one.history), np.vstack(other.history))
+
+
+def test_a_worker_that_is_killed_gives_an_error():
+    with pytest.raises(RuntimeError, match="workers=1"):
+        list(_each(os._exit, [(1,), (1,)], workers=2))
+
+
+def test_rivals_that_scored_nothing_are_not_ranked(study):
+    def with_only(winners):
+        runs = [
+            run._replace(history=[study.truth[: 99 if run.label in winners else 0]])
+            for run in study.runs
+        ]
+        return replace(study, runs=runs)
+
+    words = repr(algorithm_table(with_only([OE]), helped=False))
+    assert f"Only {OE} scored above 0.\nNot ranked" in words
+    assert ("From best to worst" in words, "Pairs that" in words) == (False, False)
+    assert "All the others scored 0" in repr(algorithm_verdict(with_only([OE])))
+    assert "none can be ranked" in repr(algorithm_verdict(with_only([])))
+    assert "are level" in repr(algorithm_table(with_only(ALGORITHMS), helped=False))

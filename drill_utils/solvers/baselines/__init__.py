@@ -1,1 +1,1 @@
-"""Private: the paper's rivals, and the study that compares them."""
+"""Private: the rivals in Min et al. (2026), and the study that compares them."""

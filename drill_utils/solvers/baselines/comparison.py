@@ -1,17 +1,17 @@
-"""The seven algorithms, and OE-NSGA-II's parts, measured against the true front over several seeds."""
+"""Seven algorithms, and OE-NSGA-II's parts, measured against the true frontier."""
 
 import itertools
-import multiprocessing
+import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
+from joblib import Parallel, delayed
 
 from drill_utils import cores
 from drill_utils.assessment.assess import Assessment
@@ -45,9 +45,12 @@ PAPER_ORDER_2023 = (
     "NSGA-II",
 )
 _MOST_WORKERS = 12
+_SECONDS_BEFORE_PROGRESS = 3
 
 
 class Run(NamedTuple):
+    """One run of one algorithm, with its frontier after each generation."""
+
     label: str
     helped: bool
     """Whether it had the seeded ends and the archive."""
@@ -57,6 +60,7 @@ class Run(NamedTuple):
 
     @property
     def points(self) -> np.ndarray:
+        """Its final frontier, as lines of (EMV, risk)."""
         return self.history[-1]
 
 
@@ -67,54 +71,59 @@ _WARM: set[str] = set()
 def _runs_of(
     problem: Problem, ends: np.ndarray, budget: dict[str, int], label: str, seed: int
 ) -> list[Run]:
-    """As published and, unless it is an ablation, with help. The local search would be help for one side only."""
+    """Run an algorithm as published and, unless it is an ablation, with help."""
     warm_up()
-    method, runs = ALGORITHMS.get(label, "oe-nsga2"), []
-    if (
-        method not in _WARM
-    ):  # Untimed, because pymoo imports and loads compiled code on first use.
-        evolve(
-            method,
-            problem,
-            settings_from({"population": 8, "generations": 2}),
-            0,
-            Clock(),
-            ends=ends,
-        )
+    method = ALGORITHMS.get(label, "oe-nsga2")
+    if method not in _WARM:
+        # Untimed, because pymoo imports and loads compiled code on first use.
+        tiny = settings_from({"population": 8, "generations": 2})
+        evolve(method, problem, tiny, 0, Clock(), ends=ends)
         _WARM.add(method)
-    for helped in (False,) if label in ABLATIONS else (False, True):
-        settings = settings_from(
-            budget
-            | ({"exchanges": 0} if helped else AS_PUBLISHED)
-            | ABLATIONS.get(label, {})
-        )
+    variants = {False: {**AS_PUBLISHED, **ABLATIONS.get(label, {})}}
+    if label not in ABLATIONS:
+        variants[True] = {"exchanges": 0}  # The local search would help one side only.
+    runs = []
+    for helped, changes in variants.items():
+        settings = settings_from(budget | changes)
         start = time.perf_counter()
         run = evolve(method, problem, settings, seed, Clock(), ends=ends)
-        runs.append(
-            Run(
-                label, helped, time.perf_counter() - start, run.evaluations, run.history
-            )
-        )
+        seconds = time.perf_counter() - start
+        runs.append(Run(label, helped, seconds, run.evaluations, run.history))
     return runs
 
 
 def _each(
     task: Callable[..., list[Run]], jobs: list[tuple[str, int]], workers: int
 ) -> Iterator[list[Run]]:
-    """The results in the order of the jobs. One worker is this process, which has already started."""
-    if workers == 1:
-        yield from itertools.starmap(task, jobs)
-        return
-    with ProcessPoolExecutor(
-        workers, mp_context=multiprocessing.get_context("spawn")
-    ) as pool:
+    """Yield the results in the order of the jobs. One worker means this process.
+
+    Unlike Python's own, joblib's workers do not import the script that calls them.
+    """
+    with Parallel(workers, "loky", return_as="generator", max_nbytes=None) as parallel:
         try:
-            yield from pool.map(task, *zip(*jobs, strict=True))
-        finally:
-            pool.shutdown(cancel_futures=True)
+            yield from parallel(delayed(task)(*job) for job in jobs)
+        except BrokenExecutor:
+            raise RuntimeError(
+                "One of the study's processes was ended, perhaps for lack of memory. "
+                "Run it again with fewer, such as workers=1."
+            ) from None
+
+
+def _with_progress(results: Iterator[list[Run]], total: int) -> Iterator[list[Run]]:
+    """Show a long study's progress on one line, which a saved notebook can keep."""
+    start, shown = time.perf_counter(), 0
+    for done, result in enumerate(results, 1):
+        tenths = 10 * done // total
+        if tenths > shown and time.perf_counter() - start > _SECONDS_BEFORE_PROGRESS:
+            lead = "" if shown else "Running the algorithms:"
+            ending = "\n" if done == total else ""
+            print(f"{lead} {tenths}0%", end=ending, file=sys.stderr, flush=True)
+            shown = tenths
+        yield result
 
 
 def _holm(p_values: np.ndarray) -> np.ndarray:
+    """Correct p-values for the number of tests, by Holm's method."""
     order = np.argsort(p_values)
     adjusted = np.maximum.accumulate(
         p_values[order] * np.arange(len(order), 0, -1)
@@ -124,6 +133,8 @@ def _holm(p_values: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
+    """The runs of a study, and the `truth` that they are measured against."""
+
     assessment: Assessment
     runs: list[Run]
     auto: Run
@@ -132,21 +143,36 @@ class Comparison:
     budget: dict[str, int]
 
     def runs_by(self, label: str, helped: bool) -> list[Run]:
+        """List one algorithm's runs, seed by seed.
+
+        Parameters
+        ----------
+        label : str
+            Its name in the tables, such as "NSGA-II".
+        helped : bool
+            Whether it had the frontier's two ends and the archive.
+
+        Returns
+        -------
+        list of Run
+            Each has its `points`: lines of (EMV, risk), in the plan's currency.
+        """
         return [run for run in self.runs if (run.label, run.helped) == (label, helped)]
 
-    def shares(self, runs: list[Run]) -> np.ndarray:
+    def hypervolumes(self, runs: list[Run]) -> np.ndarray:
+        """Give each run's hypervolume, as a fraction of the true frontier's."""
         return np.array(
             [metrics.hypervolume_share(run.points, self.truth) for run in runs]
         )
 
     def _row(self, runs: list[Run]) -> dict[str, Any]:
-        shares = self.shares(runs)
+        volumes = self.hypervolumes(runs)
         spacings = pd.Series([metrics.spacing(run.points) for run in runs]).dropna()
         return {
             "algorithm": runs[0].label,
-            "hypervolume": np.median(shares),
-            "worst": shares.min(),
-            "best": shares.max(),
+            "hypervolume": np.median(volumes),
+            "worst": volumes.min(),
+            "best": volumes.max(),
             "igd": np.median([metrics.igd(run.points, self.truth) for run in runs]),
             "spacing": spacings.median() if len(spacings) else np.nan,
             "true_points": np.median(
@@ -157,11 +183,14 @@ class Comparison:
         }
 
     def table(self, labels: list[str], helped: bool) -> pd.DataFrame:
-        """Medians over the seeds. `p` tests each against the first: Mann-Whitney, with Holm's correction."""
+        """Tabulate the medians over the seeds, with `auto` in the last row.
+
+        `p` tests each against the first: Mann-Whitney, with Holm's correction.
+        """
         from scipy.stats import mannwhitneyu
 
         groups = [self.runs_by(label, helped) for label in labels]
-        first, *others = (self.shares(runs).round(12) for runs in groups)
+        first, *others = (self.hypervolumes(runs).round(12) for runs in groups)
         p_values = np.nan_to_num(
             [mannwhitneyu(first, other).pvalue for other in others], nan=1
         )
@@ -173,7 +202,7 @@ class Comparison:
         )
 
     def coverage(self, label: str, helped: bool) -> tuple[float, float]:
-        """The mean share of this algorithm's points that OE-NSGA-II dominates, and the reverse, seed by seed."""
+        """Give the fraction of its points that OE-NSGA-II beats, and the reverse."""
         pairs = [
             (a.points, b.points)
             for a, b in zip(
@@ -194,9 +223,25 @@ def compare_algorithms(
     generations: int = 100,
     workers: int | None = None,
 ) -> Comparison:
-    """Run every algorithm on every seed, on `workers` processes or else on the cores allowed.
+    """Run OE-NSGA-II, its parts and six rivals on one case, with several seeds.
 
-    The result is for the views that show it. Its `truth` is the front that they are measured against.
+    Parameters
+    ----------
+    assessment : Assessment
+        The case, from `open_case` or `assess`.
+    seeds : int
+        The number of runs of each algorithm.
+    population, generations : int
+        The effort of each run. Min et al. (2026) use 100 and 500.
+    workers : int, optional
+        The number of processes. The default is one for each core allowed. The results
+        do not depend on it.
+
+    Returns
+    -------
+    Comparison
+        The study, for the views that show it. Its `truth` is the frontier that the runs
+        are measured against, as lines of (EMV, risk) in the plan's currency.
     """
     if not isinstance(seeds, int) or seeds < 1:
         raise InputError(
@@ -209,31 +254,16 @@ def compare_algorithms(
     front = solve(assessment)
     auto = Run("auto", True, time.perf_counter() - start, np.nan, [front.points])
 
-    problem, first_seed = problem_of(front.model), assessment.case.plan.seed
-    task = partial(
-        _runs_of, problem, front.searched[sorted({0, len(front.searched) - 1})], budget
-    )
-    jobs = list(
-        itertools.product(
-            [*ALGORITHMS, *ABLATIONS], range(first_seed, first_seed + seeds)
-        )
-    )
+    ends = front.searched[sorted({0, len(front.searched) - 1})]
+    task = partial(_runs_of, problem_of(front.model), ends, budget)
+    first_seed = assessment.case.plan.seed
+    all_seeds = range(first_seed, first_seed + seeds)
+    jobs = list(itertools.product([*ALGORITHMS, *ABLATIONS], all_seeds))
     results = _each(task, jobs, workers or min(cores.jobs(), _MOST_WORKERS))
-    bar = tqdm(
-        results,
-        "Comparing",
-        len(jobs),
-        leave=False,
-        unit="seed",
-        delay=1,
-        mininterval=1,
-    )
-    runs = [run for result in bar for run in result]
-    truth = (
-        auto.points
-        if front.proved
-        else sorting.non_dominated(np.vstack([r.points for r in (auto, *runs)]))
-    )
+    runs = [run for result in _with_progress(results, len(jobs)) for run in result]
+    truth = auto.points
+    if not front.proved:
+        truth = sorting.non_dominated(np.vstack([run.points for run in (auto, *runs)]))
     return Comparison(
         assessment, runs, auto, truth, front.proved, budget | {"seeds": seeds}
     )

@@ -1,4 +1,4 @@
-"""The paper's six rivals, from pymoo, on the same model."""
+"""The six rivals in Min et al. (2026), from pymoo, on the same model."""
 
 import contextlib
 import io
@@ -30,7 +30,7 @@ from drill_utils.solvers.problem import Problem
 
 
 class _Adapter(PymooProblem):
-    """Objectives are divided by their natural sizes, because RVEA does not scale them itself."""
+    """Our problem as pymoo's, with the objectives scaled, as RVEA does not do that."""
 
     def __init__(self, problem: Problem) -> None:
         # Two-point crossover needs three positions; the spare ones are ignored.
@@ -49,7 +49,11 @@ class _Adapter(PymooProblem):
         )
 
     def portfolios(self, x: np.ndarray) -> np.ndarray:
-        """Flipping single genes would hardly ever move a whole group, so they are wishes, which the rules settle."""
+        """Turn lines of genes into portfolios.
+
+        Flipping single genes would hardly ever move a whole group of projects. So the
+        genes are taken as wishes, which the rules between projects then settle.
+        """
         wishes = np.array(x[:, : len(self.problem.emv)], bool)
         if not has_ties(self.problem.links, wishes.shape[1]):
             return wishes
@@ -66,31 +70,24 @@ class _Adapter(PymooProblem):
 
 
 def _seeded_tournament(by_niche: bool) -> TournamentSelection:
-    """The tournaments of NSGA-III and U-NSGA-III, whose own break ties with an unseeded generator."""
+    """Build the tournament of NSGA-III or U-NSGA-III. pymoo's break ties unseeded."""
 
     def winners(
         population: Any, pairs: np.ndarray, random_state: np.random.Generator, **_: Any
     ) -> np.ndarray:
-        violation, chosen = population.get("CV")[:, 0], []
-        for (one, other), toss in zip(
-            pairs, random_state.random(len(pairs)), strict=True
-        ):
-            keys = [(violation[one],), (violation[other],)]
-            feasible = violation[one] == violation[other] == 0
-            if (
-                by_niche
-                and feasible
-                and population[one].get("niche") == population[other].get("niche")
-            ):
+        violation = population.get("CV")[:, 0]
+        tosses = random_state.random(len(pairs))
+        chosen = []
+        for pair, toss in zip(pairs, tosses, strict=True):
+            one, other = population[pair[0]], population[pair[1]]
+            keys = [(violation[member],) for member in pair]
+            are_feasible = not violation[pair].any()
+            if by_niche and are_feasible and one.get("niche") == other.get("niche"):
                 keys = [
-                    tuple(population[member].get("rank", "dist_to_niche"))
-                    for member in (one, other)
+                    tuple(each.get("rank", "dist_to_niche")) for each in (one, other)
                 ]
-            chosen.append(
-                one
-                if (toss < 0.5 if keys[0] == keys[1] else keys[0] < keys[1])
-                else other
-            )
+            first_wins = toss < 0.5 if keys[0] == keys[1] else keys[0] < keys[1]
+            chosen.append(pair[0] if first_wins else pair[1])
         return np.array(chosen)[:, None]
 
     return TournamentSelection(func_comp=winners)
@@ -98,24 +95,26 @@ def _seeded_tournament(by_niche: bool) -> TournamentSelection:
 
 @cache
 def _age_variants() -> dict[str, Any]:
-    """pymoo would compile their code again in every process, which takes longer than fifty short runs."""
+    """Load the two AGE-MOEAs, with their compiled code kept between processes.
+
+    Compiling it again in each would take longer than fifty short runs.
+    """
     from pymoo.algorithms.moo import age, age2
 
+    variants = {"agemoea": age.AGEMOEA, "agemoea2": age2.AGEMOEA2}
+    if not cache_folder():
+        return variants
     config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(cache_folder())
     try:
-        for owner in (
-            (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival)
-            if cache_folder()
-            else ()
-        ):
-            for function in filter(
-                is_jitted, [getattr(owner, name) for name in vars(owner)]
-            ):
+        for owner in (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival):
+            members = [getattr(owner, name) for name in vars(owner)]
+            for function in filter(is_jitted, members):
                 function.enable_caching()
     finally:
         config.CACHE_DIR = usual
-    return {"agemoea": age.AGEMOEA, "agemoea2": age2.AGEMOEA2}
+    return variants
 
 
 def _algorithm(method: str, first: np.ndarray) -> Any:
@@ -141,7 +140,7 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
         # U-NSGA-III is NSGA-III with a tournament within niches.
         is_unified = method == "unsga3"
         return NSGA3(
-            directions(count - is_unified),
+            directions(count - 1 if is_unified else count),
             selection=_seeded_tournament(is_unified),
             **common,
         )
@@ -153,7 +152,7 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
 
 
 def plain_nsga2(problem: Problem, seed: int) -> None:
-    """The benchmarks' yardstick: pymoo's own loop at 100 × 500, with our evaluation and none of our bookkeeping."""
+    """Run the benchmarks' yardstick: pymoo's own loop at 100 × 500, on our model."""
     adapter = _Adapter(problem)
     first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
     minimize(adapter, _algorithm("nsga2", first), ("n_gen", 500), seed=seed)
@@ -161,7 +160,7 @@ def plain_nsga2(problem: Problem, seed: int) -> None:
 
 @contextlib.contextmanager
 def _quietly() -> Iterator[None]:
-    """pymoo prints advice to standard output, where the front goes, and divides by empty ranges."""
+    """Silence pymoo, which prints advice where our table goes, and divides by zero."""
     with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
@@ -170,7 +169,10 @@ def _quietly() -> Iterator[None]:
 def generations(
     method: str, problem: Problem, settings: Settings, seed: int, starts: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-    """The same as `oe_nsga2.generations` gives. On a very small problem it may end early, with what it has."""
+    """Yield each generation's children and population, each with its scores.
+
+    On a very small problem it may end early, with what it has.
+    """
     adapter = _Adapter(problem)
     first = (
         np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var))
@@ -190,14 +192,11 @@ def generations(
             algorithm.evaluator.eval(adapter, offspring, algorithm=algorithm)
             try:
                 algorithm.tell(offspring)
-            except (
-                ZeroDivisionError
-            ):  # AGE-MOEA-II cannot measure distances on some fronts of a few points.
+            except ZeroDivisionError:
+                # AGE-MOEA-II cannot measure distances on some frontiers of few points.
                 algorithm.pop = Population.merge(algorithm.pop, offspring)
                 algorithm.termination.terminate()
                 algorithm.termination.update(algorithm)
-        children, population = (
-            adapter.portfolios(offspring.get("X")),
-            adapter.portfolios(algorithm.pop.get("X")),
-        )
+        children = adapter.portfolios(offspring.get("X"))
+        population = adapter.portfolios(algorithm.pop.get("X"))
         yield children, adapter.score(children), population, adapter.score(population)

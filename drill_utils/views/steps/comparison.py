@@ -1,4 +1,7 @@
-"""Views of notebook 08: the algorithms against the true front."""
+"""Views of notebook 08: the algorithms against the true efficient frontier."""
+
+import itertools
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,98 +28,213 @@ from drill_utils.views.drawing import (
     percent,
     thousands,
 )
-from drill_utils.views.page import View, bullets, small_print, table
-from drill_utils.words import counted, listing
+from drill_utils.views.page import View, bullets, callout, small_print, table
+from drill_utils.words import counted, in_prose, percentage, roughly
 
 _COLOURS = dict(
     zip(ALGORITHMS, (INK, BLUE, ORANGE, GREEN, RED, PINK, SKY), strict=True)
 )
 _SIGNIFICANT = 0.05
-_SHORT = " This is less than the paper's budget, which favours an algorithm that starts fast."
+_LINE_STYLES = ("-", "-", "--", "-.", ":", "--", "-.")
+_PUBLISHED_EFFORT = 100 * 500
+_PLAIN = "NSGA-II, same start and repair"
+_PANELS = {False: "As published", True: "With the same help for all"}
+_HYPERVOLUME = "Hypervolume (true frontier = 100%)"
 _HEADERS = {
     "algorithm": "Algorithm",
     "hypervolume": "Hypervolume",
-    "worst": "Worst seed",
-    "best": "Best seed",
+    "worst": "Worst run",
+    "best": "Best run",
     "igd": "IGD",
-}
-_HEADERS |= {
     "spacing": "Spacing",
-    "true_points": "True points",
-    "evaluations": "Evaluations",
+    "true_points": "True points found",
+    "evaluations": "Portfolios tried",
     "seconds": "Seconds",
     "p": "p",
 }
 
 
-def _scores(comparison: Comparison, rows: pd.DataFrame, helped: bool) -> View:
+def _effort(comparison: Comparison) -> str:
     budget = comparison.budget
-    truth = (
-        "the proved front"
-        if comparison.is_exact
-        else "the best of all runs together, since the front is not proved"
-    )
+    return f"{budget['population']} portfolios × {budget['generations']} generations"
+
+
+def _is_short(comparison: Comparison) -> bool:
+    budget = comparison.budget
+    return budget["population"] * budget["generations"] < _PUBLISHED_EFFORT
+
+
+def _scores(comparison: Comparison, rows: pd.DataFrame) -> View:
+    truth = "the proved frontier"
+    if not comparison.is_exact:
+        truth = "the best of all runs together, since the frontier is not proved"
+    formats = {"igd": roughly, "spacing": roughly}
+    formats |= dict.fromkeys(("seconds", "p"), partial(roughly, digits=2))
+    percentages = ("hypervolume", "worst", "best")
     return View(
-        table(rows, _HEADERS),
+        table(rows, _HEADERS, percent=percentages, formats=formats),
         small_print(
-            f"Medians of {counted(budget['seeds'], 'seed')} at {budget['population']} × {budget['generations']} "
-            f"generations (the paper: 100 × 500), against {truth} ({counted(len(comparison.truth), 'point')}). "
-            f"Seeded ends and the archive go to {'every' if helped else 'no'} algorithm; auto is the product's "
-            "default, not a contestant."
-            + (
-                _SHORT
-                if budget["population"] * budget["generations"] < 100 * 500
-                else ""
-            )
+            f"Medians of {counted(comparison.budget['seeds'], 'run')} of "
+            f"{_effort(comparison)}, measured against {truth} "
+            f"({counted(len(comparison.truth), 'point')}). The last row, auto, is our "
+            "default method, and is shown only for reference."
         ),
     )
 
 
-def _verdicts(rows: pd.DataFrame) -> list[str]:
+def _names(names: pd.Series | list[str]) -> str:
+    """Join names, quoting any that holds a comma."""
+    return in_prose(f"“{name}”" if "," in name else name for name in names)
+
+
+def _differences(rows: pd.DataFrame) -> list[str]:
+    """Say which gaps to OE-NSGA-II are too large to be luck."""
     ours, rivals = rows.iloc[0], rows.iloc[1:-1]
-    clear = rivals[rivals["p"] < _SIGNIFICANT]
+    is_clear = rivals["p"] < _SIGNIFICANT
+    lead = ours["hypervolume"] - rivals["hypervolume"]
+    groups = {
+        "is clearly ahead of": is_clear & (lead > 0),
+        "is clearly behind": is_clear & (lead < 0),
+        "cannot be told apart, with this few runs, from": ~is_clear | (lead == 0),
+    }
     return [
-        f"{OE} is clearly ahead of: {listing(clear['algorithm'][clear['hypervolume'] < ours['hypervolume']])}. "
-        f"Clearly behind: {listing(clear['algorithm'][clear['hypervolume'] > ours['hypervolume']])}. Too close to "
-        f"call with these seeds: {listing(rivals['algorithm'][rivals['p'] >= _SIGNIFICANT])}."
+        f"{OE} {words} {_names(rivals['algorithm'][members])}."
+        for words, members in groups.items()
+        if members.any()
     ]
+
+
+def _medians(rows: pd.DataFrame) -> pd.Series:
+    """Give each contestant's median hypervolume, the highest first."""
+    medians = rows.iloc[:-1].set_index("algorithm")["hypervolume"].round(9)
+    return medians.sort_values(ascending=False, kind="stable")
+
+
+def _ranking(medians: pd.Series) -> list[str]:
+    """Rank those that scored, and set that beside the published order."""
+    scored, blank = medians[medians > 0], list(medians.index[medians <= 0])
+    lines = []
+    if len(scored) > 1 and scored.nunique() == 1:
+        lines.append(f"{_names(list(scored.index))} are level.")
+    elif len(scored) > 1:
+        ties = scored.groupby(scored, sort=False)
+        order = ", ".join(" = ".join(tied.index) for _, tied in ties)
+        lines.append(f"From best to worst: {order}.")
+    elif len(scored):
+        lines.append(f"Only {scored.index[0]} scored above 0.")
+    if blank:
+        lines.append(
+            f"Not ranked, because the median run scored 0: {_names(blank)}. Such a run "
+            "found no portfolio that meets the plan and lies near the frontier. More "
+            "generations may change that."
+        )
+    published = scored[[name for name in PAPER_ORDER_2023 if name in scored]]
+    pairs = list(itertools.combinations(published, 2))
+    decided = [first > second for first, second in pairs if first != second]
+    if decided:
+        lines.append(
+            "For their 2023 list, Min et al. (2026) give the order "
+            f"{', '.join(PAPER_ORDER_2023)}. Pairs that fall the same way here: "
+            f"{sum(decided)} of the {len(decided)} that can be ranked."
+        )
+    return lines
 
 
 def algorithm_table(comparison: Comparison, *, helped: bool) -> View:
-    """The paper's table. `helped` gives every algorithm the seeded ends and the archive; otherwise none has them."""
+    """Tabulate each algorithm's measures, and rank those that scored.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+    helped : bool
+        Whether every algorithm had the frontier's two ends and the archive, or none.
+
+    Returns
+    -------
+    View
+        Medians over the seeds. IGD and spacing are in the plan's currency.
+    """
     rows = comparison.table(list(ALGORITHMS), helped)
-    order = list(
-        rows.iloc[:-1].sort_values("hypervolume", ascending=False, kind="stable")[
-            "algorithm"
-        ]
+    medians = _medians(rows)
+    lines = _ranking(medians)
+    if medians.max() > 0:
+        lines += _differences(rows)
+    return View(_scores(comparison, rows), bullets(lines))
+
+
+def _leaders(comparison: Comparison, helped: bool) -> str:
+    medians = _medians(comparison.table(list(ALGORITHMS), helped))
+    best = medians.iloc[0]
+    leaders, others = medians[medians == best], medians[medians < best]
+    if best <= 0:
+        return "no algorithm scored above 0, so none can be ranked."
+    if others.empty:
+        return f"all are level, at {best:.1%} of the true hypervolume."
+    verb = "leads" if len(leaders) == 1 else "lead"
+    text = (
+        f"{_names(list(leaders.index))} {verb}, at {best:.1%} of the true hypervolume."
     )
-    volumes = rows.set_index("algorithm")["hypervolume"][
-        list(PAPER_ORDER_2023)
-    ].to_numpy()
-    agreeing = int(np.triu(volumes[:, None] > volumes[None, :]).sum())
-    leads = "is" if (volumes[0] > volumes[1:]).all() else "is not"
-    return View(
-        _scores(comparison, rows, helped),
-        bullets(
-            [
-                f"Order here: {listing(order)}. The paper's order for 2023: {listing(PAPER_ORDER_2023)}.",
-                f"The paper's ranking {'holds' if agreeing == 21 else 'does not hold in full'}: {agreeing} of the "
-                f"21 pairs fall its way, and {OE} {leads} first.",
-                *_verdicts(rows),
-            ]
-        ),
-    )
+    if others.iloc[0] <= 0:
+        return f"{text} All the others scored 0."
+    return f"{text} The next best, {others.index[0]}, reaches {others.iloc[0]:.1%}."
+
+
+def algorithm_verdict(comparison: Comparison) -> View:
+    """Say in a few sentences how good the algorithms are on this case.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+
+    Returns
+    -------
+    View
+        The leaders with and without help, and what the default method achieved.
+    """
+    auto = comparison.auto
+    seconds = f"{roughly(auto.seconds, 2)} s"
+    if comparison.is_exact:
+        default = f"found the whole frontier in {seconds}, and proved it complete."
+    else:
+        reached = percentage(comparison.hypervolumes([auto])[0])
+        default = f"reached {reached} in {seconds}, but did not finish its proof."
+    lines = [
+        f"With the same help for all, {_leaders(comparison, helped=True)}",
+        f"The default method, auto, {default}",
+    ]
+    if _is_short(comparison):
+        lines.append(
+            f"Each run had {_effort(comparison)}, where Min et al. (2026) allow "
+            "100 × 500. So this study favours algorithms that start fast."
+        )
+    headline = f"As published, {_leaders(comparison, helped=False)}"
+    return View(callout(headline), bullets(lines))
 
 
 def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
-    """Each algorithm's median run over the true front."""
+    """Plot each algorithm's median run over the true frontier.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+    helped : bool
+        Whether every algorithm had the frontier's two ends and the archive, or none.
+
+    Returns
+    -------
+    View
+        A panel for each algorithm, with EMV against risk in the plan's currency.
+    """
     case, truth = comparison.assessment.case, comparison.truth
     runs = [comparison.runs_by(label, helped) for label in ALGORITHMS]
     medians = [
-        each[np.argsort(comparison.shares(each))[len(each) // 2]] for each in runs
+        each[np.argsort(comparison.hypervolumes(each))[len(each) // 2]] for each in runs
     ]
     with drawing(
-        case, "Each algorithm's front", 2, 4, height=4.8, sharex=True, sharey=True
+        case, "Each algorithm's frontier", 2, 4, height=4.8, sharex=True, sharey=True
     ) as page:
         for axes, run in zip(page.axes, [*medians, comparison.auto], strict=True):
             axes.scatter(
@@ -124,7 +242,7 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
                 truth[:, 0],
                 16,
                 "#cfcfcf",
-                label="True front" if comparison.is_exact else "Best of all runs",
+                label="True frontier" if comparison.is_exact else "Best of all runs",
             )
             axes.scatter(
                 run.points[:, 1],
@@ -133,7 +251,10 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
                 BLUE,
                 label="Found, in the median run",
             )
-            axes.set_title(run.label + ("" if len(run.points) else ": none feasible"))
+            title = run.label
+            if not len(run.points):
+                title += ": none found"
+            axes.set_title(title)
             front_axes(axes, case.plan, bins=2)
             axes.set_xlabel(axes.get_xlabel().partition(":")[0])
             thousands(axes.yaxis, bins=4)
@@ -142,46 +263,63 @@ def algorithm_fronts(comparison: Comparison, *, helped: bool) -> View:
     return View(page.picture)
 
 
+def _median_by_generation(
+    comparison: Comparison, label: str, helped: bool, steps: np.ndarray
+) -> np.ndarray:
+    curves = []
+    for run in comparison.runs_by(label, helped):
+        reached = np.minimum(steps, len(run.history) - 1)
+        fronts = [run.history[step] for step in reached]
+        curves.append([hypervolume_share(each, comparison.truth) for each in fronts])
+    return np.asarray(np.median(curves, axis=0))
+
+
 def algorithm_progress(comparison: Comparison) -> View:
-    """Median hypervolume by generation, with and without help."""
+    """Plot how fast each algorithm approaches the true frontier.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+
+    Returns
+    -------
+    View
+        The median hypervolume by generation, with and without help.
+    """
     steps = np.unique(np.linspace(0, comparison.budget["generations"], 101).astype(int))
     with drawing(
         comparison.assessment.case, "Hypervolume by generation", columns=2, height=3.8
     ) as page:
-        for axes, helped in zip(page.axes, (False, True), strict=True):
-            for (label, colour), style in zip(
-                _COLOURS.items(), ["-", "-", "--", "-.", ":", "--", "-."], strict=True
-            ):
-                shares = [
-                    [
-                        hypervolume_share(
-                            run.history[min(step, len(run.history) - 1)],
-                            comparison.truth,
-                        )
-                        for step in steps
-                    ]
-                    for run in comparison.runs_by(label, helped)
-                ]
+        for axes, (helped, title) in zip(page.axes, _PANELS.items(), strict=True):
+            for label, style in zip(ALGORITHMS, _LINE_STYLES, strict=True):
                 axes.plot(
                     steps,
-                    np.median(shares, axis=0),
+                    _median_by_generation(comparison, label, helped, steps),
                     style,
-                    color=colour,
+                    color=_COLOURS[label],
                     linewidth=2 if label == OE else 1.2,
                     label=label,
                 )
-            axes.set(
-                title="All with seeded ends and archive" if helped else "As published",
-                xlabel="Generation",
-                ylabel="Share of the true hypervolume",
-            )
+            axes.set(title=title, xlabel="Generation", ylabel=_HYPERVOLUME)
             percent(axes.yaxis)
         page.legend()
     return View(page.picture)
 
 
 def algorithm_coverage(comparison: Comparison) -> View:
-    """Set coverage between OE-NSGA-II and each rival, both ways."""
+    """Plot the set coverage between OE-NSGA-II and each rival, both ways.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+
+    Returns
+    -------
+    View
+        The fraction of each side's points that the other beats, as a mean over seeds.
+    """
     rivals, places = list(ALGORITHMS)[1:], np.arange(len(ALGORITHMS) - 1)
     with drawing(
         comparison.assessment.case,
@@ -191,7 +329,7 @@ def algorithm_coverage(comparison: Comparison) -> View:
         sharey=True,
         sharex=True,
     ) as page:
-        for axes, helped in zip(page.axes, (False, True), strict=True):
+        for axes, (helped, title) in zip(page.axes, _PANELS.items(), strict=True):
             ours, theirs = np.array(
                 [comparison.coverage(label, helped) for label in rivals]
             ).T
@@ -200,18 +338,18 @@ def algorithm_coverage(comparison: Comparison) -> View:
                 ours,
                 0.4,
                 color=BLUE,
-                label=f"Its points that {OE} dominates",
+                label=f"The rival's points that {OE} beats",
             )
             axes.barh(
                 places + 0.2,
                 theirs,
                 0.4,
                 color=GREY,
-                label=f"{OE}'s points that it dominates",
+                label=f"{OE}'s points that the rival beats",
             )
             axes.set(
-                title="All with seeded ends and archive" if helped else "As published",
-                xlabel="Mean share of points",
+                title=title,
+                xlabel="Points beaten, on average",
                 xlim=(0, 1),
                 ylim=(5.6, -0.6),
             )
@@ -222,7 +360,18 @@ def algorithm_coverage(comparison: Comparison) -> View:
 
 
 def ablation(comparison: Comparison) -> View:
-    """OE-NSGA-II with its parts taken away, down to plain NSGA-II."""
+    """Show OE-NSGA-II with its parts taken away, down to plain NSGA-II.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `compare_algorithms`.
+
+    Returns
+    -------
+    View
+        Each variant's hypervolume, and what each part adds to it.
+    """
     labels = [OE, *ABLATIONS, "NSGA-II"]
     rows = comparison.table(labels, helped=False)
     with drawing(
@@ -230,17 +379,17 @@ def ablation(comparison: Comparison) -> View:
     ) as page:
         axes = page.axes[0]
         for place, label in enumerate(labels):
-            shares = comparison.shares(comparison.runs_by(label, False))
+            volumes = comparison.hypervolumes(comparison.runs_by(label, False))
             axes.scatter(
-                shares,
-                [place] * len(shares),
+                volumes,
+                [place] * len(volumes),
                 22,
                 BLUE,
                 alpha=0.5,
-                label="One seed" if label == OE else None,
+                label="One run" if label == OE else None,
             )
             axes.scatter(
-                np.median(shares),
+                np.median(volumes),
                 place,
                 180,
                 INK,
@@ -248,18 +397,16 @@ def ablation(comparison: Comparison) -> View:
                 label="Median" if label == OE else None,
             )
         axes.set_yticks(range(len(labels)), labels)
-        axes.set(xlabel="Share of the true hypervolume", ylim=(len(labels) - 0.5, -0.5))
+        axes.set(xlabel=_HYPERVOLUME, ylim=(len(labels) - 0.5, -0.5))
         percent(axes.xaxis)
         page.legend()
-    median = rows.set_index("algorithm")["hypervolume"] * 100
-    repaired = median["NSGA-II, same start and repair"]
+    median = rows.set_index("algorithm")["hypervolume"]
     steps = (
-        "In points of hypervolume: the start and repair change NSGA-II's result by "
-        f"{repaired - median['NSGA-II']:+.1f}, the two operators by a further {median[OE] - repaired:+.1f}, and "
-        f"the literal form differs from the sampled by {median['Literal form'] - median[OE]:+.1f}."
+        f"Plain NSGA-II reaches {median['NSGA-II']:.1%} of the true hypervolume. With "
+        f"the same start and repair it reaches {median[_PLAIN]:.1%}, and with the two "
+        f"operators as well {median[OE]:.1%}. The literal form of those operators "
+        f"reaches {median['Literal form']:.1%}."
     )
     return View(
-        page.picture,
-        _scores(comparison, rows, helped=False),
-        bullets([steps, *_verdicts(rows)]),
+        page.picture, _scores(comparison, rows), bullets([steps, *_differences(rows)])
     )

@@ -1,4 +1,4 @@
-"""Views of notebook 07: the operators of OE-NSGA-II at work on six invented projects, and what a search found."""
+"""Views of notebook 07: OE-NSGA-II's operators at work, and what a search found."""
 
 import numpy as np
 import pandas as pd
@@ -8,15 +8,23 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
-from drill_utils.views.drawing import BLUE, GREY, drawing, front_axes, thousands
+from drill_utils.views.drawing import (
+    BLUE,
+    GREY,
+    drawing,
+    front_axes,
+    percent,
+    thousands,
+)
 from drill_utils.views.page import View, table
-from drill_utils.words import amount, counted, listing
+from drill_utils.words import amount, counted, in_prose
 
 
 def _example(rho: float = 0.0) -> Model:
     if not 0 <= rho <= 1:
         raise InputError(
-            f"rho = {rho} cannot be used. Give a preference from 0 (low risk) to 1 (high value)."
+            f"rho = {rho} cannot be used. Give a preference from 0 (low risk) "
+            "to 1 (high value)."
         )
     return Model.invented([20, 40, 50, 60, 110, 200], 0.5, Plan(wells=3))
 
@@ -41,48 +49,63 @@ def _show(
     rows = pd.DataFrame(
         {"Invented project": model.names, "g": model.risked_npv, **cells}
     )
-    start, end = (
-        f"{listing(model.names[chosen])} (EMV {amount(model.total_emv(chosen))}, spread {amount(model.spread(chosen))})"
-        for chosen in (before, after)
+
+    def described(chosen: np.ndarray) -> str:
+        emv, spread = amount(model.total_emv(chosen)), amount(model.spread(chosen))
+        return f"{in_prose(model.names[chosen])} (EMV {emv}, spread {spread})"
+
+    return View(
+        table(rows, {name: name for name in rows}),
+        f"The portfolio goes from {described(before)} to {described(after)}.",
     )
-    return View(table(rows, {name: name for name in rows}), f"From {start} to {end}.")
 
 
 def welford_example() -> View:
-    """The change in squared spread from one project more or less, by the update and worked out afresh."""
+    """Check Welford's update on six invented projects.
+
+    Returns
+    -------
+    View
+        The change in squared spread from one project more or less, by the update and
+        by summing again.
+    """
     model = _example()
-    chosen, rows = model.portfolio("B; C; D"), []
-    for project, value in enumerate(model.risked_npv):
-        changes = method.welford_changes(
-            value, chosen.sum(), model.risked_npv[chosen].mean()
+    chosen, values = model.portfolio("B; C; D"), model.risked_npv
+    rows = []
+    for project, value in enumerate(values):
+        added, removed = method.welford_changes(
+            value, chosen.sum(), values[chosen].mean()
         )
-        afresh = (
-            model.spread(chosen ^ (np.arange(6) == project)) ** 2
-            - model.spread(chosen) ** 2
-        )
-        rows.append(
-            (
-                model.names[project],
-                value,
-                "remove" if chosen[project] else "add",
-                changes[int(chosen[project])],
-                afresh,
-            )
-        )
+        flipped = chosen.copy()
+        flipped[project] = not chosen[project]
+        afresh = model.spread(flipped) ** 2 - model.spread(chosen) ** 2
+        move, change = ("remove", removed) if chosen[project] else ("add", added)
+        rows.append((model.names[project], value, move, change, afresh))
     names = [
         "Invented project",
         "g",
         "With B, C and D chosen",
         "Change in M, by the update",
-        "Worked out afresh",
+        "By summing again",
     ]
     return View(
-        table(pd.DataFrame(rows, columns=names), dict(zip(names, names, strict=True)))
+        table(pd.DataFrame(rows, columns=names), {name: name for name in names})
     )
 
 
 def crossover_example(rho: float) -> View:
-    """Directional crossover in its literal form, then repair."""
+    """Work the directional crossover, in its literal form, on six invented projects.
+
+    Parameters
+    ----------
+    rho : float
+        The child's preference, from 0 (low risk) to 1 (high value).
+
+    Returns
+    -------
+    View
+        The parents, the merits, and the child before and after its repair.
+    """
     model = _example(rho)
     mother, father = model.portfolio("A; B; C"), model.portfolio("C; D; F")
     merits = method.merits_of(model.risked_npv, mother, rho, among=mother != father)
@@ -99,7 +122,18 @@ def crossover_example(rho: float) -> View:
 
 
 def mutation_example(rho: float) -> View:
-    """Structure-aware mutation in its literal form, then repair."""
+    """Work the structure-aware mutation, in its literal form, on six invented projects.
+
+    Parameters
+    ----------
+    rho : float
+        The child's preference, from 0 (low risk) to 1 (high value).
+
+    Returns
+    -------
+    View
+        The gain of each flip, and the portfolio before and after.
+    """
     model = _example(rho)
     before = model.portfolio("A; B; C")
     merits = method.merits_of(model.risked_npv, before, rho)
@@ -113,7 +147,18 @@ def mutation_example(rho: float) -> View:
 
 
 def repair_example(rho: float) -> View:
-    """Well repair, on a portfolio that is one well short."""
+    """Work the well repair on an invented portfolio that is one well short.
+
+    Parameters
+    ----------
+    rho : float
+        The child's preference, from 0 (low risk) to 1 (high value).
+
+    Returns
+    -------
+    View
+        Each project's merit per well, and the portfolio before and after.
+    """
     model = _example(rho)
     before = model.portfolio("B; C")
     merit = np.where(before, np.nan, method.merits_of(model.risked_npv, before, rho).on)
@@ -126,28 +171,53 @@ def repair_example(rho: float) -> View:
 
 
 def convergence(front: Front) -> View:
-    """Hypervolume by generation."""
+    """Plot the progress of a genetic search.
+
+    Parameters
+    ----------
+    front : Front
+        From `solve`, best with a genetic method such as "oe-nsga2".
+
+    Returns
+    -------
+    View
+        The hypervolume after each generation, as a percentage of the final one.
+    """
     volumes = np.array(front.hypervolume_by_generation)
     with drawing(front.assessment.case, "Hypervolume by generation", height=3) as page:
-        page.axes[0].plot(
-            volumes / 10 ** (power := int(np.log10(volumes.max() or 1))), color=BLUE
-        )
-        page.axes[0].set(xlabel="Generation", ylabel=f"Hypervolume (1e{power})")
-        thousands(page.axes[0].xaxis)
+        axes = page.axes[0]
+        axes.plot(volumes / (volumes[-1] or 1), color=BLUE)
+        axes.set(xlabel="Generation", ylabel="Hypervolume (final = 100%)")
+        thousands(axes.xaxis)
+        percent(axes.yaxis)
     reached = int(np.argmax(volumes >= 0.99 * volumes[-1]))
     return View(
         page.picture,
-        f"The search had 99 % of its final hypervolume by generation {reached} of {len(volumes) - 1}.",
+        f"The search had 99% of its final hypervolume by generation {reached} of "
+        f"{len(volumes) - 1}.",
     )
 
 
 def points_plot(points: np.ndarray, against: Front) -> View:
-    """Lines of (EMV, risk) from a search of your own, laid over a front, with how much of that they found."""
+    """Lay the result of your own search over an efficient frontier.
+
+    Parameters
+    ----------
+    points : array
+        A line of (EMV, risk) for each portfolio found, in the plan's currency.
+    against : Front
+        The frontier to compare with, from `solve`.
+
+    Returns
+    -------
+    View
+        The plot, and how much of that frontier your search found.
+    """
     points, truth = np.asarray(points, float).reshape(-1, 2), against.points
     with drawing(
-        against.assessment.case, "Your search against the front", height=4.2
+        against.assessment.case, "Your search against the frontier", height=4.2
     ) as page:
-        name = "Proved front" if against.proved else f"Found by {against.method}"
+        name = "Proved frontier" if against.proved else f"Found by {against.method}"
         page.axes[0].scatter(
             truth[:, 1], truth[:, 0], 42, facecolors="none", edgecolors=GREY, label=name
         )
@@ -157,10 +227,12 @@ def points_plot(points: np.ndarray, against: Front) -> View:
     if not len(points):
         return View(
             page.picture,
-            "Your search found no portfolio that meets every bound and rule. Give it longer.",
+            "Your search found no portfolio that meets every constraint. "
+            "Give it more rounds.",
         )
     return View(
         page.picture,
-        f"Your search found {counted(len(points), 'portfolio')}, with {method.points_found(points, truth):,} of the "
-        f"front's {len(truth):,} and {method.hypervolume_share(points, truth):.1%} of its hypervolume.",
+        f"Your search found {counted(len(points), 'portfolio')}. It has "
+        f"{method.points_found(points, truth):,} of the frontier's {len(truth):,}, and "
+        f"{method.hypervolume_share(points, truth):.1%} of its hypervolume.",
     )

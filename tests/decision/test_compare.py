@@ -1,0 +1,104 @@
+import io
+import json
+
+import pandas as pd
+
+from drill_utils import compare, load_case, solve
+from drill_utils.batch.record import Request, file_hash, record_of
+from drill_utils.case.saving import save_case
+from tests.support.cases import write_case
+from tests.support.commands import call
+
+OLD = "name,pos,npv,cost\nA (east),1,50,10\nB,1,80,20\n=C<i>,1,200,30\n"
+NEW = "name,pos,npv,cost\nD,1,70,10\n=C<i>,1,-1,30\nB,1,80,20\n"
+
+
+def cases(tmp_path):
+    return (
+        write_case(tmp_path / "old", "risk='downside'\nbudget.total=40", projects=OLD),
+        write_case(tmp_path / "new", "risk='downside'\nbudget.total=30", projects=NEW),
+    )
+
+
+def rows(table):
+    return set(map(tuple, table.to_numpy()))
+
+
+def test_every_change_is_listed_with_what_it_did_to_the_programme(tmp_path):
+    old, new = cases(tmp_path)
+    table = compare(old, load_case(new))
+    assert list(table) == ["project", "field", "old", "new"]
+    assert rows(table) == {
+        ("", "budget.total", 40, 30),
+        ("=C<i>", "npv", 200, -1),
+        ("D", "project", "", "added"),
+        ("A (east)", "project", "listed", "removed"),
+        ("A (east)", "recommended", "yes", "no"),
+        ("=C<i>", "recommended", "yes", "no"),
+        ("B", "recommended", "no", "yes"),
+        ("D", "recommended", "no", "yes"),
+    }
+    assert compare(old, old).empty
+
+
+def test_the_order_of_rows_and_the_unit_of_a_column_are_no_change(tmp_path):
+    lists = (
+        "name,pos,npv ($MM),cost ($MM)\nA,0.35,50.7,1.1\nB,1,80,20\n",
+        "name,cost ($k),npv ($MM),pos\nB,20000,80,100%\nA,1100,50.7,35%\n",
+    )
+    one, other = (
+        write_case(tmp_path / f"case {number}", "currency = '$MM'", projects=text)
+        for number, text in enumerate(lists)
+    )
+    assert compare(one, other).empty
+
+
+def test_a_share_a_further_table_and_an_impossible_plan(tmp_path):
+    projects = "name,pos,cost,interest_options\nA,1,10,100%;50%\n"
+    old, new = (
+        write_case(
+            tmp_path / f"budget {budget}",
+            f"risk='downside'\nbudget.total={budget}\neconomics.discount_rate=0",
+            projects=projects,
+            cashflows=f"project,year,inflow,outflow\nA,0,0,10\nA,1,{inflow},0\n",
+        )
+        for budget, inflow in ((10, 60), (5, 70))
+    )
+    assert rows(compare(old, new)) == {
+        ("", "budget.total", 10, 5),
+        ("A", "cashflows.1.inflow", 60, 70),
+        ("A", "recommended", "yes", "yes (50%)"),
+    }
+    impossible = load_case(old, {"wells": 5})
+    assert ("", "recommended", "a programme", "no portfolio meets the plan") in rows(
+        compare(old, impossible)
+    )
+
+
+def test_a_run_keeps_what_it_recommended_unless_its_plan_is_changed(tmp_path):
+    case, run = load_case(cases(tmp_path)[0]), tmp_path / "run"
+    save_case(case, run / "inputs/old")
+    solve(case).table.assign(projects="B").to_csv(run / "front.csv", index=False)
+    written = {"written": {"front.csv": file_hash(run / "front.csv")}}
+    record = record_of(case, Request(case.path)) | written
+    (run / "run.json").write_text(json.dumps(record))
+    assert ("B", "recommended", "yes", "no") in rows(compare(run / "run.json", case))
+    assert compare(run, case, overrides={"budget.total": 60}).empty
+    (run / "front.csv").write_text("edited")
+    assert compare(run, case).empty
+
+
+def test_the_command_writes_every_form(tmp_path):
+    command = ("compare", *cases(tmp_path))
+    status, out, err = call(*command)
+    assert (status, len(pd.read_csv(io.StringIO(out)))) == (0, 8)
+    assert "Joins the programme: B and D." in err
+    assert "budget.total" not in call(*command, "--set", "budget.total=9")[1]
+    for ending in ("csv", "xlsx", "html"):
+        assert call(*command, "--out", tmp_path / f"out.{ending}")[:2] == (0, "")
+    assert (tmp_path / "out.csv").read_text() == out
+    book = pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")
+    assert ("=C<i>", "npv", 200, -1) in rows(book)
+    page = (tmp_path / "out.html").read_text("utf-8")
+    assert ("<img" in page, "=C&lt;i&gt;" in page, "<i>" in page) == (True, True, False)
+    assert call(*command, "--out", tmp_path / "new/projects.csv")[0] == 2
