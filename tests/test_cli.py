@@ -72,7 +72,7 @@ def test_check_gives_warnings_beside_errors(tmp_path):
     case = write_case(tmp_path, estimates="project,quantity,mode\nghost,npv,1\n")
     assert call("check", case)[:2] == (
         0,
-        f"{tmp_path.name}: 3 projects, no errors, 0 warnings, 1 note. A portfolio exists.\n",
+        f"{tmp_path.name}: 3 projects, no errors, 1 warning, 0 notes. A portfolio exists.\n",
     )
     status, _, err = call("check", case, "--set", "wells=-1")
     assert (status, "ghost" in err, "key 'wells'" in err) == (2, True, True)

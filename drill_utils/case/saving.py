@@ -9,6 +9,7 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.findings import fold
+from drill_utils.case.reading.endings import TABLE_ENDINGS
 from drill_utils.case.schema import TABLE_NAMES
 from drill_utils.errors import InputError
 from drill_utils.files import (
@@ -26,7 +27,6 @@ INPUTS = "inputs"
 PORTFOLIO = "portfolio.txt"
 """A saved scenario names the programme that was selected here, a project to a line."""
 _PLAN, _DRILLED = "plan.toml", "drilled.csv"
-_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".et")
 
 
 def _table_in(file_name: str) -> str | None:
@@ -37,7 +37,7 @@ def is_read(file_name: str) -> bool:
     """Say whether a file of this name in a case's folder could change the case."""
     if is_litter(file_name):
         return False
-    has_table_ending = Path(file_name).suffix.lower() in _TABLE_ENDINGS
+    has_table_ending = Path(file_name).suffix.lower() in TABLE_ENDINGS
     return has_table_ending or _table_in(file_name) is not None
 
 

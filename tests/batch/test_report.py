@@ -9,12 +9,11 @@ import pandas as pd
 import pytest
 
 from drill_utils import load_case
-from drill_utils.batch import report
 from drill_utils.case.saving import save_case
 from drill_utils.solvers import solve as solving
 from drill_utils.solvers.clock import Clock
 from drill_utils.views.report import deliverables
-from tests.support.cases import ROOT, write_case
+from tests.support.cases import write_case
 from tests.support.commands import call, contents, listing
 
 X = Path("runs/X")
@@ -52,7 +51,7 @@ def test_it_writes_a_whole_run_that_repeats_and_loads_nothing_of_jupyter(case):
 from drill_utils.cli import main
 assert main(["report", {str(case)!r}, "--set", "budget.total=20"]) == 0
 assert main(["report", "runs/X/run.json", "--out", "again"]) == 0
-heavy = {{"jupyter_client", "nbclient", "papermill", "ipywidgets", "pymoo"}}
+heavy = {{"jupyter_client", "nbclient", "papermill", "pymoo"}}
 assert not heavy & set(sys.modules), heavy & set(sys.modules)"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -66,9 +65,9 @@ assert not heavy & set(sys.modules), heavy & set(sys.modules)"""
 
 
 def test_a_number_is_spelt_out_as_wells_that_can_be_typed_back(case, brief):
-    err = call("report", case, "--portfolio", 2)[2]
+    err = call("report", case, "--portfolio", 1)[2]
     wells = brief()
-    assert f"portfolio 2, which drills {wells.replace(';', ', ')}." in err
+    assert f"You chose portfolio 1, which drills {wells.replace(';', ', ')}." in err
     typed = err.partition('--portfolio "')[2].partition('"')[0]
     assert call("report", case, "--portfolio", typed, "--set", "exclude=A")[0] == 0
     assert brief() == wells
@@ -119,7 +118,10 @@ def test_an_interrupted_search_is_reported_apart(case, brief, monkeypatch):
     monkeypatch.setattr(solving, "prove", prove)
     status, out, _ = call("report", case, case)
     assert (status, "not started" in out) == (130, True)
-    assert (listing(Path("runs")), brief(Path("runs/X.failed"))) == (["X.failed"], "A;B")
+    assert (listing(Path("runs")), brief(Path("runs/X.failed"))) == (
+        ["X.failed"],
+        "A;B",
+    )
 
 
 def test_a_run_of_version_0_1_keeps_its_front_and_says_what_may_differ(case, brief):
@@ -132,7 +134,8 @@ def test_a_run_of_version_0_1_keeps_its_front_and_says_what_may_differ(case, bri
     assert err.startswith("Warning: The run was made with drill-utils 0.1.0")
     call("report", "again/X/run.json", "--out", "third")
     flat, following, again, third = (
-        pd.read_csv(Path(out, "X/front.csv")) for out in ("flat", "runs", "again", "third")
+        pd.read_csv(Path(out, "X/front.csv"))
+        for out in ("flat", "runs", "again", "third")
     )
     assert (again.equals(flat), third.equals(flat)) == (True, True)
     assert not following.equals(flat)

@@ -63,13 +63,21 @@ def test_a_bad_key_or_value_is_refused(folder, key, values, words):
 
 
 def test_the_command_writes_the_same_table_in_every_form(folder, tmp_path):
-    command = ("sweep", folder, "appetite.bad_year", -5, 900, "--set", "budget.total=40")
+    command = (
+        "sweep",
+        folder,
+        "appetite.bad_year",
+        -5,
+        900,
+        "--set",
+        "budget.total=40",
+    )
     status, out, _ = call(*command)
     printed = pd.read_csv(io.StringIO(out))
     assert (status, list(printed["value"]), printed["emv"][0]) == (0, [-5, 900], 250)
     for ending in ("csv", "xlsx", "html"):
         assert call(*command, "--out", tmp_path / f"out.{ending}")[:2] == (0, "")
-    assert (tmp_path / "out.csv").read_text() == out
+    assert (tmp_path / "out.csv").read_text("utf-8-sig") == out
     book = pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")
     pd.testing.assert_frame_equal(book, printed, check_dtype=False)
     assert openpyxl.load_workbook(tmp_path / "out.xlsx").active._charts
@@ -90,8 +98,13 @@ def test_the_command_writes_the_same_table_in_every_form(folder, tmp_path):
     st.integers(1, 60),
 )
 def test_the_budget_curve_is_the_enumerated_best(projects, for_traps, for_appraisals):
-    lines = [f"P{n},{kind},1,{npv},{cost}" for n, (kind, npv, cost) in enumerate(projects)]
-    plan = {"risk": "downside", "budget": {"trap": for_traps, "appraisal": for_appraisals}}
+    lines = [
+        f"P{n},{kind},1,{npv},{cost}" for n, (kind, npv, cost) in enumerate(projects)
+    ]
+    plan = {
+        "risk": "downside",
+        "budget": {"trap": for_traps, "appraisal": for_appraisals},
+    }
     case = case_of(plan, projects="\n".join(["name,kind,pos,npv,cost", *lines]))
 
     def best(kind, budget):
@@ -103,7 +116,9 @@ def test_the_budget_curve_is_the_enumerated_best(projects, for_traps, for_apprai
     for row in budget_steps(solve(case, "exact")).itertuples():
         traps, appraisals = for_traps * row.factor, for_appraisals * row.factor
         assert row.value == pytest.approx(traps + appraisals)
-        assert row.emv == pytest.approx(best("trap", traps) + best("appraisal", appraisals))
+        assert row.emv == pytest.approx(
+            best("trap", traps) + best("appraisal", appraisals)
+        )
 
 
 def test_the_curve_says_what_the_last_and_the_next_step_buy(folder):

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from scipy.stats import fisher_exact
 
 from drill_utils import solve
