@@ -18,7 +18,7 @@ from drill_utils.files import write_whole
 from drill_utils.views.page import View, callout, warning_box
 from drill_utils.views.questions.compare import comparison_in_words, comparison_view
 from drill_utils.views.questions.sweep import sweep_view, value_in_words
-from drill_utils.words import counted, roughly
+from drill_utils.words import counted, roughly, to_error
 
 _ENDINGS = (".csv", ".xlsx", ".html")
 _STYLE = """
@@ -100,9 +100,9 @@ def swept(
         outcome = row["status"]
         if "names" in row:
             outcome = (
-                f"{counted(len(row['names']), 'project')}, cost "
-                f"{roughly(row['cost'])} {money}, EMV {roughly(row['emv'])}, "
-                f"downside {roughly(row['cvar'])}."
+                f"{counted(len(row['names']), first.terms.project)}. In {money}: "
+                f"cost {roughly(row['cost'])}, EMV {roughly(row['emv'])}, "
+                f"downside {to_error(row['cvar'], row['cvar_error'])}."
             )
         say(f"{key} = {value_in_words(row['value'])}: {outcome}")
 

@@ -18,6 +18,7 @@ from drill_utils.words import (
     roughly,
     simulated_chance,
     to_error,
+    with_unit,
 )
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ def _gap(front: Front) -> str:
         return "Proved: no programme within the constraints has a clearly higher score."
     if not math.isfinite(gap):
         return "The search could not tell how much higher another programme may score."
-    size = f"{roughly(gap, 2)} {front.model.plan.currency}"
+    size = with_unit(roughly(gap, 2), front.model.plan.currency)
     if gap < abs(score):
         size += f" ({percentage(gap / abs(score))})"
     return f"No programme within the constraints scores more than {size} higher."

@@ -37,8 +37,10 @@ def is_read(file_name: str) -> bool:
     """Say whether a file of this name in a case's folder could change the case."""
     if is_litter(file_name):
         return False
-    has_table_ending = Path(file_name).suffix.lower() in TABLE_ENDINGS
-    return has_table_ending or _table_in(file_name) is not None
+    ending = Path(file_name).suffix.lower()
+    # A .txt file is most often a note, unless it has a table's name.
+    may_be_table = ending in TABLE_ENDINGS and ending != ".txt"
+    return may_be_table or _table_in(file_name) is not None
 
 
 def holds_input(case: Case, target: Path) -> bool:

@@ -20,8 +20,9 @@ from drill_utils.solvers.score import ScoreSearch
 from drill_utils.solvers.score.tails import Tails
 from drill_utils.solvers.solve import solve
 
-FIGURES = ("emv", "cvar", "chance_of_loss", "cost")
-COLUMNS = ("value", *FIGURES, "projects", "joins", "leaves", "status", "score")
+_FIGURES = ("emv", "cvar", "chance_of_loss", "cost")
+_FURTHER_FIGURES = ("score", "cvar_error")
+_COLUMNS = ("value", *_FIGURES, "projects", "joins", "leaves", "status")
 IMPOSSIBLE = "impossible"
 """How the status of a value with no portfolio starts."""
 BUDGET_STEP = 0.1
@@ -45,8 +46,8 @@ def _table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
                 line["leaves"] = "; ".join(name for name in before if name not in names)
             before = names
         lines.append(line)
-    table = pd.DataFrame(lines, columns=list(COLUMNS))
-    return table.astype(dict.fromkeys((*FIGURES, "score"), float))
+    table = pd.DataFrame(lines, columns=[*_COLUMNS, *_FURTHER_FIGURES])
+    return table.astype(dict.fromkeys((*_FIGURES, *_FURTHER_FIGURES), float))
 
 
 def cases_for(
@@ -86,7 +87,7 @@ def _solved_row(case: Case, time_limit: float | None) -> dict[str, Any]:
         raise KeyboardInterrupt
     row = front.table.iloc[front.recommended]
     return {
-        **{name: row[name] for name in (*FIGURES, "score")},
+        **{name: row[name] for name in (*_FIGURES, *_FURTHER_FIGURES)},
         "names": list(front.model.names[front.portfolios[front.recommended]]),
         "status": "proved" if front.proved else "best found",
     }
@@ -140,8 +141,8 @@ def sweep(
         A row for each `value`, with the recommended programme's `emv`, `cvar` (the
         downside), `chance_of_loss`, `cost` and `projects`. `joins` and `leaves` are
         against the last row above that has a programme. `status` is "proved", "best
-        found", or "impossible" with the reason. Last comes the `score`. Money is in
-        the plan's currency.
+        found", or "impossible" with the reason. Last come `score` and `cvar_error`.
+        Money is in the plan's currency.
 
     Raises
     ------

@@ -126,7 +126,7 @@ def test_the_curve_says_what_the_last_and_the_next_step_buy(folder):
         return repr(budget_curve(Decision(solve(load_case(folder, overrides)))))
 
     last, further, *_ = words({"budget.total": 30}).splitlines()
-    assert ("last 3 " in last, "EMV 120 higher" in last) == (True, True)
+    assert ("last 3 " in last, "the EMV 120 higher" in last) == (True, True)
     assert "It adds =C<i>, and drops B." in last
     assert "buys nothing" in further
     assert "is needed" in words({"budget.total": 20, "include": "B"})

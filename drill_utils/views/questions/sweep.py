@@ -36,12 +36,15 @@ from drill_utils.views.page import (
 from drill_utils.words import (
     DOWNSIDE,
     amount,
+    capitalised,
     change_in_words,
     counted,
     in_full,
     in_prose,
     listing,
     roughly,
+    to_error,
+    with_unit,
 )
 
 _MOST_NAMES = 6
@@ -114,11 +117,18 @@ def _names(joined: str) -> str:
     return listing(names, _MOST_NAMES) if names else ""
 
 
-def _table(rows: pd.DataFrame, values: list[str], heading: str, **look: Any) -> Block:
+def _table(
+    case: Case,
+    rows: pd.DataFrame,
+    values: list[str],
+    heading: str,
+    bold_row: int | None = None,
+) -> Block:
     has_programme = rows["emv"].notna()
     counts = pd.Series([len(parts_of(names)) for names in rows["projects"]], rows.index)
     shown = rows.assign(
         value=values,
+        cvar=list(map(to_error, rows["cvar"], rows["cvar_error"])),
         count=counts.where(has_programme),
         joins=rows["joins"].map(_names).where(has_programme, "No programme"),
         leaves=rows["leaves"].map(_names),
@@ -129,17 +139,24 @@ def _table(rows: pd.DataFrame, values: list[str], heading: str, **look: Any) -> 
         "emv": "EMV",
         "cvar": "Downside",
         "chance_of_loss": "Chance of a loss",
-        "count": "Projects",
-        "joins": "Joins",
-        "leaves": "Leaves",
+        "count": capitalised(case.terms.projects),
+        "joins": "Adds",
+        "leaves": "Drops",
     }
-    formats = dict.fromkeys(("cost", "emv", "cvar"), roughly)
-    return table(shown, headers, chances=["chance_of_loss"], formats=formats, **look)
+    formats = dict.fromkeys(("cost", "emv"), roughly)
+    return table(
+        shown,
+        headers,
+        chances=["chance_of_loss"],
+        formats=formats,
+        right=["value", "cvar"],
+        bold_row=bold_row,
+    )
 
 
 def _how_to_read(case: Case, rows: pd.DataFrame) -> str:
     text = (
-        f"Money is in {case.plan.currency}. “Joins” and “Leaves” compare each "
+        f"Money is in {case.plan.currency}. “Adds” and “Drops” compare each "
         "programme with the one above it."
     )
     if (rows["status"] == "best found").any():
@@ -159,7 +176,7 @@ def sweep_view(case: Case, key: str, rows: pd.DataFrame) -> View:
         lines.append(paragraph(outcome, lead=f"{key} = {value}:"))
     return View(
         _plot(case, rows, f"The recommended programme by {key}", key),
-        _table(rows, values, key),
+        _table(case, rows, values, key),
         small_print(_how_to_read(case, rows)),
         *lines,
     )
@@ -176,13 +193,16 @@ def _what_it_buys(lower: pd.Series, higher: pd.Series) -> str:
     """Say what changes from one budget to the next, when both have a programme."""
     if lower["projects"] == higher["projects"]:
         return "buys nothing: the best programme stays the same."
-    emv = change_in_words(higher["emv"] - lower["emv"], "higher", "lower")
-    downside = change_in_words(float(f"{higher['cvar'] - lower['cvar']:.2g}"))
+    more_emv = float(f"{higher['emv'] - lower['emv']:.2g}")
+    emv = change_in_words(more_emv, "higher", "lower")
+    error = max(higher["cvar_error"], lower["cvar_error"])
+    downside = change_in_words(higher["cvar"] - lower["cvar"], error=error)
     moves = []
     for verb, joined in (("adds", higher["joins"]), ("drops", higher["leaves"])):
         if joined:
             moves.append(f"{verb} {in_prose(parts_of(joined), _MOST_NAMES)}")
-    return f"makes EMV {emv} and the downside {downside}. It {', and '.join(moves)}."
+    effect = f"makes the EMV {emv} and the downside {downside}."
+    return f"{effect} It {', and '.join(moves)}."
 
 
 def _last_and_next(rows: pd.DataFrame, money: str) -> list[str]:
@@ -190,17 +210,16 @@ def _last_and_next(rows: pd.DataFrame, money: str) -> list[str]:
     below, own, above = (
         by_factor.loc[factor] for factor in (1 - BUDGET_STEP, 1, 1 + BUDGET_STEP)
     )
-    step = f"{amount(own['value'] * BUDGET_STEP)} {money} of the budget"
+    step = with_unit(amount(own["value"] * BUDGET_STEP), money)
     if not np.isnan(below["emv"]):
         last = _what_it_buys(below, own)
     elif below["status"] == IMPOSSIBLE:
         last = "is needed: without it, no programme meets the plan."
     else:
         last = "seems to be needed: without it, no programme was found."
-    further = f"{amount(own['value'] * BUDGET_STEP)} {money}"
     return [
-        f"The last {step} {last}",
-        f"A further {further} {_what_it_buys(own, above)}",
+        f"The last {step} of the budget {last}",
+        f"A further {step} {_what_it_buys(own, above)}",
     ]
 
 
@@ -241,6 +260,6 @@ def budget_curve(decision: Decision) -> View:
     return View(
         bullets(_last_and_next(rows, case.plan.currency)),
         _plot(case, rows, "Budget curve", label, rows["value"][own]),
-        _table(rows, values, "Budget", bold_row=own, right=["value"]),
+        _table(case, rows, values, "Budget", own),
         small_print(" ".join([*remarks, _how_to_read(case, rows)])),
     )

@@ -21,7 +21,7 @@ from drill_utils.views.drawing import (
     thousands,
 )
 from drill_utils.views.page import Block, View, callout, small_print, table
-from drill_utils.words import amount, counted, plural, roughly, to_error
+from drill_utils.words import amount, capitalised, counted, plural, roughly, to_error
 
 
 def model_of(assessment: Assessment) -> Model:
@@ -167,12 +167,12 @@ def constraint_table(
         "met": "Met",
     }
     if report["real_chance"].notna().any():
-        headers["real_chance"] = "Chance of reaching it"
+        headers["real_chance"] = "Chance of really reaching it"
     labels = report["constraint"]
     without_names = labels.map(lambda label: label.partition(": ")[0])
     brief = labels.where(report["key"] != "mandatory", without_names)
     return table(
-        report.assign(constraint=brief),
+        report.assign(constraint=brief.map(capitalised)),
         headers,
         chances=["real_chance"],
         mixed=("value", "bound", "slack"),
