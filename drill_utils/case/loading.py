@@ -103,8 +103,9 @@ class _Layout:
 
     @property
     def project_columns(self) -> tuple[Column, ...]:
-        """The columns of the finished table of projects."""
-        return table_columns()["projects"] + self.own
+        """The finished table's columns. Those of later releases go last."""
+        columns = table_columns()["projects"] + self.own
+        return tuple(sorted(columns, key=lambda column: column.gives_way))
 
     def columns_of(self, table: str) -> tuple[Column, ...]:
         """Return all the columns that a table's header may have."""

@@ -10,10 +10,11 @@ out. It is left out if something else agrees:
 All runs of rows are found by bisecting running sums, so the work is near linear.
 """
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from math import isclose
+from math import gcd, isclose
 from statistics import fmean
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from drill_utils.case.reading.summaries.figures import (
 
 _MOST_ROUNDING = 0.01
 _MOST_LEVELS = 4
+_FEW_STEPS = 25
 _SHORT_LIST = 30
 """In a longer list, some row is likely to equal its neighbours' sum by chance."""
 
@@ -42,6 +44,12 @@ class Subtotal(NamedTuple):
         if not self.line.name:
             return True
         return all(self.line.prominence > each.prominence for each in self.members)
+
+    @property
+    def is_one_of_a_series(self) -> bool:
+        """Whether it is named like its members, as P3 is like P1 and P2."""
+        series = _series(self.line.name)
+        return all(_series(each.name) == series for each in self.members)
 
     @property
     def lacks_chance(self) -> bool:
@@ -69,6 +77,15 @@ class Subtotal(NamedTuple):
         return all(isclose(m.value or 0, ratio * m.cost) for m in self.members)
 
     @property
+    def is_round(self) -> bool:
+        """Whether its sums are so few steps of one round figure that chance hits them."""
+        steps = 1.0
+        for amounts in zip(*((m.cost, m.value or 0) for m in self.members), strict=True):
+            whole = [round(1e6 * abs(amount)) for amount in amounts]
+            steps *= max(sum(whole), 1) / max(gcd(*whole), 1)
+        return steps < _FEW_STEPS
+
+    @property
     def has_summary_chance(self) -> bool:
         """Whether its chance is empty, or its members' mean, sum or chance of any."""
         if self.line.chance is None:
@@ -86,6 +103,11 @@ class Subtotal(NamedTuple):
         chances = [each.chance or 0 for each in self.members]
         is_among = min(chances) <= (self.line.chance or 0) <= max(chances)
         return is_among or self.has_summary_chance
+
+
+def _series(name: str) -> str:
+    """Strip a name of what only counts it: its digits, and letters that stand alone."""
+    return re.sub(r"\d+", "#", re.sub(r"\b[A-Za-z]\b", "#", name))
 
 
 def _agrees(total: float, parts: float, count: int) -> bool:
@@ -180,6 +202,8 @@ def _is_convincing(subtotals: Sequence[Subtotal]) -> bool:
     several = [each for each in subtotals if len(each.members) > 1]
     if all(each.is_styled for each in subtotals) and (several or len(subtotals) > 1):
         return True
+    if any(each.is_one_of_a_series for each in subtotals):
+        return False
     have_values = all(each.line.value is not None for each in subtotals)
     if all(each.lacks_chance for each in subtotals):
         groups = {each.members[0].number for each in subtotals}
@@ -187,10 +211,12 @@ def _is_convincing(subtotals: Sequence[Subtotal]) -> bool:
             return True
     if not several or not have_values:
         return False
-    if len(several) > 1 and not all(each.is_proportional for each in several):
+    is_telling = [not (each.is_proportional or each.is_round) for each in several]
+    if sum(is_telling) > 1:
         return True
-    if not all(each.has_possible_chance for each in subtotals):
-        return False
+    if not all(each.has_summary_chance for each in subtotals):
+        is_possible = all(each.has_possible_chance for each in subtotals)
+        return is_possible and (len(several) > 2 or any(is_telling[1:]))
     if len(several) > 1:
         return True
     # One sum alone needs members that differ, and more rows than 10, 20, 30.
@@ -229,11 +255,11 @@ def _sums_of_neighbours(lines: Sequence[Line]) -> Iterator[Subtotal]:
 def _stands_out(subtotal: Subtotal) -> bool:
     if subtotal.is_styled:
         return True
-    if not subtotal.is_exact or not subtotal.has_blanks:
+    if subtotal.is_one_of_a_series or not (subtotal.is_exact and subtotal.has_blanks):
         return False
     if subtotal.lacks_chance:
         return len(subtotal.members) > 2 or not subtotal.is_proportional
-    if len(subtotal.members) == 2 or subtotal.is_proportional:
+    if len(subtotal.members) == 2 or subtotal.is_proportional or subtotal.is_round:
         return False
     return subtotal.has_summary_chance
 
@@ -253,8 +279,9 @@ def find_subtotals(lines: Sequence[Line]) -> tuple[list[Subtotal], list[Subtotal
     for _ in range(_MOST_LEVELS):  # A total over subtotals shows once they are gone.
         sums = list(_sums_of_neighbours(lines))
         exact = [each for each in sums if each.is_exact and each.has_possible_chance]
+        exact = [each for each in exact if not each.is_one_of_a_series]
         found = [each for each in sums if _stands_out(each)]
-        varied = [each for each in exact if not each.is_proportional]
+        varied = [each for each in exact if not (each.is_proportional or each.is_round)]
         if not found and _cover_most(varied, len(lines)):
             found = varied
         if not found:
