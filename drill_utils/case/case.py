@@ -145,7 +145,7 @@ class Case:
         return (
             _differ(self.plan, plan, keys)
             or plan.geology.factors != self.plan.geology.factors
-            or bool(plan.years) != bool(self.plan.years)
+            or plan.calendar != self.plan.calendar
             or rules.own_columns(plan) != rules.own_columns(self.plan)
         )
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from drill_utils.case import rules
+from drill_utils.case import rules, schedule
 from drill_utils.case.checks.estimates import (
     check_estimates,
     quantities_of,
@@ -38,6 +38,8 @@ from drill_utils.case.names import (
 )
 from drill_utils.case.plan.files import PlanSource
 from drill_utils.case.plan.plan import Plan, build_plan, flatten, overridden, split_key
+from drill_utils.case.reading.columns.chosen import as_planned, check_chosen
+from drill_utils.case.reading.columns.ranges import npv_estimates
 from drill_utils.case.reading.headers import find_header
 from drill_utils.case.reading.sheets import Sheet, too_many_projects
 from drill_utils.case.reading.sources import Sources
@@ -69,6 +71,8 @@ _OTHER_TABLES = (
     *("cashflows", "outcomes", "drilled", "published_options"),
 )
 _WITHOUT_A_PLAN = {"risk": "downside"}
+_PLACED = ("pos", "npv", "earliest", "latest", "if_success", "mandatory")
+"""The columns whose cells a later step may have to name."""
 _UNIT_KEYS = ("currency", "units.oil", "units.gas")
 _READING_KEYS = ("sheet", "columns", "economics.discount_rate")
 
@@ -113,7 +117,8 @@ class _Layout:
         if table in PROJECT_TABLES:
             columns += self.own
         taken = {column.name for column in columns}
-        return columns + tuple(aid for aid in aids(table) if aid.name not in taken)
+        columns += tuple(aid for aid in aids(table) if aid.name not in taken)
+        return as_planned(columns, self.plan, table)
 
 
 def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -274,6 +279,12 @@ def _gather_amounts(
     return amounts
 
 
+def _valued_elsewhere(rows: dict[str, list[Record]]) -> set[str]:
+    """Name the projects that have cash flows, or an estimate of their NPV."""
+    estimates = [row for row in rows["estimates"] if row["quantity"] == "npv"]
+    return {row["project"] for row in (*rows["cashflows"], *estimates)}
+
+
 def _check_others(
     tables: dict[str, Table],
     rows: dict[str, list[Record]],
@@ -315,7 +326,7 @@ def _link_plan(
 def _places_of(projects: list[Record], drilled: list[Record], editor: Editor) -> Places:
     cells = {}
     for row in projects:
-        for column in ("pos", "npv"):
+        for column in _PLACED:
             cells["projects", row["name"], column] = row.place(column)
     for row in drilled:
         cells["drilled", row["project"], "success"] = row.place("success")
@@ -360,6 +371,8 @@ def load(
     lists, kind_words = _read_lists(sources, layout, editor)
     tables = _read_others(sources, layout)
     is_whole = not sources.unreadable
+    if is_whole:
+        check_chosen(plan, [*lists, *tables.values()], findings)
     is_whole &= all(table.complete for table in (*lists, *tables.values()))
     projects = [record for table in lists for record in table.records]
     rows: dict[str, list[Record]] = {name: [] for name in _OTHER_TABLES}
@@ -369,10 +382,11 @@ def load(
 
     factors = layout.factors
     amounts = _gather_amounts(lists, tables, rows["estimates"], factors, findings)
-    estimated = quantities_of(rows["estimates"])
     stated, takes_density = keys_stated(source, dotted(overrides)), False
     if plan is not None:
         plan, takes_density = settle_units(plan, source, stated, amounts, findings)
+    ranges = npv_estimates(lists, _valued_elsewhere(rows), findings)
+    estimated = quantities_of(rows["estimates"] + ranges)
     editor.edit_amounts(projects, is_complete=is_whole and bool(projects))
     if plan is not None:
         note_density(plan, takes_density, projects, estimated, findings)
@@ -382,11 +396,13 @@ def load(
     check_well_costs(projects, findings)
     rules.check_rules(projects, rows["drilled"], names, findings)
     _check_others(tables, rows, plan, factors, findings)
+    rows["estimates"] = rows["estimates"] + ranges
     if factors and is_whole:
         check_sources(projects, estimated, rows["cashflows"], factors, plan, findings)
     frame = _frame_of(projects, layout)
     if plan is not None and names.names:
         plan = _link_plan(plan, projects, frame, source.place, findings)
+        schedule.check_schedule(projects, rows["drilled"], frame, plan, findings)
     editor.claim_errors()
     findings.raise_errors()
     assert plan is not None

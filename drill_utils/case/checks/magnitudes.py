@@ -1,14 +1,11 @@
 """A last look at the sizes of the figures, for misreadings that nothing else caught."""
 
-import math
-from collections.abc import Sequence
 from statistics import median
 
 import pandas as pd
 
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.reading.cells import figure_in
 from drill_utils.case.reading.summaries.figures import rounding_of
 from drill_utils.case.reading.tables import Record, Table
 from drill_utils.method.economics import emv, success_and_failure
@@ -24,8 +21,8 @@ _EMV_TOLERANCE = 0.03
 
 
 def _warn_of_distance(table: Table, findings: Findings) -> None:
-    pairs = [(abs(row["npv"] or 0), row["cost"]) for row in table.records]
-    pairs = [(npv, cost) for npv, cost in pairs if npv and cost]
+    pairs = [(row["npv"] or row["npv_p10"], row["cost"]) for row in table.records]
+    pairs = [(abs(npv), cost) for npv, cost in pairs if npv and cost]
     if not pairs:
         return
     ratio = median(npv / cost for npv, cost in pairs)
@@ -65,48 +62,27 @@ def _our_emv(row: Record, rule: str) -> float:
     return float(emv(row["pos"], gain, failure))
 
 
-def _disagreeing(
-    stated: Sequence[tuple[Record, float]], ours: Sequence[float]
-) -> tuple[list[int], float]:
-    """Return the positions that differ, and the power of ten between the two units."""
-    ratios = [
-        abs(mine / theirs)
-        for (_, theirs), mine in zip(stated, ours, strict=True)
-        if mine and theirs
-    ]
-    scales = [1.0]
-    typical = median(ratios or [1.0])
-    if 1e-15 < typical < 1e15 and abs(math.log10(typical)) > 1.5:
-        scales.append(10.0 ** round(math.log10(typical)))
-
-    def differing(scale: float) -> list[int]:
-        positions = []
-        for position, (row, theirs) in enumerate(stated):
-            size = row["pos"] * abs(row["npv"]) + row["cost"]
-            slack = _EMV_TOLERANCE * size + scale * rounding_of(theirs)
-            if abs(scale * theirs - ours[position]) > slack:
-                positions.append(position)
-        return positions
-
-    return min(((differing(s), s) for s in scales), key=lambda pair: len(pair[0]))
+def _differs(row: Record, ours: float) -> bool:
+    theirs = row["stated_emv"]
+    size = row["pos"] * abs(row["npv"]) + row["cost"]
+    return bool(abs(theirs - ours) > _EMV_TOLERANCE * size + rounding_of(theirs))
 
 
 def _compare_emv(
     table: Table, plan: Plan, edited: set[str], findings: Findings
 ) -> None:
     """Set the sheet's own EMV column against the EMV of its chances, costs and NPVs."""
-    stated = []
-    for row in table.records:
-        theirs = figure_in(row["stated_emv"], table.mark)
-        is_typed = None not in (theirs, row["pos"], row["npv"], row["cost"])
-        if is_typed and row["name"] not in edited and not row["in_well"]:
-            stated.append((row, float(theirs or 0)))
-    ours = [_our_emv(row, plan.emv) for row, _ in stated]
-    differing, scale = _disagreeing(stated, ours)
+    rows = [
+        row
+        for row in table.records
+        if all(row[name] is not None for name in ("stated_emv", "pos", "npv", "cost"))
+        and row["name"] not in edited
+        and not row["in_well"]
+    ]
+    differing = [row for row in rows if _differs(row, _our_emv(row, plan.emv))]
     if not differing:
         return
-    before_cost = [row["pos"] * row["npv"] - row["cost"] for row, _ in stated]
-    if not _disagreeing(stated, before_cost)[0]:
+    if not any(_differs(row, row["pos"] * row["npv"] - row["cost"]) for row in rows):
         cause = (
             "The sheet takes the well's cost from a success too, so its NPV seems to "
             "be before that cost. If so, subtract the cost from each NPV, or set "
@@ -117,13 +93,13 @@ def _compare_emv(
             "Check that the chance, the cost and the NPV are read from the right "
             "columns, and that all are gross or all are net."
         )
-    row, theirs = stated[differing[0]]
+    row = differing[0]
     findings.warn(
         f"{table.place}, column '{table.header('stated_emv')}'",
         f"differs from the EMV worked out here in {len(differing):,} of "
-        f"{len(stated):,} rows. For {row['name']} the sheet has "
-        f"{amount(scale * theirs)}, and its figures give "
-        f"{amount(ours[differing[0]])}. {cause}",
+        f"{len(rows):,} rows. For {row['name']} the sheet has "
+        f"{amount(row['stated_emv'])}, and its figures give "
+        f"{amount(_our_emv(row, plan.emv))}. {cause}",
     )
 
 

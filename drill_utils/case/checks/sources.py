@@ -1,10 +1,12 @@
 """Every value must be given, or have all that is needed to derive it."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
+from drill_utils.case.reading.columns.remedies import remedy
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import (
     DEFAULT_TO_ONE,
@@ -105,32 +107,68 @@ def _fluids_of(project: Record, quantities: set[str]) -> list[str]:
     return [fluid for fluid in FLUIDS if has(fluid)]
 
 
-def _rename_hint(project: Record, column: str) -> str:
-    unused = [] if column in project.table.headings else project.table.unused
-    return (
-        f" If one of these columns holds it, head it '{column}': {listing(unused)}."
-        if unused
-        else ""
-    )
-
-
-def _check_value(
-    project: Record, fluids: list[str], valued: list[str], findings: Findings
-) -> None:
-    """Refuse a project with no NPV or cash flows, unless its volume has a value."""
-    if set(fluids).intersection(valued):
-        return
+def _value_advice(fluids: Sequence[str], valued: Sequence[str]) -> str:
+    """Say how to give a value to a project that has these fluids."""
     keys = " or ".join(f"economics.{fluid}_value" for fluid in fluids or valued)
-    other = ""
+    advice = "Fill in npv, or add cash flows or an npv estimate"
     if fluids:
-        other = f", or set {keys}"
-    elif valued:
-        other = f", or give it the volume that {keys} needs"
-    findings.error(
-        project.place("npv"),
-        f"{project['name']} has no value. Fill in npv, or add cash flows or an npv "
-        f"estimate{other}." + _rename_hint(project, "npv"),
-    )
+        return f"{advice}, or set {keys}."
+    if valued:
+        return f"{advice}, or give it the volume that {keys} needs."
+    return f"{advice}."
+
+
+def _refuse_lacking(
+    lacking: Sequence[tuple[Record, str]], column: str, noun: str, findings: Findings
+) -> None:
+    """Refuse the projects that lack a figure, each with its advice.
+
+    Where a list has no such column and every row lacks it, that is one fault.
+    """
+    counts = Counter(id(project.table) for project, _ in lacking)
+    tables = {id(project.table): project.table for project, _ in lacking}
+    hints = {key: remedy(table, column) for key, table in tables.items()}
+    for project, advice in lacking:
+        table, hint = project.table, hints[id(project.table)]
+        if column in table.headings or counts[id(table)] < len(table.records):
+            message = f"{project['name']} has no {noun}. {advice}{hint}"
+            findings.error(project.place(column), message)
+        elif project is table.records[0]:
+            if not hint or "economics." in advice:
+                hint = f" {advice}{hint}"
+            findings.error(table.header_place, f"no project has a {noun}.{hint}")
+
+
+def _check_project(
+    project: Record,
+    quantities: set[str],
+    has_cashflows: bool,
+    factors: Sequence[str],
+    findings: Findings,
+) -> None:
+    name = project["name"]
+    missing = [factor for factor in factors if factor not in quantities]
+    if 0 < len(missing) < len(factors) and not project.is_empty("pos"):
+        findings.note(
+            project.place("pos"),
+            f"{name} keeps this chance, because its estimates lack {listing(missing)}.",
+        )
+    if "npv" in quantities and has_cashflows:
+        findings.error(
+            project.place("npv"),
+            f"{name} has both cash flows and an npv estimate. Keep one.",
+        )
+    for fault in _volume_faults(quantities):
+        findings.error(
+            project.place("name"),
+            f"{name} {fault}. Correct its rows in the estimates table.",
+        )
+    is_derived = project.is_empty("pos")
+    if project["mefs"] and is_derived and not _fluids_of(project, quantities):
+        findings.warn(
+            project.place("mefs"),
+            f"{name} has no volume to exceed it, so its chance of success is 0.",
+        )
 
 
 def check_sources(
@@ -143,51 +181,33 @@ def check_sources(
 ) -> None:
     """Check that each project's chance and value is given, or can be derived."""
     with_cashflows = {row["project"] for row in cashflows}
-    valued = [
-        fluid
-        for fluid in FLUIDS
-        if plan is None or getattr(plan.economics, f"{fluid}_value") is not None
-    ]
+    valued = list(FLUIDS)  # With a faulty plan, any volume may have a value.
+    if plan is not None:
+        valued = [
+            f for f in FLUIDS if getattr(plan.economics, f"{f}_value") is not None
+        ]
     fluids_found = set()
-    for project in (project for project in projects if project["name"]):
+    without_chance, without_value = [], []
+    for project in projects:
         name, quantities = project["name"], estimated.get(project["name"], set())
+        if not name:
+            continue
         fluids = _fluids_of(project, quantities)
         fluids_found.update(fluids)
         if None in quantities:
             continue  # An unreadable quantity, already refused, may be the one missing.
         missing = [factor for factor in factors if factor not in quantities]
         if missing and project.is_empty("pos"):
-            findings.error(
-                project.place("pos"),
-                f"{name} has no chance. Fill in pos, or add estimates of "
-                f"{listing(missing)}." + _rename_hint(project, "pos"),
-            )
-        elif 0 < len(missing) < len(factors):
-            findings.note(
-                project.place("pos"),
-                f"{name} keeps this chance, because its estimates lack {listing(missing)}.",
-            )
-        if "npv" in quantities and name in with_cashflows:
-            findings.error(
-                project.place("npv"),
-                f"{name} has both cash flows and an npv estimate. Keep one.",
-            )
-        elif (
-            project.is_empty("npv")
-            and "npv" not in quantities
-            and name not in with_cashflows
-        ):
-            _check_value(project, fluids, valued if plan or fluids else [], findings)
-        for fault in _volume_faults(quantities):
-            findings.error(
-                project.place("name"),
-                f"{name} {fault}. Correct its rows in the estimates table.",
-            )
-        if project["mefs"] and not fluids and project.is_empty("pos"):
-            findings.warn(
-                project.place("mefs"),
-                f"{name} has no volume to exceed it, so its chance of success is 0.",
-            )
+            advice = f"Fill in pos, or add estimates of {listing(missing)}."
+            without_chance.append((project, advice))
+        has_cashflows = name in with_cashflows
+        is_derived = "npv" in quantities or has_cashflows or set(fluids) & set(valued)
+        if project.is_empty("npv") and not is_derived:
+            advice = _value_advice(fluids, valued if plan else [])
+            without_value.append((project, advice))
+        _check_project(project, quantities, has_cashflows, factors, findings)
+    _refuse_lacking(without_chance, "pos", "chance", findings)
+    _refuse_lacking(without_value, "npv", "value", findings)
     if plan and projects:
         _check_unit_values(valued, fluids_found, findings)
 

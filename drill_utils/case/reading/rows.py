@@ -1,4 +1,4 @@
-"""Telling a table's rows of data from its remarks, and reading merged and hidden ones."""
+"""Finding a table's rows of data, and reading those that are merged or hidden."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -116,11 +116,11 @@ def _warn_of_unseen_rows(
 def _warn_of_hidden_columns(
     sheet: Sheet, rows: list[Row], header: Header, findings: Findings
 ) -> None:
-    for name, heading in header.headings.items():
+    for name, heading in (header.headings | header.sides).items():
         at = heading.position
         if at not in sheet.hidden_columns or name == "stated_emv":
             continue
-        if any(cells[at] is not None for _, cells in rows):
+        if any(cells[at : at + 1] not in ([], [None]) for _, cells in rows):
             findings.warn(
                 f"{sheet.place}, column '{heading.text}'",
                 f"hidden, but used as '{name}'. Check that it is up to date.",

@@ -1,4 +1,8 @@
-"""Workbooks for tests. `looks.xls` and `looks.ods` are `looks()` as LibreOffice saves it."""
+"""Workbooks for tests.
+
+Each .xls and .ods here is the workbook of the function of that name, as LibreOffice
+saves it: `python -m tests.case.books` writes them again.
+"""
 
 import datetime
 import io
@@ -9,7 +13,7 @@ from pathlib import Path
 import openpyxl
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 
 FOLDER = Path(__file__).parent
 
@@ -79,6 +83,58 @@ def looks():
     return workbook
 
 
+HEADER = ["Prospect", "Pg", "Cost ($MM)", "NPV ($MM)"]
+LIST = [["Ash", 0.45, 32, 210], ["Beech", 0.3, 20, 1500], ["Cork", 0.2, 50, 600]]
+
+
+def _format(sheet, cells, code):
+    for row in sheet[cells]:
+        for cell in row:
+            cell.number_format = code
+
+
+def layouts():
+    """LIST on several sheets, each in another layout, and two sheets of the user's."""
+    ash, beech, cork = LIST
+    in_dollars = [[name, pos, 1e6 * cost, 1e6 * npv] for name, pos, cost, npv in LIST]
+    workbook = book_of(
+        Bold=[HEADER, ["Øst", 0.9, 52, 1710], ash, beech, cork],
+        Indented=[HEADER, ["Øst", 0.9, 52, 1710], ash, beech, ["Vest", *cork[1:]], cork],
+        Conditions=[HEADER, *LIST],
+        Dollars=[HEADER, *in_dollars],
+        Hidden=[HEADER, *LIST],
+        Across=[["Our prospects"], *map(list, zip(HEADER, *LIST, strict=True))],
+        Wells=[[*HEADER, "Wellbore"], [*ash, "W1"], beech, [*cork, "W2"]],
+        Plan=[["Well", "Spud", "Rig"], ["Ash", "March", "Deep Seeker"]],
+        History=[["Issue", "What changed"], [1, "First draft"]],
+    )
+    workbook["Bold"]["A2"].font = Font(bold=True)
+    for cell in ("A3", "A4", "A6"):
+        workbook["Indented"][cell].alignment = Alignment(horizontal="left", indent=1)
+    for title in ("Conditions", "Dollars"):
+        _format(workbook[title], "B2:B4", '[=0]"none";0%')
+        _format(workbook[title], "C2:D4", '[>999999]"$"0.0,,"M";[>999]"$"0.0,"K";"$"0')
+    workbook["Hidden"].column_dimensions["D"].hidden = True
+    workbook["Across"].row_dimensions[4].hidden = True
+    workbook["Wells"].merge_cells("C2:C3")
+    workbook["Wells"].merge_cells("E2:E3")
+    return workbook
+
+
+def superseded():
+    """A visible list, and last year's on a hidden sheet that has the table's name."""
+    workbook = book_of(Current=[HEADER, *LIST], projects=[HEADER, ["Old", 0.9, 1, 5]])
+    workbook["projects"].sheet_state = "veryHidden"
+    return workbook
+
+
+def in_format(make, ending):
+    """The workbook that `make` returns, as a file with this ending."""
+    if ending in ("xls", "ods"):
+        return (FOLDER / f"{make.__name__}.{ending}").read_bytes()
+    return as_xlsb(make()) if ending == "xlsb" else bytes_of(make())
+
+
 def _record(kind, body=b""):
     def number(value):
         return (
@@ -98,12 +154,17 @@ def _binary_sheet(sheet, texts, formats):
     records = _record(129) + _record(
         148, struct.pack("<4I", 0, sheet.max_row - 1, 0, sheet.max_column - 1)
     )
+    for letter, about in sheet.column_dimensions.items():
+        at = ord(letter) - ord("A")
+        columns = struct.pack("<4IH", at, at, 2000, 0, about.hidden)
+        records += _record(390) + _record(60, columns) + _record(391)
     records += _record(145)
     for number, row in enumerate(sheet.iter_rows()):
         hidden = 0x10 * sheet.row_dimensions[number + 1].hidden
         records += _record(0, struct.pack("<IIHBBBI", number, 0, 300, 0, hidden, 0, 0))
         for cell in (cell for cell in row if cell.value is not None):
-            formats.append((cell.number_format, int(bool(cell.font.strike))))
+            font = 3 if cell.font.bold else int(bool(cell.font.strike))
+            formats.append((cell.number_format, font, int(cell.alignment.indent)))
             start, value = (
                 struct.pack("<II", cell.column - 1, len(formats) - 1),
                 cell.value,
@@ -152,17 +213,17 @@ def _binary_styles(formats):
     fonts = [
         _record(
             43,
-            struct.pack("<4H", 220, strike, 400, script) + bytes(13) + _wide("Arial"),
+            struct.pack("<4H", 220, strike, weight, script) + bytes(13) + _wide("Arial"),
         )
-        for strike, script in ((0, 0), (8, 0), (0, 1))
+        for strike, weight, script in ((0, 400, 0), (8, 400, 0), (0, 400, 1), (0, 700, 0))
     ]
     codes = [
         _record(44, struct.pack("<H", 164 + at) + _wide(code))
-        for at, (code, _) in enumerate(formats)
+        for at, (code, _, _) in enumerate(formats)
     ]
     cells = [
-        _record(47, struct.pack("<3H", 0, 164 + at, font) + bytes(8) + b"\3\0")
-        for at, (_, font) in enumerate(formats)
+        _record(47, struct.pack("<5H2B2H", 0, 164 + at, font, 0, 0, 0, indent, 0, 3))
+        for at, (_, font, indent) in enumerate(formats)
     ]
     named = [_record(47, b"\xff\xff" + bytes(14))]
     return (
@@ -177,7 +238,7 @@ def _binary_styles(formats):
 
 def as_xlsb(workbook):
     """No library writes .xlsb, so this writes the few records that a reader needs, after [MS-XLSB]."""
-    texts, formats = [], [("General", 0)]
+    texts, formats = [], [("General", 0, 0)]
     parts = {
         f"worksheets/sheet{n}.bin": _binary_sheet(s, texts, formats)
         for n, s in enumerate(workbook.worksheets)
@@ -187,9 +248,10 @@ def as_xlsb(workbook):
         _record(159, counts) + b"".join(map(_binary_text, texts)) + _record(160)
     )
     parts["styles.bin"] = _binary_styles(formats)
+    states = ["visible", "hidden", "veryHidden"]
     sheets = [
-        _record(156, struct.pack("<II", 0, n + 1) + _wide(f"r{n}") + _wide(title))
-        for n, title in enumerate(workbook.sheetnames)
+        _record(156, struct.pack("<II", states.index(sheet.sheet_state), n + 1) + _wide(f"r{n}") + _wide(sheet.title))
+        for n, sheet in enumerate(workbook.worksheets)
     ]
 
     def links(targets):

@@ -40,7 +40,7 @@ def rounding_of(figure: float) -> float:
 
 
 def chance_of_any(lines: Sequence[Line]) -> float:
-    """Return the chance that at least one of these succeeds, if they are independent."""
+    """Return the chance that any of these succeeds, if they are independent."""
     return 1 - math.prod(1 - (line.chance or 0) for line in lines)
 
 

@@ -90,7 +90,7 @@ def _named_cases(lines: Sequence[Line]) -> Iterator[Cases]:
 
 
 def _numbered_cases(lines: Sequence[Line]) -> Iterator[Cases]:
-    """Find cases in any language: three rows that differ in last word and value only."""
+    """Find cases in any language: three rows alike but for last word and value."""
     found = defaultdict(list)
     for stem, run in groupby(lines, key=lambda line: _split_name(line.name)[0]):
         rows = list(run)
@@ -120,7 +120,7 @@ def _first_word(name: str) -> str:
 
 
 def _signs_of_a_whole(whole: Line, zones: Sequence[Line]) -> int:
-    """Count how many of its chance, cost and risked value are those of all the zones."""
+    """Count which of its chance, cost and risked value are those of all the zones."""
     chances = [zone.chance or 0 for zone in zones]
     if whole.chance is None or not all(chances) or whole.chance <= max(chances):
         return 0

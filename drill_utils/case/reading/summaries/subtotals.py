@@ -78,9 +78,11 @@ class Subtotal(NamedTuple):
 
     @property
     def is_round(self) -> bool:
-        """Whether its sums are so few steps of one round figure that chance hits them."""
+        """Whether its figures are so round, like 10 and 20, that sums are common."""
         steps = 1.0
-        for amounts in zip(*((m.cost, m.value or 0) for m in self.members), strict=True):
+        for amounts in zip(
+            *((m.cost, m.value or 0) for m in self.members), strict=True
+        ):
             whole = [round(1e6 * abs(amount)) for amount in amounts]
             steps *= max(sum(whole), 1) / max(gcd(*whole), 1)
         return steps < _FEW_STEPS
@@ -285,8 +287,9 @@ def find_subtotals(lines: Sequence[Line]) -> tuple[list[Subtotal], list[Subtotal
         if not found and _cover_most(varied, len(lines)):
             found = varied
         if not found:
-            is_short = len(lines) <= _SHORT_LIST
-            doubtful = [each for each in exact if is_short or each.has_summary_chance]
+            doubtful = exact
+            if len(lines) > _SHORT_LIST:
+                doubtful = [each for each in varied if each.has_summary_chance]
             break
         by_number = {each.line.number: each for each in found}
         subtotals += by_number.values()

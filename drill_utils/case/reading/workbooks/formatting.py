@@ -64,7 +64,8 @@ Runs = Sequence[tuple[str, Font]]
 def error_cell(name: str | None) -> Unreadable:
     """Return what stands for a cell that shows an error such as #REF!."""
     return Unreadable(
-        f"holds the Excel error {name or '#N/A'}. Correct its formula, or type the value."
+        f"holds the Excel error {name or '#N/A'}. Correct its formula, or type "
+        "the value."
     )
 
 

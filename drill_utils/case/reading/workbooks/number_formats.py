@@ -18,7 +18,8 @@ _PART = re.compile(
       "(?P<quoted>[^"]*)"
     | [\\!](?P<escaped>.)
     | \[\$(?P<currency>[^\]-]*)[^\]]*\]
-    | \[\s*(?P<relation><>|[<>]=?|=)\s*(?P<bound>[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*\]
+    | \[\s*(?P<relation><>|[<>]=?|=)
+      \s*(?P<bound>[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*\]
     | \[[^\]]*\]    # a colour or a locale
     | [_*].         # padding
     | (?P<bare>general|G/通用格式|e[-+]|.)

@@ -100,7 +100,7 @@ class Package:
         return next(linked, f"xl/{kind}{self._ending}")
 
     def values(self, title: str) -> Iterator[tuple[int, list[Any]]]:
-        """Return a sheet's numbered rows. This builds the grid: check its size first."""
+        """Return a sheet's numbered rows. Check its size first: all are built."""
         sheet = self._calamine.get_sheet_by_name(title)
         return enumerate(sheet.to_python(skip_empty_area=False), 1)
 

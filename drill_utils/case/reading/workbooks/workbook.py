@@ -53,7 +53,7 @@ def _refusing_damage(place: str) -> Iterator[None]:
 
 
 class Workbook:
-    """A workbook of any format. `titles` names its sheets, and `hidden` some of them."""
+    """A workbook of any format. Of its `titles`, some may be `hidden`."""
 
     def __init__(self, content: bytes, place: str) -> None:
         self.place = place
