@@ -10,6 +10,7 @@ import pandas as pd
 
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case, load_case
+from drill_utils.case.terms import Terms
 from drill_utils.views.drawing import ORANGE
 from drill_utils.views.fonts import font_advice
 from drill_utils.views.page import (
@@ -72,7 +73,7 @@ def all_warnings(assessment: Assessment) -> list[str]:
     """List what was said about the input that could change the advice."""
     case = assessment.case
     of_assessing = getattr(assessment, "warnings", ())
-    return [*_without_folders(case, getattr(case, "warnings", ())), *of_assessing]
+    return [*_without_folders(case, case.warnings), *of_assessing]
 
 
 def other_notes(assessment: Assessment) -> list[str]:
@@ -87,12 +88,23 @@ def font_warning(case: Case) -> Block | None:
     return callout(advice, ORANGE) if advice else None
 
 
-def kinds_counted(projects: pd.DataFrame) -> str:
-    """Count the projects, by kind if there are appraisals among them."""
+def kinds_counted(projects: pd.DataFrame, terms: Terms | None = None) -> str:
+    """Count the projects in the case's own words, by kind if there are appraisals."""
+    terms = terms or Terms()
     traps = int((projects["kind"] == "trap").sum())
     if traps == len(projects):
-        return counted(traps, "project")
-    return f"{counted(traps, 'trap')} and {counted(len(projects) - traps, 'appraisal')}"
+        return counted(traps, terms.project)
+    appraisals = counted(len(projects) - traps, "appraisal")
+    return f"{counted(traps, terms.kind('trap'))} and {appraisals}"
+
+
+def case_line(assessment: Assessment) -> Block:
+    """Name the case, count its projects, and say where its figures come from."""
+    case = assessment.case
+    contents = kinds_counted(assessment.table, case.terms)
+    if case.plan.wells is not None:
+        contents += f", with {counted(case.plan.wells, 'well')} to drill"
+    return callout(f"Case {case.name}: {contents}. {case.provenance}")
 
 
 def warning_list(assessment: Assessment) -> View:
@@ -134,10 +146,7 @@ def about(assessment: Assessment, *, brief: bool = False) -> View:
         then the notes, which say how the input was read.
     """
     case = assessment.case
-    contents = kinds_counted(assessment.table)
-    if case.plan.wells is not None:
-        contents += f", with {counted(case.plan.wells, 'well')} to drill"
-    opening = callout(f"Case {case.name}: {contents}. {case.provenance}")
+    opening = case_line(assessment)
     if brief:
         return View(opening, _in_brief(assessment), font_warning(case))
     notes = other_notes(assessment)

@@ -1,1 +1,1 @@
-"""The live explorer: move a bound, see the front."""
+"""The live explorer: change the plan, and see the efficient frontier follow."""

@@ -1,179 +1,199 @@
-"""The explorer's page: controls on the left, the front and the selected portfolio on the right."""
+"""The explorer's page: controls on the left, the frontier and a portfolio on the right."""
 
-import itertools
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
-import pandas as pd
-from IPython.display import display
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.decision.decision import Decision
+from drill_utils.decision.what_if import Answer, BothAnswers
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.model import Model
 from drill_utils.solvers.questions.conflict import Conflict, Fix
 from drill_utils.solvers.solve import ImpossiblePlanError, solve
-from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, RED, SKY, short, standing
+from drill_utils.views.drawing import (
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    RED,
+    short,
+    standing,
+)
 from drill_utils.views.explorer import panels
-from drill_utils.views.explorer.bound import label
+from drill_utils.views.explorer.bound import hint, label
 from drill_utils.views.explorer.controls import Controls
-from drill_utils.views.explorer.live import LiveSolver, Result
+from drill_utils.views.explorer.live import Job, LiveSolver, Result
+from drill_utils.views.explorer.plans import Planner, Plans, is_same_plan, results_of
 from drill_utils.views.explorer.plot import FrontPlot
-from drill_utils.views.page import View, bullets, paragraph
+from drill_utils.views.explorer.scenarios import START, KeptScenarios
+from drill_utils.views.page import View, bullets, paragraph, small_print
+from drill_utils.views.picker import show_widget
+from drill_utils.views.questions.what_if import answers_view
 from drill_utils.views.saver import Saver
 from drill_utils.views.steps.model import constraint_table
 from drill_utils.words import counted
 
 _PROVED, _UNPROVED, _BUSY = "#00785a", "#9a6700", "#666666"
-_SCENARIO_COLOURS = (BLUE, ORANGE, INK, SKY)
-_BASELINE = "Baseline"
+_SCENARIO_COLOURS = (ORANGE, GREEN, PINK, INK)
 _RECOMMENDED = ("our", "recommendation")
+_PANELS = ("Portfolio", "What if", "Constraints", "Outcomes")
 
 
 def _picks_of(front: Front) -> dict[tuple[str, str], int]:
     return {_RECOMMENDED: front.recommended} | front.picks
 
 
+def _pick_label(pick: tuple[str, str], position: int) -> str:
+    if pick == _RECOMMENDED:
+        return f"Recommended: portfolio {position + 1}"
+    return f"Min et al. (2026), {' '.join(pick)}: portfolio {position + 1}"
+
+
 class Explorer:
+    """The page and its state. Whatever changes the state holds the solver's lock."""
+
     def __init__(self, start: Front | Assessment) -> None:
-        self._base = self._marked = self._current = (
-            start.assessment if isinstance(start, Front) else start
-        )
+        self._base = start.assessment if isinstance(start, Front) else start
+        self._planner, self._plans = Planner(self._base), Plans(self._base, None)
         self._front: Front | None = None
-        """The front of the plan on the controls; None while there is none."""
-        self._last: Front | None = None
+        """The frontier of the plan on the controls; None while there is none."""
         self._decision: Decision | None = None
-        self._scenarios: dict[str, Decision] = {}
-        self._version, self._is_final, self._is_updating, self._fault = (
-            0,
-            False,
-            False,
-            "",
-        )
+        """The portfolio that was last selected, on this frontier or an earlier one."""
+        self._before: Decision | None = None
+        """The portfolio that was last selected with no what-if."""
         self._pick: tuple[str, str] | None = _RECOMMENDED
-        self._solver = LiveSolver(self._show)
+        """What the selection follows from plan to plan; None for a clicked point."""
+        self._version, self._fault = 0, ""
+        self._is_final = self._is_updating = False
+        self._solver = LiveSolver()
         self._controls = Controls(self._base, self._plan_changed)
-        self._widget = self._build_page()
+        self.widget = self._build_page()
         try:
             self._first: Result = start if isinstance(start, Front) else solve(start)
         except NoPortfolioError as error:
             self._first = error
         if isinstance(self._first, Front):
-            self._scenarios[_BASELINE] = Decision(self._first)
+            self._scenarios.by_name[START] = Decision(self._first)
         self._show(self._first, True)
 
     def _build_page(self) -> Any:
-        self._badge, self._status = (
-            widgets.HTML(layout={"flex": "1 1 auto"}),
-            widgets.HTML(),
+        case = self._base.case
+        self._badge = widgets.HTML(layout={"flex": "1 1 auto"})
+        self._picks = widgets.Dropdown(layout={"width": "230px", "flex": "none"})
+        self._picks.add_class("drill-picks").observe(self._picked, "value")
+        reset = widgets.Button(
+            description="Reset",
+            tooltip="Go back to the case's own plan",
+            layout={"width": "64px", "flex": "none"},
         )
+        reset.on_click(lambda _: self._reset())
+        top = widgets.HBox(
+            [self._badge, self._picks, reset], layout={"align_items": "center"}
+        )
+
         self._plot = FrontPlot()
         self._plot.on_msg(lambda _, click, __: self._clicked(click))
         self._obstacle = widgets.VBox(
             layout={"height": "270px", "overflow": "auto", "display": "none"}
         ).add_class("drill-obstacle")
-        self._picks = widgets.Dropdown(
-            layout={"width": "230px", "flex": "none"}
-        ).add_class("drill-picks")
-        self._picks.observe(self._picked, "value")
-        reset = widgets.Button(
-            description="Reset",
-            tooltip="Back to the case's own plan",
-            layout={"width": "64px", "flex": "none"},
-        )
-        reset.on_click(lambda _: self._reset())
+        self._status = widgets.HTML()
 
-        self._details = {
-            name: widgets.HTML().add_class(f"drill-{name.lower()}")
-            for name in ("Portfolio", "Slack", "Outcomes")
-        }
-        self._name = widgets.Text(
-            placeholder="Name", layout={"width": "150px"}
-        ).add_class("drill-name")
-        self._keep = widgets.Button(description="Keep", layout={"width": "64px"})
-        self._keep.on_click(lambda _: self._keep_scenario())
-        self._kept = widgets.Dropdown(layout={"width": "170px"}).add_class("drill-kept")
-        self._kept.observe(self._return_to_scenario, "value")
-        self._comparison, self._scenario_note = (
-            widgets.HTML().add_class("drill-comparison"),
-            widgets.HTML(),
-        )
-        scenarios = widgets.VBox(
-            [
-                widgets.HBox([self._name, self._keep, self._kept]),
-                self._scenario_note,
-                self._comparison,
-            ]
-        )
-        case = self._base.case
-        self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self._save)
-        saving = widgets.VBox(
-            [
-                label(
-                    "A new case folder, with this plan.toml and a copy of the tables:"
-                ),
-                self._saver.widget,
-            ]
-        )
-        tabs = widgets.Tab(
-            [*self._details.values(), scenarios, saving],
-            titles=(*self._details, "Scenarios", "Save"),
-        )
-
-        top = widgets.HBox(
-            [self._badge, self._picks, reset], layout={"align_items": "center"}
-        )
         right = widgets.VBox(
-            [top, self._plot, self._obstacle, self._status, tabs],
+            [top, self._plot, self._obstacle, self._status, self._build_tabs()],
             layout={"flex": "1 1 0", "min_width": "0"},
         )
-        source = label(f"Case {case.name}. {standing(case)}")
         left = widgets.VBox(
-            [self._controls.widget, source],
+            [self._controls.widget, hint(f"Case {case.name}. {standing(case)}")],
             layout={"width": "270px", "flex": "none", "margin": "0 10px 0 0"},
         )
-        return widgets.HBox([left, right], layout={"max_width": "1150px"}).add_class(
-            "drill-explorer"
+        page = widgets.HBox([left, right], layout={"max_width": "1150px"})
+        return page.add_class("drill-explorer")
+
+    def _build_tabs(self) -> Any:
+        case = self._base.case
+        self._details = {
+            name: widgets.HTML().add_class(f"drill-{name.lower().replace(' ', '-')}")
+            for name in _PANELS
+        }
+        self._scenarios = KeptScenarios(
+            case, self._controls.titles, self._keep_scenario, self._return_to
         )
+        self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self._save)
+        what_is_saved = label(
+            "Save this plan, the selected portfolio and a copy of the list "
+            "as a new case folder:"
+        )
+        saving = widgets.VBox([what_is_saved, self._saver.widget])
+        self._tabs = widgets.Tab(
+            [*self._details.values(), self._scenarios.widget, saving],
+            titles=(*_PANELS, "Scenarios", "Save"),
+        )
+        return self._tabs
 
     def _ipython_display_(self) -> None:
-        view = {
-            "model_id": self._widget.model_id,
-            "version_major": 2,
-            "version_minor": 0,
-        }
-        still = "The explorer works while this notebook is running: open it with 'drill lab'."
-        display(
-            {"application/vnd.jupyter.widget-view+json": view, "text/plain": still},
-            raw=True,
+        show_widget(
+            self.widget,
+            "The explorer works while this notebook is running: open it with 'drill lab'.",
+        )
+
+    def selected(self) -> Decision | None:
+        """Return the selected portfolio, after any search; None if there is none."""
+        with self._solver.lock:
+            is_clicked = self._front is not None and self._pick is None
+            clicked = self._decision if is_clicked else None
+        self._solver.wait()
+        if clicked is not None:
+            return clicked
+        return None if self._front is None else self._decision
+
+    def _read_controls(self) -> Plans:
+        controls = self._controls
+        return self._planner.plans(
+            controls.drilled(), controls.what_if_overrides(), controls.plan_overrides()
         )
 
     def _plan_changed(self) -> None:
         with self._solver.lock:
+            self._solver.cancel()
             self._front, self._is_final, self._fault = None, False, ""
+            self._badge.value = panels.badge("Solving…", _BUSY)
+            self._plot.is_stale = True
+            had_what_if = self._plans.without_what_if is not None
             try:
-                self._current = self._as_marked().changed(self._controls.overrides())
+                self._plans = self._read_controls()
             except InputError as error:
-                self._solver.cancel()
                 self._fault = str(error).replace("override, key ", "")
-                self._show_obstacle("Check the value", View(self._fault))
+                self._show_obstacle("Check the value", View(*self._fault.splitlines()))
                 return
-            self._badge.value, self._plot.is_stale = (
-                panels.badge("Solving…", _BUSY),
-                True,
-            )
-            self._solver.submit(self._current, self._last)
+            if self._plans.without_what_if is not None and not had_what_if:
+                self._tabs.selected_index = _PANELS.index("What if")
+            last = None if self._decision is None else self._decision.front
+            job = Job(self._plans.current, last, self._show)
+            self._solver.submit(job, *self._jobs_without_what_if())
 
-    def _as_marked(self) -> Assessment:
-        """Kept between changes of a bound, so that its simulated years are too."""
-        marks = self._controls.drilled()
-        if marks != panels.results_of(self._marked.case):
-            self._marked = self._base.with_results(
-                pd.DataFrame(marks.items(), columns=["project", "success"])
-            )
-        return self._marked
+    def _jobs_without_what_if(self) -> list[Job]:
+        """Solve the plan without its what-if too, unless that was done already."""
+        plain = self._plans.without_what_if
+        if plain is None or self._knows_before():
+            return []
+        last = None if self._before is None else self._before.front
+        return [Job(plain, last, self._take_before)]
+
+    def _knows_before(self) -> bool:
+        plain = self._plans.without_what_if
+        if plain is None or self._before is None:
+            return False
+        return is_same_plan(plain, self._before.front.assessment)
+
+    def _take_before(self, result: Result, is_final: bool) -> None:
+        if is_final:
+            self._before = Decision(result) if isinstance(result, Front) else None
+            self._show_what_if(is_waiting=False)
 
     def _show(self, result: Result, is_final: bool) -> None:
         self._is_final = is_final
@@ -181,75 +201,95 @@ class Explorer:
             self._show_front(result)
         elif isinstance(result, ImpossiblePlanError):
             self._show_conflict(result.conflict)
+        elif isinstance(result, NoPortfolioError):
+            self._show_obstacle("No portfolio", View(*str(result).splitlines()))
+        elif isinstance(result, InputError):
+            self._show_obstacle("Check the value", View(*result.problems))
         else:
             self._show_obstacle("Failed", View(f"{type(result).__name__}: {result}"))
+        if isinstance(result, Front | NoPortfolioError):
+            self._show_what_if(is_waiting=not self._knows_before())
+
+    def _show_what_if(self, *, is_waiting: bool) -> None:
+        if self._plans.without_what_if is None:
+            noun = self._base.case.terms.project
+            view = View(
+                f"Move a control under What if, or under Change one {noun}. This tab "
+                "then shows what happens to the selected portfolio, and what would "
+                "be recommended instead."
+            )
+        elif is_waiting:
+            view = View("Solving the plan without the change, to compare…")
+        else:
+            view = self._both_answers()
+        self._details["What if"].value = view.__html__()
+
+    def _both_answers(self) -> View:
+        if self._front is None:
+            model, instead = Model.of(self._plans.current), None
+        else:
+            model, instead = self._front.model, self._front.portfolio(None)
+        if self._before is None:
+            return answers_view(BothAnswers.of(None, model, instead))
+        before = Answer(self._before.front.model, self._before.chosen)
+        how = "recommended" if self._before.is_recommended else "that you selected"
+        return View(
+            answers_view(BothAnswers.of(before, model, instead)),
+            small_print(f"The earlier programme is the one {how} without the change."),
+        )
 
     def _reveal(self, *, has_front: bool) -> None:
-        self._plot.layout.display = self._picks.layout.display = (
-            None if has_front else "none"
-        )
+        self._plot.layout.display = None if has_front else "none"
+        self._picks.layout.display = None if has_front else "none"
         self._obstacle.layout.display = "none" if has_front else None
 
+    def _follow_selection(self, front: Front) -> int:
+        """Follow a pick to the new frontier. A clicked point keeps its level of risk."""
+        picks, earlier = _picks_of(front), self._decision
+        if self._pick is not None and self._pick in picks:
+            return picks[self._pick]
+        if earlier is None or earlier.number is None:
+            return front.recommended
+        risk = earlier.front.risk[earlier.number - 1]
+        if earlier.front.model.plan.risk != front.model.plan.risk:
+            return int(abs(front.emv - earlier.front.emv[earlier.number - 1]).argmin())
+        return int(abs(front.risk - risk).argmin())
+
     def _show_front(self, front: Front) -> None:
-        earlier_risk = (
-            self._last.model.risk(self._decision.chosen)
-            if self._last and self._decision
-            else 0.0
-        )
-        self._front = self._last = front
+        self._front = front
         self._version += 1
         self._reveal(has_front=True)
         with self._plot.hold_sync():
             self._draw(front)
             self._plot.is_stale = False
-            # A pick is followed from plan to plan; a clicked point keeps its risk.
-            self._select(
-                front,
-                _picks_of(front).get(
-                    self._pick or ("", ""), int(abs(front.risk - earlier_risk).argmin())
-                ),
-            )
-        scope = (
-            f" on {front.model.scenarios.count:,} scenarios"
-            if front.model.needs_scenarios
-            else ""
-        )
-        standing_now = (
-            "Proved"
-            if front.proved
-            else "Best found"
-            if self._is_final
-            else "Best found, improving"
-        )
-        self._badge.value = panels.badge(
-            f"{standing_now}{scope}: {counted(len(front), 'portfolio')}",
-            _PROVED if front.proved else _UNPROVED,
-        )
-        self._status.value = View(
-            front.status if self._is_final and not front.proved else None
-        ).__html__()
+            self._select(front, self._follow_selection(front))
+        size = counted(len(front), "portfolio")
+        if front.proved and front.model.needs_scenarios:
+            trials = counted(front.model.scenarios.count, "trial")
+            self._badge.value = panels.badge(f"Proved on {trials}: {size}", _PROVED)
+        elif front.proved:
+            self._badge.value = panels.badge(f"Proved: {size}", _PROVED)
+        elif self._is_final:
+            self._badge.value = panels.badge(f"Best found: {size}", _UNPROVED)
+        else:
+            self._badge.value = panels.badge(f"Still improving: {size}", _UNPROVED)
+        is_unproved = self._is_final and not front.proved
+        self._status.value = small_print(front.status).html if is_unproved else ""
 
     def _draw(self, front: Front) -> None:
-        kept = [
-            (name, decision.front)
-            for name, decision in self._scenarios.items()
-            if name != _BASELINE
-        ]
-        behind = (
-            [(_BASELINE, self._first, GREY)] if isinstance(self._first, Front) else []
-        )
-        behind += [
-            (short(name, 12), other, colour)
-            for (name, other), colour in zip(kept[-4:], _SCENARIO_COLOURS, strict=False)
-        ]
+        behind = []
+        if isinstance(self._first, Front) and self._first is not front:
+            behind.append((START, self._first, GREY))
+        kept = [each for each in self._scenarios.by_name.items() if each[0] != START]
+        latest = kept[-len(_SCENARIO_COLOURS) :]
+        for (name, decision), colour in zip(latest, _SCENARIO_COLOURS, strict=False):
+            behind.append((short(name, 12), decision.front, colour))
         self._plot.draw(front, behind, self._version)
 
     def _show_obstacle(self, title: str, words: View, *more: Any) -> None:
         self._front = None
-        self._obstacle.children = [
-            widgets.HTML(words.__html__(), layout={"margin": "14px 2px 4px"}),
-            *more,
-        ]
+        text = widgets.HTML(words.__html__(), layout={"margin": "14px 2px 4px"})
+        self._obstacle.children = [text, *more]
         self._reveal(has_front=False)
         for panel in (self._status, *self._details.values()):
             panel.value = ""
@@ -275,122 +315,116 @@ class Explorer:
             bullets(bound.wording for bound in conflict.constraints),
             *(reach.wording for reach in conflict.reaches),
         )
-        self._show_obstacle(
-            "No portfolio" if conflict.is_proved else "None found", reasons, *offers
-        )
+        title = "No portfolio" if conflict.is_proved else "None found"
+        self._show_obstacle(title, reasons, *offers)
 
     def _apply(self, fix: Fix) -> None:
-        self._controls.load(self._current.case.changed(fix.overrides))
+        self._controls.load(self._plans.current.case.changed(fix.overrides))
         self._plan_changed()
 
     def _reset(self) -> None:
-        self._pick = _RECOMMENDED
-        self._go_to(self._base, self._first)
+        with self._solver.lock:
+            self._pick = _RECOMMENDED
+            self._go_to(self._base, self._first)
+
+    def _return_to(self, kept: Decision) -> None:
+        with self._solver.lock:
+            self._pick = _RECOMMENDED if kept.is_recommended else None
+            self._decision = kept
+            self._go_to(kept.front.assessment, kept.front)
 
     def _go_to(self, assessment: Assessment, result: Result) -> None:
-        with self._solver.lock:
-            self._solver.cancel()
-            self._current, self._fault = assessment, ""
-            self._controls.load(assessment.case)
-            self._show(result, True)
-
-    def _set_options(
-        self, dropdown: Any, options: list[tuple[str, Any]], value: Any
-    ) -> None:
-        self._is_updating = True
-        with dropdown.hold_sync():
-            dropdown.options, dropdown.value = options, value
-        self._is_updating = False
+        self._solver.cancel()
+        self._controls.load(assessment.case)
+        self._plans, self._fault = self._read_controls(), ""
+        self._show(result, True)
+        self._solver.submit(*self._jobs_without_what_if())
 
     def _select(self, front: Front, position: int) -> None:
-        self._decision = Decision(front, position + 1)
+        decision = self._decision = Decision(front, position + 1)
+        if self._plans.without_what_if is None:
+            # An unfinished search's recommendation is no programme to compare with.
+            is_settled = self._is_final or self._pick is None
+            self._before = decision if is_settled else None
         self._plot.selected = position
-        options: list[tuple[str, Any]] = [
-            (
-                ("Recommended" if pick == _RECOMMENDED else f"Paper's {' '.join(pick)}")
-                + f": no. {place + 1}",
-                pick,
-            )
-            for pick, place in _picks_of(front).items()
-        ]
-        is_pick = self._pick in _picks_of(front)
-        self._set_options(
-            self._picks,
-            options if is_pick else [(f"No. {position + 1}", ()), *options],
-            self._pick if is_pick else (),
-        )
-        decision = self._decision
+        self._list_picks(front, position)
+        baseline = self._scenarios.by_name.get(START)
         self._details["Portfolio"].value = View(
-            panels.portfolio(decision),
-            panels.changes(decision, self._scenarios.get(_BASELINE)),
+            panels.programme(decision, is_final=self._is_final),
+            panels.changes(decision, baseline, self._controls.titles),
         ).__html__()
-        self._details["Slack"].value = constraint_table(
-            front.model, decision.chosen, decision.years
-        ).html
+        constraints = View("The plan sets no constraints.")
+        if front.model.bounds:
+            trials = decision.trials
+            constraints = View(constraint_table(front.model, decision.chosen, trials))
+        self._details["Constraints"].value = constraints.__html__()
         self._details["Outcomes"].value = panels.outcomes(decision).__html__()
+
+    def _list_picks(self, front: Front, position: int) -> None:
+        picks = _picks_of(front)
+        options: list[tuple[str, Any]] = [
+            (_pick_label(pick, place), pick) for pick, place in picks.items()
+        ]
+        if self._pick not in picks:
+            options.insert(0, (f"Selected: portfolio {position + 1}", ()))
+        self._is_updating = True
+        with self._picks.hold_sync():
+            self._picks.options = options
+            self._picks.value = self._pick if self._pick in picks else ()
+        self._is_updating = False
 
     def _clicked(self, click: dict[str, int]) -> None:
         with self._solver.lock:
             if self._front is not None and click["version"] == self._version:
-                self._pick = None
+                is_recommended = click["point"] == self._front.recommended
+                self._pick = _RECOMMENDED if is_recommended else None
                 self._select(self._front, click["point"])
 
     def _picked(self, change: dict[str, Any]) -> None:
         with self._solver.lock:
-            if not self._is_updating and change["new"]:
-                self._pick = change["new"]
-                if self._front is not None and self._pick in (
-                    picks := _picks_of(self._front)
-                ):
-                    self._select(self._front, picks[self._pick])
+            if self._is_updating or not change["new"]:
+                return
+            self._pick = change["new"]
+            if self._front is not None:
+                self._select(self._front, self._follow_selection(self._front))
 
     def _keep_scenario(self) -> None:
+        decision = self.selected()
         with self._solver.lock:
-            unused = (
-                f"Scenario {n}"
-                for n in itertools.count(1)
-                if f"Scenario {n}" not in self._scenarios
-            )
-            name = self._name.value.strip() or next(unused)
-            if self._front is None or self._decision is None:
-                self._scenario_note.value = View(
-                    "There is no front to keep yet."
-                ).__html__()
-            elif name in self._scenarios or name == _BASELINE:
-                self._scenario_note.value = View(
-                    f"'{name}' is taken. Choose another name."
-                ).__html__()
-            else:
-                self._scenarios[name], self._name.value, self._scenario_note.value = (
-                    self._decision,
-                    "",
-                    "",
-                )
-                self._set_options(
-                    self._kept,
-                    [("Go back to…", ""), *((each, each) for each in self._scenarios)],
-                    "",
-                )
-                self._comparison.value = panels.side_by_side(self._scenarios).__html__()
+            self._scenarios.add(decision)
+            if self._front is not None:
                 self._draw(self._front)
-
-    def _return_to_scenario(self, change: dict[str, Any]) -> None:
-        with self._solver.lock:
-            if not self._is_updating and change["new"]:
-                kept = self._scenarios[change["new"]]
-                self._pick, self._last, self._decision = None, kept.front, kept
-                self._go_to(kept.front.assessment, kept.front)
-                self._kept.value = ""
 
     def _save(self, folder: Path) -> str:
         if self._fault:
             raise InputError(self._fault)
-        case = self._current.case
-        is_marked = panels.results_of(case) != panels.results_of(self._base.case)
-        save_case(case, folder, case.tables["drilled"] if is_marked else None)
-        return f'Saved. To reproduce it: drill run "{folder}"'
+        case, decision = self._plans.current.case, self.selected()
+        is_marked = results_of(case) != results_of(self._base.case)
+        drilled = case.tables["drilled"] if is_marked else None
+        if decision is None:
+            save_case(case, folder, drilled)
+            return "Saved the plan alone, since it has no portfolio."
+        save_case(case, folder, drilled, list(decision.projects["name"]))
+        return (
+            f"Saved, with the projects of {decision.title}. "
+            f'To write their report: drill report "{folder}"'
+        )
 
 
 def explore(start: Front | Assessment) -> Explorer:
-    """Move any bound and see the front again. Give an assessment to start from a plan that may be impossible."""
+    """Open the explorer: change the plan, and see the efficient frontier follow.
+
+    It has controls for the constraints, the appetite for risk, what-ifs, edits and
+    drilling results, with money in the plan's currency. The case is never changed.
+
+    Parameters
+    ----------
+    start : Front or Assessment
+        A solved case; or an assessed one, whose plan may even be impossible.
+
+    Returns
+    -------
+    Explorer
+        It shows itself as the last line of a cell, while the notebook is running.
+    """
     return Explorer(start)

@@ -1,75 +1,92 @@
-"""Solving in the background, so that the page never waits and only the newest plan is ever shown."""
+"""Solving in the background: the page never waits, and shows only the newest plan."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.solve import AUTO_TIME_LIMIT, search_front
 
 Result = Front | Exception
 
 
-class LiveSolver:
-    """`show(result, is_final)` is called with `lock` held, and never for a plan that has been replaced."""
+class Job(NamedTuple):
+    """A plan to solve, and where its results go."""
 
-    def __init__(self, show: Callable[[Result, bool], None]) -> None:
+    assessment: Assessment
+    last: Front | None
+    """An earlier frontier, which starts the search if it has the same options."""
+    show: Callable[[Result, bool], None]
+    """Takes each result, and whether it is final."""
+
+
+class LiveSolver:
+    """Calls a job's `show` with `lock` held, and never once the job is replaced."""
+
+    def __init__(self) -> None:
         self.lock = threading.RLock()
-        self._show = show
         self._cancelled = threading.Event()
         self._thread: threading.Thread | None = None
 
     def cancel(self) -> None:
+        """Drop the jobs in hand."""
         with self.lock:
             self._cancelled.set()
 
-    def submit(self, assessment: Assessment, last: Front | None) -> None:
-        """The `last` front gives the search its start, unless other wells are drilled, which may settle shares."""
-        is_alike = last is not None and last.assessment.case.tables["drilled"][
-            "project"
-        ].equals(assessment.case.tables["drilled"]["project"])
-        known = last.searched if last is not None and is_alike else None
+    def submit(self, *jobs: Job) -> None:
+        """Solve these in turn, in place of the jobs in hand."""
         with self.lock:
             self._cancelled.set()
             self._cancelled = threading.Event()
-            arguments = (assessment, known, self._cancelled, self._thread)
+            arguments = (jobs, self._cancelled, self._thread)
             self._thread = threading.Thread(
-                target=self._solve, args=arguments, daemon=True
+                target=self._work, args=arguments, daemon=True
             )
             self._thread.start()
 
     def wait(self) -> None:
+        """Return when every job is done. Do not hold `lock` meanwhile."""
         if self._thread is not None:
             self._thread.join()
 
-    def _solve(
+    def _work(
         self,
-        assessment: Assessment,
-        known: np.ndarray | None,
+        jobs: Sequence[Job],
         cancelled: threading.Event,
         previous: threading.Thread | None,
     ) -> None:
+        # One search at a time, so the plans that a slider passed through never start.
+        if previous is not None:
+            previous.join()
+        for job in jobs:
+            if not cancelled.is_set():
+                self._solve(job, cancelled)
+
+    def _solve(self, job: Job, cancelled: threading.Event) -> None:
         def publish(result: Result, is_final: bool = False) -> None:
             with self.lock:
                 if not cancelled.is_set():
-                    self._show(result, is_final)
+                    job.show(result, is_final)
 
-        # One search at a time. The plans that a dragged slider passed through are never started.
-        if previous is not None:
-            previous.join()
         try:
-            if not cancelled.is_set():
-                clock = Clock(AUTO_TIME_LIMIT, cancelled)
-                publish(
-                    search_front(
-                        assessment, "auto", clock, known=known, show_early=publish
-                    ),
-                    True,
-                )
-        except (
-            Exception
-        ) as error:  # Nobody would see it in this thread, so the page shows it.
-            publish(error, True)
+            model, known = Model.of(job.assessment), None
+            if job.last is not None and np.array_equal(
+                job.last.model.names, model.names
+            ):
+                known = job.last.searched
+            front = search_front(
+                job.assessment,
+                "auto",
+                Clock(AUTO_TIME_LIMIT, cancelled),
+                known=known,
+                show_early=publish,
+                model=model,
+            )
+            publish(front, True)
+        except Exception as error:
+            publish(error, True)  # Nobody would see it in this thread.

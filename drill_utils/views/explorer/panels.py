@@ -1,7 +1,8 @@
-"""What the explorer says of the selected portfolio and of the kept scenarios."""
+"""What the explorer says of the selected portfolio."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,182 +13,233 @@ from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
-from drill_utils.views.page import Block, View, paragraph, table
+from drill_utils.views.explorer.plans import results_of
+from drill_utils.views.page import Block, View, paragraph, small_print
+from drill_utils.views.questions.what_if import COLUMN_NAMES
 from drill_utils.views.report.outcomes import outcome_tables
-from drill_utils.words import amount, in_full, listing, simulated_chance
+from drill_utils.words import (
+    DOWNSIDE,
+    amount,
+    capitalised,
+    change_in_words,
+    counted,
+    in_full,
+    listing,
+    plural,
+    simulated_chance,
+    to_error,
+)
 
 _ALL = 10_000
+_BARS = 50
 
 
 def badge(text: str, colour: str) -> str:
+    """Make the coloured label that says how far the search has come."""
     return (
         f'<span class="drill-badge" style="background:{colour}">{escape(text)}</span>'
     )
 
 
-def _setting(value: object) -> str:
+def _settings(case: Case, titles: Mapping[str, str]) -> dict[str, Any]:
+    """List a case's settings and results under the names that the page gives them."""
+    settings = {}
+    for key, value in settings_of(case.plan).items():
+        if key.startswith("edits."):
+            project, _, column = key.removeprefix("edits.").rpartition(".")
+            settings[f"Edited {COLUMN_NAMES.get(column, column)} of {project}"] = value
+        elif value != []:
+            settings[titles.get(key, key)] = value
+    for name, result in results_of(case).items():
+        settings[f"Result of {name}"] = "discovery" if result else "dry"
+    return settings
+
+
+def differing_settings(
+    decisions: Iterable[Decision], titles: Mapping[str, str]
+) -> dict[str, list[Any]]:
+    """Give each decision's value of every setting that is not the same in all."""
+    settings = [_settings(each.front.assessment.case, titles) for each in decisions]
+    names = dict.fromkeys(name for each in settings for name in each)
+    values = {name: [each.get(name) for each in settings] for name in names}
+    return {name: row for name, row in values.items() if row.count(row[0]) < len(row)}
+
+
+def setting_in_words(value: object) -> str:
+    """Write the value of a setting, which may be absent or a list of names."""
+    if value is None:
+        return "none"
     if isinstance(value, list):
-        return listing(value)
-    return (
-        in_full(value)
-        if isinstance(value, int | float)
-        else "none"
-        if value is None
-        else str(value)
+        return listing(value, _ALL)
+    if isinstance(value, int | float):
+        return in_full(value)
+    return str(value)
+
+
+def figures_of(decision: Decision) -> dict[str, float]:
+    """Return the headline figures of a portfolio, by their titles."""
+    model, outcomes = decision.front.model, decision.outcomes()
+    figures = {
+        "EMV": model.total_emv(decision.chosen),
+        "Downside": outcomes["cvar"],
+        "Score": decision.score,
+        "Chance of a loss": outcomes["chance_of_loss"],
+        "Cost": float(decision.projects["cost"].sum()),
+    }
+    return figures
+
+
+def figures_in_words(decision: Decision) -> dict[str, str]:
+    """Write the headline figures, each rounded to what the trials support."""
+    figures, error = figures_of(decision), decision.outcomes()["cvar_error"]
+    weight = decision.front.model.plan.appetite.weight
+    words = {title: amount(value) for title, value in figures.items()}
+    words["Downside"] = to_error(figures["Downside"], error)
+    words["Score"] = to_error(figures["Score"], weight * error)
+    words["Chance of a loss"] = simulated_chance(figures["Chance of a loss"])
+    return words
+
+
+def _by_kind(decision: Decision) -> Iterator[Block]:
+    projects, terms = decision.projects, decision.front.assessment.case.terms
+    for kind in KINDS:
+        names = projects["name"][projects["kind"] == kind]
+        if len(names):
+            lead = f"{capitalised(plural(terms.kind(kind)))} ({len(names)}):"
+            yield paragraph(listing(names, _ALL), lead=lead)
+
+
+def _without_year(option: Any) -> str:
+    remarks = []
+    if option.share < 1:
+        remarks.append(f"{100 * option.share:.12g}%")
+    if pd.notna(option.condition) and option.condition:
+        remarks.append(f"if {option.condition} succeeds")
+    return f"{option.project} ({', '.join(remarks)})" if remarks else option.project
+
+
+def _by_year(decision: Decision) -> Iterator[Block]:
+    projects, calendar = decision.projects, decision.front.model.plan.calendar
+    for year in calendar:
+        own = projects[projects["year"] == year]
+        if own.empty:
+            yield paragraph("nothing is drilled", lead=f"{year}:")
+            continue
+        is_conditional = own["condition"].fillna("") != ""
+        verb = "costs at most" if is_conditional.any() else "costs"
+        lead = f"{year} ({verb} {amount(own['cost'].sum())}):"
+        yield paragraph(listing(map(_without_year, own.itertuples()), _ALL), lead=lead)
+    past = projects[~projects["year"].isin(calendar)]
+    if len(past):
+        yield paragraph(listing(past["project"], _ALL), lead="Drilled earlier:")
+
+
+def _off_frontier(decision: Decision) -> Block | None:
+    front = decision.front
+    if not decision.is_recommended or front.better_off_frontier is None:
+        return None
+    return paragraph(
+        "A portfolio off this frontier has a clearly higher score. To find it, set "
+        "the risk measure to Downside, under More settings.",
+        lead="Note:",
     )
 
 
-def results_of(case: Case) -> dict[str, int]:
-    return {
-        name: int(success)
-        for name, success in case.tables["drilled"][["project", "success"]].to_numpy()
-    }
-
-
-def _differing(decisions: Iterable[Decision]) -> dict[str, list[str]]:
-    settings = [
-        settings_of(case.plan)
-        | {
-            f"result of {name}": ("dry", "discovery")[works]
-            for name, works in results_of(case).items()
-        }
-        for case in (decision.front.assessment.case for decision in decisions)
+def programme(decision: Decision, *, is_final: bool) -> View:
+    """Show a portfolio's figures, its projects and the spread of its value."""
+    plan = decision.front.model.plan
+    figures = [
+        f"{title if title == 'EMV' else title.lower()} {words}"
+        for title, words in figures_in_words(decision).items()
     ]
-    values = {
-        key: [_setting(each.get(key)) for each in settings]
-        for each in settings
-        for key in each
-    }
-    return {key: row for key, row in values.items() if len(set(row)) > 1}
-
-
-def _figures(decision: Decision) -> dict[str, float]:
-    model, chosen = decision.front.model, decision.chosen
-    return {
-        "EMV": model.total_emv(chosen),
-        "bad year": decision.outcomes()["cvar"],
-        "spread risk": model.spread(chosen),
-        "outcome risk": model.outcome_risk(chosen),
-        "cost": decision.projects["cost"].sum(),
-    }
-
-
-def portfolio(decision: Decision) -> View:
-    figures = ", ".join(
-        f"{name} {amount(value)}" for name, value in _figures(decision).items()
-    )
-    projects = decision.projects
+    lead = capitalised(decision.title)
+    if decision.is_recommended:
+        lead += ", recommended"
+    wells = _by_year(decision) if plan.calendar else _by_kind(decision)
     return View(
-        paragraph(f"{decision.title.capitalize()}: {figures}", "font-weight:600"),
+        paragraph(f"{', '.join(figures)} ({plan.currency}).", lead=f"{lead}:"),
+        *wells,
+        None if decision.chosen.any() else "Nothing is drilled.",
+        _off_frontier(decision) if is_final else None,
         _histogram(decision),
-        *(
-            f"{kind.capitalize()}s ({len(names)}): {listing(names, _ALL)}"
-            for kind in KINDS
-            if len(names := projects["name"][projects["kind"] == kind])
-        ),
     )
 
 
-def changes(decision: Decision, baseline: Decision | None) -> View:
+def changes(
+    decision: Decision, baseline: Decision | None, titles: Mapping[str, str]
+) -> View:
+    """Compare a portfolio with the recommendation under the case's own plan."""
     if baseline is None:
         return View("The case's own plan has no portfolio to compare with.")
-    now, before, moved = (
-        decision.projects["name"],
-        baseline.projects["name"],
-        _differing([baseline, decision]),
+    names, earlier_names = decision.projects["name"], baseline.projects["name"]
+    moved = differing_settings([baseline, decision], titles)
+    if not moved and set(names) == set(earlier_names):
+        return View(small_print(f"The downside is {DOWNSIDE}."))
+    earlier = figures_of(baseline)
+    shift = {
+        name: value - earlier[name] for name, value in figures_of(decision).items()
+    }
+    error = decision.outcomes()["cvar_error"]
+    words = (
+        f"EMV {change_in_words(shift['EMV'], 'higher', 'lower')}, "
+        f"downside {change_in_words(shift['Downside'], error=error)}, "
+        f"cost {change_in_words(shift['Cost'], 'higher', 'lower')}. "
+        f"Added: {listing(names[~names.isin(earlier_names)], _ALL)}. "
+        f"Dropped: {listing(earlier_names[~earlier_names.isin(names)], _ALL)}."
     )
-    earlier = _figures(baseline)
-    shifts = [
-        f"{name} {'+' if value > earlier[name] else ''}{amount(value - earlier[name])}"
-        for name, value in _figures(decision).items()
+    settings = [
+        f"{title}: {setting_in_words(old)} → {setting_in_words(new)}"
+        for title, (old, new) in moved.items()
     ]
-    if not moved and set(now) == set(before):
-        return View("This is the recommendation under the case's own plan.")
     return View(
-        paragraph(
-            f"Against the baseline's recommendation: {', '.join(shifts)}",
-            "font-weight:600",
-        ),
-        f"Added: {listing(now[~now.isin(before)], _ALL)}",
-        f"Dropped: {listing(before[~before.isin(now)], _ALL)}",
-        f"Plan: {'; '.join(f'{key} {old} → {new}' for key, (old, new) in moved.items()) or 'unchanged'}",
+        paragraph(words, lead="Against the recommendation at the start:"),
+        paragraph("; ".join(settings), lead="You changed:") if moved else None,
     )
 
 
 def _histogram(decision: Decision) -> Block:
-    """The rare best years would squeeze the rest into a corner, so they share the last bar."""
-    values, currency = decision.years.value, decision.front.model.plan.currency
-    top, bad_edge = np.quantile(values, [0.995, 0.1])
-    centre, reach = (
-        (top + values.min()) / 2,
-        max((top - values.min()) / 2, 1e-6 * abs(top)) or 1,
-    )
-    counts, edges = np.histogram(
-        values.clip(centre - reach, centre + reach),
-        50,
-        (centre - reach, centre + reach),
-    )
+    """Put the rare best trials in the last bar, or they would squeeze all the rest."""
+    values, currency = decision.trials.value, decision.front.model.plan.currency
+    top, worst_tenth = np.quantile(values, [0.995, 0.1])
+    centre = (top + values.min()) / 2
+    reach = max((top - values.min()) / 2, 1e-6 * abs(top)) or 1
+    ends = (centre - reach, centre + reach)
+    counts, edges = np.histogram(values.clip(*ends), _BARS, ends)
     middles = (edges[1:] + edges[:-1]) / 2
-    colours = np.select([middles < 0, middles < bad_edge], [RED, ORANGE], BLUE)
+    colours = np.select([middles < 0, middles < worst_tenth], [RED, ORANGE], BLUE)
     bars = "".join(
-        f'<rect x="{2 * place}%" y="{62 - height:.1f}" width="1.85%" height="{height:.1f}" opacity=".7" '
-        f'fill="{colours[place]}"/>'
-        for place, height in enumerate(60 * counts / counts.max())
+        f'<rect x="{2 * place}%" y="{52 - height:.1f}" width="1.85%" '
+        f'height="{height:.1f}" opacity=".7" fill="{colours[place]}"/>'
+        for place, height in enumerate(50 * counts / counts.max())
     )
+    caption = f"Value in {counted(len(values), 'trial')} ({currency})"
+    if RED in colours:
+        caption += "; red is a loss"
+    if ORANGE in colours:
+        caption += "; orange is a gain among the worst 10%"
     marks = (
         ("0%", "start", amount(edges[0])),
-        (
-            "50%",
-            "middle",
-            f"Value of a year ({currency}); orange is the worst tenth, red a loss",
-        ),
+        ("50%", "middle", caption),
         ("100%", "end", amount(edges[-1])),
     )
     texts = "".join(
-        f'<text x="{x}" y="76" text-anchor="{side}" fill="currentColor">{escape(text)}</text>'
+        f'<text x="{x}" y="66" text-anchor="{side}" fill="currentColor">'
+        f"{escape(text)}</text>"
         for x, side, text in marks
     )
-    return Block(
-        f'<svg class="tex2jax_ignore mathjax_ignore" width="100%" height="82" font-size="11">{bars}{texts}</svg>',
-        "",
+    opening = (
+        '<svg class="tex2jax_ignore mathjax_ignore" width="100%" height="72" '
+        'font-size="11">'
     )
+    return Block(f"{opening}{bars}{texts}</svg>", "")
 
 
 def outcomes(decision: Decision) -> View:
+    """Show the chance of each target, and the range of value and volumes."""
     plan = decision.front.model.plan
-    return View(
-        *(
-            f"Target of {in_full(row.amount)} ({measure_label(plan, row.target)}): reached with a chance of "
-            f"{simulated_chance(row.chance)}."
-            for row in decision.targets().itertuples()
-        ),
-        outcome_tables(decision),
-    )
-
-
-def side_by_side(scenarios: Mapping[str, Decision]) -> View:
-    """A column per scenario: the settings that differ, and the portfolio that was selected when it was kept."""
-    decisions = list(scenarios.values())
-    rows = _differing(decisions)
-    rows["front"] = [
-        f"{len(d.front):,}, {'proved' if d.front.proved else 'best found'}"
-        for d in decisions
+    targets = [
+        f"Target of {in_full(row.amount)} ({measure_label(plan, row.target)}): "
+        f"reached with a chance of {simulated_chance(row.chance)}."
+        for row in decision.targets().itertuples()
     ]
-    rows["portfolio"] = [str(decision.number) for decision in decisions]
-    figures = [
-        _figures(decision) | {"P90": decision.outcomes()["p90"]}
-        for decision in decisions
-    ]
-    rows |= {name: [amount(each[name]) for each in figures] for name in figures[0]}
-    held = [decision.projects["name"] for decision in decisions]
-    common = set.intersection(*map(set, held))
-    rows["not in all"] = [listing(names[~names.isin(common)], 12) for names in held]
-    columns = {"item": ""} | {str(place): name for place, name in enumerate(scenarios)}
-    return View(
-        table(
-            pd.DataFrame(
-                [[item, *cells] for item, cells in rows.items()], columns=list(columns)
-            ),
-            columns,
-        )
-    )
+    return View(*targets, outcome_tables(decision))

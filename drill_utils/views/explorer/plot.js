@@ -39,11 +39,25 @@ function drawFrame(svg, scene, x, y, width) {
   const turned = `translate(13 ${(bottom + MARGIN.top) / 2}) rotate(-90)`;
   add(svg, "text", { transform: turned, "text-anchor": "middle" }, scene.up);
   let left = MARGIN.left;
-  for (const [name, colour] of [...Object.entries(scene.tiers), ...scene.behind.map((l) => [l.name, l.colours[0]])]) {
+  for (const { name, colour } of [scene.front, ...scene.behind]) {
     add(svg, "circle", { cx: left + 4, cy: 10, r: 4, fill: colour });
     const text = add(svg, "text", { x: left + 12, y: 14 }, name);
     left += 26 + (text.getComputedTextLength() || 6 * name.length);
   }
+}
+
+function drawFloor(svg, at, width) {
+  if (at < MARGIN.left || at > width - MARGIN.right) return;
+  add(svg, "line", { class: "floor", x1: at, x2: at, y1: MARGIN.top, y2: HEIGHT - MARGIN.bottom });
+  const isLeft = at < width / 2;
+  const place = { x: at + (isLeft ? 4 : -4), y: HEIGHT - MARGIN.bottom - 5, "text-anchor": isLeft ? "start" : "end" };
+  add(svg, "text", place, "Worst downside accepted");
+}
+
+function drawRecommended(svg, [x, y], width) {
+  const hasRoom = x < width - 110;
+  const place = { x: x + (hasRoom ? 11 : -11), y: y + 4, "text-anchor": hasRoom ? "start" : "end" };
+  add(svg, "text", { class: "recommended", ...place }, "Recommended");
 }
 
 function render({ model, el }) {
@@ -72,10 +86,12 @@ function render({ model, el }) {
       const group = add(svg, "g", { class: isFront ? "front" : "behind" });
       spots = layer.emv.map((emv, point) => [x.at(layer.risk[point]), y.at(emv)]);
       spots.forEach(([cx, cy], point) => {
-        const dot = add(group, "circle", { cx, cy, r: spots.length > 300 ? 2 : 3.2, fill: layer.colours[point] });
-        if (isFront) add(dot, "title", {}, `No. ${point + 1}: EMV ${written(layer.emv[point])}, ${scene.measure} ${written(layer.risk[point])}`);
+        const dot = add(group, "circle", { cx, cy, r: spots.length > 300 ? 2 : 3.2, fill: layer.colour });
+        if (isFront) add(dot, "title", {}, `Portfolio ${point + 1}: EMV ${layer.words[point][0]}, ${scene.measure} ${layer.words[point][1]}`);
       });
     }
+    if (scene.floor !== null) drawFloor(svg, x.at(scene.floor), width);
+    drawRecommended(svg, spots[scene.recommended], width);
     ring = add(svg, "circle", { class: "ring", r: 7 });
     mark();
   }

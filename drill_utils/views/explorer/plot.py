@@ -1,32 +1,31 @@
-"""The front, drawn in the browser so that it redraws at once and its points can be clicked."""
+"""The efficient frontier, drawn in the browser: it redraws at once and takes clicks."""
 
 from pathlib import Path
 
 import anywidget
 import traitlets
 
-from drill_utils.method import tiers_of
 from drill_utils.portfolio.front import Front
-from drill_utils.views.drawing import TIER_COLOURS, risk_label
+from drill_utils.views.drawing import BLUE, emv_label, risk_label
+from drill_utils.words import amount
 
 _HERE = Path(__file__).parent
 
 
-def layer(
-    name: str, front: Front, measure: str, colour: str | None = None
-) -> dict[str, object]:
-    """Without a colour, the points take their tiers'."""
+def _layer(name: str, front: Front, measure: str, colour: str) -> dict[str, object]:
     risk = front.table["cvar" if measure == "downside" else f"{measure}_risk"]
-    colours = [colour or TIER_COLOURS[tier] for tier in tiers_of(front.risk)]
     return {
         "name": name,
         "risk": risk.tolist(),
         "emv": front.emv.tolist(),
-        "colours": colours,
+        "words": list(zip(map(amount, front.emv), map(amount, risk), strict=True)),
+        "colour": colour,
     }
 
 
 class FrontPlot(anywidget.AnyWidget):
+    """Sends the message `{point, version}` when a portfolio is clicked."""
+
     _esm = (_HERE / "plot.js").read_text(encoding="utf-8")
     _css = (_HERE / "explorer.css").read_text(encoding="utf-8")
     scene = traitlets.Dict().tag(sync=True)
@@ -36,19 +35,23 @@ class FrontPlot(anywidget.AnyWidget):
     def draw(
         self, front: Front, behind: list[tuple[str, Front, str]], version: int
     ) -> None:
-        """`version` comes back with each click, which tells a click on an earlier front from one on this."""
+        """Draw a frontier over others, each given with its name and colour.
+
+        `version` comes back with each click, to tell one on an earlier frontier.
+        """
         plan = front.model.plan
+        is_downside = plan.risk == "downside"
         self.scene = {
             "version": version,
-            "front": layer("", front, plan.risk),
+            "front": _layer(
+                "Efficient frontier: click a point", front, plan.risk, BLUE
+            ),
             "behind": [
-                layer(name, other, plan.risk, colour) for name, other, colour in behind
+                _layer(name, other, plan.risk, colour) for name, other, colour in behind
             ],
-            "tiers": {
-                f"{tier.capitalize()} risk": colour
-                for tier, colour in TIER_COLOURS.items()
-            },
+            "recommended": front.recommended,
+            "floor": plan.appetite.bad_year if is_downside else None,
             "across": risk_label(plan),
-            "measure": "bad year" if plan.risk == "downside" else "risk",
-            "up": f"EMV ({plan.currency})",
+            "measure": "downside" if is_downside else "risk",
+            "up": emv_label(plan),
         }

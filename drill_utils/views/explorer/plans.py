@@ -1,0 +1,60 @@
+"""The case as the controls have it, with and without their what-ifs."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from drill_utils.assessment.assess import Assessment
+from drill_utils.case.case import Case
+
+
+def results_of(case: Case) -> dict[str, int]:
+    """Return each drilled well's result: 0 if dry, 1 if a discovery."""
+    drilled = case.tables["drilled"]
+    return dict(zip(drilled["project"], map(int, drilled["success"]), strict=True))
+
+
+def is_same_plan(one: Assessment, other: Assessment) -> bool:
+    """Say whether two assessments of one case have the same settings and results."""
+    has_same_results = results_of(one.case) == results_of(other.case)
+    return has_same_results and one.case.plan == other.case.plan
+
+
+class Plans(NamedTuple):
+    """The plan on the controls, and the one against which its what-if is judged."""
+
+    current: Assessment
+    without_what_if: Assessment | None
+    """With the case's own what-ifs, edits and record. None if that is `current`."""
+
+
+class Planner:
+    """Keeps each step's assessment, so that a new constraint reuses all the trials."""
+
+    def __init__(self, base: Assessment) -> None:
+        self._base = self._marked = self._supposed = base
+        self._what_if: Mapping[str, Any] | None = None
+
+    def plans(
+        self,
+        results: Mapping[str, int],
+        what_if: Mapping[str, Any],
+        overrides: Mapping[str, Any],
+    ) -> Plans:
+        """Apply the results, then the what-ifs, then the other overrides."""
+        if results != results_of(self._marked.case):
+            self._marked, self._what_if = self._with_results(results), None
+        if what_if != self._what_if:
+            self._supposed, self._what_if = self._marked.changed(dict(what_if)), what_if
+        plain = self._marked.changed(dict(overrides))
+        if self._supposed.case.plan == self._marked.case.plan:
+            return Plans(plain, None)
+        return Plans(self._supposed.changed(dict(overrides)), plain)
+
+    def _with_results(self, results: Mapping[str, int]) -> Assessment:
+        """Keep the year of each result that the case already has."""
+        marked = pd.DataFrame(results.items(), columns=["project", "success"])
+        own = self._base.case.tables["drilled"].drop_duplicates("project")
+        years = own.set_index("project")["year"]
+        return self._base.with_results(marked.assign(year=marked["project"].map(years)))

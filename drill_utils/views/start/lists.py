@@ -1,0 +1,76 @@
+"""The lists that the start page offers: those in the work folder, and uploads."""
+
+import itertools
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from drill_utils.case.reading.columns.survey import survey
+from drill_utils.case.saving import is_read
+from drill_utils.errors import InputError
+from drill_utils.files import is_litter, write_whole
+
+UPLOADS = "uploads"
+_NOT_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
+
+
+def work_folder() -> Path:
+    """Return the folder that holds `notebooks/`, inside which JupyterLab works."""
+    here = Path.cwd()
+    return here.parent if here.name == "notebooks" else here
+
+
+def _cases_in(folder: Path) -> Iterator[Path]:
+    if not folder.is_dir():
+        return
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith(".") or is_litter(path.name):
+            continue
+        if path.is_file() and is_read(path.name):
+            yield path
+        elif (path / "plan.toml").is_file() or any(path.glob("projects.*")):
+            yield path
+
+
+def lists_under(root: Path) -> list[Path]:
+    """Find the lists and case folders in a work folder, its data and its uploads."""
+    folders = [root / "data", root, root / UPLOADS]
+    folders += sorted((root / UPLOADS).glob("[0-9]*/"))
+    return [case for folder in folders for case in _cases_in(folder)]
+
+
+def _refuse_unless_a_table(name: str, content: bytes) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder, name)
+        trial.write_bytes(content)
+        try:
+            found = survey(trial)
+        except InputError as error:
+            problems = [line.replace(str(trial), name) for line in error.problems]
+            raise InputError(problems) from None
+    if len(found.headers) < 2 and not found.sheets:
+        raise InputError(
+            f"{name}: holds no table. Upload a workbook or a CSV file with a row of "
+            "headers, and a row for each prospect."
+        )
+
+
+def keep_upload(root: Path, name: str, content: bytes) -> Path:
+    """Save an uploaded table under its own name, and return where.
+
+    An earlier upload is never replaced: another file of the same name goes into a
+    numbered folder. A file that is no table raises `InputError`, and is not saved.
+    """
+    name = _NOT_IN_A_FILE_NAME.sub("_", name).strip(". ") or "list"
+    _refuse_unless_a_table(name, content)
+    numbered = (root / UPLOADS / str(number) / name for number in itertools.count(2))
+    places = itertools.chain([root / UPLOADS / name], numbered)
+    path = next(each for each in places if _is_free_for(each, content))
+    if not path.exists():
+        write_whole(path, content)
+    return path
+
+
+def _is_free_for(path: Path, content: bytes) -> bool:
+    return not path.exists() or (path.is_file() and path.read_bytes() == content)

@@ -1,0 +1,229 @@
+"""The start page: choose a list, explore it, and write its report."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from drill_utils.assessment.assess import Assessment
+from drill_utils.case.plan.plan import flatten
+from drill_utils.case.reading.columns.survey import survey
+from drill_utils.decision.decision import Decision
+from drill_utils.errors import InputError
+from drill_utils.views.drawing import RED
+from drill_utils.views.explorer.bound import label
+from drill_utils.views.explorer.explorer import Explorer
+from drill_utils.views.opening import (
+    case_line,
+    font_warning,
+    open_case,
+    other_notes,
+    warning_list,
+)
+from drill_utils.views.page import View, bullets, callout
+from drill_utils.views.picker import show_widget
+from drill_utils.views.start.columns import ColumnChoices
+from drill_utils.views.start.lists import keep_upload, lists_under, work_folder
+from drill_utils.views.start.reporting import ReportButton
+
+_EXAMPLE = "data/prospects.csv"
+_MOST_PROBLEMS = 12
+
+
+def _step(text: str) -> Any:
+    return label(text).add_class("drill-step")
+
+
+def _problems(lead: str, error: InputError | OSError, folder: Path) -> View:
+    problems = error.problems if isinstance(error, InputError) else [str(error)]
+    lines = [line.replace(f"{folder}{os.sep}", "") for line in problems]
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [f"And {len(lines) - _MOST_PROBLEMS:,} more."]
+    return View(callout(lead, RED), bullets(lines))
+
+
+class Start:
+    """Keeps each list's explorer, so that going back to a list loses nothing."""
+
+    def __init__(self, root: Path, case: Path, overrides: Mapping[str, Any]) -> None:
+        self._root, self._path = root, case
+        self._overrides: dict[Path, dict[str, Any]] = {case: flatten(overrides)}
+        self._opened: list[tuple[Assessment, Explorer]] = []
+        self._explorer: Explorer | None = None
+        self._is_listing = False
+
+        self._lists = widgets.Dropdown(layout={"width": "340px"})
+        self._lists.add_class("drill-lists").observe(self._picked, "value")
+        self._upload = widgets.FileUpload(
+            description="Upload", layout={"width": "130px"}
+        )
+        self._upload.observe(self._uploaded, "value")
+        self._upload_note = widgets.HTML().add_class("drill-upload-note")
+        self._about = widgets.HTML().add_class("drill-about")
+        self._columns = ColumnChoices(self._column_chosen)
+        self._notes = widgets.HTML()
+        self._reading = widgets.Accordion(
+            [self._columns.widget, self._notes],
+            titles=("Sheet and columns", "Notes on how the list was read"),
+        )
+        self._stage = widgets.VBox()
+        self._report = ReportButton(root / "reports", self._selected)
+        self._later_steps = widgets.VBox(
+            [
+                _step("2. Set a budget, and explore"),
+                self._stage,
+                _step("3. Write the report on the selected portfolio"),
+                self._report.widget,
+            ]
+        )
+        choosing = widgets.HBox(
+            [self._lists, label("or your own Excel or CSV file:"), self._upload],
+            layout={"align_items": "center"},
+        )
+        self.widget = widgets.VBox(
+            [
+                _step("1. Choose a list"),
+                choosing,
+                self._upload_note,
+                self._about,
+                self._reading,
+                self._later_steps,
+            ]
+        ).add_class("drill-start")
+        self._open(case)
+
+    def _ipython_display_(self) -> None:
+        show_widget(
+            self.widget,
+            "This page works while the notebook is running. Open it with 'drill lab', "
+            "and choose Run All Cells from the Run menu.",
+        )
+
+    def _selected(self) -> Decision | None:
+        return None if self._explorer is None else self._explorer.selected()
+
+    def _list_cases(self) -> None:
+        options = []
+        for path in dict.fromkeys([*lists_under(self._root), *self._overrides]):
+            is_inside = path.is_relative_to(self._root)
+            shown = path.relative_to(self._root) if is_inside else path
+            options.append((shown.as_posix(), path))
+        self._is_listing = True
+        with self._lists.hold_sync():
+            self._lists.options = options
+            self._lists.value = self._path
+        self._is_listing = False
+
+    def _picked(self, change: dict[str, Any]) -> None:
+        if not self._is_listing:
+            self._open(change["new"])
+
+    def _uploaded(self, change: dict[str, Any]) -> None:
+        if not change["new"]:
+            return
+        file = change["new"][0]
+        self._upload.value = ()
+        try:
+            path = keep_upload(self._root, file["name"], bytes(file["content"]))
+        except (InputError, OSError) as error:
+            lead = f"{file['name']} cannot be used. Nothing on this page has changed."
+            self._upload_note.value = _problems(lead, error, self._root).__html__()
+            return
+        self._open(path)
+
+    def _column_chosen(self, key: str, value: str | None) -> None:
+        overrides = self._overrides[self._path]
+        if key == "sheet":  # Another sheet has other headers.
+            for earlier in [each for each in overrides if each.startswith("columns.")]:
+                del overrides[earlier]
+        overrides.pop(key, None)
+        if value is not None:
+            overrides[key] = value
+        self._read()
+
+    def _open(self, path: Path) -> None:
+        self._path = path
+        self._overrides.setdefault(path, {})
+        self._list_cases()
+        self._reading.selected_index = None
+        self._read()
+
+    def _read(self) -> None:
+        path, overrides = self._path, self._overrides[self._path]
+        self._explorer = None
+        self._later_steps.layout.display = "none"
+        self._upload_note.value = self._notes.value = ""
+        self._about.value = View(f"Reading and solving {path.name}…").__html__()
+        self._report.clear()
+        self._reading.layout.display = "none"
+        try:
+            self._columns.show(survey(path, overrides), overrides)
+            self._reading.layout.display = None
+            self._show_case(open_case(path, overrides))
+        except (InputError, OSError) as error:
+            lead = f"{path.name} cannot be read yet."
+            if self._reading.layout.display is None:
+                lead += (
+                    " If a column was missed or mistaken, choose it under Sheet and "
+                    "columns. Otherwise correct the file, and upload it again."
+                )
+            self._about.value = _problems(lead, error, path.parent).__html__()
+            self._reading.selected_index = 0
+        except Exception as error:  # A widget would hide it.
+            failure = f"{path.name} failed. {type(error).__name__}: {error}"
+            self._about.value = callout(failure, RED).html
+            raise
+
+    def _show_case(self, assessment: Assessment) -> None:
+        self._explorer = self._explorer_of(assessment)
+        self._stage.children = [self._explorer.widget]
+        self._later_steps.layout.display = None
+        self._about.value = View(
+            case_line(assessment),
+            warning_list(assessment),
+            font_warning(assessment.case),
+        ).__html__()
+        notes = bullets(other_notes(assessment)) or "There are none."
+        self._notes.value = View(notes).__html__()
+
+    def _explorer_of(self, assessment: Assessment) -> Explorer:
+        case = assessment.case
+        for earlier, explorer in self._opened:
+            known = earlier.case
+            if (known.path, known.files, known.plan) == (
+                case.path,
+                case.files,
+                case.plan,
+            ):
+                return explorer
+        explorer = Explorer(assessment)
+        self._opened.append((assessment, explorer))
+        return explorer
+
+
+def start(
+    case: str | os.PathLike[str] = _EXAMPLE, overrides: Mapping[str, Any] | None = None
+) -> Start:
+    """Open the start page: pick or upload a list, explore it, and write its report.
+
+    Uploads are kept in `uploads/` and reports in `reports/`, both beside `notebooks/`.
+
+    Parameters
+    ----------
+    case : path
+        The list, workbook or case folder to show first.
+    overrides : dict, optional
+        Changes to that case's plan by dotted key, such as `{"budget.total": 300}`, in
+        the plan's units.
+
+    Returns
+    -------
+    Start
+        It shows itself as the last line of a cell, while the notebook is running.
+    """
+    root, path = work_folder(), Path(case).expanduser()
+    if not path.exists():
+        path = root / path
+    return Start(root, Path(os.path.abspath(path)), overrides or {})
