@@ -72,8 +72,7 @@ def all_notes(assessment: Assessment) -> list[str]:
 def all_warnings(assessment: Assessment) -> list[str]:
     """List what was said about the input that could change the advice."""
     case = assessment.case
-    of_assessing = getattr(assessment, "warnings", ())
-    return [*_without_folders(case, case.warnings), *of_assessing]
+    return [*_without_folders(case, case.warnings), *assessment.warnings]
 
 
 def other_notes(assessment: Assessment) -> list[str]:

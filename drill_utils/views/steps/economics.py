@@ -45,7 +45,6 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
         .sort_values("t")
     )
     cost = cost_in_npv(project, plan.emv)
-    over_prices = ", and averaged over the prices" if plan.prices else ""
     with drawing(case, f"Value of {name}", height=3.3) as page:
         axes = page.axes[0]
         if flows.empty:
@@ -87,19 +86,36 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
             thousands(axes.yaxis)
             page.legend()
             words = (
-                f"At {plan.economics.discount_rate:.1%} a year, the cash flows of {name} are worth "
-                f"{amount(flows['present'].sum())}."
+                f"Discounted at {plan.economics.discount_rate:.1%} a year, the cash "
+                f"flows of {name} are worth {amount(flows['present'].sum())}."
             )
+    words += f" The NPV used is {amount(project['npv'])} {plan.currency}"
+    if project["npv_source"] == "given":
+        words += ", as the list gives it"
+    if plan.prices:
+        words += ", on average over the price scenarios"
     return View(
         page.picture,
-        f"{words} The NPV used is {amount(project['npv'])} ({project['npv_source']}{over_prices}). With a chance of "
-        f"{project['pos']:.1%} and a cost of {amount(project['cost'])}, its EMV is {amount(project['emv'])} "
-        f"({plan.currency}).",
+        f"{words}. With a chance of {project['pos']:.1%} and a cost of "
+        f"{amount(project['cost'])}, its EMV is {amount(project['emv'])}.",
     )
 
 
 def cash_flows(assessment: Assessment, project: str = "") -> View:
-    """A project's cash flows, or its range of NPV."""
+    """Show a project's cash flows, or its range of NPV.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The flows by calendar year with their present value, in the plan's currency.
+    """
     with_flows = set(assessment.case.tables["cashflows"]["project"])
     eligible = [
         name
@@ -107,7 +123,7 @@ def cash_flows(assessment: Assessment, project: str = "") -> View:
         if name in with_flows or "npv" in p.estimates
     ]
     return pick_project(
-        assessment, _cash_flows, eligible, project, "cash flows or an npv estimate"
+        assessment, _cash_flows, eligible, project, "cash flows or a range of NPV"
     )
 
 
@@ -170,6 +186,8 @@ def _find_values(assessment: Assessment, name: str) -> View:
         "factor": "Factor",
         "developed": "Finds developed",
     }
+    if not assessment.prospects[name].is_valued_by_volume:
+        del headers["developed"]
     headers |= {"gain": "A success pays, on average", "emv": f"EMV ({plan.currency})"}
     return View(
         page.picture,
@@ -178,11 +196,25 @@ def _find_values(assessment: Assessment, name: str) -> View:
 
 
 def find_values(assessment: Assessment, project: str = "") -> View:
-    """What a find pays against its size, under each price scenario."""
+    """Plot what a find pays against its size, under each price scenario.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The plot, and the EMV at each price, in the plan's currency.
+    """
     eligible = [
         name
         for name, prospect in assessment.prospects.items()
         if prospect.is_valued_by_volume
+        or (prospect.npv_follows_size and prospect.has_uncertain_volume)
     ]
     return pick_project(
         assessment, _find_values, eligible, project, "a value that follows its volume"
@@ -190,7 +222,18 @@ def find_values(assessment: Assessment, project: str = "") -> View:
 
 
 def chance_and_value(assessment: Assessment) -> View:
-    """Every project's chance against its NPV."""
+    """Plot every project's chance against its NPV on success.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        The plot, in the plan's currency, with the largest projects named.
+    """
     projects, plan = assessment.table, assessment.case.plan
     with drawing(assessment.case, "Chance against value", height=4.6) as page:
         axes = page.axes[0]
@@ -201,9 +244,10 @@ def chance_and_value(assessment: Assessment) -> View:
                 28,
                 KIND_COLOURS[kind],
                 alpha=0.85,
-                label=kind.capitalize(),
+                label=assessment.case.terms.kind(kind).capitalize(),
             )
-        if len(fixed := projects[projects["mandatory"]]):
+        fixed = projects[projects["mandatory"]]
+        if len(fixed):
             axes.scatter(
                 fixed["pos"],
                 fixed["npv"],
@@ -226,25 +270,35 @@ def chance_and_value(assessment: Assessment) -> View:
             for row in projects.nlargest(15, "npv").itertuples()
         ]
         label_points(axes, named, projects[["pos", "npv"]].to_numpy())
-    drilled = listing(assessment.case.tables["drilled"]["project"])
-    has_results = len(assessment.case.tables["drilled"]) > 0
-    return View(
-        page.picture,
-        f"Already drilled, and so at 0% or 100%: {drilled}." if has_results else None,
-    )
+    drilled = assessment.case.tables["drilled"]["project"]
+    if drilled.empty:
+        return View(page.picture)
+    return View(page.picture, f"Already drilled, so at 0% or 100%: {listing(drilled)}.")
 
 
 def priced_list(assessment: Assessment) -> View:
-    """The table that the optimiser reads."""
-    headers = {
-        "name": "Project",
-        "kind": "Kind",
-        "region": "Region",
-        "wells": "Wells",
+    """List every project's chance, value and cost, as the search will use them.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        The table, in the plan's currency, which says whether each figure was given or
+        derived.
+    """
+    plan, terms = assessment.case.plan, assessment.case.terms
+    projects = assessment.table.assign(kind=assessment.table["kind"].map(terms.kind))
+    headers = {"name": terms.project.capitalize()}
+    for column in ("kind", "region", "wells"):
+        if projects[column].nunique() > 1:
+            headers[column] = column.capitalize()
+    headers |= {
         "gpos": "GPoS",
         "epos": "EPoS",
-    }
-    headers |= {
         "pos": "Chance used",
         "pos_source": "Chance is",
         "npv": "NPV",
@@ -252,14 +306,14 @@ def priced_list(assessment: Assessment) -> View:
         "cost": "Cost",
         "emv": "EMV",
     }
-    plan, projects, words = assessment.case.plan, assessment.table, ""
     if projects["developed_share"].notna().any():
         headers["developed_share"] = "Finds developed"
+    words = f"Money is in {plan.currency}, and the EMV rule is {plan.emv}."
     if plan.prices:
         words += " NPV and EMV are means over the price scenarios."
     if len(assessment.case.tables["drilled"]):
-        words += " The chance used takes in this year's drilled results; GPoS and EPoS do not."
+        words += " The chance used allows for the wells drilled so far; GPoS and EPoS do not."
     return View(
         table(projects, headers, percent=("gpos", "epos", "pos", "developed_share")),
-        small_print(f"Money in {plan.currency}; EMV by the rule {plan.emv}.{words}"),
+        small_print(words),
     )

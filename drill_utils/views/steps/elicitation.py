@@ -6,7 +6,6 @@ from pathlib import Path
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
-from IPython.display import display
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.elicitation import Estimate, Opinion, pooled
@@ -17,12 +16,12 @@ from drill_utils.files import write_whole
 from drill_utils.method.elicitation import Triangle
 from drill_utils.method.sampling import summarise
 from drill_utils.views.drawing import BLUE, INK, RED, drawing, percent, short
-from drill_utils.views.page import View, callout
-from drill_utils.views.picker import Picker, project_list
+from drill_utils.views.page import Block, View, callout
+from drill_utils.views.picker import Picker, project_list, show_widget
 from drill_utils.views.saver import Saver
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 from drill_utils.views.steps.posteriors import draw_update
-from drill_utils.words import counted
+from drill_utils.words import counted, in_prose
 
 _NEW_EXPERT = "New expert"
 _PLACEHOLDER = Estimate(Triangle(0.5, 0.7, 0.9))
@@ -102,9 +101,8 @@ class Elicitation(Picker):
         for slider, value in zip(
             self._sliders, (own or self._pooled(project, factor)).points, strict=True
         ):
-            slider.value = round(
-                value, 2
-            )  # Or the browser would round it, and that would count as an edit.
+            # Or the browser would round it, and that would count as an edit.
+            slider.value = round(value, 2)
         self._is_loading = False
 
     def _chosen_changed(self, change: object) -> None:
@@ -142,25 +140,32 @@ class Elicitation(Picker):
             )
             percent(whole.xaxis)
             page.legend()
-        summary, (low, mode, high) = (
-            summarise(gpos),
-            (slider.value for slider in self._sliders),
-        )
-        unset = [each for each in self._factors if not self._opinions(name, each)]
+        summary = summarise(gpos)
         return View(
             page.picture,
-            None
-            if low <= mode <= high
-            else callout("Not taken: low, mode and high must be in rising order.", RED),
-            f"GPoS: mean {summary['mean']:.1%}, P90 {summary['p90']:.1%}, P10 {summary['p10']:.1%}. "
-            f"{counted(len(self._edits), 'row')} edited.",
-            f"Still to be set, and shown with a stand-in of 0.5, 0.7, 0.9: {', '.join(unset)}."
-            if unset
-            else None,
+            self._disorder(),
+            f"GPoS: mean {summary['mean']:.1%}, P90 {summary['p90']:.1%}, "
+            f"P10 {summary['p10']:.1%}. {counted(len(self._edits), 'row')} edited.",
+            self._stand_ins(name),
+        )
+
+    def _disorder(self) -> Block | None:
+        low, mode, high = (slider.value for slider in self._sliders)
+        if low <= mode <= high:
+            return None
+        return callout("This is not used: low, mode and high must rise in order.", RED)
+
+    def _stand_ins(self, project: str) -> str | None:
+        unset = [each for each in self._factors if not self._opinions(project, each)]
+        if not unset:
+            return None
+        return (
+            f"There is no estimate yet for {in_prose(unset)}. Until you set one, the "
+            "figure assumes a low of 0.5, a mode of 0.7 and a high of 0.9."
         )
 
     def _rows(self) -> pd.DataFrame:
-        """The case's whole estimates table, with the edits in it."""
+        """Return the case's whole estimates table, with the edits in it."""
         estimates = self._assessment.case.tables["estimates"]
         rows = {
             (row["project"], row["quantity"], row["expert"]): row
@@ -181,23 +186,34 @@ class Elicitation(Picker):
         add_sheet(workbook, "estimates", self._rows(), rounded=False)
         write_whole(path, workbook_bytes(workbook))
         return (
-            f"Saved all the estimates, with {counted(len(self._edits), 'row')} edited. Use it in place of the "
-            "case's estimates table."
+            f"Saved all the estimates, with {counted(len(self._edits), 'row')} edited. "
+            "Use the file in place of the case's estimates table."
         )
 
     def _ipython_display_(self) -> None:
-        display(
-            widgets.HBox(
-                [
-                    widgets.VBox([self._project, self._factor, self._expert]),
-                    widgets.VBox(self._sliders),
-                ]
-            )
+        choosers = widgets.VBox([self._project, self._factor, self._expert])
+        show_widget(
+            widgets.HBox([choosers, widgets.VBox(self._sliders)]),
+            "While this notebook is running, sliders here change an expert's estimate.",
         )
         self._display_view()
-        display(self._saver.widget)
+        show_widget(self._saver.widget, "A button here then exports the estimates.")
 
 
 def elicit(assessment: Assessment, project: str = "") -> View:
-    """Set an expert's low, mode and high, watch the prior, posterior and GPoS follow, and export the rows."""
+    """Let an expert set a factor's low, mode and high, and show what follows.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        Sliders for chances from 0 to 1, the factor's prior and posterior, the
+        project's GPoS, and a button that exports the estimates as a new file.
+    """
     return Elicitation(assessment, project)

@@ -47,7 +47,7 @@ _NEEDS: dict[str, tuple[str, Callable[[Prospect], bool]]] = {
     ),
     "cash flows": (
         "project valued by cash flows",
-        lambda p: _lacks(p, "npv") and not math.isnan(p.cash_value),
+        lambda p: p.pays_for_well and _lacks(p, "npv") and not math.isnan(p.cash_value),
     ),
     "mefs": (
         "project with a GPoS, a volume and an MEFS",
@@ -58,19 +58,26 @@ _NEEDS: dict[str, tuple[str, Callable[[Prospect], bool]]] = {
         ),
     ),
     "value": (
-        "trap whose value follows its volume",
-        lambda p: p.is_valued_by_volume and p.project["kind"] == "trap",
+        "prospect valued per unit of oil or gas",
+        lambda p: p.pays_for_well and p.is_valued_by_volume and p.is_trap,
+    ),
+    "typed NPV": (
+        "project with one typed NPV that follows a range of volume",
+        lambda p: (
+            not _lacks(p, "npv") and p.npv_follows_size and p.has_uncertain_volume
+        ),
     ),
 }
 _CORRECTIONS = {
     "gpos": "calibrate",
     "rock": "calibrate_volumes",
     "range": "calibrate_volumes",
+    "typed NPV": "calibrate_volumes",
 }
 
 
 class Example(View):
-    """Shows which project it is. Its tables are copies, so changing them changes nothing else."""
+    """Says which project it is. Its tables are copies, and may be changed freely."""
 
     def __init__(
         self, assessment: Assessment, name: str, words: str, colour: str
@@ -85,7 +92,10 @@ class Example(View):
 
     @cached_property
     def opinions(self) -> pd.DataFrame:
-        """This project's, by quantity. A P90–P10 range has been widened to its ends, unless it is lognormal."""
+        """Each expert's range for this project, by quantity.
+
+        A range from P90 to P10 has been widened to its ends, unless it is lognormal.
+        """
         panels = self.assessment.panels.get(self.name, {})
         rows = [
             (quantity, o.expert, o.weight, *o.points)
@@ -98,7 +108,7 @@ class Example(View):
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """The whole list's pooled estimates, by project and quantity. Typed volumes are the quantities oil and gas."""
+        """The pooled estimates, by project and quantity, with any typed oil and gas."""
         rows = [
             (
                 name,
@@ -123,7 +133,7 @@ class Example(View):
 
     @cached_property
     def factors(self) -> pd.DataFrame:
-        """The whole list's, by project and factor: what goes into each posterior, and what comes out."""
+        """What goes into each posterior and what comes out, by project and factor."""
         rows = [
             (
                 name,
@@ -134,7 +144,8 @@ class Example(View):
                 *each.posterior(f),
             )
             for name, each in self.assessment.prospects.items()
-            for f in self._factors * each.has_factors
+            if each.has_factors
+            for f in self._factors
         ]
         columns = [
             "project",
@@ -173,8 +184,19 @@ class Example(View):
         )
 
     @cached_property
+    def npvs(self) -> np.ndarray:
+        """The library's draws of this project's NPV on success, at the planning price."""
+        # Under this rule a success pays its NPV.
+        planned = self.assessment.changed({"prices": None, "emv": "loss-on-failure"})
+        position = list(planned.prospects).index(self.name)
+        prices = np.zeros(self.plan.samples, int)
+        gains = planned.success_draws(position, prices, value_only=True).gain
+        refund = 0.0 if self._prospect.pays_for_well else self._prospect.cost
+        return np.asarray(np.broadcast_to(gains, prices.shape) - refund)
+
+    @cached_property
     def cashflows(self) -> pd.DataFrame:
-        """This project's, by the years from the plan's."""
+        """This project's inflow and outflow, by the years since the plan's year."""
         flows = discounted(self.assessment.case.tables["cashflows"], self.plan).astype(
             {"t": int}
         )
@@ -187,6 +209,7 @@ class Example(View):
 
     @cached_property
     def prices(self) -> pd.DataFrame:
+        """The chance and the factor of each price scenario."""
         chances, factors = price_scenarios(self.plan)
         return pd.DataFrame(
             {"chance": chances, "factor": factors},
@@ -197,14 +220,15 @@ class Example(View):
 @cache
 def _invented() -> Assessment:
     with tempfile.TemporaryDirectory() as folder:
-        (case := Path(folder) / "invented").mkdir()
+        case = Path(folder) / "invented"
+        case.mkdir()
         for name, text in FILES.items():
             (case / name).write_text(text, encoding="utf-8")
         return assess(load_case(case))
 
 
 def _eligible(assessment: Assessment, needs: str) -> list[str]:
-    """Those whose volume is uncertain come first, as they have more to show."""
+    """Put those with an uncertain volume first, as they have more to show."""
     if needs == "record" and not len(assessment.track_record.success):
         return []
     fit = filter(_NEEDS[needs][1], assessment.prospects.values())
@@ -220,34 +244,53 @@ def _eligible(assessment: Assessment, needs: str) -> list[str]:
 def worked_example(
     assessment: Assessment, project: str = "", needs: str = "factors"
 ) -> Example:
-    """A project that has what a step `needs`: the one asked for, or else the first, or else an invented one."""
+    """Choose a project on which to work one step by hand.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The project to use, if it has what the step needs. Otherwise the first that has
+        is used, or else an invented one, which is labelled as such.
+    needs : str
+        What the step needs: "factors", "record", "gpos", "rock", "range",
+        "cash flows", "mefs", "value" or "typed NPV".
+
+    Returns
+    -------
+    Example
+        It has `name`, `assessment`, `plan`, its assessed `row`, and the tables
+        `opinions`, `volumes`, `cashflows`, `estimates`, `factors`, `history`,
+        `correlation` and `prices`, and its drawn `npvs`, all in the plan's units.
+    """
     if needs not in _NEEDS:
         raise ValueError(
             f"needs={needs!r} is not known. Use one of: {', '.join(_NEEDS)}."
         )
+    given = assessment
+    if needs not in ("factors", "record"):
+        assessment = assessment.as_stated
     wanted, eligible = _NEEDS[needs][0], _eligible(assessment, needs)
     name = first_choice(assessment, eligible or _eligible(_invented(), needs), project)
     if not eligible:
-        words = f"INVENTED EXAMPLE. This case has no {wanted}, so the step is worked on made-up data."
-        return Example(
-            _invented(),
-            name,
-            f"{words} These figures say nothing about your case.",
-            ORANGE,
+        words = (
+            f"INVENTED EXAMPLE. This case has no {wanted}, so the step is worked on "
+            "made-up data. These figures say nothing about your case."
         )
-    words = (
-        "Worked for the past wells of this case."
-        if needs == "record"
-        else f"Worked for {name}."
-    )
-    if (
-        project != ""
-        and first_choice(assessment, [name, *assessment.prospects], project) != name
-    ):
+        return Example(_invented(), name, words, ORANGE)
+    words = f"Worked for {name}."
+    if needs == "record":
+        words = "Worked for the past wells of this case."
+    if first_choice(assessment, [name, *assessment.prospects], project) != name:
         words += f" {project} is not a {wanted}."
-    if (setting := _CORRECTIONS.get(needs)) and getattr(
-        assessment.case.plan.geology, setting
-    ):
-        words += f" This step leaves out the correction of geology.{setting}, which the whole list has."
+    if assessment is not given:
+        words += " This step leaves out the plan's what-ifs and track record."
+    setting = _CORRECTIONS.get(needs)
+    if setting and getattr(assessment.case.plan.geology, setting):
+        words += (
+            f" This step leaves out the correction of geology.{setting}, "
+            "which the whole list has."
+        )
         assessment = assessment.changed({f"geology.{setting}": False})
     return Example(assessment, name, words, BLUE)

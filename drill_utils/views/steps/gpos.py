@@ -1,4 +1,4 @@
-"""Views of notebook 03: dependence between factors, and the chance of geological success."""
+"""Views of notebook 03: how factors move together, and the chance of success."""
 
 from dataclasses import replace
 from typing import Any
@@ -24,7 +24,10 @@ from drill_utils.views.picker import pick_project, with_factors
 
 def _draw_matrix(axes: Any, matrix: np.ndarray, factors: list[str], title: str) -> None:
     axes.imshow(matrix, cmap="RdBu", vmin=-1, vmax=1, aspect="auto")
-    for (row, column), value in np.ndenumerate(matrix) if len(matrix) <= 8 else ():
+    has_room_for_numbers = len(matrix) <= 8
+    for (row, column), value in np.ndenumerate(matrix):
+        if not has_room_for_numbers:
+            break
         axes.text(
             column,
             row,
@@ -41,10 +44,8 @@ def _draw_matrix(axes: Any, matrix: np.ndarray, factors: list[str], title: str) 
 
 
 def _correlations(assessment: Assessment, name: str) -> View:
-    dependence, factors = (
-        assessment.dependence,
-        [short(f) for f in assessment.case.plan.geology.factors],
-    )
+    dependence = assessment.dependence
+    factors = [short(factor) for factor in assessment.case.plan.geology.factors]
     achieved = (
         pd.DataFrame(assessment.prospects[name].factor_draws())
         .corr(method="spearman")
@@ -64,15 +65,30 @@ def _correlations(assessment: Assessment, name: str) -> View:
     ) as page:
         for axes, (title, matrix) in zip(page.axes, matrices.items(), strict=True):
             _draw_matrix(axes, matrix, factors, title)
+    miss = np.abs(achieved - dependence.target).max()
     return View(
         page.picture,
-        f"Source of the matrix: {dependence.source}. The repair moved an entry by at most {dependence.moved:.3f}, "
-        f"and the draws miss the target by at most {np.abs(achieved - dependence.target).max():.3f}.",
+        f"Source of the matrix: {dependence.source}. The repair changed no correlation "
+        f"by more than {dependence.moved:.3f}, and the draws are within {miss:.3f} of "
+        "the target.",
     )
 
 
 def correlations(assessment: Assessment, project: str = "") -> View:
-    """The rank correlations found, aimed at and achieved."""
+    """Show the factors' rank correlations: as found, as repaired and as drawn.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        Three matrices of correlations from -1 to 1, and how far they differ.
+    """
     return pick_project(
         assessment,
         _correlations,
@@ -106,7 +122,7 @@ def _gpos_tails(assessment: Assessment, name: str) -> View:
             for tail in np.quantile(values, [0.1, 0.9]):
                 axes.axvline(tail, color=colour, linestyle=style, linewidth=1)
         axes.set(
-            xlabel=f"GPoS of {short(name)}; the upright lines are P90 and P10",
+            xlabel=f"GPoS of {short(name)}; the vertical lines are P90 and P10",
             ylabel="Draws",
         )
         percent(axes.xaxis)
@@ -122,13 +138,27 @@ def _gpos_tails(assessment: Assessment, name: str) -> View:
         "p50": "P50",
         "p10": "P10",
     }
-    return View(
-        page.picture, table(rows, headers | {"error": "Monte Carlo error, at most"})
-    )
+    formats = dict.fromkeys(list(headers)[1:], "{:.1%}".format)
+    formats["error"] = "{:.2%}".format
+    headers["error"] = "Sampling error of the mean, at most"
+    return View(page.picture, table(rows, headers, formats=formats))
 
 
 def gpos_tails(assessment: Assessment, project: str = "") -> View:
-    """A project's GPoS with correlated factors and with independent ones."""
+    """Compare a project's GPoS under correlated factors and independent ones.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The two distributions, and their means and quantiles as chances.
+    """
     return pick_project(
         assessment,
         _gpos_tails,
@@ -139,7 +169,18 @@ def gpos_tails(assessment: Assessment, project: str = "") -> View:
 
 
 def chances(assessment: Assessment) -> View:
-    """Every project's GPoS, with its P90 to P10 range where it was derived."""
+    """Plot every project's chance of geological success.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        Each GPoS, with its range from P90 to P10 where it was derived.
+    """
     projects = assessment.table.assign(
         shown=assessment.table["gpos"].fillna(assessment.table["pos_before"])
     )

@@ -1,4 +1,4 @@
-"""A small invented case, for teaching a step that the analyst's own case does not use."""
+"""A small invented case, to teach a step that the analyst's own case does not use."""
 
 FILES = {
     "plan.toml": """provenance = "Invented for teaching. No figure here is real, or taken from your case."
@@ -11,9 +11,10 @@ low = { chance = 0.25, factor = 0.6 }
 middle = { chance = 0.5, factor = 1.0 }
 high = { chance = 0.25, factor = 1.4 }
 """,
-    "projects.csv": """name,play,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10
-Invented reef,Reef,5000,,150,28000,,,
-Invented fan,Fan,4000,0.3,,,60,250,1200
+    "projects.csv": """name,play,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10,npv
+Invented reef,Reef,5000,,150,28000,,,,
+Invented fan,Fan,4000,0.3,,,60,250,1200,
+Invented delta,Delta,3000,0.4,,,50,150,450,20000
 """,
     "estimates.csv": """project,quantity,low,mode,high,expert,weight
 Invented reef,source,0.8,0.9,1,Simulated 1,2

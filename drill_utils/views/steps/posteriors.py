@@ -32,6 +32,7 @@ _FACTORS_PER_ROW = 6
 
 
 def factor_grid(count: int, rows_each: int = 1) -> dict[str, int]:
+    """Return the rows and columns of a figure with `rows_each` plots per factor."""
     return {
         "rows": rows_each * -(-count // _FACTORS_PER_ROW),
         "columns": min(count, _FACTORS_PER_ROW),
@@ -39,11 +40,8 @@ def factor_grid(count: int, rows_each: int = 1) -> dict[str, int]:
 
 
 def _experts(assessment: Assessment, name: str) -> View:
-    factors, panel, prospect = (
-        assessment.case.plan.geology.factors,
-        assessment.panels[name],
-        assessment.prospects[name],
-    )
+    factors = assessment.case.plan.geology.factors
+    panel, prospect = assessment.panels[name], assessment.prospects[name]
     people = list(
         dict.fromkeys(opinion.expert for factor in factors for opinion in panel[factor])
     )
@@ -110,7 +108,20 @@ def _experts(assessment: Assessment, name: str) -> View:
 
 
 def experts(assessment: Assessment, project: str = "") -> View:
-    """Each expert's range for each factor, and the pooled one."""
+    """Show each expert's range for each geological factor, and the pooled range.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The lows, modes and highs, and each factor's PERT mean, as chances.
+    """
     return pick_project(
         assessment,
         _experts,
@@ -121,7 +132,19 @@ def experts(assessment: Assessment, project: str = "") -> View:
 
 
 def disagreements(assessment: Assessment) -> View:
-    """The ten factors on which the experts' modes lie furthest apart."""
+    """List the ten factors on which the experts' modes lie furthest apart.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        The lowest and highest mode of each, as chances, and whether the ranges
+        overlap.
+    """
     rows = [
         {
             "project": project,
@@ -141,13 +164,14 @@ def disagreements(assessment: Assessment) -> View:
         )
     panels = pd.DataFrame(rows).eval("gap = highest - lowest")
     headers = {
-        "project": "Project",
+        "project": assessment.case.terms.project.capitalize(),
         "factor": "Factor",
         "lowest": "Lowest mode",
         "highest": "Highest mode",
     }
     return View(
-        f"In {(~panels['overlap']).sum():,} of {len(panels):,} panels, no one value lies within every expert's range.",
+        f"The experts' ranges do not all overlap in {(~panels['overlap']).sum():,} of "
+        f"the {len(panels):,} estimates that have several experts.",
         table(
             panels.nlargest(10, "gap"),
             headers | {"gap": "Gap", "overlap": "Ranges overlap"},
@@ -157,6 +181,8 @@ def disagreements(assessment: Assessment) -> View:
 
 
 def draw_update(axes: Any, prospect: Prospect, factor: str) -> None:
+    """Draw one factor's prior and posterior densities."""
+
     def density(shape: Beta) -> np.ndarray:
         logarithm = (shape.alpha - 1) * np.log(_CHANCES) + (shape.beta - 1) * np.log1p(
             -_CHANCES
@@ -253,7 +279,21 @@ def _posteriors(assessment: Assessment, name: str, strength: float | None) -> Vi
 
 
 def posteriors(assessment: Assessment, project: str = "") -> View:
-    """Prior against posterior for each factor, as the prior's strength moves."""
+    """Show each factor before and after past wells are counted.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The priors and posteriors, as chances, with a slider for the strength of the
+        prior, in wells.
+    """
     options = [
         ("as planned", None),
         *((str(strength), strength) for strength in _STRENGTHS),
@@ -272,11 +312,24 @@ def posteriors(assessment: Assessment, project: str = "") -> View:
 
 
 def track_record(assessment: Assessment) -> View:
-    """Past predictions against past results."""
+    """Set the chances predicted for past wells against their results.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        A reliability plot, the Brier scores, and the shift that would calibrate the
+        chances.
+    """
     record = assessment.track_record
     if not len(record.success):
         return View(
-            "There is no track record: the history has no wells with both predicted_pos and success."
+            "There is no track record, because the history has no wells with both "
+            "a predicted chance (predicted_pos) and a result (success)."
         )
     bins = record.reliability()
     with drawing(assessment.case, "Reliability of past predictions") as page:
@@ -293,7 +346,7 @@ def track_record(assessment: Assessment) -> View:
         )
         axes.set(
             xlabel="Predicted chance",
-            ylabel="Share that succeeded",
+            ylabel="Wells that succeeded",
             xlim=(0, 1),
             ylim=(-0.05, 1.05),
         )
@@ -308,16 +361,20 @@ def track_record(assessment: Assessment) -> View:
         )
     score, base = record.scores()
     words = (
-        f"The {len(record.success):,} past predictions add up to {record.predicted.sum():.1f} successes; there "
-        f"were {record.success.sum():.0f}. Their Brier score is {score:.4f}, against {base:.4f} for always "
-        "predicting the base rate."
+        f"The {len(record.success):,} past predictions add up to "
+        f"{record.predicted.sum():.1f} successes, and there were "
+        f"{record.success.sum():.0f}. Their Brier score is {score:.3f}, against "
+        f"{base:.3f} for giving every well the same chance."
     )
-    if (shift := record.shift()) is not None:
+    shift = record.shift()
+    if shift is not None:
         after = brier_score(shifted(record.predicted, shift), record.success)
-        applied = (
-            "applies it"
-            if assessment.case.plan.geology.calibrate
-            else "does not apply it (geology.calibrate)"
+        words += (
+            f" Shifting every chance by {shift:+.2f} in log-odds would have predicted "
+            f"the right number of successes, with a score of {after:.3f}."
         )
-        words += f" A shift of {shift:+.2f} in log-odds evens the count and scores {after:.4f}; this plan {applied}."
+        if assessment.case.plan.geology.calibrate:
+            words += " This plan applies that shift."
+        else:
+            words += " This plan does not apply that shift (geology.calibrate)."
     return View(page.picture, words)

@@ -46,7 +46,7 @@ def _mark_levels(axes: Any, summary: dict[str, float], heights: Any) -> None:
 
 
 def draw_exceedance(axes: Any, draws: np.ndarray, label: str) -> None:
-    """The chance of more than each value, with P90, P50 and P10 marked."""
+    """Draw the chance of more than each value, with P90, P50 and P10 marked."""
     axes.plot(np.quantile(draws, _CURVE), 1 - _CURVE, color=BLUE)
     _mark_levels(axes, summarise(draws), (0.9, 0.5, 0.1))
     axes.set(xlabel=label, ylabel="Chance of more", ylim=(0, 1.03))
@@ -70,7 +70,8 @@ def _draw_tornado(axes: Any, prospect: Prospect, fluid: str, label: str) -> None
 
 
 def _label(assessment: Assessment, name: str, fluid: str) -> str:
-    return f"{fluid.capitalize()} in {short(name)} ({assessment.case.plan.units.of(fluid)})"
+    unit = assessment.case.plan.units.of(fluid)
+    return f"{fluid.capitalize()} in {short(name)} ({unit})"
 
 
 def _summaries(assessment: Assessment, draws: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -114,13 +115,27 @@ def _volumes(assessment: Assessment, name: str) -> View:
         page.picture,
         table(
             _summaries(assessment, draws),
-            headers | {"error": "Monte Carlo error, at most"},
+            headers | {"error": "Sampling error of the mean, at most"},
         ),
     )
 
 
 def volumes(assessment: Assessment, project: str = "") -> View:
-    """A project's exceedance curves and tornado charts."""
+    """Show how much a project finds if it succeeds, and which input matters most.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        An exceedance curve and a tornado chart for each fluid, in the plan's units of
+        oil and gas.
+    """
     eligible = [
         name for name, prospect in assessment.prospects.items() if prospect.fluids
     ]
@@ -200,7 +215,21 @@ def _log_probability(assessment: Assessment, name: str) -> View:
 
 
 def log_probability(assessment: Assessment, project: str = "") -> View:
-    """A project's volumes on the paper that makes a lognormal straight, with Swanson's mean beside ours."""
+    """Plot a project's volumes on the axes that make a lognormal a straight line.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+    project : str, optional
+        The name of the project to show first. A drop-down offers the others.
+
+    Returns
+    -------
+    View
+        The plot, with Swanson's mean beside the mean of the draws, in the plan's
+        units of oil and gas.
+    """
     rows = assessment.table.to_dict("records")
     eligible = [row["name"] for row in rows if _ranged_fluids(row)]
     return pick_project(
@@ -209,13 +238,25 @@ def log_probability(assessment: Assessment, project: str = "") -> View:
 
 
 def volume_table(assessment: Assessment) -> View:
-    """Every volume that has a distribution."""
+    """List every volume that has a distribution.
+
+    Parameters
+    ----------
+    assessment : Assessment
+        From `open_case` or `assess`.
+
+    Returns
+    -------
+    View
+        Each project's mean, P90, P50 and P10 on success, in the plan's units of oil
+        and gas.
+    """
     projects = assessment.table.dropna(
         subset=[f"{fluid}_mean" for fluid in FLUIDS], how="all"
     )
     if projects.empty:
-        return View("No volume is derived in this case.")
-    headers = {"name": "Project", "kind": "Kind"}
+        return View("This case gives no range for any volume.")
+    headers = {"name": assessment.case.terms.project.capitalize()}
     for fluid in (fluid for fluid in FLUIDS if projects[f"{fluid}_mean"].notna().any()):
         levels = {f"{fluid}_{level}": level.upper() for level in LEVELS}
         projects = projects.assign(
@@ -228,5 +269,5 @@ def volume_table(assessment: Assessment) -> View:
         headers[f"{fluid}_mean"] = (
             f"Mean {fluid} ({assessment.case.plan.units.of(fluid)})"
         )
-        headers |= {f"{fluid}_swanson": "Swanson's"} | levels
+        headers |= {f"{fluid}_swanson": "Swanson's mean"} | levels
     return View(table(projects, headers))
