@@ -1,4 +1,4 @@
-"""In a real browser: from a changed bound to the redrawn proved front."""
+"""In a real browser: from a changed constraint to the redrawn, proved frontier."""
 
 import statistics
 import tempfile
@@ -22,9 +22,10 @@ _REDRAWN = """([change, count]) => document.querySelector('.drill-badge').textCo
 
 def _seconds_to_redraw(page: Any, risk: str) -> list[float]:
     page.get_by_role("button", name="Reset").click()
-    page.get_by_text("Value and risk", exact=True).click()
+    page.get_by_label("More settings").check()
+    page.get_by_text("Risk measure and EMV rule", exact=True).click()
     page.locator(".drill-risk select").select_option(index=RISKS.index(risk))
-    page.get_by_text("Wells and money", exact=True).click()
+    page.get_by_label("More settings").uncheck()
     page.wait_for_timeout(2000)
     seconds: list[float] = []
     plan: dict[str, Any] = {"risk": risk}
@@ -38,6 +39,7 @@ def _seconds_to_redraw(page: Any, risk: str) -> list[float]:
 
 
 def main() -> None:
+    """Time the explorer's redrawing against one run of NSGA-II."""
     if not browser.chromium():
         print("Skipped: there is no browser.")
         return

@@ -146,3 +146,9 @@ def type_bound(page, key, value):
     box = page.locator(f".drill-{key} input[type=text]")
     box.fill(str(value))
     box.press("Enter")
+
+
+def upload(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.locator(".drill-start .widget-upload").click()
+    chooser.value.set_files(path)

@@ -1,12 +1,14 @@
 """Notebooks 01 to 05 work each step by hand. Their figures are left out here, and their sums are checked."""
 
+from dataclasses import replace
+
 import nbformat
 import numpy as np
 import pytest
 
 from data import synthetic
-from drill_utils import assess, views
-from tests.support.cases import ROOT, case_of
+from drill_utils import assess, load_case, views
+from tests.support.cases import DATA, ROOT, case_of
 
 FIELD_LIST = """name,kind,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10,gas_p90,gas_p10,predicted_oil
 Fixed,trap,20,0.5,,,,,,,,4
@@ -29,6 +31,9 @@ FULL_PLAN = {
 }
 CASES = {
     "bare": lambda: case_of("", projects="name,cost,npv,pos\nP,10,100,0.5\n"),
+    "supposed": lambda: load_case(
+        DATA / "prospects.csv", {"what_if.cost": 1.5, "record.use": "norway"}
+    ),
     "field": lambda: case_of(FIELD_PLAN, projects=FIELD_LIST),
     "full": lambda: case_of(FULL_PLAN, **synthetic.tables(4, 2)),
 }
@@ -86,9 +91,11 @@ def test_volumes_by_hand(assessment):
 
 def test_values_by_hand(assessment):
     names = worked(5, assessment)
-    assert names["npv"] * names["mean_factor"] == pytest.approx(
-        names["example"].row["npv"]
-    )
+    assert names["over_prices"] == pytest.approx(names["example"].row["npv"])
+    flat, by_hand, library = names["ranges"].to_numpy()
+    np.testing.assert_allclose(by_hand, library, rtol=5e-3)
+    assert by_hand[0] < flat[0] == pytest.approx(by_hand[2])
+    assert names["one_well"] == pytest.approx(names["library_well"]) == 84
     assert names["prices"]["chance"] @ names["prices"]["emv"] == pytest.approx(
         names["row"]["emv"]
     )
@@ -111,3 +118,23 @@ def test_an_example_says_whose_it_is_and_the_views_speak_the_plans_units():
     assert "low | 40.0% | 0.5 | 100.0% | 4.00" in repr(
         views.find_values(assessment, "Fixed")
     )
+
+
+def test_warnings_stand_first_and_in_brief_are_only_counted():
+    case = case_of("", projects="name,cost,npv,pos\nP,10,100,0.5\n")
+    case = replace(case, notes=("a note", "a doubt"), warnings=("a doubt",))
+    full, brief = (
+        repr(views.about(assess(case), brief=each)) for each in (False, True)
+    )
+    assert full.count("a doubt") == 1
+    assert full.index("a doubt") < full.index("a note")
+    assert "1 warning" in brief
+    assert "a doubt" not in brief
+
+
+def test_an_executed_notebook_shows_words_in_place_of_a_widget(capsys):
+    views.elicit(assess(CASES["full"]()))._ipython_display_()
+    views.volumes(assess(CASES["field"]()))._ipython_display_()
+    shown = capsys.readouterr().out
+    assert shown.count("While this notebook is running") == 2
+    assert "Box(" not in shown

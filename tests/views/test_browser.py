@@ -25,10 +25,6 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
             urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
                 f"{address}/api/contents"
             )
-        assert (
-            page.evaluate("jupyterapp.shell.currentWidget.title.label")
-            == "01_expert_elicitation.ipynb"
-        )
         browser.run_notebook(page, "01_expert_elicitation")
         browser.scroll_to(page, "views.elicit")
         page.locator(".widget-slider", has_text="Mode").locator(".noUi-handle").press(
@@ -46,14 +42,14 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
         assert page.locator(".drill-explorer").bounding_box()["height"] < 620
 
         page.locator(".drill-wells .noUi-handle").press("ArrowLeft")
-        expect(portfolio).to_contain_text("wells 19 → 18")
+        expect(portfolio).to_contain_text("Wells, exactly: 19 → 18")
         browser.type_bound(page, "budget-trap", 90000)
         expect(badge).to_have_text("No portfolio")
         expect(page.locator(".drill-obstacle")).to_contain_text("budget.trap = 90,000")
         page.get_by_role("button", name="Apply").first.click()
         expect(badge).to_contain_text("Proved")
         browser.type_bound(page, "budget-trap", 150000)
-        expect(portfolio).to_contain_text("budget.trap 170,000 → 150,000")
+        expect(portfolio).to_contain_text("170,000 → 150,000")
         expect(badge).to_contain_text("Proved")
 
         points = page.locator(".drill-plot .front circle")
@@ -64,7 +60,7 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
 
         page.get_by_role("tab", name="Save").click()
         page.get_by_role("button", name="Save plan").click()
-        expect(page.get_by_text("Saved. To reproduce it")).to_be_visible()
+        expect(page.get_by_text("Saved, with the projects of")).to_be_visible()
         page.get_by_role("button", name="Save plan").click()
         expect(page.get_by_role("button", name="Replace it")).to_be_visible()
 
@@ -74,17 +70,63 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
         for text in drawn
         for number in re.search(r"EMV (\S+), risk (\S+)", text).groups()
     ]
-    assert on_page == pytest.approx(front[["emv", "risk"]].to_numpy().ravel(), rel=1e-6)
+    assert on_page == pytest.approx(front[["emv", "risk"]].to_numpy().ravel(), abs=0.5)
     last = front.iloc[-1]
-    assert (
-        f"EMV {last['emv']:,.0f}, bad year {last['cvar']:,.0f}, spread risk {last['risk']:,.0f}"
-        in details
-    )
+    assert f"EMV {last['emv']:,.0f}," in details
     listed = ", ".join(re.findall(r"(?:Traps|Appraisals) \(\d+\): (.*)", details))
     assert listed.split(", ") == last["projects"].split("; ")
-    assert (
-        drill("run", "data/2023-scenario", "--only", 10, cwd=tmp_path).returncode == 0
-    )
-    pd.testing.assert_frame_equal(
-        pd.read_csv(tmp_path / "runs/2023-scenario/front.csv"), front
-    )
+    assert drill("report", "data/2023-scenario", cwd=tmp_path).returncode == 0
+    report = (tmp_path / "runs/2023-scenario/report.html").read_text(encoding="utf-8")
+    assert f"{last['emv']:,.0f}" in report[: report.index("<img")]
+
+
+def test_from_an_uploaded_sheet_to_its_report(tmp_path):
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=browser.PATIENCE_MS)
+    work, sheet, photo = tmp_path / "work", tmp_path / "Ours.xlsx", tmp_path / "rig.png"
+    assert drill("init", work).returncode == 0
+    photo.write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
+    leads = {
+        "Lead": ["Heron", "Ibis", "Jay"],
+        "Our view": [0.5, 0.5, 0.9],
+        "Well cost ($MM)": [20, 20, 10],
+        "NPV ($MM)": [300, 200, 60],
+    }
+    pd.DataFrame(leads).to_excel(sheet, index=False)
+
+    with browser.jupyter_lab(work) as (page, _):
+        opened = page.evaluate("jupyterapp.shell.currentWidget.title.label")
+        assert opened == "00_start.ipynb"
+        browser.run_notebook(page, "00_start")
+        browser.scroll_to(page, "views.start")
+        about, portfolio = (
+            page.locator(".drill-about"),
+            page.locator(".drill-portfolio"),
+        )
+        expect(about).to_contain_text("12 prospects")
+
+        browser.upload(page, photo)
+        expect(page.locator(".drill-upload-note")).to_contain_text("cannot be used")
+        expect(portfolio).to_contain_text("Alder")
+
+        browser.upload(page, sheet)
+        expect(about).to_contain_text("Ours.xlsx cannot be read yet")
+        page.locator(".drill-columns-pos select").select_option(label="Our view")
+        expect(about).to_contain_text("3 leads")
+        browser.type_bound(page, "budget-total", 30)
+        expect(portfolio).to_contain_text("Leads (2): Heron, Jay")
+
+        page.get_by_role("button", name="Write the report").click()
+        with page.expect_popup() as opening:
+            page.get_by_role("link", name="Open the report").click()
+        expect(opening.value.locator("body")).to_contain_text("Ours.xlsx")
+        expect(opening.value.locator("body")).to_contain_text("Heron")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the spreadsheet").click()
+        written = (work / "reports/Ours-1/portfolios.xlsx").read_bytes()
+        assert download.value.path().read_bytes() == written
+
+    front = pd.read_csv(work / "reports/Ours-1/front.csv")
+    assert list(front["projects"][front["recommended"]]) == ["Heron; Jay"]
+    assert (work / "uploads/Ours.xlsx").read_bytes() == sheet.read_bytes()

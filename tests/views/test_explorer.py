@@ -1,12 +1,13 @@
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from drill_utils import assess, load_case, solve, views
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.views.explorer import live
-from tests.support.cases import DATA, write_case
+from tests.support.cases import DATA, case_of, write_case
 
 
 @pytest.fixture
@@ -43,8 +44,10 @@ def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023)
         "geology",
         "economics",
         "units",
+        "record",
     }
-    assert front_2023.assessment.changed(controls.overrides()).case.plan == plan
+    overrides = controls.plan_overrides() | controls.what_if_overrides()
+    assert front_2023.assessment.changed(overrides).case.plan == plan
 
 
 def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
@@ -66,14 +69,14 @@ def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
             "budget.trap": None,
         },
     )
-    assert "wells 19 → 18" in explorer._details["Portfolio"].value
+    assert "Wells, exactly: 19 → 18" in explorer._details["Portfolio"].value
     explorer._reset()
     assert_shows(explorer, {})
 
 
 def test_no_value_is_clamped_or_rounded(explorer):
     type_in(explorer, budget__trap="9,876,543.21")
-    assert explorer._current.case.plan.budget.trap == 9876543.21
+    assert explorer._plans.current.case.plan.budget.trap == 9876543.21
     for text, words in (("1.5", "less than or equal to 1"), ("high", "not a number")):
         type_in(explorer, min_mean_pos=text)
         assert words in explorer._obstacle.children[0].value
@@ -136,7 +139,7 @@ def test_clicks_select_unless_they_were_meant_for_an_earlier_front(
     explorer._clicked({"point": 4, "version": explorer._version})
     explorer._clicked({"point": 9, "version": explorer._version - 1})
     assert (
-        f"Portfolio 5: EMV {front_2023.table['emv'][4]:,.0f}"
+        f"Portfolio 5:</strong> EMV {front_2023.table['emv'][4]:,.0f}"
         in explorer._details["Portfolio"].value
     )
     explorer._picks.value = ("high", "knee")
@@ -145,11 +148,11 @@ def test_clicks_select_unless_they_were_meant_for_an_earlier_front(
 
 def test_scenarios_are_kept_compared_and_returned_to(explorer):
     type_in(explorer, wells=18)
-    explorer._name.value = "<b>lean</b>"
-    explorer._keep.click()
-    assert "&lt;b&gt;lean" in explorer._comparison.value
+    explorer._scenarios.name.value = "<b>lean</b>"
+    explorer._scenarios.keep.click()
+    assert "&lt;b&gt;lean" in explorer._scenarios.comparison.value
     explorer._reset()
-    explorer._kept.value = "<b>lean</b>"
+    explorer._scenarios.kept.value = "<b>lean</b>"
     assert_shows(explorer, {"wells": 18})
     assert explorer._controls.by_key["wells"].value == 18
 
@@ -162,7 +165,7 @@ def test_saving_asks_first_and_never_touches_the_case(explorer, tmp_path):
     saver.button.click()
     assert load_case(tmp_path / "saved").plan.wells == 19
     saver.confirm.click()
-    assert load_case(tmp_path / "saved").plan == explorer._current.case.plan
+    assert load_case(tmp_path / "saved").plan == explorer._plans.current.case.plan
     for folder, words in (
         (DATA / "2023", "own input"),
         (tmp_path, "holds other files"),
@@ -202,7 +205,7 @@ def test_marking_a_well_redraws_the_front_and_is_saved(small, tmp_path):
     assert richest(small) == ("first; second", pytest.approx(18))
     small._controls.marks[0].value = ("first",)
     assert richest(small) == ("first; other", pytest.approx(-25))
-    assert "result of first none → dry" in small._details["Portfolio"].value
+    assert "Result of first: none → dry" in small._details["Portfolio"].value
     small._controls.marks[1].value = ("first",)
     assert "both dry and a discovery" in small._obstacle.children[0].value
     small._controls.marks[0].value = ()
@@ -224,3 +227,112 @@ def test_limits_and_targets_have_controls(small):
     assert "limits.rig_days.max" in small._obstacle.children[0].value
     type_in(small, targets__discoveries__amount="")
     assert richest(small)[0] == "first; second"
+
+
+THREE = "name,pos,npv,cost\nA,0.5,100,20\nB,0.5,80,20\nC,0.9,20,10\n"
+
+
+@pytest.fixture
+def plain(tmp_path):
+    plan = {"risk": "downside", "budget": {"total": 30}, "appetite": {"weight": 0}}
+    case = load_case(write_case(tmp_path / "case", plan, projects=THREE))
+    return views.explore(solve(case))
+
+
+def selected_names(explorer):
+    return list(explorer.selected().projects["name"])
+
+
+def test_a_plain_list_shows_few_controls_and_nothing_of_years(plain):
+    controls = plain._controls
+    assert len(controls._accordion.titles) == 5
+    assert not [key for key in controls.by_key if key.startswith("years.")]
+    controls.more.value = True
+    assert "Results so far" in controls._accordion.titles
+
+
+def test_the_appetite_moves_the_recommendation(plain):
+    assert selected_names(plain) == ["A", "C"]
+    type_in(plain, appetite__weight=1)
+    assert selected_names(plain) == []
+    type_in(plain, appetite__weight=0, appetite__bad_year=-15)
+    assert plain.selected().outcomes()["cvar"] >= -15
+    assert plain._plot.scene["floor"] == -15
+    type_in(plain, appetite__bad_year=500)
+    assert plain.selected() is None
+    assert "appetite.bad_year" in plain._obstacle.children[0].value
+    type_in(plain, appetite__bad_year="", appetite__weight=2)
+    assert "weight from 0" in plain._obstacle.children[0].value
+
+
+def test_a_what_if_shows_both_answers_under_the_constraints_of_the_moment(plain):
+    edits, panel = plain._controls.edits, plain._details["What if"]
+    edits.boxes["pos"].value = "20%"
+    assert selected_names(plain) == ["B", "C"]
+    assert "goes from 57 to 21" in panel.value
+    assert "drops A, and adds B" in panel.value
+    type_in(plain, budget__total=20)
+    assert "goes from 40 to 4." in panel.value
+    edits.project.value = "B"
+    assert edits.boxes["pos"].value == ""
+    edits.boxes["cost"].value = "dear"
+    assert "Check the value" in plain._badge.value
+    plain._reset()
+    assert plain._plans.current.case.plan.edits == {}
+    assert "Move a control" in panel.value
+
+
+def test_a_what_if_is_tried_on_the_portfolio_that_was_clicked(plain):
+    point = list(plain._front.table["projects"]).index("C")
+    plain._clicked({"point": point, "version": plain._version})
+    type_in(plain, what_if__price=0.5)
+    assert "goes from 17 to 8." in plain._details["What if"].value
+    assert "that you selected" in plain._details["What if"].value
+
+
+def test_a_what_if_that_leaves_no_portfolio_still_values_the_programme(plain):
+    type_in(plain, wells=2, what_if__cost=1.5)
+    assert "No portfolio" in plain._badge.value
+    assert "goes from 57 to 42" in plain._details["What if"].value
+
+
+def test_the_track_record_is_a_what_if_too(plain):
+    plain._controls.record.value = "norway"
+    assert plain.selected().front.model.plan.record.use == "norway"
+    assert "goes from 57 to" in plain._details["What if"].value
+
+
+def test_saving_keeps_the_selected_portfolio(plain, tmp_path):
+    point = list(plain._front.table["projects"]).index("C")
+    plain._clicked({"point": point, "version": plain._version})
+    plain._save(tmp_path / "saved")
+    assert (tmp_path / "saved/portfolio.txt").read_text().split() == ["C"]
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "csv"])
+def test_kept_scenarios_are_exported(plain, tmp_path, ending):
+    type_in(plain, budget__total=50)
+    scenarios, path = plain._scenarios, tmp_path / f"kept.{ending}"
+    scenarios.name.value = "=All"
+    scenarios.keep.click()
+    scenarios.saver.path.value = str(path)
+    scenarios.saver.button.click()
+    table = (pd.read_csv if ending == "csv" else pd.read_excel)(path)
+    assert list(table["Scenario"]) == ["At the start", "=All"]
+    assert list(table["Projects"]) == ["A; C", "A; B; C"]
+    assert list(table.filter(like="EMV").iloc[:, 0]) == pytest.approx([57, 87])
+    assert list(table.filter(like="Total budget").iloc[:, 0]) == [30, 50]
+
+
+def test_each_year_has_its_controls_and_its_line():
+    plan = {
+        "risk": "downside",
+        "years": {"2027": {"budget": 30}, "2028": {"budget": 30}},
+        "economics": {"discount_rate": 0.1},
+    }
+    projects = "name,pos,npv,cost,latest\nA,1,50,30,\nB,1,40,30,2027\n"
+    explorer = views.explore(solve(case_of(plan, projects=projects)))
+    assert "2028 (costs 30):</strong> A" in explorer._details["Portfolio"].value
+    type_in(explorer, years__2028__budget="", years__2028__max_wells=0)
+    assert selected_names(explorer) == ["A (2027)"]
+    assert "2028:</strong> nothing" in explorer._details["Portfolio"].value
