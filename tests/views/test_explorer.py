@@ -336,3 +336,11 @@ def test_each_year_has_its_controls_and_its_line():
     type_in(explorer, years__2028__budget="", years__2028__max_wells=0)
     assert selected_names(explorer) == ["A (2027)"]
     assert "2028:</strong> nothing" in explorer._details["Portfolio"].value
+
+
+def test_it_looks_off_the_frontier_only_where_the_best_score_may_lie_there(plain):
+    assert plain._look_off.layout.display == "none"
+    plain._controls.by_key["risk"].value = "spread"
+    plain._look_off.click()
+    assert plain._look_off.layout.display is None
+    assert "No portfolio off this frontier" in plain._status.value

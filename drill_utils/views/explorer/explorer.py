@@ -92,8 +92,15 @@ class Explorer:
             layout={"width": "64px", "flex": "none"},
         )
         reset.on_click(lambda _: self._reset())
+        self._look_off = widgets.Button(
+            description="Any higher score?",
+            tooltip="Search the portfolios that are off this frontier",
+            layout={"width": "auto", "flex": "none"},
+        )
+        self._look_off.on_click(lambda _: self._look_off_frontier())
         top = widgets.HBox(
-            [self._badge, self._picks, reset], layout={"align_items": "center"}
+            [self._badge, self._look_off, self._picks, reset],
+            layout={"align_items": "center"},
         )
 
         self._plot = FrontPlot()
@@ -242,6 +249,14 @@ class Explorer:
         self._plot.layout.display = None if has_front else "none"
         self._picks.layout.display = None if has_front else "none"
         self._obstacle.layout.display = "none" if has_front else None
+        # Under the other measures of risk, the best score may lie off the frontier.
+        may_miss_best = has_front and self._plans.current.case.plan.risk != "downside"
+        self._look_off.layout.display = None if may_miss_best else "none"
+
+    def _look_off_frontier(self) -> None:
+        self._solver.wait()
+        if self._front is not None:
+            self._status.value = panels.off_frontier(self._front).__html__()
 
     def _follow_selection(self, front: Front) -> int:
         """Follow a pick to the new frontier. A clicked point keeps its level of risk."""
@@ -350,7 +365,7 @@ class Explorer:
         self._list_picks(front, position)
         baseline = self._scenarios.by_name.get(START)
         self._details["Portfolio"].value = View(
-            panels.programme(decision, is_final=self._is_final),
+            panels.programme(decision),
             panels.changes(decision, baseline, self._controls.titles),
         ).__html__()
         constraints = View("The plan sets no constraints.")

@@ -11,6 +11,7 @@ from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.solve import AUTO_TIME_LIMIT, search_front
+from drill_utils.views.explorer.plans import differs_only_in_appetite
 
 Result = Front | Exception
 
@@ -74,19 +75,21 @@ class LiveSolver:
                     job.show(result, is_final)
 
         try:
-            model, known = Model.of(job.assessment), None
-            if job.last is not None and np.array_equal(
-                job.last.model.names, model.names
-            ):
-                known = job.last.searched
-            front = search_front(
-                job.assessment,
-                "auto",
-                Clock(AUTO_TIME_LIMIT, cancelled),
-                known=known,
-                show_early=publish,
-                model=model,
-            )
-            publish(front, True)
+            publish(_front_of(job, cancelled, publish), True)
         except Exception as error:
             publish(error, True)  # Nobody would see it in this thread.
+
+
+def _front_of(
+    job: Job, cancelled: threading.Event, show_early: Callable[[Front], None]
+) -> Front:
+    assessment, last = job.assessment, job.last
+    if last and last.proved and differs_only_in_appetite(last.assessment, assessment):
+        return last.with_appetite(assessment)
+    model, known = Model.of(assessment), None
+    if last is not None and np.array_equal(last.model.names, model.names):
+        known = last.searched
+    clock = Clock(AUTO_TIME_LIMIT, cancelled)
+    return search_front(
+        assessment, "auto", clock, known=known, show_early=show_early, model=model
+    )

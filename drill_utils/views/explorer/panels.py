@@ -11,6 +11,7 @@ from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
+from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.explorer.plans import results_of
@@ -26,6 +27,7 @@ from drill_utils.words import (
     in_full,
     listing,
     plural,
+    roughly,
     simulated_chance,
     to_error,
 )
@@ -79,14 +81,13 @@ def setting_in_words(value: object) -> str:
 def figures_of(decision: Decision) -> dict[str, float]:
     """Return the headline figures of a portfolio, by their titles."""
     model, outcomes = decision.front.model, decision.outcomes()
-    figures = {
+    return {
         "EMV": model.total_emv(decision.chosen),
         "Downside": outcomes["cvar"],
         "Score": decision.score,
         "Chance of a loss": outcomes["chance_of_loss"],
         "Cost": float(decision.projects["cost"].sum()),
     }
-    return figures
 
 
 def figures_in_words(decision: Decision) -> dict[str, str]:
@@ -134,18 +135,20 @@ def _by_year(decision: Decision) -> Iterator[Block]:
         yield paragraph(listing(past["project"], _ALL), lead="Drilled earlier:")
 
 
-def _off_frontier(decision: Decision) -> Block | None:
-    front = decision.front
-    if not decision.is_recommended or front.better_off_frontier is None:
-        return None
-    return paragraph(
-        "A portfolio off this frontier has a clearly higher score. To find it, set "
-        "the risk measure to Downside, under More settings.",
-        lead="Note:",
+def off_frontier(front: Front) -> View:
+    """Search for a higher score than the frontier's best, and say what was found."""
+    better = front.better_off_frontier
+    if better is None:
+        return View("No portfolio off this frontier was found to score clearly higher.")
+    score = front.figures(better[None])["score"].iloc[0]
+    return View(
+        f"A portfolio off this frontier scores {roughly(score)}, against "
+        f"{roughly(front.score[front.recommended])} for the one recommended. To "
+        "explore it, set the risk measure to Downside, under More settings."
     )
 
 
-def programme(decision: Decision, *, is_final: bool) -> View:
+def programme(decision: Decision) -> View:
     """Show a portfolio's figures, its projects and the spread of its value."""
     plan = decision.front.model.plan
     figures = [
@@ -160,7 +163,6 @@ def programme(decision: Decision, *, is_final: bool) -> View:
         paragraph(f"{', '.join(figures)} ({plan.currency}).", lead=f"{lead}:"),
         *wells,
         None if decision.chosen.any() else "Nothing is drilled.",
-        _off_frontier(decision) if is_final else None,
         _histogram(decision),
     )
 

@@ -21,6 +21,12 @@ def is_same_plan(one: Assessment, other: Assessment) -> bool:
     return has_same_results and one.case.plan == other.case.plan
 
 
+def differs_only_in_appetite(one: Assessment, other: Assessment) -> bool:
+    """Say whether two assessments would be the same, but for the appetite for risk."""
+    alike = one.case.plan.model_copy(update={"appetite": other.case.plan.appetite})
+    return results_of(one.case) == results_of(other.case) and alike == other.case.plan
+
+
 class Plans(NamedTuple):
     """The plan on the controls, and the one against which its what-if is judged."""
 
