@@ -317,7 +317,9 @@ def test_kept_scenarios_are_exported(plain, tmp_path, ending):
     scenarios.keep.click()
     scenarios.saver.path.value = str(path)
     scenarios.saver.button.click()
-    table = (pd.read_csv if ending == "csv" else pd.read_excel)(path)
+    table = (
+        pd.read_csv(path) if ending == "csv" else pd.read_excel(path, engine="openpyxl")
+    )
     assert list(table["Scenario"]) == ["At the start", "=All"]
     assert list(table["Projects"]) == ["A; C", "A; B; C"]
     assert list(table.filter(like="EMV").iloc[:, 0]) == pytest.approx([57, 87])
