@@ -72,11 +72,18 @@ class _Mover:
 
 def _weightiest(decision: "Decision") -> list[str]:
     """Name the undrilled projects whose chance moves the programme's EMV most."""
-    projects = decision.projects
-    projects = projects[~projects["drilled"] & (projects["pos"] > 0)]
+    projects = decision.front.model.projects
+    is_open = (
+        decision.chosen & (~projects["drilled"] & (projects["pos"] > 0)).to_numpy()
+    )
+    projects = projects[is_open]
     low, high = ONE_CHANCE_RANGE
     chance_range = (projects["pos"] * high).clip(upper=1) - projects["pos"] * low
-    swing = (chance_range * (projects["npv"] + projects["cost"]).abs()).to_numpy()
+    payoffs = decision.front.assessment.payoffs
+    stakes = np.abs(payoffs.price_chances @ payoffs.gain - payoffs.failure)
+    options = decision.front.model.options
+    stakes = (stakes[options.project] * options.weight)[is_open]
+    swing = chance_range.to_numpy() * stakes
     order = np.argsort(-swing, kind="stable")[:PROJECTS_MOVED]
     return list(projects["project"].iloc[order])
 
@@ -148,11 +155,12 @@ class Answer:
 
     @cached_property
     def figures(self) -> dict[str, float]:
-        """Its `emv`, `cvar`, `chance_of_loss` and `cost`."""
+        """Its `emv`, `cvar`, `cvar_error`, `chance_of_loss` and `cost`."""
         outcomes = self.model.fresh.run(self.chosen).summary()
         return {
             "emv": self.model.total_emv(self.chosen),
             "cvar": outcomes["cvar"],
+            "cvar_error": outcomes["cvar_error"],
             "chance_of_loss": outcomes["chance_of_loss"],
             "cost": float(self.model.projects["cost"][self.chosen].sum()),
         }
@@ -165,7 +173,7 @@ class Answer:
 
     def carried_to(self, model: Model) -> "Answer | None":
         """Value the same programme on other figures; None if a project is not on offer."""
-        chosen = np.isin(model.names, self.names)
+        chosen = model.carried_over(self.model, self.chosen)
         if chosen.sum() < len(self.names):
             return None
         return Answer(model, chosen)

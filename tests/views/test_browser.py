@@ -99,7 +99,7 @@ def test_from_an_uploaded_sheet_to_its_report(tmp_path):
         opened = page.evaluate("jupyterapp.shell.currentWidget.title.label")
         assert opened == "00_start.ipynb"
         browser.run_notebook(page, "00_start")
-        browser.scroll_to(page, "views.start")
+        browser.scroll_to(page, "views.start_page")
         about, portfolio = (
             page.locator(".drill-about"),
             page.locator(".drill-portfolio"),

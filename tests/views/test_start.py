@@ -19,7 +19,7 @@ def page(tmp_path, monkeypatch):
     (tmp_path / "data/small.csv").write_bytes(LIST)
     shutil.copy(DATA / "prospects.csv", tmp_path / "data")
     monkeypatch.chdir(tmp_path / "notebooks")
-    return views.start("data/small.csv")
+    return views.start_page("data/small.csv")
 
 
 def upload(page, name, content):
@@ -67,7 +67,7 @@ def test_an_upload_never_replaces_an_earlier_one(page, tmp_path):
     kept = sorted((tmp_path / "uploads").rglob("*.csv"), reverse=True)
     assert [path.read_bytes() for path in kept] == [LIST, newer]
     assert selected_names(page) == ["New", "B"]
-    assert "uploads/2/list.csv" in dict(views.start()._lists.options)
+    assert "uploads/2/list.csv" in dict(views.start_page()._lists.options)
 
 
 def test_the_drop_downs_choose_the_sheet_and_the_columns(page):

@@ -5,7 +5,6 @@ from html import escape
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import settings_of
@@ -114,7 +113,7 @@ def _without_year(option: Any) -> str:
     remarks = []
     if option.share < 1:
         remarks.append(f"{100 * option.share:.12g}%")
-    if pd.notna(option.condition) and option.condition:
+    if option.condition:
         remarks.append(f"if {option.condition} succeeds")
     return f"{option.project} ({', '.join(remarks)})" if remarks else option.project
 
@@ -126,13 +125,10 @@ def _by_year(decision: Decision) -> Iterator[Block]:
         if own.empty:
             yield paragraph("nothing is drilled", lead=f"{year}:")
             continue
-        is_conditional = own["condition"].fillna("") != ""
+        is_conditional = own["condition"] != ""
         verb = "costs at most" if is_conditional.any() else "costs"
         lead = f"{year} ({verb} {amount(own['cost'].sum())}):"
         yield paragraph(listing(map(_without_year, own.itertuples()), _ALL), lead=lead)
-    past = projects[~projects["year"].isin(calendar)]
-    if len(past):
-        yield paragraph(listing(past["project"], _ALL), lead="Drilled earlier:")
 
 
 def off_frontier(front: Front) -> View:

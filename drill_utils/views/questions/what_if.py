@@ -10,7 +10,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.what_if import BothAnswers, both_answers, sensitivity
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.page import View, callout, drawn_once, small_print, table
-from drill_utils.words import amount, in_full, listing
+from drill_utils.words import amount, in_full, listing, to_error
 
 FACTOR_NAMES = {
     "price": "Price",
@@ -112,7 +112,8 @@ def answers_view(answers: BothAnswers) -> View:
         "chance_of_loss": "Chance of a loss",
         "cost": "Cost",
     }
-    return View(words, table(rows, headers, chances=["chance_of_loss"]))
+    rows["cvar"] = list(map(to_error, rows["cvar"], rows["cvar_error"]))
+    return View(words, table(rows, headers, chances=["chance_of_loss"], right=["cvar"]))
 
 
 @drawn_once
@@ -147,7 +148,9 @@ def _range_label(row: Any) -> str:
     return f"{FACTOR_NAMES[row.input]} × {row.low:.3g} to {row.high:.3g}"
 
 
-def _draw_bars(axes: Any, moves: pd.DataFrame, figure: str, centre: float) -> None:
+def _draw_bars(
+    axes: Any, moves: pd.DataFrame, figure: str, centre: float, error: float
+) -> None:
     """Give each end its own half of a line, as both may lie on one side."""
     places = np.arange(len(moves))
     for end, colour, shift in (("low", ORANGE, -0.18), ("high", BLUE, 0.18)):
@@ -161,7 +164,7 @@ def _draw_bars(axes: Any, moves: pd.DataFrame, figure: str, centre: float) -> No
             label=f"Input at its {end} end",
         )
         is_moved = (results - centre).abs() > 1e-9 * abs(centre)
-        labels = results.map(amount).where(is_moved, "")
+        labels = results.map(lambda value: to_error(value, error)).where(is_moved, "")
         axes.bar_label(bars, list(labels), padding=3, fontsize=7.5)
     axes.axvline(centre, color=INK, linewidth=1)
     axes.use_sticky_edges = False
@@ -170,7 +173,7 @@ def _draw_bars(axes: Any, moves: pd.DataFrame, figure: str, centre: float) -> No
     thousands(axes.xaxis, bins=5)
 
 
-def _worst_end(moves: pd.DataFrame, figure: str) -> tuple[str, str]:
+def _worst_end(moves: pd.DataFrame, figure: str) -> tuple[str, float]:
     """Return the move that lowers a figure most, in words, and the result."""
     results = moves[[f"{figure}_low", f"{figure}_high"]].to_numpy()
     place, end = np.unravel_index(np.nanargmin(results), results.shape)
@@ -180,7 +183,7 @@ def _worst_end(moves: pd.DataFrame, figure: str) -> tuple[str, str]:
         words = f"a chance of {level:.0%} for {row['input']}"
     else:
         words = f"{FACTOR_NAMES[row['input']].lower()} × {level:.3g}"
-    return words, amount(results[place, end])
+    return words, float(results[place, end])
 
 
 @drawn_once
@@ -202,6 +205,7 @@ def tornado(decision: Decision) -> View:
         return View()
     model, moves = decision.front.model, sensitivity(decision)
     emv, downside = model.total_emv(decision.chosen), decision.outcomes()["cvar"]
+    error = decision.outcomes()["cvar_error"]
     with drawing(
         decision.front.assessment.case,
         "Tornado chart of the programme's EMV and downside",
@@ -210,11 +214,13 @@ def tornado(decision: Decision) -> View:
         sharey=True,
     ) as page:
         left, right = page.axes
-        _draw_bars(left, moves, "emv", emv)
-        _draw_bars(right, moves, "cvar", downside)
+        _draw_bars(left, moves, "emv", emv, 0)
+        _draw_bars(right, moves, "cvar", downside, error)
         money = model.plan.currency
         left.set_xlabel(f"EMV ({money}); the line is at {amount(emv)}")
-        right.set_xlabel(f"Downside ({money}); the line is at {amount(downside)}")
+        right.set_xlabel(
+            f"Downside ({money}); the line is at {to_error(downside, error)}"
+        )
         left.set_yticks(range(len(moves)), list(map(_range_label, moves.itertuples())))
         left.invert_yaxis()
         page.legend()
@@ -223,8 +229,9 @@ def tornado(decision: Decision) -> View:
     return View(
         page.picture,
         f"Of these changes, the worst for the EMV is {emv_move}, which takes it from "
-        f"{amount(emv)} to {least_emv}. The worst for the downside is {downside_move}, "
-        f"which takes it from {amount(downside)} to {least_downside}.",
+        f"{amount(emv)} to {amount(least_emv)} {money}. The worst for the downside "
+        f"is {downside_move}, which takes it from {to_error(downside, error)} to "
+        f"{to_error(least_downside, error)}.",
         small_print(
             "One input moves at a time, and the programme stays the same. The ranges "
             "are assumed for illustration: they are not estimates for this list."

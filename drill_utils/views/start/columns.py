@@ -14,6 +14,7 @@ _TITLES = {
     "pos": "Chance of success",
     "cost": "Cost of a dry well",
     "npv": "NPV on success",
+    "working_interest": "Working interest",
     "region": "Region",
     "play": "Play",
     "oil_p90": "Oil P90",

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from drill_utils.case.reading.columns.survey import survey
-from drill_utils.case.saving import is_read
+from drill_utils.case.reading.endings import TABLE_ENDINGS
 from drill_utils.errors import InputError
 from drill_utils.files import is_litter, write_whole
 
 UPLOADS = "uploads"
+_LISTED_ENDINGS = set(TABLE_ENDINGS) - {".txt"}
 _NOT_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 
 
@@ -27,7 +28,7 @@ def _cases_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith(".") or is_litter(path.name):
             continue
-        if path.is_file() and is_read(path.name):
+        if path.is_file() and path.suffix.lower() in _LISTED_ENDINGS:
             yield path
         elif (path / "plan.toml").is_file() or any(path.glob("projects.*")):
             yield path

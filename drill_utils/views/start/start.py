@@ -203,7 +203,7 @@ class Start:
         return explorer
 
 
-def start(
+def start_page(
     case: str | os.PathLike[str] = _EXAMPLE, overrides: Mapping[str, Any] | None = None
 ) -> Start:
     """Open the start page: pick or upload a list, explore it, and write its report.
