@@ -18,7 +18,7 @@ def _seconds(case: Path, settings: list[str]) -> float:
     options = [word for setting in settings for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as out:
         command = ["-m", "drill_utils", "report", case, *options, "--out", out]
-        return python_in(*command)[0]
+        return python_in(ROOT, *command)[0]
 
 
 def main() -> None:

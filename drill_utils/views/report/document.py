@@ -32,6 +32,15 @@ def _has_tiers(decision: Decision) -> bool:
     return len(decision.front) > 1 and not is_plain
 
 
+def _replanning(decision: Decision) -> View:
+    """Leave results and order to the schedule, where there are several years."""
+    return View() if case_of(decision).plan.calendar else replanning(decision)
+
+
+def _order(decision: Decision) -> View:
+    return View() if case_of(decision).plan.calendar else order_in_brief(decision)
+
+
 def _outcomes(decision: Decision) -> View:
     picture = None if shows_overview(decision) else overview(decision)
     tables = outcomes.outcome_tables(decision) if decision.chosen.any() else None
@@ -89,8 +98,8 @@ _STEPS: dict[str, dict[str, Callable[[Decision], View]]] = {
         "first_page": first_page,
         "programme": outcomes.programme,
         "schedule": _nothing,
-        "replanning": replanning,
-        "order": order_in_brief,
+        "replanning": _replanning,
+        "order": _order,
         "outcomes": _outcomes,
     },
     "Varying the prices, costs and budget": {

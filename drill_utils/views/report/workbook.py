@@ -95,13 +95,18 @@ def _units(decision: Decision) -> str:
     )
 
 
+def _has_order(decision: Decision) -> bool:
+    assessment = decision.front.assessment
+    return bool(assessment.plays.dependent) and not assessment.case.plan.calendar
+
+
 def _summary(decision: Decision) -> pd.DataFrame:
     assessment, case = decision.front.assessment, case_of(decision)
     figures = {
         title: [f"{number} ({remark})"]
         for title, number, remark in summary.key_figures(decision)
     }
-    order = DrillingOrder.of(decision).notes if assessment.plays.dependent else []
+    order = DrillingOrder.of(decision).notes if _has_order(decision) else []
     items: dict[str, Sequence[str]] = {
         "Input": [case.source_name],
         "Source of the figures": [case.provenance],
@@ -177,10 +182,10 @@ def _add_programme(book: Workbook, decision: Decision) -> None:
     volumes = outcomes.reserve_rows(decision)
     names = [measure_name(case, name) for name in volumes["reserve"]]
     _add(book, "Volumes", volumes.assign(reserve=names))
-    change = replan(decision)
+    change = None if case.plan.calendar else replan(decision)
     if change:
         _add(book, "What changed", change.table)
-    if decision.front.assessment.plays.dependent:
+    if _has_order(decision):
         _add(book, "Drilling order", DrillingOrder.of(decision).table)
 
 

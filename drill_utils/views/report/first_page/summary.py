@@ -1,5 +1,7 @@
 """What the programme is: its wells, its headline figures and what it should find."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -125,16 +127,21 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     ]
 
 
+def _name(project: Any) -> str:
+    """Name a project with its share and its well, but without its year."""
+    details = []
+    if project.share < 1:
+        details.append(f"{100 * project.share:.4g}%")
+    if project.in_well and project.in_well != project.project:
+        details.append(f"in {project.in_well}")
+    return f"{project.project} ({', '.join(details)})" if details else project.project
+
+
 def what_to_drill(decision: Decision) -> View:
     """Name this year's projects, by falling EMV."""
     case = case_of(decision)
     projects = this_year(decision).sort_values("emv", ascending=False, kind="stable")
-    names = projects["name"]
-    if case.plan.calendar:
-        names = names.str.replace(
-            rf"( \({case.plan.year}\)|, {case.plan.year}(?=\)))$", "", regex=True
-        )
-        names = names.str.replace(f", {case.plan.year})", ")", regex=False)
+    names = np.array([_name(row) for row in projects.itertuples()], object)
     is_drilled, groups = projects["drilled"], {}
     when = f" in {case.plan.year}" if case.plan.calendar else ""
     for kind in KINDS:
@@ -144,7 +151,7 @@ def what_to_drill(decision: Decision) -> View:
     groups["Already drilled, dry"] = is_drilled & (projects["pos"] == 0)
     return View(
         *(
-            name_list(f"{lead}: ", names[members], _MOST_NAMED)
+            name_list(f"{lead}: ", names[members.to_numpy()], _MOST_NAMED)
             for lead, members in groups.items()
             if members.any()
         )
