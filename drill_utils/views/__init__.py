@@ -26,13 +26,7 @@ _MODULES = {
     "views.questions.sweep": ("budget_curve",),
     "views.questions.what_if": ("tornado", "what_if"),
     "views.report.deliverables": ("write_results",),
-    "views.report.fronts": (
-        "front_plot",
-        "picks",
-        "risk_measures",
-        "tier_projects",
-        "tier_reserves",
-    ),
+    "views.report.fronts": ("front_plot", "risk_measures"),
     "views.report.outcomes": ("constraints", "outcomes", "recommendation"),
     "views.report.reasons": (
         "project_shares",
@@ -40,7 +34,8 @@ _MODULES = {
         "why_not",
         "worth_of_bounds",
     ),
-    "views.start.start": ("start",),
+    "views.report.tiers": ("picks", "tier_projects", "tier_reserves"),
+    "views.start.start": ("start_page",),
     "views.steps.comparison": (
         "ablation",
         "algorithm_coverage",
