@@ -1,17 +1,11 @@
 """What the benchmarks share."""
 
-import atexit
-import io
 import os
-import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-import zipfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,29 +16,13 @@ from drill_utils.solvers.problem import Problem, problem_of
 from drill_utils.solvers.warm_up import warm_up
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "5283f6d"
 MISSED: list[str] = []
 
 
-@cache
-def release() -> Path | None:
-    """The first release, unpacked from git into a folder that lasts as long as this process."""
-    archive = subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE], cwd=ROOT, capture_output=True
-    )
-    if archive.returncode:
-        print(f"Skipped: the release {RELEASE} is not in this copy's git history.")
-        return None
-    folder = Path(tempfile.mkdtemp())
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
-    return folder
-
-
 def python_in(root: Path, *arguments: object, **variables: object) -> tuple[float, str]:
-    """The seconds and the output of a new Python on the code in `root`, which is `ROOT` or `release()`.
+    """Time a new Python on the code in `root`, and return that with its output.
 
-    `variables` join its environment. The release compiles on its first search.
+    `variables` join its environment.
     """
     path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
     environment = (
@@ -96,13 +74,9 @@ def pymoo_seconds(case: Case) -> float:
 
 
 def row(*cells: object, is_header: bool = False) -> None:
-    print(
-        "| "
-        + " | ".join(map(str, cells))
-        + " |"
-        + ("\n" + "|---" * len(cells) + "|") * is_header,
-        flush=True,
-    )
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    if is_header:
+        print("|---" * len(cells) + "|", flush=True)
 
 
 def require(target: str, is_met: bool) -> None:

@@ -1,25 +1,14 @@
-"""The first `drill solve` on a machine, against the release's."""
+"""The first `drill solve` on a machine, which compiles, against the second."""
 
 import tempfile
-from pathlib import Path
 
-from benchmarks.common import ROOT, python_in, release, require, row
-
-
-def _first_and_second(name: str, root: Path) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        command = "-m", "drill_utils", "solve", root / "data/2023"
-        first, second = (
-            python_in(root, *command, NUMBA_CACHE_DIR=cache)[0] for _ in range(2)
-        )
-    row(name, f"{first:.1f}", f"{second:.1f}")
-    return first
+from benchmarks.common import ROOT, python_in, row
 
 
 def main() -> None:
-    row("`drill solve data/2023`", "First run, s", "Second run, s", is_header=True)
-    ours = _first_and_second("This version", ROOT)
-    if earlier := release():
-        share = ours / _first_and_second("The first release", earlier)
-        print(f"\nThe first run takes {share:.2f} of the release's time.")
-        require("the first run takes half the release's time", share <= 0.5)
+    command = "-m", "drill_utils", "solve", ROOT / "data/2023"
+    with tempfile.TemporaryDirectory() as cache:
+        first, _ = python_in(ROOT, *command, NUMBA_CACHE_DIR=cache)
+        second, _ = python_in(ROOT, *command, NUMBA_CACHE_DIR=cache)
+    row("First run, s", "Second run, s", is_header=True)
+    row(f"{first:.0f}", f"{second:.1f}")

@@ -61,5 +61,5 @@ def main() -> None:
         )
         require(
             f"speed of the proof at {wells} wells",
-            milp / ours >= 100 / leeway and pymoo / ours >= 8 / leeway,
+            milp / ours >= 100 / leeway and pymoo / ours >= 20 / leeway,
         )
