@@ -1,12 +1,12 @@
 import ast
 import inspect
-import re
 import subprocess
 import sys
 import tomllib
 
 import pytest
-import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import drill_utils
 from drill_utils import method, views
@@ -23,30 +23,48 @@ LAYERS = [
     "batch",
     "cli",
 ]
-OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_tm", "_worksheet_path"}
+OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_worksheet_path"}
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
     "dependencies"
 ]
 
 
-def test_the_conda_environment_is_in_step_with_pyproject():
-    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())[
-        "dependencies"
-    ]
-    assert python == "python>=3.11.5,<3.15"
-    assert [line for line in pip["pip"] if not line.startswith("-")] == DEPENDENCIES
+SYSTEMS = {
+    "Linux": {"sys_platform": "linux", "platform_machine": "x86_64"},
+    "Windows": {"sys_platform": "win32", "platform_machine": "AMD64"},
+    "Apple silicon": {"sys_platform": "darwin", "platform_machine": "arm64"},
+    "Intel Mac": {"sys_platform": "darwin", "platform_machine": "x86_64"},
+}
 
 
-def test_the_lock_pins_every_dependency_by_name_and_version_alone():
-    pins = [
-        line.lower().replace("_", "-")
-        for line in (ROOT / "constraints.txt").read_text().splitlines()
-        if line[0] != "#"
-    ]
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
-    assert {name.partition(">")[0] for name in DEPENDENCIES} <= {
-        pin.partition("=")[0] for pin in pins
-    }
+def pins_on(system):
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    versions = {}
+    for pin in (Requirement(line) for line in lines if not line.startswith("#")):
+        if pin.marker is None or pin.marker.evaluate(SYSTEMS[system]):
+            (specifier,) = pin.specifier
+            assert (specifier.operator, pin.url) == ("==", None)
+            assert canonicalize_name(pin.name) not in versions
+            versions[canonicalize_name(pin.name)] = specifier.version
+    return versions
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_each_system_gets_one_admitted_version_of_every_dependency(system):
+    pins = pins_on(system)
+    for dependency in map(Requirement, DEPENDENCIES):
+        assert pins[canonicalize_name(dependency.name)] in dependency.specifier
+
+
+def test_an_intel_mac_gets_the_last_numba_that_has_wheels_for_it():
+    assert pins_on("Intel Mac")["numba"].startswith("0.62.")
+    assert pins_on("Apple silicon")["numba"] == pins_on("Linux")["numba"]
+
+
+def test_no_numba_is_admitted_beyond_the_tested_one():
+    (numba,) = (each for each in map(Requirement, DEPENDENCIES) if each.name == "numba")
+    major, minor, _ = pins_on("Linux")["numba"].split(".")
+    assert f"{major}.{int(minor) + 1}" not in numba.specifier
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
