@@ -151,14 +151,32 @@ class RealityCheck:
         return _promise(self.sides.recorded, self.other.chosen)
 
     @property
+    def differs(self) -> bool:
+        """Whether the other portfolio is not this programme."""
+        return bool((self.other.chosen != self.chosen).any())
+
+    def _has_project_in(self, chosen: np.ndarray) -> np.ndarray:
+        """Mark every option of the projects that a portfolio holds."""
+        project = self.sides.stated.options.project
+        return np.isin(project, project[chosen])
+
+    @property
     def joins(self) -> list[str]:
         """The projects that only the other portfolio has."""
-        return list(self.sides.stated.names[self.other.chosen & ~self.chosen])
+        is_new = self.other.chosen & ~self._has_project_in(self.chosen)
+        return list(self.sides.stated.names[is_new])
 
     @property
     def leaves(self) -> list[str]:
         """The projects that only this programme has."""
-        return list(self.sides.stated.names[self.chosen & ~self.other.chosen])
+        is_gone = self.chosen & ~self._has_project_in(self.other.chosen)
+        return list(self.sides.stated.projects["project"][is_gone])
+
+    @property
+    def moves(self) -> list[str]:
+        """The other portfolio's options that only change a project's share or year."""
+        is_new = self.other.chosen & ~self.chosen
+        return list(self.sides.stated.names[is_new & self._has_project_in(self.chosen)])
 
 
 def reality_check(decision: "Decision") -> RealityCheck:

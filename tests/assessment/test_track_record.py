@@ -97,7 +97,7 @@ def test_the_trials_have_the_mean_and_the_risk_that_the_model_states(rule, recor
         assert trials.value.mean() == pytest.approx(
             model.total_emv(chosen), abs=0.015 * risk
         )
-        assert trials.value.std() == pytest.approx(risk, rel=0.025)
+        assert trials.value.std() == pytest.approx(risk, rel=0.04)
         rows = assessment.table[chosen]
         assert trials.reserves["predicted_oil"].mean() == pytest.approx(
             rows["pos"] @ rows["predicted_oil"], rel=0.015

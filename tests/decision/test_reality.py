@@ -48,7 +48,7 @@ def test_the_view_says_whose_record_it_is_and_can_be_left_off(both):
     words = repr(view.reality_check(both[0]))
     assert "Norwegian Offshore Directorate" in words
     assert "another basin" in words
-    assert "you would drop" in words
+    assert "best programme would drop" in words
     assert len(view.reality_table(both[0])) == 3
     assert not view.reality_check(decided(**{"record.show": False})).blocks
 

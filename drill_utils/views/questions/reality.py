@@ -7,7 +7,7 @@ import pandas as pd
 from drill_utils.decision import reality
 from drill_utils.decision.decision import Decision
 from drill_utils.views.page import View, drawn_once, paragraph, table
-from drill_utils.words import in_prose, to_error
+from drill_utils.words import amount, in_prose, roughly, to_error
 
 _MOST_NAMES = 5
 _FIGURES = ["emv", "cvar", "chance_of_loss", "cvar_error"]
@@ -18,10 +18,10 @@ def _rows(check: reality.RealityCheck) -> pd.DataFrame:
         {"basis": "This programme, on the stated figures", **check.stated},
         {"basis": "This programme, under the track record", **check.recorded},
     ]
-    if check.joins or check.leaves:
+    if check.differs:
         basis = "The best programme under the track record"
         if check.is_planned:
-            basis = "The programme that the stated figures favour, under the record"
+            basis = "The best on the stated figures, under the track record"
         rows.append({"basis": basis, **check.other_recorded})
     return pd.DataFrame(rows, columns=["basis", *_FIGURES])
 
@@ -44,29 +44,31 @@ def reality_table(decision: Decision) -> pd.DataFrame:
 
 
 def _moves(check: reality.RealityCheck) -> str:
-    if not check.other.chosen.any() and check.leaves:
+    """Say how the other programme differs, in words that follow "would"."""
+    if not check.differs:
+        return "be this one"
+    if not check.other.chosen.any():
         return "drill nothing"
     moves = []
     if check.leaves:
         moves.append(f"drop {in_prose(check.leaves, _MOST_NAMES)}")
     if check.joins:
         moves.append(f"add {in_prose(check.joins, _MOST_NAMES)}")
-    return ", and ".join(moves) or "drill the same programme"
+    if check.moves:
+        moves.append(f"switch to {in_prose(check.moves, _MOST_NAMES)}")
+    return ", and ".join(moves)
 
 
 def _instead(check: reality.RealityCheck) -> str:
     """Say what would be drilled on the other figures."""
-    basis = "On the stated figures" if check.is_planned else "Under the record"
+    basis = "On the stated figures" if check.is_planned else "Under it (record.use)"
     if check.other.set_aside:
         keys = in_prose(check.other.set_aside, 3)
         return (
-            f"{basis} no programme was found that meets the plan. Setting aside "
-            f"{keys}, you would {_moves(check)}."
+            f"{basis}, no programme was found that meets the plan. Without {keys}, "
+            f"the best would {_moves(check)}."
         )
-    words = f"{basis} you would {_moves(check)}"
-    if not check.is_planned and (check.joins or check.leaves):
-        words += " (set record.use to plan that way)"
-    return f"{words}."
+    return f"{basis}, the best programme would {_moves(check)}."
 
 
 @drawn_once
@@ -94,20 +96,28 @@ def reality_check(decision: Decision) -> View:
         )
     check = reality.reality_check(decision)
     rows = _rows(check)
-    error = rows["cvar_error"].max()
-    for column in ("emv", "cvar"):
-        rows[column] = [to_error(value, error) for value in rows[column]]
+    downsides = list(map(to_error, rows["cvar"], rows["cvar_error"]))
+    # Under a record the EMV is no surer than the fit, so it gets fewer digits.
+    emvs = [amount(rows["emv"][0]), *map(roughly, rows["emv"][1:])]
+    if check.is_planned:
+        emvs[1] = amount(rows["emv"][1])
     headers = {
-        "basis": f"In {plan.currency}",
+        "basis": f"Programme and basis ({plan.currency})",
         "emv": "EMV",
         "cvar": "Downside",
         "chance_of_loss": "Chance of a loss",
     }
     return View(
-        table(rows, headers, chances=["chance_of_loss"], right=["emv", "cvar"]),
+        table(
+            rows.assign(emv=emvs, cvar=downsides),
+            headers,
+            chances=["chance_of_loss"],
+            right=["emv", "cvar"],
+        ),
         paragraph(
-            f"This uses {check.sides.source}; another basin or team may differ. "
-            f"{_instead(check)} A record gives a more realistic forecast, but it has "
-            "not been shown to pick better wells."
+            "A track record corrects each forecast of volume by how past discoveries "
+            f"compared with theirs. This is {check.sides.source}; another basin or "
+            f"team may differ. {_instead(check)} A record gives a more realistic "
+            "forecast, but has not been shown to pick better wells."
         ),
     )
