@@ -1,0 +1,1 @@
+"""Private: a programme of several years, its alternatives, and rolling it forward."""

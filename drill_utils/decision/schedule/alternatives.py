@@ -1,0 +1,116 @@
+"""What a board will ask of a plan: why let a licence go, and why plan ahead at all?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from drill_utils import method
+from drill_utils.portfolio.constraints import Constraint
+from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.score import ScoreSearch
+from drill_utils.solvers.score.tails import Tails
+
+_EFFORT_EACH = 0.3
+_EFFORT_PER_TABLE = 3.0
+_LICENCE_TYPES = {
+    "project": object,
+    "latest": int,
+    "kept_as": object,
+    "score_change": float,
+    "emv_change": float,
+    "cvar_change": float,
+    "leaves": object,
+    "obstacle": object,
+    "proved": bool,
+}
+
+
+def _taking(options: np.ndarray, count: int) -> Constraint:
+    return Constraint("forced", "", "exactly", count, options * 1.0, "forced")
+
+
+def expiring_unused(model: Model, chosen: np.ndarray) -> list[int]:
+    """List the open projects that are left out and expire within the plan, soonest first."""
+    timetable, held = model.options.timetable, set(model.links.project[chosen].tolist())
+    expiring = [
+        project
+        for project, latest in timetable.latest.items()
+        if latest <= timetable.calendar[-1]
+        and project not in held
+        and project not in timetable.closed
+    ]
+    return sorted(expiring, key=timetable.latest.__getitem__)
+
+
+def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
+    """Price each licence that expires undrilled, by the best programme that keeps it.
+
+    To keep a licence is to drill it in time without waiting for an opener. Changes are
+    from this programme, on the trials searched. `leaves` names the projects given up.
+    """
+    model, options = front.model, front.model.options
+    projects = expiring_unused(model, chosen)
+    rows = []
+    if projects:
+        tails, names = Tails(model, front.cuts), options.timetable.names
+        emv, cvar = model.total_emv(chosen), -model.downside(chosen)
+        score = float(method.score(emv, cvar, model.plan.appetite.weight))
+        effort = min(_EFFORT_EACH, _EFFORT_PER_TABLE / len(projects))
+    for project in projects:
+        is_own = options.project == project
+        keeping = model.under([*model.bounds, _taking(is_own & ~options.waits, 1)])
+        best = ScoreSearch(keeping, tails).best(chosen, effort)
+        row = dict.fromkeys(("kept_as", "leaves", "obstacle"), "") | {
+            "project": names[project],
+            "latest": options.timetable.latest[project],
+            "proved": best.proved,
+        }
+        if best.chosen is None:
+            row["obstacle"] = _obstacle(model, names[project], best.proved)
+        else:
+            leaving = np.setdiff1d(options.project[chosen], options.project[best.chosen])
+            row |= {
+                "kept_as": model.names[best.chosen & is_own][0],
+                "score_change": best.score - score,
+                "emv_change": best.emv - emv,
+                "cvar_change": best.cvar - cvar,
+                "leaves": "; ".join(names[other] for other in leaving),
+            }
+        rows.append(row)
+    return pd.DataFrame(rows, columns=list(_LICENCE_TYPES)).astype(_LICENCE_TYPES)
+
+
+def _obstacle(model: Model, name: str, is_proved: bool) -> str:
+    if name in model.plan.exclude:
+        return "the plan excludes it"
+    if is_proved:
+        return "no programme within the constraints can drill it in time"
+    return "no programme was found that drills it in time"
+
+
+def one_year_at_a_time(front: Front, chosen: np.ndarray) -> np.ndarray | None:
+    """Choose each year's wells for the best score so far, with no thought of later years.
+
+    It is a fair rival. It has the same appetite, can also make a well wait for an
+    earlier one, and always leaves room for the plan's commitments and floors. `chosen`
+    is a start for the search. Returns None if some year has no choice within the plan.
+    """
+    model, year_of = front.model, front.model.options.year
+    tails, nothing = Tails(model, front.cuts), np.zeros(len(year_of))
+    owes_nothing = model.is_feasible(nothing > 0)
+    found = chosen
+    for year in model.plan.calendar:
+        is_earlier, is_later = year_of < year, year_of > year
+        is_taken, is_barred = found & is_earlier, ~found & is_earlier
+        if owes_nothing:
+            is_barred |= is_later
+        settled = [_taking(is_taken, int(is_taken.sum())), _taking(is_barred, 0)]
+        so_far = replace(model.under([*model.bounds, *settled]), emv=model.emv * ~is_later)
+        search = ScoreSearch(so_far, tails.rescaled(~is_later * 1.0, nothing))
+        best = search.best(np.array([found, is_taken]), _EFFORT_EACH)
+        if best.chosen is None:
+            return None
+        found = best.chosen
+    return found

@@ -1,0 +1,1 @@
+"""Views of a plan of several years, for notebook 13, the explorer and the report."""
