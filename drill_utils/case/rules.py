@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+from drill_utils.case.groups import parts_of
 from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
 from drill_utils.case.reading.tables import Record
-from drill_utils.case.schedule import luck_plays, parts_of
+from drill_utils.case.schedule import luck_plays
 from drill_utils.case.schema import KINDS, Column, table_columns
 from drill_utils.case.vocabulary import spellings
 from drill_utils.errors import InputError

@@ -15,10 +15,10 @@ from scipy import sparse
 from drill_utils import method
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case
+from drill_utils.case.groups import parts_of
 from drill_utils.case.names import Names
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.tables import to_frame
-from drill_utils.case.schedule import parts_of
 from drill_utils.case.schema import table_columns
 from drill_utils.portfolio.constraints import Constraint, constraints_of
 from drill_utils.portfolio.moments import moments_of

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from drill_utils.case.groups import groups_of, prerequisites_of
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.rules import COUNT, matching, summed_column
-from drill_utils.case.schedule import groups_of, prerequisites_of
 from drill_utils.case.schema import RESERVES
 from drill_utils.portfolio.constraints import Constraint, Need, Sense, unrisked
 from drill_utils.portfolio.options.offers import Option

@@ -1,1 +1,1 @@
-"""Private: what wells teach within the year, for the order of drilling and for replanning."""
+"""Private: what wells teach within the year, for their order and for replanning."""

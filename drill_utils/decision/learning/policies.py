@@ -1,4 +1,7 @@
-"""Which project of a play to drill next, and when to stop. Sets of projects are the bits of an integer."""
+"""Which project of a play to drill next, and when to stop.
+
+A set of projects is held as the bits of an integer.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +20,11 @@ _SEARCH_STEPS = 12_000
 
 @dataclass(frozen=True, eq=False)
 class Choices:
-    """The undrilled projects of a play. `needs[i]` is the set that must be drilled if i is, directly or not."""
+    """The undrilled projects of a play.
+
+    `always` is the set that must be drilled. `needs[i]` is the set that must be drilled
+    if project i is, directly or not.
+    """
 
     states: PlayStates
     gain: np.ndarray
@@ -35,10 +42,12 @@ class Choices:
 
     @cached_property
     def emv(self) -> np.ndarray:
+        """The EMV of each project, before any result."""
         return self.states.weights @ self.payoff
 
     @cached_property
     def rounding(self) -> float:
+        """Sums of money that differ by less than this are equal."""
         return 1e-12 * float(np.abs(self.gain).sum() + np.abs(self.failure).sum())
 
     @cached_property
@@ -50,18 +59,21 @@ class Choices:
         )
 
     def owed(self, drilled: int) -> int:
-        """What must still be drilled before stopping."""
+        """Return the set that must still be drilled before stopping."""
         owed = self.always
-        for project, needs in enumerate(self.needs) if any(self.needs) else ():
-            owed |= needs * (drilled >> project & 1)
+        if any(self.needs):
+            for project, needs in enumerate(self.needs):
+                if drilled >> project & 1:
+                    owed |= needs
         return owed & ~drilled
 
 
 class BestPolicy:
-    """Dynamic programming over the 3ⁿ states of knowledge: each project is undrilled, dry or a success.
+    """Dynamic programming over 3ⁿ states: each project is undrilled, dry or a success.
 
-    A drilled set has arrays with an entry for each pattern of its results. Values are held times the
-    pattern's chance, so that an expectation is a plain sum and an impossible pattern needs no care.
+    A drilled set has arrays with an entry for each pattern of its results. Values are
+    held times the pattern's chance, so that an expectation is a plain sum and an
+    impossible pattern needs no care.
     """
 
     is_exact = True
@@ -106,30 +118,32 @@ class BestPolicy:
         return known[drilled]
 
     def next(self, results: dict[int, bool]) -> int:
+        """Return the project to drill after these results, or STOP."""
         pattern = sum(
             results[project] << bit for bit, project in enumerate(sorted(results))
         )
         return int(self._moves[sum(1 << project for project in results)][pattern])
 
     def drilled(self, successes: np.ndarray) -> np.ndarray:
-        """Which projects get drilled, for a row per project and a column per year of what each would give."""
+        """Mark what gets drilled, given a row per project and a column per trial."""
         drilled = np.zeros_like(successes)
         pending: list[tuple[dict[int, bool], np.ndarray]] = [
             ({}, np.arange(successes.shape[1]))
         ]
         while pending:
-            results, years = pending.pop()
-            if len(years) and (project := self.next(results)) != STOP:
-                drilled[project, years], found = True, successes[project, years]
+            results, trials = pending.pop()
+            project = self.next(results) if len(trials) else STOP
+            if project != STOP:
+                drilled[project, trials], found = True, successes[project, trials]
                 pending += [
-                    (results | {project: True}, years[found]),
-                    (results | {project: False}, years[~found]),
+                    (results | {project: True}, trials[found]),
+                    (results | {project: False}, trials[~found]),
                 ]
         return drilled
 
 
 def _pattern_chances(states: PlayStates) -> np.ndarray:
-    """Of every pattern of results. Two halves joined by one product keep the arrays small."""
+    """Find the chance of each pattern of results, in two halves to keep arrays small."""
 
     def within_states(local: np.ndarray) -> np.ndarray:
         chances = np.ones((len(local), 1))
@@ -142,9 +156,10 @@ def _pattern_chances(states: PlayStates) -> np.ndarray:
 
 
 class OrderedPolicy:
-    """One order of drilling, with a rule for stopping by the number of successes so far.
+    """One order of drilling, with a rule for stopping by the successes so far.
 
-    It need not be the best policy, but its value is exact, and at least that of drilling everything.
+    It need not be the best policy. Its value is exact, and at least that of drilling
+    everything.
     """
 
     is_exact = False
@@ -154,12 +169,9 @@ class OrderedPolicy:
         weights, local = choices.states
         counts = min(len(order), _MOST_FINDS) + 1
         one_more = np.minimum(np.arange(counts) + 1, counts - 1)
-        reach, may_stop, drilled, owed = (
-            [np.eye(counts, 1) * weights],
-            [],
-            0,
-            choices.always,
-        )
+        # `reach[step]` is the chance of each number of finds so far, in each state.
+        reach, may_stop = [np.eye(counts, 1) * weights], []
+        drilled, owed = 0, choices.always
         for project in order:
             may_stop.append(not owed & ~drilled)
             drilled, owed = drilled | 1 << project, owed | choices.needs[project]
@@ -167,10 +179,8 @@ class OrderedPolicy:
             reach.append(reach[-1] - found)
             reach[-1][1:] += found[:-1]
             reach[-1][-1] += found[-1]
-        later, self._stops = (
-            np.zeros_like(reach[0]),
-            np.zeros((len(order), counts), bool),
-        )
+        later = np.zeros_like(reach[0])
+        self._stops = np.zeros((len(order), counts), bool)
         for step, project in reversed(list(enumerate(order))):
             later = (
                 choices.payoff[:, project]
@@ -183,19 +193,17 @@ class OrderedPolicy:
         self.value = float(weights @ later[0])
 
     def next(self, results: dict[int, bool]) -> int:
+        """Return the project to drill after these results, or STOP."""
         step, finds = len(results), min(sum(results.values()), _MOST_FINDS)
-        return (
-            STOP
-            if step == len(self.order) or self._stops[step, finds]
-            else self.order[step]
-        )
+        if step == len(self.order) or self._stops[step, finds]:
+            return STOP
+        return self.order[step]
 
     def drilled(self, successes: np.ndarray) -> np.ndarray:
+        """Mark what gets drilled, given a row per project and a column per trial."""
         drilled = np.zeros_like(successes)
-        goes_on, finds = (
-            np.ones(successes.shape[1], bool),
-            np.zeros(successes.shape[1], int),
-        )
+        goes_on = np.ones(successes.shape[1], bool)
+        finds = np.zeros(successes.shape[1], int)
         for step, project in enumerate(self.order):
             goes_on &= ~self._stops[step, np.minimum(finds, _MOST_FINDS)]
             drilled[project] = goes_on
@@ -204,7 +212,7 @@ class OrderedPolicy:
 
 
 def _allowed(choices: Choices, wished: list[int]) -> list[int]:
-    """The wished order, with what must be drilled first and each project after those that it needs."""
+    """Put what must be drilled first, and each project after those that it needs."""
     order: dict[int, None] = {}
     for project in sorted(wished, key=lambda i: not choices.always >> i & 1):
         if choices.needs[project]:
@@ -216,7 +224,7 @@ def _allowed(choices: Choices, wished: list[int]) -> list[int]:
 
 
 def _moves(size: int) -> Iterator[tuple[int, int]]:
-    """From where to where to move one project. The first places matter most."""
+    """Yield places to move one project from and to. The first places matter most."""
     yield from (
         (source, target) for target in range(3) for source in range(target + 1, size)
     )
@@ -225,11 +233,9 @@ def _moves(size: int) -> Iterator[tuple[int, int]]:
 
 
 def good_policy(choices: Choices) -> OrderedPolicy:
-    """The best of a few rankings, improved by moving one project at a time for a fixed amount of work."""
-    chance, at_stake = (
-        choices.states.chances,
-        np.maximum(-choices.failure, choices.rounding or 1),
-    )
+    """Take the best of a few rankings, and improve it by moving single projects."""
+    chance = choices.states.chances
+    at_stake = np.maximum(-choices.failure, choices.rounding or 1)
     merits = (choices.emv, chance * choices.gain / at_stake, chance / at_stake)
     rankings = (
         _allowed(choices, np.argsort(-merit, kind="stable").tolist())
@@ -239,18 +245,18 @@ def good_policy(choices: Choices) -> OrderedPolicy:
         (OrderedPolicy(choices, order) for order in rankings),
         key=lambda policy: policy.value,
     )
-    trials, before = _SEARCH_STEPS // len(choices), -np.inf
+    moves_left, before = _SEARCH_STEPS // len(choices), -np.inf
     while best.value > before:
         before = best.value
         for source, target in _moves(len(choices)):
-            if (trials := trials - 1) < 0:
+            moves_left -= 1
+            if moves_left < 0:
                 return best
             order = best.order.copy()
             order.insert(target, order.pop(source))
-            if (
-                trial := OrderedPolicy(choices, _allowed(choices, order))
-            ).value > best.value + choices.rounding:
-                best = trial
+            moved = OrderedPolicy(choices, _allowed(choices, order))
+            if moved.value > best.value + choices.rounding:
+                best = moved
     return best
 
 
@@ -258,4 +264,5 @@ Policy = BestPolicy | OrderedPolicy
 
 
 def policy_for(choices: Choices, most_exact: int = MOST_EXACT) -> Policy:
+    """Find the best policy for a small play, and a good one for a large play."""
     return BestPolicy(choices) if len(choices) <= most_exact else good_policy(choices)

@@ -1,68 +1,77 @@
-"""The bounds that a portfolio meets when drilled whole, but could break if a play is stopped early."""
+"""The constraints that a programme could break if a play is stopped early."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scenarios import Outcomes
-from drill_utils.words import amount, simulated_chance
+from drill_utils.words import amount, roughly, simulated_chance
 
 Broken = tuple[str, str, str]
-"""A bound's key, its label, and what would happen to it."""
+"""A constraint's key, its label, and what would happen to it."""
+
+
+def _at_worst(row: Constraint, worst: np.ndarray) -> str:
+    value = row.value(worst)
+    if row.kind in ("forced", "rule") or not np.isfinite(value):
+        return ""
+    return (
+        f", and at worst the figure is {amount(value)} where the plan asks for "
+        f"{row.sense} {amount(row.bound)}"
+    )
 
 
 def broken_rows(
     model: Model, chosen: np.ndarray, skipped: dict[int, np.ndarray]
 ) -> Iterator[Broken]:
-    """`skipped` marks the years in which each option is dropped. The last two are extremes, not draws."""
-    options, years = list(skipped), np.array(list(skipped.values()), float)
-    for row in model.constraints if options else ():
+    """Yield the linear constraints that stopping breaks in some outcome.
+
+    `skipped` marks the trials in which each option is dropped. Its last two entries are
+    the extremes, all dry and all successes, and not trials.
+    """
+    if not skipped:
+        return
+    options, is_skipped = list(skipped), np.array(list(skipped.values()), float)
+    for row in model.constraints:
         if row.key.startswith("targets.") or not row.is_met(chosen):
             continue
         coefficients, lower, upper = row.row()
-        sums = coefficients[chosen].sum() - coefficients[options] @ years
-        outside = (
-            np.maximum(lower - sums, sums - upper)
-            - 1e-12 * np.abs(coefficients[chosen]).sum()
-        )
+        sums = coefficients[chosen].sum() - coefficients[options] @ is_skipped
+        rounding = 1e-12 * np.abs(coefficients[chosen]).sum()
+        outside = np.maximum(lower - sums, sums - upper) - rounding
         if outside.max() > 0:
             worst = chosen.copy()
-            worst[options] = years[:, outside.argmax()] == 0
-            what = f"broken in {simulated_chance(np.mean(outside[:-2] > 0))} of years"
-            if row.kind != "forced" and np.isfinite(value := row.value(worst)):
-                what += f"; {amount(value)} at worst, against {row.sense} {amount(row.bound)}"
+            worst[options] = is_skipped[:, outside.argmax()] == 0
+            chance = simulated_chance(np.mean(outside[:-2] > 0))
+            what = f"this happens in {chance} of trials{_at_worst(row, worst)}"
             yield row.key, row.label, what
 
 
 def missed_targets(
     model: Model, chosen: np.ndarray, at_once: Outcomes, in_sequence: Outcomes
 ) -> Iterator[Broken]:
-    """A target is about all the years together, so it is judged on what they find under the order."""
+    """Yield the targets that the order misses, judged on all its trials together."""
     for target in model.targets:
-        before, after = (
-            years.chance_of_reaching(target.name, target.amount)
-            for years in (at_once, in_sequence)
-        )
+        before = at_once.chance_of_reaching(target.name, target.amount)
+        after = in_sequence.chance_of_reaching(target.name, target.amount)
         if after < min(before, target.chance):
-            yield (
-                target.key,
-                target.label,
-                f"falls from {before:.1%} to {after:.1%}, against {target.chance:.1%}",
+            what = (
+                f"the chance falls from {before:.1%} to {after:.1%}, where the plan "
+                f"asks for {target.chance:.1%}"
             )
+            yield target.key, target.label, what
     for row in model.constraints:
-        # The mean value can only rise.
-        if (
-            row.key.startswith("targets.")
-            and (measure := row.key.split(".")[1]) != "value"
-        ):
-            before = row.value(chosen)
-            after = before - float(
-                np.mean(at_once.of(measure) - in_sequence.of(measure))
+        section, _, rest = row.key.partition(".")
+        measure = rest.partition(".")[0]
+        if section != "targets" or measure == "value":  # The mean value can only rise.
+            continue
+        before = row.value(chosen)
+        after = before - float(np.mean(at_once.of(measure) - in_sequence.of(measure)))
+        if after < min(before, row.bound):
+            what = (
+                f"the mean falls to {roughly(after)}, where the plan asks for at least "
+                f"{amount(row.bound)}"
             )
-            if after < min(before, row.bound):
-                yield (
-                    row.key,
-                    row.label,
-                    f"falls to {amount(after)}, against at least {amount(row.bound)}",
-                )
+            yield row.key, row.label, what

@@ -70,7 +70,9 @@ def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         if best.chosen is None:
             row["obstacle"] = _obstacle(model, names[project], best.proved)
         else:
-            leaving = np.setdiff1d(options.project[chosen], options.project[best.chosen])
+            leaving = np.setdiff1d(
+                options.project[chosen], options.project[best.chosen]
+            )
             row |= {
                 "kept_as": model.names[best.chosen & is_own][0],
                 "score_change": best.score - score,
@@ -107,7 +109,9 @@ def one_year_at_a_time(front: Front, chosen: np.ndarray) -> np.ndarray | None:
         if owes_nothing:
             is_barred |= is_later
         settled = [_taking(is_taken, int(is_taken.sum())), _taking(is_barred, 0)]
-        so_far = replace(model.under([*model.bounds, *settled]), emv=model.emv * ~is_later)
+        so_far = replace(
+            model.under([*model.bounds, *settled]), emv=model.emv * ~is_later
+        )
         search = ScoreSearch(so_far, tails.rescaled(~is_later * 1.0, nothing))
         best = search.best(np.array([found, is_taken]), _EFFORT_EACH)
         if best.chosen is None:

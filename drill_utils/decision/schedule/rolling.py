@@ -109,8 +109,12 @@ def rolled_forward(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     label in this programme, or empty if it is not in it.
     """
     model = front.model
-    held = dict(zip(model.links.project[chosen].tolist(), model.names[chosen], strict=True))
+    held = dict(
+        zip(model.links.project[chosen].tolist(), model.names[chosen], strict=True)
+    )
     names = model.options.timetable.names
     changes = sorted(_changes(front), key=lambda change: CHANGES.index(change[1]))
-    rows = [(names[row], change, why, held.get(row, "")) for row, change, why in changes]
+    rows = [
+        (names[row], change, why, held.get(row, "")) for row, change, why in changes
+    ]
     return pd.DataFrame(rows, columns=["project", "change", "why", "now"])

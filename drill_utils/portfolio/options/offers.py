@@ -7,8 +7,9 @@ import numpy as np
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.plays import DependentPlay
+from drill_utils.case.groups import groups_of
 from drill_utils.case.rules import shares_of
-from drill_utils.case.schedule import Bundle, Timetable, groups_of
+from drill_utils.case.schedule import Bundle, Timetable
 from drill_utils.errors import InputError
 
 MAX_OPTIONS = 5_000

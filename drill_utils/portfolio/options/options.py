@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.case.schedule import Timetable, groups_of
+from drill_utils.case.groups import groups_of
+from drill_utils.case.schedule import Timetable
 from drill_utils.case.schema import RESERVES
 from drill_utils.errors import InputError
 from drill_utils.portfolio.options.chances import JointChances

@@ -6,7 +6,7 @@ import pandas as pd
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.replanning import Replanning, replan
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
-from drill_utils.words import amount, counted, listing
+from drill_utils.words import amount, counted, in_prose, roughly
 
 _MOST_STAYING = 4
 
@@ -14,87 +14,124 @@ _MOST_STAYING = 4
 def _so_far(decision: Decision) -> str:
     model = decision.front.model
     drilled = model.projects[model.projects["drilled"]]
-    found = int(drilled["pos"].sum())
+    noun = decision.front.assessment.case.terms.project
     return (
-        f"Drilled so far: {counted(len(drilled), 'project')}, of which {found} succeeded. That has used "
-        f"{counted(int(drilled['wells'].sum()), 'well')} and {amount(drilled['cost'].sum())} ({model.plan.currency})."
+        f"Drilled so far: {counted(len(drilled), noun)}, of which "
+        f"{int(drilled['pos'].sum())} succeeded. That has used "
+        f"{counted(int(drilled['wells'].sum()), 'well')} and "
+        f"{amount(drilled['cost'].sum())} {model.plan.currency}."
     )
 
 
 def _plays(decision: Decision) -> list[str]:
-    return [
-        f"{play.name} is proven to work; its chance was {play.chance:.0%}."
-        if play.chance_now == 1
-        else f"The chance that {play.name} works falls from {play.chance:.0%} to {play.chance_now:.0%}."
-        for play in decision.front.assessment.plays.dependent.values()
-        if play.chance is not None and abs(play.chance_now - play.chance) > 1e-9
-    ]
+    lines = []
+    for play in decision.front.assessment.plays.dependent.values():
+        if play.chance is None or abs(play.chance_now - play.chance) <= 1e-9:
+            continue
+        if play.chance_now == 1:
+            lines.append(
+                f"{play.name} is proven to work; its chance was {play.chance:.0%}."
+            )
+        else:
+            lines.append(
+                f"The chance that {play.name} works falls from {play.chance:.0%} to "
+                f"{play.chance_now:.0%}."
+            )
+    return lines
+
+
+def _figures(name: str, decision: Decision, chosen: np.ndarray) -> dict[str, object]:
+    model = decision.front.model
+    return {
+        **decision.simulate(chosen).summary(),
+        "name": name,
+        "emv": model.total_emv(chosen),
+        "cost": model.projects["cost"][chosen].sum(),
+    }
 
 
 def _programmes(decision: Decision, change: Replanning, before: Decision) -> View:
-    model, is_same = decision.front.model, np.array_equal(change.kept, decision.chosen)
-    programmes = {"Recommended without the results": (before, before.chosen)}
+    is_same = np.array_equal(change.kept, decision.chosen)
+    rows = [_figures("Recommended before the results", before, before.chosen)]
     if not is_same:
-        programmes["That programme, given the results"] = (decision, change.kept)
-    programmes[f"Now: {decision.title}"] = (decision, decision.chosen)
-    rows = pd.DataFrame(
-        owner.simulate(chosen).summary()
-        | {"name": name, "emv": owner.front.model.total_emv(chosen)}
-        | {"cost": owner.front.model.projects["cost"][chosen].sum()}
-        for name, (owner, chosen) in programmes.items()
-    )
+        rows.append(
+            _figures("That programme, given the results", decision, change.kept)
+        )
+    rows.append(_figures(f"Now: {decision.title}", decision, decision.chosen))
     headers = {
         "name": "Programme",
-        "emv": f"EMV ({model.plan.currency})",
-        "cvar": "Bad year",
+        "emv": f"EMV ({decision.front.model.plan.currency})",
+        "cvar": "Downside",
         "cost": "Cost",
+        "chance_of_loss": "Chance of a loss",
     }
     if is_same:
-        verdict = "The results change no choice among the projects still to be drilled."
+        verdict = "The results change no choice among the wells still to be drilled."
     elif change.broken:
         verdict = (
-            f"Carrying on as planned would no longer meet: {'; '.join(change.broken)}."
+            "Carrying on as planned would no longer meet these constraints: "
+            f"{'; '.join(change.broken)}."
         )
     else:
-        verdict = "Carrying on as planned would still meet every bound."
-    return View(
-        table(
-            rows,
-            headers | {"chance_of_loss": "Chance of loss"},
-            chances=["chance_of_loss"],
-        ),
-        verdict,
+        verdict = "Carrying on as planned would still meet every constraint."
+    formats = dict.fromkeys(("emv", "cvar"), roughly)
+    figures = table(
+        pd.DataFrame(rows), headers, chances=["chance_of_loss"], formats=formats
     )
+    return View(figures, verdict)
 
 
 @drawn_once
 def replanning(decision: Decision) -> View:
-    """What changed against the plan without this year's results, and why. Empty if nothing is drilled yet."""
-    if (change := replan(decision)) is None:
+    """Show what this year's results changed in the programme, and why.
+
+    Parameters
+    ----------
+    decision : Decision
+        The programme, given the results.
+
+    Returns
+    -------
+    View
+        Empty if nothing has been drilled in the plan's year.
+    """
+    change = replan(decision)
+    if change is None:
         return View()
+    programmes: View | str = (
+        "Without these results no portfolio meets the plan, so there is none to "
+        "compare with."
+    )
+    if change.before:
+        programmes = _programmes(decision, change, change.before)
+
     rows = change.table
     swing = (rows["emv"] - rows["emv_before"]).abs()[rows["change"] == "stays"]
-    is_shown = ~rows["change"].str.startswith("stays") | rows.index.isin(
-        swing.nlargest(_MOST_STAYING).index
-    )
+    is_shown = ~rows["change"].str.startswith("stays")
+    is_shown |= rows.index.isin(swing.nlargest(_MOST_STAYING).index)
     headers = {
         "project": "Project",
         "play": "Play",
         "change": "Change",
         "pos_before": "Chance before",
-        "pos": "Now",
+        "pos": "Chance now",
+        "emv_before": "EMV before",
+        "emv": "EMV now",
+        "why": "Why",
     }
-    headers |= {"emv_before": "EMV before", "emv": "Now", "why": "Why"}
-    others = f" Others with a new chance that keep their place, in or out: {listing(rows['project'][~is_shown])}."
+    notes = (
+        "Each EMV is for the whole project. A result settles success or failure, but "
+        "the size and value of a success stay as estimated."
+    )
+    if not is_shown.all():
+        notes += (
+            " These also have a new chance, but stay in or out as before: "
+            f"{in_prose(rows['project'][~is_shown])}."
+        )
     return View(
         _so_far(decision),
         bullets(_plays(decision)),
-        _programmes(decision, change, change.before)
-        if change.before
-        else "Without these results no portfolio was found that meets the plan, so there is none to compare with.",
+        programmes,
         table(rows[is_shown], headers, percent=["pos_before", "pos"]),
-        small_print(
-            "Each EMV is of the whole project. A result fixes success or failure; a success's size and value stay as "
-            f"estimated.{'' if is_shown.all() else others}"
-        ),
+        small_print(notes),
     )

@@ -18,21 +18,25 @@ _CERTAIN = 1e-12
 
 
 def run_of(policy: Policy, results: dict[int, bool], luck: bool) -> list[int]:
-    """What is drilled after `results`, if every well that can go either way gives `luck`."""
+    """List what is drilled after `results`, if every uncertain well gives `luck`."""
     states = after_results(policy.choices.states, results)
     later: dict[int, bool] = {}
-    while (project := policy.next(results | later)) != STOP:
+    project = policy.next(results)
+    while project != STOP:
         chance = states.chances[project]
-        later[project] = (
-            luck if _CERTAIN < chance < 1 - _CERTAIN else bool(chance > 0.5)
-        )
+        is_uncertain = _CERTAIN < chance < 1 - _CERTAIN
+        later[project] = luck if is_uncertain else bool(chance > 0.5)
         states = after_results(states, {project: later[project]})
+        project = policy.next(results | later)
     return list(later)
 
 
 @dataclass
 class Node:
-    """`rest` is what is left to drill where no further result would change that, and otherwise None."""
+    """A point in the tree, reached by `results` with this `chance`.
+
+    `rest` is what is left to drill, or None if a further result could change that.
+    """
 
     results: dict[int, bool]
     states: PlayStates
@@ -43,31 +47,33 @@ class Node:
 
     @classmethod
     def after(cls, policy: Policy, results: dict[int, bool], chance: float) -> "Node":
+        """Make the node that these results lead to."""
         lucky, unlucky = (run_of(policy, results, luck) for luck in (True, False))
         rest = lucky if set(lucky) == set(unlucky) else None
         return cls(results, after_results(policy.choices.states, results), chance, rest)
 
     def nodes(self) -> list["Node"]:
+        """List this node and all below it, each before its branches."""
         return [
             self,
             *(node for branch in self.branches.values() for node in branch.nodes()),
         ]
 
     def ends(self) -> list["Node"]:
+        """List the nodes below this one that have no branches."""
         return [node for node in self.nodes() if not node.branches]
 
 
 def tree_of(policy: Policy) -> Node:
-    """The likeliest branches are opened first, for as long as the tree fits a page."""
+    """Grow the tree, likeliest branches first, for as long as it fits a page."""
     root = Node.after(policy, {}, 1.0)
-    while len(ends := root.ends()) < _MOST_ENDS:
-        if not (
-            undecided := [
-                end
-                for end in ends
-                if end.rest is None and len(end.results) < _MOST_LEVELS
-            ]
-        ):
+    while len(root.ends()) < _MOST_ENDS:
+        undecided = [
+            end
+            for end in root.ends()
+            if end.rest is None and len(end.results) < _MOST_LEVELS
+        ]
+        if not undecided:
             break
         node = max(undecided, key=lambda end: end.chance)
         project = policy.next(node.results)
@@ -83,42 +89,36 @@ def tree_of(policy: Policy) -> Node:
 
 
 def _end_words(order: PlayOrder, end: Node) -> tuple[str, str]:
-    """What to do, and the chance of getting here with the money that it means."""
+    """Say what to do at an end, and give its chance and its money."""
     choices = order.policy.choices
     value = sum(
         (choices.gain if success else choices.failure)[project]
         for project, success in end.results.items()
     )
     if end.rest is None:
-        action = f"Drill {short(order.names[order.policy.next(end.results)], 28)},\nthen decide again"
+        name = short(order.names[order.policy.next(end.results)], 28)
+        action = f"Drill {name},\nthen decide again"
         return action, f"{end.chance:.1%} chance; {amount(value)} so far"
     value += (end.states.weights @ choices.payoff[:, end.rest]).sum()
     names = listing((short(order.names[project], 24) for project in end.rest), 3)
-    action = (
-        f"Drill {names}"
-        if end.rest
-        else "Stop"
-        if end.results
-        else "Drill none of them"
-    )
-    return textwrap.fill(
-        action, 34 if action.isascii() else 20, break_on_hyphens=False
-    ), f"{end.chance:.1%} chance; EMV {amount(value)}"
+    action = "Stop" if end.results else "Drill none of them"
+    if end.rest:
+        action = f"Drill {names}"
+    width = 34 if action.isascii() else 20
+    action = textwrap.fill(action, width, break_on_hyphens=False)
+    return action, f"{end.chance:.1%} chance; EMV {amount(value)}"
 
 
 def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
     level = len(node.results)
     if node.branches:
         name = order.names[order.policy.next(node.results)]
-        words, colour = (
-            "Drill\n" + textwrap.fill(short(name, 30), 16 if name.isascii() else 10),
-            BLUE,
-        )
+        words = "Drill\n" + textwrap.fill(short(name, 30), 16 if name.isascii() else 10)
     else:
-        words, colour = (
-            "\n".join(_end_words(order, node)),
-            BLUE if node.rest is None else GREEN if node.rest else GREY,
-        )
+        words = "\n".join(_end_words(order, node))
+    colour = BLUE
+    if node.rest is not None:
+        colour = GREEN if node.rest else GREY
     box = {
         "boxstyle": "round,pad=0.4",
         "facecolor": "white",
@@ -158,15 +158,15 @@ def _draw_node(axes: Any, order: PlayOrder, node: Node) -> None:
 
 
 def draw_tree(case: Case, order: PlayOrder) -> Block:
+    """Draw one play's order of drilling, from left to right."""
     root = tree_of(order.policy)
     ends = root.ends()
     for height, end in enumerate(ends):
         end.height = height
     for node in reversed(root.nodes()):
         if node.branches:
-            node.height = sum(branch.height for branch in node.branches.values()) / len(
-                node.branches
-            )
+            heights = [branch.height for branch in node.branches.values()]
+            node.height = sum(heights) / len(heights)
     with drawing(
         case, f"Decision tree of {order.name}", height=0.8 + 0.72 * len(ends)
     ) as page:
@@ -176,7 +176,8 @@ def draw_tree(case: Case, order: PlayOrder) -> Block:
         depth = max(len(end.results) for end in ends)
         axes.set(xlim=(-0.08, max(depth, 2) * 1.42), ylim=(len(ends) - 0.5, -0.5))
         axes.set_title(
-            f"{short(order.name, 30)}. Read from the left; an end gives its whole path's value in {case.plan.currency}"
+            f"{short(order.name, 30)}. Read from the left. Each end gives the value of "
+            f"its whole path, in {case.plan.currency}"
         )
         axes.set_axis_off()
     assert page.picture is not None

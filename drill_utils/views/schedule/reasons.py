@@ -32,12 +32,16 @@ def licences_let_go(decision: Decision) -> View:
     """
     model = decision.front.model
     timetable = model.options.timetable
-    ends = [year for row, year in timetable.latest.items() if row in timetable.bundle_of]
+    ends = [
+        year for row, year in timetable.latest.items() if row in timetable.bundle_of
+    ]
     if not timetable.calendar or min(ends, default=np.inf) > timetable.calendar[-1]:
         return View()
     rows = Schedule.of(decision).licences
     if rows.empty:
-        return View("No licence is let go: each one that expires has a well in the plan.")
+        return View(
+            "No licence is let go: each one that expires has a well in the plan."
+        )
 
     leaves = rows["leaves"].str.replace("; ", ", ").replace("", "nothing")
     rows = rows.assign(

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from drill_utils.case.groups import parts_of
 from drill_utils.case.names import Names
-from drill_utils.case.schedule import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.rolling import a_year_later
 from drill_utils.decision.schedule.schedule import Schedule
@@ -79,7 +79,9 @@ def next_year(decision: Decision, successes: str | Iterable[str] = ()) -> Decisi
     """
     calendar = decision.front.model.plan.calendar
     if len(calendar) < 2:
-        raise InputError("there is no next year to plan. Add one to the plan's [years].")
+        raise InputError(
+            "there is no next year to plan. Add one to the plan's [years]."
+        )
     rows = decision.projects
     wells = rows["project"][(rows["year"] == calendar[0]) & ~rows["drilled"]].tolist()
     names, found = Names(wells), set()

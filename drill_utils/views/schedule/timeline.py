@@ -27,7 +27,8 @@ def _waiting(wells: pd.DataFrame) -> str:
     """Word one year's conditional wells, by what they wait for."""
     groups = wells[wells["condition"] != ""].groupby("condition", sort=False)
     return "; ".join(
-        f"if {opener} succeeds: {listing(_named(group), 12)}" for opener, group in groups
+        f"if {opener} succeeds: {listing(_named(group), 12)}"
+        for opener, group in groups
     )
 
 
@@ -58,7 +59,10 @@ def wells_by_year(decision: Decision) -> View:
     if not rows["waiting"].any():
         headers = {"year": "Year", "firm": "Wells", "greatest_spend": "Spend"}
     else:
-        headers |= {"expected_spend": "Expected spend", "greatest_spend": "Greatest spend"}
+        headers |= {
+            "expected_spend": "Expected spend",
+            "greatest_spend": "Greatest spend",
+        }
     headers |= {"budget": "Budget", "emv": "EMV"}
     rate = 100 * (plan.economics.discount_rate or 0)
     words = (
