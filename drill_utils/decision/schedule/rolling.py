@@ -1,6 +1,6 @@
 """Rolling a plan forward: what the results triggered and dropped, and what lapsed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.solvers.score import best_score
 from drill_utils.words import capitalised
 
-CHANGES = ("drilled", "triggered", "dropped", "lapsed", "ruled out")
+CHANGES = ("drilled", "triggered", "kept", "dropped", "lapsed", "ruled out")
 _EFFORT = 0.5
 _MOST_TRIALS = 10_000
 _Change = tuple[int, str, str]
@@ -73,7 +73,7 @@ def _waiting_last_year(front: Front) -> dict[int, int]:
     return {each.project: each.after[0] for each in waiting if len(each.after) == 1}
 
 
-def _changes(front: Front) -> Iterator[_Change]:
+def _changes(front: Front, held: Collection[int]) -> Iterator[_Change]:
     timetable, table = front.model.options.timetable, front.assessment.table
     names, results = timetable.names, timetable.results
     for project, success in results.items():
@@ -89,13 +89,14 @@ def _changes(front: Front) -> Iterator[_Change]:
     for project, opener in _waiting_last_year(front).items():
         if opener in results and project not in timetable.closed:
             before, now = table[["pos_before", "pos"]].iloc[project]
-            result = "was a success" if results[opener] else "was dry"
-            yield (
-                project,
-                "triggered" if results[opener] else "dropped",
-                f"It waited for {names[opener]}, which {result}. Its chance was "
-                f"{before:.0%} and is {now:.0%}.",
+            change, result = "triggered", "was a success"
+            if not results[opener]:
+                change, result = "kept" if project in held else "dropped", "was dry"
+            why = (
+                f"It waited for {names[opener]}, which {result}. All the results in "
+                f"its play take its chance from {before:.0%} to {now:.0%}."
             )
+            yield project, change, why
 
     for project, (status, reason) in timetable.closed.items():
         if status in CHANGES:
@@ -113,7 +114,7 @@ def rolled_forward(front: Front, chosen: np.ndarray) -> pd.DataFrame:
         zip(model.links.project[chosen].tolist(), model.names[chosen], strict=True)
     )
     names = model.options.timetable.names
-    changes = sorted(_changes(front), key=lambda change: CHANGES.index(change[1]))
+    changes = sorted(_changes(front, held), key=lambda each: CHANGES.index(each[1]))
     rows = [
         (names[row], change, why, held.get(row, "")) for row, change, why in changes
     ]

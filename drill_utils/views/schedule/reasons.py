@@ -8,7 +8,14 @@ from drill_utils.decision.schedule.alternatives import expiring_unused
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.portfolio.model import Model
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
-from drill_utils.words import amount, change_in_words, counted, in_prose, roughly
+from drill_utils.words import (
+    amount,
+    change_in_words,
+    counted,
+    in_prose,
+    listing,
+    roughly,
+)
 
 
 def _expiring_names(model: Model, chosen: np.ndarray) -> list[str]:
@@ -142,8 +149,8 @@ def gain_from_planning(decision: Decision) -> View:
 def _play_lines(model: Model, dependent: list[str]) -> list[str]:
     names, openers = model.options.timetable.names, model.options.openers
     lines = [
-        f"A well in {play} may wait for a success at "
-        f"{' or '.join(names[row] for row in sorted(rows))}."
+        f"A well in {play} may wait for a success at any one of: "
+        f"{', '.join(names[row] for row in sorted(rows))}."
         for play, rows in openers.items()
     ]
     others = [play for play in dependent if play not in openers]
@@ -185,7 +192,7 @@ def conditions_on_offer(decision: Decision) -> View:
     ]
     lines = _play_lines(model, list(dependent))
     if follow_ups:
-        lines.append(f"Follow-ups need a success first: {in_prose(follow_ups, 12)}.")
+        lines.append(f"Follow-ups need a success first: {listing(follow_ups, 12)}.")
     if not lines:
         return View(
             "No well could be made to wait for another's result, because the list has "

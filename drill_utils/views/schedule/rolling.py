@@ -10,18 +10,18 @@ from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.errors import InputError
 from drill_utils.solvers.solve import solve
 from drill_utils.views.page import View, drawn_once, small_print, table
-from drill_utils.words import in_prose, listing
+from drill_utils.words import capitalised, in_prose, listing
 
 
 def changes_in_brief(decision: Decision) -> str:
-    """Say in a sentence what was triggered, dropped and lapsed, if anything was."""
+    """Name what was triggered, dropped and lapsed, if anything was."""
     rows = Schedule.of(decision).changes
     parts = [
-        f"{change}: {listing(rows['project'][rows['change'] == change], 4)}"
+        f"{capitalised(change)}: {listing(rows['project'][rows['change'] == change], 4)}."
         for change in ("triggered", "dropped", "lapsed")
         if (rows["change"] == change).any()
     ]
-    return f"Since the earlier plan, {'; '.join(parts)}." if parts else ""
+    return " ".join(parts)
 
 
 @drawn_once
