@@ -11,6 +11,7 @@ import pandas as pd
 
 from drill_utils.case import limits
 from drill_utils.case.findings import fold, suggestion
+from drill_utils.case.reading.labels import Labels
 from drill_utils.case.reading.sheets import too_many_cells
 from drill_utils.case.schema import TABLE_NAMES, table_columns
 from drill_utils.errors import InputError
@@ -40,9 +41,14 @@ def _index_headers(frame: pd.DataFrame, table: str) -> list[str]:
         return [_cell_text(name) for name in index.names]
     if pd.api.types.is_numeric_dtype(index) or index.empty:
         return []
-    if table == "correlation":
-        return ["factor"]
-    return [""] * index.nlevels
+    # An index of words names the rows, unless a column does.
+    columns = table_columns()[table]
+    labels = map(Labels.of(columns), frame.columns.get_level_values(0))
+    is_named = any(label and label.name == columns[0].name for label in labels)
+    headers = [""] * index.nlevels
+    if not is_named:
+        headers[-1] = columns[0].name
+    return headers
 
 
 def _csv_bytes(frame: pd.DataFrame, table: str) -> bytes:

@@ -99,7 +99,14 @@ def layouts():
     in_dollars = [[name, pos, 1e6 * cost, 1e6 * npv] for name, pos, cost, npv in LIST]
     workbook = book_of(
         Bold=[HEADER, ["Øst", 0.9, 52, 1710], ash, beech, cork],
-        Indented=[HEADER, ["Øst", 0.9, 52, 1710], ash, beech, ["Vest", *cork[1:]], cork],
+        Indented=[
+            HEADER,
+            ["Øst", 0.9, 52, 1710],
+            ash,
+            beech,
+            ["Vest", *cork[1:]],
+            cork,
+        ],
         Conditions=[HEADER, *LIST],
         Dollars=[HEADER, *in_dollars],
         Hidden=[HEADER, *LIST],
@@ -213,9 +220,16 @@ def _binary_styles(formats):
     fonts = [
         _record(
             43,
-            struct.pack("<4H", 220, strike, weight, script) + bytes(13) + _wide("Arial"),
+            struct.pack("<4H", 220, strike, weight, script)
+            + bytes(13)
+            + _wide("Arial"),
         )
-        for strike, weight, script in ((0, 400, 0), (8, 400, 0), (0, 400, 1), (0, 700, 0))
+        for strike, weight, script in (
+            (0, 400, 0),
+            (8, 400, 0),
+            (0, 400, 1),
+            (0, 700, 0),
+        )
     ]
     codes = [
         _record(44, struct.pack("<H", 164 + at) + _wide(code))
@@ -250,7 +264,12 @@ def as_xlsb(workbook):
     parts["styles.bin"] = _binary_styles(formats)
     states = ["visible", "hidden", "veryHidden"]
     sheets = [
-        _record(156, struct.pack("<II", states.index(sheet.sheet_state), n + 1) + _wide(f"r{n}") + _wide(sheet.title))
+        _record(
+            156,
+            struct.pack("<II", states.index(sheet.sheet_state), n + 1)
+            + _wide(f"r{n}")
+            + _wide(sheet.title),
+        )
         for n, sheet in enumerate(workbook.worksheets)
     ]
 

@@ -1,1 +1,0 @@
-from drill_utils.case.reading.workbooks.number_formats import shown  # noqa: F401
