@@ -229,7 +229,7 @@ def tornado(decision: Decision) -> View:
     return View(
         page.picture,
         f"Of these changes, the worst for the EMV is {emv_move}, which takes it from "
-        f"{amount(emv)} to {amount(least_emv)} {money}. The worst for the downside "
+        f"{amount(emv)} to {amount(least_emv)} ({money}). The worst for the downside "
         f"is {downside_move}, which takes it from {to_error(downside, error)} to "
         f"{to_error(least_downside, error)}.",
         small_print(

@@ -89,7 +89,7 @@ def _cash_flows(assessment: Assessment, name: str) -> View:
                 f"Discounted at {plan.economics.discount_rate:.1%} a year, the cash "
                 f"flows of {name} are worth {amount(flows['present'].sum())}."
             )
-    words += f" The NPV used is {amount(project['npv'])} {plan.currency}"
+    words += f" The NPV used is {amount(project['npv'])} ({plan.currency})"
     if project["npv_source"] == "given":
         words += ", as the list gives it"
     if plan.prices:

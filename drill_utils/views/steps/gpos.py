@@ -66,11 +66,13 @@ def _correlations(assessment: Assessment, name: str) -> View:
         for axes, (title, matrix) in zip(page.axes, matrices.items(), strict=True):
             _draw_matrix(axes, matrix, factors, title)
     miss = np.abs(achieved - dependence.target).max()
+    repair = f"The repair changed no correlation by more than {dependence.moved:.3f}."
+    if dependence.moved < 0.0005:
+        repair = "It needed no repair."
     return View(
         page.picture,
-        f"Source of the matrix: {dependence.source}. The repair changed no correlation "
-        f"by more than {dependence.moved:.3f}, and the draws are within {miss:.3f} of "
-        "the target.",
+        f"Source of the matrix: {dependence.source}. {repair} "
+        f"The draws are within {miss:.3f} of the target.",
     )
 
 
