@@ -191,9 +191,11 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
     >>> read_number("13,515.00"), read_number("0,53", ","), read_number("53 %")
     (13515.0, 0.53, 0.53)
     """
+    is_whole = isinstance(cell, int) and not isinstance(cell, bool)
+    is_plain = isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell)
     if isinstance(cell, float):
-        value = cell
-    elif (isinstance(cell, int) and not isinstance(cell, bool)) or (isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell)):
+        value = cell  # It may be a Percentage or Marked.
+    elif is_whole or is_plain:
         value = float(cell)
     else:
         value = _number_in_text(cell, mark)

@@ -13,7 +13,7 @@ from drill_utils.case.reading.columns.heading import Heading, headings_of
 from drill_utils.case.reading.columns.remedies import remedy_among, setting, why_not
 from drill_utils.case.reading.columns.rivals import choose
 from drill_utils.case.reading.labels import Labels, split_brackets
-from drill_utils.case.reading.layers import continues_header, stacks
+from drill_utils.case.reading.layers import continues_header, holds_no_amounts, stacks
 from drill_utils.case.reading.sheets import HEADER_SEARCH_ROWS, Sheet
 from drill_utils.case.schema import Column
 from drill_utils.case.units.notation import LONGEST
@@ -74,6 +74,14 @@ def _end_of_header(sheet: Sheet, index: int, labels: Labels, naming: str) -> int
     names = [label.name if label else "" for label in found]
     position = names.index(naming) if naming in names else 0
     end = index + 1
+    if naming not in names:  # The lowest row of the header may name the projects.
+        for lower in range(end, min(index + 3, len(sheet.rows))):
+            cells = sheet.rows[lower][1]
+            if not holds_no_amounts(cells):
+                break
+            if any(label.name == naming for label in filter(None, map(labels, cells))):
+                end = lower + 1
+                break
     while end < min(index + 4, len(sheet.rows)):
         if not continues_header(sheet.rows[end][1], main, position):
             break
@@ -126,7 +134,7 @@ def _point_out_near_misses(
     misspelt = set()
     for heading in header.spare:
         word = fold(re.sub(r"(?<=..)[/,].*", "", split_brackets(heading.text)[0]))
-        if heading.name or word in known or len(word) > LONGEST:
+        if heading.name or word in known or not 2 < len(word) < LONGEST:
             continue
         jumbled = [spelling for spelling in absent if sorted(spelling) == sorted(word)]
         match = nearest(word, absent, cutoff=0.8) or next(iter(jumbled), None)

@@ -129,7 +129,8 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         is_inside_word = (
             len(pair) == 2 and pair.isascii() and (pair.isalpha() or pair.isdigit())
         )
-        if is_inside_word or not pair[0].isalnum():
+        is_inside_rate = pair[0].isdigit() and text[cut:].lstrip().startswith("%")
+        if is_inside_word or is_inside_rate or not pair[0].isalnum():
             continue
         if not _SYMBOLS.search(text, 0, cut):
             yield text[:cut], text[cut:]

@@ -50,6 +50,14 @@ class Stack(NamedTuple):
         """Its groups and its header as one text."""
         return joined([*self.groups, *self.own])
 
+    def headed(self, text: str) -> "Stack":
+        """Count the layers over `text`, which names the column, among its groups."""
+        for start in range(1, len(self.own)):
+            if joined(self.own[start:]) == text:
+                groups = [*self.groups, *self.own[:start]]
+                return self._replace(groups=groups, own=self.own[start:])
+        return self
+
     def label(self, labels: Labels) -> tuple[str, Label | None]:
         """Find the lowest cell that names a column, and the text from there down.
 
@@ -139,6 +147,11 @@ def _is_basis(cell: Any) -> bool:
     return text.endswith("%") and bool(qualifiers_in(text).stated())
 
 
+def holds_no_amounts(cells: Sequence[Any]) -> bool:
+    """Say whether a row has only words, units and rates, as a header's rows do."""
+    return all(cell is None or _is_word(cell) or _is_basis(cell) for cell in cells)
+
+
 def continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
     """Say whether a row under the header names no project and holds no amounts."""
     name = _at(cells, naming)
@@ -147,9 +160,7 @@ def continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
         or name == _at(main, naming)
         or fold(str(name)) in ("", *_UNIT_WORDS)
     )
-    if cells == main or not is_unnamed:
-        return False
-    return all(cell is None or _is_word(cell) or _is_basis(cell) for cell in cells)
+    return cells != main and is_unnamed and holds_no_amounts(cells)
 
 
 def _spread(sheet: Sheet, number: int, cells: list[Any], width: int) -> list[Any]:

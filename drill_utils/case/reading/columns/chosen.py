@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 NO_COLUMN = "-"
 """As a header in [columns], it says that the list has no such column."""
 _OF_YEARS = ("earliest", "latest", "if_success", "year")
+_NEVER_ONE_COLUMN = ("name", "cost", "npv", "pos")
 _CORRECTION = re.compile(r"(.+?)\s*\[([^\[\]]+)\]", re.DOTALL)
 
 
@@ -136,7 +137,7 @@ def chosen_headings(
     findings: Findings,
 ) -> dict[str, Heading]:
     """Find the headers that [columns] names in this table, by our column."""
-    chosen = {}
+    chosen: dict[str, Heading] = {}
     for column in columns:
         if column.header in ("", NO_COLUMN):
             continue
@@ -147,8 +148,20 @@ def chosen_headings(
                 f"each could be '{column.header}', which columns.{column.name} names. "
                 f"Choose one: {choices(column.name, found)}.",
             )
-        if found:
-            chosen[column.name] = _as_chosen(found[0], column, correction)
+        if not found:
+            continue
+        twins = [
+            name
+            for name in _NEVER_ONE_COLUMN
+            if name in chosen and chosen[name].position == found[0].position
+        ]
+        if twins and column.name in _NEVER_ONE_COLUMN:
+            findings.error(
+                f"{place}, column '{found[0].text}'",
+                f"is named for both columns.{twins[0]} and columns.{column.name}. "
+                "Give each its own header.",
+            )
+        chosen[column.name] = _as_chosen(found[0], column, correction)
     return chosen
 
 

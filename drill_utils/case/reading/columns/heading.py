@@ -185,6 +185,7 @@ def headings_of(
 ) -> list[Heading]:
     """Read the header of every column, with the best guess at what each is."""
     read = [stack.label(labels) for stack in stacks]
+    stacks = [stack.headed(text) for stack, (text, _) in zip(stacks, read, strict=True)]
     texts = _unique_texts(stacks, [_tidy(text) for text, _ in read])
     headings = []
     for position, (stack, (_, label)) in enumerate(zip(stacks, read, strict=True)):
