@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import sys
 from contextlib import suppress
 
@@ -129,6 +130,68 @@ def test_scrambled_tables_load_or_are_refused():
                 > 0
             )
     assert 5 < loads < 75
+
+
+NAMES = [
+    *("Prospect", "Pg", "Pc", "Pd", "Chance", "Cost"),
+    *("Well cost", "NPV", "NPV10", "Value", "EMV", "WI"),
+    *("Oil", "Gas", "Condensate", "Total", "MEFS", "Planned"),
+    *("Wellbore", "Licence expiry", "If success", "interest_options", "Fluid", "Unit"),
+]
+QUALIFIERS = [
+    *("Net", "gross", "100%", "risked", "unrisked", "per boe"),
+    *("/bbl", "@ 8%", "10%", "P90", "P50", "P10"),
+    *("mean", "in place", "$MM", "US$ mil", "Rs crore", "kXOF"),
+    *("MMboe", "Bcf", "MMbbl", "%", "commercial", "净"),
+    *("风险后", "*", "¹", "[", ")", "and"),
+    *("not", "-", "0"),
+]
+CELLS = ["", "0", "0.4", "40", "40%", "-3", "1e17", "yes", "Auk", "2028", "$5", "n/a"]
+PYTHONS_OWN = re.compile(r"None|Error|\bnan\b|\binf\b|object at|Heading\(|\{'|\['")
+
+
+def random_list(chance):
+    """Make a list and its [columns], with qualifiers in every place that has them."""
+
+    def words(*start):
+        parts = [*start, *chance.choices(QUALIFIERS, k=chance.choice([0, 0, 0, 1, 2]))]
+        if len(parts) == 2 and chance.random() < 0.5:
+            return "{} ({})".format(*parts)
+        return " ".join(chance.sample(parts, len(parts)))
+
+    more = chance.choices(NAMES, k=chance.randint(0, 5))
+    headers = ["Prospect", "Pg", *map(words, ["Cost", "NPV", *more])]
+    rows = [headers]
+    if chance.random() < 0.3:
+        rows.insert(chance.randint(0, 1), ["", *(words() for _ in headers[1:])])
+    for name in ("Auk", "Brant"):
+        rows.append([name, "0.3", "20", "90", *chance.choices(CELLS, k=len(more))])
+    remark = [f"Note: {words(chance.choice(NAMES))}; {words('figures')}"]
+    rows.insert(chance.choice([0, len(rows)]), remark)
+    columns = {}
+    if chance.random() < 0.3:
+        every = table_columns()["projects"] + aids("projects")
+        header = chance.choice(["{}", "{} [{}]", "-"])
+        columns[chance.choice(every).name] = header.format(
+            chance.choice(headers), chance.choice(QUALIFIERS)
+        )
+    return "\n".join(map(",".join, rows)), columns
+
+
+def test_any_header_gives_a_value_or_a_refusal_in_words():
+    chance, loads = random.Random(0), 0
+    for _ in range(150):
+        text, columns = random_list(chance)
+        try:
+            case = case_of({"columns": columns}, projects=text)
+        except InputError as error:
+            said = str(error)
+        else:
+            loads += 1
+            said = "\n".join(case.notes)
+            assert case.projects["pos"].between(0, 1).all(), text
+        assert not PYTHONS_OWN.search(said), (text, columns, said)
+    assert 20 < loads < 130
 
 
 @pytest.mark.parametrize("ending", ["xls", "xlsb"])

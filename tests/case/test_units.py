@@ -334,6 +334,68 @@ def test_units_that_cannot_be_converted(tables, words):
     assert words in refusal(**tables)
 
 
+@pytest.mark.parametrize(
+    ("cost", "npv", "factor"),
+    [
+        ("Rs lakh", "Rs crore", 100),
+        ("₹ lakhs", "INR Cr", 100),
+        ("MNOK", "mrd NOK", 1000),
+        ("mill. kr", "mrd. kr", 1000),
+        ("TEUR", "Mio. €", 1000),
+        ("milliers d'euros", "Md€", 1e6),
+        ("millones de USD", "mil millones de USD", 1000),
+        ("miles de USD", "millones de dólares", 1000),
+        ("R$ mi", "R$ bi", 1000),
+        ("тыс. руб.", "млрд руб.", 1e6),
+        ("Rp juta", "Rp miliar", 1000),
+        ("kXOF", "MXOF", 1000),
+        ("million birr", "billion birr", 1000),
+        ("US$ mil", "mil USD", 1),
+    ],
+)
+def test_multiples_of_one_currency_are_converted(cost, npv, factor):
+    case = case_of(projects=f"name,pos,cost ({cost}),npv ({npv})\nA,0.5,4,9\n")
+    assert list(case.projects.loc[0, ["cost", "npv"]]) == [4, 9 * factor]
+
+
+@pytest.mark.parametrize(
+    ("cost", "npv", "words"),
+    [
+        ("US$ mil", "US$ MM", "'mil' is ambiguous"),
+        ("R$ milhões", "R$ mil", "'mil' is ambiguous"),
+        ("$ mil", "$M", "is ambiguous"),
+        ("tūkst. Lt", "mlrd. Lt", "'mlrd. Lt'"),
+        ("ezer Ft", "milliárd Ft", "not known"),
+        ("million birr", "million cedi", "not both known"),
+    ],
+)
+def test_multiples_that_would_be_a_guess_are_refused(cost, npv, words):
+    message = refusal(projects=f"name,pos,cost ({cost}),npv ({npv})\nA,0.5,4,9\n")
+    assert all(each in message for each in (words, cost, npv))
+
+
+def test_comments_in_headers_are_not_taken_for_units():
+    case = case_of(projects="name,pos,cost (rig only),npv (flat deck)\nA,0.5,4,9\n")
+    assert "taken to be in the plan's currency" in case.warnings[0]
+
+
+def test_the_sheets_own_emv_is_compared_in_the_plans_unit():
+    text = "name,pos,Cost ($MM),NPV ($MM),EMV ({})\nA,0.25,20,200,{}\n"
+    assert not case_of(projects=text.format("$000", 35000)).warnings
+    assert not case_of(projects=text.format("£m", 28)).warnings
+    assert not case_of(projects=text.format("$MM", "#DIV/0!")).warnings
+    assert "differs" in case_of(projects=text.format("$000", 90000)).warnings[0]
+
+
+def test_budgets_of_years_and_the_floor_on_the_downside_are_money(tmp_path):
+    plan = [["economics.discount_rate", 0.1], ["years.2027.budget", 0.3, "$ bn"]]
+    plan += [["appetite.bad_year", -50000, "$000"]]
+    projects = [["name", "pos", "Cost ($MM)", "NPV ($MM)"], ["A", 0.5, 4, 9]]
+    book_of(plan=plan, projects=projects).save(tmp_path / "case.xlsx")
+    plan = load_case(tmp_path / "case.xlsx").plan
+    assert (plan.years["2027"].budget, plan.appetite.bad_year) == (300, -50)
+
+
 SYSTEMS = {
     "metric": (
         ["name", "pos", "cost (10^6 USD)", "oil_p90 (10⁶ Sm³)", "oil_p10 (10⁶ Sm³)"],

@@ -176,7 +176,7 @@ _RATE_IN_THE_NAME = re.compile(
 _TOTAL = re.compile(
     r"boe|toe\b|\bo\.?e\b|equiv|当量|total|combined|合计|总计", re.IGNORECASE
 )
-_JOINED_WORDS = re.compile(r"(?<=[a-z]{3})(?=[A-Z])|(?<=NPV)(?=[A-Z][a-z])")
+_JOINED_WORDS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|NPV)|(?<=NPV)(?=[A-Z][a-z])")
 
 
 def spaced(text: str) -> str:

@@ -11,7 +11,7 @@ LONGEST = 120
 
 _MULTIPLES = {
     3: "k thousand thousands 000 000s 1000s 千 ths thsd tsd tausend tusen tys тыс тысяч "
-    "mille milliers millares milhares ribu",
+    "mille miles milliers millares milhares ribu",
     4: "万 萬 tenthousand",
     5: "lakh lakhs lac lacs 十万",
     6: "mm million millions mln mn mio mil mill 百万 mi millón millon millones milhão "

@@ -178,9 +178,9 @@ def check_chosen(
         if name is None:
             findings.error(
                 place,
-                f"'{key}' is not the name of a column."
-                f"{suggestion(key, _every_column(plan))} Put our name first and your "
-                'header second, as in columns.pos = "Pc".',
+                f"'{key}' is not the name of a column. Put our name first and your "
+                'header second, as in columns.pos = "Pc". The names for projects are: '
+                f"{listing(_every_column(plan), len(table_columns()['projects']))}.",
             )
         elif header not in ("", NO_COLUMN) and fold(name) not in found:
             findings.error(

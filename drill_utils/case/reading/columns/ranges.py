@@ -10,6 +10,20 @@ from drill_utils.case.reading.tables import Record, Table
 _POINTS = ("npv_p90", "npv", "npv_p10")
 
 
+def _pert_ends(low: float, best: float, high: float) -> tuple[float, float]:
+    """Find the ends of the PERT that has the mean and variance of Swanson's rule.
+
+    That rule weights P90, P50 and P10 by 0.3, 0.4 and 0.3. A PERT's mean is
+    (least + 4 × mode + most) / 6, and its variance (mean − least)(most − mean) / 7.
+    """
+    weighted = ((0.3, low), (0.4, best), (0.3, high))
+    mean = sum(weight * value for weight, value in weighted)
+    variance = sum(weight * (value - mean) ** 2 for weight, value in weighted)
+    shift = 2 * (mean - best)
+    reach = math.sqrt(shift**2 + 7 * variance)
+    return min(mean + shift - reach, best), max(mean + shift + reach, best)
+
+
 def _estimate(project: Record, findings: Findings) -> Record | None:
     """Make the row of `estimates` that one project's range stands for."""
     low, best, high = (project[point] for point in _POINTS)
@@ -26,16 +40,13 @@ def _estimate(project: Record, findings: Findings) -> Record | None:
             findings,
         )
         return None
-    values = {
-        "project": project["name"],
-        "quantity": "npv",
-        "low": float(low),
-        "mode": float(best),
-        "high": float(high),
-        "basis": "p90-p10",
-        # A lognormal cannot reach a loss.
-        "distribution": "lognormal" if low > 0 else "triangular",
-    }
+    values = {"project": project["name"], "quantity": "npv", "mode": float(best)}
+    if low > 0:
+        values |= {"basis": "p90-p10", "distribution": "lognormal"}
+    else:  # A lognormal cannot reach a loss.
+        values |= {"basis": "min-max", "distribution": "pert"}
+        low, high = _pert_ends(low, best, high)
+    values |= {"low": float(low), "high": float(high)}
     return Record(project.table, project.number, values)
 
 

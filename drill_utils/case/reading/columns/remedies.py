@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from drill_utils.case.qualifiers.chances import DEVELOPMENT, kind_of_chance
-from drill_utils.case.qualifiers.words import RISKED, spaced, whole_words
+from drill_utils.case.qualifiers.words import spaced, whole_words
 from drill_utils.case.reading.cells import Percentage, figure_in, is_blank
 from drill_utils.case.reading.columns.heading import Heading, objection, qualified
 from drill_utils.case.reading.labels import split_brackets
@@ -115,9 +115,7 @@ def _looks_like(heading: Heading, column: Column) -> bool:
 
 def _could_be(heading: Heading, column: Column) -> bool:
     return (
-        heading.name in ("", column.name)
-        and _cells_fit(heading, column)
-        and _unit_fits(heading, column)
+        not heading.name and _cells_fit(heading, column) and _unit_fits(heading, column)
     )
 
 
@@ -131,6 +129,8 @@ def why_not(heading: Heading, column: Column) -> str:
     kind = kind_of_chance(*split_brackets(heading.text))
     if column.name == "pos" and kind == DEVELOPMENT:
         return "is only the chance of developing a discovery"
+    if column.name == "npv" and heading.name == "stated_emv":
+        return "is risked, as it is an expected value"
     return objection(qualified(heading, column.name), column)
 
 
@@ -141,11 +141,7 @@ def _offers(spare: Sequence[Heading], column: Column) -> list[Heading]:
         for heading in spare
         if _could_be(heading, column)
         and not why_not(heading, column)
-        and (
-            column.name == "name"
-            or heading.name == column.name
-            or not _OTHER_THINGS.search(spaced(heading.text))
-        )
+        and (column.name == "name" or not _OTHER_THINGS.search(spaced(heading.text)))
     ]
     hinted = [heading for heading in fitting if _is_hinted(heading, column.name)]
     if hinted:
@@ -163,13 +159,16 @@ def _offers(spare: Sequence[Heading], column: Column) -> list[Heading]:
 def remedy_among(spare: Sequence[Heading], column: Column) -> str:
     """Say which unused headers cannot be a missing column, and which could be."""
     meaning = MEANINGS.get(column.name, f"'{column.name}'")
-    unfit = [
-        (heading, why_not(heading, column))
+    likely = [
+        heading
         for heading in spare
-        if _is_hinted(heading, column.name) and heading.name in ("", column.name)
+        if (_is_hinted(heading, column.name) and heading.name in ("", column.name))
+        or (column.name, heading.name) == ("npv", "stated_emv")
     ]
-    unfit = [(heading, why) for heading, why in unfit if why][:_MOST_OFFERED]
-    words = "".join(f" The column '{each.text}' {why}." for each, why in unfit)
+    reasons = {heading: why_not(heading, column) for heading in likely}
+    unfit = {heading: why for heading, why in reasons.items() if why}
+    sentences = [f" The column '{each.text}' {why}." for each, why in unfit.items()]
+    words = "".join(sentences[:_MOST_OFFERED])
     offers = _offers(spare, column)
     if offers:
         which = f"'{offers[0].text}'" if len(offers) == 1 else "one of these"
@@ -178,9 +177,9 @@ def remedy_among(spare: Sequence[Heading], column: Column) -> str:
         example = setting(column.name, "ITS HEADER")
         return f" If a column holds {meaning}, add {example}." if spare else ""
     words += f" Add a column with {meaning}."
-    if any(qualified(each, column.name).qualifiers.risk == RISKED for each, _ in unfit):
+    if any(why.startswith("is risked") for why in unfit.values()):
         words += " A risked figure has the chance in it, and would be risked twice."
-    if any(each.quotes for each, _ in unfit):
+    if any(dict(each.quotes).keys() & {"risk", "per"} for each in unfit):
         words += (
             " If the sheet's words do not apply to this column, name it in the plan's "
             "[columns]."
@@ -193,4 +192,7 @@ def remedy(table: "Table", name: str) -> str:
     if name in table.headings:
         return ""
     column = next(each for each in table_columns()["projects"] if each.name == name)
-    return remedy_among(table.spare, column)
+    spare = table.spare
+    if "stated_emv" in table.headings:
+        spare.append(table.headings["stated_emv"])
+    return remedy_among(spare, column)
