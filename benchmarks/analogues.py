@@ -1,4 +1,4 @@
-"""On 70 real prospects: each choice of analogues, what the picks found, and the calibration of volumes."""
+"""On 70 real prospects: the choice of analogues, the picks, and calibrated volumes."""
 
 import shutil
 import tempfile
@@ -18,6 +18,7 @@ from drill_utils.assessment.record.volume_record import usual_spread
 
 
 def volumes(norway: Path, history: Path) -> None:
+    """Print how the ranges held, as stated and calibrated on earlier years."""
     with tempfile.TemporaryDirectory() as folder:
         for path in (
             norway / "plan.toml",
@@ -76,6 +77,7 @@ def volumes(norway: Path, history: Path) -> None:
 
 
 def main() -> None:
+    """Print the Brier scores, the discoveries by way of choosing, and the volumes."""
     if not (folder := shared("norway")):
         return
     operators, success = (

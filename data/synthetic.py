@@ -253,7 +253,7 @@ def plan() -> dict[str, Any]:
         (Path(__file__).parent / "2023" / "plan.toml").read_text(encoding="utf-8")
     )
     settings["provenance"] = (
-        "Synthetic data and assumed bounds. The projects, experts, past wells, "
+        "Synthetic data and assumed constraints. The projects, experts, past wells, "
         "prices and this year's results are generated. No real decision may rest on "
         "this case."
     )

@@ -1,10 +1,12 @@
 """A plan's `[record]`, and the calibration of volumes on the same fit."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from drill_utils import InputError, assess, method
+from drill_utils import InputError, assess, method, solve
 from drill_utils.portfolio.model import Model
 from tests.assessment.test_look_back import finds
 from tests.support.cases import case_of
@@ -142,3 +144,27 @@ def test_a_history_with_no_volumes_is_refused_by_its_key():
         assessed({"use": "history"})
     with pytest.raises(InputError, match=r"record\.use.*before 2000"):
         assessed({"use": "history"}, plan={"year": 2000}, history=finds(20, 0, 1))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_frontier_under_a_fitted_record_equals_enumeration(seed):
+    random = np.random.default_rng(seed)
+    projects = pd.DataFrame(
+        {
+            "name": list("ABCDEFGH"),
+            "pos": random.uniform(0.3, 1, 8),
+            "npv": random.uniform(-50, 400, 8),
+            "cost": random.uniform(5, 20, 8),
+            "predicted_oil": random.lognormal(3, 2.5, 8),
+        }
+    )
+    plan = {"risk": "outcome", "samples": 200, "wells": 4}
+    front = solve(assessed({"use": "norway"}, projects, plan), "exact")
+    model, every = front.model, np.array(list(product([False, True], repeat=8)))
+    points = [
+        (model.total_emv(chosen), model.outcome_risk(chosen))
+        for chosen in every[every.sum(axis=1) == 4]
+    ]
+    np.testing.assert_allclose(
+        front.table[["emv", "risk"]], method.non_dominated(np.array(points))
+    )

@@ -13,7 +13,7 @@ from drill_utils.assessment.record.track_record import TrackRecord, shifted
 from drill_utils.assessment.record.volume_record import LEVELS, VolumeRecord
 from drill_utils.case.plan.plan import Plan
 from drill_utils.method.posterior import beta_posterior, beta_prior
-from drill_utils.method.record import record_factors, scatter_range
+from drill_utils.method.record import record_factors, scatter_range, typical_size
 from drill_utils.method.reserves import lognormal_moment
 
 ANALOGUES = ("none", "play", "region", "all")
@@ -227,13 +227,15 @@ def volume_backtest(history: pd.DataFrame, spread: float) -> pd.DataFrame:
     stated = _unit_points(spread)
     is_find = history.index.to_series().isin(VolumeRecord.of(history).wells.index)
     for earlier, finds in _years(history, is_find, 1):
-        record = VolumeRecord.of(earlier)
-        if record.wells.empty:
+        fit = VolumeRecord.of(earlier).fit
+        if not fit.discoveries:
             continue
-        fit = record.fit
         points = _unit_points(max(spread, fit.scatter))
+        # As in a plan, the typical size is that of the year's own list.
+        is_listed = history["year"] == finds["year"].iloc[0]
+        typical = typical_size(history["predicted_volume"][is_listed])
         for find in finds.itertuples():
-            (factor,) = record_factors([find.predicted_volume], fit, record.typical)
+            (factor,) = record_factors([find.predicted_volume], fit, typical)
             ranges = find.predicted_volume * np.array([stated, factor * points])
             misses = np.log(find.found_volume / ranges)
             losses = np.maximum(levels * misses, (levels - 1) * misses).mean(axis=1)

@@ -25,7 +25,7 @@ from drill_utils.decision.reality import with_a_record
 from drill_utils.method.record import NORWAY_RECORD, Record, scatter_range
 from drill_utils.views.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, drawing
 from drill_utils.views.page import View, callout, small_print, table
-from drill_utils.words import counted, in_full, percentage, roughly, with_error
+from drill_utils.words import counted, in_full, percentage, roughly
 
 _NO_VOLUMES = (
     "There is no track record of volumes, because no past discovery has both "
@@ -103,12 +103,12 @@ def _draw_record(by_volume: Any, by_ratio: Any, record: VolumeRecord) -> None:
 def _fit_row(name: str, fit: Record) -> dict[str, Any]:
     scatter = f"{fit.scatter:.2f}"
     if np.isfinite(fit.scatter_error):
-        scatter = with_error(fit.scatter, fit.scatter_error)
+        scatter = f"{scatter} ± {fit.scatter_error:.2f}"
     return {
         "name": name,
         "discoveries": fit.discoveries,
-        "bias": with_error(fit.bias, fit.bias * fit.bias_error),
-        "slope": with_error(fit.slope, fit.slope_error),
+        "bias": f"{fit.bias:.2f} ± {fit.bias * fit.bias_error:.2f}",
+        "slope": f"{fit.slope:.2f} ± {fit.slope_error:.2f}",
         "scatter": scatter,
     }
 
