@@ -13,7 +13,11 @@ from papermill.iorw import load_notebook_node
 from drill_utils.assessment.assess import Assessment
 from drill_utils.batch.bundled import START_NOTEBOOK, bundled_root
 from drill_utils.case.findings import suggestion
-from drill_utils.decision.learning.skipping import why_no_look_back, why_no_order
+from drill_utils.decision.learning.skipping import (
+    why_no_look_back,
+    why_no_order,
+    why_no_years,
+)
 from drill_utils.errors import InputError
 
 _ASSESSING = (
@@ -23,6 +27,11 @@ _ASSESSING = (
     "04_reserves",
     "05_economics",
 )
+_NEEDING_MORE = {
+    "11_drilling_order": why_no_order,
+    "12_look_back": why_no_look_back,
+    "13_several_years": why_no_years,
+}
 _SET_BY_THE_RUN = {"case", "overrides", "output"}
 _LONGEST_FIRST = ("10", "08", "13", "07", "11", "09", "12")
 
@@ -105,10 +114,6 @@ def reason_to_skip(notebook: Notebook, assessment: Assessment) -> str:
     sources = assessment.table.filter(like="_source").to_numpy()
     if name in _ASSESSING and not (sources == "derived").any():
         return "every chance, value and reserve is given, so there is nothing to derive"
-    if name == "11_drilling_order":
-        return why_no_order(assessment)
-    if name == "12_look_back":
-        return why_no_look_back(assessment)
-    if name == "13_several_years" and not assessment.case.plan.years:
-        return "the plan has no [years], so it covers one year"
+    if name in _NEEDING_MORE:
+        return _NEEDING_MORE[name](assessment)
     return ""

@@ -1,6 +1,7 @@
 """Views of notebook 08: the algorithms against the true efficient frontier."""
 
 import itertools
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -29,7 +30,7 @@ from drill_utils.views.drawing import (
     thousands,
 )
 from drill_utils.views.page import View, bullets, callout, small_print, table
-from drill_utils.words import counted, in_prose, percentage, roughly
+from drill_utils.words import amount, counted, in_prose, percentage, roughly
 
 _COLOURS = dict(
     zip(ALGORITHMS, (INK, BLUE, ORANGE, GREEN, RED, PINK, SKY), strict=True)
@@ -68,7 +69,9 @@ def _scores(comparison: Comparison, rows: pd.DataFrame) -> View:
     truth = "the proved frontier"
     if not comparison.is_exact:
         truth = "the best of all runs together, since the frontier is not proved"
-    formats = {"igd": roughly, "spacing": roughly}
+    formats: dict[str, Callable[[float], str]] = {}
+    formats |= dict.fromkeys(("igd", "spacing"), roughly)
+    formats |= dict.fromkeys(("true_points", "evaluations"), amount)
     formats |= dict.fromkeys(("seconds", "p"), partial(roughly, digits=2))
     percentages = ("hypervolume", "worst", "best")
     return View(
@@ -95,7 +98,7 @@ def _differences(rows: pd.DataFrame) -> list[str]:
     groups = {
         "is clearly ahead of": is_clear & (lead > 0),
         "is clearly behind": is_clear & (lead < 0),
-        "cannot be told apart, with this few runs, from": ~is_clear | (lead == 0),
+        "cannot be told apart, with so few runs, from": ~is_clear | (lead == 0),
     }
     return [
         f"{OE} {words} {_names(rivals['algorithm'][members])}."

@@ -21,7 +21,7 @@ from drill_utils.views.drawing import (
     thousands,
 )
 from drill_utils.views.page import Block, View, callout, small_print, table
-from drill_utils.words import amount, capitalised, counted, plural, roughly, to_error
+from drill_utils.words import amount, counted, plural, roughly, to_error
 
 
 def model_of(assessment: Assessment) -> Model:
@@ -167,15 +167,20 @@ def constraint_table(
         "met": "Met",
     }
     if report["real_chance"].notna().any():
-        headers["real_chance"] = "Chance of really reaching it"
+        headers["real_chance"] = "Real chance"
     labels = report["constraint"]
     without_names = labels.map(lambda label: label.partition(": ")[0])
     brief = labels.where(report["key"] != "mandatory", without_names)
+    shown = report.assign(constraint=brief)
+    # A rule between projects is met or not: its sum would mean nothing to a reader.
+    rules = [
+        row.key for row in (*model.constraints, *model.structure) if row.kind == "rule"
+    ]
+    is_rule = report["key"].isin(rules)
+    shown.loc[is_rule, ["value", "bound", "slack"]] = np.nan
+    shown.loc[is_rule, "sense"] = ""
     return table(
-        report.assign(constraint=brief.map(capitalised)),
-        headers,
-        chances=["real_chance"],
-        mixed=("value", "bound", "slack"),
+        shown, headers, chances=["real_chance"], mixed=("value", "bound", "slack")
     )
 
 

@@ -11,6 +11,7 @@ from drill_utils.decision.validation import (
     known_outcomes,
     known_wells,
 )
+from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.front import Front
 from drill_utils.solvers.solve import solve
 from drill_utils.views.drawing import (
@@ -33,13 +34,17 @@ _CLOSE = 0.15
 _SIGNIFICANT = 0.05
 
 
-def _front_under(front: Front, rule: str, measure: str) -> Front:
+def _front_under(front: Front, rule: str, measure: str) -> Front | None:
+    """Solve under another EMV rule or measure of risk, if the plan allows that."""
     plan = front.model.plan
     if (rule, measure) == (plan.emv, plan.risk):
         return front
     # The frontier does not depend on the appetite, but a floor could refuse it.
     changes = {"emv": rule, "risk": measure, "appetite.bad_year": None}
-    return solve(front.assessment.changed(changes))
+    try:
+        return solve(front.assessment.changed(changes))
+    except (InputError, NoPortfolioError):
+        return None
 
 
 def _plot_published(
@@ -49,7 +54,8 @@ def _plot_published(
     options = case.tables["published_options"]
     with drawing(case, "The frontier under both EMV rules", height=4.2) as page:
         axes = page.axes[0]
-        for (rule, each), colour in zip(fronts.items(), (BLUE, GREY), strict=True):
+        for rule, each in fronts.items():
+            colour = BLUE if rule == _RULES[0] else GREY
             label = f"{rule}, {'proved' if each.proved else 'best found'}"
             axes.scatter(each.risk, each.emv, 14, colour, label=label)
         if len(options):
@@ -90,13 +96,21 @@ def published_portfolios(front: Front) -> View:
     options = front.assessment.case.tables["published_options"]
     # The published risk is spread, so only a spread frontier can be compared with it.
     measure = "spread" if len(options) else front.model.plan.risk
-    fronts = {rule: _front_under(front, rule, measure) for rule in _RULES}
+    fronts, lines = {}, []
+    for rule in _RULES:
+        found = _front_under(front, rule, measure)
+        if found is None:
+            lines.append(f"This plan has no frontier under {rule} and {measure} risk.")
+        else:
+            fronts[rule] = found
+    if not fronts:
+        return View(bullets(lines))
     picture = _plot_published(front, fronts, measure)
     if options.empty:
-        return View(picture, "This case has no published portfolios to compare with.")
+        lines.append("This case has no published portfolios to compare with.")
+        return View(picture, *lines)
     rows = options.copy()
     headers = {"option": "Published portfolio", "emv": "EMV", "risk": "Spread risk"}
-    lines = []
     for rule, each in fronts.items():
         rows[rule] = fraction_of_published(each)
         headers[rule] = f"Reached under {rule}"
@@ -288,7 +302,10 @@ def _on_published(front: Front) -> tuple[str, list[str]]:
     if front.assessment.case.tables["published_options"].empty:
         return "", []
     rule = front.model.plan.emv
-    fractions = pd.Series(fraction_of_published(_front_under(front, rule, "spread")))
+    by_spread = _front_under(front, rule, "spread")
+    if by_spread is None:
+        return "The published portfolios cannot be compared with this plan.", []
+    fractions = pd.Series(fraction_of_published(by_spread))
     grounds = [_reach(rule, fractions)] if fractions.notna().any() else []
     if fractions.isna().any():
         missed = counted(fractions.isna().sum(), "published portfolio")
