@@ -74,7 +74,8 @@ def test_the_first_page_gives_the_figures_and_trades_worked_out_by_hand(bets):
         "Next safer (no. 1) | 5 | 10 | 10 | 10 | under 0.1% | drops Fair; adds Sure",
         "Next higher EMV (no. 3) | 100 | 50 | -100 | -25 | 50% | drops Fair; adds Wild",
         "The real chance of reaching them is 50% for predicted oil.",
-        "are 15 × 10⁴ t of oil. The finding cost is 0.67 × 10⁴ CNY per 10⁴ t.",
+        "Expected finds: 15 × 10⁴ t of oil",
+        "The finding cost is 0.67 × 10⁴ CNY per 10⁴ t.",
     ):
         assert words in page
 
@@ -83,9 +84,8 @@ def test_a_numbered_portfolio_is_set_beside_the_recommendation_and_named(bets):
     page = page_of(Decision(bets, 3))
     assert "This report is on portfolio 3" in page
     assert (
-        "Compared with the recommended programme (the same as plain ranking by EMV "
-        "per unit of cost), this programme's EMV is 5 higher, its downside is 90 "
-        "worse, and it costs 90 more."
+        "Compared with the recommended programme, this programme's EMV is 5 higher and "
+        "its downside is 90 worse, so it scores 42.5 lower."
     ) in page
     assert '--portfolio "Wild"' in page
     assert re.findall(r"\(no\. (\d)\) \|", page) == ["3", "2"]
@@ -107,8 +107,8 @@ def test_the_proposed_programme_and_plain_ranking_are_compared():
     plan = {"risk": "downside", "budget": {"total": 100}}
     page = page_of(Decision(solve(case_of(plan, projects=projects))))
     assert (
-        "Compared with the proposed programme, this programme's EMV is 180 higher, its "
-        "downside is 180 better, and it costs 50 more."
+        "Compared with the proposed programme, this programme's EMV is 180 higher and "
+        "its downside is 180 better, so it scores 180 higher."
     ) in page
     assert "Plain ranking | 60 | 50 | 50 | 50 | under 0.1% | drops Large; adds" in page
 
@@ -190,7 +190,7 @@ def test_the_first_page_stands_alone(tmp_path):
         "Cork: chance 90% in place of 50%",
         "drill 3 leads",
         "Forced in: Beech. Forced out: Date.",
-        "North 100; South 20",
+        "100 in North; 20 in South",
         "Ash alone carries 85% of the EMV",  # 420 of 420 + 5 + 70
         "The list names plays, but all leads are taken to succeed or fail independently",
         "Reality check",
@@ -281,7 +281,10 @@ def test_units_shares_limits_rules_and_targets_go_by_the_analysts_names():
     )
     assert sheets["Programme"][["Cost", "rig_days"]].sum().tolist() == [90, 130]
     assert sheets["Targets"]["Chance"].item() == pytest.approx(0.75, abs=0.02)
-    assert f"is {sheets['Targets']['Chance'].item():.0%}; the plan asks for 70%" in page
+    assert (
+        f"70%; this programme's chance is {sheets['Targets']['Chance'].item():.0%}"
+        in page
+    )
 
 
 def test_results_so_far_and_the_order_of_drilling_get_their_sections():

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable
 from importlib import resources
+from pathlib import Path
 
 import jinja2
 
@@ -19,8 +20,10 @@ from drill_utils.views.report import fronts, outcomes, reasons, tiers
 from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
 from drill_utils.views.report.first_page.page import first_page, shows_overview
 from drill_utils.views.report.first_page.sheet import FULL_SCALE, scale_to_fit
+from drill_utils.views.report.first_page.trades import long_differences
 from drill_utils.views.report.plots import overview
 from drill_utils.views.report.wording import case_of
+from drill_utils.views.schedule.section import year_by_year
 
 Progress = Callable[[str], object]
 
@@ -64,7 +67,7 @@ def _worth(decision: Decision) -> View:
 def _assumptions(decision: Decision) -> View:
     case = case_of(decision)
     lines = assumptions(decision.front.assessment)
-    return View(f"Source of the figures: {case.provenance}", bullets(lines))
+    return View(case.provenance, bullets(lines))
 
 
 def _warnings(decision: Decision) -> View:
@@ -89,15 +92,12 @@ def _tier_reserves(decision: Decision) -> View:
     return tiers.tier_reserves(decision) if is_shown else View()
 
 
-def _nothing(decision: Decision) -> View:
-    return View()
-
-
 _STEPS: dict[str, dict[str, Callable[[Decision], View]]] = {
     "Comparing the programme with its rivals": {
         "first_page": first_page,
         "programme": outcomes.programme,
-        "schedule": _nothing,
+        "differences": long_differences,
+        "schedule": year_by_year,
         "replanning": _replanning,
         "order": _order,
         "outcomes": _outcomes,
@@ -148,6 +148,13 @@ def _period(case: Case) -> str:
     return str(case.plan.year or "")
 
 
+def _source(case: Case) -> str:
+    if case.source_name == "DataFrame":
+        return "a table given in Python"
+    is_file = Path(case.source_name).suffix[1:2].isalpha()
+    return case.source_name if is_file else f"the folder “{case.source_name}”"
+
+
 def _setting(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
@@ -162,6 +169,7 @@ def report(decision: Decision, parts: dict[str, View] | None = None) -> str:
     today = datetime.date.today()
     return environment.from_string(source.read_text(encoding="utf-8")).render(
         case=case,
+        source=_source(case),
         period=_period(case),
         date=f"{today.day} {today:%B %Y}",
         standing=standing(case),

@@ -22,14 +22,6 @@ from drill_utils.views.page import Block, View, bullets, callout
 from drill_utils.words import amount, to_error
 
 
-def __getattr__(name: str) -> Any:
-    from drill_utils.views.report import tiers
-
-    if name.startswith("_"):
-        raise AttributeError(name)
-    return getattr(tiers, name)
-
-
 def status(front: Front) -> Block:
     """Say how much of the frontier is proved."""
     return callout(front.status, GREEN if front.proved else ORANGE)

@@ -19,7 +19,6 @@ from drill_utils.views.page import Block, View, bullets, drawn_once, small_print
 from drill_utils.views.report.wording import case_of, score_error
 from drill_utils.words import (
     amount,
-    capitalised,
     change_in_words,
     counted,
     in_prose,
@@ -33,7 +32,7 @@ _MOST_NAMED = 40
 _MOST_MOVED = 6
 _MOST_DOUBTFUL = 12
 _CHANGES = {"score_change": "Score", "emv_change": "EMV", "cvar_change": "Downside"}
-_UNPROVED = "A row marked * is the best that was found; a better one may exist."
+_MOST_IDLE = 4
 
 
 def _change_formats(decision: Decision) -> dict[str, Callable[[float], str]]:
@@ -69,7 +68,15 @@ def _moves(rows: pd.DataFrame) -> list[str]:
 
 
 def _starred(names: pd.Series, proved: pd.Series) -> pd.Series:
-    return names.where(proved, names + " *")
+    """Mark the rows that are not proved, unless that is all of them."""
+    return names.where(proved | ~proved.any(), names + " *")
+
+
+def _unproved(proved: pd.Series) -> str:
+    if proved.all():
+        return ""
+    subject = "A row marked *" if proved.any() else "Each row"
+    return f"{subject} is the best that was found; a slightly better one may exist."
 
 
 def _shares_picture(decision: Decision, choices: pd.DataFrame) -> Block | None:
@@ -128,14 +135,24 @@ def _baseline(decision: Decision) -> str:
     return "the best-scoring portfolio that keeps things as they are"
 
 
+def _fixed_projects(decision: Decision) -> pd.Series:
+    """List the projects that leave no choice: drilled, mandatory or out of time."""
+    model = decision.front.model
+    is_kept = decision.chosen & (
+        model.projects["drilled"] | model.projects["mandatory"]
+    )
+    return model.projects["project"][is_kept | model.options.is_closed]
+
+
 def _reversals(decision: Decision, rows: pd.DataFrame, first: str) -> Block:
     remarks = []
     for row, moves in zip(rows.itertuples(), _moves(rows), strict=True):
         rules = f"because of {row.rules}" if row.rules and moves else ""
         remarks.append(row.obstacle or ", ".join(filter(None, [moves, rules])))
-    rows = rows.assign(project=_starred(rows["project"], rows["proved"]), moves=remarks)
-    headers = {"project": first, **_CHANGES, "moves": "What else changes"}
-    return table(rows, headers, formats=_change_formats(decision))
+    headers = {"label": first, **_CHANGES}
+    if any(remarks):
+        headers["moves"] = "What else changes"
+    return table(rows.assign(moves=remarks), headers, formats=_change_formats(decision))
 
 
 def why_not(decision: Decision) -> View:
@@ -153,8 +170,10 @@ def why_not(decision: Decision) -> View:
         plan's currency, and what else would change. The closest calls come first.
     """
     case = case_of(decision)
-    rows = decision.why_not_by_score()
-    rows = rows.sort_values("score_change", ascending=False, kind="stable")
+    every = decision.why_not_by_score()
+    is_fixed = every["project"].isin(_fixed_projects(decision))
+    rows = every[~is_fixed].sort_values("score_change", ascending=False, kind="stable")
+    rows["label"] = _starred(rows["project"], rows["proved"])
     tables = [
         _reversals(decision, rows[rows["forced"] == forced], first)
         for forced, first in (("in", "If we add"), ("out", "If we drop"))
@@ -165,14 +184,16 @@ def why_not(decision: Decision) -> View:
         f"score. Changes are from {_baseline(decision)}, in {case.plan.currency}."
     ]
     count = len(decision.front.assessment.table)
-    if len(rows) < count:
+    if len(every) < count:
         remarks.append(
-            f"Of the {counted(count, case.terms.project)}, the {len(rows):,} closest "
+            f"Of the {counted(count, case.terms.project)}, the {len(every):,} closest "
             "calls are shown."
         )
-    if not rows["proved"].all():
-        remarks.append(_UNPROVED)
-    return View(*tables, small_print(" ".join(remarks)))
+    if is_fixed.any():
+        names = in_prose(every["project"][is_fixed])
+        remarks.append(f"There is no choice to reverse for {names}.")
+    remarks.append(_unproved(rows["proved"]))
+    return View(*tables, small_print(" ".join(filter(None, remarks))))
 
 
 def best_step(decision: Decision) -> str:
@@ -224,15 +245,16 @@ def worth_of_bounds(decision: Decision) -> View:
         remarks.append("A rule has no steps, so it is dropped.")
     if shown["score_change"].isna().any():
         remarks.append("A dash for the score means that no portfolio was then found.")
-    if not shown["proved"].all():
-        remarks.append(_UNPROVED)
-    if len(shown) and not matters.all():
-        idle = "; ".join(rows["constraint"][~matters])
-        remarks.append(f"One step gains nothing on these: {idle}.")
+    remarks.append(_unproved(shown["proved"]))
+    idle = rows["constraint"][~matters]
+    if len(idle) > _MOST_IDLE:
+        remarks.append(f"One step gains nothing on the other {len(idle)} constraints.")
+    elif len(idle):
+        remarks.append(f"One step gains nothing on: {'; '.join(idle)}.")
     if shown.empty:
         return View(best_step(decision))
     shown = shown.assign(
-        constraint=_starred(shown["constraint"].map(capitalised), shown["proved"]),
+        constraint=_starred(shown["constraint"], shown["proved"]),
         moves=_moves(shown),
     )
     headers = {
@@ -246,7 +268,7 @@ def worth_of_bounds(decision: Decision) -> View:
     return View(
         best_step(decision),
         table(shown, headers, mixed=("bound", "loosened_to"), formats=formats),
-        small_print(" ".join(remarks)),
+        small_print(" ".join(filter(None, remarks))),
     )
 
 

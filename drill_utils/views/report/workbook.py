@@ -11,6 +11,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.learning.replanning import replan
 from drill_utils.decision.learning.sequence import DrillingOrder
+from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.views.opening import all_warnings
 from drill_utils.views.questions.reality import reality_check, reality_table
 from drill_utils.views.questions.sweep import budget_table
@@ -18,6 +19,8 @@ from drill_utils.views.report import outcomes, reasons
 from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
 from drill_utils.views.report.first_page import grounds, page, summary, targets, trades
 from drill_utils.views.report.wording import PAPER, case_of, measure_name
+from drill_utils.views.schedule.reasons import schedule_in_brief
+from drill_utils.views.schedule.rolling import changes_in_brief
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 from drill_utils.words import DOWNSIDE, capitalised
 
@@ -114,10 +117,11 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "Recommendation": [summary.headline(decision)],
         **figures,
         "What to drill": ["; ".join(decision.projects["name"]) or "nothing"],
+        "Later years": [changes_in_brief(decision), *schedule_in_brief(decision)],
         "Forced": page.forced_projects(decision, len(assessment.table)),
-        "Resources": [summary.resources(decision)],
-        "Spend": [summary.spend_by_region(decision)],
-        "Risks": [
+        "Expected finds": [summary.resources(decision)],
+        "Spend by region": [summary.spend_by_region(decision)],
+        "Point to note": [
             summary.concentration(decision),
             summary.loss_makers(decision),
             grounds.independent_plays(decision),
@@ -177,7 +181,12 @@ def _checks(decision: Decision) -> pd.DataFrame:
 def _add_programme(book: Workbook, decision: Decision) -> None:
     case = case_of(decision)
     _add(book, "Programme", *outcomes.programme_rows(decision))
-    _add(book, "Comparison", trades.rival_rows(decision), trades.RIVAL_HEADERS)
+    _add(
+        book, "Comparison", trades.rival_rows(decision), trades.rival_headers(decision)
+    )
+    if case.plan.calendar:
+        for title, rows in Schedule.of(decision).sheets().items():
+            _add(book, title, rows)
     _add(book, "Targets", targets.target_rows(decision))
     volumes = outcomes.reserve_rows(decision)
     names = [measure_name(case, name) for name in volumes["reserve"]]

@@ -35,26 +35,23 @@ def _weights(decision: Decision) -> str:
     low, high = decision.front.weight_range
     weight = 100 * case_of(decision).plan.appetite.weight
     if low <= 0 and high >= 1:
-        return "The choice is the same whatever weight is put on the downside."
+        return "The choice holds whatever weight is put on the downside."
     # Rounded inwards, so that every weight named does hold.
     least = min(math.ceil(100 * low - 1e-9), weight)
     most = max(math.floor(100 * high + 1e-9), weight)
     if least == most:
         return "A slightly different weight on the downside would change the choice."
     return (
-        "The choice is the same for any weight on the downside from "
+        "The choice holds for any weight on the downside from "
         f"{least:.4g}% to {most:.4g}%."
     )
 
 
 def _close_rivals(decision: Decision) -> str:
-    numbers = [place + 1 for place in decision.front.close_rivals]
-    if not numbers:
+    numbers = decision.front.close_rivals + 1
+    if not len(numbers):
         return ""
-    named = in_prose(
-        sorted(numbers[:_MOST_CLOSE_RIVALS]) + numbers[_MOST_CLOSE_RIVALS:],
-        _MOST_CLOSE_RIVALS,
-    )
+    named = in_prose(numbers, _MOST_CLOSE_RIVALS)
     if len(numbers) == 1:
         return f"Portfolio {named} scores the same, within sampling error."
     return f"Portfolios {named} score the same, within sampling error."
@@ -123,7 +120,7 @@ def independent_plays(decision: Decision) -> str:
     projects = plural(assessment.case.terms.project)
     opening = f"The list names plays, but all {projects} are"
     if assessment.plays.dependent:
-        opening = f"The {projects} of {in_prose(plays, 3)} are"
+        opening = f"In {in_prose(plays, 3)}, the {projects} are"
     return (
         f"{opening} taken to succeed or fail independently. If wells in one play tend "
         "to fail together, the real downside is worse."
@@ -140,6 +137,7 @@ def small_print_lines(decision: Decision) -> list[str]:
     ]
     if not assessment.case.plan.prices:
         lines.append("Prices are taken as certain, so the real downside may be worse.")
-    if not assessment.plays.dependent and not independent_plays(decision):
+    is_said = assessment.plays.dependent or independent_plays(decision)
+    if len(decision.projects) > 1 and not is_said:
         lines.append("Wells are taken to succeed or fail independently.")
     return lines

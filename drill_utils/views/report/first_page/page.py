@@ -25,6 +25,8 @@ from drill_utils.views.report.first_page.sheet import (
 )
 from drill_utils.views.report.plots import overview
 from drill_utils.views.report.wording import case_of
+from drill_utils.views.schedule.reasons import schedule_in_brief
+from drill_utils.views.schedule.rolling import changes_in_brief
 from drill_utils.words import in_prose
 
 _MOST_WARNINGS = 3
@@ -35,8 +37,9 @@ _MOST_CHANGES = 20
 def forced_projects(decision: Decision, most: int) -> list[str]:
     """Say which projects the plan or the list forces in or out."""
     plan, table = case_of(decision).plan, decision.front.assessment.table
+    is_drilled = table["name"].isin(case_of(decision).tables["drilled"]["project"])
     groups = {
-        "Mandatory": list(table["name"][table["mandatory"]]),
+        "Mandatory": list(table["name"][table["mandatory"] & ~is_drilled]),
         "Forced in": plan.include,
         "Forced out": plan.exclude,
     }
@@ -60,9 +63,7 @@ def _changes(decision: Decision) -> Block | None:
     words = "; ".join(changes[:_MOST_CHANGES])
     if len(changes) > _MOST_CHANGES:
         words += f"; and {len(changes) - _MOST_CHANGES} more, under “Assumptions”"
-    return callout(
-        f"This is a what-if. It changes the input as follows. {words}.", ORANGE
-    )
+    return callout(f"What if: {words}. All figures include these changes.", ORANGE)
 
 
 def _joined(*sentences: str, lead: str = "") -> Block | None:
@@ -73,6 +74,11 @@ def _joined(*sentences: str, lead: str = "") -> Block | None:
 def _section(title: str, *parts: Block | View | None) -> View:
     view = View(*parts)
     return View(heading(title), view) if view.blocks else view
+
+
+def _spend_lead(decision: Decision) -> str:
+    plan = case_of(decision).plan
+    return f"Spend in {plan.year} by region:" if plan.calendar else "Spend by region:"
 
 
 def _numbering(decision: Decision) -> str:
@@ -97,13 +103,21 @@ def _words(decision: Decision) -> View:
             "What to drill",
             summary.what_to_drill(decision),
             _joined(_numbering(decision), *forced_projects(decision, _MOST_CHANGES)),
-            _joined(summary.resources(decision), summary.spend_by_region(decision)),
+            _joined(changes_in_brief(decision), lead="Since last year:"),
+            _joined(*schedule_in_brief(decision), lead="Later years:"),
+            _joined(summary.spend_by_region(decision), lead=_spend_lead(decision)),
+            _joined(summary.resources(decision), lead="Expected finds:"),
+            _joined(
+                *targets.target_lines(decision),
+                targets.floor_warning(decision),
+                lead="Targets:",
+            ),
             _joined(
                 summary.concentration(decision),
                 summary.loss_makers(decision),
                 grounds.independent_plays(decision),
+                lead="Points to note:",
             ),
-            _joined(*targets.target_lines(decision), targets.floor_warning(decision)),
         ),
         _section(
             "Why this programme" if decision.is_recommended else "How it compares",

@@ -15,14 +15,15 @@ _SHEET_HEIGHT = 965
 FULL_SCALE = 0.82
 SMALLEST_WITH_PICTURE = 0.74
 _SMALLEST = 0.4
-_MARGIN_FOR_ERROR = 1.04
-_TITLE = 85
+_MARGIN_FOR_ERROR = 1.05
+_TITLE = 72
 _LINE = 19
-_LETTER = 6.6
+_LETTER = 6.5
+_LARGE_LETTER = 8.8
 _TABLE_LINE = 18
-_TABLE_LETTER = 6.8
+_TABLE_LETTER = 6.6
 _CELL_PADDING = 16
-_FIXED_HEIGHTS = {"drill-tiles": 105, "<h3": 32, "<img": 228}
+_FIXED_HEIGHTS = {"drill-tiles": 104, "<h3": 29, "<img": 226}
 
 
 def _lines(text: str, width: float, letter: float = _LETTER) -> int:
@@ -33,11 +34,12 @@ def _table_height(text: str, width: float) -> float:
     """Take the last column to be the one that wraps."""
     header, *rows = (line.split(" | ") for line in text.splitlines())
     for column in range(len(header) - 1):
-        longest = max((text_width(row[column]) for row in rows), default=0)
-        width -= max(longest, 8) * _TABLE_LETTER + _CELL_PADDING
+        cells = [*header[column].split(), *(row[column] for row in rows)]
+        width -= max(map(text_width, cells)) * _TABLE_LETTER + _CELL_PADDING
     room = max(width - _CELL_PADDING, 100)
     lines = sum(_lines(row[-1], room, _TABLE_LETTER) for row in rows)
-    return (lines + 2) * _TABLE_LINE + 3 * len(rows) + 12
+    header_lines = 2 if lines > len(rows) else 1
+    return (lines + header_lines) * _TABLE_LINE + 2 * len(rows) + 14
 
 
 def _height(block: Block, width: float) -> float:
@@ -48,9 +50,12 @@ def _height(block: Block, width: float) -> float:
     if "drill-table" in opening_tag:
         return _table_height(block.text, width)
     if "border-left" in opening_tag:
-        lines = sum(_lines(line, width - 50, 7.5) for line in block.text.splitlines())
-        return lines * _LINE + 36
-    return sum(_lines(line, width) for line in block.text.splitlines()) * _LINE + 4
+        letter = _LARGE_LETTER if "font-weight" in opening_tag else _LETTER
+        lines = sum(
+            _lines(line, width - 50, letter) for line in block.text.splitlines()
+        )
+        return lines * _LINE + 28
+    return sum(_lines(line, width) for line in block.text.splitlines()) * _LINE + 3
 
 
 def scale_to_fit(page: View) -> float:

@@ -99,14 +99,14 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     few, many = np.quantile(decision.trials.discoveries, [0.1, 0.9], method="nearest")
     discoveries = "on average"
     if few < many:
-        discoveries += f"; usually {few} to {many}"
+        discoveries += f"; most likely from {few} to {many}"
     of_all_years = ", for all years" if plan.calendar else ""
     return [
         _cost_tile(decision),
         (
             "EMV",
             amount(decision.projects["emv"].sum()),
-            f"{plan.currency}; the average outcome{of_all_years}",
+            f"{plan.currency}; average outcome{of_all_years}",
         ),
         (
             "P50",
@@ -116,7 +116,7 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
         (
             "Downside",
             to_error(result["cvar"], result["cvar_error"]),
-            f"{plan.currency}; {DOWNSIDE}",
+            f"{plan.currency}; {DOWNSIDE.removeprefix('the ')}",
         ),
         (
             "Chance of a loss",
@@ -171,14 +171,17 @@ def resources(decision: Decision) -> str:
     ]
     if not found:
         return ""
-    grade = "predicted reserves" if case.terms.uses_chinese_classes else "resources"
-    words = f"The {grade} expected, allowing for dry wells, are {in_prose(found)}."
+    grade = "prospective resources"
+    if case.terms.uses_chinese_classes:
+        grade = "predicted reserves"
+    period = " over all years" if case.plan.calendar else ""
+    words = f"{in_prose(found)}{period} ({grade}, allowing for dry wells)."
     is_exploration = projects["kind"] == "trap"
     has_volume = projects[columns].any(axis=1)
     if "in_well" in projects:
         wells = projects["in_well"][has_volume & (projects["in_well"] != "")]
         has_volume |= projects["in_well"].isin(wells)
-    cost = expected_cost(projects)[has_volume].sum()
+    cost = _expected_cost(projects)[has_volume].sum()
     if oil and gas:
         gas_per_tonne = case.plan.economics.gas_per_tonne
         volume = units.oil_equivalent(oil, gas, gas_per_tonne)
@@ -192,14 +195,13 @@ def resources(decision: Decision) -> str:
     return f"{words}."
 
 
-def expected_cost(projects: pd.DataFrame) -> pd.Series:
+def _expected_cost(projects: pd.DataFrame) -> pd.Series:
     """Weigh each project's cost by the chance that it is drilled at all."""
     return projects["cost"] * projects.get("condition_chance", 1)
 
 
 def spend_by_region(decision: Decision) -> str:
     """Say where this year's money goes, if the list has several regions."""
-    case = case_of(decision)
     if decision.front.model.projects["region"].nunique() < 2:
         return ""
     spend = this_year(decision).groupby("region")["cost"].sum()
@@ -207,13 +209,12 @@ def spend_by_region(decision: Decision) -> str:
     if spend.empty:
         return ""
     parts = [
-        f"{region or 'no region'} {amount(cost)}"
+        f"{amount(cost)} in {region or 'no region'}"
         for region, cost in spend.head(_MOST_REGIONS).items()
     ]
     if len(spend) > _MOST_REGIONS:
-        parts.append(f"others {amount(spend.iloc[_MOST_REGIONS:].sum())}")
-    when = f" in {case.plan.year}" if case.plan.calendar else ""
-    return f"Spend by region{when} ({case.plan.currency}): {'; '.join(parts)}."
+        parts.append(f"{amount(spend.iloc[_MOST_REGIONS:].sum())} elsewhere")
+    return f"{'; '.join(parts)}."
 
 
 def _emv_by_well(decision: Decision) -> pd.Series:
@@ -228,15 +229,13 @@ def concentration(decision: Decision) -> str:
     if len(emv) < 2 or emv.sum() <= 0:
         return ""
     fractions = emv / emv.sum()
-    (first, fraction), *others = [
-        *fractions[fractions > _LARGE_PART_OF_EMV].items()
-    ] or [("", 0)]
-    if not first:
+    large = fractions[fractions > _LARGE_PART_OF_EMV].map(percentage)
+    if large.empty:
         return ""
-    if not others:
-        return f"{first} alone carries {percentage(fraction)} of the EMV."
-    parts = [f"{first} carries {percentage(fraction)} of the EMV"]
-    parts += [f"{name} carries {percentage(part)}" for name, part in others]
+    if len(large) == 1:
+        return f"{large.index[0]} alone carries {large.iloc[0]} of the EMV."
+    parts = [f"{name} carries {fraction}" for name, fraction in large.items()]
+    parts[0] += " of the EMV"
     return f"{in_prose(parts, 4)}."
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from drill_utils.decision.decision import Decision
 from drill_utils.views.report.wording import case_of, measure_name, measure_words, money
-from drill_utils.words import amount, in_prose, simulated_chance, with_unit
+from drill_utils.words import amount, in_prose, roughly, simulated_chance, with_unit
 
 
 def target_rows(decision: Decision) -> pd.DataFrame:
@@ -26,29 +26,36 @@ def _goal(decision: Decision, measure: str, size: float) -> str:
     return f"{volume} of {measure_words(case, measure)}"
 
 
-def _verdict(target: Any) -> str:
-    if np.isnan(target.chance_asked):
-        met = "met" if target.met else "missed"
-        return f"the plan asks for that on average, which is {met}"
-    asked = f"the plan asks for {100 * target.chance_asked:.6g}%"
+def _shortfall(target: Any) -> str:
+    """Say so if the chance shown is below the chance asked for."""
     shortfall = target.chance_asked - target.chance
     if not target.met:
-        return f"{asked}, which is missed"
+        return ", which misses it"
     # The search met the chance on its own trials, and new ones can fall a little short.
     if shortfall > 4 * target.error:
-        return f"{asked}, which was met only in the trials of the search"
+        return ", although it passed in the search's own trials"
     if shortfall > 1e-9:
-        return f"{asked}, which is met within sampling error"
-    return f"{asked}, which is met"
+        return ", which is the same within sampling error"
+    return ""
+
+
+def _target_line(decision: Decision, target: Any) -> str:
+    goal = _goal(decision, target.target, target.amount)
+    chance = simulated_chance(target.chance)
+    if np.isnan(target.chance_asked):
+        return (
+            f"The plan asks for {goal} on average; this programme averages "
+            f"{roughly(target.mean)}, and its chance of reaching the target is {chance}."
+        )
+    return (
+        f"The plan asks for {goal} with a chance of {100 * target.chance_asked:.6g}%; "
+        f"this programme's chance is {chance}{_shortfall(target)}."
+    )
 
 
 def target_lines(decision: Decision) -> list[str]:
-    """Give the chance of reaching each target, and say whether the plan is met."""
-    return [
-        f"The chance of at least {_goal(decision, row.target, row.amount)} is "
-        f"{simulated_chance(row.chance)}; {_verdict(row)}."
-        for row in decision.targets().itertuples()
-    ]
+    """Give the chance of reaching each target, beside what the plan asks for."""
+    return [_target_line(decision, row) for row in decision.targets().itertuples()]
 
 
 def floor_warning(decision: Decision) -> str:

@@ -7,13 +7,11 @@ import pandas as pd
 
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.rivals import Rival, proposal, rivals
-from drill_utils.views.page import Block, table
+from drill_utils.views.page import Block, View, bullets, table
 from drill_utils.views.report.wording import case_of, score_error
 from drill_utils.words import (
-    amount,
     capitalised,
     change_in_words,
-    in_prose,
     listing,
     to_error,
 )
@@ -35,47 +33,54 @@ _IN_SENTENCES = {
 _MOST_NAMED = 4
 
 
-def differences(decision: Decision, other: np.ndarray, most: int | None = None) -> str:
-    """Say what another portfolio drops, adds or takes in another way."""
+def _moves(decision: Decision, other: np.ndarray) -> dict[str, list[str]]:
+    """List what another portfolio drops, adds, and takes at another share or time."""
     options = decision.front.model.projects
-    only_ours = options[decision.chosen & ~other]
-    only_theirs = options[other & ~decision.chosen]
-    is_moved = only_theirs["project"].isin(only_ours["project"])
-    moves = {
-        "drops": only_ours["name"][~only_ours["project"].isin(only_theirs["project"])],
-        "adds": only_theirs["name"][~is_moved],
-        "changes to": only_theirs["name"][is_moved],
+    ours = options[decision.chosen & ~other].set_index("project")
+    theirs = options[other & ~decision.chosen].set_index("project")
+    both = theirs.index.intersection(ours.index)
+    is_reshared = theirs["share"][both] != ours["share"][both]
+    return {
+        "drops": list(ours.index.drop(both)),
+        "adds": list(theirs["name"].drop(both)),
+        "takes": [
+            f"{name} at {100 * theirs['share'][name]:.4g}%"
+            for name in both[is_reshared]
+        ],
+        "reschedules": list(both[~is_reshared]),
     }
+
+
+def differences(decision: Decision, other: np.ndarray, most: int | None = None) -> str:
+    """Say how another portfolio differs, naming at most `most` projects for a verb."""
     return "; ".join(
         f"{verb} {listing(names, most or len(names))}"
-        for verb, names in moves.items()
-        if len(names)
+        for verb, names in _moves(decision, other).items()
+        if names
     )
 
 
 def _row_name(rival: Rival) -> str:
-    roles = list(rival.roles)
-    if roles[:2] == ["this", "recommended"]:
-        roles = ["recommended"]
-    elif roles[0] == "this":
-        roles = ["this"]
-    elif roles[0] in _IN_SENTENCES:
-        roles = [role for role in roles if role in _IN_SENTENCES]
-    name = capitalised(", ".join(_ROW_NAMES[role] for role in roles))
+    """Name a rival by the first of its roles, which is the one that matters most."""
+    role = "recommended" if "recommended" in rival.roles else rival.roles[0]
+    name = capitalised(_ROW_NAMES[role])
+    if role in ("safer", "richer") and not rival.chosen.any():
+        name = "Drill nothing"
     return name if rival.number is None else f"{name} (no. {rival.number})"
 
 
-def _fault(decision: Decision, rival: Rival) -> str:
+def _remark(decision: Decision, rival: Rival, most: int | None) -> str:
+    remarks = [differences(decision, rival.chosen, most)]
     floor = case_of(decision).plan.appetite.bad_year
     if not rival.meets_plan:
-        return "breaks the plan's constraints"
-    if floor is not None and rival.cvar < floor:
-        return "misses the limit on the downside"
-    return ""
+        remarks.append("breaks the plan's constraints")
+    elif floor is not None and rival.cvar < floor:
+        remarks.append("misses the limit on the downside")
+    return "; ".join(filter(None, remarks))
 
 
 def rival_rows(decision: Decision, most: int | None = None) -> pd.DataFrame:
-    """Tabulate the programme and its rivals, naming at most `most` projects a move."""
+    """Tabulate the programme and its rivals, naming at most `most` projects a verb."""
     return pd.DataFrame(
         {
             "choice": _row_name(rival),
@@ -84,29 +89,34 @@ def rival_rows(decision: Decision, most: int | None = None) -> pd.DataFrame:
             "cvar": rival.cvar,
             "score": rival.score,
             "chance_of_loss": rival.chance_of_loss,
-            "difference": "; ".join(
-                filter(
-                    None,
-                    [
-                        differences(decision, rival.chosen, most),
-                        _fault(decision, rival),
-                    ],
-                )
-            ),
+            "difference": _remark(decision, rival, most),
         }
         for rival in rivals(decision)
     )
 
 
-RIVAL_HEADERS = {
-    "choice": "Portfolio",
-    "cost": "Cost",
-    "emv": "EMV",
-    "cvar": "Downside",
-    "score": "Score",
-    "chance_of_loss": "Chance of a loss",
-    "difference": "How it differs",
-}
+def long_differences(decision: Decision) -> View:
+    """Give in full the differences that the first page had to cut short."""
+    lines = []
+    for rival in rivals(decision)[1:]:
+        whole = differences(decision, rival.chosen)
+        is_cut = whole != differences(decision, rival.chosen, _MOST_NAMED)
+        if is_cut and rival.roles[0] not in ("safer", "richer"):
+            lines.append(f"{_row_name(rival)}: {whole}.")
+    return View(bullets(lines))
+
+
+def rival_headers(decision: Decision) -> dict[str, str]:
+    """Give the headers of `rival_rows`."""
+    return {
+        "choice": "Portfolio",
+        "cost": "Greatest cost" if case_of(decision).plan.calendar else "Cost",
+        "emv": "EMV",
+        "cvar": "Downside",
+        "score": "Score",
+        "chance_of_loss": "Chance of a loss",
+        "difference": "How it differs",
+    }
 
 
 def rival_table(decision: Decision) -> Block | None:
@@ -120,7 +130,11 @@ def rival_table(decision: Decision) -> Block | None:
         "score": partial(to_error, error=score_error(case_of(decision), error)),
     }
     return table(
-        rows, RIVAL_HEADERS, chances=["chance_of_loss"], formats=formats, bold_row=0
+        rows,
+        rival_headers(decision),
+        chances=["chance_of_loss"],
+        formats=formats,
+        bold_row=0,
     )
 
 
@@ -129,13 +143,15 @@ def _against(decision: Decision, rival: Rival, name: str) -> str:
     error = max(each.cvar_error for each in rivals(decision))
     emv = change_in_words(own.emv - rival.emv, "higher", "lower")
     downside = change_in_words(own.cvar - rival.cvar, error=error)
-    cost = "the cost is the same"
-    if not np.isclose(own.cost, rival.cost):
-        more = "more" if own.cost > rival.cost else "less"
-        cost = f"it costs {amount(abs(own.cost - rival.cost))} {more}"
+    score = change_in_words(
+        own.score - rival.score,
+        "higher",
+        "lower",
+        error=score_error(case_of(decision), error),
+    )
     return (
-        f"Compared with {name}, this programme's EMV is {emv}, its downside is "
-        f"{downside}, and {cost}."
+        f"Compared with {name}, this programme's EMV is {emv} and its downside is "
+        f"{downside}, so it scores {score}."
     )
 
 
@@ -146,14 +162,14 @@ def trade_lines(decision: Decision) -> list[str]:
     problems = proposal(decision.front)[1]
     if problems:
         lines.append(f"The proposed programme could not be compared. {problems[0]}")
-    if "proposed" in own.roles and "recommended" in own.roles:
-        lines.append("The proposed programme is the one that we recommend.")
+    if "proposed" in own.roles and not decision.is_proposed:
+        lines.append("This is also the proposed programme.")
     for rival in others:
         names = [_IN_SENTENCES[role] for role in rival.roles if role in _IN_SENTENCES]
-        if len(names) > 1:
-            names = [f"{names[0]} (the same as {in_prose(names[1:])})"]
         if names:
             lines.append(_against(decision, rival, names[0]))
+        for name in names[1:]:
+            lines.append(f"{capitalised(name)} is the same as {names[0]}.")
     if "ranking" in own.roles and len(decision.front.assessment.table) > 1:
         lines.append(
             f"{capitalised(_IN_SENTENCES['ranking'])} gives this programme too."
