@@ -91,7 +91,7 @@ class Case:
         """What the plan says is published, assumed or synthetic."""
         return (
             self.plan.provenance
-            or "As given in the case's files, whose source the plan does not state."
+            or "The figures are as given in the input; their source is not stated."
         )
 
     @property
@@ -189,8 +189,8 @@ def _with_notes(case: Case) -> Case:
         return case
     findings = Findings()
     findings.add(case.reading.findings)
-    findings.add(review_plan(case.plan, case.projects, case.assumed))
-    findings.raise_errors()
+    has_estimates = not case.tables["estimates"].empty
+    findings.add(review_plan(case.plan, case.projects, case.assumed, has_estimates))
     notes, warnings = dict.fromkeys(findings.notes), dict.fromkeys(findings.warnings)
     return replace(case, notes=tuple(notes), warnings=tuple(warnings))
 

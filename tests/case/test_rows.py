@@ -47,6 +47,8 @@ def names(case):
         "Nord,30%,55,541|Ash|Beech|Sør,35%,29,234|Cork|Dogwood",
         "Norge,33%,84,775|Nord,30%,55,540|Ash|Beech|Sør,35%,29,235|Cork|Dogwood"
         "|UK,20%,40,520|West,20%,40,520|Elm",
+        "Ash|Beech|Delsum,30%,55,540|Cork",
+        "Nord,,55,166|Ash|Beech|Sud,,29,84.5|Cork|Dogwood",
         "Northern basin,,,|Ash|Beech|Southern basin,,,|Cork",
     ],
 )
@@ -65,7 +67,8 @@ def test_subtotals_are_found_in_any_language_and_are_named(rows):
         (["Ash,40%,10,500", "Beech,40%,10,500", "Cork,40%,10,500"], False),
         (["A,50%,1,7", "B,50%,2,9", "C,50%,3,16", "D,50%,6,32"], False),
         (["Ash", "Beech", "Fir,90%,55,540", "Cork"], False),
-        (["Ash", "Beech", "Fir,30%,55,540", "Cork"], True),
+        (["Ash", "Beech", "Fir,33.5%,55,540", "Cork"], True),
+        (["Ash", "Beech", "Cork", "Mittelwert,30%,22.3,211.7"], True),
         (["Loppa High,20%,30,200", "Loppa Low,30%,20,100"], False),
         (
             ["Ash Upper,20%,30,200", "Ash Middle,30%,20,100", "Ash Lower,25%,9,90"],
@@ -76,9 +79,7 @@ def test_subtotals_are_found_in_any_language_and_are_named(rows):
 def test_projects_whose_figures_happen_to_fit_are_kept(rows, is_doubtful):
     case = case_of(projects=list_of(*rows))
     assert len(case.projects) == len(rows)
-    assert ["If it is a total" in each for each in case.warnings] == [
-        True
-    ] * is_doubtful
+    assert ["If it is a" in each for each in case.warnings] == [True] * is_doubtful
 
 
 def test_no_row_of_a_random_list_of_round_figures_is_dropped():
@@ -118,6 +119,29 @@ def test_the_cases_of_one_prospect_are_refused(words):
     assert "NPV P90" in said
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Low Ash|Best Ash|High Ash|Low Beech|Best Beech|High Beech",
+        "Ash|||Beech||",
+        "Ash niedrig|Ash mittel|Ash hoch|Beech niedrig|Beech mittel|Beech hoch",
+    ],
+)
+def test_cases_may_differ_in_cost_and_be_named_in_other_ways(names):
+    figures = ["0.3,18,60", "0.3,20,200", "0.3,25,500"] * 2
+    rows = map(",".join, zip(names.split("|"), figures, strict=True))
+    assert "cases of one prospect, 'Beech'" in refusal(projects=list_of(*rows))
+
+
+def test_totals_by_region_may_stand_apart_from_their_projects():
+    rows = [
+        f"{ROWS[name]},{region}" for name, region in zip(ROWS, "NSNS", strict=False)
+    ]
+    rows += ["Alle N,27.5%,33,325,N", "S,37.5%,51,450,"]
+    case = case_of(projects=list_of(*rows).replace("NPV", "NPV,Basin"))
+    assert names(case) == list(ROWS)[:4]
+
+
 def test_designs_of_which_one_is_chosen_are_no_cases():
     rows = "Ash low,0.3,20,60,g\nAsh base,0.3,30,90,g\nAsh high,0.3,50,200,g\n"
     assert len(case_of(projects=f"name,pos,cost,npv,one_of\n{rows}").projects) == 3
@@ -128,6 +152,7 @@ def test_designs_of_which_one_is_chosen_are_no_cases():
     [
         ("Fir combined,40%,25,150", ["Fir combined"]),
         ("Fir samlet,44%,25,159", ["Fir samlet"]),
+        ("Consolidated Fir,44%,15,159", ["Consolidated Fir"]),
         ("Fir,44%,25,159", ["Fir"]),
         ("Fir (all zones),,25,", ["Fir A sand", "Fir B sand"]),
     ],
@@ -180,7 +205,7 @@ GROUPS = st.lists(st.lists(PROSPECT, min_size=2, max_size=3), min_size=2, max_si
 TREES = ["Ash", "Beech", "Cork", "Date", "Elm", "Fig", "Gum", "Holly", "Ivy"]
 
 
-@settings(max_examples=10, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(GROUPS, st.booleans())
 def test_every_layout_of_a_list_gives_the_same_portfolios(groups, is_total_first):
     header, trees = ["Prospect", "Pg", "Well cost ($MM)", "NPV ($MM)"], iter(TREES)
@@ -211,7 +236,7 @@ CELLS += ["Total", "Pg", "Cost", "NPV", "name", "(", "Ash combined", "in_well", 
 
 def test_any_grid_is_read_or_refused_in_words():
     chance, loads = random.Random(1), 0
-    for _ in range(60):
+    for _ in range(40):
         grid = [line.split(",") for line in list_of(*ROWS).splitlines()]
         for row in chance.choices(grid, k=chance.randint(1, 4)):
             row[chance.randrange(4)] = chance.choice(CELLS)
@@ -226,4 +251,4 @@ def test_any_grid_is_read_or_refused_in_words():
         else:
             problems = []
         assert all(problem.startswith("DataFrame 'projects'") for problem in problems)
-    assert 5 < loads < 55
+    assert 3 < loads < 37

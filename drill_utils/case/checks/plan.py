@@ -10,17 +10,17 @@ import pandas as pd
 from drill_utils.case.checks.magnitudes import warn_if_nothing_pays
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
+from drill_utils.case.schema import FLUIDS, QUANTILES, RESERVES
 from drill_utils.words import amount, in_full, listing
 
 ASSUMPTIONS = {
-    "risk": "risk is measured by the average of the worst 10% of outcomes "
-    "(risk = downside)",
-    "wells": "any number of wells may be drilled (wells)",
-    "budget": "there is no budget (budget.total)",
-    "emv": "a dry well loses its cost, and a success earns its NPV (emv)",
-    "currency": "money is in {plan.currency} (currency)",
-    "units.oil": "oil is in {plan.units.oil} (units.oil)",
-    "units.gas": "gas is in {plan.units.gas} (units.gas)",
+    "risk": "Risk is the average of the worst 10% of outcomes (risk = downside).",
+    "wells": "The programme may have any number of wells (wells).",
+    "budget": "There is no budget (budget.total).",
+    "emv": "A dry well loses its cost, and a success earns its NPV (emv).",
+    "currency": "Money is in {plan.currency} (currency).",
+    "units.oil": "Oil is in {plan.units.oil} (units.oil).",
+    "units.gas": "Gas is in {plan.units.gas} (units.gas).",
 }
 _FAR_ABOVE = 10
 
@@ -92,17 +92,24 @@ def _note_past_years(plan: Plan, findings: Findings) -> None:
         )
 
 
-def review_plan(plan: Plan, projects: pd.DataFrame, assumed: Sequence[str]) -> Findings:
+def review_plan(
+    plan: Plan, projects: pd.DataFrame, assumed: Sequence[str], has_estimates: bool
+) -> Findings:
     """Return the notes and warnings on a sound plan. `assumed` lists default keys."""
     findings = Findings()
     _warn_of_large_budgets(plan, projects, findings)
     _warn_of_mean_target(plan, findings)
     _note_past_years(plan, findings)
     warn_if_nothing_pays(plan, projects, findings)
+    for fluid in FLUIDS:
+        volumes = [name for name in RESERVES if name.endswith(fluid)]
+        volumes += [f"{fluid}_{level}" for level in QUANTILES]
+        if not has_estimates and not (projects[volumes].to_numpy() > 0).any():
+            assumed = [key for key in assumed if key != f"units.{fluid}"]
     if assumed:
-        words = "; ".join(ASSUMPTIONS[key].format(plan=plan) for key in assumed)
+        words = " ".join(ASSUMPTIONS[key].format(plan=plan) for key in assumed)
         findings.notes.append(
-            f"The case came with no plan, so it is assumed that {words}. "
-            "You can set each key in brackets."
+            f"The case came with no plan, so these defaults apply. {words} "
+            "To change one, set the key in its brackets."
         )
     return findings

@@ -27,6 +27,7 @@ class Line(NamedTuple):
     """The columns that describe a project, and are empty here."""
     groups: frozenset[str]
     """The columns in which the analyst has tied this row to others."""
+    region: str = ""
 
 
 def rounding_of(figure: float) -> float:
@@ -87,6 +88,7 @@ def lines_of(
                 prominence=sheet.prominence.get((number, at["name"]), 0),
                 blanks=frozenset(empty.intersection(_TELLING)),
                 groups=frozenset((at.keys() - empty).intersection(_RELATING)),
+                region=str(cells[at["region"]] or "") if "region" in at else "",
             )
         )
     return lines

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from drill_utils.case.findings import Findings
 from drill_utils.case.reading.headers import Header
 from drill_utils.case.reading.sheets import Row, Sheet
+from drill_utils.case.reading.summaries.cases import find_cases
 from drill_utils.case.reading.summaries.figures import Line, lines_of
-from drill_utils.case.reading.summaries.restated import find_cases, find_consolidations
-from drill_utils.case.reading.summaries.subtotals import find_subtotals
+from drill_utils.case.reading.summaries.subtotals import find_subtotals, is_average
+from drill_utils.case.reading.summaries.zones import find_consolidations
 from drill_utils.words import listing
 
 _MOST_NAMED = 30
@@ -41,9 +42,7 @@ def _subtotals(lines: Sequence[Line], place: str, findings: Findings) -> set[int
     subtotals, doubtful = find_subtotals(lines)
     plain = [s.line for s in subtotals if s.is_styled]
     others = [s.line for s in subtotals if not s.is_styled]
-    reason = (
-        "skipped as a subtotal, because its figures are the sums of its neighbours'."
-    )
+    reason = "skipped as a subtotal, because its figures are the sums of other rows."
     if plain:
         findings.note(f"{place}, {_rows_and_names(plain)}", reason)
     if others:
@@ -55,9 +54,17 @@ def _subtotals(lines: Sequence[Line], place: str, findings: Findings) -> set[int
         findings.warn(
             f"{place}, row {line.number}",
             f"'{line.name}' is read as a project. If it is a total, delete it: its "
-            "cost and value are the sums of its neighbours'.",
+            "cost and value are the sums of other rows.",
         )
-    return {each.line.number for each in subtotals}
+    left_out = {each.line.number for each in subtotals}
+    kept = [line for line in lines if line.number not in left_out]
+    if is_average(kept):
+        findings.warn(
+            f"{place}, row {kept[-1].number}",
+            f"'{kept[-1].name}' is read as a project. If it is an average, delete it: "
+            "its figures are the means of the other rows.",
+        )
+    return left_out
 
 
 def _consolidated(lines: Sequence[Line], place: str, findings: Findings) -> set[int]:

@@ -5,19 +5,22 @@ Round figures also add up by chance (10, 20, 30), so one such row alone is only 
 out. It is left out if something else agrees:
 
 - the whole list divides into groups, each with its subtotal, as in a pivot table;
-- or the row looks unlike its members: bold, not indented, or with empty cells.
+- or the row looks unlike its members: bold, not indented, or with empty cells;
+- or the list is short, the figures are not round, and the row's chance sums up too.
 
 All runs of rows are found by bisecting running sums, so the work is near linear.
 """
 
 import re
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from math import gcd, isclose
 from statistics import fmean
 from typing import NamedTuple
 
+from drill_utils.case.findings import fold
 from drill_utils.case.reading.summaries.figures import (
     Line,
     chance_of_any,
@@ -27,7 +30,9 @@ from drill_utils.case.reading.summaries.figures import (
 
 _MOST_ROUNDING = 0.01
 _MOST_LEVELS = 4
-_FEW_STEPS = 25
+_LEAST_RARITY = 25
+_RARITY_ALONE = 40
+"""For each row of the list, since each is a chance for a coincidence."""
 _SHORT_LIST = 30
 """In a longer list, some row is likely to equal its neighbours' sum by chance."""
 
@@ -77,15 +82,23 @@ class Subtotal(NamedTuple):
         return all(isclose(m.value or 0, ratio * m.cost) for m in self.members)
 
     @property
-    def is_round(self) -> bool:
-        """Whether its figures are so round, like 10 and 20, that sums are common."""
+    def rarity(self) -> float:
+        """Roughly, the odds against another row equalling both sums by chance.
+
+        It counts the steps up to each sum: 3 for 10 + 20, and 31 for 11 + 20.
+        """
         steps = 1.0
         for amounts in zip(
             *((m.cost, m.value or 0) for m in self.members), strict=True
         ):
             whole = [round(1e6 * abs(amount)) for amount in amounts]
             steps *= max(sum(whole), 1) / max(gcd(*whole), 1)
-        return steps < _FEW_STEPS
+        return steps
+
+    @property
+    def is_telling(self) -> bool:
+        """Whether its sums are unlikely enough to count as evidence."""
+        return self.rarity >= _LEAST_RARITY and not self.is_proportional
 
     @property
     def has_summary_chance(self) -> bool:
@@ -213,7 +226,7 @@ def _is_convincing(subtotals: Sequence[Subtotal]) -> bool:
             return True
     if not several or not have_values:
         return False
-    is_telling = [not (each.is_proportional or each.is_round) for each in several]
+    is_telling = [each.is_telling for each in several]
     if sum(is_telling) > 1:
         return True
     if not all(each.has_summary_chance for each in subtotals):
@@ -254,6 +267,20 @@ def _sums_of_neighbours(lines: Sequence[Line]) -> Iterator[Subtotal]:
                 yield Subtotal(line, ordered[start:end])
 
 
+def _sums_of_regions(lines: Sequence[Line]) -> Iterator[Subtotal]:
+    """Find the rows that add up a region, wherever in the list its projects stand."""
+    regions = defaultdict(list)
+    for line in lines:
+        regions[fold(line.region or line.name)].append(line)
+    for rows in regions.values():
+        total = max(rows, key=lambda line: line.cost)
+        members = [line for line in rows if line is not total]
+        cost = sum(line.cost for line in members)
+        value = sum(line.value or 0 for line in members)
+        if len(members) > 1 and _is_sum(total, cost, value, len(members)):
+            yield Subtotal(total, members)
+
+
 def _stands_out(subtotal: Subtotal) -> bool:
     if subtotal.is_styled:
         return True
@@ -261,9 +288,16 @@ def _stands_out(subtotal: Subtotal) -> bool:
         return False
     if subtotal.lacks_chance:
         return len(subtotal.members) > 2 or not subtotal.is_proportional
-    if len(subtotal.members) == 2 or subtotal.is_proportional or subtotal.is_round:
+    if len(subtotal.members) == 2 or not subtotal.is_telling:
         return False
     return subtotal.has_summary_chance
+
+
+def _is_rare(subtotal: Subtotal, count: int) -> bool:
+    """Say whether one sum alone is too unlikely a coincidence in a list this long."""
+    if count > _SHORT_LIST and len(subtotal.members) < count - 1:
+        return False
+    return subtotal.has_summary_chance and subtotal.rarity >= _RARITY_ALONE * count
 
 
 def _cover_most(subtotals: Sequence[Subtotal], count: int) -> bool:
@@ -273,19 +307,43 @@ def _cover_most(subtotals: Sequence[Subtotal], count: int) -> bool:
     return len(subtotals) > 1 and is_apart and 2 * len(numbers) > count
 
 
+def is_average(lines: Sequence[Line]) -> bool:
+    """Say whether the last row's cost and value are the means of all the others."""
+    if len(lines) < 4 or not lines[-1].value or lines[-1].cost <= 0:
+        return False
+    last = Subtotal(lines[-1], lines[:-1])
+    cost = fmean(line.cost for line in last.members)
+    value = fmean(line.value or 0 for line in last.members)
+    return (
+        _is_sum(last.line, cost, value, 0)
+        and last.is_telling
+        and last.has_summary_chance
+        and not last.is_one_of_a_series
+    )
+
+
 def find_subtotals(lines: Sequence[Line]) -> tuple[list[Subtotal], list[Subtotal]]:
     """Return the rows that are subtotals, and those that only may be."""
-    if subtotals := _whole_division(lines):
+    subtotals = _whole_division(lines)
+    if not subtotals and any(line.chance is None and line.value for line in lines):
+        # A subtotal with no chance may add up risked values, so its cost must do.
+        subtotals = _whole_division(
+            [line if line.chance else line._replace(value=None) for line in lines]
+        )
+    if subtotals:
         return subtotals, []
     doubtful: list[Subtotal] = []
     for _ in range(_MOST_LEVELS):  # A total over subtotals shows once they are gone.
-        sums = list(_sums_of_neighbours(lines))
+        by_row = {each.line.number: each for each in _sums_of_regions(lines)}
+        sums = [*by_row.values()]
+        sums += [s for s in _sums_of_neighbours(lines) if s.line.number not in by_row]
         exact = [each for each in sums if each.is_exact and each.has_possible_chance]
         exact = [each for each in exact if not each.is_one_of_a_series]
         found = [each for each in sums if _stands_out(each)]
-        varied = [each for each in exact if not (each.is_proportional or each.is_round)]
+        varied = [each for each in exact if each.is_telling]
         if not found and _cover_most(varied, len(lines)):
             found = varied
+        found = found or [each for each in varied if _is_rare(each, len(lines))]
         if not found:
             doubtful = exact
             if len(lines) > _SHORT_LIST:
