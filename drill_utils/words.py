@@ -1,10 +1,11 @@
 """Numbers and lists as they appear in sentences."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 DOWNSIDE = "the average of the worst 10% of outcomes"
 """What "downside" means, for the first time that a page uses the word."""
+_MOST_PRECISE = 1000
 
 
 def amount(value: float) -> str:
@@ -51,6 +52,19 @@ def to_error(value: float, error: float) -> str:
     if error < 1e-4 * abs(value) and decimals > 0:
         return amount(value)
     return f"{round(value, decimals):z,.{max(decimals, 0)}f}"
+
+
+def rounding_for(emv: float, cvar_error: float) -> Callable[[float], str]:
+    """Give one rounding for a programme's EMV, downside and score, so that they agree.
+
+    >>> rounded = rounding_for(498.26, 3.1)
+    >>> rounded(498.26), rounded(-162.6), rounding_for(848.5, 0)(848.5)
+    ('498', '-163', '848.5')
+    """
+    if cvar_error <= 1e-9 * abs(emv):
+        return amount
+    error = max(cvar_error, abs(emv) / _MOST_PRECISE)
+    return lambda value: to_error(value, error)
 
 
 def with_error(value: float, error: float) -> str:

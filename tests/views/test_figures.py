@@ -163,7 +163,7 @@ def test_the_report_and_spreadsheet_tell_the_same_story(
     )
     pick = front[front["recommended"]].iloc[0]
     assert f"We recommend portfolio {pick['portfolio']}" in report
-    assert f"{pick['emv']:,.0f}" in report
+    assert f">{round(pick['emv'], -3):,.0f}<" in report
     assert report.index("Synthetic") < report.index("We recommend")
     assert all(
         base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] == b"PNG"

@@ -75,7 +75,7 @@ def test_the_first_page_gives_the_figures_and_trades_worked_out_by_hand(bets):
         "Next higher EMV (no. 3) | 100 | 50 | -100 | -25 | 50% | drops Fair; adds Wild",
         "The real chance of reaching them is 50% for predicted oil.",
         "Expected finds: 15 × 10⁴ t of oil",
-        "The finding cost is 0.67 × 10⁴ CNY per 10⁴ t.",
+        "The finding cost is 0.67 CNY per tonne.",
     ):
         assert words in page
 

@@ -29,10 +29,10 @@ Progress = Callable[[str], object]
 
 
 def _has_tiers(decision: Decision) -> bool:
-    """Leave the tiers out where there is no choice, and for a plain list."""
+    """Leave the tiers out where there is no choice, a plain list or several years."""
     model = decision.front.model
     is_plain = model.plan.wells is None and model.projects["kind"].nunique() == 1
-    return len(decision.front) > 1 and not is_plain
+    return len(decision.front) > 1 and not is_plain and not model.plan.calendar
 
 
 def _replanning(decision: Decision) -> View:
@@ -178,5 +178,4 @@ def report(decision: Decision, parts: dict[str, View] | None = None) -> str:
         full_scale=FULL_SCALE,
         parts=parts,
         settings=[(key, _setting(value)) for key, value in plan_rows(case.plan).values],
-        inputs=", ".join(sorted(case.files)) or case.source_name,
     )

@@ -117,6 +117,11 @@ def risk_measures(decision: Decision) -> View:
         portfolios, in the plan's currency.
     """
     case, fronts = decision.front.assessment.case, decision.front_by_measure
+    if len(fronts) < 2:
+        return View(
+            "This case has wells that wait for a result, which only the downside can "
+            "measure. So there is no second frontier to compare."
+        )
     description = "Each frontier under both measures of risk"
     with drawing(case, description, columns=2, height=3.8, sharey=True) as page:
         for axes, measure in zip(page.axes, fronts, strict=True):

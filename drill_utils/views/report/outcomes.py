@@ -13,7 +13,7 @@ from drill_utils.views.drawing import BLUE, drawing, percent
 from drill_utils.views.page import Block, View, heading, small_print, table
 from drill_utils.views.report.first_page.page import first_page
 from drill_utils.views.report.plots import draw_npv
-from drill_utils.views.report.wording import case_of, measure_name
+from drill_utils.views.report.wording import case_of, measure_name, well_names
 from drill_utils.views.steps.model import constraint_table
 from drill_utils.words import (
     DOWNSIDE,
@@ -33,14 +33,23 @@ _DESCRIPTIONS = {
 }
 
 
+def _in_reading_order(projects: pd.DataFrame) -> pd.DataFrame:
+    """Put exploration first, then wells by falling EMV, each with its targets."""
+    rows = projects.reset_index(drop=True)
+    wells = well_names(rows)
+    rows["well"], rows["well_emv"] = wells, rows["emv"].groupby(wells).transform("sum")
+    return rows.sort_values(
+        ["kind", "well_emv", "well"], ascending=False, kind="stable"
+    )
+
+
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
     """Give the chosen projects, and headers for the columns that matter in this case."""
     listed, case = decision.front.model.projects, case_of(decision)
-    rows = decision.projects.sort_values(
-        ["kind", "emv"], ascending=False, kind="stable"
-    )
+    rows = _in_reading_order(decision.projects)
     if case.plan.calendar:
         rows = rows.sort_values("year", kind="stable")
+        rows["npv"] /= rows["condition_chance"].where(rows["condition_chance"] > 0, 1)
     headers = {"name": capitalised(case.terms.project)}
     for name, header in _DESCRIPTIONS.items():
         if listed[name].nunique() > 1:
@@ -82,8 +91,9 @@ def programme(decision: Decision) -> View:
         remarks.append("Money and volumes are the company's share.")
     if plan.calendar:
         remarks.append(
-            f"NPV and EMV are discounted to {plan.year}, and allow for the chance that "
-            "a conditional well is never drilled. Cost is not discounted."
+            f"NPV and EMV are discounted to {plan.year}, and cost is not. For a "
+            "conditional well, the chance of success applies if it is drilled, and the "
+            "EMV allows for the chance that it never is."
         )
     if not decision.is_recommended and decision.number is not None:
         names = "; ".join(decision.projects["name"])

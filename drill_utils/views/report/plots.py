@@ -53,7 +53,7 @@ def draw_trade_off(axes: Any, decision: Decision) -> None:
     others = front.contenders[front.contenders + 1 != decision.number]
     for places, size, colour, label in (
         (others, 16, BLUE, "Other efficient portfolios"),
-        (beaten, 8, GREY, "Worse on both"),
+        (beaten, 8, GREY, "Lower on both axes"),
     ):
         if len(places):
             downside, emv = front.cvar[places], front.emv[places]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drill_utils.case.rules import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.stability import ASSUMED_STRENGTH, ASSUMED_VALUE_RANGE
@@ -15,8 +16,9 @@ from drill_utils.views.drawing import (
     percent,
     project_rows,
 )
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import Block, View, bullets, drawn_once, small_print, table
-from drill_utils.views.report.wording import case_of, score_error
+from drill_utils.views.report.wording import case_of, rounding
 from drill_utils.words import (
     amount,
     change_in_words,
@@ -40,7 +42,7 @@ def _change_formats(decision: Decision) -> dict[str, Callable[[float], str]]:
 
     Both portfolios meet the same trials, so a change is far surer than either total.
     """
-    negligible = decision.outcomes()["cvar_error"] / 100
+    negligible = decision.outcomes()["cvar_error"] / 25
 
     def in_words(change: float, up: str, down: str) -> str:
         if 1e-9 < abs(change) < negligible:
@@ -52,19 +54,13 @@ def _change_formats(decision: Decision) -> dict[str, Callable[[float], str]]:
     return {"score_change": higher, "emv_change": higher, "cvar_change": better}
 
 
-def _moves(rows: pd.DataFrame) -> list[str]:
-    """Say what else is dropped and added in each row."""
-    lines = []
-    for row in rows.itertuples():
-        moves = {"drops": row.leaves, "adds": row.joins}
-        lines.append(
-            "; ".join(
-                f"{verb} {listing(names.split('; '), _MOST_MOVED)}"
-                for verb, names in moves.items()
-                if names
-            )
-        )
-    return lines
+def _moves(decision: Decision, rows: pd.DataFrame) -> list[str]:
+    """Say what else changes in each row."""
+    model = decision.front.model
+    return [
+        moves_in_words(model, parts_of(row.leaves), parts_of(row.joins), _MOST_MOVED)
+        for row in rows.itertuples()
+    ]
 
 
 def _starred(names: pd.Series, proved: pd.Series) -> pd.Series:
@@ -146,9 +142,10 @@ def _fixed_projects(decision: Decision) -> pd.Series:
 
 def _reversals(decision: Decision, rows: pd.DataFrame, first: str) -> Block:
     remarks = []
-    for row, moves in zip(rows.itertuples(), _moves(rows), strict=True):
-        rules = f"because of {row.rules}" if row.rules and moves else ""
-        remarks.append(row.obstacle or ", ".join(filter(None, [moves, rules])))
+    for row, moves in zip(rows.itertuples(), _moves(decision, rows), strict=True):
+        if moves and row.rules:
+            moves += f" (to stay within: {row.rules})"
+        remarks.append(row.obstacle or moves)
     headers = {"label": first, **_CHANGES}
     if any(remarks):
         headers["moves"] = "What else changes"
@@ -255,7 +252,7 @@ def worth_of_bounds(decision: Decision) -> View:
         return View(best_step(decision))
     shown = shown.assign(
         constraint=_starred(shown["constraint"], shown["proved"]),
-        moves=_moves(shown),
+        moves=_moves(decision, shown),
     )
     headers = {
         "constraint": "Constraint",
@@ -281,11 +278,10 @@ def regret_line(decision: Decision) -> str:
     )
     if not regret.mean > 0:
         return f"{opening} None scored higher than this one."
-    error = score_error(case, decision.outcomes()["cvar_error"])
     return (
         f"{opening} On average, this programme scored "
         f"{with_unit(to_error(regret.mean, regret.error), case.plan.currency)} less "
-        f"than the best. Its own score is {to_error(decision.score, error)}."
+        f"than the best. Its own score is {rounding(decision)(decision.score)}."
     )
 
 

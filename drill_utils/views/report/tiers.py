@@ -26,7 +26,9 @@ from drill_utils.views.report.fronts import draw_tiers, tier_picks
 from drill_utils.views.report.wording import (
     PAPER,
     case_of,
+    change,
     measure_name,
+    rounding,
 )
 from drill_utils.words import (
     capitalised,
@@ -34,7 +36,6 @@ from drill_utils.words import (
     counted,
     in_prose,
     percentage,
-    to_error,
 )
 
 _RULE_MARKS = {
@@ -123,11 +124,11 @@ def picks(decision: Decision) -> View:
         "cvar_change": "Change",
         "chance_of_loss": "Chance of a loss",
     }
-    error = front.table["cvar_error"].iloc[front.recommended]
     formats = {
-        "emv_change": partial(change_in_words, up="higher", down="lower"),
-        "cvar": partial(to_error, error=error),
-        "cvar_change": partial(change_in_words, error=error),
+        "emv_change": partial(change, decision, up="higher", down="lower"),
+        "emv": rounding(decision),
+        "cvar": rounding(decision),
+        "cvar_change": partial(change, decision, up="better", down="worse"),
     }
     remarks = f"Money is in {plan.currency}. Changes are from the recommendation."
     empty = [tier for tier in TIERS if tier not in tier_picks(front)]

@@ -1,11 +1,20 @@
 """Names that all parts of the report share, in the case's own words."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
-from drill_utils.words import amount, capitalised, counted, in_prose, with_unit
+from drill_utils.words import (
+    amount,
+    capitalised,
+    counted,
+    in_prose,
+    rounding_for,
+    with_unit,
+)
 
 PAPER = "Min et al. (2026)"
 
@@ -38,6 +47,11 @@ def measure_name(case: Case, measure: str) -> str:
     return f"{words} ({unit})"
 
 
+def well_names(projects: pd.DataFrame) -> pd.Series:
+    """Name each project's well: its `in_well`, or else its own name."""
+    return projects["in_well"].where(projects["in_well"] != "", projects["project"])
+
+
 def projects_counted(case: Case, projects: pd.DataFrame) -> str:
     """Count projects of each kind, as in "14 prospects and 2 appraisals"."""
     counts = projects["kind"].value_counts()
@@ -46,9 +60,20 @@ def projects_counted(case: Case, projects: pd.DataFrame) -> str:
     )
 
 
-def score_error(case: Case, cvar_error: float) -> float:
-    """Give the standard error of a score. The EMV in it is exact."""
-    return case.plan.appetite.weight * cvar_error
+def rounding(decision: Decision) -> Callable[[float], str]:
+    """Give the one rounding of this programme's EMV, downside and score."""
+    emv = decision.projects["emv"].sum()
+    return rounding_for(emv, decision.outcomes()["cvar_error"])
+
+
+def change(decision: Decision, size: float, up: str, down: str) -> str:
+    """Say a change in EMV, downside or score, rounded as those are."""
+    rounded = rounding(decision)(abs(size))
+    if abs(size) < 1e-9:
+        return "the same"
+    if not rounded.strip("0."):
+        return "about the same"
+    return f"{rounded} {up if size > 0 else down}"
 
 
 def score_formula(case: Case) -> str:

@@ -17,7 +17,14 @@ from drill_utils.views.questions.reality import reality_check, reality_table
 from drill_utils.views.questions.sweep import budget_table
 from drill_utils.views.report import outcomes, reasons
 from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
-from drill_utils.views.report.first_page import grounds, page, summary, targets, trades
+from drill_utils.views.report.first_page import (
+    finds,
+    grounds,
+    page,
+    summary,
+    targets,
+    trades,
+)
 from drill_utils.views.report.wording import PAPER, case_of, measure_name
 from drill_utils.views.schedule.reasons import schedule_in_brief
 from drill_utils.views.schedule.rolling import changes_in_brief
@@ -119,7 +126,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "What to drill": ["; ".join(decision.projects["name"]) or "nothing"],
         "Later years": [changes_in_brief(decision), *schedule_in_brief(decision)],
         "Forced": page.forced_projects(decision, len(assessment.table)),
-        "Expected finds": [summary.resources(decision)],
+        "Expected finds": [finds.expected_finds(decision)],
         "Spend by region": [summary.spend_by_region(decision)],
         "Point to note": [
             summary.concentration(decision),

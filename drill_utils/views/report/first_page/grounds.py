@@ -6,11 +6,11 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.rivals import rivals
 from drill_utils.views.report.wording import (
     case_of,
+    change,
     money,
-    score_error,
     score_formula,
 )
-from drill_utils.words import change_in_words, in_prose, plural, roughly, with_unit
+from drill_utils.words import in_prose, plural, roughly, with_unit
 
 _MOST_CLOSE_RIVALS = 4
 _LARGEST_PERCENTAGE = 0.25
@@ -61,12 +61,7 @@ def _better_elsewhere(decision: Decision) -> str:
     case = case_of(decision)
     by_role = {role: rival for rival in rivals(decision) for role in rival.roles}
     better, recommended = by_role["better"], by_role["recommended"]
-    gain = change_in_words(
-        better.score - recommended.score,
-        "higher",
-        "lower",
-        error=score_error(case, recommended.cvar_error),
-    )
+    gain = change(decision, better.score - recommended.score, "higher", "lower")
     opening = f"A portfolio that is not on this frontier scores {gain}"
     if case.plan.risk == "downside":
         return f"{opening}: the {decision.front.method} search missed it."
@@ -135,6 +130,12 @@ def small_print_lines(decision: Decision) -> list[str]:
         f"included. The downside, P50 and chances come from {len(decision.trials.value):,} "
         "simulated trials, and are rounded to their sampling error."
     ]
+    front = decision.front
+    if decision.is_best and math.isfinite(front.score_gap):
+        lines.append(
+            "The claim about higher scores holds on the "
+            f"{front.model.scenarios.count:,} trials that the search used."
+        )
     if not assessment.case.plan.prices:
         lines.append("Prices are taken as certain, so the real downside may be worse.")
     is_said = assessment.plays.dependent or independent_plays(decision)

@@ -18,7 +18,7 @@ from drill_utils.views.page import (
 )
 from drill_utils.views.questions.reality import reality_check
 from drill_utils.views.questions.what_if import changes_assumed
-from drill_utils.views.report.first_page import grounds, summary, targets, trades
+from drill_utils.views.report.first_page import finds, grounds, summary, targets, trades
 from drill_utils.views.report.first_page.sheet import (
     SMALLEST_WITH_PICTURE,
     scale_to_fit,
@@ -106,7 +106,7 @@ def _words(decision: Decision) -> View:
             _joined(changes_in_brief(decision), lead="Since last year:"),
             _joined(*schedule_in_brief(decision), lead="Later years:"),
             _joined(summary.spend_by_region(decision), lead=_spend_lead(decision)),
-            _joined(summary.resources(decision), lead="Expected finds:"),
+            _joined(finds.expected_finds(decision), lead="Expected finds:"),
             _joined(
                 *targets.target_lines(decision),
                 targets.floor_warning(decision),

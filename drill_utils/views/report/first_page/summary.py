@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.case import Case
-from drill_utils.case.schema import FLUIDS, KINDS
+from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.views.page import View, name_list
 from drill_utils.views.report.wording import (
     case_of,
     money,
     projects_counted,
+    rounding,
+    well_names,
 )
 from drill_utils.words import (
     DOWNSIDE,
@@ -22,10 +24,8 @@ from drill_utils.words import (
     in_prose,
     percentage,
     plural,
-    roughly,
     simulated_chance,
     to_error,
-    with_unit,
 )
 
 _MOST_NAMED = 40
@@ -96,6 +96,7 @@ def _cost_tile(decision: Decision) -> tuple[str, str, str]:
 def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
     """Give a title, a number and a remark for each headline figure."""
     result, plan = decision.outcomes(), case_of(decision).plan
+    rounded = rounding(decision)
     few, many = np.quantile(decision.trials.discoveries, [0.1, 0.9], method="nearest")
     discoveries = "on average"
     if few < many:
@@ -105,7 +106,7 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
         _cost_tile(decision),
         (
             "EMV",
-            amount(decision.projects["emv"].sum()),
+            rounded(decision.projects["emv"].sum()),
             f"{plan.currency}; average outcome{of_all_years}",
         ),
         (
@@ -115,7 +116,7 @@ def key_figures(decision: Decision) -> list[tuple[str, str, str]]:
         ),
         (
             "Downside",
-            to_error(result["cvar"], result["cvar_error"]),
+            rounded(result["cvar"]),
             f"{plan.currency}; {DOWNSIDE.removeprefix('the ')}",
         ),
         (
@@ -158,48 +159,6 @@ def what_to_drill(decision: Decision) -> View:
     )
 
 
-def resources(decision: Decision) -> str:
-    """Say what exploration should find on average, and at what finding cost."""
-    case, projects = case_of(decision), decision.projects
-    units = case.plan.units
-    columns = [f"predicted_{fluid}" for fluid in FLUIDS]
-    oil, gas = (decision.trials.reserves[column].mean() for column in columns)
-    found = [
-        f"{with_unit(roughly(volume), units.of(fluid))} of {fluid}"
-        for fluid, volume in zip(FLUIDS, (oil, gas), strict=True)
-        if volume > 0
-    ]
-    if not found:
-        return ""
-    grade = "prospective resources"
-    if case.terms.uses_chinese_classes:
-        grade = "predicted reserves"
-    period = " over all years" if case.plan.calendar else ""
-    words = f"{in_prose(found)}{period} ({grade}, allowing for dry wells)."
-    is_exploration = projects["kind"] == "trap"
-    has_volume = projects[columns].any(axis=1)
-    if "in_well" in projects:
-        wells = projects["in_well"][has_volume & (projects["in_well"] != "")]
-        has_volume |= projects["in_well"].isin(wells)
-    cost = _expected_cost(projects)[has_volume].sum()
-    if oil and gas:
-        gas_per_tonne = case.plan.economics.gas_per_tonne
-        volume = units.oil_equivalent(oil, gas, gas_per_tonne)
-        per = f"{units.oil} of oil equivalent"
-    else:
-        volume, per = oil or gas, units.oil if oil else units.gas
-    finding_cost = with_unit(roughly(cost / volume, 2), case.plan.currency)
-    words += f" The finding cost is {finding_cost} per {per}"
-    if (is_exploration & ~has_volume).any():
-        words += f", for the {plural(case.terms.kind('trap'))} that have volumes"
-    return f"{words}."
-
-
-def _expected_cost(projects: pd.DataFrame) -> pd.Series:
-    """Weigh each project's cost by the chance that it is drilled at all."""
-    return projects["cost"] * projects.get("condition_chance", 1)
-
-
 def spend_by_region(decision: Decision) -> str:
     """Say where this year's money goes, if the list has several regions."""
     if decision.front.model.projects["region"].nunique() < 2:
@@ -219,7 +178,7 @@ def spend_by_region(decision: Decision) -> str:
 
 def _emv_by_well(decision: Decision) -> pd.Series:
     projects = decision.projects
-    wells = projects["in_well"].where(projects["in_well"] != "", projects["project"])
+    wells = well_names(projects)
     return projects["emv"].groupby(wells.to_numpy()).sum().sort_values(ascending=False)
 
 

@@ -1,19 +1,15 @@
 """The programme beside its rivals: what is gained or lost, and which wells differ."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.rivals import Rival, proposal, rivals
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import Block, View, bullets, table
-from drill_utils.views.report.wording import case_of, score_error
+from drill_utils.views.report.wording import case_of, change, rounding
 from drill_utils.words import (
     capitalised,
-    change_in_words,
-    listing,
-    to_error,
 )
 
 _ROW_NAMES = {
@@ -33,30 +29,11 @@ _IN_SENTENCES = {
 _MOST_NAMED = 4
 
 
-def _moves(decision: Decision, other: np.ndarray) -> dict[str, list[str]]:
-    """List what another portfolio drops, adds, and takes at another share or time."""
-    options = decision.front.model.projects
-    ours = options[decision.chosen & ~other].set_index("project")
-    theirs = options[other & ~decision.chosen].set_index("project")
-    both = theirs.index.intersection(ours.index)
-    is_reshared = theirs["share"][both] != ours["share"][both]
-    return {
-        "drops": list(ours.index.drop(both)),
-        "adds": list(theirs["name"].drop(both)),
-        "takes": [
-            f"{name} at {100 * theirs['share'][name]:.4g}%"
-            for name in both[is_reshared]
-        ],
-        "reschedules": list(both[~is_reshared]),
-    }
-
-
 def differences(decision: Decision, other: np.ndarray, most: int | None = None) -> str:
     """Say how another portfolio differs, naming at most `most` projects for a verb."""
-    return "; ".join(
-        f"{verb} {listing(names, most or len(names))}"
-        for verb, names in _moves(decision, other).items()
-        if names
+    model, own = decision.front.model, decision.chosen
+    return moves_in_words(
+        model, model.names[own & ~other], model.names[other & ~own], most
     )
 
 
@@ -124,11 +101,7 @@ def rival_table(decision: Decision) -> Block | None:
     rows = rival_rows(decision, _MOST_NAMED)
     if len(rows) == 1:
         return None
-    error = max(rival.cvar_error for rival in rivals(decision))
-    formats = {
-        "cvar": partial(to_error, error=error),
-        "score": partial(to_error, error=score_error(case_of(decision), error)),
-    }
+    formats = dict.fromkeys(("emv", "cvar", "score"), rounding(decision))
     return table(
         rows,
         rival_headers(decision),
@@ -140,15 +113,9 @@ def rival_table(decision: Decision) -> Block | None:
 
 def _against(decision: Decision, rival: Rival, name: str) -> str:
     own = rivals(decision)[0]
-    error = max(each.cvar_error for each in rivals(decision))
-    emv = change_in_words(own.emv - rival.emv, "higher", "lower")
-    downside = change_in_words(own.cvar - rival.cvar, error=error)
-    score = change_in_words(
-        own.score - rival.score,
-        "higher",
-        "lower",
-        error=score_error(case_of(decision), error),
-    )
+    emv = change(decision, own.emv - rival.emv, "higher", "lower")
+    downside = change(decision, own.cvar - rival.cvar, "better", "worse")
+    score = change(decision, own.score - rival.score, "higher", "lower")
     return (
         f"Compared with {name}, this programme's EMV is {emv} and its downside is "
         f"{downside}, so it scores {score}."
