@@ -55,6 +55,13 @@ def _read_value(column: Column, typed: Any) -> Any:
     return value
 
 
+def _is_headed(key: str, headers: Sequence[str]) -> bool:
+    """Say whether a key is one of these headers, with or without its unit."""
+    return any(
+        fold(key) in (fold(text), fold(split_brackets(text)[0])) for text in headers
+    )
+
+
 def _plain(value: Any) -> Any:
     return float(value) if isinstance(value, float) else value
 
@@ -134,9 +141,10 @@ class Editor:
         if key in self._columns:
             return self._columns[key]
         for name, heading in row.table.headings.items():
-            headers = (fold(heading.text), fold(split_brackets(heading.text)[0]))
-            if name in self._columns and fold(key) in headers:
+            if name in self._columns and _is_headed(key, [heading.text]):
                 return self._columns[name]
+        if _is_headed(key, row.table.unused):
+            return None
         if fold(key) in ("oilmean", "gasmean"):
             grade = "predicted"
             if row["kind"] == "appraisal":
@@ -148,11 +156,17 @@ class Editor:
         self, project: str, key: str, row: Record, rows: Sequence[Record]
     ) -> None:
         column, place = self._column(row, key), self._place(project, key)
-        unused = [fold(text) for text in row.table.unused]
-        unused += [fold(split_brackets(text)[0]) for text in row.table.unused]
-        if column is None and fold(key) in unused:
+        helping = row.table.headings
+        headers = [*helping, *(heading.text for heading in helping.values())]
+        if column is None and _is_headed(key, row.table.unused):
             self._findings.warn(
                 place, f"has no effect, because the column '{key}' is not used."
+            )
+        elif column is None and _is_headed(key, headers):
+            self._findings.error(
+                place,
+                f"the column '{key}' cannot be edited. Change it in the table, or "
+                "edit the cost, npv, pos or volume that follows from it.",
             )
         elif column is None:
             editable = [name for name in self._columns if name != "name"]

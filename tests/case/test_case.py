@@ -209,6 +209,8 @@ def test_an_edit_in_a_file_is_refused_by_its_line():
 def test_an_edit_of_an_unused_column_is_said_to_do_nothing():
     (warning,) = load_case(LIST, {"edits.Ash.rig_days": 3}).warnings
     assert "has no effect" in warning
+    commercial = load_case(LIST.assign(Pc=[0.3, 0.2, 0.1]), {"edits.Ash.Pg": 0.9})
+    assert (commercial.projects["pos"][0], commercial.edited) == (0.3, ())
 
 
 @pytest.mark.parametrize(

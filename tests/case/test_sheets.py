@@ -122,6 +122,13 @@ def test_a_slip_in_one_of_our_sheets_is_still_refused(tmp_path):
         load_case(written(tmp_path, workbook))
 
 
+def test_a_slip_in_the_projects_sheet_does_not_bring_in_another_list(tmp_path):
+    slipped = [["name", "pos", "cots", "npv"], *LIST]
+    workbook = book_of(projects=slipped, Old=[HEADER, *LIST])
+    with pytest.raises(InputError, match="sheet 'projects', row 1"):
+        load_case(written(tmp_path, workbook))
+
+
 def test_sheet_has_no_meaning_for_a_text_file():
     assert "key 'sheet': is not used" in case_of('sheet = "A"').warnings[0]
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from drill_utils.case.schema import TABLE_NAMES, table_columns
 from drill_utils.errors import InputError
 from drill_utils.words import listing
 
-Frames = pd.DataFrame | Mapping[str, pd.DataFrame]
+Frames: TypeAlias = pd.DataFrame | Mapping[str, pd.DataFrame]
 _MADE_UP_BY_PANDAS = re.compile(r"Unnamed: \d+(_level_\d+)?")
 
 

@@ -258,7 +258,9 @@ class Sources:
             )
         for title in named:
             sheet = workbook.sheet(title, "projects")
-            if title not in workbook.hidden and self._is_list(sheet):
+            is_ours = choosing.is_our_table(sheet, self.columns_of("projects"))
+            is_meant = sheet.rows and (is_ours or self._is_list(sheet))
+            if is_meant and title not in workbook.hidden:
                 return None
         lists = [
             title

@@ -112,7 +112,7 @@ def _abbreviated(
     if plainest.hidden_power:
         sign = _SIGN.search(unit)
         unit = sign[1] if sign else ""
-    return Abbreviated(value, unit, section.hidden_power)  # type: ignore[return-value]
+    return Abbreviated(value, unit, section.hidden_power)
 
 
 def shown(value: Any, code: str) -> Any:
