@@ -149,7 +149,11 @@ def test_solve_states_the_rule_and_the_gap_after_the_warnings(tmp_path):
     err = call("solve", case, *(f"--set={each}" for each in settings))[2]
     openings = [line.split()[0] for line in err.splitlines()]
     assert openings[:3] == ["Warning:", "Case", "Note:"]
-    for words in ("75% EMV and 25% downside", "from 0 to 0.98", "Proved: no programme"):
+    for words in (
+        "75% EMV and 25% downside",
+        "from 0 to 0.98",
+        "Proved, on the trials",
+    ):
         assert words in err
 
 

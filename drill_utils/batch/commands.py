@@ -37,16 +37,24 @@ def assessed_aloud(
     say: Say,
     *,
     seed: int | None = None,
+    copy: Case | None = None,
     warnings: Iterable[str] = (),
     notes: Iterable[str] = (),
 ) -> Assessment:
-    """Assess a case, and say its warnings and notes even if that fails."""
+    """Assess a case, and say its warnings and notes even if that fails.
+
+    With `copy`, that is assessed in its place, but all that is said is of the case.
+    """
     warnings = [*warnings, *case.warnings]
     notes = [*notes, *case.notes]
     try:
-        assessment = assess(case, seed=seed, progress=True)
+        assessment = assess(copy or case, seed=seed, progress=True)
         warnings += assessment.warnings
         notes += assessment.notes
+    except InputError:
+        if copy is not None:
+            assess(case, seed=seed)  # Raises it again, naming the analyst's own file.
+        raise
     finally:
         heading = f"Case {case.name}. {case.provenance}"
         terminal.tell_findings(say, warnings, notes, heading)

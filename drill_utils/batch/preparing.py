@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.batch.commands import assessed_aloud, require_feasible
+from drill_utils.batch.commands import assessed_aloud
 from drill_utils.batch.folders import Destination
 from drill_utils.batch.record import Request, record_bytes, record_of
 from drill_utils.batch.terminal import Say
-from drill_utils.case.case import load_case
+from drill_utils.case.case import Case, load_case
 from drill_utils.case.saving import INPUTS, RECORD, save_case
 from drill_utils.files import draft_folder, write_whole
 from drill_utils.views.fonts import font_advice
@@ -27,11 +27,19 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Prepared:
-    """A case that has passed every check, and the folder for its results."""
+    """A case that has been read, its folder, and what there is to say about them."""
 
     destination: Destination
     folder: Path
-    assessment: Assessment
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def assessed(self, copy: Case | None = None) -> Assessment:
+        """Assess the case or the run's copy of it, and say the warnings and notes."""
+        case, say = self.destination.case, self.destination.say
+        return assessed_aloud(
+            case, say, copy=copy, warnings=self.warnings, notes=self.notes
+        )
 
     @property
     def copy(self) -> str:
@@ -68,11 +76,7 @@ def announce(sources: Sequence[Path], place: int, say: Say) -> Say:
 
 
 def prepare(request: Request, out: Path, taken: set[Path], say: Say) -> Prepared:
-    """Refuse whatever can be refused before the work starts.
-
-    This also compiles the search, once for all kernels. `taken` holds the folders of
-    the command's other cases.
-    """
+    """Read a case, and choose a folder for it that other cases have not `taken`."""
     case = load_case(request.source, request.overrides)
     destination = Destination(out, case, record_of(case, request), say)
     folder = destination.choose(taken)
@@ -85,6 +89,4 @@ def prepare(request: Request, out: Path, taken: set[Path], say: Say) -> Prepared
             f"The results go to {folder}, because {out / case.name} is for another "
             "case or holds this one's input."
         )
-    assessment = assessed_aloud(case, say, warnings=request.warnings, notes=notes)
-    require_feasible(assessment)
-    return Prepared(destination, folder, assessment)
+    return Prepared(destination, folder, request.warnings, tuple(notes))

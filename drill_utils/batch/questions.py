@@ -42,6 +42,12 @@ def _ending_of(out: Path | None) -> str:
     return out.suffix.lower()
 
 
+def _settings_given(overrides: Mapping[str, Any]) -> View:
+    """Say what the command line set, since the page may be read without it."""
+    settings = [f"{key} = {value_in_words(value)}" for key, value in overrides.items()]
+    return View(f"Set throughout: {'; '.join(settings)}." if settings else None)
+
+
 def _write_page(
     out: Path, title: str, cases: Iterable[Case], warnings: Iterable[str], view: View
 ) -> None:
@@ -63,7 +69,7 @@ def _write_sweep_workbook(out: Path, table: pd.DataFrame, key: str, money: str) 
     from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 
     workbook = new_workbook()
-    sheet = add_sheet(workbook, "table", table, rounded=False)
+    sheet = add_sheet(workbook, "table", table, percent=["chance_of_loss"])
     last = len(table) + 1
     chart = BarChart()
     chart.add_data(Reference(sheet, 2, 1, 3, last), titles_from_data=True)
@@ -109,7 +115,8 @@ def swept(
     table = solve_each(cases, values, time_limit, tell)
     if out and ending == ".html":
         title = f"The recommended programme as {key} changes"
-        view = sweep_view(first, key, table)
+        others = {name: value for name, value in overrides.items() if name != key}
+        view = View(_settings_given(others), sweep_view(first, key, table))
         _write_page(out, title, [first], dict.fromkeys(warnings), view)
     elif out and ending == ".xlsx":
         _write_sweep_workbook(out, table, key, money)
@@ -140,7 +147,7 @@ def compared(
     tell_findings(say, warnings, notes, f"Case {new.case.name}. {new.case.provenance}")
     say("\n".join(comparison_in_words(old, new, changes)))
     if out and ending == ".html":
-        view = comparison_view(old, new, changes)
+        view = View(_settings_given(overrides), comparison_view(old, new, changes))
         _write_page(out, "What changed", [old.case, new.case], warnings, view)
     elif out:
         write_table(changes, out)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from drill_utils.assessment.assess import assess
 from drill_utils.batch import stopping
 from drill_utils.batch.commands import decided, solved
 from drill_utils.batch.preparing import Outcome, Prepared, announce, prepare
@@ -20,7 +19,7 @@ def _report(prepared: Prepared, say: Say) -> Path:
     parameters = prepared.destination.record["parameters"]
     with prepared.draft() as draft:
         # From the run's copy, as a notebook or a repeat would, to give the same report.
-        assessment = assess(load_case(draft / prepared.copy), progress=True)
+        assessment = prepared.assessed(load_case(draft / prepared.copy))
         front = solved(assessment, "auto", parameters.get("time_limit"), {}, say)
         was_interrupted = front.proof.stopped_by == INTERRUPTED
         if was_interrupted:

@@ -9,6 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from drill_utils.batch import stopping
+from drill_utils.batch.commands import require_feasible
 from drill_utils.batch.execution import Execution
 from drill_utils.batch.notebooks import (
     Notebook,
@@ -121,12 +122,14 @@ class _Run:
 
 
 def _queue(outcome: Outcome, prepared: Prepared, notebooks: list[Notebook]) -> _Run:
-    """Queue the notebooks that have something to show for the case."""
+    """Check the case, and queue the notebooks that have something to show for it."""
+    assessment = prepared.assessed()
+    require_feasible(assessment)  # This also compiles the search, once for all kernels.
     states = {notebook.path.name: "not run" for notebook in notebooks}
     prepared.destination.record["notebooks"] = states
     run = _Run(outcome, prepared, notebooks)
     for notebook in notebooks:
-        reason = reason_to_skip(notebook, prepared.assessment)
+        reason = reason_to_skip(notebook, assessment)
         if reason:
             run.report(notebook, f"skipped: {reason}")
         else:

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from drill_utils.decision.compare import moves_in_words
 from drill_utils.portfolio.front import Front
 from drill_utils.words import (
     DOWNSIDE,
-    amount,
     change_in_words,
     in_full,
-    in_prose,
     listing,
     percentage,
     roughly,
@@ -48,12 +47,16 @@ def _wells(names: Iterable[str]) -> str:
     return listing(names, _MOST_NAMES) if names else "nothing"
 
 
+def _money(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else roughly(value)
+
+
 def _figures(front: Front, chosen: np.ndarray) -> str:
     row = front.figures(chosen[None]).iloc[0]
     cost = front.model.projects["cost"][chosen].sum()
     return (
-        f"In {front.model.plan.currency}: cost {amount(cost)}, "
-        f"EMV {amount(row['emv'])}, "
+        f"In {front.model.plan.currency}: cost {_money(cost)}, "
+        f"EMV {_money(row['emv'])}, "
         f"downside {to_error(row['cvar'], row['cvar_error'])}. "
         f"The chance of a loss is {simulated_chance(row['chance_of_loss'])}."
     )
@@ -62,10 +65,8 @@ def _figures(front: Front, chosen: np.ndarray) -> str:
 def _moves(front: Front, other: np.ndarray) -> str:
     """Say how a portfolio differs from the recommended one."""
     own, names = front.portfolios[front.recommended], front.model.names
-    moves = {"adds": names[other & ~own], "drops": names[own & ~other]}
-    return ", and ".join(
-        f"{verb} {in_prose(moved)}" for verb, moved in moves.items() if len(moved)
-    )
+    case = front.assessment.case
+    return moves_in_words(case, names[other & ~own], names[own & ~other])
 
 
 def _rule(front: Front) -> str:
@@ -102,7 +103,10 @@ def _gap(front: Front) -> str:
             text += " To search for the best score, add --set risk=downside."
         return text
     if gap == 0:
-        return "Proved: no programme within the constraints has a clearly higher score."
+        return (
+            "Proved, on the trials searched: no programme within the constraints has a "
+            "higher score."
+        )
     if not math.isfinite(gap):
         return "The search could not tell how much higher another programme may score."
     size = with_unit(roughly(gap, 2), front.model.plan.currency)

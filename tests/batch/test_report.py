@@ -51,7 +51,7 @@ def test_it_writes_a_whole_run_that_repeats_and_loads_nothing_of_jupyter(case):
 from drill_utils.cli import main
 assert main(["report", {str(case)!r}, "--set", "budget.total=20"]) == 0
 assert main(["report", "runs/X/run.json", "--out", "again"]) == 0
-heavy = {{"jupyter_client", "nbclient", "papermill", "pymoo"}}
+heavy = {{"jupyter_client", "nbclient", "papermill", "ipywidgets", "pymoo"}}
 assert not heavy & set(sys.modules), heavy & set(sys.modules)"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -107,6 +107,12 @@ def test_a_failure_leaves_the_earlier_report_and_the_other_cases(case, brief, tm
     assert call("report", case, other, "--portfolio", "P1")[0] == 2
     assert call("report", case, "--set", "appetite.bad_year=1000")[0] == 3
     assert (contents(X), listing(Path("runs"))) == (before, ["X", "Y"])
+
+
+def test_a_fault_that_only_assessing_shows_names_the_analysts_file(tmp_path):
+    Path("list.csv").write_text("name,pos,npv,cost,play\nA,0.9,100,10,Sand\n")
+    status, _, err = call("report", "list.csv", "--set", "plays.Sand.chance=0.5")
+    assert (status, "Error: list.csv, row 2" in err) == (2, True)
 
 
 def test_an_interrupted_search_is_reported_apart(case, brief, monkeypatch):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.rules import parts_of
+from drill_utils.decision.compare import moves_between, moves_in_words
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.sweep import (
     BUDGET_STEP,
@@ -40,7 +41,6 @@ from drill_utils.words import (
     change_in_words,
     counted,
     in_full,
-    in_prose,
     listing,
     roughly,
     to_error,
@@ -112,9 +112,8 @@ def _tick_each(axes: Any, places: np.ndarray, values: pd.Series) -> None:
     axes.set_xticks(places, [short(value_in_words(value), most) for value in values])
 
 
-def _names(joined: str) -> str:
-    names = parts_of(joined)
-    return listing(names, _MOST_NAMES) if names else ""
+def _names(labels: list[str]) -> str:
+    return listing(labels, _MOST_NAMES) if labels else ""
 
 
 def _table(
@@ -126,12 +125,20 @@ def _table(
 ) -> Block:
     has_programme = rows["emv"].notna()
     counts = pd.Series([len(parts_of(names)) for names in rows["projects"]], rows.index)
+    pairs = zip(rows["joins"], rows["leaves"], strict=True)
+    moves = pd.DataFrame(
+        [
+            moves_between(case, parts_of(joins), parts_of(leaves))
+            for joins, leaves in pairs
+        ]
+    ).map(_names)
     shown = rows.assign(
         value=values,
         cvar=list(map(to_error, rows["cvar"], rows["cvar_error"])),
         count=counts.where(has_programme),
-        joins=rows["joins"].map(_names).where(has_programme, "No programme"),
-        leaves=rows["leaves"].map(_names),
+        joins=moves["adds"].where(has_programme, "No programme"),
+        leaves=moves["drops"],
+        alters=moves["alters"],
     )
     headers = {
         "value": heading,
@@ -143,6 +150,8 @@ def _table(
         "joins": "Adds",
         "leaves": "Drops",
     }
+    if (moves["alters"] != "").any():
+        headers["alters"] = "New share or timing"
     formats = dict.fromkeys(("cost", "emv"), roughly)
     return table(
         shown,
@@ -189,7 +198,7 @@ def budget_table(decision: Decision) -> pd.DataFrame:
     return _STEPS[decision]
 
 
-def _what_it_buys(lower: pd.Series, higher: pd.Series) -> str:
+def _what_it_buys(case: Case, lower: pd.Series, higher: pd.Series) -> str:
     """Say what changes from one budget to the next, when both have a programme."""
     if lower["projects"] == higher["projects"]:
         return "buys nothing: the best programme stays the same."
@@ -197,29 +206,26 @@ def _what_it_buys(lower: pd.Series, higher: pd.Series) -> str:
     emv = change_in_words(more_emv, "higher", "lower")
     error = max(higher["cvar_error"], lower["cvar_error"])
     downside = change_in_words(higher["cvar"] - lower["cvar"], error=error)
-    moves = []
-    for verb, joined in (("adds", higher["joins"]), ("drops", higher["leaves"])):
-        if joined:
-            moves.append(f"{verb} {in_prose(parts_of(joined), _MOST_NAMES)}")
+    moves = moves_in_words(case, parts_of(higher["joins"]), parts_of(higher["leaves"]))
     effect = f"makes the EMV {emv} and the downside {downside}."
-    return f"{effect} It {', and '.join(moves)}."
+    return f"{effect} It {moves}."
 
 
-def _last_and_next(rows: pd.DataFrame, money: str) -> list[str]:
+def _last_and_next(case: Case, rows: pd.DataFrame) -> list[str]:
     by_factor = rows.set_index("factor")
     below, own, above = (
         by_factor.loc[factor] for factor in (1 - BUDGET_STEP, 1, 1 + BUDGET_STEP)
     )
-    step = with_unit(amount(own["value"] * BUDGET_STEP), money)
+    step = with_unit(amount(own["value"] * BUDGET_STEP), case.plan.currency)
     if not np.isnan(below["emv"]):
-        last = _what_it_buys(below, own)
+        last = _what_it_buys(case, below, own)
     elif below["status"] == IMPOSSIBLE:
         last = "is needed: without it, no programme meets the plan."
     else:
         last = "seems to be needed: without it, no programme was found."
     return [
         f"The last {step} of the budget {last}",
-        f"A further {step} {_what_it_buys(own, above)}",
+        f"A further {step} {_what_it_buys(case, own, above)}",
     ]
 
 
@@ -258,7 +264,7 @@ def budget_curve(decision: Decision) -> View:
     values = [f"{amount(row.value)} ({row.factor:.0%})" for row in rows.itertuples()]
     label = f"Budget ({case.plan.currency})"
     return View(
-        bullets(_last_and_next(rows, case.plan.currency)),
+        bullets(_last_and_next(case, rows)),
         _plot(case, rows, "Budget curve", label, rows["value"][own]),
         _table(case, rows, values, "Budget", own),
         small_print(" ".join([*remarks, _how_to_read(case, rows)])),
