@@ -15,6 +15,7 @@ from drill_utils.decision.compare import differences
 from drill_utils.decision.sweep import cases_for, solve_each
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
+from drill_utils.portfolio.model import Model
 from drill_utils.views.page import View, callout, warning_box
 from drill_utils.views.questions.compare import comparison_in_words, comparison_view
 from drill_utils.views.questions.sweep import sweep_view, value_in_words
@@ -99,7 +100,8 @@ def swept(
     first = cases[0]
     check_out(first, out)
     warnings = [warning for case in cases for warning in case.warnings]
-    warnings += assessed_aloud(first, say, warnings=warnings).warnings
+    assessment = assessed_aloud(first, say, warnings=warnings)
+    warnings += assessment.warnings
     money = first.plan.currency
 
     def tell(row: Mapping[str, Any]) -> None:
@@ -116,7 +118,8 @@ def swept(
     if out and ending == ".html":
         title = f"The recommended programme as {key} changes"
         others = {name: value for name, value in overrides.items() if name != key}
-        view = View(_settings_given(others), sweep_view(first, key, table))
+        results = sweep_view(first, Model.of(assessment), key, table)
+        view = View(_settings_given(others), results)
         _write_page(out, title, [first], dict.fromkeys(warnings), view)
     elif out and ending == ".xlsx":
         _write_sweep_workbook(out, table, key, money)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drill_utils.decision.compare import moves_in_words
 from drill_utils.portfolio.front import Front
+from drill_utils.views.moves import moves_in_words
 from drill_utils.words import (
     DOWNSIDE,
     change_in_words,
@@ -65,8 +65,7 @@ def _figures(front: Front, chosen: np.ndarray) -> str:
 def _moves(front: Front, other: np.ndarray) -> str:
     """Say how a portfolio differs from the recommended one."""
     own, names = front.portfolios[front.recommended], front.model.names
-    case = front.assessment.case
-    return moves_in_words(case, names[other & ~own], names[own & ~other])
+    return moves_in_words(front.model, names[own & ~other], names[other & ~own], 8)
 
 
 def _rule(front: Front) -> str:

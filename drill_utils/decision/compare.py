@@ -3,9 +3,9 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from drill_utils.case.case import Case
 from drill_utils.case.findings import fold_name
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.rules import parts_of
-from drill_utils.words import in_prose
 
 RECOMMENDED, PROJECT = "recommended", "project"
 """The fields of the rows for the programme, and for projects added or removed."""
@@ -29,7 +28,6 @@ _KEY_COLUMNS = {
     "published_options": ("option",),
 }
 """The columns that tell the rows of each further table apart."""
-_MOST_NAMES = 6
 _SAME_WITHIN = 1e-11  # Converting a unit moves the last digits.
 
 _Row = tuple[str, str, Any, Any]
@@ -40,36 +38,6 @@ def _project_of(label: str, names: Collection[str]) -> str:
     cuts = [len(label), *(found.start() for found in re.finditer(r" \(", label))]
     starts = [label[:cut] for cut in cuts if label[:cut] in names]
     return max(starts, key=len, default=label)
-
-
-class Moves(NamedTuple):
-    """How one programme differs from another, as lists of labels."""
-
-    adds: list[str]
-    drops: list[str]
-    alters: list[str]
-    """The projects that stay with another share, year or condition, as they become."""
-
-
-def moves_between(case: Case, joins: Iterable[str], leaves: Iterable[str]) -> Moves:
-    """Sort the labels that join and leave, telling apart the projects that do both."""
-    names = set(case.projects["name"])
-    joining = {_project_of(label, names): label for label in joins}
-    leaving = {_project_of(label, names): label for label in leaves}
-    return Moves(
-        adds=[label for name, label in joining.items() if name not in leaving],
-        drops=[label for name, label in leaving.items() if name not in joining],
-        alters=[label for name, label in joining.items() if name in leaving],
-    )
-
-
-def moves_in_words(case: Case, joins: Iterable[str], leaves: Iterable[str]) -> str:
-    """Say what a programme does differently, as in "adds A and B, and drops C"."""
-    verbs = ("adds", "drops", "changes the share or timing to")
-    moves = zip(verbs, moves_between(case, joins, leaves), strict=True)
-    return ", and ".join(
-        f"{verb} {in_prose(labels, _MOST_NAMES)}" for verb, labels in moves if labels
-    )
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import pandas as pd
 from drill_utils import compare, load_case, solve
 from drill_utils.batch.record import Request, file_hash, record_of
 from drill_utils.case.saving import save_case
-from drill_utils.decision.compare import moves_between
 from tests.support.cases import write_case
 from tests.support.commands import call
 
@@ -74,13 +73,6 @@ def test_a_share_a_further_table_and_an_impossible_plan(tmp_path):
     assert ("", "recommended", "a programme", "no portfolio meets the plan") in rows(
         compare(old, impossible)
     )
-
-
-def test_a_project_that_only_moves_neither_joins_nor_leaves(tmp_path):
-    case = load_case(cases(tmp_path)[0])
-    joins = ["A (east) (50%, 2028, if B)", "B (2027)"]
-    leaves = ["A (east)", "=C<i> (2029, if A (east))"]
-    assert moves_between(case, joins, leaves) == ([joins[1]], [leaves[1]], [joins[0]])
 
 
 def test_a_run_keeps_what_it_recommended_unless_its_plan_is_changed(tmp_path):

@@ -127,7 +127,7 @@ def test_the_curve_says_what_the_last_and_the_next_step_buy(folder):
 
     last, further, *_ = words({"budget.total": 30}).splitlines()
     assert ("last 3 " in last, "the EMV 120 higher" in last) == (True, True)
-    assert "It adds =C<i>, and drops B." in last
+    assert "It drops B; adds =C<i>." in last
     assert "buys nothing" in further
     assert "is needed" in words({"budget.total": 20, "include": "B"})
     assert words({}) == ""

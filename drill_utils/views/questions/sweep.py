@@ -8,7 +8,6 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.rules import parts_of
-from drill_utils.decision.compare import moves_between, moves_in_words
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.sweep import (
     BUDGET_STEP,
@@ -16,6 +15,7 @@ from drill_utils.decision.sweep import (
     budget_steps,
     budgets_of,
 )
+from drill_utils.portfolio.model import Model
 from drill_utils.views.drawing import (
     BLUE,
     GREY,
@@ -25,6 +25,7 @@ from drill_utils.views.drawing import (
     short,
     thousands,
 )
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import (
     Block,
     View,
@@ -41,9 +42,8 @@ from drill_utils.words import (
     change_in_words,
     counted,
     in_full,
-    listing,
-    roughly,
-    to_error,
+    rounding_for,
+    simulated_chance,
     with_unit,
 )
 
@@ -112,60 +112,51 @@ def _tick_each(axes: Any, places: np.ndarray, values: pd.Series) -> None:
     axes.set_xticks(places, [short(value_in_words(value), most) for value in values])
 
 
-def _names(labels: list[str]) -> str:
-    return listing(labels, _MOST_NAMES) if labels else ""
+def _moves(model: Model, row: pd.Series) -> str:
+    leaves, joins = parts_of(row["leaves"]), parts_of(row["joins"])
+    return moves_in_words(model, leaves, joins, _MOST_NAMES)
 
 
 def _table(
     case: Case,
+    model: Model,
     rows: pd.DataFrame,
-    values: list[str],
     heading: str,
+    values: list[str],
     bold_row: int | None = None,
 ) -> Block:
-    has_programme = rows["emv"].notna()
-    counts = pd.Series([len(parts_of(names)) for names in rows["projects"]], rows.index)
-    pairs = zip(rows["joins"], rows["leaves"], strict=True)
-    moves = pd.DataFrame(
-        [
-            moves_between(case, parts_of(joins), parts_of(leaves))
-            for joins, leaves in pairs
-        ]
-    ).map(_names)
-    shown = rows.assign(
-        value=values,
-        cvar=list(map(to_error, rows["cvar"], rows["cvar_error"])),
-        count=counts.where(has_programme),
-        joins=moves["adds"].where(has_programme, "No programme"),
-        leaves=moves["drops"],
-        alters=moves["alters"],
-    )
     headers = {
         "value": heading,
         "cost": "Cost",
         "emv": "EMV",
         "cvar": "Downside",
-        "chance_of_loss": "Chance of a loss",
+        "loss": "Chance of a loss",
         "count": capitalised(case.terms.projects),
-        "joins": "Adds",
-        "leaves": "Drops",
+        "moves": "What changes",
     }
-    if (moves["alters"] != "").any():
-        headers["alters"] = "New share or timing"
-    formats = dict.fromkeys(("cost", "emv"), roughly)
-    return table(
-        shown,
-        headers,
-        chances=["chance_of_loss"],
-        formats=formats,
-        right=["value", "cvar"],
-        bold_row=bold_row,
-    )
+    lines = []
+    for value, (_, row) in zip(values, rows.iterrows(), strict=True):
+        if np.isnan(row["emv"]):
+            lines.append({"value": value, "moves": "no programme"})
+            continue
+        rounded = rounding_for(row["emv"], row["cvar_error"])
+        line = {
+            "value": value,
+            "cost": amount(row["cost"]),
+            "emv": rounded(row["emv"]),
+            "cvar": rounded(row["cvar"]),
+            "loss": simulated_chance(row["chance_of_loss"]),
+            "count": f"{len(parts_of(row['projects'])):,}",
+            "moves": _moves(model, row),
+        }
+        lines.append(line)
+    shown = pd.DataFrame(lines, columns=list(headers), dtype=object).fillna("–")
+    return table(shown, headers, right=list(headers)[:-1], bold_row=bold_row)
 
 
 def _how_to_read(case: Case, rows: pd.DataFrame) -> str:
     text = (
-        f"Money is in {case.plan.currency}. “Adds” and “Drops” compare each "
+        f"Money is in {case.plan.currency}. “What changes” compares each "
         "programme with the one above it."
     )
     if (rows["status"] == "best found").any():
@@ -173,8 +164,11 @@ def _how_to_read(case: Case, rows: pd.DataFrame) -> str:
     return text
 
 
-def sweep_view(case: Case, key: str, rows: pd.DataFrame) -> View:
-    """Show the table that `sweep` gives, as a plot and in words."""
+def sweep_view(case: Case, model: Model, key: str, rows: pd.DataFrame) -> View:
+    """Show the table that `sweep` gives, as a plot and in words.
+
+    `case` and `model` are those of any one value, for their names and units.
+    """
     values = [value_in_words(value) for value in rows["value"]]
     lines = []
     for value, row in zip(values, rows.itertuples(), strict=True):
@@ -185,7 +179,7 @@ def sweep_view(case: Case, key: str, rows: pd.DataFrame) -> View:
         lines.append(paragraph(outcome, lead=f"{key} = {value}:"))
     return View(
         _plot(case, rows, f"The recommended programme by {key}", key),
-        _table(case, rows, values, key),
+        _table(case, model, rows, key, values),
         small_print(_how_to_read(case, rows)),
         *lines,
     )
@@ -198,7 +192,7 @@ def budget_table(decision: Decision) -> pd.DataFrame:
     return _STEPS[decision]
 
 
-def _what_it_buys(case: Case, lower: pd.Series, higher: pd.Series) -> str:
+def _what_it_buys(model: Model, lower: pd.Series, higher: pd.Series) -> str:
     """Say what changes from one budget to the next, when both have a programme."""
     if lower["projects"] == higher["projects"]:
         return "buys nothing: the best programme stays the same."
@@ -206,26 +200,25 @@ def _what_it_buys(case: Case, lower: pd.Series, higher: pd.Series) -> str:
     emv = change_in_words(more_emv, "higher", "lower")
     error = max(higher["cvar_error"], lower["cvar_error"])
     downside = change_in_words(higher["cvar"] - lower["cvar"], error=error)
-    moves = moves_in_words(case, parts_of(higher["joins"]), parts_of(higher["leaves"]))
     effect = f"makes the EMV {emv} and the downside {downside}."
-    return f"{effect} It {moves}."
+    return f"{effect} It {_moves(model, higher)}."
 
 
-def _last_and_next(case: Case, rows: pd.DataFrame) -> list[str]:
+def _last_and_next(model: Model, rows: pd.DataFrame) -> list[str]:
     by_factor = rows.set_index("factor")
     below, own, above = (
         by_factor.loc[factor] for factor in (1 - BUDGET_STEP, 1, 1 + BUDGET_STEP)
     )
-    step = with_unit(amount(own["value"] * BUDGET_STEP), case.plan.currency)
+    step = with_unit(amount(own["value"] * BUDGET_STEP), model.plan.currency)
     if not np.isnan(below["emv"]):
-        last = _what_it_buys(case, below, own)
+        last = _what_it_buys(model, below, own)
     elif below["status"] == IMPOSSIBLE:
         last = "is needed: without it, no programme meets the plan."
     else:
         last = "seems to be needed: without it, no programme was found."
     return [
         f"The last {step} of the budget {last}",
-        f"A further {step} {_what_it_buys(case, own, above)}",
+        f"A further {step} {_what_it_buys(model, own, above)}",
     ]
 
 
@@ -264,8 +257,8 @@ def budget_curve(decision: Decision) -> View:
     values = [f"{amount(row.value)} ({row.factor:.0%})" for row in rows.itertuples()]
     label = f"Budget ({case.plan.currency})"
     return View(
-        bullets(_last_and_next(case, rows)),
+        bullets(_last_and_next(front.model, rows)),
         _plot(case, rows, "Budget curve", label, rows["value"][own]),
-        _table(case, rows, values, "Budget", own),
+        _table(case, front.model, rows, "Budget", values, own),
         small_print(" ".join([*remarks, _how_to_read(case, rows)])),
     )
