@@ -127,6 +127,7 @@ _VOLUME_AIDS = (
 )
 _SIDES = (
     Column("working_interest", "raw"),
+    Column("paying_interest", "raw"),
     Column("development_chance", "chance"),
     Column("stated_emv", "number", measure="money", gives_way=True),
     Column("npv_p90", "number", measure="money"),

@@ -110,11 +110,13 @@ _INDUSTRY = {
     "fluid": "fluid type,hydrocarbon,hydrocarbon type,hc type,oil/gas,phase,流体,"
     "流体类型,油气类型",
     "unit": "units,uom,volume unit,单位,计量单位",
-    "working_interest": "wi,our wi,net wi,interest,our interest,net interest,"
+    "working_interest": "wi,company interest,licence interest,license interest,"
+    "our wi,net wi,interest,our interest,net interest,"
     "our working interest,net working interest,equity,our equity,net equity,"
     "participating interest,our share,equity share,equity interest,share,stake,"
     "participación,participação,participation,anteil,eierandel,andel,доля,权益,"
     "权益比例,工作权益,工作权益比例",
+    "paying_interest": "paying share,cost share,cost interest,paying wi",
     "stated_emv": "emv,expected monetary value,expected value,ev,enpv,expected npv,"
     "vme,期望货币价值,期望货币值,期望净现值,期望值",
     "proposed": "planned,in plan,proposed share,proposed programme,proposed program,"
@@ -177,7 +179,8 @@ FLUID_WORDS = {
 VOLUME_WORDS = (
     "volumes volume resources resource reserves recoverable prospective predicted "
     "unrisked gross net estimate "
-    "success case eur total combined and hydrocarbons hydrocarbon recursos "
+    "success case eur sales marketable "
+    "total combined and hydrocarbons hydrocarbon recursos "
     "资源量 储量 可采 远景 预测 圈闭 合计"
 )
 ADORNMENTS = (

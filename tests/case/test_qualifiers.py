@@ -127,6 +127,9 @@ NET_LISTS = [
         "pg cost gross_npv npv other",
     ),
     ("Prospect,Pg,Cost,Pre-tax NPV10,Post-tax NPV10", "pg cost gross_npv npv"),
+    ("Prospect,Pg,Cost,BTNPV10,ATNPV10", "pg cost gross_npv npv"),
+    ("Prospect,Pg,Cost,NPV @ 0.08,NPV @ 0.10", "pg cost gross_npv npv"),
+    (",,,NPV at a discount rate of,\nProspect,Pg,Cost,0%,10%", "pg cost other npv"),
     ("Prospect,Pg,Cost,NPV,Unrisked NPV", "pg cost other npv"),
     (",,,Risked,Unrisked\nProspect,Pg,Cost,NPV10,NPV10", "pg cost other npv"),
     ("Prospect,Pg,Cost,NPV10 ($/boe),NPV10 at $70/bbl", "pg cost other npv"),
@@ -211,6 +214,12 @@ def test_a_missing_working_interest_is_refused_by_its_cell():
     assert "row 3, column 'WI': is empty" in refusal(
         projects=text.replace("Brant,25%", "Brant,")
     )
+
+
+def test_a_paying_interest_applies_to_the_well():
+    header = "Prospect,WI,Paying interest,Pg,Gross cost,NPV10 @ 40% WI"
+    case = case_of(projects=listed(header, "wi pd pg gross_cost npv"))
+    assert list(case.projects["cost"]) == [30, 8, 24]
 
 
 def test_volumes_follow_the_basis_of_the_money():
@@ -302,6 +311,9 @@ def test_gross_figures_and_an_interest_equal_the_net_figures(rows, order):
         "Notes: unrisked volumes; chance-weighted NPV",
         "Note: NPV10 is net and risk-adjusted",
         "Note: NPVs include the chance of success",
+        "Note: figures are shown after applying the chance of success",
+        "Note: NPV already includes CoS",
+        "Note: all values are risked (see section 4)",
         "Nota: valores ponderados por riesgo",
         "注：净现值为风险后数值",
     ],
@@ -330,6 +342,11 @@ def test_a_title_or_note_that_says_risked_is_quoted(words):
         "Risked and unrisked figures",
         "Note: the figures have not been risked",
         "Note: values are not adjusted for the chance of development",
+        "Note: for risked values see Table 5",
+        "Note: no risking has been applied",
+        "Note: the chance of success is not applied to the NPV",
+        "Note: NPV does not include the chance of success",
+        "Note: values are shown before applying the chance of success",
         "Note: EMV is the risked value",
         "Note: risked NPV = Pg x NPV",
         "Note: NPV at $70/bbl with 2% inflation",
@@ -350,6 +367,8 @@ def test_other_titles_raise_no_alarm(words):
     [
         ("Risked NPV10 ($MM)", "is risked"),
         ("NPV ($MM; chance-weighted)", "is risked"),
+        ("rNPV", "is risked"),
+        ("NPV x Pg", "is risked"),
         ("npv_risked", "is risked"),
         ("Risked value to us ($MM)", "is risked"),
         ("Expected NPV ($MM)", "is risked"),
@@ -377,6 +396,8 @@ def test_a_risked_estimate_is_refused():
     ("header", "columns"),
     [
         ("Pg,Pd,Pc", "pg pd pc"),
+        ("Pg,Pc = Pg x Pd", "pg pc"),
+        ("Pg,Overall chance", "pg pc"),
         ("Pc,GCoS", "pc pg"),
         ("CoS,Pd", "pg pd"),
         ("GPoS,EPoS", "pg pc"),
@@ -466,6 +487,7 @@ def test_condensate_is_added_to_oil():
         "name,pos,cost,NPV P10,NPV P50,NPV P90\nA,0.3,50,20,100,400",
         "name,pos,cost ($MM),NPV ($000),,\n,,,Low,Best,High\nA,0.3,50,20000,100000,400000",
         "name,pos,Net cost,Net NPV low,Net NPV base,Net NPV high,Gross NPV high\nA,0.3,50,20,100,400,999",
+        "name,pos,cost,NPV P50,NPV P10\nA,0.3,50,100,400",
         "name,pos,cost,NPV 1U,NPV 2U,NPV 3U\nA,0.3,50,-10,100,450",
     ],
 )

@@ -175,7 +175,10 @@ def test_the_default_density_is_owned_up_to_only_where_it_is_used():
 
 
 def test_an_inverse_unit_turns_the_range_round():
-    table = "project,quantity,low,mode,high\nAlder,GRV,,5,\nAlder,Phi,,.2,\nAlder,Sg,,.5,\nAlder,Bg (scf/rcf),200,250,400\n"
+    table = (
+        "project,quantity,low,mode,high\nAlder,GRV,,5,\nAlder,Phi,,.2,\nAlder,Sg,,.5,\n"
+    )
+    table += "Alder,Bg (scf/rcf),200,250,400\n"
     row = case_of(projects=ALDER, estimates=table).tables["estimates"].iloc[-1]
     assert list(row[["low", "mode", "high"]]) == [0.0025, 0.004, 0.005]
 

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from drill_utils.case.findings import fold
 
 DISCOVERY, DEVELOPMENT, COMMERCIALITY = "discovery", "development", "commerciality"
-_CHANCE, _FILLER = "chance", "filler"
+_CHANCE, _OVERALL, _FILLER = "chance", "overall", "filler"
 
 _SHORT = {
     DISCOVERY: "pg gcos gpos gcf cosg posg pgeo pgeol",
-    DEVELOPMENT: "pd pdev cod dcos cosd",
+    DEVELOPMENT: "pd pdev pmefs cod dcos cosd",
     COMMERCIALITY: "pc pe pcom pcomm pecon ccos cosc ecos cpos epos posc coc",
 }
 _LONG = {
@@ -30,7 +30,8 @@ _LONG = {
     "comercialidade comercial commerciale commercialité económico económica "
     "kommerzielle wirtschaftliche kommersiell коммерческого коммерческая "
     "экономического 商业性 商业 经济",
-    _FILLER: "of a success overall de do da del du éxito exito sucesso succès succes "
+    _OVERALL: "overall total",
+    _FILLER: "of a success de do da del du éxito exito sucesso succès succes "
     "successo erfolgs for успеха 成功",
 }
 _KIND_OF_SHORT = {word: kind for kind, text in _SHORT.items() for word in text.split()}
@@ -40,7 +41,7 @@ _WORD = re.compile("|".join(sorted(_MEANINGS, key=len, reverse=True)))
 
 def _meanings(text: str) -> set[str] | None:
     """Gather what the words of a text mean, if all of them are known."""
-    folded = fold(text)
+    folded = fold(text.partition("=")[0])  # As in "Pc = Pg × Pd".
     if folded in _KIND_OF_SHORT:
         return {_CHANCE, _KIND_OF_SHORT[folded]}
     words = _WORD.findall(folded)
@@ -49,9 +50,9 @@ def _meanings(text: str) -> set[str] | None:
     return {_MEANINGS[word] for word in words}
 
 
-def is_abbreviated(stem: str) -> bool:
-    """Say whether a header is as short as Pc, which is also a chance of charge."""
-    return len(fold(stem)) <= 2
+def is_vague(stem: str) -> bool:
+    """Say whether a header may mean another chance. Pc is also that of charge."""
+    return len(fold(stem.partition("=")[0])) <= 2 or _OVERALL in (_meanings(stem) or ())
 
 
 def names_a_kind(text: str) -> bool:
@@ -85,4 +86,4 @@ def kind_of_chance(stem: str, remarks: Sequence[str]) -> str:
         for kind in (DEVELOPMENT, COMMERCIALITY, DISCOVERY):
             if kind in meanings:
                 return kind
-    return DISCOVERY
+    return COMMERCIALITY if _OVERALL in (_meanings(stem) or ()) else DISCOVERY

@@ -1,5 +1,6 @@
 """Bringing a list's figures to one basis: all gross, or all net."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from drill_utils.case.findings import Findings
@@ -17,7 +18,10 @@ from drill_utils.case.reading.tables import Record, Table
 from drill_utils.case.units.notation import scaled
 from drill_utils.words import in_prose
 
-INTEREST = "working_interest"
+INTEREST, PAYING = "working_interest", "paying_interest"
+_LIKE_AN_INTEREST = re.compile(
+    r"(?i)^(?!.*(?:rate|partner)).*\b(?:wi|interest|equity)\b"
+)
 
 
 def _headers(table: Table, names: Sequence[str]) -> str:
@@ -31,9 +35,9 @@ def _said(table: Table, names: Sequence[str], basis: str) -> str:
     return f"{_headers(table, names)} {verb} {basis}{source}"
 
 
-def _interests(table: Table) -> list[float | None]:
+def _interests(table: Table, column: str = INTEREST) -> list[float | None]:
     """Read each row's working interest as a fraction; None where it is not one."""
-    numbers = [figure_in(record[INTEREST], table.mark) for record in table.records]
+    numbers = [figure_in(record[column], table.mark) for record in table.records]
     bare = [n for n in numbers if n and not isinstance(n, Percentage)]
     in_percent = any(number > 1 for number in bare)
     shares: list[float | None] = []
@@ -52,28 +56,49 @@ def _scale(record: Record, name: str, share: float) -> None:
         record.values[name] = Marked(record[name], value.unit, value.hidden_power)
 
 
+def _multiply(
+    table: Table, names: Sequence[str], column: str, findings: Findings
+) -> None:
+    """Multiply the figures of some columns by the interest in another."""
+    for record, share in zip(table.records, _interests(table, column), strict=True):
+        filled = [name for name in names if record[name]]
+        if share is not None:
+            for name in filled:
+                _scale(record, name, share)
+        elif filled:
+            fault = "is empty" if is_blank(record[column]) else "is not a clear share"
+            findings.error(
+                record.place(column),
+                f"{fault}, and {_said(table, filled, GROSS)}, beside net figures. "
+                "Write the interest with its sign, as in 40%.",
+            )
+
+
 def _make_net(
     table: Table, gross: Sequence[str], net: Sequence[str], findings: Findings
 ) -> None:
-    for record, share in zip(table.records, _interests(table), strict=True):
-        filled = [name for name in gross if record[name]]
-        if filled and share is None:
-            typed = record[INTEREST]
-            fault = "is empty" if is_blank(typed) else "is not a clear working interest"
-            findings.error(
-                record.place(INTEREST),
-                f"{fault}, and {_said(table, filled, GROSS)}, beside net figures. "
-                "Write the working interest with its sign, as in 40%.",
-            )
-        elif share is not None:
-            for name in filled:
-                _scale(record, name, share)
+    is_carried = PAYING in table.headings and "cost" in gross
+    by_interest = [name for name in gross if not (is_carried and name == "cost")]
+    _multiply(table, by_interest, INTEREST, findings)
+    how = f"the working interest in '{table.header(INTEREST)}'"
+    if is_carried:
+        _multiply(table, ["cost"], PAYING, findings)
+        how += f" (the well's cost by '{table.header(PAYING)}')"
     findings.warn(
         table.header_place,
         f"{_said(table, gross, GROSS)}, but {_said(table, net, NET)}. The gross "
-        f"figures are multiplied by the working interest in '{table.header(INTEREST)}', "
-        "so that budgets and results are all net.",
+        f"figures are multiplied by {how}, so that budgets and results are all net.",
     )
+
+
+def _likely_interest(table: Table) -> str:
+    """Find an unused header that looks like the company's working interest."""
+    found = [
+        heading.text
+        for heading in table.spare
+        if _LIKE_AN_INTEREST.search(heading.text) and heading.fractions()
+    ]
+    return found[0] if len(found) == 1 else "ITS HEADER"
 
 
 def _refuse_mixed(
@@ -88,7 +113,8 @@ def _refuse_mixed(
     words = f"{_said(table, gross, GROSS)}, but {_said(table, net, NET)}."
     remedy = (
         "Give them on one basis, or add a column 'WI' with your working interest. If "
-        f"the list has one under another header, add {setting(INTEREST, 'ITS HEADER')}."
+        "the list has it under another header, add "
+        f"{setting(INTEREST, _likely_interest(table))}."
     )
     if all(both) and not is_chosen:
         findings.error(table.header_place, f"{words} They cannot be combined. {remedy}")
@@ -174,6 +200,7 @@ def settle_bases(table: Table, findings: Findings) -> None:
         bases |= dict.fromkeys(gross, NET)
         _point_out_unstated(table, bases, findings)
     else:
+        table.set_aside(PAYING)
         if gross and net:
             _refuse_mixed(table, gross, net, findings)
         _point_out_unstated(table, bases, findings)

@@ -37,10 +37,12 @@ _CLAUSE_END = re.compile(
 )
 _NO_STATEMENT = re.compile(
     r"=|\b(?:(?:rank|sort|order)(?:ed|ing)? (?:by|on)|to (?:get|obtain|give|derive)"
-    r"|see|(?:should|must|can|to|will) be|multiply)\b|排序",
+    r"|(?:should|must|can|to|will) be|multiply)\b|排序",
     re.IGNORECASE,
 )
 """A sentence that defines a figure, or tells how to work one out."""
+_POINTER = re.compile(r"\bfor [^.;]*\bsee\b[^.;]*|\bsee\b[^.;)]*", re.IGNORECASE)
+"""Words that send the reader to other figures."""
 _OF_THE_LIST = re.compile(
     r"\s(?:exploration )?(?:prospects?|leads?|inventory|portfolio|list|ranking)\b",
     re.IGNORECASE,
@@ -112,7 +114,7 @@ def _subjects_of(clauses: Sequence[_Clause], index: int) -> list[str]:
 
 
 def _statements(text: str) -> Iterator[Statement]:
-    for sentence in _SENTENCE_END.split(text):
+    for sentence in _SENTENCE_END.split(_POINTER.sub("", text)):
         if _NO_STATEMENT.search(sentence):
             continue
         clauses = [_clause(part) for part in _CLAUSE_END.split(sentence)]

@@ -73,8 +73,9 @@ _WEIGHTED = (
     r"risked|(?:risk|chance|probability|pos|cos|pg)[- _]?(?:weighted|adjusted|adj\.?)"
     r"|(?:weighted|adjusted|multiplied|discounted) (?:by|for|with) (?:the |their |its )?"
     r"(?:geologic(?:al)? |exploration )?(?:risk|chance|probability|g?[pc]os|pg)"
-    r"|(?:includes?|including|incorporates?|reflects?) (?:the )?(?:geologic(?:al)? )?"
-    r"(?:risk|chance|probability)"
+    r"|(?:includes?|including|incorporates?|reflects?|appl(?:y|ying|ied)|allows? for"
+    r"|times|[x×*]) (?:the )?(?:geologic(?:al)? |exploration )?"
+    r"(?:risk|chance|probability|g?[pc]os|pg)"
     r"|risqu[ée]e?s?(?<!risque)(?<!risques)|pond[ée]r[ée]e?s? (?:du|par le) risque"
     r"|(?:ponderad|ajustad)[oa]s? (?:por|pelo|ao|al) (?:el )?(?:riesgo|risco)"
     r"|(?:ar)?ri(?:esg|sc)ad[oa]s?|risiko(?:gewichtet|bereinigt|vektet|veid|justert)\w*"
@@ -92,8 +93,12 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         r"|(?:net|gross)[ _](?:pay|thickness|sand|reservoir|cash|acres?|zero)"
         r"|de-?risked",
     ),
-    ("tax", "after", r"(?:post|after)[- _]?tax|atax|net of tax(?:es)?|税后"),
-    ("tax", "before", r"(?:pre|before)[- _]?tax|btax|税前"),
+    (
+        "tax",
+        "after",
+        r"(?:post|after)[- _]?tax|atax|(?-i:AT)(?= NPV)|net of tax(?:es)?|税后",
+    ),
+    ("tax", "before", r"(?:pre|before)[- _]?tax|btax|bt(?= npv)|税前"),
     ("aside", None, r"(?:net|gross) of (?:the |all )?[a-z]+(?:[- ]hole)?(?: costs?)?"),
     (
         "aside",  # A price, as in "at $70/bbl".
@@ -101,11 +106,13 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         rf"(?:@|at )?\s?(?:(?:{_SIGN}) ?{_NUMBER}|(?<![\d.]){_NUMBER} ?(?:{_SIGN}|美元))"
         rf" ?{_PER}(?:{_BARREL})",
     ),
+    ("aside", None, r"(?:at |by )?(?:an? |various )?discount rates?(?: of)?|at$"),
     ("aside", None, rf"{_NUMBER}{_PERCENT} ?(?:inflation|escalation|tax|royalty)"),
     (
         "risk",
         UNRISKED,
-        r"(?:un-?|u|non[- ]|(?:not|never|no|não|nicht|ikke) (?:\w+ ){0,2}?)"
+        r"no (?:risk(?:ing)?|chance)|(?:un-?|u|non[- ]"
+        r"|(?:not|never|no|before|without|não|nicht|ikke) (?:\w+ ){0,2}?)"
         rf"(?:{_WEIGHTED})|(?:before|pre|without|excluding)[- ]risk(?:ing)?"
         r"|success[- _]case|(?:if|on|given) success(?:ful)?|sin riesgo|sem risco"
         r"|sans risque|ohne risiko|без уч[её]та риск\w*|风险前"
@@ -115,6 +122,7 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         "risk",
         RISKED,
         rf"{_WEIGHTED}|(?:after|post)[- ]risk(?:ing)?|expected(?=[ _](?:npv|net pres))"
+        r"|r(?=[ _]npv)|(?:risk(?:ing)?|chance|g?[pc]os|pg) (?:(?!not )\w+ ){0,5}applied"
         r"|con riesgo|com risco|с уч[её]том риск\w*|рискованн\w+"
         r"|(?:考虑|经)?风险(?:后|(?:调整|加权|折算)后?)|(?:考虑|含)风险"
         r"|风险(?=净现值|资源量|储量|价值|npv)",
@@ -122,8 +130,9 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
     (
         "interest",
         GROSS,
-        rf"(?:@|at )?(?<![\d.,-])100{_PERCENT}(?: ?(?:{_INTEREST}))?|8/8(?:ths)?"
-        r"|gross|(?:full|whole)[- ](?:field|project)|brut[oa]s?|brute?s?|brutto"
+        rf"(?:@ ?|at )?(?<![\d.,-])100{_PERCENT}(?: ?(?:{_INTEREST}))?|8/8(?:ths)?"
+        r"|gross|(?:full|whole)[- ](?:field|project)|(?:total )?(?:jv|joint venture)(?: total)?"
+        r"|brut[oa]s?|brute?s?|brutto"
         r"|全额|全权益|毛(?=成本|投资|资源量|储量)|брутто",
     ),
     (
@@ -132,7 +141,7 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         r"net (?:attributable )?to (?:the )?[a-z][\w&']*(?![$\w])"
         r"(?: (?:ltd|plc|inc|asa|energy|petroleum|company))*"
         r"|(?:our|company|own|net|equity|wi)(?:'s)?[ _](?:share|interest)(?: of)?"
-        rf"|(?:@|at )?{_NUMBER}{_PERCENT} ?(?:{_INTEREST})"
+        rf"|(?:@ ?|at )?{_NUMBER}{_PERCENT} ?(?:{_INTEREST})"
         r"|net|working[ _]interest|wi|attributable|entitlement|net[oa]s?|nett(?:o|es?)"
         r"|l[ií]quid[oa]|нетто|(?:我方|公司|中方)?净?(?:权益|份额)|我方"
         r"|净(?=成本|投资|钻|干井|资源量|储量)",
@@ -142,7 +151,8 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         "rate",
         None,
         r"(?:(?:discounted|disc\.?) )?(?:@ ?|at |al? |à |折现率)?"
-        rf"(?<![\d.,])[0-3]?\d(?:[.,]\d+)?{_PERCENT}(?: ?(?:discount(?: rate)?|折现率?))?"
+        rf"(?<![\d.,])[0-3]?\d(?:[.,]\d+)?{_PERCENT}"
+        r"(?: ?(?:discount(?: rate)?|disc\.?|折现率?))?"
         r"|@ ?[0-3]?\d(?:\.\d+)?(?!\d)",
     ),
     (
@@ -176,7 +186,10 @@ _RATE_IN_THE_NAME = re.compile(
 _TOTAL = re.compile(
     r"boe|toe\b|\bo\.?e\b|equiv|当量|total|combined|合计|总计", re.IGNORECASE
 )
-_JOINED_WORDS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|NPV)|(?<=NPV)(?=[A-Z][a-z])")
+_JOINED_WORDS = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z][a-z]|NPV)|(?<=NPV)(?=[A-Z][a-z])"
+    r"|(?:(?<=\b[AB]T)|(?<=\b[rR]))(?=NPV)"
+)
 
 
 def spaced(text: str) -> str:
@@ -185,8 +198,9 @@ def spaced(text: str) -> str:
 
 
 def _rate(text: str) -> float:
-    digits = re.findall(_NUMBER, text)[0]
-    return round(float(digits.replace(",", ".")) / 100, 6)
+    number = float(re.findall(_NUMBER, text)[0].replace(",", "."))
+    is_a_fraction = number < 1 and not re.search(_PERCENT, text)
+    return number if is_a_fraction else round(number / 100, 6)
 
 
 def mentions(text: str) -> Iterator[Mention]:

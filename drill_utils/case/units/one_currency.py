@@ -160,7 +160,7 @@ def _refuse_ambiguous(
     multiple = rf"(?i)(?<![a-z]){unit.money.ambiguous}\b\.?"
     thousands = unclear.correction(re.sub(multiple, "000", unit.text))
     millions = unclear.correction(re.sub(multiple, "MM", unit.text))
-    if thousands != millions and unit.text in unclear.remarks:
+    if thousands != millions and unit.text in (*unclear.remarks, *unclear.context):
         remedy += f" Or add {thousands} for thousands, or {millions} for millions."
     findings.error(
         amounts.place,
@@ -235,6 +235,24 @@ def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
             )
 
 
+def _point_out_unknown_multiples(money: _Pairs, findings: Findings) -> None:
+    """Warn of a word beside a bare currency, which may be a multiple: (USD; ezer)."""
+    for amounts, unit in money:
+        if (
+            unit is None
+            or unit.money.power != 0
+            or not any(map(_money, amounts.remarks))
+        ):
+            continue
+        for text in amounts.remarks:
+            if not _money(text) and not _PROSE.search(text):
+                findings.warn(
+                    amounts.place,
+                    f"'{text}' is not understood, so the numbers are read as plain "
+                    f"{unit.text}. If it is a multiple, write it as in 'USD million'.",
+                )
+
+
 def _convert_all(
     stated: Sequence[tuple[Amounts, _Stated]],
     base: _Stated,
@@ -287,6 +305,7 @@ def settle_money(
     planned = _Stated(label, named, True) if label and named else None
     _unscale(money, None if label == USUAL_CURRENCY else planned, findings)
     _check_unknown_units(money, findings)
+    _point_out_unknown_multiples(money, findings)
     stated = [(amounts, unit) for amounts, unit in money if unit]
     if not stated:
         return label

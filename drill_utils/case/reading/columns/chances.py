@@ -9,7 +9,7 @@ from drill_utils.case.qualifiers.chances import (
     COMMERCIALITY,
     DEVELOPMENT,
     DISCOVERY,
-    is_abbreviated,
+    is_vague,
     kind_of_chance,
 )
 from drill_utils.case.reading.columns.heading import Heading
@@ -38,7 +38,7 @@ def _alone(
     commercial: list[Heading], others: Sequence[Heading], place: str, findings: Findings
 ) -> list[Heading]:
     """Take a chance of commerciality that is the only one, unless it is a factor."""
-    if not commercial or not is_abbreviated(commercial[0].stem):
+    if not commercial or not is_vague(commercial[0].stem):
         return commercial
     is_a_factor = any(_FACTOR.fullmatch(heading.stem) for heading in others)
     if is_a_factor or not commercial[0].fractions():
@@ -87,7 +87,7 @@ def choose_chance(
             "chance of a commercial find, and only such a find earns its NPV. " + undo,
         )
         return commercial, None
-    if not development and is_abbreviated(other.stem):
+    if not development and is_vague(other.stem):
         findings.warn(
             where,
             f"is not used. It is higher than '{found.text}', so it cannot be the "

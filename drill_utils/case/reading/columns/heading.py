@@ -68,8 +68,13 @@ class Heading:
         return [each for note in notes for each in statements_in(note)]
 
     def source_of(self, qualifier: str) -> str:
-        """Quote the title or note that gave a qualifier, to follow its mention."""
+        """Quote the group, title or note that gave a qualifier, to follow its mention."""
         quote = dict(self.quotes).get(qualifier, "")
+        is_in_header = qualifier in qualifiers_in(self.text).stated()
+        if not quote and self.stack and not (is_in_header or self.is_chosen):
+            for group in self.stack.groups:
+                if qualifier in qualifiers_in(group).stated():
+                    quote = group
         if len(quote) > 2 * LONGEST:
             quote = f"{quote[: 2 * LONGEST]}…"
         return f", as the sheet says “{quote}”" if quote else ""

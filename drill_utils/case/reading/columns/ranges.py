@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from drill_utils.case.findings import Findings
 from drill_utils.case.reading.columns.remedies import setting
@@ -24,14 +25,25 @@ def _pert_ends(low: float, best: float, high: float) -> tuple[float, float]:
     return min(mean + shift - reach, best), max(mean + shift + reach, best)
 
 
+def _completed(low: Any, best: Any, high: Any) -> tuple[float, float, float]:
+    """Fill in a missing case, at an equal ratio or else at an equal distance."""
+    by_ratio = all(value > 0 for value in (low, best, high) if value is not None)
+    if best is None:
+        best = math.sqrt(low * high) if by_ratio else (low + high) / 2
+    elif low is None:
+        low = best**2 / high if by_ratio else 2 * best - high
+    elif high is None:
+        high = best**2 / low if by_ratio else 2 * best - low
+    return low, best, high
+
+
 def _estimate(project: Record, findings: Findings) -> Record | None:
     """Make the row of `estimates` that one project's range stands for."""
-    low, best, high = (project[point] for point in _POINTS)
-    if low is None or high is None:
+    typed = [project[point] for point in _POINTS]
+    if sum(value is not None for value in typed) < 2:
         return None
+    low, best, high = _completed(*typed)
     low, high = sorted((low, high))  # Some count percentiles from the other end.
-    if best is None:
-        best = math.sqrt(low * high) if low > 0 else (low + high) / 2
     if not low <= best <= high:
         project.refuse(
             "npv",

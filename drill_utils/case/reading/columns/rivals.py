@@ -220,6 +220,17 @@ class _Chooser:
             self.where(*net), f"these net figures are not used, as {why}."
         )
 
+    def explain_level(self, taken: Mapping[str, Heading]) -> None:
+        """Warn where a median or likeliest NPV has to serve as the mean."""
+        npv = taken["npv"]
+        is_middle = npv.level == "p50" and re.search(r"(?i)p50|median|likely", npv.text)
+        if is_middle and not any(end in taken for end in _ENDS_OF_NPV):
+            self.findings.warn(
+                self.where(npv),
+                "is used as the mean NPV, which is usually higher. Give the mean, or "
+                "add the P90 and the P10.",
+            )
+
     def explain_npv(self, npv: Heading, rivals: Sequence[Heading]) -> None:
         """Say which discount rate is used, and what else casts doubt on the NPV."""
         rate, planned = npv.qualifiers.rate, self.columns["npv"].rate
@@ -260,8 +271,8 @@ def _settle_npv_range(rivals: Rivals) -> None:
     """Keep an NPV's low and high case only where no mean or plain NPV stands."""
     single = [h for h in rivals.get("npv", ()) if h.level != "p50"]
     is_chosen = any(h.is_chosen for end in _ENDS_OF_NPV for h in rivals.get(end, ()))
-    is_whole = all(end in rivals for end in _ENDS_OF_NPV)
-    if not is_whole or (single and not is_chosen):
+    is_a_range = sum(name in rivals for name in ("npv", *_ENDS_OF_NPV)) > 1
+    if not is_a_range or (single and not is_chosen):
         for end in _ENDS_OF_NPV:
             rivals.pop(end, None)
 
@@ -313,5 +324,6 @@ def choose(
     taken = {name: heading for name, heading in best.items() if heading}
     chooser.explain_basis(taken, rivals)
     if "npv" in taken:
+        chooser.explain_level(taken)
         chooser.explain_npv(taken["npv"], [] if "npv" in chosen else every_npv)
     return taken
