@@ -114,8 +114,8 @@ def test_a_mean_goes_to_the_class_of_its_project():
             "not used: Risked NPV, NPV/boe, NPV (risked)",
         ),
         (
-            "name,pos,cost,NPV,,\n,,,Low,Best,High\nAlder,0.45,40,20,210,500\n",
-            "'NPV (Best)' as npv",
+            "name,pos,NPV,cost,,\n,,,Low,Best,High\nAlder,0.45,210,20,40,90\n",
+            "'cost (Best)' as cost",
         ),
         (
             'name,pos,"Cost¹\r\n(万元)",NPV² (万元),Required\nAlder,0.45,40,210,yes\n',
