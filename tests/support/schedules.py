@@ -311,3 +311,10 @@ class Plain:
             return total / sum(chance for _, chance in worlds)
 
         return onward(FIRST, frozenset())
+
+
+def years_plan(*budgets, **settings):
+    """A plan with these budgets from 2027 on, at a rate of 10%."""
+    years = {str(FIRST + k): {"budget": budget} for k, budget in enumerate(budgets)}
+    plan = {"risk": "downside", "samples": 500, "year": FIRST, "years": years}
+    return plan | {"economics": {"discount_rate": 0.1}} | settings

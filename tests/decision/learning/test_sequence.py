@@ -45,7 +45,7 @@ def test_two_equal_projects_gain_by_stopping_after_a_dry_well():
     assert list(order.table)[:4] == ["play", "first", "emv_at_once", "emv_in_sequence"]
     assert values(order) == pytest.approx([18, 23.4])
     assert order.table["mean_wells"][0] == pytest.approx(1.3, abs=0.02)
-    assert order.years.value.mean() == pytest.approx(23.4, abs=3)
+    assert order.trials.value.mean() == pytest.approx(23.4, abs=3)
     ends = tree_of(order.play("p").policy).ends()
     assert [(end.chance, end.rest) for end in ends] == [
         (pytest.approx(0.3), [1]),
@@ -112,7 +112,7 @@ def test_a_play_that_loses_at_once_but_pays_in_sequence_is_named():
     assert order.left_out.iloc[0][
         ["emv_at_once", "emv_in_sequence"]
     ].tolist() == pytest.approx([-8, -4 + 0.2 * 74])
-    assert any("P is left out" in note for note in order.notes)
+    assert any("P is not in the programme" in note for note in order.notes)
     assert order_of(table, wells=1, plays=plays, exclude=["A"]).left_out.empty
 
 

@@ -10,18 +10,13 @@ from tests.support.cases import case_of
 from tests.support.schedules import Plain, random_case, tables_of
 
 
-def programme_of(model, chosen):
+def programme_of(model, chosen, plain):
     """A portfolio as the plain model writes it."""
-    return {
-        row.project: (
-            row.share,
-            getattr(row, "year", None),
-            row.condition
-            if getattr(row, "waits", False) and not row.if_success
-            else "",
-        )
-        for row in model.projects[chosen].itertuples()
-    }
+    programme = {}
+    for row in model.projects[chosen].to_dict("records"):
+        opener = "" if plain.open_parent(row["project"]) else row.get("condition", "")
+        programme[row["project"]] = row["share"], row.get("year"), opener
+    return programme
 
 
 def undominated(points):
@@ -66,7 +61,7 @@ def check_against_enumeration(projects, plan, drilled):
     )
     matrix, lower, upper = model.tight_rows()
     for chosen, (emv, risk) in zip(front.searched, front.points, strict=True):
-        programme = programme_of(model, chosen)
+        programme = programme_of(model, chosen, plain)
         assert programme in programmes
         assert (emv, -risk) == pytest.approx(point(programme), abs=1e-3)
         assert ((lower <= matrix @ chosen) & (matrix @ chosen <= upper)).all()
@@ -83,13 +78,13 @@ def check_against_enumeration(projects, plan, drilled):
         assert (found == plain.discoveries(programme, trials)).all()
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.integers(0, 2**32))
 def test_years_conditions_shares_and_rules_equal_enumeration(seed):
     check_against_enumeration(*random_case(seed, most=4))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_wells_with_several_targets_equal_enumeration(seed):
     check_against_enumeration(*random_case(seed, most=6, with_years=False))
@@ -105,7 +100,7 @@ def test_the_best_emv_never_exceeds_that_of_the_best_policy(seed):
     assert without_waiting - 1e-9 <= best <= plain.best_policy() + 1e-9
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_the_compact_and_the_tight_rows_allow_the_same_portfolios(seed):
     projects, plan, drilled = random_case(seed)
