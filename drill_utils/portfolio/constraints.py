@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan.plan import Plan
+from drill_utils.case.terms import Terms
 from drill_utils.words import in_full, listing
 
 Sense = Literal["at least", "at most", "exactly"]
+USUAL_TERMS = Terms()
 _ROUNDING = 1e-12
 
 
@@ -96,6 +98,11 @@ def column_or(projects: pd.DataFrame, column: str, default: object) -> np.ndarra
     return np.full(len(projects), default)
 
 
+def volume_label(plan: Plan, reserve: str, terms: Terms) -> str:
+    """Name a column of reserves in the case's own words, with its unit."""
+    return f"{terms.reserve(reserve)}, {plan.units.of(reserve)}"
+
+
 def unrisked(projects: pd.DataFrame, reserve: str) -> np.ndarray:
     """Return each option's reserve if it succeeds, or 0 if it is known to be dry."""
     is_dry = projects["drilled"].to_numpy() & (projects["pos"].to_numpy() == 0)
@@ -149,14 +156,14 @@ def _named_projects(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         )
 
 
-def _budgets(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def _budgets(projects: pd.DataFrame, plan: Plan, terms: Terms) -> Iterator[Constraint]:
     cost = projects["cost"].to_numpy(float)
     for scope, budget in plan.budget:
         if budget is None:
             continue
         label, spending = "total cost", cost
         if scope != "total":
-            label = f"cost of {scope}s"
+            label = f"cost of {terms.kind(scope)}s"
             spending = cost * (projects["kind"] == scope).to_numpy()
         label = f"{label}, {plan.currency}"
         yield Constraint(
@@ -191,12 +198,14 @@ def _yearly(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
             )
 
 
-def _reserve_floors(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def _reserve_floors(
+    projects: pd.DataFrame, plan: Plan, terms: Terms
+) -> Iterator[Constraint]:
     for reserve, floor in plan.min_reserves:
         if floor is not None:
             yield Constraint(
                 f"min_reserves.{reserve}",
-                f"{reserve.replace('_', ' ')}, {plan.units.of(reserve)}",
+                volume_label(plan, reserve, terms),
                 "at least",
                 floor,
                 unrisked(projects, reserve),
@@ -205,7 +214,9 @@ def _reserve_floors(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
             )
 
 
-def _chance_rows(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def _chance_rows(
+    projects: pd.DataFrame, plan: Plan, terms: Terms
+) -> Iterator[Constraint]:
     chance = chance_of_discovery(projects)
     if plan.min_mean_pos is not None:
         wells = projects["wells"].to_numpy(float)
@@ -225,14 +236,16 @@ def _chance_rows(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         when_chosen = np.where(projects["drilled"], before, chance)
         if "well_pos" in projects:
             when_chosen = when_chosen.round(12)  # 1 - 0.8 is not below 0.2.
-        label = f"projects with a chance below {below:g}"
+        label = f"{terms.projects} with a chance below {below:g}"
         weights = (when_chosen < below) * 1.0
         yield Constraint(
             "low_pos.max_projects", label, "at most", most, weights, "count"
         )
 
 
-def _regional_minima(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def _regional_minima(
+    projects: pd.DataFrame, plan: Plan, terms: Terms
+) -> Iterator[Constraint]:
     """Yield `min_projects`, which only wells without a condition can meet."""
     is_firm = column_or(projects, "condition", "") == ""
     is_open = column_or(projects, "closed", "") == ""
@@ -241,7 +254,7 @@ def _regional_minima(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]
             is_member = (projects["kind"] == kind) & (projects["region"] == region)
             yield Constraint(
                 f"min_projects.{kind}.{region}",
-                f"{kind}s in region {region}",
+                f"{terms.kind(kind)}s in region {region}",
                 "at least",
                 least,
                 (is_member.to_numpy() & is_firm & is_open) * 1.0,
@@ -249,7 +262,9 @@ def _regional_minima(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]
             )
 
 
-def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def constraints_of(
+    projects: pd.DataFrame, plan: Plan, terms: Terms = USUAL_TERMS
+) -> Iterator[Constraint]:
     """Yield the plan's standard constraints on a table with a row per option."""
     if plan.wells is not None:
         wells = projects["wells"].to_numpy(float)
@@ -258,8 +273,8 @@ def constraints_of(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
         )
     yield from _commitments(projects)
     yield from _named_projects(projects, plan)
-    yield from _budgets(projects, plan)
+    yield from _budgets(projects, plan, terms)
     yield from _yearly(projects, plan)
-    yield from _reserve_floors(projects, plan)
-    yield from _chance_rows(projects, plan)
-    yield from _regional_minima(projects, plan)
+    yield from _reserve_floors(projects, plan, terms)
+    yield from _chance_rows(projects, plan, terms)
+    yield from _regional_minima(projects, plan, terms)

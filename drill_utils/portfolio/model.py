@@ -78,11 +78,11 @@ class Model:
     def of(cls, assessment: Assessment) -> "Model":
         """Build the model of an assessed case."""
         table, plan = assessment.table, assessment.case.plan
-        options = Options(assessment)
+        options, terms = Options(assessment), assessment.case.terms
         rows = options.table()
         constraints = (
-            *constraints_of(rows, plan),
-            *mean_rows(rows, plan),
+            *constraints_of(rows, plan, terms),
+            *mean_rows(rows, plan, terms),
             *limit_rows(table, rows, options, plan),
             *rule_rows(table, options),
         )
@@ -95,7 +95,7 @@ class Model:
             rows["npv"].to_numpy(float) * rows["pos"].to_numpy(float),
             *moments_of(assessment, options),
             constraints=constraints,
-            targets=tuple(chance_targets(plan, scenarios)),
+            targets=tuple(chance_targets(plan, scenarios, terms)),
             structure=structure,
             links=links_of(table, options, constraints + structure),
             scenarios=scenarios,

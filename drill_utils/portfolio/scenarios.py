@@ -202,8 +202,6 @@ class Scenarios:
             trials = {measure: each * drilled for measure, each in trials.items()}
         return trials
 
-    years_of = trials_of
-
     @cached_property
     def layers(self) -> np.ndarray:
         """The `measures` that a search needs, by measure, option and trial."""

@@ -10,19 +10,27 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.plan.plan import Plan
-from drill_utils.portfolio.constraints import Constraint, chance_of_discovery, column_or
+from drill_utils.case.terms import Terms
+from drill_utils.portfolio.constraints import (
+    USUAL_TERMS,
+    Constraint,
+    chance_of_discovery,
+    column_or,
+    volume_label,
+)
 from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.words import in_full
 
 _SINGLE_ROUNDING = 5e-7
 
 
-def measure_label(plan: Plan, measure: str) -> str:
+def measure_label(plan: Plan, measure: str, terms: Terms = USUAL_TERMS) -> str:
     """Name a target's measure, with its unit."""
     if measure == "discoveries":
         return measure
-    unit = plan.currency if measure == "value" else plan.units.of(measure)
-    return ", ".join(filter(None, (measure.replace("_", " "), unit)))
+    if measure == "value":
+        return f"value, {plan.currency}"
+    return volume_label(plan, measure, terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +71,6 @@ class ChanceTarget:
         """How many of the trials searched must reach the amount."""
         return int(np.ceil(self.chance * self.scenarios.count - 1e-9))
 
-    years_needed = trials_needed
-
     def draws(self) -> np.ndarray:
         """Return the measure, with a line per option and a column per trial."""
         return self.scenarios.matrix(self.name)
@@ -89,13 +95,15 @@ def risked(options: pd.DataFrame, measure: str) -> np.ndarray:
     return np.asarray(if_drilled * column_or(options, "condition_chance", 1.0))
 
 
-def mean_rows(options: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
+def mean_rows(
+    options: pd.DataFrame, plan: Plan, terms: Terms = USUAL_TERMS
+) -> Iterator[Constraint]:
     """Yield a row for each target that has no chance."""
     for name, target in plan.targets.items():
         if target.chance is None:
             yield Constraint(
                 f"targets.{name}.amount",
-                f"risked mean of {measure_label(plan, name)}",
+                f"average {measure_label(plan, name, terms)}",
                 "at least",
                 target.amount,
                 risked(options, name),
@@ -103,9 +111,11 @@ def mean_rows(options: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:
             )
 
 
-def chance_targets(plan: Plan, scenarios: Scenarios) -> Iterator[ChanceTarget]:
+def chance_targets(
+    plan: Plan, scenarios: Scenarios, terms: Terms
+) -> Iterator[ChanceTarget]:
     """Yield each target that has a chance."""
     for name, target in plan.targets.items():
         if target.chance is not None:
-            subject = measure_label(plan, name)
+            subject = measure_label(plan, name, terms)
             yield ChanceTarget(name, subject, target.amount, target.chance, scenarios)

@@ -1,4 +1,4 @@
-"""Notebooks 11 and 12 run on any case, and what they work out in the open is what the library gives."""
+"""Notebooks 11 to 13 run on any case, and their work by hand agrees with the library."""
 
 import nbformat
 import pytest
@@ -6,8 +6,13 @@ import pytest
 from data import synthetic
 from drill_utils import views
 from drill_utils.assessment.record.backtest import ChanceBacktest
-from drill_utils.decision.learning.skipping import why_no_look_back, why_no_order
+from drill_utils.decision.learning.skipping import (
+    why_no_look_back,
+    why_no_order,
+    why_no_years,
+)
 from tests.support.cases import ROOT, write_case
+from tests.support.schedules import years_plan
 
 PLAYS = """name,play,pos,npv,cost,mandatory,interest_options
 A,$P$,0.3,100,30,,
@@ -71,3 +76,16 @@ def test_both_skip_and_say_why_on_a_bare_list(tmp_path, capsys):
         "There is no" in repr(view(assessment))
         for view in (views.backtest, views.volume_record)
     )
+
+
+@pytest.mark.parametrize("budgets", [(70, 60), (70,), ()])
+def test_notebook_13_agrees_with_the_library(tmp_path, capsys, budgets):
+    plan = years_plan(*budgets, plays={"$P$": {"chance": 0.5}})
+    names = run(13, write_case(tmp_path, plan, projects=PLAYS))
+    assert names["best_schedule"]["emv"] == pytest.approx(
+        names["schedules"]["EMV"].max()
+    )
+    assert names["best_waiting"]["emv"] == pytest.approx(names["conditional"])
+    assert ("Drill in 2027: " in capsys.readouterr().out) == bool(budgets)
+    assert bool(why_no_years(names["assessment"])) != bool(budgets)
+    assert ("later" in names) == (len(budgets) > 1)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from drill_utils import method
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
@@ -48,40 +47,36 @@ def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     """Price each licence that expires undrilled, by the best programme that keeps it.
 
     To keep a licence is to drill it in time without waiting for an opener. Changes are
-    from this programme, on the trials searched. `leaves` names the projects given up.
+    from this programme, on fresh trials. `leaves` names the projects given up.
     """
-    model, options = front.model, front.model.options
-    projects = expiring_unused(model, chosen)
-    rows = []
+    projects, rows = expiring_unused(front.model, chosen), []
     if projects:
-        tails, names = Tails(model, front.cuts), options.timetable.names
-        emv, cvar = model.total_emv(chosen), -model.downside(chosen)
-        score = float(method.score(emv, cvar, model.plan.appetite.weight))
+        tails = Tails(front.model, front.cuts)
         effort = min(_EFFORT_EACH, _EFFORT_PER_TABLE / len(projects))
-    for project in projects:
-        is_own = options.project == project
-        keeping = model.under([*model.bounds, _taking(is_own & ~options.waits, 1)])
-        best = ScoreSearch(keeping, tails).best(chosen, effort)
-        row = dict.fromkeys(("kept_as", "leaves", "obstacle"), "") | {
-            "project": names[project],
-            "latest": options.timetable.latest[project],
-            "proved": best.proved,
-        }
-        if best.chosen is None:
-            row["obstacle"] = _obstacle(model, names[project], best.proved)
-        else:
-            leaving = np.setdiff1d(
-                options.project[chosen], options.project[best.chosen]
-            )
-            row |= {
-                "kept_as": model.names[best.chosen & is_own][0],
-                "score_change": best.score - score,
-                "emv_change": best.emv - emv,
-                "cvar_change": best.cvar - cvar,
-                "leaves": "; ".join(names[other] for other in leaving),
-            }
-        rows.append(row)
+        rows = [_keeping(front, chosen, each, tails, effort) for each in projects]
     return pd.DataFrame(rows, columns=list(_LICENCE_TYPES)).astype(_LICENCE_TYPES)
+
+
+def _keeping(
+    front: Front, chosen: np.ndarray, project: int, tails: Tails, effort: float
+) -> dict[str, object]:
+    model, options = front.model, front.model.options
+    names, is_own = options.timetable.names, options.project == project
+    keeping = model.under([*model.bounds, _taking(is_own & ~options.waits, 1)])
+    best = ScoreSearch(keeping, tails).best(chosen, effort)
+    row: dict[str, object] = dict.fromkeys(("kept_as", "leaves", "obstacle"), "")
+    row["project"], row["latest"] = names[project], options.timetable.latest[project]
+    row["proved"] = best.proved
+    if best.chosen is None:
+        return row | {"obstacle": _obstacle(model, names[project], best.proved)}
+
+    figures = front.figures(np.array([chosen, best.chosen]))
+    for figure in ("score", "emv", "cvar"):
+        row[f"{figure}_change"] = figures[figure].iloc[1] - figures[figure].iloc[0]
+    leaving = np.setdiff1d(options.project[chosen], options.project[best.chosen])
+    row["kept_as"] = model.names[best.chosen & is_own][0]
+    row["leaves"] = "; ".join(names[other] for other in leaving)
+    return row
 
 
 def _obstacle(model: Model, name: str, is_proved: bool) -> str:

@@ -17,6 +17,12 @@ from drill_utils.words import (
     roughly,
 )
 
+_MOST_NAMED = 4
+
+
+def _change(change: float, up: str = "higher", down: str = "lower") -> str:
+    return change_in_words(float(f"{change:.2g}"), up, down)
+
 
 def _expiring_names(model: Model, chosen: np.ndarray) -> list[str]:
     names = model.options.timetable.names
@@ -64,9 +70,9 @@ def licences_let_go(decision: Decision) -> View:
         "effect": "What would make way",
     }
     formats = {
-        "score_change": lambda change: change_in_words(change, "higher", "lower"),
-        "emv_change": lambda change: change_in_words(change, "higher", "lower"),
-        "cvar_change": change_in_words,
+        "score_change": _change,
+        "emv_change": _change,
+        "cvar_change": lambda change: _change(change, "better", "worse"),
     }
     notes = (
         f"Money is in {model.plan.currency}. Each row compares this programme with the "
@@ -133,7 +139,8 @@ def gain_from_planning(decision: Decision) -> View:
     headers |= {"now": f"Wells in {this_year}"}
     if (rows["let_go"] != "none").any():
         headers["let_go"] = "Licences let go"
-    formats = dict.fromkeys(("score", "emv", "cvar"), roughly)
+    rounded = rounding_for(*rows[["emv", "cvar_error"]].iloc[0])
+    formats = dict.fromkeys(("score", "emv", "cvar"), rounded)
     return View(
         _gain(schedule),
         table(rows, headers, formats=formats),
@@ -163,7 +170,7 @@ def _play_lines(model: Model, dependent: list[str]) -> list[str]:
 
 
 def conditions_on_offer(decision: Decision) -> View:
-    """Say which conditions the search could choose from. A proof covers only those.
+    """Say which conditions the search could choose from. Proofs cover only those.
 
     Parameters
     ----------
@@ -199,40 +206,46 @@ def conditions_on_offer(decision: Decision) -> View:
             "no follow-up and no dependent play."
         )
     return View(
-        "These conditions were on offer. Any proof or bound covers only these.",
+        "These conditions were on offer. The proofs cover only these.",
         bullets(lines),
     )
 
 
 def _later_years(wells: pd.DataFrame, years: pd.DataFrame, money: str) -> str:
-    later = years.iloc[1:]
-    span = f"{later['year'].iloc[0]} to {later['year'].iloc[-1]}"
-    if len(later) == 1:
-        span = str(later["year"].iloc[0])
-    count, firm = later["greatest_wells"].sum(), later["firm_wells"].sum()
-    greatest = amount(later["greatest_spend"].sum())
     if not (wells["year"] > years["year"].iloc[0]).any():
-        return f"No wells are planned for {span}."
-    words = f"The plan for {span} has {counted(count, 'more well')}"
-    if count == firm:
-        return f"{words}, costing {greatest} {money}."
+        return "No further wells are planned."
+    later = years.iloc[1:].sum()
+    count, greatest = int(later["greatest_wells"]), amount(later["greatest_spend"])
+    waiting = count - int(later["firm_wells"])
+    if not waiting:
+        return f"{counted(count, 'more well')}, costing {greatest} {money}."
+    which = f"{waiting} of them " if waiting < count else ""
     return (
-        f"{words} ({count - firm} only after an earlier success), with an expected "
-        f"spend of {roughly(later['expected_spend'].sum())} {money} and at most "
+        f"{counted(count, 'more well')} ({which}only after an earlier success), "
+        f"costing {roughly(later['expected_spend'])} {money} on average and at most "
         f"{greatest}."
     )
 
 
 def _licences(rows: pd.DataFrame) -> str:
-    def priced(row: pd.Series) -> str:
-        if row["obstacle"]:
-            return f"{row['project']} (cannot be kept)"
-        if row["score_change"] >= 0:
-            return f"{row['project']} (nothing)"
-        return f"{row['project']} ({roughly(-row['score_change'], 2)})"
-
-    licences = in_prose((priced(row) for _, row in rows.iterrows()), 4)
-    return f"Licences let go, with the score that keeping each would cost: {licences}."
+    names, costs = in_prose(rows["project"], _MOST_NAMED), -rows["score_change"]
+    is_one = len(rows) == 1
+    words = f"The licences of {names} are let go"
+    if is_one:
+        words = f"The licence of {names} is let go"
+    if costs.isna().all():
+        return (
+            f"{words}; no programme was found that keeps {'it' if is_one else 'any'}."
+        )
+    if costs.max() <= 0:
+        return (
+            f"{words}, though keeping {'it' if is_one else 'one'} would cost nothing."
+        )
+    if len(rows) <= _MOST_NAMED and (costs > 0).all():
+        each = in_prose(roughly(cost, 2) for cost in costs)
+        which = "it" if is_one else "them"
+        return f"{words}; keeping {which} would lower the score by {each}."
+    return f"{words}; keeping one would lower the score by up to {roughly(costs.max(), 2)}."
 
 
 def schedule_in_brief(decision: Decision) -> list[str]:

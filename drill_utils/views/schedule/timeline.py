@@ -130,6 +130,7 @@ def _draw_spend(axes: Any, schedule: Schedule) -> None:
     if (rows["greatest_spend"] > firm).any():
         further = rows["greatest_spend"] - firm
         style = {"fc": f"{ORANGE}44", "ec": ORANGE, "ls": "--"}
+        further = further.where(further > 0)
         axes.bar(years, further, 0.5, firm, label="Conditional, at most", **style)
         expected = rows["expected_spend"]
         axes.plot(years, expected, "D", color=INK, mec="white", label="Expected spend")
