@@ -15,6 +15,7 @@ from drill_utils.words import (
     in_prose,
     listing,
     roughly,
+    rounding_for,
 )
 
 _MOST_NAMED = 4
