@@ -86,7 +86,8 @@ _USUAL = {
 _INDUSTRY = {
     "name": "prospect name,prospect/lead,lead/prospect,prospects,lead name,"
     "opportunity,lead,leads,well name,well,target,圈闭,目标名称,勘探目标,目标,"
-    "远景圈闭,井名,prospecto,nombre,nome,nom,prospekt,navn,объект,структура,название",
+    "远景圈闭,井名,prospecto,nombre,nome,nom,prospekt,navn,объект,структура,название,"
+    "row labels,行标签,zeilenbeschriftungen,etiquetas de fila,étiquettes de lignes",
     "project": "prospect,prospect name,lead,圈闭名称,圈闭,目标名称,目标",
     "kind": "prospect type",
     "region": "basin,盆地",

@@ -66,6 +66,7 @@ def as_workbook(text):
 NET_LISTS = [
     ("Prospect,Pg,Net well cost ($MM),Net NPV10 ($MM)", "pg cost npv"),
     ("name,pos,net_cost,net_npv", "pg cost npv"),
+    ("Row Labels,Average of Pg,Sum of Net cost,Sum of Net NPV", "pg cost npv"),
     ("Name,PoS,NetCost,NetNPV", "pg cost npv"),
     ("Lead,CoS,Our share of well cost $MM,NPV10 net to Acme Ltd $MM", "pg cost npv"),
     ("Prospect,Pg,Cost (WI share) (US$MM),NPV (US$MM; net)", "pg cost npv"),

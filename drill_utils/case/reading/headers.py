@@ -191,7 +191,7 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
         every[0] = Heading(0, "factor", name="factor")  # A matrix's corner is free.
     chosen = chosen_headings(every, columns, header.place, findings)
     own = [column for column in columns if column.role == "own"]
-    taken = {}
+    taken: dict[str, Heading] = {}
     for guesses, wanted in (
         (every, [column for column in columns if column.role != "own"]),
         (_own_guesses(every, own), own),

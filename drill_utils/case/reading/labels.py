@@ -47,6 +47,12 @@ _BESIDE_A_LEVEL = re.compile(
 _RANK_OF_LEVEL = {"mean": 100, "p50": 200, "p90": 400, "p10": 400}
 _ADORNED, _DOUBTFUL = 50, 300
 _ADORNMENTS = re.compile("^({0})+|({0})+$".format("|".join(ADORNMENTS.split())))
+_PIVOT = re.compile(
+    r"(?:sum|average) of |summe von |mittelwert von |s[ou]ma de |somme de |promedio de "
+    r"|moyenne de |(?:求和|平均值)项[:：]",
+    re.IGNORECASE,
+)
+"""What a pivot table puts before the header of the column that it sums."""
 _PERCENTILE = re.compile(
     r"(?<![A-Za-z\d])(P[159]0|[123]U)(?![A-Za-z\d])", re.IGNORECASE
 )
@@ -182,7 +188,12 @@ class Labels:
         if len(text) > 2 * LONGEST:
             return None
         if text not in self._read:
-            self._read[text] = self._with_or_without_qualifiers(text)
+            of_a_pivot = _PIVOT.match(text)
+            name = text[of_a_pivot.end() :] if of_a_pivot else text
+            label = self._with_or_without_qualifiers(name)
+            if label and of_a_pivot:
+                label = label._replace(rank=label.rank + _DOUBTFUL)
+            self._read[text] = label
         return self._read[text]
 
     def _with_or_without_qualifiers(self, text: str) -> Label | None:

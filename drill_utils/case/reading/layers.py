@@ -110,7 +110,7 @@ def _text(cell: Any) -> str:
         return f"{100 * cell:g}%"
     if isinstance(cell, float):
         return f"{cell:g}"
-    return str(cell)
+    return str(cell)[: 4 * LONGEST]
 
 
 def units_stated_in(cells: Iterable[Any]) -> tuple[str, ...]:
@@ -213,7 +213,7 @@ def _rows_of_groups(sheet: Sheet, index: int) -> list[int]:
 
 def _sentence(cells: Sequence[Any]) -> str:
     """Join the cells of a title or note, which commas may have parted."""
-    filled = [_text(cell) for cell in cells[:MAX_COLUMNS] if cell is not None]
+    filled = [str(cell) for cell in cells[:MAX_COLUMNS] if cell is not None]
     return ", ".join(filled).replace(":, ", ": ")[:_LONGEST_NOTE]
 
 

@@ -98,10 +98,14 @@ def settle_fluids(
         else:
             amounts.convert(factor, source, wanted, findings)
     for fluid in FLUIDS:
-        places = [each.place for each in silent if each.measure.startswith(fluid)]
-        if places and fluid in has_unit:
-            findings.warn(
-                listing(places, 4), f"no unit is stated, so {units.of(fluid)} is taken."
+        unstated = [each for each in silent if each.measure.startswith(fluid)]
+        if unstated and fluid in has_unit:
+            # A minimum field size is nearly always in the unit of the oil beside it.
+            has_volumes = any(each.measure == fluid for each in unstated)
+            say = findings.warn if has_volumes else findings.note
+            say(
+                listing((each.place for each in unstated), 4),
+                f"no unit is stated, so {units.of(fluid)} is taken.",
             )
     return takes_density
 

@@ -155,7 +155,7 @@ class _Chooser:
         )
         # Beside "Unrisked NPV", a plain "NPV" is the risked one.
         is_success = qualifiers.risk == UNRISKED and subject_of(column.name) != "cost"
-        rates = [column.rate] if column.rate is not None else []
+        rates: list[float | None] = [] if column.rate is None else [column.rate]
         rates += [None, USUAL_RATE]
         rate = len(rates)
         if qualifiers.rate in rates or column.measure != "money":
