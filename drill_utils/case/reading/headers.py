@@ -19,7 +19,7 @@ from drill_utils.case.schema import Column
 from drill_utils.case.units.notation import LONGEST
 from drill_utils.case.vocabulary import INDUSTRY
 
-__all__ = ["Header", "Heading", "find_header"]
+__all__ = ["Header", "Heading", "find_header", "refuse_missing"]
 
 _RARELY_MEANT = re.compile(
     r"(oil|gas)_p\d0|one_of|all_of|requires|interest_options|\w+_(cost|volume)"
@@ -158,9 +158,10 @@ def _point_out_near_misses(
     return misspelt
 
 
-def _refuse_missing(
+def refuse_missing(
     header: Header, columns: Sequence[Column], findings: Findings
 ) -> None:
+    """Report the columns that a header lacks or misspells, each with a remedy."""
     misspelt = _point_out_near_misses(header, columns, findings)
     for column in columns:
         if column.required and column.name not in (*header.headings, *misspelt):
@@ -169,7 +170,7 @@ def _refuse_missing(
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> Header:
-    """Find the header of a sheet that has rows, and report the columns that it lacks."""
+    """Find the header of a sheet that has rows, and tell which column is which."""
     labels = Labels.of([column for column in columns if column.role != "own"])
     index = _main_row(sheet, labels)
     number, main = sheet.rows[index]
@@ -206,5 +207,4 @@ def find_header(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> 
     used = {heading.position for heading in taken.values()}
     header.every_heading, header.chosen = every, list(chosen)
     header.unused = [h.text for h in every if h.text and h.position not in used]
-    _refuse_missing(header, columns, findings)
     return header

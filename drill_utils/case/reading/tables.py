@@ -23,7 +23,7 @@ from drill_utils.case.reading.columns.heading import Heading
 from drill_utils.case.reading.columns.misfits import misfits
 from drill_utils.case.reading.columns.remedies import setting
 from drill_utils.case.reading.columns.wells import share_well_costs
-from drill_utils.case.reading.headers import find_header
+from drill_utils.case.reading.headers import find_header, refuse_missing
 from drill_utils.case.reading.labels import Label, Labels, is_unit
 from drill_utils.case.reading.rows import data_rows
 from drill_utils.case.reading.sheets import Row, Sheet
@@ -297,6 +297,7 @@ def read_table(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> T
     if not sheet.rows:
         return table
     header = find_header(sheet, columns, findings)
+    refuse_missing(header, columns, findings)
     table.headings, table.unused = dict(header.headings), header.unused
     table.header_place, table.title = header.place, header.title
     table.every_heading, table.chosen = header.every_heading, header.chosen
