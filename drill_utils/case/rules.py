@@ -333,21 +333,12 @@ def _check_well(well: str, targets: list[Record], findings: Findings) -> None:
 
 
 def _check_results(
-    projects: Sequence[Record],
     wells: Mapping[str, list[Record]],
     drilled: Sequence[Record],
     findings: Findings,
 ) -> None:
     refuse_repeats(drilled, ["project"], "Keep one row a project.", findings)
     results = {row["project"]: row for row in drilled}
-    for project in projects:
-        shares = _shares_typed(project)
-        if project["name"] in results and len(shares) > 1:
-            findings.warn(
-                project.place("interest_options"),
-                f"{project['name']} is drilled, so its share is settled: the first "
-                f"one, {shares[0]}, is taken.",
-            )
     for well, targets in wells.items():
         rows = [results[each["name"]] for each in targets if each["name"] in results]
         unlisted = [
@@ -412,4 +403,4 @@ def check_rules(
         _check_groups(projects, column, findings)
     for well, targets in wells.items():
         _check_well(well, targets, findings)
-    _check_results(projects, wells, drilled, findings)
+    _check_results(wells, drilled, findings)

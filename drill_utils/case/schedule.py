@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from drill_utils.case.findings import Findings
-from drill_utils.case.groups import groups_of, joined_groups, parents_of
+from drill_utils.case.groups import groups_of, joined_groups, parents_of, parts_of
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.tables import Record
 from drill_utils.words import in_prose
@@ -105,6 +105,8 @@ class Timetable:
         for members in self._parents_first(projects):
             self._place(members)
         self._check_commitments()
+        self._point_out_settled_shares(projects)
+        self._point_out_closed()
 
     def is_past(self, project: int) -> bool:
         """Say whether the project was drilled before the plan's year."""
@@ -424,6 +426,28 @@ class Timetable:
                     "not be met. Empty one of the two cells. To plan the follow-up "
                     "whatever its value, name it in the plan's 'include'.",
                 )
+
+    def _point_out_settled_shares(self, projects: pd.DataFrame) -> None:
+        for project in self.results:
+            shares = parts_of(projects["interest_options"].iloc[project])
+            if len(shares) > 1 and not self.is_past(project):
+                self._warn(
+                    project,
+                    "interest_options",
+                    f"{self.names[project]} is drilled, so its share is settled: the "
+                    f"first one, {shares[0]}, is taken.",
+                )
+
+    def _point_out_closed(self) -> None:
+        """Note the projects that cannot be chosen, once for each reason."""
+        by_reason = defaultdict(list)
+        for project, closed in sorted(self.closed.items()):
+            by_reason[closed.reason].append(self.names[project])
+        for reason, names in by_reason.items():
+            message = f"{names[0]} is left out of the plan, because {reason}."
+            if len(names) > 1:
+                message += f" The same holds for {in_prose(names[1:])}."
+            self.remarks.append(Remark("note", "projects", names[0], "name", message))
 
     def _column_at_fault(self, project: int) -> str:
         status = self.closed[project].status

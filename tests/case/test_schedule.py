@@ -85,3 +85,24 @@ def test_too_many_options_are_refused_before_any_is_built():
     assessment = assess(case_of(years_plan(*[30] * 10), projects=listed(*rows)))
     with pytest.raises(InputError, match=r"5,010 options.*the limit is 5,000"):
         Model.of(assessment)
+
+
+def test_each_project_that_cannot_be_chosen_is_noted_with_its_reason():
+    projects = listed(
+        ("A", ",,,,"),
+        ("B", ",,,A,"),
+        ("C", ",2026,,,"),
+        ("D", "2031,,,,"),
+        ("E", ",,,,"),
+    )
+    drilled = "project,success,year\nA,0,2026"
+    case = case_of(years_plan(30, 30), projects=projects, drilled=drilled)
+    assert [
+        note.split("because ")[1] for note in case.notes if "left out of" in note
+    ] == [
+        "it was drilled in 2026.",
+        "A was dry.",
+        "its licence expired in 2026.",
+        "it cannot be drilled before 2031, after the plan's last year.",
+    ]
+    assert not case.warnings

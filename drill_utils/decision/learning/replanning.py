@@ -156,6 +156,10 @@ def _move(
     why = _news(projects, row) if abs(rise) >= _NOTICEABLE else "Its chance is the same"
     if was and now and was.share == now.share:
         names = timetable.names
+        for opener in was.after:
+            if opener in timetable.results:
+                result = "succeeded" if timetable.results[opener] else "was dry"
+                why = f"{names[opener]} {result}"
         return "moves", f"From {_when(was, names)} to {_when(now, names)}. {why}"
 
     growth = (now.share if now else 0) - (was.share if was else 0)

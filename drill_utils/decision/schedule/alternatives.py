@@ -21,6 +21,7 @@ _LICENCE_TYPES = {
     "emv_change": float,
     "cvar_change": float,
     "leaves": object,
+    "joins": object,
     "obstacle": object,
     "proved": bool,
 }
@@ -47,7 +48,7 @@ def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     """Price each licence that expires undrilled, by the best programme that keeps it.
 
     To keep a licence is to drill it in time without waiting for an opener. Changes are
-    from this programme, on fresh trials. `leaves` names the projects given up.
+    from this programme, on fresh trials. `leaves` and `joins` are the other changes.
     """
     projects, rows = expiring_unused(front.model, chosen), []
     if projects:
@@ -64,7 +65,9 @@ def _keeping(
     names, is_own = options.timetable.names, options.project == project
     keeping = model.under([*model.bounds, _taking(is_own & ~options.waits, 1)])
     best = ScoreSearch(keeping, tails).best(chosen, effort)
-    row: dict[str, object] = dict.fromkeys(("kept_as", "leaves", "obstacle"), "")
+    row: dict[str, object] = dict.fromkeys(
+        ("kept_as", "leaves", "joins", "obstacle"), ""
+    )
     row["project"], row["latest"] = names[project], options.timetable.latest[project]
     row["proved"] = best.proved
     if best.chosen is None:
@@ -73,9 +76,9 @@ def _keeping(
     figures = front.figures(np.array([chosen, best.chosen]))
     for figure in ("score", "emv", "cvar"):
         row[f"{figure}_change"] = figures[figure].iloc[1] - figures[figure].iloc[0]
-    leaving = np.setdiff1d(options.project[chosen], options.project[best.chosen])
     row["kept_as"] = model.names[best.chosen & is_own][0]
-    row["leaves"] = "; ".join(names[other] for other in leaving)
+    row["leaves"] = "; ".join(model.names[chosen & ~best.chosen])
+    row["joins"] = "; ".join(model.names[best.chosen & ~chosen & ~is_own])
     return row
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.alternatives import expiring_unused
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.portfolio.model import Model
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
 from drill_utils.words import (
     amount,
@@ -57,18 +59,20 @@ def licences_let_go(decision: Decision) -> View:
             "No licence is let go: each one that expires has a well in the plan."
         )
 
-    leaves = rows["leaves"].str.replace("; ", ", ").replace("", "nothing")
-    rows = rows.assign(
-        latest=rows["latest"].astype(str),
-        effect=leaves.where(rows["obstacle"] == "", rows["obstacle"]),
-    )
+    effects = [
+        row.obstacle
+        or moves_in_words(model, parts_of(row.leaves), parts_of(row.joins), _MOST_NAMED)
+        or "nothing"
+        for row in rows.itertuples()
+    ]
+    rows = rows.assign(latest=rows["latest"].astype(str), effect=effects)
     headers = {
         "project": "Licence let go",
         "latest": "Expires",
         "score_change": "Score, if kept",
         "emv_change": "EMV",
         "cvar_change": "Downside",
-        "effect": "What would make way",
+        "effect": "What else changes",
     }
     formats = {
         "score_change": _change,
@@ -77,8 +81,7 @@ def licences_let_go(decision: Decision) -> View:
     }
     notes = (
         f"Money is in {model.plan.currency}. Each row compares this programme with the "
-        "best one that drills that well in time, without waiting for an opener. Other "
-        "wells may change year."
+        "best one that drills that well in time, without waiting for an opener."
     )
     if not rows["proved"].all():
         notes += " Some are the best found, not proved, so keeping may cost less."
@@ -100,10 +103,13 @@ def _gain(schedule: Schedule) -> str:
     gain = figures.iloc[0] - figures.iloc[1]
     emv = change_in_words(gain["emv"], f"{money} higher", f"{money} lower")
     downside = change_in_words(gain["cvar"], error=figures["cvar_error"].max())
-    return (
+    words = (
         f"Compared with choosing one year at a time, the EMV is {emv} and the downside "
-        f"is {downside}."
+        f"is {downside}"
     )
+    if gain["emv"] * gain["cvar"] < 0:
+        words += f", so the score is {_change(gain['score'])}"
+    return f"{words}."
 
 
 @drawn_once

@@ -25,7 +25,7 @@ def year_by_year(decision: Decision) -> View:
         Empty where the plan has no `[years]` and no result from an earlier year.
     """
     parts = {
-        "What happened in earlier years": rolled_forward(decision),
+        "What was triggered, dropped or lapsed": rolled_forward(decision),
         "Licences that expire": licences_let_go(decision),
         "The gain from planning ahead": gain_from_planning(decision),
         "Conditions on offer": conditions_on_offer(decision),

@@ -31,7 +31,11 @@ def test_one_year_at_a_time_loses_the_licence_and_keeping_another_has_a_price():
     schedule = Schedule.of(decision)
     assert schedule.model.total_emv(schedule.year_by_year) == pytest.approx(50)
     (licence,) = schedule.licences.itertuples()
-    assert (licence.project, licence.kept_as, licence.leaves) == ("C", "C (2027)", "B")
+    assert (licence.project, licence.kept_as, licence.leaves) == (
+        "C",
+        "C (2027)",
+        "B (2027)",
+    )
     assert licence.emv_change == pytest.approx(-20)
     assert schedule_in_brief(decision)[1].endswith("lower the score by 20.")
     assert "35.5" in schedule_in_brief(decision)[2]
