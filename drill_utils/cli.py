@@ -4,6 +4,8 @@ Each command imports what it needs, so that `--help` and a mistyped flag answer 
 """
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -389,8 +391,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _collect_garbage_seldom() -> None:
+    """Save the time that Python spends looking through the libraries' many objects.
+
+    It would do so again and again while importing them, and once more on leaving.
+    """
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if arguments is None:  # The process is the command's own.
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # A console that cannot show Chinese must not end the run.

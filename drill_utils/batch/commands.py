@@ -105,6 +105,7 @@ def solved(
     """Find the efficient frontier, and say how much of it is proved."""
     from drill_utils.solvers.solve import solve
 
+    say("Searching for the efficient frontier")
     front = solve(
         assessment, method, time_limit=time_limit, settings=settings, progress=True
     )
