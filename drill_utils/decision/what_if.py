@@ -28,7 +28,7 @@ RANGES = {
 ONE_CHANCE_RANGE = (0.5, 1.5)
 """The factors tried on the chance of one project."""
 PROJECTS_MOVED = 3
-_MOST_DRAWS = 600_000
+_MOST_DRAWS = 400_000
 """Projects times trials for one moved input. Past it, fewer trials measure the move."""
 _LEAST_TRIALS = 2_000
 _SENSITIVITY_TYPES = {

@@ -1,13 +1,12 @@
 import datetime
 import io
-import shutil
 
 import pandas as pd
 import pytest
 
 from drill_utils import views
 from drill_utils.views.start import reporting
-from tests.support.cases import DATA
+from drill_utils.views.start.columns import for_this_page
 
 LIST = b"name,pos,npv,cost\nA,0.5,300,20\nB,0.9,60,10\n"
 
@@ -17,7 +16,7 @@ def page(tmp_path, monkeypatch):
     for folder in ("notebooks", "data"):
         (tmp_path / folder).mkdir()
     (tmp_path / "data/small.csv").write_bytes(LIST)
-    shutil.copy(DATA / "prospects.csv", tmp_path / "data")
+    (tmp_path / "data/one.csv").write_bytes(LIST.partition(b"B,")[0])
     monkeypatch.chdir(tmp_path / "notebooks")
     return views.start_page("data/small.csv")
 
@@ -36,8 +35,8 @@ def selected_names(page):
 
 def test_going_back_to_a_list_finds_its_controls_as_they_were(page, tmp_path):
     page._explorer._controls.by_key["budget.total"].box.value = "20"
-    page._lists.value = tmp_path / "data/prospects.csv"
-    assert "12 prospects" in page._about.value
+    page._lists.value = tmp_path / "data/one.csv"
+    assert "1 prospect." in page._about.value
     page._lists.value = tmp_path / "data/small.csv"
     assert selected_names(page) == ["A"]
 
@@ -67,7 +66,7 @@ def test_an_upload_never_replaces_an_earlier_one(page, tmp_path):
     kept = sorted((tmp_path / "uploads").rglob("*.csv"), reverse=True)
     assert [path.read_bytes() for path in kept] == [LIST, newer]
     assert selected_names(page) == ["New", "B"]
-    assert "uploads/2/list.csv" in dict(views.start_page()._lists.options)
+    assert "uploads/2/list.csv" in dict(views.start_page("data/one.csv")._lists.options)
 
 
 def test_the_drop_downs_choose_the_sheet_and_the_columns(page):
@@ -79,12 +78,30 @@ def test_the_drop_downs_choose_the_sheet_and_the_columns(page):
     upload(page, "two.xlsx", book.getvalue())
     page._columns.by_key["sheet"].value = "South"
     assert "cannot be read yet" in page._about.value
+    assert "--set" not in page._about.value
     page._report.button.click()
     assert "No report was written" in page._report.message.value
     page._columns.by_key["columns.npv"].value = "Our figure"
     assert selected_names(page) == ["X", "Y"]
     page._columns.by_key["sheet"].value = "North"
     assert selected_names(page) == ["A", "B"]
+
+
+def test_any_other_setting_can_be_typed_and_stays_with_its_list(page, tmp_path):
+    page._columns.others.value = "budget.total=10 | currency=$MM"
+    assert selected_names(page) == ["B"]
+    page._columns.others.value = "budget"
+    assert "has no value" in page._about.value
+    upload(page, "other.csv", LIST)
+    assert (page._columns.others.value, selected_names(page)) == ("", ["A", "B"])
+
+
+def test_messages_name_the_pages_controls_in_place_of_the_command_line():
+    message = """Add --set 'columns.npv=NPV $m' or --set units.oil=MMbbl."""
+    assert for_this_page(message) == (
+        "Add “NPV $m” in the drop-down NPV on success "
+        "or “units.oil=MMbbl” in the box Other settings."
+    )
 
 
 def test_each_report_is_on_the_selected_portfolio_and_has_its_own_folder(

@@ -45,7 +45,7 @@ class Controls:
         for title, controls, is_usual in self._page_plans(case):
             members = list(controls)
             if members:
-                layout = {"max_height": "270px", "overflow": "hidden auto"}
+                layout = {"max_height": "330px", "overflow": "hidden auto"}
                 self._pages[title] = widgets.VBox(members, layout=layout)
             if members and is_usual:
                 self._usual.append(title)
@@ -128,8 +128,9 @@ class Controls:
 
     def _what_if(self) -> Iterator[Any]:
         for name, words in FACTOR_NAMES.items():
-            key, title = f"what_if.{name}", f"{words} ×"
+            key, title = f"what_if.{name}", f"Factor on {words.lower()}"
             yield self._bound(key, title, most=2, step=0.05, default=1)
+        yield hint("A factor of 0.8 means 20% less.")
         yield from self._titled("record.use", "Track record of volumes", self.record)
 
     def _record_list(self, case: Case) -> Any:

@@ -207,14 +207,15 @@ def _histogram(decision: Decision) -> Block:
     colours = np.select([middles < 0, middles < worst_tenth], [RED, ORANGE], BLUE)
     bars = "".join(
         f'<rect x="{2 * place}%" y="{52 - height:.1f}" width="1.85%" '
-        f'height="{height:.1f}" opacity=".7" fill="{colours[place]}"/>'
+        f'height="{height:.1f}" fill="{colours[place]}"/>'
         for place, height in enumerate(50 * counts / counts.max())
     )
     caption = f"Value in {counted(len(values), 'trial')} ({currency})"
     if RED in colours:
-        caption += "; red is a loss"
+        caption += "; losses are in red"
     if ORANGE in colours:
-        caption += "; orange is a gain among the worst 10%"
+        rest = "the rest of " if RED in colours else ""
+        caption += f"; {rest}the worst 10% are in yellow"
     marks = (
         ("0%", "start", amount(edges[0])),
         ("50%", "middle", caption),

@@ -54,9 +54,10 @@ function drawFloor(svg, at, width) {
   add(svg, "text", place, "Worst downside accepted");
 }
 
-function drawRecommended(svg, [x, y], width) {
-  const hasRoom = x < width - 110;
-  const place = { x: x + (hasRoom ? 11 : -11), y: y + 4, "text-anchor": hasRoom ? "start" : "end" };
+// The label goes above the frontier, on its safer side, where no portfolio can lie.
+function drawRecommended(svg, [x, y], width, isSaferRight) {
+  const isRight = isSaferRight ? x < width - 110 : x < MARGIN.left + 100;
+  const place = { x: x + (isRight ? 10 : -10), y: y - 3, "text-anchor": isRight ? "start" : "end" };
   add(svg, "text", { class: "recommended", ...place }, "Recommended");
 }
 
@@ -91,7 +92,7 @@ function render({ model, el }) {
       });
     }
     if (scene.floor !== null) drawFloor(svg, x.at(scene.floor), width);
-    drawRecommended(svg, spots[scene.recommended], width);
+    drawRecommended(svg, spots[scene.recommended], width, scene.measure === "downside");
     ring = add(svg, "circle", { class: "ring", r: 7 });
     mark();
   }

@@ -47,7 +47,7 @@ class KeptScenarios:
         self.saver = Saver("Export scenarios", suggestion, self._export)
         self.saver.widget.layout.display = "none"
         top = widgets.HBox([self.name, self.keep, self.kept])
-        self.widget = widgets.VBox([top, self.note, self.comparison, self.saver.widget])
+        self.widget = widgets.VBox([top, self.note, self.saver.widget, self.comparison])
 
     def add(self, decision: Decision | None) -> None:
         """Keep a decision under the name in the box, or say why it cannot be kept."""

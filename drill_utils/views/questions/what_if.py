@@ -7,10 +7,10 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.decision.decision import Decision
-from drill_utils.decision.what_if import BothAnswers, both_answers, sensitivity
+from drill_utils.decision.what_if import BothAnswers, both_answers
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.page import View, callout, drawn_once, small_print, table
-from drill_utils.words import amount, in_full, listing, to_error
+from drill_utils.words import amount, in_full, listing, roughly, to_error
 
 FACTOR_NAMES = {
     "price": "Price",
@@ -164,11 +164,13 @@ def _draw_bars(
             label=f"Input at its {end} end",
         )
         is_moved = (results - centre).abs() > 1e-9 * abs(centre)
-        labels = results.map(lambda value: to_error(value, error)).where(is_moved, "")
+        labels = results.map(
+            lambda value: to_error(value, error) if error else roughly(value)
+        ).where(is_moved, "")
         axes.bar_label(bars, list(labels), padding=3, fontsize=7.5)
     axes.axvline(centre, color=INK, linewidth=1)
     axes.use_sticky_edges = False
-    axes.margins(x=0.16)
+    axes.margins(x=0.24)
     axes.grid(axis="y", visible=False)
     thousands(axes.xaxis, bins=5)
 
@@ -203,7 +205,7 @@ def tornado(decision: Decision) -> View:
     """
     if not decision.chosen.any():
         return View()
-    model, moves = decision.front.model, sensitivity(decision)
+    model, moves = decision.front.model, decision.sensitivity()
     emv, downside = model.total_emv(decision.chosen), decision.outcomes()["cvar"]
     error = decision.outcomes()["cvar_error"]
     with drawing(

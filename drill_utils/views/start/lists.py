@@ -28,9 +28,7 @@ def _cases_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith(".") or is_litter(path.name):
             continue
-        if path.is_file() and path.suffix.lower() in _LISTED_ENDINGS:
-            yield path
-        elif (path / "plan.toml").is_file() or any(path.glob("projects.*")):
+        if (path.is_file() and path.suffix.lower() in _LISTED_ENDINGS) or (path / "plan.toml").is_file() or any(path.glob("projects.*")):
             yield path
 
 
@@ -42,6 +40,11 @@ def lists_under(root: Path) -> list[Path]:
 
 
 def _refuse_unless_a_table(name: str, content: bytes) -> None:
+    if Path(name).suffix.lower() not in TABLE_ENDINGS:
+        raise InputError(
+            f"{name}: is not a spreadsheet. Upload an Excel workbook or a CSV file, "
+            f"whose name ends in one of: {', '.join(TABLE_ENDINGS)}."
+        )
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder, name)
         trial.write_bytes(content)

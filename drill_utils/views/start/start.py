@@ -16,15 +16,15 @@ from drill_utils.views.drawing import RED
 from drill_utils.views.explorer.bound import label
 from drill_utils.views.explorer.explorer import Explorer
 from drill_utils.views.opening import (
+    all_warnings,
     case_line,
     font_warning,
     open_case,
     other_notes,
-    warning_list,
 )
-from drill_utils.views.page import View, bullets, callout
+from drill_utils.views.page import View, bullets, callout, warning_box
 from drill_utils.views.picker import show_widget
-from drill_utils.views.start.columns import ColumnChoices
+from drill_utils.views.start.columns import ColumnChoices, for_this_page, settings_typed
 from drill_utils.views.start.lists import keep_upload, lists_under, work_folder
 from drill_utils.views.start.reporting import ReportButton
 
@@ -38,7 +38,7 @@ def _step(text: str) -> Any:
 
 def _problems(lead: str, error: InputError | OSError, folder: Path) -> View:
     problems = error.problems if isinstance(error, InputError) else [str(error)]
-    lines = [line.replace(f"{folder}{os.sep}", "") for line in problems]
+    lines = [for_this_page(line.replace(f"{folder}{os.sep}", "")) for line in problems]
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [f"And {len(lines) - _MOST_PROBLEMS:,} more."]
     return View(callout(lead, RED), bullets(lines))
@@ -50,6 +50,8 @@ class Start:
     def __init__(self, root: Path, case: Path, overrides: Mapping[str, Any]) -> None:
         self._root, self._path = root, case
         self._overrides: dict[Path, dict[str, Any]] = {case: flatten(overrides)}
+        self._typed: dict[Path, str] = {}
+        """What stands in the box of other settings, for each list."""
         self._opened: list[tuple[Assessment, Explorer]] = []
         self._explorer: Explorer | None = None
         self._is_listing = False
@@ -63,6 +65,7 @@ class Start:
         self._upload_note = widgets.HTML().add_class("drill-upload-note")
         self._about = widgets.HTML().add_class("drill-about")
         self._columns = ColumnChoices(self._column_chosen)
+        self._columns.others.observe(self._settings_typed, "value")
         self._notes = widgets.HTML()
         self._reading = widgets.Accordion(
             [self._columns.widget, self._notes],
@@ -143,10 +146,16 @@ class Start:
             overrides[key] = value
         self._read()
 
+    def _settings_typed(self, change: dict[str, Any]) -> None:
+        if change["new"] != self._typed.get(self._path, ""):
+            self._typed[self._path] = change["new"]
+            self._read()
+
     def _open(self, path: Path) -> None:
         self._path = path
         self._overrides.setdefault(path, {})
         self._list_cases()
+        self._columns.others.value = self._typed.get(path, "")
         self._reading.selected_index = None
         self._read()
 
@@ -157,11 +166,10 @@ class Start:
         self._upload_note.value = self._notes.value = ""
         self._about.value = View(f"Reading and solving {path.name}…").__html__()
         self._report.clear()
-        self._reading.layout.display = "none"
         try:
-            self._columns.show(survey(path, overrides), overrides)
-            self._reading.layout.display = None
-            self._show_case(open_case(path, overrides))
+            self._offer_columns(path, overrides)
+            typed = settings_typed(self._typed.get(path, ""))
+            self._show_case(open_case(path, overrides | typed))
         except (InputError, OSError) as error:
             lead = f"{path.name} cannot be read yet."
             if self._reading.layout.display is None:
@@ -176,16 +184,26 @@ class Start:
             self._about.value = callout(failure, RED).html
             raise
 
+    def _offer_columns(self, path: Path, overrides: Mapping[str, Any]) -> None:
+        try:
+            self._columns.show(survey(path, overrides), overrides)
+            self._reading.layout.display = None
+        except InputError:
+            self._reading.layout.display = "none"
+            raise
+
     def _show_case(self, assessment: Assessment) -> None:
         self._explorer = self._explorer_of(assessment)
         self._stage.children = [self._explorer.widget]
         self._later_steps.layout.display = None
         self._about.value = View(
             case_line(assessment),
-            warning_list(assessment),
+            warning_box(map(for_this_page, all_warnings(assessment))),
             font_warning(assessment.case),
         ).__html__()
-        notes = bullets(other_notes(assessment)) or "There are none."
+        notes = (
+            bullets(map(for_this_page, other_notes(assessment))) or "There are none."
+        )
         self._notes.value = View(notes).__html__()
 
     def _explorer_of(self, assessment: Assessment) -> Explorer:
