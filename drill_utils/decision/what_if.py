@@ -172,7 +172,7 @@ class Answer:
         return report[~report["met"]]
 
     def carried_to(self, model: Model) -> "Answer | None":
-        """Value the same programme on other figures; None if a project is not on offer."""
+        """Value the same programme on other figures; None if it is not on offer."""
         chosen = model.carried_over(self.model, self.chosen)
         if chosen.sum() < len(self.names):
             return None

@@ -97,9 +97,9 @@ def test_any_other_setting_can_be_typed_and_stays_with_its_list(page, tmp_path):
 
 
 def test_messages_name_the_pages_controls_in_place_of_the_command_line():
-    message = """Add --set 'columns.npv=NPV $m' or --set units.oil=MMbbl."""
+    message = """If so, add --set 'columns.npv=NPV $m' or --set units.oil=MMbbl."""
     assert for_this_page(message) == (
-        "Add “NPV $m” in the drop-down NPV on success "
+        "If so, choose “NPV $m” in the drop-down NPV on success "
         "or “units.oil=MMbbl” in the box Other settings."
     )
 

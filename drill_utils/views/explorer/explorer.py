@@ -1,4 +1,4 @@
-"""The explorer's page: controls on the left, the frontier and a portfolio on the right."""
+"""The explorer's page: the controls, the frontier and the selected portfolio."""
 
 from pathlib import Path
 from typing import Any
@@ -145,7 +145,8 @@ class Explorer:
     def _ipython_display_(self) -> None:
         show_widget(
             self.widget,
-            "The explorer works while this notebook is running: open it with 'drill lab'.",
+            "The explorer works while this notebook is running. "
+            "Open it with 'drill lab'.",
         )
 
     def selected(self) -> Decision | None:

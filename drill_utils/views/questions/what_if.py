@@ -10,7 +10,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.what_if import BothAnswers, both_answers
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.page import View, callout, drawn_once, small_print, table
-from drill_utils.words import amount, in_full, listing, roughly, to_error
+from drill_utils.words import amount, in_full, listing, roughly, to_error, with_unit
 
 FACTOR_NAMES = {
     "price": "Price",
@@ -188,6 +188,30 @@ def _worst_end(moves: pd.DataFrame, figure: str) -> tuple[str, float]:
     return words, float(results[place, end])
 
 
+def _worst_in_words(decision: Decision, moves: pd.DataFrame) -> str:
+    model, outcomes = decision.front.model, decision.outcomes()
+    emv_move, least_emv = _worst_end(moves, "emv")
+    downside_move, least_downside = _worst_end(moves, "cvar")
+    emv_fall = (
+        f"from {roughly(model.total_emv(decision.chosen))} "
+        f"to {with_unit(roughly(least_emv), model.plan.currency)}"
+    )
+    downside_fall = (
+        f"from {to_error(outcomes['cvar'], outcomes['cvar_error'])} "
+        f"to {to_error(least_downside, outcomes['cvar_error'])}"
+    )
+    if emv_move == downside_move:
+        return (
+            f"The worst of these changes is {emv_move}. It takes the EMV {emv_fall}, "
+            f"and the downside {downside_fall}."
+        )
+    return (
+        f"Of these changes, the worst for the EMV is {emv_move}, which takes it "
+        f"{emv_fall}. The worst for the downside is {downside_move}, which takes it "
+        f"{downside_fall}."
+    )
+
+
 @drawn_once
 def tornado(decision: Decision) -> View:
     """Draw how a programme's EMV and downside follow each input, moved alone.
@@ -219,21 +243,16 @@ def tornado(decision: Decision) -> View:
         _draw_bars(left, moves, "emv", emv, 0)
         _draw_bars(right, moves, "cvar", downside, error)
         money = model.plan.currency
-        left.set_xlabel(f"EMV ({money}); the line is at {amount(emv)}")
+        left.set_xlabel(f"EMV ({money}); the line is at {roughly(emv)}")
         right.set_xlabel(
             f"Downside ({money}); the line is at {to_error(downside, error)}"
         )
         left.set_yticks(range(len(moves)), list(map(_range_label, moves.itertuples())))
         left.invert_yaxis()
         page.legend()
-    emv_move, least_emv = _worst_end(moves, "emv")
-    downside_move, least_downside = _worst_end(moves, "cvar")
     return View(
         page.picture,
-        f"Of these changes, the worst for the EMV is {emv_move}, which takes it from "
-        f"{amount(emv)} to {amount(least_emv)} ({money}). The worst for the downside "
-        f"is {downside_move}, which takes it from {to_error(downside, error)} to "
-        f"{to_error(least_downside, error)}.",
+        _worst_in_words(decision, moves),
         small_print(
             "One input moves at a time, and the programme stays the same. The ranges "
             "are assumed for illustration: they are not estimates for this list."

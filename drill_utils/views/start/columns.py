@@ -51,7 +51,8 @@ def for_this_page(message: str) -> str:
             return f"“{value}” in the drop-down {title}"
         return f"“{assignment}” in the box Other settings"
 
-    return _SET_OPTION.sub(control, message)
+    message = _SET_OPTION.sub(control, message)
+    return re.sub(r"\badd(?= “[^”]*” in the drop-down)", "choose", message)
 
 
 def settings_typed(text: str) -> dict[str, Any]:

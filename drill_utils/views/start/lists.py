@@ -28,7 +28,9 @@ def _cases_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith(".") or is_litter(path.name):
             continue
-        if (path.is_file() and path.suffix.lower() in _LISTED_ENDINGS) or (path / "plan.toml").is_file() or any(path.glob("projects.*")):
+        is_table = path.is_file() and path.suffix.lower() in _LISTED_ENDINGS
+        is_case_folder = (path / "plan.toml").is_file() or any(path.glob("projects.*"))
+        if is_table or is_case_folder:
             yield path
 
 

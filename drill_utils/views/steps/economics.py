@@ -312,7 +312,8 @@ def priced_list(assessment: Assessment) -> View:
     if plan.prices:
         words += " NPV and EMV are means over the price scenarios."
     if len(assessment.case.tables["drilled"]):
-        words += " The chance used allows for the wells drilled so far; GPoS and EPoS do not."
+        words += " The chance used allows for the wells drilled so far."
+        words += " GPoS and EPoS do not."
     return View(
         table(projects, headers, percent=("gpos", "epos", "pos", "developed_share")),
         small_print(words),

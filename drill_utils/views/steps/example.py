@@ -161,7 +161,7 @@ class Example(View):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """The past wells, by name. `is_analogue` marks those that count for this project."""
+        """The past wells, by name. `is_analogue` marks those that count here."""
         wells = past_wells(self.assessment.case.tables["history"], self.plan.year)
         alike = Analogues(wells, self._factors, self.plan.geology.analogues).alike(
             self.row["play"], self.row["region"]
