@@ -5,7 +5,7 @@ import shutil
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -76,6 +76,7 @@ def csv_bytes(table: pd.DataFrame, *, for_excel: bool = True) -> bytes:
 def draft_folder(target: Path) -> Iterator[Path]:
     """Make an empty folder beside `target`, and remove what is left of it after."""
     draft = _beside(target)
+    is_parent_new = not draft.parent.exists()
     try:
         draft.mkdir(parents=True)
     except OSError as error:
@@ -84,6 +85,9 @@ def draft_folder(target: Path) -> Iterator[Path]:
         yield draft
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+        if is_parent_new:
+            with suppress(OSError):  # It stays unless it is empty.
+                draft.parent.rmdir()
 
 
 def place_draft(draft: Path, target: Path) -> None:

@@ -57,7 +57,7 @@ def test_bad_input_exits_2_and_names_the_place(
     assert (status, words in err, "Traceback" in err) == (2, True, False)
 
 
-@pytest.mark.parametrize("command", ["solve", "check", "run"])
+@pytest.mark.parametrize("command", ["solve", "check", "run", "report"])
 def test_an_impossible_plan_exits_3_with_the_conflict_and_a_fix(
     tmp_path, monkeypatch, command
 ):

@@ -20,13 +20,10 @@ def run(tmp_path, monkeypatch):
         def execute(execution, cores):
             folder, name = execution.folder, execution.notebook.path.name
             plan = next(folder.glob("inputs/*/plan.toml")).read_text()
-            for output in (
-                name,
-                *(
-                    ("report.html", "portfolios.xlsx", "figures/front.png")
-                    * name.startswith("10")
-                ),
-            ):
+            outputs = [name]
+            if name.startswith("10"):
+                outputs += ["report.html", "portfolios.xlsx", "figures/front.png"]
+            for output in outputs:
                 (folder / output).parent.mkdir(exist_ok=True)
                 (folder / output).write_text(f"{output} for {plan}")
             if name.startswith("10"):
