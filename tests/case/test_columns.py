@@ -138,6 +138,7 @@ def test_a_proposal_is_yes_or_a_share():
     [
         2028,
         datetime.date(2028, 3, 31),
+        46843,
         "31/03/2028",
         "Mar 2028",
         "Q1 2028",
@@ -187,3 +188,11 @@ def test_a_limit_may_use_such_a_column_as_its_own(header):
     text = f"{START},{header}\nA,.5,4,9,30\nB,.5,5,9,45\n"
     projects = case_of({"limits": {header: {"max": 50}}}, projects=text).projects
     assert [30, 45] in [list(projects[name]) for name in projects]
+
+
+def test_a_well_that_repeats_holds_targets():
+    rows = "W1,Upper,.5,20,100\nW1,Lower,.2,20,200\n"
+    projects = case_of(projects=f"Well,Target,Pg,Cost,NPV\n{rows}").projects
+    assert list(projects["name"] + projects["in_well"]) == ["UpperW1", "LowerW1"]
+    case = case_of(projects=f"Well,Prospect,Pg,Cost,NPV\n{rows}")
+    assert ("columns.in_well", "Well") in offered(case.warnings[0])

@@ -20,11 +20,12 @@ EVERYTHING, THE_LIST = "everything", "list"
 _SUBJECTS = {
     "other": r"emvs?|expected (?:monetary )?values?|acreage|production|期望\w{0,2}值",
     "npv": rf"{NPV_WORDS}|value|valuations?|economics|价值|valor|valeur|wert|verdi",
-    "cost": r"costs?|capex|spend(?:ing)?|expenditures?|成本|投资|费用|cost[eo]s?|custos?"
-    r"|co[uû]ts?|\w*kosten|\w*kostnad\w*|затрат\w*|стоимост\w*",
+    "cost": r"costs?|capex|spend(?:ing)?|expenditures?|成本|投资|费用"
+    r"|cost[eo]s?|custos?|co[uû]ts?|\w*kosten|\w*kostnad\w*|затрат\w*|стоимост\w*",
     "volume": r"volumes?|resources?|reserves|m*bbls?|m*boe|mmstb|[bt]s?cf|储量|资源量"
     r"|recursos|reservas|vol[uú]menes|ressource[sn]|ressurser|ресурс\w*|запас\w*",
-    EVERYTHING: r"figures|values|numbers|amounts|数据|数值|valores|cifras|valeurs|werte",
+    EVERYTHING: r"figures|values|numbers|amounts|数据|数值"
+    r"|valores|cifras|valeurs|werte",
 }
 _SUBJECT = re.compile(
     whole_words("|".join(f"({words})" for words in _SUBJECTS.values())), re.IGNORECASE

@@ -71,7 +71,8 @@ _BARREL = (
 _PER = r"(?:/|per[ _]|por |par |pro |每)\s*"
 _WEIGHTED = (
     r"risked|(?:risk|chance|probability|pos|cos|pg)[- _]?(?:weighted|adjusted|adj\.?)"
-    r"|(?:weighted|adjusted|multiplied|discounted) (?:by|for|with) (?:the |their |its )?"
+    r"|(?:weighted|adjusted|multiplied|discounted) (?:by|for|with) "
+    r"(?:the |their |its )?"
     r"(?:geologic(?:al)? |exploration )?(?:risk|chance|probability|g?[pc]os|pg)"
     r"|(?:includes?|including|incorporates?|reflects?|appl(?:y|ying|ied)|allows? for"
     r"|times|[x×*]) (?:the )?(?:geologic(?:al)? |exploration )?"
@@ -103,7 +104,8 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
     (
         "aside",  # A price, as in "at $70/bbl".
         None,
-        rf"(?:@|at )?\s?(?:(?:{_SIGN}) ?{_NUMBER}|(?<![\d.]){_NUMBER} ?(?:{_SIGN}|美元))"
+        rf"(?:@|at )?\s?(?:(?:{_SIGN}) ?{_NUMBER}"
+        rf"|(?<![\d.]){_NUMBER} ?(?:{_SIGN}|美元))"
         rf" ?{_PER}(?:{_BARREL})",
     ),
     ("aside", None, r"(?:at |by )?(?:an? |various )?discount rates?(?: of)?|at$"),
@@ -122,7 +124,8 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         "risk",
         RISKED,
         rf"{_WEIGHTED}|(?:after|post)[- ]risk(?:ing)?|expected(?=[ _](?:npv|net pres))"
-        r"|r(?=[ _]npv)|(?:risk(?:ing)?|chance|g?[pc]os|pg) (?:(?!not )\w+ ){0,5}applied"
+        r"|r(?=[ _]npv)"
+        r"|(?:risk(?:ing)?|chance|g?[pc]os|pg) (?:(?!not )\w+ ){0,5}applied"
         r"|con riesgo|com risco|с уч[её]том риск\w*|рискованн\w+"
         r"|(?:考虑|经)?风险(?:后|(?:调整|加权|折算)后?)|(?:考虑|含)风险"
         r"|风险(?=净现值|资源量|储量|价值|npv)",
@@ -131,7 +134,8 @@ _WORDS: tuple[tuple[str, Any, str], ...] = (
         "interest",
         GROSS,
         rf"(?:@ ?|at )?(?<![\d.,-])100{_PERCENT}(?: ?(?:{_INTEREST}))?|8/8(?:ths)?"
-        r"|gross|(?:full|whole)[- ](?:field|project)|(?:total )?(?:jv|joint venture)(?: total)?"
+        r"|gross|(?:full|whole)[- ](?:field|project)"
+        r"|(?:total )?(?:jv|joint venture)(?: total)?"
         r"|brut[oa]s?|brute?s?|brutto"
         r"|全额|全权益|毛(?=成本|投资|资源量|储量)|брутто",
     ),

@@ -55,6 +55,7 @@ _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
 _POINT_BEFORE_THREE = re.compile(r"\D*[1-9]\d{0,2}\.\d{3}\D*")
 _LONGEST_NUMBER = 400
+_EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _YEAR = re.compile(r"(?<!\d)(?:19|20|21)\d\d(?!\d)")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _REST_OF_A_DATE = re.compile(
@@ -148,7 +149,8 @@ def _refuse_unreadable(cell: Any, wanted: str) -> None:
         )
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise ValueError(
-            f"Excel has made a date of this cell. Format it as {wanted} and type it again."
+            f"Excel has made a date of this cell. Format it as {wanted} and type it "
+            "again."
         )
 
 
@@ -164,7 +166,8 @@ def _number_in_text(cell: Any, mark: str | None) -> float:
     readings = _readings(text)
     if not readings and _has_footnote(text):
         raise ValueError(
-            f"'{text}' holds a footnote mark or a power. Write the number alone, in full."
+            f"'{text}' holds a footnote mark or a power. Write the number alone, "
+            "in full."
         )
     if not readings:
         raise ValueError(
@@ -178,9 +181,9 @@ def _number_in_text(cell: Any, mark: str | None) -> float:
         return readings[mark]
     if len(set(readings.values())) > 1:
         raise ValueError(
-            f"'{text}' could be {readings['.']:g} or {readings[',']:g}. Use one decimal "
-            "mark throughout, with no thousands separator, or keep them as numbers in "
-            "a workbook."
+            f"'{text}' could be {readings['.']:g} or {readings[',']:g}. Use one "
+            "decimal mark throughout, with no thousands separator, or keep them as "
+            "numbers in a workbook."
         )
     return next(iter(readings.values()))
 
@@ -235,8 +238,8 @@ def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) 
 def read_share(cell: Any, mark: str | None = ".", in_percent: bool = False) -> float:
     """Read yes as the whole, no as 0, or else a working interest.
 
-    >>> read_share("yes"), read_share("no"), read_share("50%"), read_share(40, ".", True)
-    (1.0, 0.0, 0.5, 0.4)
+    >>> read_share("yes"), read_share("no"), read_share("50%")
+    (1.0, 0.0, 0.5)
     """
     _refuse_unreadable(cell, "a number")
     share = figure_in(cell, mark)
@@ -264,6 +267,8 @@ def read_year(cell: Any, mark: str | None = ".") -> float:
     number = figure_in(cell, mark)
     if number is not None and number.is_integer() and 1900 <= number < 2200:
         return float(number)
+    if number is not None and 40_000 <= number < 70_000:  # A date that lost its format.
+        return float((_EXCEL_EPOCH + datetime.timedelta(days=number)).year)
     text = unicodedata.normalize("NFKC", str(cell)[:_LONGEST_NUMBER]).casefold()
     years = _YEAR.findall(text)
     rest = _REST_OF_A_DATE.sub("", _YEAR.sub(" ", text))

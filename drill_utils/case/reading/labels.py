@@ -288,7 +288,7 @@ class Labels:
         return Label(name, rank, ()) if name else None
 
     def _label_of_stem(self, stem: str, rest: str, remarks: list[str]) -> Label | None:
-        """Read a name that is followed by nothing, a rate, a unit or a set-off remark."""
+        """Read a name followed by nothing, a rate, a unit or a set-off remark."""
         tail = rest.strip(" \r\n\t/,，:：_-.#?？")
         rate = _RATE.match(tail)
         if rate:

@@ -240,7 +240,7 @@ def _titles_and_notes(
 
 
 def _speaks_of(note: str, own: Sequence[str], every_header: str) -> bool:
-    """Say whether a note is for a column. A footnote is for those that bear its mark."""
+    """Say whether a note is for a column. A footnote is for those with its mark."""
     mark = _FOOTNOTE_MARK.match(note)
     if mark is None or mark[0] not in _FOOTNOTE_MARK.findall(every_header):
         return True

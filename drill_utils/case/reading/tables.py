@@ -221,7 +221,8 @@ def settle_chances(records: Sequence[Record], column: str, findings: Findings) -
             shown = format(chance, ".0%" if isinstance(chance, Percentage) else ".10g")
             record.refuse(
                 column,
-                f"{shown} is not a possible chance. Write one from 0 to 1 (0% to 100%).",
+                f"{shown} is not a possible chance. Write one from 0 to 1 "
+                "(0% to 100%).",
                 findings,
             )
 

@@ -101,7 +101,7 @@ def _is_total(table: Table, aid: str) -> bool:
 def _rows_of_a_total(
     table: Table, aid: str, itemised: set[int], findings: Findings
 ) -> list[Record]:
-    """List the rows in which a total is the only volume. Elsewhere it would count twice."""
+    """List the rows in which a total is the only volume, and so may count."""
     filled = [record for record in table.records if not is_blank(record[aid])]
     kept = [record for record in filled if record.number not in itemised]
     if len(kept) == len(filled):

@@ -65,7 +65,8 @@ class Amounts:
         if any(abs(values[key]) > MAX_MAGNITUDE for values, key in self.cells):
             findings.error(
                 self.place,
-                f"converts to more than the limit of {MAX_MAGNITUDE:g}. Check its unit.",
+                f"converts to more than the limit of {MAX_MAGNITUDE:g}. Check its "
+                "unit.",
             )
 
     def convert(

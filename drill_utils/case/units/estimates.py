@@ -77,7 +77,7 @@ def _one_unit(said: Sequence[str], quantity: str, wanted: Unit) -> Unit | None:
 
 
 def _unit_of(row: Record, point: str, wanted: Unit, is_factor: bool) -> Unit | None:
-    """Find one number's unit. Raise ValueError if it is unknown, or of something else."""
+    """Find one number's unit. Raise ValueError if it is unknown or does not suit."""
     (typed, remarks), heading = row.quantity, row.table.headings[point]
     is_bare = type(row[point]) is float and not (
         remarks or row["unit"] or heading.remarks or heading.context

@@ -10,8 +10,8 @@ LONGEST = 120
 """Characters past which a text is neither a header nor a unit."""
 
 _MULTIPLES = {
-    3: "k thousand thousands 000 000s 1000s 千 ths thsd tsd tausend tusen tys тыс тысяч "
-    "mille miles milliers millares milhares ribu",
+    3: "k thousand thousands 000 000s 1000s 千 ths thsd tsd tausend tusen tys "
+    "тыс тысяч mille miles milliers millares milhares ribu",
     4: "万 萬 tenthousand",
     5: "lakh lakhs lac lacs 十万",
     6: "mm million millions mln mn mio mil mill 百万 mi millón millon millones milhão "

@@ -92,7 +92,8 @@ def _stated(amounts: Amounts) -> _Stated | None:
         money = _money(text)
         if money is None:
             raise ValueError(
-                f"'{text}' is not known as a unit of money. Write one such as $MM or 万元"
+                f"'{text}' is not known as a unit of money. Write one such as $MM "
+                "or 万元"
             )
         said[text] = money
         has_scale = has_scale or money.power != 0

@@ -20,7 +20,8 @@ _ROUNDING = 0.006
 _FACTOR = re.compile(r"p[ \-_]?[srtm]", re.IGNORECASE)
 
 
-def _of_kind(rivals: Sequence[Heading], kind: str) -> list[Heading]:
+def of_kind(rivals: Sequence[Heading], kind: str) -> list[Heading]:
+    """List the chances of one kind, the surest header first."""
     found = [h for h in rivals if kind_of_chance(*split_brackets(h.text)) == kind]
     if kind != DISCOVERY and len(found) < len(rivals):
         found = [heading for heading in found if heading.fractions()]
@@ -62,9 +63,9 @@ def choose_chance(
     An NPV is earned only by a find that is developed. But where the value is worked
     out from each find's size (`value_counts_failures`), that is allowed for already.
     """
-    discovery = _of_kind(rivals, DISCOVERY)
-    commercial = _of_kind(rivals, COMMERCIALITY)
-    development = _of_kind(rivals, DEVELOPMENT)
+    discovery = of_kind(rivals, DISCOVERY)
+    commercial = of_kind(rivals, COMMERCIALITY)
+    development = of_kind(rivals, DEVELOPMENT)
     if not discovery:
         return _alone(commercial, others, place, findings), None
     if not commercial and not development:

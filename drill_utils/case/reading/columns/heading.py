@@ -68,7 +68,7 @@ class Heading:
         return [each for note in notes for each in statements_in(note)]
 
     def source_of(self, qualifier: str) -> str:
-        """Quote the group, title or note that gave a qualifier, to follow its mention."""
+        """Quote the group, title or note that gave a qualifier, as a clause."""
         quote = dict(self.quotes).get(qualifier, "")
         is_in_header = qualifier in qualifiers_in(self.text).stated()
         if not quote and self.stack and not (is_in_header or self.is_chosen):
@@ -156,7 +156,8 @@ def objection(heading: Heading, column: Column) -> str:
         per = qualifiers.per.replace("unit of volume", "barrel or other unit of volume")
         return f"is a figure per {per}{heading.source_of('per')}"
     if qualifiers.recovery == "in place" and not is_money:
-        return f"is a volume in place, not a recoverable one{heading.source_of('recovery')}"
+        source = heading.source_of("recovery")
+        return f"is a volume in place, not a recoverable one{source}"
     return ""
 
 

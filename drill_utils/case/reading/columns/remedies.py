@@ -55,8 +55,10 @@ _OTHER_THINGS = _words(
 def setting(name: str, header: str) -> str:
     """Write the --set that gives a column its header, quoted for a terminal.
 
-    >>> setting("pos", "Pc"), setting("npv", "Our value"), setting("npv", "NPV $m")
-    ('--set columns.pos=Pc', '--set "columns.npv=Our value"', "--set 'columns.npv=NPV $m'")
+    >>> setting("pos", "Pc"), setting("npv", "Our value")
+    ('--set columns.pos=Pc', '--set "columns.npv=Our value"')
+    >>> print(setting("npv", "NPV $m"))
+    --set 'columns.npv=NPV $m'
     """
     assignment = f"columns.{name}={header}"
     if re.fullmatch(r"[\w.=-]+", assignment):
@@ -135,7 +137,7 @@ def why_not(heading: Heading, column: Column) -> str:
 
 
 def _offers(spare: Sequence[Heading], column: Column) -> list[Heading]:
-    """List the unused headings that may hold a column. None is better than a wrong one."""
+    """List the unused headings that may hold a column, and none in doubt."""
     fitting = [
         heading
         for heading in spare

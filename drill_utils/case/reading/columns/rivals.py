@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from drill_utils.case.findings import Findings
+from drill_utils.case.qualifiers.chances import COMMERCIALITY, DISCOVERY
 from drill_utils.case.qualifiers.statements import THE_LIST
 from drill_utils.case.qualifiers.words import GROSS, NET, NPV_WORDS, RISKED, UNRISKED
-from drill_utils.case.reading.columns.chances import choose_chance
+from drill_utils.case.reading.columns.chances import choose_chance, of_kind
 from drill_utils.case.reading.columns.chosen import NO_COLUMN
 from drill_utils.case.reading.columns.heading import Heading, objection, subject_of
 from drill_utils.case.reading.columns.remedies import MEANINGS, choices, setting
+from drill_utils.case.reading.columns.wells import settle_well_names
 from drill_utils.case.schema import FLUIDS, QUANTILES, RESERVES, Column
 from drill_utils.case.units.physical import physical_unit
 from drill_utils.words import listing
@@ -164,7 +166,7 @@ class _Chooser:
         return (basis, not is_success, is_before_tax, rate, heading.rank)
 
     def best(self, name: str, found: Sequence[Heading]) -> Heading | None:
-        """Take the first in order. A tie is refused, unless the column is a mere aid."""
+        """Take the first in order. A tie is refused, or leaves an aid unused."""
         first, *others = sorted(found, key=self.preference)
         order = self.preference(first)
         tied = [other for other in others if self.preference(other) == order]
@@ -193,6 +195,20 @@ class _Chooser:
             f"{MEANINGS.get(name, 'meant')}, add {choices(name, [first, *tied])}.",
         )
         return first
+
+    def settle_chances(self, rivals: Rivals, others: Sequence[Heading]) -> None:
+        """Keep the rivals of the right kind for `pos`, and any factor to go with it."""
+        found = rivals["pos"]
+        if self.columns["development_chance"].header:  # The user has settled that.
+            rivals["pos"] = of_kind(found, DISCOVERY) or of_kind(found, COMMERCIALITY)
+            return
+        has_threshold = "mefs" in rivals or "development_cost" in rivals
+        is_by_size = has_threshold and "npv" not in rivals
+        rivals["pos"], factor = choose_chance(
+            found, others, is_by_size, self.place, self.findings
+        )
+        if factor:
+            rivals["development_chance"] = [factor]
 
     def explain_basis(self, taken: Mapping[str, Heading], rivals: Rivals) -> None:
         """Say so where figures stand on several bases."""
@@ -307,17 +323,11 @@ def choose(
     rivals = chooser.usable(guessed | {name: [h] for name, h in chosen.items()})
     _settle_npv_range(rivals)
     _settle_condensate(rivals)
-    if "pos" in rivals and not {"pos", "development_chance"}.intersection(chosen):
-        is_by_size = "npv" not in rivals and bool(
-            {"mefs", "development_cost"} & {*rivals}
-        )
-        rivals["pos"], factor = choose_chance(
-            rivals["pos"], free, is_by_size, place, findings
-        )
-        if factor and chooser.columns["development_chance"].header != NO_COLUMN:
-            rivals["development_chance"] = [factor]
-    elif "pos" in rivals and "pos" not in chosen:
-        rivals["pos"] = choose_chance(rivals["pos"], free, True, place, Findings())[0]
+    if "in_well" in chooser.columns and not chooser.columns["in_well"].header:
+        settle_well_names(rivals, place, findings)
+    has_chances = "pos" in rivals and "development_chance" in chooser.columns
+    if has_chances and "pos" not in chosen:
+        chooser.settle_chances(rivals, free)
     rivals = {name: found for name, found in rivals.items() if found}
     chooser.basis = _basis_wanted(rivals)
     best = {name: chooser.best(name, found) for name, found in rivals.items()}

@@ -39,7 +39,7 @@ class Survey:
 
 
 def _plan_for_reading(sources: Sources, overrides: Mapping[str, Any]) -> Plan:
-    """Build a plan of the keys that say how to read, whatever is wrong with the rest."""
+    """Build a plan of the keys that say how to read, even if others are faulty."""
     settings: Mapping[str, Any] = {}
     with suppress(InputError):
         source = sources.plan()
