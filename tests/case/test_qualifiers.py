@@ -388,6 +388,12 @@ def test_an_npv_of_something_else_is_never_offered(header, words):
     assert "columns.npv" not in message
 
 
+def test_risked_volumes_give_no_value():
+    text = listed("Risked resources\nProspect,Pg,Cost,Oil (MMbbl)", "pg cost oil")
+    message = refusal("economics.oil_value = 6", projects=text)
+    assert "is risked, as the sheet says “Risked resources”" in message
+
+
 def test_a_risked_estimate_is_refused():
     estimates = "project,quantity,mode\nP1,Risked NPV,5\n"
     assert "'Risked NPV' is risked" in refusal(estimates=estimates)

@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING
 from drill_utils.case.qualifiers.chances import DEVELOPMENT, kind_of_chance
 from drill_utils.case.qualifiers.words import spaced, whole_words
 from drill_utils.case.reading.cells import Percentage, figure_in, is_blank
-from drill_utils.case.reading.columns.heading import Heading, objection, qualified
+from drill_utils.case.reading.columns.heading import (
+    Heading,
+    objection,
+    qualified,
+    subject_of,
+)
 from drill_utils.case.reading.labels import split_brackets
 from drill_utils.case.schema import Column, table_columns
 from drill_utils.case.units.money import money_unit
@@ -18,6 +23,7 @@ if TYPE_CHECKING:
     from drill_utils.case.reading.tables import Table
 
 _MOST_OFFERED = 4
+_A_VOLUME = Column("volume", "number", measure="oil")
 MEANINGS = {
     "name": "the project's name",
     "cost": "the cost of drilling",
@@ -189,6 +195,19 @@ def remedy_among(spare: Sequence[Heading], column: Column) -> str:
     return words
 
 
+def _why_no_volumes(spare: Sequence[Heading]) -> str:
+    """Say why volumes that might have given a value are not used."""
+    for heading in spare:
+        is_volume = subject_of(heading.name) == "volume"
+        why = objection(heading, _A_VOLUME) if is_volume else ""
+        if why:
+            return (
+                f" The column '{heading.text}' {why}, so it gives no value either. "
+                "Give the unrisked NPV, or the unrisked recoverable volumes."
+            )
+    return ""
+
+
 def remedy(table: "Table", name: str) -> str:
     """Say what to do about a column that the projects lack. It starts with a space."""
     if name in table.headings:
@@ -197,4 +216,7 @@ def remedy(table: "Table", name: str) -> str:
     spare = table.spare
     if "stated_emv" in table.headings:
         spare.append(table.headings["stated_emv"])
-    return remedy_among(spare, column)
+    words = remedy_among(spare, column)
+    if name == "npv" and not any(_is_hinted(heading, name) for heading in spare):
+        return _why_no_volumes(spare) or words
+    return words
