@@ -136,7 +136,7 @@ def _candidates(decision: Decision) -> dict[str, np.ndarray]:
 
 
 def rivals(decision: Decision) -> list[Rival]:
-    """List the decision's own portfolio and then those to compare it with, each once."""
+    """List the decision's own portfolio and then its rivals, each once."""
     if decision in _FOUND:
         return _FOUND[decision]
     front, model = decision.front, decision.front.model

@@ -305,9 +305,7 @@ def project_rows(
         yield page, parts
 
 
-def kind_legend(
-    page: Drawing, kinds: Iterable[str] = KIND_COLOURS
-) -> None:
+def kind_legend(page: Drawing, kinds: Iterable[str] = KIND_COLOURS) -> None:
     """Add a legend of the kinds of project, unless all `kinds` are the same."""
     if len(set(kinds)) < 2:
         return

@@ -9,22 +9,27 @@ from matplotlib import font_manager
 from drill_utils.case.case import Case
 
 _FAMILIES = (
-    *(
-        "Microsoft YaHei",
-        "DengXian",
-        "SimHei",
-        "PingFang SC",
-        "Hiragino Sans GB",
-        "Heiti SC",
-        "Arial Unicode MS",
-    ),
-    *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Noto Sans CJK JP"),
-    *("WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "SimSun", "Droid Sans Fallback"),
+    "Microsoft YaHei",
+    "DengXian",
+    "SimHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "Heiti SC",
+    "Arial Unicode MS",
+    "Noto Sans CJK SC",
+    "Noto Sans SC",
+    "Source Han Sans SC",
+    "Noto Sans CJK JP",
+    "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei",
+    "SimSun",
+    "Droid Sans Fallback",
 )
 _FILE_HINTS = ("cjk", "wqy", "msyh", "simhei", "sourcehan", "notosanssc", "pingfang")
 _ADVICE = (
-    "No installed font has all the characters of these names, so figures show boxes in their place. "
-    "Install Noto Sans CJK (on Debian or Ubuntu: apt install fonts-noto-cjk), restart any notebook, and run again."
+    "No installed font has all the characters of these names, so figures show boxes "
+    "in their place. Install Noto Sans CJK (on Debian or Ubuntu: apt install "
+    "fonts-noto-cjk), restart any notebook, and run again."
 )
 
 
@@ -35,6 +40,7 @@ def _first_installed() -> list[str]:
 
 @cache
 def font_families() -> list[str]:
+    """List the fonts for figures: the usual one, and any with Chinese characters."""
     if not _first_installed():
         # matplotlib's list of fonts is cached, and misses one installed since.
         for path in font_manager.findSystemFonts():
@@ -58,7 +64,7 @@ def _can_draw(text: str) -> bool:
 
 
 def font_advice(case: Case) -> str | None:
-    """Which font to install, if the figures of this case would show boxes."""
+    """Say which font to install, if the figures of this case would show boxes."""
     names = case.projects[["name", "region", "play"]].to_numpy().ravel()
     words = "".join(
         [

@@ -2,6 +2,7 @@ import base64
 import html
 import io
 import re
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
@@ -10,9 +11,12 @@ import pytest
 from matplotlib.figure import Figure
 
 from drill_utils import Decision, load_case, solve, views
+from drill_utils.views.page import View
 from drill_utils.views.report.document import report
 from drill_utils.views.report.first_page import grounds
+from drill_utils.views.report.first_page.page import first_page
 from drill_utils.views.report.workbook import spreadsheet
+from tests.support.browser import chromium
 from tests.support.cases import case_of
 
 # One well. Each is richer than the last, with a worse downside:
@@ -330,3 +334,53 @@ def test_the_report_reuses_the_figures_that_a_notebook_drew(bets, monkeypatch):
         getattr(views, name)(decision)
     monkeypatch.delattr(Figure, "savefig")
     assert report(decision).count("<img") == 5
+
+
+def test_a_schedule_leads_with_this_years_wells():
+    projects = "name,npv,cost,pos,latest\nAlder,50,30,1,\nBirch,40,30,1,2027"
+    plan = {
+        "risk": "downside",
+        "years": {"2027": {"budget": 30}, "2028": {"budget": 30}},
+        "economics": {"discount_rate": 0.1},
+    }
+    page = words_of(report(Decision(solve(case_of(plan, projects=projects)))))
+    for words in (
+        "Drilling programme 2027 to 2028",
+        "drill 1 prospect in 2027, with 1 more planned for later years",
+        "to drill in 2027: Birch .",
+        "EMV 85.45",
+        "Year by year",
+    ):
+        assert words in page
+
+
+def test_a_crowded_first_page_prints_on_one_sheet():
+    if not chromium():
+        pytest.skip("Chromium is not installed.")
+    from playwright.sync_api import sync_playwright
+
+    names = [f"West Mermaid Shoal Extension {number}" for number in range(45)]
+    rows = [
+        f"{name},Basin number {row % 9},{100 + row},10,0.5,{row},{'yes' * (row < 9)}"
+        for row, name in enumerate(names)
+    ]
+    projects = "\n".join(["name,region,npv,cost,pos,predicted_oil,proposed", *rows])
+    plan = {
+        "samples": 200,
+        "include": names[:40],
+        "exclude": names[43:],
+        "what_if": {"price": 0.9},
+        "edits": {name: {"pos": 0.6} for name in names[:25]},
+    }
+    warnings = tuple(f"Warning {n}: {'check this figure ' * 20}" for n in range(6))
+    case = replace(case_of(plan, projects=projects), notes=warnings, warnings=warnings)
+    decision = Decision(solve(case))
+    parts = defaultdict(View, first_page=first_page(decision))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium())
+        tab = browser.new_page()
+        tab.set_content(report(decision, parts))
+        tab.evaluate("document.querySelector('main').textContent = 'The second sheet'")
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format=paper))) == 2
+        browser.close()

@@ -100,9 +100,9 @@ def _stated_values(assessment: Assessment) -> str:
     )
     if following:
         return (
-            f"For {_some(assessment, following)}, the NPV rises and falls in proportion "
-            "to the volume found. This is the mild end: real values swing more, "
-            "because some development costs are fixed."
+            f"For {_some(assessment, following)}, the NPV rises and falls in "
+            "proportion to the volume found. That is a mild assumption: real values "
+            "swing more, because some development costs are fixed."
         )
     if not stated:
         return ""

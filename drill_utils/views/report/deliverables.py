@@ -30,7 +30,8 @@ def _what_was_written(folder: Path, figures: set[str]) -> View:
     files = ["report.html", "portfolios.xlsx", "front.csv"]
     if figures:
         files.append(f"{counted(len(figures), 'figure')} for slides in {FIGURES}/")
-    words = f"Written to {'the folder of this run' if is_a_run else folder}: {in_prose(files)}."
+    place = "the folder of this run" if is_a_run else folder
+    words = f"Written to {place}: {in_prose(files)}."
     older = sorted({path.name for path in (folder / FIGURES).glob("*.png")} - figures)
     if older:
         words += f" Already in {FIGURES}/, and not of this report: {in_prose(older)}."

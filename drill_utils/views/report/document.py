@@ -28,13 +28,6 @@ from drill_utils.views.schedule.section import year_by_year
 Progress = Callable[[str], object]
 
 
-def _has_tiers(decision: Decision) -> bool:
-    """Leave the tiers out where there is no choice, a plain list or several years."""
-    model = decision.front.model
-    is_plain = model.plan.wells is None and model.projects["kind"].nunique() == 1
-    return len(decision.front) > 1 and not is_plain and not model.plan.calendar
-
-
 def _replanning(decision: Decision) -> View:
     """Leave results and order to the schedule, where there are several years."""
     return View() if case_of(decision).plan.calendar else replanning(decision)
@@ -80,15 +73,15 @@ def _notes(decision: Decision) -> View:
 
 
 def _picks(decision: Decision) -> View:
-    return tiers.picks(decision) if _has_tiers(decision) else View()
+    return tiers.picks(decision) if tiers.has_tiers(decision) else View()
 
 
 def _tier_projects(decision: Decision) -> View:
-    return tiers.tier_projects(decision) if _has_tiers(decision) else View()
+    return tiers.tier_projects(decision) if tiers.has_tiers(decision) else View()
 
 
 def _tier_reserves(decision: Decision) -> View:
-    is_shown = _has_tiers(decision) and len(outcomes.reserve_rows(decision))
+    is_shown = tiers.has_tiers(decision) and len(outcomes.reserve_rows(decision))
     return tiers.tier_reserves(decision) if is_shown else View()
 
 

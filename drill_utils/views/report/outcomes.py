@@ -44,7 +44,7 @@ def _in_reading_order(projects: pd.DataFrame) -> pd.DataFrame:
 
 
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Give the chosen projects, and headers for the columns that matter in this case."""
+    """Give the chosen projects, and headers for the columns that matter here."""
     listed, case = decision.front.model.projects, case_of(decision)
     rows = _in_reading_order(decision.projects)
     if case.plan.calendar:

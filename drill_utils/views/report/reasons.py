@@ -186,6 +186,11 @@ def why_not(decision: Decision) -> View:
             f"Of the {counted(count, case.terms.project)}, the {len(every):,} closest "
             "calls are shown."
         )
+    if decision.is_best and (rows["score_change"] > 0).any():
+        remarks.append(
+            "A score can come out slightly higher, through sampling error or because "
+            "the search stopped short of a proof."
+        )
     if is_fixed.any():
         names = in_prose(every["project"][is_fixed])
         remarks.append(f"There is no choice to reverse for {names}.")

@@ -46,6 +46,13 @@ _RULE_MARKS = {
 _OUTLINE = {"facecolors": "none", "edgecolors": INK, "linewidths": 0.8, "zorder": 3}
 
 
+def has_tiers(decision: Decision) -> bool:
+    """Tell whether a report shows the tiers: not for a plain list or several years."""
+    model = decision.front.model
+    is_plain = model.plan.wells is None and model.projects["kind"].nunique() == 1
+    return len(decision.front) > 1 and not is_plain and not model.plan.calendar
+
+
 def _picks_picture(decision: Decision) -> Block | None:
     front, case = decision.front, case_of(decision)
     if case.plan.risk == "downside":

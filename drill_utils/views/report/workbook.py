@@ -15,7 +15,7 @@ from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.views.opening import all_warnings
 from drill_utils.views.questions.reality import reality_check, reality_table
 from drill_utils.views.questions.sweep import budget_table
-from drill_utils.views.report import outcomes, reasons
+from drill_utils.views.report import outcomes, reasons, tiers
 from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
 from drill_utils.views.report.first_page import (
     finds,
@@ -176,8 +176,9 @@ def _add_matrix(book: Workbook, decision: Decision) -> None:
 def _checks(decision: Decision) -> pd.DataFrame:
     front = decision.front
     checked = {decision.title: decision.chosen}
-    for place in sorted(front.picks.values()):
-        checked[f"portfolio {place + 1}"] = front.portfolios[place]
+    if tiers.has_tiers(decision):
+        for place in sorted(front.picks.values()):
+            checked[f"portfolio {place + 1}"] = front.portfolios[place]
     reports = {
         title: front.model.report(chosen, decision.simulate(chosen))
         for title, chosen in checked.items()
@@ -232,9 +233,10 @@ def _add_frontier(book: Workbook, decision: Decision) -> None:
     columns = [*_FIGURES, *simulated, "tier", "picks", "optimal"]
     _add(book, "Efficient frontier", decision.front.table[columns])
     _add_matrix(book, decision)
-    simulated = ["p90", "p50", "p10", "cvar", "chance_of_loss", "discoveries"]
-    columns = ["scope", "rule", *_FIGURES, *simulated, "projects"]
-    _add(book, "Picks", decision.picks[columns])
+    picks = pd.DataFrame(list(decision.front.picks), columns=["scope", "rule"])
+    picked = decision.front.table.iloc[list(decision.front.picks.values())]
+    columns = [*_FIGURES, "score", "cvar", "p90", "chance_of_loss", "projects"]
+    _add(book, "Picks", picks.join(picked[columns].reset_index(drop=True)))
 
 
 def _add_inputs(book: Workbook, decision: Decision) -> None:
@@ -249,7 +251,7 @@ def _add_inputs(book: Workbook, decision: Decision) -> None:
 
 
 def spreadsheet(decision: Decision) -> bytes:
-    """Write the workbook: a summary, the programme, its reasons, the frontier, inputs."""
+    """Write the workbook: the programme, its reasons, the frontier and the input."""
     book = new_workbook()
     add_sheet(book, "Summary", _summary(decision), widest=120)
     for add in (

@@ -127,8 +127,9 @@ def small_print_lines(decision: Decision) -> list[str]:
     assessment = decision.front.assessment
     lines = [
         "EMV (expected monetary value) is the average NPV over all outcomes, dry wells "
-        f"included. The downside, P50 and chances come from {len(decision.trials.value):,} "
-        "simulated trials, and are rounded to their sampling error."
+        "included. The downside, P50 and chances come from "
+        f"{len(decision.trials.value):,} simulated trials. Figures are rounded to the "
+        "sampling error."
     ]
     front = decision.front
     if decision.is_best and math.isfinite(front.score_gap):

@@ -136,7 +136,7 @@ def _footnote(decision: Decision) -> Block:
 
 
 def shows_overview(decision: Decision) -> bool:
-    """Tell whether the first page has room for its picture. If not, a later one does."""
+    """Tell whether the first page has room for the plots, or a later one must."""
     whole = View(_words(decision), overview(decision), _footnote(decision))
     return scale_to_fit(whole) >= SMALLEST_WITH_PICTURE
 
