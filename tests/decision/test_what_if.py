@@ -89,13 +89,13 @@ def test_an_edit_gets_both_answers():
     assert changes_assumed(decision.front.assessment.case) == [
         "A: chance 20% in place of 50%"
     ]
-    assert "drops A, and adds B" in repr(views.what_if(decision))
+    assert "drops A; adds B" in repr(views.what_if(decision))
 
 
 def test_a_programme_that_an_overrun_puts_over_budget_says_so():
     words = repr(views.what_if(decided(PLAN | {"what_if": {"cost": 1.5}})))
     assert "All costs × 1.5" in words
-    assert "goes from 57 to 42" in words
+    assert "goes from 57.0 to 42" in words
     assert "(45, but must be at most 30)" in words
 
 

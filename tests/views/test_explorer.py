@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drill_utils import assess, load_case, solve, views
+from drill_utils import InputError, assess, load_case, solve, views
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.views.explorer import live
 from tests.support.cases import DATA, case_of, write_case
@@ -138,10 +138,8 @@ def test_clicks_select_unless_they_were_meant_for_an_earlier_front(
 ):
     explorer._clicked({"point": 4, "version": explorer._version})
     explorer._clicked({"point": 9, "version": explorer._version - 1})
-    assert (
-        f"Portfolio 5:</strong> EMV {front_2023.table['emv'][4]:,.0f}"
-        in explorer._details["Portfolio"].value
-    )
+    assert "Portfolio 5:" in explorer._details["Portfolio"].value
+    assert "; ".join(selected_names(explorer)) == front_2023.table["projects"][4]
     explorer._picks.value = ("high", "knee")
     assert "high knee" in front_2023.table["picks"][explorer._plot.selected]
 
@@ -269,8 +267,8 @@ def test_a_what_if_shows_both_answers_under_the_constraints_of_the_moment(plain)
     edits, panel = plain._controls.edits, plain._details["What if"]
     edits.boxes["pos"].value = "20%"
     assert selected_names(plain) == ["B", "C"]
-    assert "goes from 57 to 21" in panel.value
-    assert "drops A, and adds B" in panel.value
+    assert "goes from 57.0 to 21" in panel.value
+    assert "drops A; adds B" in panel.value
     type_in(plain, budget__total=20)
     assert "goes from 40 to 4." in panel.value
     edits.project.value = "B"
@@ -293,13 +291,13 @@ def test_a_what_if_is_tried_on_the_portfolio_that_was_clicked(plain):
 def test_a_what_if_that_leaves_no_portfolio_still_values_the_programme(plain):
     type_in(plain, wells=2, what_if__cost=1.5)
     assert "No portfolio" in plain._badge.value
-    assert "goes from 57 to 42" in plain._details["What if"].value
+    assert "goes from 57.0 to 42" in plain._details["What if"].value
 
 
 def test_the_track_record_is_a_what_if_too(plain):
     plain._controls.record.value = "norway"
     assert plain.selected().front.model.plan.record.use == "norway"
-    assert "goes from 57 to" in plain._details["What if"].value
+    assert "goes from 57.0 to" in plain._details["What if"].value
 
 
 def test_saving_keeps_the_selected_portfolio(plain, tmp_path):
@@ -346,3 +344,20 @@ def test_it_looks_off_the_frontier_only_where_the_best_score_may_lie_there(plain
     plain._look_off.click()
     assert plain._look_off.layout.display is None
     assert "No portfolio off this frontier" in plain._status.value
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_plan_that_the_model_refuses_is_explained_and_not_saved(tmp_path):
+    plan = {
+        "risk": "downside",
+        "years": {"2027": {"budget": 30}, "2028": {"budget": 30}},
+        "economics": {"discount_rate": 0.1},
+    }
+    projects = "name,pos,npv,cost,if_success\nA,0.5,300,30,\nB,0.8,90,30,A\n"
+    explorer = views.explore(solve(case_of(plan, projects=projects)))
+    assert "B (if A succeeds)" in explorer._details["Portfolio"].value
+    explorer._controls.by_key["risk"].value = "spread"
+    type_in(explorer, what_if__price=0.8)
+    assert "follow-up" in explorer._obstacle.children[0].value
+    with pytest.raises(InputError, match="follow-up"):
+        explorer._save(tmp_path / "saved")

@@ -199,7 +199,7 @@ class Explorer:
         return is_same_plan(plain, self._before.front.assessment)
 
     def _take_before(self, result: Result, is_final: bool) -> None:
-        if is_final:
+        if is_final and not self._fault:
             self._before = Decision(result) if isinstance(result, Front) else None
             self._show_what_if(is_waiting=False)
 
@@ -212,6 +212,7 @@ class Explorer:
         elif isinstance(result, NoPortfolioError):
             self._show_obstacle("No portfolio", View(*str(result).splitlines()))
         elif isinstance(result, InputError):
+            self._fault = str(result)
             self._show_obstacle("Check the value", View(*result.problems))
         else:
             self._show_obstacle("Failed", View(f"{type(result).__name__}: {result}"))
@@ -412,9 +413,9 @@ class Explorer:
                 self._draw(self._front)
 
     def _save(self, folder: Path) -> str:
+        case, decision = self._plans.current.case, self.selected()
         if self._fault:
             raise InputError(self._fault)
-        case, decision = self._plans.current.case, self.selected()
         is_marked = results_of(case) != results_of(self._base.case)
         drilled = case.tables["drilled"] if is_marked else None
         if decision is None:

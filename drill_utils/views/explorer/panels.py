@@ -14,6 +14,7 @@ from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.explorer.plans import results_of
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import Block, View, paragraph, small_print
 from drill_utils.views.questions.what_if import COLUMN_NAMES
 from drill_utils.views.report.outcomes import outcome_tables
@@ -27,8 +28,8 @@ from drill_utils.words import (
     listing,
     plural,
     roughly,
+    rounding_for,
     simulated_chance,
-    to_error,
 )
 
 _ALL = 10_000
@@ -92,10 +93,9 @@ def figures_of(decision: Decision) -> dict[str, float]:
 def figures_in_words(decision: Decision) -> dict[str, str]:
     """Write the headline figures, each rounded to what the trials support."""
     figures, error = figures_of(decision), decision.outcomes()["cvar_error"]
-    weight = decision.front.model.plan.appetite.weight
-    words = {title: amount(value) for title, value in figures.items()}
-    words["Downside"] = to_error(figures["Downside"], error)
-    words["Score"] = to_error(figures["Score"], weight * error)
+    rounded = rounding_for(figures["EMV"], error)
+    words = {title: rounded(value) for title, value in figures.items()}
+    words["Cost"] = amount(figures["Cost"])
     words["Chance of a loss"] = simulated_chance(figures["Chance of a loss"])
     return words
 
@@ -182,9 +182,11 @@ def changes(
         f"EMV {change_in_words(shift['EMV'], 'higher', 'lower')}, "
         f"downside {change_in_words(shift['Downside'], error=error)}, "
         f"cost {change_in_words(shift['Cost'], 'higher', 'lower')}. "
-        f"Added: {listing(names[~names.isin(earlier_names)], _ALL)}. "
-        f"Dropped: {listing(earlier_names[~earlier_names.isin(names)], _ALL)}."
     )
+    leaves = earlier_names[~earlier_names.isin(names)]
+    joins = names[~names.isin(earlier_names)]
+    moves = moves_in_words(decision.front.model, leaves, joins)
+    words += f"It {moves}." if moves else "It has the same wells."
     settings = [
         f"{title}: {setting_in_words(old)} → {setting_in_words(new)}"
         for title, (old, new) in moved.items()

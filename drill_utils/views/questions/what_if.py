@@ -1,5 +1,6 @@
 """Views of a what-if's two answers, and the tornado chart of a programme."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.decision.decision import Decision
-from drill_utils.decision.what_if import BothAnswers, both_answers
+from drill_utils.decision.what_if import Answer, BothAnswers, both_answers
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
+from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import View, callout, drawn_once, small_print, table
-from drill_utils.words import amount, in_full, listing, roughly, to_error, with_unit
+from drill_utils.words import amount, in_full, listing, rounding_for, with_unit
 
 FACTOR_NAMES = {
     "price": "Price",
@@ -51,6 +53,11 @@ def changes_assumed(case: Case) -> list[str]:
     return changes
 
 
+def _rounded(answer: Answer, figure: str) -> str:
+    figures = answer.figures
+    return rounding_for(figures["emv"], figures["cvar_error"])(figures[figure])
+
+
 def _what_happens(answers: BothAnswers) -> str:
     before, kept = answers.before, answers.kept
     if before is None:
@@ -62,7 +69,7 @@ def _what_happens(answers: BothAnswers) -> str:
         )
     words = (
         "If the earlier programme is kept, its EMV goes from "
-        f"{amount(before.figures['emv'])} to {amount(kept.figures['emv'])}."
+        f"{_rounded(before, 'emv')} to {_rounded(kept, 'emv')}."
     )
     if len(kept.broken):
         broken = [
@@ -82,14 +89,11 @@ def _what_instead(answers: BothAnswers) -> str | None:
         return "With the change, no programme was found that meets the plan."
     if answers.before is None:
         return None
-    moves = []
-    if answers.leaves:
-        moves.append(f"drops {listing(answers.leaves, _MOST_NAMES)}")
-    if answers.joins:
-        moves.append(f"adds {listing(answers.joins, _MOST_NAMES)}")
+    model = answers.instead.model
+    moves = moves_in_words(model, answers.leaves, answers.joins, _MOST_NAMES)
     if not moves:
         return "The same programme is recommended with the change."
-    return f"The programme recommended instead {', and '.join(moves)}."
+    return f"The programme recommended instead {moves}."
 
 
 def answers_view(answers: BothAnswers) -> View:
@@ -112,8 +116,13 @@ def answers_view(answers: BothAnswers) -> View:
         "chance_of_loss": "Chance of a loss",
         "cost": "Cost",
     }
-    rows["cvar"] = list(map(to_error, rows["cvar"], rows["cvar_error"]))
-    return View(words, table(rows, headers, chances=["chance_of_loss"], right=["cvar"]))
+    money = ["emv", "cvar"]
+    for figure in money:
+        rows[figure] = [_rounded(each, figure) for each in valued.values()]
+    return View(
+        words,
+        table(rows, headers, chances=["chance_of_loss"], mixed=["cost"], right=money),
+    )
 
 
 @drawn_once
@@ -149,7 +158,11 @@ def _range_label(row: Any) -> str:
 
 
 def _draw_bars(
-    axes: Any, moves: pd.DataFrame, figure: str, centre: float, error: float
+    axes: Any,
+    moves: pd.DataFrame,
+    figure: str,
+    centre: float,
+    rounded: Callable[[float], str],
 ) -> None:
     """Give each end its own half of a line, as both may lie on one side."""
     places = np.arange(len(moves))
@@ -164,9 +177,7 @@ def _draw_bars(
             label=f"Input at its {end} end",
         )
         is_moved = (results - centre).abs() > 1e-9 * abs(centre)
-        labels = results.map(
-            lambda value: to_error(value, error) if error else roughly(value)
-        ).where(is_moved, "")
+        labels = results.dropna().map(rounded).reindex(moves.index).where(is_moved, "")
         axes.bar_label(bars, list(labels), padding=3, fontsize=7.5)
     axes.axvline(centre, color=INK, linewidth=1)
     axes.use_sticky_edges = False
@@ -192,14 +203,11 @@ def _worst_in_words(decision: Decision, moves: pd.DataFrame) -> str:
     model, outcomes = decision.front.model, decision.outcomes()
     emv_move, least_emv = _worst_end(moves, "emv")
     downside_move, least_downside = _worst_end(moves, "cvar")
-    emv_fall = (
-        f"from {roughly(model.total_emv(decision.chosen))} "
-        f"to {with_unit(roughly(least_emv), model.plan.currency)}"
-    )
-    downside_fall = (
-        f"from {to_error(outcomes['cvar'], outcomes['cvar_error'])} "
-        f"to {to_error(least_downside, outcomes['cvar_error'])}"
-    )
+    emv, downside = model.total_emv(decision.chosen), outcomes["cvar"]
+    rounded = rounding_for(emv, outcomes["cvar_error"])
+    least = with_unit(rounded(least_emv), model.plan.currency)
+    emv_fall = f"from {rounded(emv)} to {least}"
+    downside_fall = f"from {rounded(downside)} to {rounded(least_downside)}"
     if emv_move == downside_move:
         return (
             f"The worst of these changes is {emv_move}. It takes the EMV {emv_fall}, "
@@ -231,7 +239,7 @@ def tornado(decision: Decision) -> View:
         return View()
     model, moves = decision.front.model, decision.sensitivity()
     emv, downside = model.total_emv(decision.chosen), decision.outcomes()["cvar"]
-    error = decision.outcomes()["cvar_error"]
+    rounded = rounding_for(emv, decision.outcomes()["cvar_error"])
     with drawing(
         decision.front.assessment.case,
         "Tornado chart of the programme's EMV and downside",
@@ -240,13 +248,11 @@ def tornado(decision: Decision) -> View:
         sharey=True,
     ) as page:
         left, right = page.axes
-        _draw_bars(left, moves, "emv", emv, 0)
-        _draw_bars(right, moves, "cvar", downside, error)
+        _draw_bars(left, moves, "emv", emv, rounded)
+        _draw_bars(right, moves, "cvar", downside, rounded)
         money = model.plan.currency
-        left.set_xlabel(f"EMV ({money}); the line is at {roughly(emv)}")
-        right.set_xlabel(
-            f"Downside ({money}); the line is at {to_error(downside, error)}"
-        )
+        left.set_xlabel(f"EMV ({money}); the line is at {rounded(emv)}")
+        right.set_xlabel(f"Downside ({money}); the line is at {rounded(downside)}")
         left.set_yticks(range(len(moves)), list(map(_range_label, moves.itertuples())))
         left.invert_yaxis()
         page.legend()
