@@ -49,7 +49,7 @@ def _swap(sheet: Sheet) -> Sheet | None:
     rows += [(width + 1, note) for note in notes]
     position = {number: at for at, (number, _) in enumerate(body)}
     return Sheet(
-        f"{sheet.place} (transposed)",
+        f"{sheet.place} (transposed: row 2 is its column B)",
         rows,
         sheet.separator,
         merges=[
@@ -108,7 +108,6 @@ def upright(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> Shee
         )
     findings.note(
         sheet.place,
-        "has a column for each project, so it is read with rows and columns "
-        "swapped. In messages, row 2 means its column B, and so on.",
+        "has a column for each project, so it is read with rows and columns swapped.",
     )
     return swapped
