@@ -19,6 +19,7 @@ from drill_utils.assessment.prospect import (
     Prospect,
     unit_range,
 )
+from drill_utils.assessment.reserves import oil_equivalent
 from drill_utils.assessment.volumes import Volumes, corrected, log_spread, measured
 from drill_utils.case.plan.plan import Plan
 from drill_utils.method.record import Record, error_states, record_factors, typical_size
@@ -57,13 +58,11 @@ def _fluid_means(volumes: Volumes) -> dict[str, float]:
 def _derived(stated: Figures, figure: str) -> float:
     """Add up a figure of the volumes that have no typed mean, in oil equivalent."""
     prospect, plan = stated.prospect, stated.prospect.plan
-    sizes = {"oil": 0.0, "gas": 0.0}
+    sizes = {}
     for fluid, summary in stated.volumes.fluids.items():
         if not prospect.stated_means(fluid):
-            sizes[fluid] = summary[figure]
-    return float(
-        plan.units.oil_equivalent(*sizes.values(), plan.economics.gas_per_tonne)
-    )
+            sizes[prospect.booked_as(fluid)] = summary[figure]
+    return float(oil_equivalent(sizes, plan))
 
 
 def _calibrations(

@@ -338,9 +338,9 @@ def _mefs_notes(figures: Sequence[Figures]) -> Iterator[Note]:
         yield _warning(
             "The minimum economic field size (mefs) has no effect on the EMV of "
             f"{in_prose(unused, _MOST_NAMED)}, because a stated NPV is paid on every "
-            "success. To make it count, give the chance of a commercial find as pos. "
-            "Or leave the NPV empty and set economics.oil_value or gas_value, so that "
-            "each find is valued by its volume."
+            "success. To make it count, give the chance of a commercial find as pos, "
+            "and empty mefs. Or leave the NPV empty and set economics.oil_value or "
+            "gas_value, so that each find is valued by its volume."
         )
 
 

@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from drill_utils import method
 from drill_utils.assessment.assess import NO_RECORD, Assessment
 from drill_utils.assessment.record.volume_record import record_source
 from drill_utils.portfolio.front import Front
@@ -74,11 +73,9 @@ def under_record(decision: "Decision") -> dict[str, float]:
 
 
 def _promise(model: Model, chosen: np.ndarray) -> dict[str, float]:
-    """Give a portfolio's EMV, its downside on the fresh trials, and its score."""
-    emv = model.total_emv(chosen)
+    """Give a portfolio's EMV, and its downside on the fresh trials."""
     (downside,) = model.fresh.bad_years(chosen[None])
-    score = float(method.score(emv, downside["cvar"], model.plan.appetite.weight))
-    return {"emv": emv, **downside, "score": score}
+    return {"emv": model.total_emv(chosen), **downside}
 
 
 def _within_reach(model: Model, chosen: np.ndarray) -> tuple[Model, list[str]]:
@@ -108,8 +105,8 @@ class Choice(NamedTuple):
 class RealityCheck:
     """A programme as stated and under a track record, and what else could be drilled.
 
-    Each set of figures has `emv`, `cvar`, `cvar_error`, `p90`, `chance_of_loss` and
-    `score`, in the plan's currency.
+    Each set of figures has `emv`, `cvar`, `cvar_error`, `p90` and `chance_of_loss`.
+    Money is in the plan's currency.
     """
 
     sides: Sides
@@ -130,25 +127,22 @@ class RealityCheck:
     @cached_property
     def other(self) -> Choice:
         """What would be drilled under the record or, in a plan with one, without."""
-        model, own = self.sides.recorded, self.recorded
-        if self.is_planned:
-            model, own = self.sides.stated, self.stated
-        searched = model.with_trials(_MOST_TRIALS)
-        reachable, broken = _within_reach(searched, self.chosen)
-        best = best_score(searched, self.chosen, effort=_EFFORT).chosen
-        if best is not None and broken:
+        model = self.sides.stated if self.is_planned else self.sides.recorded
+        model = model.with_trials(_MOST_TRIALS)
+        # The fresh trials pick a plan's recommendation, so near ties fall alike.
+        model = replace(model, scenarios=model.fresh)
+        best = best_score(model, self.chosen, effort=_EFFORT).chosen
+        if best is not None:
             return Choice(best, [])
-        if best is None:
-            best = best_score(reachable, self.chosen, effort=_EFFORT).chosen
-        # A lead that fresh trials do not confirm was luck.
-        if best is None or _promise(model, best)["score"] <= own["score"]:
-            best = self.chosen
-        return Choice(best, broken)
+        reachable, broken = _within_reach(model, self.chosen)
+        best = best_score(reachable, self.chosen, effort=_EFFORT).chosen
+        return Choice(self.chosen if best is None else best, broken)
 
     @cached_property
     def other_recorded(self) -> dict[str, float]:
-        """The other portfolio's figures under the record."""
-        return _promise(self.sides.recorded, self.other.chosen)
+        """The other portfolio's figures under the record, on the trials searched."""
+        model = self.sides.recorded.with_trials(_MOST_TRIALS)
+        return _promise(model, self.other.chosen)
 
     @property
     def differs(self) -> bool:

@@ -48,7 +48,7 @@ def test_the_view_says_whose_record_it_is_and_can_be_left_off(both):
     words = repr(view.reality_check(both[0]))
     assert "Norwegian Offshore Directorate" in words
     assert "another basin" in words
-    assert "best programme would drop" in words
+    assert "Planning with it would drop" in words
     assert len(view.reality_table(both[0])) == 3
     assert not view.reality_check(decided(**{"record.show": False})).blocks
 
@@ -58,4 +58,4 @@ def test_a_floor_that_the_record_puts_out_of_reach_is_named():
     projects = "name,pos,npv,cost,predicted_oil\nA,0.5,100,10,100\n"
     decision = Decision(solve(case_of(plan, projects=projects), "exact"))
     assert reality_check(decision).other.set_aside == ["min_reserves.predicted_oil"]
-    assert "no programme was found" in repr(view.reality_check(decision))
+    assert "meets the plan's minimum volumes" in repr(view.reality_check(decision))

@@ -7,9 +7,15 @@ import pandas as pd
 from drill_utils.decision import reality
 from drill_utils.decision.decision import Decision
 from drill_utils.views.page import View, drawn_once, paragraph, table
-from drill_utils.words import amount, in_prose, roughly, to_error
+from drill_utils.words import in_prose, rounding_for
 
 _MOST_NAMES = 5
+_CONSTRAINTS = {
+    "min_reserves": "minimum volumes",
+    "targets": "targets",
+    "limits": "limits",
+    "appetite": "limit on the downside",
+}
 _FIGURES = ["emv", "cvar", "chance_of_loss", "cvar_error"]
 
 
@@ -46,9 +52,9 @@ def reality_table(decision: Decision) -> pd.DataFrame:
 def _moves(check: reality.RealityCheck) -> str:
     """Say how the other programme differs, in words that follow "would"."""
     if not check.differs:
-        return "be this one"
+        return "give the same programme"
     if not check.other.chosen.any():
-        return "drill nothing"
+        return "leave nothing worth drilling"
     moves = []
     if check.leaves:
         moves.append(f"drop {in_prose(check.leaves, _MOST_NAMES)}")
@@ -59,16 +65,24 @@ def _moves(check: reality.RealityCheck) -> str:
     return ", and ".join(moves)
 
 
+def _in_words(key: str) -> str:
+    """Name the kind of constraint that a plan key sets."""
+    section, _, rest = key.partition(".")
+    if section == "targets" and rest.startswith("value"):
+        return "target for value"
+    return _CONSTRAINTS.get(section, "other constraints")
+
+
 def _instead(check: reality.RealityCheck) -> str:
     """Say what would be drilled on the other figures."""
-    basis = "On the stated figures" if check.is_planned else "Under it (record.use)"
-    if check.other.set_aside:
-        keys = in_prose(check.other.set_aside, 3)
-        return (
-            f"{basis}, no programme was found that meets the plan. Without {keys}, "
-            f"the best would {_moves(check)}."
-        )
-    return f"{basis}, the best programme would {_moves(check)}."
+    basis = "Planning without it" if check.is_planned else "Planning with it"
+    if not check.other.set_aside:
+        return f"{basis} would {_moves(check)}."
+    kinds = in_prose(dict.fromkeys(map(_in_words, check.other.set_aside)))
+    return (
+        f"{basis}, no programme was found that meets the plan's {kinds}. Setting that "
+        f"aside would {_moves(check)}."
+    )
 
 
 @drawn_once
@@ -96,11 +110,14 @@ def reality_check(decision: Decision) -> View:
         )
     check = reality.reality_check(decision)
     rows = _rows(check)
-    downsides = list(map(to_error, rows["cvar"], rows["cvar_error"]))
-    # Under a record the EMV is no surer than the fit, so it gets fewer digits.
-    emvs = [amount(rows["emv"][0]), *map(roughly, rows["emv"][1:])]
-    if check.is_planned:
-        emvs[1] = amount(rows["emv"][1])
+    emvs, downsides = [], []
+    own_row = 1 if check.is_planned else 0
+    for row in rows.itertuples():
+        # The plan's own row is rounded as on the rest of the page, and none is finer.
+        error = max(row.cvar_error, rows["cvar_error"][own_row])
+        rounded = rounding_for(row.emv, error)
+        emvs.append(rounded(row.emv))
+        downsides.append(rounded(row.cvar))
     headers = {
         "basis": f"Programme and basis ({plan.currency})",
         "emv": "EMV",
