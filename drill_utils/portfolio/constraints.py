@@ -121,7 +121,7 @@ def _commitments(projects: pd.DataFrame) -> Iterator[Constraint]:
     kinds = [kind for kind in ("mandatory", "drilled") if projects[kind].any()]
     if not kinds:
         return
-    is_forced = projects[kinds].any(axis=1).to_numpy()
+    is_forced = projects["mandatory"].to_numpy() | projects["drilled"].to_numpy()
     by_project = projects[is_forced].groupby("project", sort=False)
     least = by_project[["wells", "cost"]].min()
     names = list(least.index)
@@ -249,15 +249,16 @@ def _regional_minima(
     """Yield `min_projects`, which only wells without a condition can meet."""
     is_firm = column_or(projects, "condition", "") == ""
     is_open = column_or(projects, "closed", "") == ""
+    kinds, regions = projects["kind"].to_numpy(), projects["region"].to_numpy()
     for kind, minima in plan.min_projects:
         for region, least in minima.items():
-            is_member = (projects["kind"] == kind) & (projects["region"] == region)
+            is_member = (kinds == kind) & (regions == region)
             yield Constraint(
                 f"min_projects.{kind}.{region}",
                 f"{terms.kind(kind)}s in region {region}",
                 "at least",
                 least,
-                (is_member.to_numpy() & is_firm & is_open) * 1.0,
+                (is_member & is_firm & is_open) * 1.0,
                 "count",
             )
 

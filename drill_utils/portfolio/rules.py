@@ -218,7 +218,7 @@ def structure_rows(table: pd.DataFrame, options: Options) -> Iterator[Constraint
     once = (
         "in one year and at one share" if options.timetable.calendar else "at one share"
     )
-    for project in np.flatnonzero(np.bincount(options.project) > 1):
+    for project in np.flatnonzero(np.bincount(options.project) > 1).tolist():
         name = names[project]
         label = f"{name} is taken {once} only"
         weights = (options.project == project) * 1.0

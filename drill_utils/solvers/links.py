@@ -39,7 +39,7 @@ def _reached(starts: Iterable[int], steps: Mapping[int, set[int]]) -> set[int]:
 
 def _alternatives(model: Model) -> dict[int, set[int]]:
     """Map each project to those that share a `one_of` with it."""
-    others = defaultdict(set)
+    others: dict[int, set[int]] = defaultdict(set)
     for group in model.links.one_of:
         for project in group.tolist():
             others[project] |= set(group.tolist()) - {project}

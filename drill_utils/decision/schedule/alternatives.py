@@ -1,5 +1,6 @@
 """What a board will ask of a plan: why let a licence go, and why plan ahead at all?"""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from drill_utils.solvers.score.tails import Tails
 
 _EFFORT_EACH = 0.3
 _EFFORT_PER_TABLE = 3.0
+_SWAPS_TRIED = 5
 _LICENCE_TYPES = {
     "project": object,
     "latest": int,
@@ -58,13 +60,36 @@ def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_LICENCE_TYPES)).astype(_LICENCE_TYPES)
 
 
+def _swaps(model: Model, chosen: np.ndarray, joining: np.ndarray) -> np.ndarray:
+    """Find the richest ways to add one of these options for up to two of its year's.
+
+    On a long list they are a far better start than a short search would find.
+    """
+    year_of, swaps = model.options.year, []
+    for option in np.flatnonzero(joining):
+        same_year = np.flatnonzero(chosen & (year_of == year_of[option])).tolist()
+        for count in range(3):
+            for leaving in itertools.combinations(same_year, count):
+                swap = chosen.copy()
+                swap[option], swap[list(leaving)] = True, False
+                swaps.append(swap)
+    portfolios = np.reshape(swaps, (-1, len(chosen))).astype(bool)
+    matrix, lower, upper = model.tight_rows()
+    sums = (matrix @ portfolios.T).T
+    portfolios = portfolios[((lower <= sums) & (sums <= upper)).all(axis=1)]
+    richest = np.argsort(-(portfolios @ model.emv), kind="stable")[:_SWAPS_TRIED]
+    return np.asarray(portfolios[richest])
+
+
 def _keeping(
     front: Front, chosen: np.ndarray, project: int, tails: Tails, effort: float
 ) -> dict[str, object]:
     model, options = front.model, front.model.options
     names, is_own = options.timetable.names, options.project == project
-    keeping = model.under([*model.bounds, _taking(is_own & ~options.waits, 1)])
-    best = ScoreSearch(keeping, tails).best(chosen, effort)
+    in_time = is_own & ~options.waits
+    keeping = model.under([*model.bounds, _taking(in_time, 1)])
+    starts = np.vstack([chosen, _swaps(model, chosen, in_time)])
+    best = ScoreSearch(keeping, tails).best(starts, effort)
     row: dict[str, object] = dict.fromkeys(
         ("kept_as", "leaves", "joins", "obstacle"), ""
     )

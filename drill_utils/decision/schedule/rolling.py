@@ -69,7 +69,8 @@ def _waiting_last_year(front: Front) -> dict[int, int]:
     chosen = best_score(model.under([*bounds, as_drilled]), effort=_EFFORT).chosen
     if chosen is None:
         return {}
-    waiting = (options[place] for place in np.flatnonzero(chosen & options.waits))
+    places = np.flatnonzero(chosen & options.waits).tolist()
+    waiting = [options[place] for place in places]
     return {each.project: each.after[0] for each in waiting if len(each.after) == 1}
 
 

@@ -133,7 +133,7 @@ class Options(Sequence[Option]):
         # A project called "A (50%)" must not read as a half of A.
         while True:
             of_parts = {labels[place] for place in np.flatnonzero(self.share != 1)}
-            wholes = np.flatnonzero(self.share == 1)
+            wholes = np.flatnonzero(self.share == 1).tolist()
             clashing = [place for place in wholes if labels[place] in of_parts]
             if not clashing:
                 return labels

@@ -252,7 +252,10 @@ def _licences(rows: pd.DataFrame) -> str:
         each = in_prose(roughly(cost, 2) for cost in costs)
         which = "it" if is_one else "them"
         return f"{words}; keeping {which} would lower the score by {each}."
-    return f"{words}; keeping one would lower the score by up to {roughly(costs.max(), 2)}."
+    least, most = (roughly(max(cost, 0), 2) for cost in (costs.min(), costs.max()))
+    which = "one, where that is possible," if costs.isna().any() else "any one"
+    cost = most if least == most else f"{least} to {most}"
+    return f"{words}; keeping {which} would lower the score by {cost}."
 
 
 def schedule_in_brief(decision: Decision) -> list[str]:
