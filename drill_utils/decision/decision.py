@@ -360,7 +360,10 @@ class Decision:
         # The other frontier may well miss a floor on the downside that this one meets.
         changes = {"risk": other, "appetite.bad_year": None}
         try:
-            return {own: self.front, other: solve(self.front.assessment.changed(changes))}
+            return {
+                own: self.front,
+                other: solve(self.front.assessment.changed(changes)),
+            }
         except InputError:
             return {own: self.front}
 

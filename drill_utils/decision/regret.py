@@ -10,14 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drill_utils.decision.stability import assumed_counts, redrawn, redrawn_chances, redrawn_payoffs
+from drill_utils.decision.stability import (
+    assumed_counts,
+    redrawn,
+    redrawn_chances,
+    redrawn_payoffs,
+)
 from drill_utils.portfolio.front import Front
 from drill_utils.solvers.score import ScoreSearch, Tails
 
 REDRAWS = 40
 DOUBTFUL = 0.25
 """A choice is doubtful if at least this fraction of the redraws reverses it."""
-_EFFORT_EACH = 0.012, 0.04
+_EFFORT_EACH = 0.012, 0.025
 """On the shortest lists, and on the longest."""
 _MOST_SCALE = 10
 

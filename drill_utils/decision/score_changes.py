@@ -4,7 +4,6 @@ The searches run on the trials searched. The changes shown are on the fresh tria
 they agree with the frontier's table, and a tiny one may have either sign.
 """
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +12,19 @@ import pandas as pd
 
 from drill_utils.decision import explanations
 from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import floor_of
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.score import Best, Forced, ScoreSearch, Tails
+from drill_utils.solvers.score.recommending import with_appetite
 
 FLOOR_KEY = "appetite.bad_year"
-_EFFORT_FOR_WHY_NOT = 1.6
-_EFFORT_FOR_WORTH = 0.8
+_EFFORT_TO_BEGIN = 0.2
+_EFFORT_FOR_WHY_NOT = 2.5
+_EFFORT_ON_MANY_DRAWS = 0.8
+"""There no proof is in reach, and the first answer found is seldom bettered."""
+_MANY_DRAWS = 15_000_000
+_EFFORT_FOR_WORTH = 0.7
 _MOST_EFFORT_EACH = 0.4
 _SECONDS_TO_NAME_OBSTACLES = 20
 _CHANGES = ("score_change", "emv_change", "cvar_change")
@@ -52,7 +57,11 @@ class ScoreChanges:
         """Reverse the choice on each of these rows of the assessed table in turn."""
         model, chosen = self._model, self._chosen
         search = ScoreSearch(model, Tails(model, self._front.cuts))
-        effort = min(_EFFORT_FOR_WHY_NOT / max(len(projects), 1), _MOST_EFFORT_EACH)
+        total = _EFFORT_FOR_WHY_NOT
+        if len(model.emv) * model.scenarios.count > _MANY_DRAWS:
+            total = _EFFORT_ON_MANY_DRAWS
+        effort = min(total / max(len(projects), 1), _MOST_EFFORT_EACH)
+        search.best(self._known, _EFFORT_TO_BEGIN)  # Its cuts serve every question.
         rows, answers = [], []
         for project in projects.tolist():
             reversal = explanations.Reversal(model, chosen, project)
@@ -123,10 +132,10 @@ class ScoreChanges:
             rows.append(row)
             if other is None:
                 continue
-            if self._meets_the_plan(found[step.key]):
-                other = planned  # Any gain is not the looser constraint's doing.
-            else:
+            if self._gains(step.model, planned, found[step.key]):
                 row["binds"] = True
+            else:
+                other = planned
             row["leaves"] = "; ".join(model.names[planned & ~other])
             row["joins"] = "; ".join(model.names[other & ~planned])
             moves.append((row, planned, other))
@@ -139,10 +148,17 @@ class ScoreChanges:
             flags=("binds", "proved"),
         )
 
-    def _meets_the_plan(self, found: Best) -> bool:
-        if found.chosen is None or found.cvar < floor_of(self._model.plan):
+    def _gains(self, looser: Model, planned: np.ndarray, found: Best) -> bool:
+        """Say whether a looser plan leads to another programme than the `planned`."""
+        model, other = self._model, found.chosen
+        if other is None:
             return False
-        return self._model.is_feasible(found.chosen)
+        if model.is_feasible(other) and found.cvar >= floor_of(model.plan):
+            return False  # The plan allowed it before, so no gain is due to the change.
+        if not looser.is_feasible(planned):  # One more well is exactly one more.
+            return True
+        before, after = self._front.figures(np.array([planned, other]))["score"]
+        return bool(after > before)
 
     def _lower_floor(self) -> explanations.LooserPlan:
         """Lower the floor by a twentieth of itself, or of the downside if that is more."""
@@ -151,9 +167,7 @@ class ScoreChanges:
         size = max(abs(floor), abs(own["cvar"])) or np.abs(self._model.emv).max()
         lower = float(f"{floor - explanations.LOOSER_FRACTION * size:.4g}")
         appetite = plan.appetite.model_copy(update={"bad_year": lower})
-        looser = replace(
-            self._model, plan=plan.model_copy(update={"appetite": appetite})
-        )
+        looser = with_appetite(self._model, appetite)
         label = f"lowest downside accepted, {plan.currency}"
         return explanations.LooserPlan(
             FLOOR_KEY, label, floor, own["cvar"] - floor, lower, looser

@@ -13,7 +13,7 @@ from drill_utils.assessment.assess import Assessment
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import Best, floor_of, score_errors, searched_cvars
-from drill_utils.words import amount, counted, in_full, listing, roughly
+from drill_utils.words import amount, counted, in_full, listing, roughly, with_unit
 
 PROPOSED = "proposed"
 _ERRORS = 2
@@ -100,35 +100,38 @@ class Front:
         if self.proved:
             sentences = [f"Proved complete{scope}: the efficient frontier has {size}."]
         else:
+            by = "" if self.method == "auto" else f" by {self.method}"
             sentences = [
-                f"Best found by {self.method}{scope}: {size}, not proved complete.",
+                f"Best found{by}{scope}: {size}, not proved complete.",
                 *self._what_is_left_open(),
             ]
         dropped = len(self.searched) - len(self)
         if dropped:
             sentences.append(
-                f"The table shows {len(self):,}, because a second simulation did not "
-                f"confirm the lower risk of the other {dropped:,}."
+                f"Only {len(self):,} {'is' if len(self) == 1 else 'are'} offered: a "
+                f"second simulation did not confirm the lower risk of the other "
+                f"{dropped:,}."
             )
         return " ".join(sentences)
 
     def _what_is_left_open(self) -> list[str]:
-        proof, money, sentences = self.proof, self.model.plan.currency, []
+        proof, plan, sentences = self.proof, self.model.plan, []
         if proof.stopped_by:
             sentences.append(
                 f"{proof.stopped_by} cut the search, so another run may differ."
             )
         if not np.isfinite(proof.risk_gap):
             return sentences
+        better = "a downside" if plan.risk == "downside" else "a risk"
+        gap = with_unit(amount(proof.risk_gap), plan.currency)
         sentences.append(
-            f"Proved optimal: {proof.optimal.sum():,} of them. At any EMV listed, risk "
-            f"could be at most {amount(proof.risk_gap)} ({money}) lower."
+            f"Proved efficient: {proof.optimal.sum():,} of them. At any of these EMVs, "
+            f"no portfolio has {better} more than {gap} better."
         )
-        if proof.emv_gap:
-            top = f"could be up to {amount(proof.emv_gap)} higher"
-        else:
-            top = "is proved"
-        return [*sentences, f"The highest EMV {top}."]
+        if not proof.emv_gap:
+            return [*sentences, "The highest EMV is proved."]
+        gap = with_unit(amount(proof.emv_gap), plan.currency)
+        return [*sentences, f"The highest EMV could be up to {gap} higher."]
 
     @cached_property
     def points(self) -> np.ndarray:

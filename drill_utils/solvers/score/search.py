@@ -1,40 +1,36 @@
-"""Branch and bound on the score, (1 − weight) × EMV + weight × downside.
+"""The search for the highest score, (1 − weight) × EMV + weight × downside.
 
-A node says which options must be taken and which may be. It is bounded by the linear
-programme, with tail cuts added as they are needed. A node with few options left open is
-settled by trying every choice of them at once, screened by the cuts. The same trial of
-the options on which the programme is least decided finds good portfolios early.
+A branch and bound gives the bound, and proves most answers. Where it does not end soon,
+three heuristics give it better portfolios to beat. No bound rests on any of them.
 """
 
-import heapq
-import itertools
 import math
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from drill_utils import method
 from drill_utils.portfolio.model import Model
-from drill_utils.portfolio.scoring import Best, floor_of
+from drill_utils.portfolio.scoring import Best
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.stand_ins import linear_target, work_of
+from drill_utils.solvers.downside.stand_ins import linear_cvar, linear_target, work_of
+from drill_utils.solvers.score.judge import Find, Judge, Question
+from drill_utils.solvers.score.relaxation import Relaxation, Relaxed
 from drill_utils.solvers.score.rows import Rows
 from drill_utils.solvers.score.tails import Tails
-from drill_utils.solvers.score.work import EFFORT, Work
+from drill_utils.solvers.score.tree import Tree
+from drill_utils.solvers.score.work import Work
 
-if TYPE_CHECKING:
-    from drill_utils.solvers.score.relaxation import Relaxation, Relaxed
-
-_CORE = 12
-"""So many options are tried in every way at once."""
-_RESOLUTION = 1e-7
-"""Scores that differ by less than this part of the largest option's money are equal."""
-_TRIALS_NEARBY = 6
-_PATIENCE = 10
-"""A search that has found no portfolio yet may take this many times its effort."""
+_PATIENCE = 3.0
+"""The further effort for a question to which no answer has been found yet."""
+_MOST_DIVING = 0.4
 _STEERING_STEPS = 6
+_RELEASED = 6
+"""So many of a portfolio's options are given up when a part of it is rebuilt."""
+_NARROWED = (140, 200, 260)
+"""The options left open in each of HiGHS's searches with whole projects."""
+_EFFORT_TO_NARROW = 0.25
+_CLOSE_ENOUGH = 0.004
 
 
 class Forced(NamedTuple):
@@ -44,35 +40,10 @@ class Forced(NamedTuple):
     is_in: bool
 
 
-class _Node(NamedTuple):
-    """Ordered so that a heap gives the highest bound first, and then the oldest."""
-
-    minus_bound: float
-    number: int
-    least: np.ndarray
-    most: np.ndarray
-
-
-@dataclass
-class _Question:
-    """The options that must and may be taken, and the best portfolio found in them."""
-
-    least: np.ndarray
-    most: np.ndarray
-    forced: Forced | None
-    chosen: np.ndarray | None = None
-    emv: float = -math.inf
-    cvar: float = -math.inf
-    score: float = -math.inf
-    open_nodes: list[_Node] = field(default_factory=list)
-    unsettled: float = -math.inf
-    """The highest bound among the nodes that had to be given up."""
-
-
-@cache
-def _every_choice(count: int) -> np.ndarray:
-    """Return the 2^count ways to take or leave so many options, a line each."""
-    return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
+def _answer(find: Find | None, bound: float) -> Best:
+    if find is None:
+        return Best(None, -math.inf, -math.inf, -math.inf, bound)
+    return Best(*find, max(bound, find.score))
 
 
 class ScoreSearch:
@@ -84,21 +55,32 @@ class ScoreSearch:
     def __init__(
         self, model: Model, tails: Tails | None = None, clock: Clock | None = None
     ) -> None:
-        self.model = model
-        self.tails = tails or Tails(model)
-        self.work = Work(clock or Clock())
-        self._emv = model.emv
-        self._weight = model.plan.appetite.weight
-        self._floor = floor_of(model.plan)
+        self.model, self.work = model, Work(clock or Clock())
         self._rows = Rows(model)
-        self._sizes = np.abs(model.emv) + np.sqrt(model.variance)
-        self._money = float(self._sizes.max()) or 1.0
-        self._tolerance = _RESOLUTION * self._money
-        self._numbers = itertools.count()
-        self._found: dict[bytes, tuple[float, float, np.ndarray]] = {}
-        """The EMV and downside of each portfolio that met the model's constraints."""
-        self._tried: set[bytes] = set()
-        self._is_relaxation_stale = True
+        self._judge = Judge(model, self._rows, tails or Tails(model), self.work)
+        self._relaxation = Relaxation(self._judge)
+
+    @property
+    def tails(self) -> Tails:
+        """The cuts made so far."""
+        return self._judge.tails
+
+    @property
+    def finds(self) -> np.ndarray:
+        """Every feasible portfolio met so far, a line each, the best first."""
+        found = [find.chosen for find in self._judge.ranked()]
+        return np.reshape(found, (-1, len(self.model.emv))).astype(bool)
+
+    def revalue(self, scale: np.ndarray, shift: np.ndarray) -> None:
+        """From here on, take each option's money as `scale × its own + shift`."""
+        emv = scale * self.model.emv + shift
+        self._judge.start_again(emv, self.tails.rescaled(scale, shift))
+        self._relaxation.start_again()
+
+    def score_of(self, chosen: np.ndarray) -> float:
+        """Score any portfolio, feasible or not, on the trials searched."""
+        cvar = self.tails.cut_at(chosen, self.work)[chosen].sum()
+        return float(self._judge.score(self._judge.emv[chosen].sum(), cvar))
 
     def best(
         self,
@@ -111,295 +93,138 @@ class ScoreSearch:
         `known` portfolios are starts, feasible or not.
         """
         size = len(self.model.emv)
-        question = _Question(np.zeros(size, bool), np.ones(size, bool), forced)
         starts = np.reshape([] if known is None else known, (-1, size)).astype(bool)
+        least, most = np.zeros(size, bool), np.ones(size, bool)
         for start in starts:
-            if start.tobytes() not in self._tried and self._rows.allow(start):
-                self._try(question, start)
-        question = _Question(question.least, question.most, forced)
+            self._judge.consider(Question(least, most), start)
         if forced is None:
-            return self._answer(question, starts, effort)
-
+            return self._search(Question(least, most), starts, effort, forced)
         is_own = self.model.links.project == forced.project
-        row = self._rows.of_project.get(forced.project)
         if not forced.is_in:
-            question.most = ~is_own
-        elif row is None:
-            question.least = is_own
-        else:
-            usual = self._rows.lower[row]
-            self._set_lower(row, 1)
-            answer = self._answer(question, starts, effort)
-            self._set_lower(row, usual)
-            return answer
-        return self._answer(question, starts, effort)
-
-    def revalue(self, scale: np.ndarray, shift: np.ndarray) -> None:
-        """From here on, take each option's money as `scale × its own + shift`."""
-        self._emv = scale * self.model.emv + shift
-        self.tails = self.tails.rescaled(scale, shift)
-        self._found, self._tried, self._is_relaxation_stale = {}, set(), True
-
-    def score_of(self, chosen: np.ndarray) -> float:
-        """Score any portfolio on the trials searched."""
-        cvar = self.tails.cut_at(chosen, self.work)[chosen].sum()
-        return float(method.score(self._emv[chosen].sum(), cvar, self._weight))
+            return self._search(Question(least, ~is_own), starts, effort, forced)
+        if forced.project not in self._rows.of_project:
+            return self._search(Question(is_own, most), starts, effort, forced)
+        with self._relaxation.requiring(self._rows.of_project[forced.project]):
+            return self._search(Question(least, most), starts, effort, forced)
 
     def recall(self, forced: Forced, answer: Best) -> Best:
         """Improve an earlier answer with whatever later questions have found."""
-        project, is_in = forced
-        options = np.flatnonzero(self.model.links.project == project)
-        for score, emv, cvar, chosen in self._ranked():
-            if score <= answer.score:
+        is_own = self.model.links.project == forced.project
+        for find in self._judge.ranked():
+            if find.score <= answer.score:
                 break
-            if chosen[options].any() == is_in:
-                return Best(chosen, emv, cvar, score, max(answer.bound, score))
+            if find.chosen[is_own].any() == forced.is_in:
+                return _answer(find, answer.bound)
         return answer
 
-    def _set_lower(self, row: int, lower: float) -> None:
-        self._rows.lower[row] = lower
-        self._relaxation.update_row(row)
-
-    @cached_property
-    def _relaxation(self) -> "Relaxation":
-        # Loading HiGHS takes longer than a short list's whole search.
-        from drill_utils.solvers.score.relaxation import Relaxation
-
-        return Relaxation(self._rows, self._weight, self._floor, self._money)
-
-    def _ranked(self) -> list[tuple[float, float, float, np.ndarray]]:
-        """List the score, EMV, downside and options of the finds, best first."""
-        weight = self._weight
-        finds = [
-            ((1 - weight) * emv + weight * cvar, emv, cvar, chosen)
-            for emv, cvar, chosen in self._found.values()
-        ]
-        return sorted(finds, key=lambda find: (-find[0], -find[1]))
-
-    def _answer(self, question: _Question, starts: np.ndarray, effort: float) -> Best:
-        for _, emv, cvar, chosen in self._ranked():
-            if self._offer(question, chosen, emv, cvar):
+    def _search(
+        self,
+        question: Question,
+        starts: np.ndarray,
+        effort: float,
+        forced: Forced | None,
+    ) -> Best:
+        judge, work = self._judge, self.work
+        end = work.effort_done + effort
+        for find in judge.ranked():
+            if judge.offer(question, find):
                 break
-        question.open_nodes = [_Node(-math.inf, -1, question.least, question.most)]
-        if self.model.targets:
-            self._branch(question, effort / 4)
-            if question.open_nodes or question.unsettled > question.score:
-                self._steer(question, starts, effort / 2)
-            self._branch(question, effort / 4)
-        else:
-            self._branch(question, effort)
-        for _ in range(_PATIENCE):
-            if question.chosen is None:
-                self._branch(question, effort)
+        if not len(judge.tails.cuts):
+            judge.tails.cut_at(judge.emv > 0, work)
+        # With one choice forced, the cuts of the questions before are nearly enough.
+        rounds = 500 if forced is None else 3
+        tree = Tree(question, judge, self._relaxation, rounds)
+        tree.dive(min(effort / 3, _MOST_DIVING))
+        is_affordable = end - work.effort_done > effort / 3
+        if forced and tree.root and is_affordable and not tree.is_closed:
+            self._rebuild_part(question, tree.root, effort / 3)
+        if self.model.targets and not tree.is_closed:
+            self._steer(question, starts, effort / 2, forced)
+        elif tree.root:
+            self._narrow(question, tree, tree.root, end - effort / 4)
+        tree.tighten(end - work.effort_done)
+        patience = work.effort_done + _PATIENCE
+        while question.best is None and tree.has_nodes:
+            if work.effort_done > patience or work.clock.stopped_by:
+                break
+            tree.dive(0.002)
+        return _answer(question.best, tree.bound)
 
-        bounds = [-node.minus_bound for node in question.open_nodes[:1]]
-        bound = max([question.unsettled, *bounds])
-        if bound <= question.score + self._tolerance:
-            bound = question.score
-        return Best(question.chosen, question.emv, question.cvar, question.score, bound)
+    def _rebuild_part(self, question: Question, root: Relaxed, effort: float) -> None:
+        """Keep most of the best find, and search among the rest.
 
-    def _offer(
-        self, question: _Question, chosen: np.ndarray, emv: float, cvar: float
-    ) -> bool:
-        """Keep a portfolio as the answer if it is a better one. Say whether it was."""
-        score = float(method.score(emv, cvar, self._weight))
-        is_tie = abs(score - question.score) <= self._tolerance / 100
-        is_better = emv > question.emv if is_tie else score > question.score
-        is_within = (question.least <= chosen).all() and (chosen <= question.most).all()
-        if not (is_better and is_within and self._rows.allow(chosen)):
-            return False
-        question.chosen, question.score = chosen, score
-        question.emv, question.cvar = emv, cvar
-        return True
-
-    def _try(self, question: _Question, chosen: np.ndarray) -> np.ndarray | None:
-        """Judge a portfolio on the trials. Return its cut, unless it misses a target."""
-        self._tried.add(chosen.tobytes())
-        for target in self.model.targets:
-            self.work.done += 40_000 + (4 + chosen.sum()) * self.model.scenarios.count
-            if not target.is_met(chosen):
-                return None
-        cut = self.tails.cut_at(chosen, self.work)
-        emv, cvar = float(self._emv[chosen].sum()), float(cut[chosen].sum())
-        if cvar >= self._floor:
-            self._found[chosen.tobytes()] = emv, cvar, chosen
-            self._offer(question, chosen, emv, cvar)
-        return cut
-
-    def _try_every_choice(
-        self, question: _Question, base: np.ndarray, core: np.ndarray, most: float
-    ) -> float:
-        """Try the choices of the `core` options, with the rest as in `base`.
-
-        At `most` so many are judged on the trials, in the order of their bounds.
-        Returns the highest bound among those that are left.
+        The options given up are those that the linear programme wants least.
         """
-        rows, weight, rest = self._rows, self._weight, base.copy()
-        rest[core] = False
-        choices = self._choices_allowed(rest, core)
-        if not len(choices):
-            return -math.inf
-        emv = choices @ self._emv[core] + self._emv[rest].sum()
-        middle = rest.astype(float)
-        middle[core] = (base[core] + choices.mean(axis=0)) / 2
-        cuts = self.tails.tightest(middle, 24, self.work)
-        cvar = (cuts[:, core] @ choices.T + (cuts @ rest)[:, None]).min(
-            axis=0, initial=np.finfo(float).max / 4
-        )
-        self.work.done += 50_000 + len(rows.row) * 10 + 100 * len(choices)
+        finds = self._judge.ranked()
+        if not finds:
+            return
+        least = (finds[0].chosen | question.least) & question.most
+        held = np.flatnonzero(least & ~question.least)
+        wanted = root.fractions[held].round(6)
+        firmness = np.where(wanted > 0.5, 1, -1) * root.reduced[held]
+        least[held[np.lexsort((firmness, wanted))[:_RELEASED]]] = False
+        part = Question(least, question.most, question.best)
+        Tree(part, self._judge, self._relaxation, 1).dive(effort)
+        question.best = part.best
 
-        judged = 0
-        while True:
-            bounds = (1 - weight) * emv + weight * cvar
-            is_open = bounds > question.score + self._tolerance
-            is_open |= (bounds >= question.score - self._tolerance / 100) & (
-                emv > question.emv + self._tolerance
-            )
-            is_open &= cvar >= self._floor
-            if not is_open.any():
-                return -math.inf
-            choices, emv, cvar = choices[is_open], emv[is_open], cvar[is_open]
-            place = int(bounds[is_open].argmax())
-            if judged >= most or (judged > _TRIALS_NEARBY and self.work.is_spent):
-                return float(bounds[is_open][place])
-            chosen = rest.copy()
-            chosen[core] = choices[place] > 0
-            self.work.done += 40_000 + 40 * len(choices)
-            if chosen.tobytes() not in self._tried:
-                judged += 1
-                cut = self._try(question, chosen)
-                if cut is not None:
-                    cvar = np.minimum(cvar, choices @ cut[core] + cut @ rest)
-            elif chosen.tobytes() in self._found:
-                self._offer(question, chosen, *self._found[chosen.tobytes()][:2])
-            # Judged once, it leaves the list.
-            cvar[place] = emv[place] = -np.finfo(float).max / 4
-            if len(choices) == 1:
-                return -math.inf
-            keep = np.arange(len(choices)) != place
-            choices, emv, cvar = choices[keep], emv[keep], cvar[keep]
+    def _narrow(
+        self, question: Question, tree: Tree, root: Relaxed, end: float
+    ) -> None:
+        """Let HiGHS search the least decided options, with the others fixed.
 
-    def _choices_allowed(self, rest: np.ndarray, core: np.ndarray) -> np.ndarray:
-        """List the choices of the `core` options that, with the `rest`, meet the rows."""
-        rows = self._rows
-        sums, block = rows.sums(rest), rows.columns(core)
-        lowest = sums + block.clip(max=0).sum(axis=0)
-        highest = sums + block.clip(min=0).sum(axis=0)
-        choices = _every_choice(len(core))
-        if ((highest < rows.lower) | (lowest > rows.upper)).any():
-            return choices[:0]
-        for row in np.flatnonzero((lowest < rows.lower) | (highest > rows.upper)):
-            totals = choices @ block[:, row] + sums[row]
-            self.work.done += 8000 + 20 * len(choices)
-            choices = choices[(rows.lower[row] <= totals) & (totals <= rows.upper[row])]
-        return choices
-
-    def _relax(self, question: _Question, node: _Node, rounds: int) -> "Relaxed | None":
-        """Bound a node, adding cuts while they could matter. None if it is empty."""
-        relaxation = self._relaxation
-        if self._is_relaxation_stale:
-            start = next((find[-1] for find in self._ranked()), self._emv > 0)
-            relaxation.start(self._emv, self.tails.cut_at(start, self.work))
-            self._is_relaxation_stale = False
-        relaxation.restrict(node.least, node.most)
-        for done in itertools.count(1):
-            relaxed = relaxation.solve(self.work)
-            if relaxed is None or relaxed.bound <= question.score + self._tolerance:
-                return None
-            if done >= rounds or self.work.is_spent:
+        It packs several budgets at once far better than a dive does.
+        """
+        rounded = root.fractions > 0.5
+        for count in _NARROWED:
+            if end - self.work.effort_done < _EFFORT_TO_NARROW:
                 break
-            room = min(relaxed.bound - question.score, 0.01 * abs(relaxed.bound))
-            allowed = max(room / 20, self._tolerance) / max(self._weight, 1e-3)
-            enough = max(relaxed.cvar - allowed, self._floor - self._tolerance)
-            cuts = self.tails.tightest(relaxed.fractions, 3, self.work)
-            cuts = cuts[cuts @ relaxed.fractions < enough]
-            if not len(cuts):
-                cuts = self.tails.cut_at(relaxed.fractions, self.work)[None]
-                if cuts[0] @ relaxed.fractions >= enough:
-                    break
-            for cut in cuts:
-                relaxation.add_cut(cut)
-        return relaxed
+            if tree.bound - question.score <= _CLOSE_ENOUGH * abs(tree.bound):
+                break
+            if tree.is_closed or self.work.clock.stopped_by:
+                break
+            near = rounded if question.best is None else question.best.chosen
+            is_free = (np.abs(root.fractions - rounded) > 1e-6) | (near != rounded)
+            is_free[np.argsort(root.reduced, kind="stable")[:count]] = True
+            least = (rounded & ~is_free) | question.least
+            most = (rounded | is_free) & question.most
+            downside = linear_cvar(self.model, near)
+            self.work.done += 2 * work_of(self.model)
+            found = self._relaxation.whole_optimum(least, most, downside)
+            if found is not None:
+                self._judge.consider(question, found)
 
-    def _branch(self, question: _Question, effort: float) -> None:
-        """Dive from the open node of the highest bound, again and again."""
-        self.work.allow(effort)
-        nodes = question.open_nodes
-        while nodes and not self.work.is_spent:
-            node: _Node | None = heapq.heappop(nodes)
-            while node is not None:
-                if -node.minus_bound <= question.score + self._tolerance:
-                    break
-                if self.work.is_spent:
-                    heapq.heappush(nodes, node)
-                    break
-                node = self._split(question, node)
-
-    def _split(self, question: _Question, node: _Node) -> _Node | None:
-        """Settle a node, or split it on one option and return the likelier half."""
-        bound, least, most = -node.minus_bound, node.least, node.most
-        if np.count_nonzero(most & ~least) > _CORE:
-            try:
-                relaxed = self._relax(question, node, 500 if node.number < 0 else 3)
-            except ArithmeticError:
-                question.unsettled = max(question.unsettled, bound)
-                return None
-            if relaxed is None:
-                return None
-            bound, fractions = min(bound, relaxed.bound), relaxed.fractions
-            doubt = np.minimum(fractions, 1 - fractions).round(6)
-            rounded, free = fractions > 0.5, np.flatnonzero(most & ~least)
-            order = free[np.lexsort((relaxed.reduced[free], -doubt[free]))]
-            self._try_every_choice(question, rounded, order[:_CORE], _TRIALS_NEARBY)
-
-            # An option whose reversal alone would cost more than is left is decided.
-            room = relaxed.bound - question.score + self._tolerance
-            is_decided = (relaxed.reduced > room) & (doubt == 0) & most & ~least
-            least, most = (
-                least | (is_decided & rounded),
-                most & ~(is_decided & ~rounded),
-            )
-
-        free = np.flatnonzero(most & ~least)
-        if len(free) <= _CORE:
-            left = self._try_every_choice(question, least, free, math.inf)
-            if left > -math.inf:
-                again = _Node(-min(left, bound), next(self._numbers), least, most)
-                heapq.heappush(question.open_nodes, again)
-            return None
-
-        option = free[((doubt + 1e-9) * (self._sizes + self._tolerance))[free].argmax()]
-        is_option = np.arange(len(least)) == option
-        taken = _Node(-bound, next(self._numbers), least | is_option, most)
-        left_out = _Node(-bound, next(self._numbers), least, most & ~is_option)
-        if rounded[option]:
-            heapq.heappush(question.open_nodes, left_out)
-            return taken
-        heapq.heappush(question.open_nodes, taken)
-        return left_out
-
-    def _steer(self, question: _Question, starts: np.ndarray, effort: float) -> None:
+    def _steer(
+        self,
+        question: Question,
+        starts: np.ndarray,
+        effort: float,
+        forced: Forced | None,
+    ) -> None:
         """Seek portfolios that meet the chance targets, with linear stand-ins for them.
 
         The linear programme knows little of a chance, so left alone it would offer
-        one portfolio after another that misses it. No bound rests on a stand-in.
+        one portfolio after another that misses it.
         """
-        model, rows = self.model, []
-        near = question.chosen
-        if near is None:
-            near = starts[0] if len(starts) else question.least
+        model, judge, rows = self.model, self._judge, []
+        near = starts[0] if len(starts) else question.least
+        if question.best is not None:
+            near = question.best.chosen
+        end = self.work.effort_done + effort
         for _ in range(_STEERING_STEPS):
-            if effort <= 0 or self.work.clock.stopped_by:
+            is_spent = self.work.effort_done >= end and question.best is not None
+            if is_spent or self.work.clock.stopped_by:
                 break
+            # The rows of a portfolio that failed stay, so that it is not found again.
             rows += [linear_target(model, target, near) for target in model.targets]
-            linear = replace(model.under([*model.constraints, *rows]), emv=self._emv)
+            linear = replace(model.under([*model.constraints, *rows]), emv=judge.emv)
             guide = ScoreSearch(linear, self.tails, self.work.clock)
-            found = guide.best(near, effort / 3, question.forced).chosen
-            effort -= (guide.work.done + work_of(model)) / EFFORT
+            found = guide.best(near, effort / 3, forced).chosen
+            self.work.done += guide.work.done + work_of(model)
             if found is None or (found == near).all():
                 break
             near = found
-            if self._try(question, found) is not None:
+            judge.consider(question, found)
+            if judge.meets_targets(found):
                 rows = []
 
 

@@ -10,7 +10,7 @@ import copy
 import numpy as np
 
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.downside.draws import once
+from drill_utils.solvers.downside.draws import remembered
 from drill_utils.solvers.score.work import Work
 
 _MOST_CUTS = 400
@@ -21,8 +21,8 @@ class _Pool:
 
     def __init__(self, model: Model) -> None:
         self.draws = model.scenarios.matrix("value")
-        self.by_trial = once(
-            model.scenarios, "by year", lambda: np.ascontiguousarray(self.draws.T)
+        self.by_trial = remembered(
+            model.scenarios, "by trial", lambda: np.ascontiguousarray(self.draws.T)
         )
         options, trials = self.draws.shape
         self.worst = max(1, round(trials / 10))
@@ -67,17 +67,16 @@ class Tails:
         self._pool = _Pool(model)
         for cut in () if cuts is None else cuts:
             self._pool.keep(cut)
-        self._start(np.ones(len(model.emv)), np.zeros(len(model.emv)))
-
-    def _start(self, scale: np.ndarray, shift: np.ndarray) -> None:
-        self._scale, self._shift = scale, shift
-        self._held = np.zeros(len(scale), bool)
-        self._total = np.zeros(self._pool.draws.shape[1])
+        self.scale, self.shift = np.ones(len(model.emv)), np.zeros(len(model.emv))
+        self.held = np.zeros(len(model.emv), bool)
+        self.total = np.zeros(self._pool.draws.shape[1])
+        """The value in each trial of the options last `held`, without their shifts."""
 
     def rescaled(self, scale: np.ndarray, shift: np.ndarray) -> "Tails":
         """Return the same trials with each option worth `scale × value + shift`."""
         other = copy.copy(self)
-        Tails._start(other, scale, shift)
+        other.scale, other.shift = scale, shift
+        other.held, other.total = np.zeros_like(self.held), np.zeros_like(self.total)
         return other
 
     @property
@@ -88,29 +87,29 @@ class Tails:
     def tightest(self, fractions: np.ndarray, count: int, work: Work) -> np.ndarray:
         """Return the cuts of the pool that are lowest at these fractions."""
         cuts = self.cuts
-        heights = cuts @ (self._scale * fractions)
+        heights = cuts @ (self.scale * fractions)
         work.done += 20_000 + cuts.size // 2
         lowest = np.argsort(heights, kind="stable")[:count]
-        return np.asarray(cuts[lowest] * self._scale + self._shift)
+        return np.asarray(cuts[lowest] * self.scale + self.shift)
 
     def cut_at(self, fractions: np.ndarray, work: Work) -> np.ndarray:
         """Make the cut that is exact for a portfolio, or for fractions of options."""
         draws, rounded = self._pool.draws, fractions > 0.5
-        changed = np.flatnonzero(rounded != self._held)
+        changed = np.flatnonzero(rounded != self.held)
         for option in changed:
             values = draws[option]
-            if self._scale[option] != 1:
-                values = values * self._scale[option]
+            if self.scale[option] != 1:
+                values = values * self.scale[option]
             if rounded[option]:
-                self._total += values
+                self.total += values
             else:
-                self._total -= values
-        self._held = rounded
+                self.total -= values
+        self.held = rounded
 
         # Single precision will do for fractions: any tenth gives a valid cut.
-        total, rest = self._total, (fractions - rounded * 1.0) * self._scale
+        total, rest = self.total, (fractions - rounded * 1.0) * self.scale
         partial = np.flatnonzero(np.abs(rest) > 1e-6)
         if len(partial):
             total = total + rest[partial].astype(np.float32) @ draws[partial]
         work.done += (len(changed) + len(partial)) * (2000 + len(total))
-        return np.asarray(self._pool.cut_for(total, work) * self._scale + self._shift)
+        return np.asarray(self._pool.cut_for(total, work) * self.scale + self.shift)

@@ -4,8 +4,8 @@ import math
 
 from drill_utils.solvers.clock import Clock
 
-EFFORT = 1e9
-"""The steps in one unit of effort. A step takes about a nanosecond."""
+EFFORT = 6e8
+"""The steps in one unit of effort. That takes about a second."""
 
 
 class Work:
