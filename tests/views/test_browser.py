@@ -54,7 +54,7 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
 
         points = page.locator(".drill-plot .front circle")
         points.first.click(force=True)
-        expect(portfolio).to_contain_text("Portfolio 1:")
+        expect(portfolio).to_contain_text(re.compile(r"^Portfolio \d:"))
         drawn, details = points.all_text_contents(), portfolio.inner_text()
         assert page.locator(".drill-plot .behind circle").count() == 95
 
@@ -72,10 +72,11 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     ]
     assert on_page == pytest.approx(front[["emv", "risk"]].to_numpy().ravel(), abs=0.5)
     listed = ", ".join(re.findall(r"(?:Traps|Appraisals) \(\d+\): (.*)", details))
-    assert listed.split(", ") == front["projects"][0].split("; ")
+    number = int(re.match(r"Portfolio (\d):", details)[1])
+    assert listed.split(", ") == front["projects"][number - 1].split("; ")
     assert drill("report", "data/2023-scenario", cwd=tmp_path).returncode == 0
     report = (tmp_path / "runs/2023-scenario/report.html").read_text(encoding="utf-8")
-    assert re.search(r"[Pp]ortfolio 1\b", report[: report.index("<img")])
+    assert re.search(rf"[Pp]ortfolio {number}\b", report[: report.index("<img")])
 
 
 def test_from_an_uploaded_sheet_to_its_report(tmp_path):
