@@ -120,7 +120,3 @@ def one_trial(values: np.ndarray) -> Trials:
     """Make a single trial, in which the cvar is simply the sum of these values."""
     by_trial = values.astype(np.float32)[None]
     return _laid_out(by_trial.reshape(1, -1, 1), by_trial, [], 1)
-
-
-years_for = trials_for
-once = remembered
