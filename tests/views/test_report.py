@@ -131,7 +131,7 @@ def test_why_not_and_the_worth_of_a_constraint_go_by_the_score(monkeypatch):
     for released in ("why_not", "worth_of_bounds", "stability", "front_by_measure"):
         monkeypatch.delattr(Decision, released)
     page, sheets = words_of(report(decision)), sheets_of(decision)
-    assert "from 100 to 105 gains most. The score would be 60 higher" in page
+    assert "from 100 to 105 would make the score 60 higher" in page
     assert sheets["Worth of constraints"]["Score change"].max() == 60
     assert {"Score change", "EMV change", "Downside change"} < set(sheets["Why not"])
 
@@ -334,6 +334,13 @@ def test_the_report_reuses_the_figures_that_a_notebook_drew(bets, monkeypatch):
         getattr(views, name)(decision)
     monkeypatch.delattr(Figure, "savefig")
     assert report(decision).count("<img") == 5
+
+
+def test_the_page_says_why_nothing_is_drilled_and_when_a_record_is_applied():
+    plan = {"risk": "downside", "budget": {"total": 1}, "record": {"bias": 0.5}}
+    page = page_of(Decision(solve(case_of(plan, projects=BETS))))
+    assert "fits within the plan's constraints." in page
+    assert page.index("track record typed in the plan") < page.index("drill nothing")
 
 
 def test_a_schedule_leads_with_this_years_wells():

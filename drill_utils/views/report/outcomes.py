@@ -1,5 +1,6 @@
 """Views of one portfolio: what it is, and what could really happen to it."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -205,7 +206,10 @@ def _price_table(decision: Decision) -> Block | None:
         "value": "Average NPV",
         "loss": "Chance of a loss",
     }
-    formats = {"chance": percentage, "value": roughly}
+    formats: dict[str, Callable[[float], str]] = {
+        "chance": percentage,
+        "value": roughly,
+    }
     return table(rows, headers, mixed=["factor"], chances=["loss"], formats=formats)
 
 

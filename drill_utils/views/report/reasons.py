@@ -214,10 +214,11 @@ def best_step(decision: Decision) -> str:
     score, emv, downside = (
         wording(row[name]) for name, wording in _change_formats(decision).items()
     )
-    return (
-        f"{step} gains most. The score would be {score}, with the EMV {emv} and the "
-        f"downside {downside}."
+    words = (
+        f"{step} would make the score {score}, with the EMV {emv} and the downside "
+        f"{downside}."
     )
+    return words if len(rows) == 1 else f"{words} No other step gains as much."
 
 
 def worth_of_bounds(decision: Decision) -> View:

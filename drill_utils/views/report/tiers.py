@@ -1,6 +1,7 @@
 """The tiers of risk and the picks of Min et al. (2026), beside our recommendation."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -27,8 +28,8 @@ from drill_utils.views.report.wording import (
     PAPER,
     case_of,
     change,
+    common_rounding,
     measure_name,
-    rounding,
 )
 from drill_utils.words import (
     capitalised,
@@ -131,10 +132,10 @@ def picks(decision: Decision) -> View:
         "cvar_change": "Change",
         "chance_of_loss": "Chance of a loss",
     }
-    formats = {
+    formats: dict[str, Callable[[float], str]] = {
         "emv_change": partial(change, decision, up="higher", down="lower"),
-        "emv": rounding(decision),
-        "cvar": rounding(decision),
+        "emv": common_rounding(decision),
+        "cvar": common_rounding(decision),
         "cvar_change": partial(change, decision, up="better", down="worse"),
     }
     remarks = f"Money is in {plan.currency}. Changes are from the recommendation."
@@ -155,7 +156,7 @@ def _tier_grid(decision: Decision, held: np.ndarray) -> Block | None:
     is_appraisal = (projects["kind"] != "trap").to_numpy()
     towards_risk = np.array([-1, 0, 1])[: len(held)] @ held
     order = np.lexsort((towards_risk, ~held.all(axis=0), is_appraisal))
-    order = order[held.any(axis=0)[order]]
+    order = order[held[:, order].any(axis=0)]
     names = list(projects["name"].iloc[order])
     colours = projects["kind"].map(KIND_COLOURS).to_numpy()[order]
     traps = int((~is_appraisal[order]).sum())
@@ -181,7 +182,9 @@ def _tier_grid(decision: Decision, held: np.ndarray) -> Block | None:
 def _what_changes(decision: Decision, held: np.ndarray) -> str:
     terms, kinds = case_of(decision).terms, decision.front.model.projects["kind"]
     is_used = held.any(axis=0)
-    changes = pd.Series(~held.all(axis=0)[is_used]).groupby(kinds.to_numpy()[is_used])
+    changes = pd.Series(~held[:, is_used].all(axis=0)).groupby(
+        kinds.to_numpy()[is_used]
+    )
     used, changing = changes.size(), changes.sum()
     counts = in_prose(
         f"{changing[kind]} of the {counted(used[kind], terms.kind(kind))}"

@@ -66,9 +66,18 @@ def rounding(decision: Decision) -> Callable[[float], str]:
     return rounding_for(emv, decision.outcomes()["cvar_error"])
 
 
+def common_rounding(decision: Decision) -> Callable[[float], str]:
+    """Give the rounding for comparing this programme with the recommended one."""
+    front = decision.front
+    recommended = front.table.iloc[front.recommended]
+    emv = max(abs(decision.projects["emv"].sum()), abs(recommended["emv"]))
+    error = max(decision.outcomes()["cvar_error"], recommended["cvar_error"])
+    return rounding_for(emv, error)
+
+
 def change(decision: Decision, size: float, up: str, down: str) -> str:
     """Say a change in EMV, downside or score, rounded as those are."""
-    rounded = rounding(decision)(abs(size))
+    rounded = common_rounding(decision)(abs(size))
     if abs(size) < 1e-9:
         return "the same"
     if not rounded.strip("0."):

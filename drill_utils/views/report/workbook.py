@@ -15,6 +15,7 @@ from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.views.opening import all_warnings
 from drill_utils.views.questions.reality import reality_check, reality_table
 from drill_utils.views.questions.sweep import budget_table
+from drill_utils.views.questions.what_if import changes_assumed
 from drill_utils.views.report import outcomes, reasons, tiers
 from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
 from drill_utils.views.report.first_page import (
@@ -121,6 +122,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "Input": [case.source_name],
         "Source of the figures": [case.provenance],
         "Warning": all_warnings(assessment),
+        "What if": changes_assumed(case),
         "Recommendation": [summary.headline(decision)],
         **figures,
         "What to drill": ["; ".join(decision.projects["name"]) or "nothing"],

@@ -110,7 +110,7 @@ def independent_plays(decision: Decision) -> str:
         for name in sizes[sizes > 1].index
         if name not in assessment.plays.dependent
     ]
-    if not plays:
+    if not plays or not decision.chosen.any():
         return ""
     projects = plural(assessment.case.terms.project)
     opening = f"The list names plays, but all {projects} are"

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from drill_utils.assessment.record.volume_record import record_source
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.opening import all_warnings
@@ -66,6 +67,23 @@ def _changes(decision: Decision) -> Block | None:
     return callout(f"What if: {words}. All figures include these changes.", ORANGE)
 
 
+def _correction(decision: Decision) -> Block | None:
+    assessment = decision.front.assessment
+    if not assessment.case.plan.record.is_on:
+        return None
+    source = record_source(assessment.case.plan, assessment.volume_record)
+    return callout(f"Exploration volumes and values are corrected by {source}.", ORANGE)
+
+
+def _why_nothing(decision: Decision) -> str:
+    if decision.chosen.any() or not decision.is_recommended:
+        return ""
+    project = case_of(decision).terms.project
+    if decision.why_not_by_score()["score_change"].isna().all():
+        return f"Nothing: no {project} fits within the plan's constraints."
+    return f"Nothing: no {project} within the constraints would raise the score."
+
+
 def _joined(*sentences: str, lead: str = "") -> Block | None:
     text = " ".join(filter(None, sentences))
     return paragraph(text, lead=lead) if text else None
@@ -85,8 +103,8 @@ def _numbering(decision: Decision) -> str:
     if decision.is_recommended or decision.number is None:
         return ""
     return (
-        f"These are the wells of portfolio {decision.number} in this run. The numbers "
-        "change when the plan or the list does."
+        f"These are the wells of portfolio {decision.number} in this run. Portfolio "
+        "numbers change when the plan or the list does."
     )
 
 
@@ -97,13 +115,15 @@ def _words(decision: Decision) -> View:
     return View(
         _warnings(decision),
         _changes(decision),
+        _correction(decision),
         callout(summary.headline(decision), RED if is_broken else BLUE, large=True),
         tiles(summary.key_figures(decision)),
         _section(
             "What to drill",
             summary.what_to_drill(decision),
+            _joined(_why_nothing(decision)),
             _joined(_numbering(decision), *forced_projects(decision, _MOST_CHANGES)),
-            _joined(changes_in_brief(decision), lead="Since last year:"),
+            _joined(changes_in_brief(decision), lead="Since last year."),
             _joined(*schedule_in_brief(decision), lead="Later years:"),
             _joined(summary.spend_by_region(decision), lead=_spend_lead(decision)),
             _joined(finds.expected_finds(decision), lead="Expected finds:"),

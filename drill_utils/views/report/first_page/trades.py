@@ -7,7 +7,7 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.rivals import Rival, proposal, rivals
 from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import Block, View, bullets, table
-from drill_utils.views.report.wording import case_of, change, rounding
+from drill_utils.views.report.wording import case_of, change, common_rounding
 from drill_utils.words import (
     capitalised,
 )
@@ -101,7 +101,7 @@ def rival_table(decision: Decision) -> Block | None:
     rows = rival_rows(decision, _MOST_NAMED)
     if len(rows) == 1:
         return None
-    formats = dict.fromkeys(("emv", "cvar", "score"), rounding(decision))
+    formats = dict.fromkeys(("emv", "cvar", "score"), common_rounding(decision))
     return table(
         rows,
         rival_headers(decision),
@@ -136,8 +136,8 @@ def trade_lines(decision: Decision) -> list[str]:
         if names:
             lines.append(_against(decision, rival, names[0]))
         for name in names[1:]:
-            lines.append(f"{capitalised(name)} is the same as {names[0]}.")
-    if "ranking" in own.roles and len(decision.front.assessment.table) > 1:
+            lines.append(f"{capitalised(name)} takes the same wells as {names[0]}.")
+    if "ranking" in own.roles and len(decision.projects) > 1:
         lines.append(
             f"{capitalised(_IN_SENTENCES['ranking'])} gives this programme too."
         )
