@@ -60,7 +60,12 @@ def _without_folders(case: Case, lines: Iterable[str]) -> list[str]:
         return list(lines)
     files = "|".join(map(re.escape, case.files))
     folder = re.compile(rf"^.*[/\\](?={files})")
-    return [folder.sub("", line) for line in lines]
+    lines = [folder.sub("", line) for line in lines]
+    if not case.source_file:
+        return lines
+    # A run reads its own copy of the list, under another name.
+    copy = re.compile(rf"^{re.escape(case.source_file)}")
+    return [copy.sub(lambda _: case.source_name, line) for line in lines]
 
 
 def all_notes(assessment: Assessment) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 
 from data import synthetic
 from drill_utils import assess, load_case, views
+from drill_utils.case.saving import save_case
 from tests.support.cases import DATA, ROOT, case_of
 
 FIELD_LIST = """name,kind,cost,pos,mefs,development_cost,oil_p90,oil_p50,oil_p10,gas_p90,gas_p10,predicted_oil
@@ -138,3 +139,10 @@ def test_an_executed_notebook_shows_words_in_place_of_a_widget(capsys):
     shown = capsys.readouterr().out
     assert shown.count("While this notebook is running") == 2
     assert "Box(" not in shown
+
+
+def test_notes_on_a_saved_copy_name_the_original_file(tmp_path):
+    save_case(load_case(DATA / "prospects.csv"), tmp_path / "copy")
+    words = repr(views.about(views.open_case(tmp_path / "copy")))
+    assert "prospects.csv, row 2" in words
+    assert "projects.csv" not in words
