@@ -45,7 +45,8 @@ def _target_line(decision: Decision, target: Any) -> str:
     if np.isnan(target.chance_asked):
         return (
             f"The plan asks for {goal} on average; this programme averages "
-            f"{roughly(target.mean)}, and its chance of reaching that is {chance}."
+            f"{roughly(target.mean)}, and its chance of at least "
+            f"{amount(target.amount)} is {chance}."
         )
     return (
         f"The plan asks for {goal} with a chance of {100 * target.chance_asked:.6g}%; "
