@@ -320,7 +320,7 @@ class Decision:
 
     @cached_property
     def _explained(self) -> np.ndarray:
-        """On a long list: the weakest that were chosen, and the strongest of the rest."""
+        """On a long list: the weakest chosen, and the strongest of the rest."""
         by_emv = np.argsort(
             self.front.assessment.table["emv"].to_numpy(), kind="stable"
         )

@@ -73,7 +73,7 @@ class Reversal:
         self.flipped[self._first] = not self.is_held
 
     def first_cells(self) -> dict[str, Any]:
-        """Start a row of a table. It has an `obstacle` if there is nothing to search."""
+        """Start a row of a table, with an `obstacle` if no search is needed."""
         own = self._model.projects.iloc[self._first]
         forced = "out" if self.is_held else "in"
         row = {"project": own["project"], "forced": forced, "proved": True}

@@ -161,7 +161,7 @@ class ScoreChanges:
         return bool(after > before)
 
     def _lower_floor(self) -> explanations.LooserPlan:
-        """Lower the floor by a twentieth of itself, or of the downside if that is more."""
+        """Lower the floor by 5% of itself, or of the downside if that is more."""
         plan, floor = self._model.plan, self._model.plan.appetite.bad_year or 0.0
         own = self._front.figures(self._chosen[None]).iloc[0]
         size = max(abs(floor), abs(own["cvar"])) or np.abs(self._model.emv).max()
@@ -176,7 +176,7 @@ class ScoreChanges:
     def _fill_in_changes(
         self, moves: list[tuple[_Row, np.ndarray, np.ndarray]]
     ) -> None:
-        """Write into each row what going from its first portfolio to its second does."""
+        """Write into each row the changes from its first portfolio to its second."""
         if not moves:
             return
         rows, before, after = zip(*moves, strict=True)

@@ -1,4 +1,4 @@
-"""The three measures of a portfolio's risk. Its other objective, EMV, is the sum over its projects."""
+"""The three measures of a portfolio's risk. Its EMV is the sum over its projects."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,10 +7,23 @@ __all__ = ["cvar", "outcome_risk", "spread", "welford_changes"]
 
 
 def spread(values: ArrayLike) -> float:
-    """The paper's risk [17]: `sqrt(sum (g − mean g)²)` over the chosen projects' risked values `g = NPV·p`.
+    """Measure the risk of Min et al. [17]: `sqrt(sum (g − mean g)²)`.
 
-    It measures how unequal the projects are, not how uncertain: twenty identical long shots have none.
+    It says how unequal the projects are, not how uncertain: twenty identical long
+    shots have none.
 
+    Parameters
+    ----------
+    values : array_like
+        The risked value `g = NPV × chance` of each chosen project, in money.
+
+    Returns
+    -------
+    float
+        The spread, in that money.
+
+    Examples
+    --------
     >>> spread([10, 10, 30, 30]), spread([0.1] * 20), spread([])
     (20.0, 0.0, 0.0)
     """
@@ -20,50 +33,85 @@ def spread(values: ArrayLike) -> float:
 
 
 def outcome_risk(variances: ArrayLike, covariances: ArrayLike = 0.0) -> float:
-    """The standard deviation of the money that a portfolio will make: `sqrt(sum of variances + sum of covariances)`.
+    """Work out the standard deviation of the money that a portfolio will make.
 
-    A project's variance is `p(1 − p)(gain − failure)² + p·Var(gain)`. `covariances` is the chosen projects' matrix,
-    with zeros on its diagonal. Half each of a 60 % chance of 50 and a 40 % chance of 80, both else −10:
+    Parameters
+    ----------
+    variances : array_like
+        Of each chosen project, in money squared:
+        `p(1 − p)(gain − failure)² + p × Var(gain)`.
+    covariances : array_like
+        The chosen projects' matrix, with zeros on its diagonal.
+
+    Returns
+    -------
+    float
+        `sqrt(sum of variances + sum of covariances)`, in money.
+
+    Examples
+    --------
+    Half each of a 60% chance of 50 and a 40% chance of 80, which else lose 10:
 
     >>> round(outcome_risk([0.6 * 0.4 * 30**2, 0.4 * 0.6 * 45**2]), 2)
     26.5
     """
-    return float(
-        np.sqrt(
-            max(
-                np.sum(np.asarray(variances, float))
-                + np.sum(np.asarray(covariances, float)),
-                0,
-            )
-        )
-    )
+    own = np.sum(np.asarray(variances, float))
+    shared = np.sum(np.asarray(covariances, float))
+    return float(np.sqrt(max(own + shared, 0)))
 
 
 def cvar(values: ArrayLike, axis: int = -1) -> np.ndarray:
-    """The bad year: the mean of the worst tenth of `S` simulated values, which is `round(S/10)` of them, at least one.
+    """Work out the downside: the average of the worst 10% of outcomes.
 
-    Unlike the other two, it is better when higher, and a good surprise does not count against it.
+    Unlike the other two measures it is better when higher, and a good surprise does
+    not count against it.
 
+    Parameters
+    ----------
+    values : array_like
+        The value in each of `S` trials, in money.
+    axis : int
+        The axis along which the trials lie.
+
+    Returns
+    -------
+    ndarray
+        The mean of the lowest `round(S/10)` values, and at least one, in that money.
+
+    Examples
+    --------
     >>> float(cvar(np.arange(20))), cvar([[5, 1, 9], [7, 8, 2]]).tolist()
     (0.5, [1.0, 2.0])
     """
-    years = np.moveaxis(np.asarray(values), axis, -1)
-    worst = max(1, round(years.shape[-1] / 10))
-    return np.partition(years, worst - 1)[..., :worst].mean(axis=-1, dtype=float)
+    trials = np.moveaxis(np.asarray(values), axis, -1)
+    worst = max(1, round(trials.shape[-1] / 10))
+    return np.partition(trials, worst - 1)[..., :worst].mean(axis=-1, dtype=float)
 
 
 def welford_changes(
     value: float | np.ndarray, count: int, mean: float
 ) -> tuple[float | np.ndarray, ...]:
-    """Welford's update [31]: how the squared spread of `count` values with this `mean` changes by one value `g`.
+    """Find how one value changes the squared spread, by Welford's update [31].
 
-    Adding it gives `(g − mean)²·n/(n + 1)`, and removing it `−(g − mean)²·n/(n − 1)`, or 0 if it is the only one.
+    Parameters
+    ----------
+    value : float or ndarray
+        The risked value `g` that joins or leaves, in money.
+    count, mean : int, float
+        The number `n` of the values before the change, and their mean.
 
+    Returns
+    -------
+    added, removed
+        In money squared: `(g − mean)² × n/(n + 1)` if it joins, and
+        `−(g − mean)² × n/(n − 1)` if it leaves, or 0 if it is the only one.
+
+    Examples
+    --------
     >>> added, removed = welford_changes(50.0, count=2, mean=20.0)
     >>> added, round(spread([10, 30, 50]) ** 2 - spread([10, 30]) ** 2, 9)
     (600.0, 600.0)
     """
     square = (value - mean) ** 2
-    return square * count / (count + 1), -square * (
-        count / (count - 1) if count > 1 else 0.0
-    )
+    if_removed = count / (count - 1) if count > 1 else 0.0
+    return square * count / (count + 1), -square * if_removed

@@ -36,7 +36,7 @@ class Best:
 
 
 def floor_of(plan: Plan) -> float:
-    """Return the lowest downside that the appetite accepts, less the draws' rounding."""
+    """Return the lowest downside that the appetite accepts, less rounding."""
     floor = plan.appetite.bad_year
     if floor is None:
         return -math.inf

@@ -50,7 +50,7 @@ _GENETIC_WORK = 20_000
 
 
 class ImpossiblePlanError(NoPortfolioError):
-    """The plan's constraints allow no portfolio. `conflict` says which, and what helps."""
+    """The constraints allow no portfolio. `conflict` says which, and what helps."""
 
     def __init__(self, conflict: Conflict) -> None:
         super().__init__(str(conflict))
@@ -315,7 +315,8 @@ def solve(
         )
     if time_limit is not None and (math.isnan(time_limit) or time_limit <= 0):
         raise InputError(
-            f"a time limit of {time_limit:g} s cannot be used. Give more than 0 seconds."
+            f"a time limit of {time_limit:g} s cannot be used. "
+            "Give more than 0 seconds."
         )
     if isinstance(case, Assessment) and seed not in (None, case.case.plan.seed):
         case = case.case

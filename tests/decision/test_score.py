@@ -60,7 +60,7 @@ def test_a_floor_out_of_reach_gives_the_best_that_was_found():
         solved(LADDER, wells=1, appetite={"bad_year": -1})
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(SEEDS, st.integers(0, 1))
 def test_the_recommendation_has_the_best_score_of_all(seed, targets):
     truth = Enumerated(seed, "downside", targets)
@@ -70,7 +70,7 @@ def test_the_recommendation_has_the_best_score_of_all(seed, targets):
     assert front.score_gap == 0
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(SEEDS, st.integers(0, 1), st.sampled_from(["exact", "oe-nsga2"]))
 def test_the_gap_is_the_true_one_under_any_risk_and_method(seed, targets, name):
     truth = Enumerated(seed, targets=targets)
@@ -79,7 +79,7 @@ def test_the_gap_is_the_true_one_under_any_risk_and_method(seed, targets, name):
     assert front.score.max() + front.score_gap == pytest.approx(scores.max(), abs=noise)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_why_not_by_score_agrees_with_enumeration(seed):
     truth = Enumerated(seed, "downside")

@@ -1,4 +1,4 @@
-"""Which of a plan's bounds can be met together."""
+"""Which of a plan's constraints can be met together."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,13 +6,23 @@ import numpy as np
 
 from drill_utils.portfolio.model import Bound, Model
 from drill_utils.solvers.clock import Clock
+from drill_utils.solvers.exact.milp import (
+    add_binaries,
+    add_row,
+    quiet_highs,
+    run_confirmed,
+)
 from drill_utils.solvers.questions.queries import Answer, any_portfolio
 
 _SECONDS_FOR_SMALLEST = 5
 
 
 class Diagnosis:
-    """With targets, finding no portfolio may prove nothing. It counts as a conflict, and `is_sure` becomes false."""
+    """Asks which sets of constraints can be met, and remembers the answers.
+
+    With targets, finding no portfolio may prove nothing. It still counts as a
+    conflict, and `is_sure` becomes false.
+    """
 
     def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self.clock, self.everything = model, clock, model.bounds
@@ -20,17 +30,14 @@ class Diagnosis:
         self._answers: dict[frozenset[Bound], Answer] = {}
 
     def answer(self, bounds: Iterable[Bound]) -> Answer:
+        """Seek a portfolio within these bounds, or raise TimeoutError."""
         model = self.model.under(bounds)
         key = frozenset(model.bounds)
         if key not in self._answers and model.targets:
-            # The search for targets can miss a portfolio, so one that was met before is not searched for again.
-            seen = (
-                answer for answer in self._answers.values() if answer.chosen is not None
-            )
-            if known := next(
-                (answer for answer in seen if model.is_feasible(answer.chosen)), None
-            ):  # type: ignore[arg-type]
-                return known
+            # The search for targets can miss a portfolio, so try those met before.
+            for known in self._answers.values():
+                if known.chosen is not None and model.is_feasible(known.chosen):
+                    return known
         if key not in self._answers:
             answer = any_portfolio(model, self.clock)
             if not answer.proved and self.clock.stopped_by:
@@ -39,12 +46,16 @@ class Diagnosis:
         return self._answers[key]
 
     def witness(self, bounds: Iterable[Bound]) -> np.ndarray | None:
+        """Return a portfolio within these bounds, if one is found."""
         chosen, proved = self.answer(bounds)
         self.is_sure &= proved
         return chosen
 
     def irreducible(self, is_proved: bool) -> list[Bound]:
-        """A conflict that is proved is only narrowed down to another that is."""
+        """Find a conflict from which no bound can be left out.
+
+        A conflict that is proved is only narrowed down to another that is.
+        """
 
         def conflicts(bounds: Iterable[Bound]) -> bool:
             bounds = list(bounds)
@@ -60,48 +71,51 @@ class Diagnosis:
             if mandatory and other not in mandatory
         )
         kept = next(filter(conflicts, pairs), list(self.everything))
-        # Long lists have hundreds of rules, so bounds are tried in runs, which halve while they cannot go.
+        # Long lists have hundreds of rules, so bounds are left out in runs. A run that
+        # cannot go is halved.
         end, run = len(kept), 1
         while end:
             start = max(end - run, 0)
             if conflicts(kept[:start] + kept[end:]):
                 del kept[start:end]
                 end, run = start, 2 * run
+            elif end - start == 1:
+                end, run = start, 1
             else:
-                end, run = end - (end - start == 1), max((end - start) // 2, 1)
+                run = (end - start) // 2
         return kept
 
     def must_give_way(
         self, kept: Sequence[Bound], among: Sequence[Bound] | None = None
     ) -> list[Bound]:
-        """What is left out of a largest set that contains `kept` and can be met. Rules are the last to give way."""
+        """List what is left out of a largest set that holds `kept` and can be met.
+
+        Rules are the last to give way.
+        """
         kept = list(kept)
         left_out: list[Bound] = []
         chosen = self.witness(kept)
-        rest = (
-            bound
-            for bound in (self.everything if among is None else among)
-            if bound not in kept
-        )
+        candidates = self.everything if among is None else among
+        rest = [bound for bound in candidates if bound not in kept]
         for bound in sorted(rest, key=lambda bound: not is_rule(bound)):
-            found = (
-                chosen
-                if chosen is not None and bound.is_met(chosen)
-                else self.witness([*kept, bound])
-            )
-            (left_out if found is None else kept).append(bound)
-            chosen = chosen if found is None else found
+            found = chosen
+            if found is None or not bound.is_met(found):
+                found = self.witness([*kept, bound])
+            if found is None:
+                left_out.append(bound)
+            else:
+                kept.append(bound)
+                chosen = found
         return left_out
 
     def smallest(self, known: list[Bound]) -> tuple[list[Bound], bool]:
-        """Every conflict meets every set that must give way, so try the smallest set that meets those seen."""
-        from drill_utils.solvers.exact.milp import add_binaries, add_row, quiet_highs
+        """Find a conflict of the fewest bounds, and say whether that is proved.
 
-        count, highs, deadline = (
-            len(self.everything),
-            quiet_highs(),
-            self.clock.elapsed + _SECONDS_FOR_SMALLEST,
-        )
+        Every conflict has a bound in common with every set that must give way. So the
+        next set tried is the smallest that has one in common with all those seen.
+        """
+        count, highs = len(self.everything), quiet_highs()
+        deadline = self.clock.elapsed + _SECONDS_FOR_SMALLEST
         add_binaries(highs, np.zeros(count), np.ones(count))
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.ones(count))
         trial: list[Bound] = []
@@ -114,16 +128,12 @@ class Diagnosis:
                 self.everything.index(bound) for bound in self.must_give_way(trial)
             ]
             add_row(highs, 1, np.inf, places, np.ones(len(places)))
-            highs.run()
-            trial = [
-                c
-                for c, taken in zip(
-                    self.everything, highs.getSolution().col_value, strict=True
-                )
-                if taken > 0.5
-            ]
+            run_confirmed(highs)
+            taken = np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)
+            trial = [self.everything[place] for place in taken]
         return known, self.is_sure
 
 
 def is_rule(bound: Bound) -> bool:
+    """Say whether a bound comes from a cell of the projects, not from the plan."""
     return getattr(bound, "kind", "") == "rule"

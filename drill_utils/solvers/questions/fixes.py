@@ -1,7 +1,7 @@
 """The least changes to a plan with which a portfolio exists."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
@@ -21,12 +21,12 @@ _MARGINS = (0, 0.003, 0.01, 0.03, 0.1)
 
 @dataclass(frozen=True)
 class Fix:
-    """Plan settings with which a portfolio exists. There are none where a cell of the projects must change."""
+    """What makes a plan possible. It has no `overrides` if a cell must change."""
 
     overrides: dict[str, Any]
     wording: str
     size: float
-    """The changes as shares of their bounds, added up."""
+    """The changes as fractions of their bounds, added up."""
 
 
 @dataclass(frozen=True)
@@ -39,43 +39,40 @@ class _Change:
 
     @property
     def key(self) -> str:
-        return (
-            f"{self.bound.key}.{self.field}"
-            if isinstance(self.bound, ChanceTarget)
-            else self.bound.key
-        )
+        """The plan's key for the number."""
+        if isinstance(self.bound, ChanceTarget):
+            return f"{self.bound.key}.{self.field}"
+        return self.bound.key
 
     @property
     def old(self) -> float:
+        """The number as planned."""
         return float(getattr(self.bound, self.field))
 
     def applied(self) -> list[Bound]:
-        return [replace(self.bound, **{self.field: self.value})] if self.field else []  # type: ignore[arg-type]
+        """Return the changed bound, or nothing if it goes."""
+        if not self.field:
+            return []
+        changes: dict[str, Any] = {self.field: self.value}
+        return [replace(self.bound, **changes)]
 
     def widened(self, margin: float) -> "_Change":
+        """Go further by this fraction of the new value, unless it is a count."""
         if not (margin and self.field) or isinstance(self.value, int):
             return self
         is_lower = self.value < self.old
-        return replace(
-            self,
-            value=_rounded(
-                self.value + margin * abs(self.value) * (-1 if is_lower else 1),
-                4,
-                is_lower,
-            ),
-        )
+        step = margin * abs(self.value)
+        moved = self.value - step if is_lower else self.value + step
+        return replace(self, value=_rounded(moved, 4, is_lower))
 
 
 def _rounded(value: float, digits: int, is_down: bool) -> float:
-    return float(
-        Context(digits, ROUND_FLOOR if is_down else ROUND_CEILING).create_decimal(
-            Decimal(f"{value:.14g}")
-        )
-    )
+    context = Context(digits, ROUND_FLOOR if is_down else ROUND_CEILING)
+    return float(context.create_decimal(Decimal(f"{value:.14g}")))
 
 
 def _allowing(constraint: Constraint, chosen: np.ndarray) -> float:
-    """A bound that this portfolio just meets, rounded outward to seven digits."""
+    """Find a bound that this portfolio just meets, rounded outward to seven digits."""
     value = constraint.value(chosen)
     if constraint.kind == "count":
         return round(value)
@@ -86,50 +83,59 @@ def _allowing(constraint: Constraint, chosen: np.ndarray) -> float:
 
 
 def _lower_amount(target: ChanceTarget, reached: float) -> _Change:
-    """The draws have seven digits, the last of which is noise."""
+    """Lower a target to what was reached. The draws' seventh digit is noise."""
     return _Change(target, "amount", _rounded(reached + 2e-7 * abs(reached), 5, True))
 
 
 def _nearest(
     diagnosis: Diagnosis, bound: Bound, others: Sequence[Bound]
 ) -> _Change | None:
-    """The least change to a bound that the others allow, if they allow any."""
+    """Find the least change to a bound that the others allow, if they allow any."""
     if isinstance(bound, ChanceTarget):
         chosen = diagnosis.witness(others)
-        model, clock = diagnosis.model.under(others), diagnosis.clock
-        return (
-            None
-            if chosen is None
-            else _lower_amount(bound, best_amount(model, bound, chosen, clock)[0])
+        if chosen is None:
+            return None
+        model = diagnosis.model.under(others)
+        return _lower_amount(
+            bound, best_amount(model, bound, chosen, diagnosis.clock)[0]
         )
     if bound.kind in ("forced", "rule"):
-        return (
-            None
-            if bound.key == "mandatory" or diagnosis.witness(others) is None
-            else _Change(bound)
-        )
+        if bound.key == "mandatory" or diagnosis.witness(others) is None:
+            return None
+        return _Change(bound)
     is_two_sided, options = bound.sense == "exactly", []
     for side in ("at most", "at least") if is_two_sided else (bound.sense,):
         bounds = [*others, replace(bound, sense=side)] if is_two_sided else others
-        if (chosen := diagnosis.witness(bounds)) is not None:
-            sign = 1 if (side == "at least") != is_two_sided else -1
-            best = most_of(
-                diagnosis.model.under(bounds), sign * bound.row()[0], chosen
-            ).chosen
-            options.append(
-                _Change(
-                    bound, "bound", _allowing(bound, chosen if best is None else best)
-                )
-            )
+        chosen = diagnosis.witness(bounds)
+        if chosen is None:
+            continue
+        sign = 1 if (side == "at least") != is_two_sided else -1
+        model = diagnosis.model.under(bounds)
+        best = most_of(model, sign * bound.row()[0], chosen).chosen
+        allowed = _allowing(bound, chosen if best is None else best)
+        options.append(_Change(bound, "bound", allowed))
     return min(
         options, key=lambda option: abs(option.value - bound.bound), default=None
     )
 
 
+def _one_per_key(changes: Sequence[_Change]) -> list[_Change]:
+    """Keep the largest change to each number: a yearly limit has several rows."""
+    largest: dict[object, _Change] = {}
+    for change in changes:
+        if not change.field:
+            largest[change.bound] = change
+            continue
+        other = largest.setdefault(change.key, change)
+        if abs(change.value - change.old) > abs(other.value - other.old):
+            largest[change.key] = change
+    return list(largest.values())
+
+
 def _in_words(diagnosis: Diagnosis, changes: Sequence[_Change]) -> Fix:
     overrides: dict[str, Any] = {}
     words, size = [], 0.0
-    for change in changes:
+    for change in _one_per_key(changes):
         bound, key = change.bound, change.key
         if change.field:
             overrides[key] = change.value
@@ -145,24 +151,24 @@ def _in_words(diagnosis: Diagnosis, changes: Sequence[_Change]) -> Fix:
             listed = overrides.get(key, getattr(diagnosis.model.plan, key))
             overrides[key] = [name for name in listed if name not in bound.projects]
             words.append(f"take {bound.projects[0]} off '{key}'")
-        size += not change.field
-    return Fix(
-        {} if any(is_rule(change.bound) for change in changes) else overrides,
-        "; ".join(words),
-        size,
-    )
+        if not change.field:
+            size += 1
+    if any(is_rule(change.bound) for change in changes):
+        overrides = {}
+    return Fix(overrides, "; ".join(dict.fromkeys(words)), size)
 
 
 def _confirmed(diagnosis: Diagnosis, changes: Sequence[_Change]) -> Fix | None:
-    """A portfolio on the very edge of a target may not be found twice, so widen the changes until a new search does."""
+    """Widen the changes until a new search finds a portfolio.
+
+    One on the very edge of a target may not be found twice.
+    """
     for margin in _MARGINS:
         widened = {change.bound: change.widened(margin) for change in changes}
-        changed: Callable[[Bound], list[Bound]] = lambda b: (
-            widened[b].applied() if b in widened else [b]
-        )  # noqa: B023, E731
-        model = diagnosis.model.under(
-            new for bound in diagnosis.everything for new in changed(bound)
-        )
+        bounds: list[Bound] = []
+        for bound in diagnosis.everything:
+            bounds += widened[bound].applied() if bound in widened else [bound]
+        model = diagnosis.model.under(bounds)
         if (
             not model.targets
             or any_portfolio(model, diagnosis.clock, WORK_TO_DECIDE).chosen is not None
@@ -173,51 +179,39 @@ def _confirmed(diagnosis: Diagnosis, changes: Sequence[_Change]) -> Fix | None:
 
 def _loosening(diagnosis: Diagnosis, loosened: Sequence[Bound]) -> Fix | None:
     """Loosen these, in order, each by the least that the ones before it leave."""
-    kept, changes = (
-        [bound for bound in diagnosis.everything if bound not in loosened],
-        [],
-    )
+    kept = [bound for bound in diagnosis.everything if bound not in loosened]
+    changes = []
     for bound in loosened:
-        if (change := _nearest(diagnosis, bound, kept)) is None:
+        change = _nearest(diagnosis, bound, kept)
+        if change is None:
             return None
         kept += change.applied()
-        changes.append(change)
-    return _confirmed(
-        diagnosis,
-        [
-            change
-            for change in changes
-            if not change.field or change.value != change.old
-        ],
-    )
+        if not change.field or change.value != change.old:
+            changes.append(change)
+    return _confirmed(diagnosis, changes)
 
 
 def fixes_within(diagnosis: Diagnosis, reach: Reach) -> list[Fix]:
-    """A lower amount, and a lower chance, for a target that alone stands in the way."""
+    """Offer a lower amount, and a lower chance, for the one target in the way."""
     changes = [_lower_amount(reach.target, reach.amount)]
-    changes += (
-        [_Change(reach.target, "chance", _rounded(reach.chance, 4, True))]
-        if reach.chance
-        else []
-    )
-    return [fix for change in changes if (fix := _confirmed(diagnosis, [change]))]
+    if reach.chance:
+        changes.append(_Change(reach.target, "chance", _rounded(reach.chance, 4, True)))
+    fixes = (_confirmed(diagnosis, [change]) for change in changes)
+    return [fix for fix in fixes if fix]
 
 
 def fix_starting_with(diagnosis: Diagnosis, bound: Bound) -> Fix | None:
-    """The least change to one bound; where another conflict would remain, with the changes for that too."""
+    """Find the least change to one bound, and to others if a conflict would remain."""
     if bound.key == "mandatory":
         return None
-    if alone := _loosening(diagnosis, [bound]):
+    alone = _loosening(diagnosis, [bound])
+    if alone:
         return alone
     others = [other for other in diagnosis.everything if other is not bound]
-    also = diagnosis.must_give_way(
-        [other for other in others if other.key == "mandatory"], others
-    )
+    mandatory = [other for other in others if other.key == "mandatory"]
+    also = diagnosis.must_give_way(mandatory, others)
     loosened = diagnosis.must_give_way([other for other in others if other not in also])
-    return (
-        _loosening(
-            diagnosis, [other for other in diagnosis.everything if other in loosened]
-        )
-        if loosened
-        else None
-    )
+    if not loosened:
+        return None
+    in_order = [other for other in diagnosis.everything if other in loosened]
+    return _loosening(diagnosis, in_order)

@@ -1,4 +1,4 @@
-"""Single questions to the exact search: does a portfolio exist, and which one has the most of something?"""
+"""Questions to the exact search: is there a portfolio, and which has the most?"""
 
 import itertools
 from typing import NamedTuple
@@ -20,14 +20,14 @@ _SHORT_LIST = 24
 
 
 class Answer(NamedTuple):
-    """The best portfolio found, if any, and whether that is proved to be the whole truth."""
+    """The best portfolio found, if any, and whether that is proved."""
 
     chosen: np.ndarray | None
     proved: bool
 
 
 def any_near(model: Model, near: np.ndarray, clock: Clock, budget: int) -> Answer:
-    """Search exactly for a portfolio that meets the targets, beginning with those like one that just fails them."""
+    """Search exactly for a portfolio that meets the targets, `near` one that fails."""
     toward = sum(
         linear_target(model, target, near).weights
         for target in model.targets
@@ -36,20 +36,22 @@ def any_near(model: Model, near: np.ndarray, clock: Clock, budget: int) -> Answe
     archive = Archive(problem_of(model.linear(np.zeros(len(near)) + toward)))
     band = Band(archive, highest_only=True)
     # Bounds say little about a chance, so only a short list is worth much effort.
-    budget //= 1 if (archive.problem.fixed == FREE).sum() <= _SHORT_LIST else 16
+    if (archive.problem.fixed == FREE).sum() > _SHORT_LIST:
+        budget //= 16
     while not (
         len(archive) or band.is_closed or clock.stopped_by or band.work >= budget
     ):
         band.advance(min(SLICE, 100_000 + band.work), clock)
-    return (
-        Answer(archive.portfolios[0], True)
-        if len(archive)
-        else Answer(None, band.is_closed)
-    )
+    if len(archive):
+        return Answer(archive.portfolios[0], True)
+    return Answer(None, band.is_closed)
 
 
 def any_portfolio(model: Model, clock: Clock, budget: int = 4 * SLICE) -> Answer:
-    """Linear bounds are searched until the clock stops, and targets with a chance within the budget."""
+    """Find any portfolio that meets the model's constraints.
+
+    Linear ones are searched until the clock stops, and targets within the budget.
+    """
     warm_up()
     archive = Archive(problem_of(model.under(model.constraints).linear(model.emv)))
     exists = find_any(archive, clock)
@@ -63,7 +65,7 @@ def any_portfolio(model: Model, clock: Clock, budget: int = 4 * SLICE) -> Answer
 def _most_simulated(
     model: Model, archive: Archive, start: np.ndarray, risk_cap: float, budget: int
 ) -> Answer:
-    """Most questions close at once. The others need a good portfolio to beat before they can."""
+    """Search briefly, and if that does not end, find a good portfolio to beat first."""
     band, clock = Band(archive, highest_only=True, risk_cap=risk_cap), Clock()
     band.advance(min(budget // 4, SLICE // 8), clock)
     if not band.is_closed:
@@ -78,7 +80,10 @@ def most_emv(
     known: np.ndarray | None = None,
     budget: int = 20 * SLICE,
 ) -> Answer:
-    """The highest EMV with no more risk than the cap. `known` portfolios, feasible or not, speed it up."""
+    """Find the highest EMV with no more risk than the cap.
+
+    `known` portfolios, feasible or not, speed it up.
+    """
     warm_up()
     archive = Archive(problem_of(model))
     lowest, highest = emv_range(archive.problem)
@@ -91,15 +96,12 @@ def most_emv(
         archive.add(known[within], scores[within])
         if archive.problem.is_simulated:
             return _most_simulated(model, archive, known[0], risk_cap, budget)
-        # The answer is likely near the known ones. Coming down from there beats climbing the whole front.
+        # The answer is likely near the known ones, so the search comes down from there.
         likely = scores[:, 0].max() - archive.problem.emv_scale * np.array(
             [0, 0.02, 0.06, 0.2, 0.5, 1.2, 3]
         )
-        edges[1:1] = (
-            likely[(lowest < likely) & (likely < highest)]
-            if np.isfinite(risk_cap)
-            else []
-        )
+        if np.isfinite(risk_cap):
+            edges[1:1] = likely[(lowest < likely) & (likely < highest)]
     proved = True
     for up_to, above in itertools.pairwise(edges):
         band = Band(archive, (above, up_to), highest_only=True, risk_cap=risk_cap)
@@ -111,6 +113,7 @@ def most_emv(
 
 
 def most_of(model: Model, objective: np.ndarray, known: np.ndarray) -> Answer:
+    """Find the portfolio with the highest sum of any figure, from a `known` one."""
     return most_emv(
         model.linear(objective),
         known=known[None],

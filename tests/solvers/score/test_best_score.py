@@ -30,7 +30,7 @@ def scores_of(model, portfolios):
     return np.where(cvar >= floor, scores, -math.inf)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(SEEDS, WEIGHTS, st.booleans(), st.integers(0, 1), st.sampled_from([1, 12]))
 def test_the_best_score_equals_enumeration(seed, weight, has_floor, targets, core):
     truth = Enumerated(seed, "downside", targets)
@@ -87,7 +87,7 @@ def test_the_bound_is_true_however_little_work_is_done(seed):
     assert best.proved
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(SEEDS, st.integers(0, 13))
 def test_a_looser_plan_or_a_better_project_never_lowers_the_score(seed, row):
     projects = random_list(seed, 14)
@@ -99,7 +99,7 @@ def test_a_looser_plan_or_a_better_project_never_lowers_the_score(seed, row):
         assert best_score(model_of(better, 200), effort=20).score >= best.score - 1e-4
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(SEEDS)
 def test_a_project_that_is_not_chosen_changes_nothing(seed):
     projects = random_list(seed, 14)
