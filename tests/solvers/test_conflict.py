@@ -106,3 +106,14 @@ def test_a_rule_in_a_conflict_bears_its_name_and_its_fix_is_words_only():
     ]
     assert [fix.overrides for fix in conflict.fixes] == [{"wells": 1}, {}]
     assert "one_of 'rig'" in conflict.fixes[1].wording
+
+
+def test_a_yearly_limit_is_loosened_by_the_least_that_serves_every_year():
+    rows = "name,pos,cost,npv\nA,0.5,30,90\nB,0.5,20,80\nC,0.5,15,70\n"
+    plan = {
+        "years": {"2027": {"budget": 100}, "2028": {"budget": 100}},
+        "economics": {"discount_rate": 0.1},
+        "limits": {"spend": {"column": "cost", "min": 50, "each_year": True}},
+    }
+    with pytest.raises(NoPortfolioError, match=r"limits.spend.min from 50 to 30$"):
+        solve(case_of(plan, projects=rows))

@@ -16,6 +16,7 @@ from drill_utils.solvers.questions.diagnosis import Diagnosis, is_rule
 from drill_utils.solvers.questions.queries import WORK_TO_DECIDE, any_portfolio, most_of
 from drill_utils.words import in_full
 
+_BISECTIONS = 12
 _MARGINS = (0, 0.003, 0.01, 0.03, 0.1)
 
 
@@ -200,11 +201,38 @@ def fixes_within(diagnosis: Diagnosis, reach: Reach) -> list[Fix]:
     return [fix for fix in fixes if fix]
 
 
+def _loosening_each_year(diagnosis: Diagnosis, bound: Constraint) -> Fix | None:
+    """Find by bisection the least change to a limit that has a row for each year."""
+    rows = [
+        row
+        for row in diagnosis.model.constraints
+        if row.key == bound.key and row.sense == bound.sense
+    ]
+    others = [other for other in diagnosis.everything if other not in rows]
+    chosen = diagnosis.witness(others)
+    if chosen is None:
+        return None
+    loosest = min if bound.sense == "at least" else max
+    possible = loosest(_allowing(row, chosen) for row in rows)
+    impossible = bound.bound
+    for _ in range(_BISECTIONS):
+        middle = (possible + impossible) / 2
+        chosen = diagnosis.witness([*others, *(replace(r, bound=middle) for r in rows)])
+        if chosen is None:
+            impossible = middle
+        else:
+            possible = loosest(_allowing(row, chosen) for row in rows)
+    return _confirmed(diagnosis, [_Change(row, "bound", possible) for row in rows])
+
+
 def fix_starting_with(diagnosis: Diagnosis, bound: Bound) -> Fix | None:
     """Find the least change to one bound, and to others if a conflict would remain."""
     if bound.key == "mandatory":
         return None
-    alone = _loosening(diagnosis, [bound])
+    if isinstance(bound, Constraint) and bound.year and bound.key.startswith("limits."):
+        alone = _loosening_each_year(diagnosis, bound)
+    else:
+        alone = _loosening(diagnosis, [bound])
     if alone:
         return alone
     others = [other for other in diagnosis.everything if other is not bound]
