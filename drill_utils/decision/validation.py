@@ -79,7 +79,7 @@ def discoveries(front: Front) -> tuple[pd.DataFrame, np.ndarray]:
     choices["Ranking by EMV"] = by_ranking(model, model.emv, start)[None]
     choices["Ranking by chance"] = by_ranking(model, chance, start)[None]
     by_lot = random_portfolios(model, start)
-    choices["At random (mean)"] = by_lot
+    choices["Random feasible (mean)"] = by_lot
 
     measures = {
         "emv": model.emv,

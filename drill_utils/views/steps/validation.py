@@ -287,7 +287,7 @@ def real_discoveries(front: Front) -> View:
         page.picture,
         counts,
         f"The recommended programme holds {counted(round(found), 'real discovery')}. "
-        f"Of {len(by_lot)} random portfolios that meet the plan, "
+        f"Of {len(by_lot)} random feasible portfolios, "
         f"{np.mean(by_lot >= found):.0%} hold as many or more. The search seeks value, "
         "not the number of discoveries, and one year is a small sample.",
     )
