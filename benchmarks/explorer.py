@@ -25,7 +25,7 @@ def _seconds_to_redraw(page: Any, risk: str) -> list[float]:
     page.get_by_label("More settings").check()
     page.get_by_text("Risk measure and EMV rule", exact=True).click()
     page.locator(".drill-risk select").select_option(index=RISKS.index(risk))
-    page.get_by_label("More settings").uncheck()
+    page.get_by_text("Budget and wells", exact=True).click()
     page.wait_for_timeout(2000)
     seconds: list[float] = []
     plan: dict[str, Any] = {"risk": risk}
@@ -60,18 +60,8 @@ def main() -> None:
             for risk in ("spread", "downside"):
                 seconds = _seconds_to_redraw(page, risk)
                 slowest = max(seconds)
-                row(
-                    risk,
-                    *(
-                        f"{each:.2f}"
-                        for each in (
-                            statistics.median(seconds),
-                            slowest,
-                            pymoo,
-                            slowest / pymoo,
-                        )
-                    ),
-                )
+                figures = statistics.median(seconds), slowest, pymoo, slowest / pymoo
+                row(risk, *(f"{figure:.2f}" for figure in figures))
                 require(
                     f"the explorer redraws {risk} risk in a quarter of an NSGA-II run",
                     slowest <= pymoo / 4,

@@ -1,4 +1,4 @@
-"""The proved 2023 front against one MILP per point and against one run of NSGA-II."""
+"""The proved 2023 frontier against one MILP per point and against one run of NSGA-II."""
 
 from functools import partial
 
@@ -28,38 +28,31 @@ def one_milp_per_point(case: Case, _: int) -> Archive:
 
 
 def main() -> None:
-    headers = (
+    row(
         "Wells",
         "Trap budget",
         "Points",
         "`auto`, s",
-        "MILP per point, s",
-        "Ratio",
         "NSGA-II, s",
         "Ratio",
+        is_header=True,
     )
-    row(*headers, is_header=True)
     for wells, budget in SWEEP:
         case = case_2023({"wells": wells, "budget.trap": budget})
         ours, front = timed(partial(solve, case, "auto"), 5)
-        milp, archive = timed(partial(one_milp_per_point, case))
         pymoo = pymoo_seconds(case)
-        row(
-            wells,
-            f"{budget:,}",
-            len(front),
-            f"{ours:.2f}",
-            f"{milp:.0f}",
-            f"{milp / ours:.0f}",
-            f"{pymoo:.1f}",
-            f"{pymoo / ours:.0f}",
-        )
-        leeway = 1 if (wells, budget) == SWEEP[0] else 3
+        times = f"{ours:.2f}", f"{pymoo:.1f}", f"{pymoo / ours:.0f}"
+        row(wells, f"{budget:,}", len(front), *times)
         require(
-            f"both find the same front at {wells} wells",
-            front.proved and len(front) == len(archive),
+            f"the proof at {wells} wells is 20 times faster than a run of NSGA-II",
+            front.proved and pymoo / ours >= 20,
         )
-        require(
-            f"speed of the proof at {wells} wells",
-            milp / ours >= 100 / leeway and pymoo / ours >= 20 / leeway,
-        )
+
+    case = case_2023()
+    ours, front = timed(partial(solve, case, "auto"), 5)
+    milp, archive = timed(partial(one_milp_per_point, case))
+    print(
+        f"\nOne MILP per point takes {milp:.0f} s, or {milp / ours:.0f} times as long."
+    )
+    require("one MILP per point finds the same frontier", len(front) == len(archive))
+    require("the proof is 100 times faster than one MILP per point", milp / ours >= 100)
