@@ -170,6 +170,25 @@ def link_rules(
     )
 
 
+def _warn_of_repeats_in_wells(
+    records: Sequence[Record],
+    projects: pd.DataFrame,
+    column: str,
+    limit: str,
+    findings: Findings,
+) -> None:
+    """Point out a well's figure that stands on each target, as its cost may do."""
+    for well, targets in groups_of(projects, "in_well").items():
+        amounts = projects[column].iloc[targets]
+        if amounts.iloc[0] and (amounts == amounts.iloc[0]).all():
+            findings.warn(
+                records[targets[1]].place(column),
+                f"every target of the well '{well}' has {amounts.iloc[0]:g}, and "
+                f"limits.{limit} adds them up to {amounts.sum():g}. If that figure is "
+                "for the whole well, keep it on one row and write 0 on the others.",
+            )
+
+
 def check_against_plan(
     records: Sequence[Record],
     projects: pd.DataFrame,
@@ -207,6 +226,7 @@ def check_against_plan(
                         records[position].place(column),
                         f"is empty, but limits.{name} adds it up. Write 0 if it is none.",
                     )
+            _warn_of_repeats_in_wells(records, projects, column, name, findings)
     for record, name in zip(records, luck_plays(projects), strict=True):
         play = plan.plays.get(name)
         if play and play.chance and (record["pos"] or 0) > play.chance:

@@ -1,1 +1,1 @@
-"""Private: the model, the front, picks and simulated outcomes."""
+"""Private: the model, its trials, and the efficient frontier."""

@@ -143,3 +143,14 @@ def test_another_table_called_drilled_is_pointed_out_and_not_refused():
     case = case_of(drilled="rig,depth\nx,3000\n")
     assert case.tables["drilled"].empty
     assert "drilled.csv: is not read" in "".join(case.notes)
+
+
+@pytest.mark.parametrize(("lower", "warnings"), [(40, 1), (0, 0), (5, 0)])
+def test_a_wells_rig_days_on_each_of_its_targets_are_pointed_out(lower, warnings):
+    projects = (
+        "name,pos,cost,npv,in_well,rig_days\n"
+        f"Upper,0.5,20,100,W,40\nLower,0.2,20,200,W,{lower}\n"
+    )
+    case = case_of({"limits": {"rig_days": {"max": 90}}}, projects=projects)
+    assert len(case.warnings) == warnings
+    assert all("adds them up to 80" in warning for warning in case.warnings)

@@ -1,1 +1,1 @@
-"""Private: the year's bounds and settings, and how they are typed."""
+"""Private: the plan's constraints and settings, and how they are typed."""

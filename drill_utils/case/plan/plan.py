@@ -1,4 +1,4 @@
-"""The plan: the year's bounds and settings, and the rules that they must keep."""
+"""The plan: its constraints and settings, and the rules that they must keep."""
 
 import copy
 from collections.abc import Mapping
@@ -136,7 +136,7 @@ class _Economics(Section):
 
 
 class Plan(Section):
-    """Mirrors plan.toml key for key. A bound that is None does not apply."""
+    """Mirrors plan.toml key for key. A constraint that is None does not apply."""
 
     provenance: str = ""
     year: Annotated[Whole, Field(ge=1000, le=9999)] | None = None
