@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
-from drill_utils.case.groups import parts_of
+from drill_utils.case.groups import groups_of, parts_of
 from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
