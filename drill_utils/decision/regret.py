@@ -22,8 +22,7 @@ from drill_utils.solvers.score import ScoreSearch, Tails
 REDRAWS = 40
 DOUBTFUL = 0.25
 """A choice is doubtful if at least this fraction of the redraws reverses it."""
-_EFFORT_EACH = 0.012, 0.025
-"""On the shortest lists, and on the longest."""
+_EFFORT_EACH = 0.03
 _MOST_SCALE = 10
 
 
@@ -81,13 +80,12 @@ def regret(front: Front, chosen: np.ndarray, count: int = REDRAWS) -> Regret:
     """Redraw the estimates `count` times, and find the best programme for each."""
     model, table = front.model, front.assessment.table
     search = ScoreSearch(model, Tails(model, front.cuts))
-    effort = float(np.interp(len(model.emv), [40, 400], _EFFORT_EACH))
     is_held = np.isin(np.arange(len(table)), model.links.project[chosen])
     scores, reversals = [], np.zeros(len(table))
     known = np.array([chosen, front.portfolios[front.recommended]])
     for chances, changes in zip(*redrawn(front.assessment, count), strict=True):
         search.revalue(*_revaluation(front, chances, changes))
-        own, best = search.score_of(chosen), search.best(known, effort)
+        own, best = search.score_of(chosen), search.best(known, _EFFORT_EACH)
         scores.append((own, max(own, best.score)))
         if best.chosen is not None and best.score > own:
             held = np.isin(np.arange(len(table)), model.links.project[best.chosen])
