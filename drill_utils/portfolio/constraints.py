@@ -100,7 +100,10 @@ def column_or(projects: pd.DataFrame, column: str, default: object) -> np.ndarra
 
 def volume_label(plan: Plan, reserve: str, terms: Terms) -> str:
     """Name a column of reserves in the case's own words, with its unit."""
-    return f"{terms.reserve(reserve)}, {plan.units.of(reserve)}"
+    name = terms.reserve(reserve)
+    if terms.uses_chinese_classes:  # Programs read these labels in released tables.
+        name = reserve.replace("_", " ")
+    return f"{name}, {plan.units.of(reserve)}"
 
 
 def unrisked(projects: pd.DataFrame, reserve: str) -> np.ndarray:
