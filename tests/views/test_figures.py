@@ -238,7 +238,7 @@ def test_elicited_rows_give_the_gpos_that_the_widget_showed(tmp_path):
     assessment = assess(case_of(plan, **tables))
     widget = views.elicit(assessment, "SYN-T01")
     widget._sliders[2].value = 0.1
-    assert "Not taken" in repr(widget)
+    assert "This is not used" in repr(widget)
     widget._sliders[0].value, widget._sliders[1].value = 0.0, 0.05
     widget._saver.path.value = str(tmp_path / "estimates.xlsx")
     widget._saver.button.click()

@@ -157,7 +157,8 @@ def test_with_the_archive_hypervolume_never_falls():
 
 def test_a_search_that_finds_nothing_says_that_a_portfolio_exists():
     with pytest.raises(
-        NoPortfolioError, match="nsga2 found no feasible portfolio, though one exists"
+        NoPortfolioError,
+        match="nsga2 found no portfolio within the constraints, though one exists",
     ):
         solve(
             load_case(DATA / "2023"),
