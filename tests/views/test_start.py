@@ -87,6 +87,41 @@ def test_the_drop_downs_choose_the_sheet_and_the_columns(page):
     assert selected_names(page) == ["A", "B"]
 
 
+TWO_READINGS = (
+    b"name,pos,npv,cost,Second view,Code\nA,0.5,300,20,50,X\nB,0.9,60,10,200,Y\n"
+)
+
+
+def test_the_controls_are_kept_when_another_column_is_chosen(page):
+    def control(key):
+        return page._explorer._controls.by_key[key]
+
+    upload(page, "views.csv", TWO_READINGS)
+    control("budget.total").box.value = "20"
+    assert selected_names(page) == ["A"]
+    page._columns.by_key["columns.npv"].value = "Code"
+    assert "cannot be read yet" in page._about.value
+    page._columns.by_key["columns.npv"].value = "Second view"
+    assert (control("budget.total").value, selected_names(page)) == (20, ["B"])
+    control("budget.total").box.value = "10"
+    page._columns.by_key["columns.npv"].value = ""
+    assert (control("budget.total").value, selected_names(page)) == (10, ["B"])
+    page._columns.others.value = "budget.total=30"
+    assert (control("budget.total").value, selected_names(page)) == (30, ["A", "B"])
+
+
+def test_controls_that_no_longer_fit_the_list_are_not_dropped_in_silence(page):
+    upload(page, "views.csv", TWO_READINGS)
+    page._explorer._controls.by_key["exclude"].value = ("A",)
+    page._columns.by_key["columns.name"].value = "Code"
+    assert "were not kept" in page._about.value
+    assert selected_names(page) == ["X", "Y"]
+    page._explorer._controls.by_key["budget.total"].box.value = "20"
+    page._columns.others.value = "currency=MNOK"
+    assert "other units" in page._about.value
+    assert selected_names(page) == ["X", "Y"]
+
+
 def test_any_other_setting_can_be_typed_and_stays_with_its_list(page, tmp_path):
     page._columns.others.value = "budget.total=10 | currency=$MM"
     assert selected_names(page) == ["B"]

@@ -159,6 +159,17 @@ class Explorer:
             return clicked
         return None if self._front is None else self._decision
 
+    def take_settings_of(self, other: "Explorer") -> None:
+        """Set the controls as they stand for another reading of the same list.
+
+        Raises InputError, and changes nothing, if those settings do not fit this one.
+        """
+        case = self._planner.carry_over(other._base.case, other._plans.current.case)
+        shown = self._plans.current.case
+        if (case.plan, results_of(case)) != (shown.plan, results_of(shown)):
+            self._controls.load(case)
+            self._plan_changed()
+
     def _read_controls(self) -> Plans:
         controls = self._controls
         return self._planner.plans(

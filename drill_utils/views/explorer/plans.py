@@ -7,6 +7,8 @@ import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.case import Case
+from drill_utils.case.plan.plan import settings_of
+from drill_utils.errors import InputError
 
 
 def results_of(case: Case) -> dict[str, int]:
@@ -57,6 +59,28 @@ class Planner:
         if self._supposed.case.plan == self._marked.case.plan:
             return Plans(plain, None)
         return Plans(self._supposed.changed(dict(overrides)), plain)
+
+    def carry_over(self, opened: Case, explored: Case) -> Case:
+        """Make the same changes to this case that led from `opened` to `explored`.
+
+        A setting that this case itself has changed since `opened` stands. Raises
+        InputError if the changes name what this case lacks, or are in other units.
+        """
+        own = self._base.case
+        before, after = settings_of(opened.plan), settings_of(explored.plan)
+        now = settings_of(own.plan)
+        changes = {
+            key: after.get(key)
+            for key in before | after
+            if after.get(key) != before.get(key) == now.get(key)
+        }
+        old_units = (opened.plan.currency, opened.plan.units)
+        if changes and old_units != (own.plan.currency, own.plan.units):
+            raise InputError("The list is now read in other units.")
+        start = self._base
+        if results_of(explored) != results_of(opened):
+            start = self._with_results(results_of(explored))
+        return start.case.changed(changes)
 
     def _with_results(self, results: Mapping[str, int]) -> Assessment:
         """Keep the year of each result that the case already has."""

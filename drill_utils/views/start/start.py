@@ -53,6 +53,8 @@ class Start:
         self._typed: dict[Path, str] = {}
         """What stands in the box of other settings, for each list."""
         self._opened: list[tuple[Assessment, Explorer]] = []
+        self._latest: dict[Path, Explorer] = {}
+        """The explorer that was last shown for each list."""
         self._explorer: Explorer | None = None
         self._is_listing = False
 
@@ -194,17 +196,32 @@ class Start:
 
     def _show_case(self, assessment: Assessment) -> None:
         self._explorer = self._explorer_of(assessment)
+        lost_settings = self._keep_settings(self._explorer)
         self._stage.children = [self._explorer.widget]
         self._later_steps.layout.display = None
         self._about.value = View(
             case_line(assessment),
             warning_box(map(for_this_page, all_warnings(assessment))),
             font_warning(assessment.case),
+            lost_settings,
         ).__html__()
         notes = (
             bullets(map(for_this_page, other_notes(assessment))) or "There are none."
         )
         self._notes.value = View(notes).__html__()
+
+    def _keep_settings(self, explorer: Explorer) -> View | None:
+        """Bring the controls along when a list is read anew, or say why they are not."""
+        earlier = self._latest.get(self._path, explorer)
+        self._latest[self._path] = explorer
+        if earlier is explorer:
+            return None
+        try:
+            explorer.take_settings_of(earlier)
+        except InputError as error:
+            lead = "Your budget and other settings were not kept. Set them again below."
+            return _problems(lead, error, self._path.parent)
+        return None
 
     def _explorer_of(self, assessment: Assessment) -> Explorer:
         case = assessment.case
