@@ -183,6 +183,9 @@ def test_the_report_and_spreadsheet_tell_the_same_story(
     assert sheets["Programme"]["EMV"].sum() == pytest.approx(pick["emv"])
     is_ideal = front["picks"].str.contains("overall ideal", na=False)
     assert sheets["Picks"]["EMV"][0] == pytest.approx(front["emv"][is_ideal].item())
+    ideal = sheets["Picks"].iloc[0]
+    assert ideal["Downside"] <= ideal["P90"] <= ideal["P50"] <= ideal["P10"]
+    assert ideal["Score"] == pytest.approx((ideal["EMV"] + ideal["Downside"]) / 2)
     assert set(sheets["Constraints"]["Met"]) == {"yes"}
     assert overlaps == []
 

@@ -231,14 +231,14 @@ def _add_reasons(book: Workbook, decision: Decision) -> None:
 
 
 def _add_frontier(book: Workbook, decision: Decision) -> None:
-    simulated = ["score", "cvar", "cvar_error", "p90", "chance_of_loss", "recommended"]
-    columns = [*_FIGURES, *simulated, "tier", "picks", "optimal"]
+    later = ["cvar", "p90", "chance_of_loss", "recommended", "cvar_error", "score"]
+    columns = [*_FIGURES, "tier", "picks", "optimal", *later]
     _add(book, "Efficient frontier", decision.front.table[columns])
     _add_matrix(book, decision)
-    picks = pd.DataFrame(list(decision.front.picks), columns=["scope", "rule"])
-    picked = decision.front.table.iloc[list(decision.front.picks.values())]
-    columns = [*_FIGURES, "score", "cvar", "p90", "chance_of_loss", "projects"]
-    _add(book, "Picks", picks.join(picked[columns].reset_index(drop=True)))
+    simulated = ["p90", "p50", "p10", "cvar", "chance_of_loss", "discoveries"]
+    picks = decision.picks[["scope", "rule", *_FIGURES, *simulated, "projects"]]
+    scores = decision.front.score[list(decision.front.picks.values())]
+    _add(book, "Picks", picks.assign(score=scores))
 
 
 def _add_inputs(book: Workbook, decision: Decision) -> None:
