@@ -297,9 +297,9 @@ def test_results_so_far_and_the_order_of_drilling_get_their_sections():
     )
     plan = {"wells": 2, "plays": {"J": {"chance": 0.5}}}
     fresh = Decision(solve(case_of(plan, projects=projects)))
-    assert "The order of drilling Drilling each play one well at a time" in words_of(
-        report(fresh)
-    )
+    page = words_of(report(fresh))
+    assert "The order of drilling Drilling each play one well at a time" in page
+    assert "adds 5.4 × 10⁴ CNY to the EMV" in page
     assert sheets_of(fresh)["Drilling order"][
         "EMV in sequence"
     ].item() == pytest.approx(23.4)
@@ -313,6 +313,7 @@ def test_results_so_far_and_the_order_of_drilling_get_their_sections():
         for words in (
             "Already drilled, dry: X",
             "30 is already spent",
+            "1 well and 30 × 10⁴ CNY",
             "results so far have changed",
             "17.1%",
         )
@@ -357,6 +358,7 @@ def test_a_schedule_leads_with_this_years_wells():
         "to drill in 2027: Birch .",
         "EMV 85.45",
         "Year by year",
+        "the spend of 30 × 10⁴ CNY in 2027",
     ):
         assert words in page
 

@@ -11,7 +11,7 @@ from drill_utils.case.checks.magnitudes import warn_if_nothing_pays
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, QUANTILES, RESERVES
-from drill_utils.words import amount, in_full, listing
+from drill_utils.words import amount, in_full, listing, with_unit
 
 ASSUMPTIONS = {
     "risk": "Risk is the average of the worst 10% of outcomes (risk = downside).",
@@ -55,8 +55,8 @@ def _warn_of_large_budgets(
             findings.warn(
                 f"plan, key '{key}'",
                 f"{in_full(budget)} is far above the cost of the whole list, "
-                f"{amount(whole)} {plan.currency}, so it limits nothing. Check its "
-                "unit. To try several budgets, separate them with spaces: "
+                f"{with_unit(amount(whole), plan.currency)}, so it limits nothing. "
+                "Check its unit. To try several budgets, separate them with spaces: "
                 f"drill sweep CASE {key} 200 300 400.",
             )
 

@@ -23,7 +23,7 @@ from drill_utils.errors import InputError
 from drill_utils.method.plays import PlayStates
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scenarios import Outcomes
-from drill_utils.words import amount, in_prose, listing
+from drill_utils.words import amount, in_prose, listing, with_unit
 
 _MOST_EXACT_LEFT_OUT = 10
 """Many plays may be left out, and a good policy is enough to show that one pays."""
@@ -360,7 +360,7 @@ class DrillingOrder:
             rows["best_at_once"].to_numpy(float),
         )
         for row in rows[~pays_anyway].itertuples():
-            worth = f"{amount(row.emv_in_sequence)} {self.case.plan.currency}"
+            worth = with_unit(amount(row.emv_in_sequence), self.case.plan.currency)
             if not row.exact:
                 worth = f"at least {worth}"
             at_once = "Without waiting, none of its wells pays."
@@ -375,7 +375,7 @@ class DrillingOrder:
             )
         if pays_anyway.any():
             notes.append(
-                "These plays are also left out, and gain nothing from waiting: "
+                "Not in the programme, and with nothing to gain from waiting: "
                 f"{in_prose(rows['play'][pays_anyway], 20)}."
             )
         return notes

@@ -6,7 +6,7 @@ import pandas as pd
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.replanning import Replanning, replan
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
-from drill_utils.words import amount, counted, in_prose, roughly
+from drill_utils.words import amount, counted, in_prose, roughly, with_unit
 
 _MOST_STAYING = 4
 
@@ -19,7 +19,7 @@ def _so_far(decision: Decision) -> str:
         f"Drilled so far: {counted(len(drilled), noun)}, of which "
         f"{int(drilled['pos'].sum())} succeeded. That has used "
         f"{counted(int(drilled['wells'].sum()), 'well')} and "
-        f"{amount(drilled['cost'].sum())} {model.plan.currency}."
+        f"{with_unit(amount(drilled['cost'].sum()), model.plan.currency)}."
     )
 
 

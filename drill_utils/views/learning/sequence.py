@@ -3,7 +3,7 @@
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.sequence import DrillingOrder
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
-from drill_utils.words import in_prose, roughly, simulated_chance, to_error
+from drill_utils.words import in_prose, roughly, simulated_chance, to_error, with_unit
 
 
 def _worth(order: DrillingOrder) -> str:
@@ -23,7 +23,7 @@ def _worth(order: DrillingOrder) -> str:
         downside += f", and the chance of a loss goes from {before} to {after}"
     return (
         "Drilling each play one well at a time, with the right to stop, adds "
-        f"{roughly(waiting)} {money} to the EMV. {downside}."
+        f"{with_unit(roughly(waiting), money)} to the EMV. {downside}."
     )
 
 

@@ -37,6 +37,7 @@ from drill_utils.words import (
     counted,
     in_prose,
     percentage,
+    plural,
 )
 
 _RULE_MARKS = {
@@ -195,12 +196,13 @@ def _what_changes(decision: Decision, held: np.ndarray) -> str:
     if len(used) < len(KINDS):
         return words
     fractions = changing / used
-    agrees = fractions["trap"] > 2 * fractions["appraisal"]
+    traps = plural(terms.kind("trap"))
+    verdict = f"Here that does not show: {traps} change at most twice as often."
+    if fractions["trap"] > 2 * fractions["appraisal"]:
+        verdict = f"That holds here too: {traps} change more than twice as often."
     return (
-        f"{words} {PAPER} find that the tiers differ mainly in their "
-        f"{terms.kind('trap')}s, while the appraisals barely change. That "
-        f"{'holds' if agrees else 'does not hold'} here, if it means that "
-        f"{terms.kind('trap')}s change over twice as often."
+        f"{words} {PAPER} find that the tiers differ mainly in their {traps}, while "
+        f"the appraisals barely change. {verdict}"
     )
 
 

@@ -18,6 +18,7 @@ from drill_utils.words import (
     listing,
     roughly,
     rounding_for,
+    with_unit,
 )
 
 _MOST_NAMED = 4
@@ -225,12 +226,12 @@ def _later_years(wells: pd.DataFrame, years: pd.DataFrame, money: str) -> str:
     count, greatest = int(later["greatest_wells"]), amount(later["greatest_spend"])
     waiting = count - int(later["firm_wells"])
     if not waiting:
-        return f"{counted(count, 'more well')}, costing {greatest} {money}."
+        return f"{counted(count, 'more well')}, costing {with_unit(greatest, money)}."
     which = f"{waiting} of them " if waiting < count else ""
+    expected = with_unit(roughly(later["expected_spend"]), money)
     return (
         f"{counted(count, 'more well')} ({which}only after an earlier success), "
-        f"costing {roughly(later['expected_spend'])} {money} on average and at most "
-        f"{greatest}."
+        f"costing {expected} on average and at most {greatest}."
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.views.page import Block, View, drawn_once, small_print, table
-from drill_utils.words import amount, listing, percentage
+from drill_utils.words import amount, listing, percentage, with_unit
 
 _MOST_CARDS = 24
 _CARD_INCHES = 0.36
@@ -185,11 +185,8 @@ def timeline(decision: Decision) -> View:
     if not plan.calendar:
         return View()
     schedule, this_year = Schedule.of(decision), plan.calendar[0]
-    words = (
-        f"The decision today is the spend of "
-        f"{amount(schedule.years['greatest_spend'].iloc[0])} {plan.currency} in "
-        f"{this_year}."
-    )
+    spend = with_unit(amount(schedule.years["greatest_spend"].iloc[0]), plan.currency)
+    words = f"The decision today is the spend of {spend} in {this_year}."
     if len(plan.calendar) > 1:
         words += " Later years are intentions, to be planned again as results come in."
     if schedule.wells["condition"].any():
