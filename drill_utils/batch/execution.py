@@ -52,6 +52,18 @@ def _kernel_manager(private_folder: str) -> AsyncKernelManager:
     return manager
 
 
+async def _start_and_execute(
+    client: NotebookClient, environment: Mapping[str, str]
+) -> None:
+    """Start the kernel, and then execute the notebook in it.
+
+    Left to start it, nbclient would answer a failed start with a traceback at exit.
+    """
+    await client.async_start_new_kernel(env=environment)
+    await client.async_start_new_kernel_client()
+    await client.async_execute(cleanup_kc=True)
+
+
 def _last_state(line: str) -> str:
     """Keep what a terminal would show of a line that a progress bar redrew."""
     return line.rstrip("\r").rpartition("\r")[2].rstrip()
@@ -117,9 +129,7 @@ class Execution:
             on_cell_execute=self._on_cell_execute,
         )
         environment = _ENVIRONMENT | dict(os.environ) | {JOBS_VARIABLE: str(cores)}
-        work = asyncio.ensure_future(
-            client.async_execute(env=environment, cleanup_kc=True)
-        )
+        work = asyncio.ensure_future(_start_and_execute(client, environment))
         while not work.done():
             await asyncio.wait([work], timeout=0.1)
             if self._is_interrupted and not self._has_started:

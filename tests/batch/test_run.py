@@ -1,6 +1,7 @@
 """Real kernels, on tiny notebooks."""
 
 import asyncio
+import atexit
 import os
 import signal
 import subprocess
@@ -12,6 +13,7 @@ import nbformat
 import psutil
 import pytest
 
+from drill_utils.batch import execution
 from tests.support.cases import write_case
 from tests.support.commands import call, contents, errors_in, listing, own_notebooks
 
@@ -128,6 +130,27 @@ assert len(list(here.glob("* has *"))) == 2"""
         "a has 2",
         "b has 1",
     ]
+
+
+@pytest.mark.parametrize(("false_starts", "folder"), [(1, "X"), (2, "X.failed")])
+def test_a_kernel_that_fails_to_start_is_tried_once_more(
+    case, tmp_path, monkeypatch, false_starts, folder
+):
+    managers, sound_manager = [], execution._kernel_manager
+
+    def manager(private_folder):
+        managers.append(sound_manager(private_folder))
+        if len(managers) <= false_starts:
+            managers[-1].kernel_spec.argv = [sys.executable, "-c", "exit(1)"]
+        return managers[-1]
+
+    at_exit = set()
+    monkeypatch.setattr(execution, "_kernel_manager", manager)
+    monkeypatch.setattr(atexit, "register", lambda action, *_: at_exit.add(action))
+    monkeypatch.setattr(atexit, "unregister", at_exit.discard)
+    call("run", case, *own_notebooks(tmp_path / "own", {"01_own": "1 + 1"}))
+    assert (len(managers), listing(Path("runs"))) == (2, [folder])
+    assert not [action for action in at_exit if "NotebookClient" in repr(action)]
 
 
 def test_a_kernel_that_dies_fails_its_case(case, tmp_path):
