@@ -79,7 +79,12 @@ def with_error(value: float, error: float) -> str:
 
 
 def change_in_words(
-    change: float, up: str = "better", down: str = "worse", *, error: float = 0
+    change: float,
+    up: str = "better",
+    down: str = "worse",
+    *,
+    error: float = 0,
+    unit: str = "",
 ) -> str:
     """Say a change without a sign. With an `error`, it is rounded to that.
 
@@ -87,6 +92,8 @@ def change_in_words(
     ('18 better', '3 lower')
     >>> change_in_words(0), change_in_words(0.3, error=4)
     ('the same', 'about the same')
+    >>> change_in_words(42, unit="10⁴ CNY")
+    '42 × 10⁴ CNY better'
     """
     if not math.isfinite(change):
         return "–"
@@ -97,6 +104,8 @@ def change_in_words(
         size = to_error(abs(change), error)
     if not size.strip("0."):
         return "about the same"
+    if unit:
+        size = with_unit(size, unit)
     return f"{size} {up if change > 0 else down}"
 
 

@@ -102,7 +102,7 @@ def _gain(schedule: Schedule) -> str:
         return "Choosing one year at a time would give the same programme."
     figures = schedule.front.figures(np.array([schedule.chosen, rival]))
     gain = figures.iloc[0] - figures.iloc[1]
-    emv = change_in_words(gain["emv"], f"{money} higher", f"{money} lower")
+    emv = change_in_words(gain["emv"], "higher", "lower", unit=money)
     downside = change_in_words(gain["cvar"], error=figures["cvar_error"].max())
     words = (
         f"Compared with choosing one year at a time, the EMV is {emv} and the downside "
