@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from drill_utils.assessment.assess import Assessment
+from drill_utils.case.case import Case
 from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.what_if import Answer, BothAnswers
@@ -159,12 +160,16 @@ class Explorer:
             return clicked
         return None if self._front is None else self._decision
 
+    def cases(self) -> tuple[Case, Case]:
+        """Return the case as it was opened, and as the controls now have it."""
+        return self._base.case, self._plans.current.case
+
     def take_settings_of(self, other: "Explorer") -> None:
         """Set the controls as they stand for another reading of the same list.
 
         Raises InputError, and changes nothing, if those settings do not fit this one.
         """
-        case = self._planner.carry_over(other._base.case, other._plans.current.case)
+        case = self._planner.carry_over(*other.cases())
         shown = self._plans.current.case
         if (case.plan, results_of(case)) != (shown.plan, results_of(shown)):
             self._controls.load(case)
