@@ -170,8 +170,7 @@ class Explorer:
         Raises InputError, and changes nothing, if those settings do not fit this one.
         """
         case = self._planner.carry_over(*other.cases())
-        shown = self._plans.current.case
-        if (case.plan, results_of(case)) != (shown.plan, results_of(shown)):
+        if not is_same_plan(case, self._plans.current.case):
             self._controls.load(case)
             self._plan_changed()
 
@@ -212,7 +211,7 @@ class Explorer:
         plain = self._plans.without_what_if
         if plain is None or self._before is None:
             return False
-        return is_same_plan(plain, self._before.front.assessment)
+        return is_same_plan(plain.case, self._before.front.assessment.case)
 
     def _take_before(self, result: Result, is_final: bool) -> None:
         if is_final and not self._fault:

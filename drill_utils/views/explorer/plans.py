@@ -17,10 +17,9 @@ def results_of(case: Case) -> dict[str, int]:
     return dict(zip(drilled["project"], map(int, drilled["success"]), strict=True))
 
 
-def is_same_plan(one: Assessment, other: Assessment) -> bool:
-    """Say whether two assessments of one case have the same settings and results."""
-    has_same_results = results_of(one.case) == results_of(other.case)
-    return has_same_results and one.case.plan == other.case.plan
+def is_same_plan(one: Case, other: Case) -> bool:
+    """Say whether two versions of one case have the same settings and results."""
+    return results_of(one) == results_of(other) and one.plan == other.plan
 
 
 def differs_only_in_appetite(one: Assessment, other: Assessment) -> bool:

@@ -52,7 +52,7 @@ class Start:
         self._overrides: dict[Path, dict[str, Any]] = {case: flatten(overrides)}
         self._typed: dict[Path, str] = {}
         """What stands in the box of other settings, for each list."""
-        self._opened: list[tuple[Assessment, Explorer]] = []
+        self._opened: list[Explorer] = []
         self._latest: dict[Path, Explorer] = {}
         """The explorer that was last shown for each list."""
         self._explorer: Explorer | None = None
@@ -225,8 +225,8 @@ class Start:
 
     def _explorer_of(self, assessment: Assessment) -> Explorer:
         case = assessment.case
-        for earlier, explorer in self._opened:
-            known = earlier.case
+        for explorer in self._opened:
+            known, _ = explorer.cases()
             if (known.path, known.files, known.plan) == (
                 case.path,
                 case.files,
@@ -234,7 +234,7 @@ class Start:
             ):
                 return explorer
         explorer = Explorer(assessment)
-        self._opened.append((assessment, explorer))
+        self._opened.append(explorer)
         return explorer
 
 
