@@ -23,7 +23,7 @@ _FIRST_COLUMNS = (
 )
 _LAST_COLUMNS = (
     *("pos_before", "developed_share", "emv_stated"),
-    *("proposed", "in_well", "earliest", "latest", "if_success"),
+    *("proposed", "in_well", "earliest", "latest", "if_success", "licence"),
 )
 
 

@@ -1,6 +1,5 @@
 """Checks of the analyst's own rules: limits, groups, shares, plays and results."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,9 +9,10 @@ import pandas as pd
 
 from drill_utils.case.findings import Findings, fold, fold_name, suggestion
 from drill_utils.case.groups import groups_of, parts_of
+from drill_utils.case.interests import interests_in
 from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan.plan import Plan, changed_plan
-from drill_utils.case.reading.cells import Percentage, hundredth, read_flag, read_number
+from drill_utils.case.reading.cells import read_flag, read_number
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schedule import luck_plays
 from drill_utils.case.schema import KINDS, Column, table_columns
@@ -27,11 +27,6 @@ _COLUMNS = table_columns()["projects"]
 _STANDARD = {column.name: column for column in _COLUMNS if not column.gives_way}
 _GIVING_WAY = {column.name for column in _COLUMNS if column.gives_way}
 _SPELLINGS = spellings([*_STANDARD, "emv"]) | {fold(COUNT): COUNT}
-
-
-def shares_of(cell: str) -> list[float]:
-    """Read a checked `interest_options` cell. An empty one means the whole project."""
-    return [float(read_number(part)) for part in parts_of(cell)] or [1.0]
 
 
 def summed_column(plan: Plan, name: str) -> str:
@@ -239,29 +234,11 @@ def check_against_plan(
     return plan
 
 
-def _read_share(text: str, in_percent: bool) -> float:
-    share = read_number(text, None)
-    if in_percent and not isinstance(share, Percentage):
-        share = hundredth(share)
-    if not 0 < share <= 1:
-        raise ValueError(
-            f"'{text}' is not a possible share. "
-            "Write shares above 0 and up to 100%, as: 100%; 50%"
-        )
-    return share
-
-
 def _check_shares(project: Record, findings: Findings) -> None:
-    parts = parts_of(re.sub(r"%\s*[,，/、]", "%;", project["interest_options"]))
-    heading = project.table.headings["interest_options"]
+    in_percent = project.table.headings["interest_options"].in_percent
     try:
-        in_percent = heading.in_percent and any(
-            read_number(part, None) > 1 for part in parts
-        )
-        shares = dict.fromkeys(_read_share(part, in_percent) for part in parts)
-        project.values["interest_options"] = "; ".join(
-            f"{100 * share:.12g}%" for share in shares
-        )
+        interests = interests_in(project["interest_options"], in_percent)
+        project.values["interest_options"] = "; ".join(map(str, interests))
     except ValueError as fault:
         findings.error(project.place("interest_options"), str(fault))
 

@@ -119,6 +119,7 @@ _PROJECTS = (
     Column("earliest", "year", gives_way=True),
     Column("latest", "year", gives_way=True),
     Column("if_success", gives_way=True),
+    Column("licence", gives_way=True),
 )
 _VOLUME_AIDS = (
     "oil_mean",

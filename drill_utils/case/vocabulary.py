@@ -129,6 +129,7 @@ _INDUSTRY = {
     "licence expires,license expires,lease expiry,permit expiry,expiry,expiry date,"
     "expiry year,最晚年份,最晚,矿权到期,许可证到期",
     "if_success": "if success of,after success of,follow-up to,follow-up of,成功后续",
+    "licence": "license,permit,lease,concession",
     "currency": "币种,货币",
     "low": "p90,low case,low estimate,低估值",
     "mode": "ml,best,best estimate,best case,mid,base,p50,value,中值,最佳值,最佳估值",

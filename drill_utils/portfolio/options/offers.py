@@ -8,7 +8,7 @@ import numpy as np
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.plays import DependentPlay
 from drill_utils.case.groups import groups_of
-from drill_utils.case.rules import shares_of
+from drill_utils.case.interests import interests_in
 from drill_utils.case.schedule import Bundle, Timetable
 from drill_utils.errors import InputError
 
@@ -81,7 +81,10 @@ def _can_wait(bundle: Bundle, opener: Bundle) -> bool:
 def _shares(assessment: Assessment, timetable: Timetable) -> list[list[float]]:
     """List each project's shares. A drilled well keeps its first, without hindsight."""
     table = assessment.table
-    shares = [shares_of(cell) for cell in table["interest_options"]]
+    shares = [
+        [each.share for each in interests_in(cell)]
+        for cell in table["interest_options"]
+    ]
     drilled = set(timetable.results)
     for targets in groups_of(table, "in_well").values():
         if drilled.intersection(targets):
