@@ -30,7 +30,8 @@ def _results(projects: pd.DataFrame, wells: pd.DataFrame) -> pd.Series:
     projects = projects.set_index("name")
     wells = wells.loc[projects.index]
     size = (wells["found_volume"] / wells["predicted_volume"]).fillna(1)
-    return (projects["npv"] * size).where(wells["success"] == 1, -projects["cost"])
+    value = method.value_of_find(projects["npv"], size=size, cost=projects["cost"])
+    return value.where(wells["success"] == 1, -projects["cost"])
 
 
 def _year(

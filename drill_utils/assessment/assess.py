@@ -21,9 +21,12 @@ from drill_utils.assessment.economics import (
 )
 from drill_utils.assessment.elicitation import Panels, pooled, read_panels
 from drill_utils.assessment.figures import (
+    Anchor,
     Figures,
+    anchor_of,
     estimated,
     plain_states,
+    under_plan,
     under_record,
     under_what_if,
 )
@@ -76,6 +79,8 @@ class Valuation(NamedTuple):
     states: States
     payoffs: Payoffs
     stated_payoffs: Payoffs
+    anchor: Anchor | None
+    """None where no record corrects anything."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,7 +131,12 @@ class Assessment:
         figures = self.valuation.figures
         return (
             *self.notes_on_draws,
-            *record_notes(self.estimates, self.case.plan, self.volume_record),
+            *record_notes(
+                self.estimates,
+                self.case.plan,
+                self.volume_record,
+                self.valuation.anchor,
+            ),
             *value_notes(figures, self.case),
         )
 
@@ -200,6 +210,7 @@ class Assessment:
             or after.record.use != before.record.use
             or after.record.typed != before.record.typed
             or (touches("plays") and _has_what_if(after))
+            or (touches("record", "exclude") and self.valuation.anchor is not None)
         )
         if is_revalued:
             return self._revalued(case)
@@ -216,7 +227,7 @@ class Assessment:
             tables={**self.case.tables, "drilled": drilled},
             places=self.case.places.without("drilled"),
         )
-        if _has_what_if(case.plan):
+        if _has_what_if(case.plan) or self.valuation.anchor is not None:
             return self._revalued(case)
         return self._risked(case, self.table)
 
@@ -247,20 +258,32 @@ def _valued(
 ) -> tuple[Valuation, pd.DataFrame]:
     """Apply the what-ifs, the prices and the record to the projects as stated."""
     plan = case.plan
-    calibration = None
-    if plan.geology.calibrate_volumes and history.fit.discoveries:
-        calibration = history.fit
+    stated = under_plan(estimates, plan)
     drilled = set(case.tables["drilled"]["project"])
     spent = in_drilled_wells(case.projects, drilled)
-    figures = under_what_if(estimates, plan, drilled, spent, calibration)
+    calibration = anchor = None
+    if plan.geology.calibrate_volumes and history.fit.discoveries:
+        typical = _typical_of(history, case)
+        anchor = anchor_of(stated, spent | drilled, typical, by_volume=True)
+        calibration = history.fit, anchor
+    figures = under_what_if(stated, drilled, spent, calibration)
     states = plain_states(plan)
     payoffs = stated_payoffs = _payoffs(figures, states)
     record = record_in_plan(plan, history)
     if record is not None:
-        figures, states = under_record(estimates, figures, plan, record)
+        of_history = None
+        if plan.record.use == "history":
+            of_history = _typical_of(history, case)
+        anchor = anchor_of(stated, spent | drilled, of_history)
+        figures, states = under_record(stated, figures, record, anchor)
         payoffs = _payoffs(figures, states)
     table = table_of(figures, payoffs, chance_ceilings(case.projects, plan).tolist())
-    return Valuation(figures, states, payoffs, stated_payoffs), table
+    return Valuation(figures, states, payoffs, stated_payoffs, anchor), table
+
+
+def _typical_of(history: VolumeRecord, case: Case) -> float | None:
+    """Give the past wells' typical size in the plan's unit, if they state their own."""
+    return None
 
 
 def _payoffs(figures: Sequence[Figures], states: States) -> Payoffs:

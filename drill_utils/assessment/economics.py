@@ -5,13 +5,14 @@ track record, one of the ways in which that fit may be wrong.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.elicitation import Estimate
-from drill_utils.assessment.prospect import Prospect
+from drill_utils.assessment.prospect import UNCHANGED, Prospect
 from drill_utils.assessment.reserves import (
     Reserves,
     by_fluid,
@@ -25,6 +26,7 @@ from drill_utils.method.economics import (
     present_value,
     success_and_failure,
     value_of_find,
+    worth_of_find,
 )
 
 _QUADRATURE_LEVELS = (np.arange(20_000) + 0.5) / 20_000
@@ -58,6 +60,8 @@ class Value(NamedTuple):
     gain_variance: np.ndarray
     failure: float
     developed_share: float = np.nan
+    worth: float | None = None
+    """As `worth_of_find` gives it, where a stated NPV has a development cost."""
 
 
 class States(NamedTuple):
@@ -117,16 +121,22 @@ def _overrun(prospect: Prospect) -> float:
 
 
 def _stated_npv(prospect: Prospect) -> tuple[float, float]:
-    """Give a stated NPV's mean and variance, at the planning price and mean size."""
+    """Give a stated NPV's mean and variance, before anything moves it."""
     project = prospect.project
     if not np.isnan(project["npv"]):
-        mean, variance = project["npv"], 0.0
-    elif "npv" in prospect.estimates:
-        mean, variance = prospect.estimates["npv"].moments()
-    else:
-        mean = prospect.cash_value - cost_in_npv(project, prospect.plan.emv)
-        variance = 0.0
-    return mean - _overrun(prospect), variance
+        return project["npv"], 0.0
+    if "npv" in prospect.estimates:
+        return prospect.estimates["npv"].moments()
+    return prospect.cash_value - cost_in_npv(project, prospect.plan.emv), 0.0
+
+
+def _moved(
+    prospect: Prospect, npv: Any, factor: Any, worth: float | None = None
+) -> Any:
+    """Move a stated NPV by the product of price, size and record, and by any overrun."""
+    cost = cost_in_npv(prospect.project, prospect.plan.emv)
+    value = value_of_find(npv, factor, 1.0, cost, prospect.development_cost, worth)
+    return value - _overrun(prospect)
 
 
 def _mean_size(prospect: Prospect) -> float:
@@ -145,38 +155,83 @@ def _errors(prospect: Prospect, states: States) -> np.ndarray:
     return prospect.record.errors
 
 
-def _shortfall(estimate: Estimate, overrun: float) -> tuple[float, float]:
-    """Give the mean and the mean square of how far a range of NPV falls below 0."""
-    if estimate.quantiles(np.zeros(1))[0] >= overrun:
+def _shortfall(estimate: Estimate, cost: float) -> tuple[float, float]:
+    """Give the mean and the mean square of how far `npv + cost` falls below 0."""
+    if estimate.quantiles(np.zeros(1))[0] >= -cost:
         return 0.0, 0.0
-    below = np.maximum(overrun - estimate.quantiles(_QUADRATURE_LEVELS), 0)
+    below = np.maximum(-cost - estimate.quantiles(_QUADRATURE_LEVELS), 0)
     return float(below.mean()), float(np.mean(below**2))
+
+
+def _factors(prospect: Prospect, states: States) -> np.ndarray:
+    """Give each state's product of price, mean size and record."""
+    scale = prospect.what_if.price * _mean_size(prospect)
+    return scale * np.outer(states.price_factors, _errors(prospect, states)).ravel()
 
 
 def _stated_value(prospect: Prospect, volumes: Volumes, states: States) -> Value:
     """Value a typed NPV, a range of NPV or cash flows, in closed form."""
     stated, variance = _stated_npv(prospect)
-    scale = prospect.what_if.price * _mean_size(prospect)
-    factors = scale * np.outer(states.price_factors, _errors(prospect, states)).ravel()
-    mean_factor = scale * round(float(states.price_chances @ states.price_factors), 14)
+    cost = cost_in_npv(prospect.project, prospect.plan.emv)
+    factors = _factors(prospect, states)
+    mean_factor = round(float(states.chances @ factors), 14)
+    variances = np.zeros(len(factors))
     if variance:
-        # With s the shortfall below 0, a draw n is worth k·n + 2(k − 1)·s at factor k.
-        short, short_square = _shortfall(prospect.estimates["npv"], _overrun(prospect))
-        npv = stated * mean_factor + 2 * (mean_factor - 1) * short
-        npvs = stated * factors + 2 * (factors - 1) * short
+        # Before the well, a draw n with the shortfall s below 0 is worth
+        # k·n + 2(k − 1)·s at the factor k.
+        short, short_square = _shortfall(prospect.estimates["npv"], cost)
+        slope = stated + cost + 2 * short
+        npv, npvs = (
+            stated + (factor - 1) * slope - _overrun(prospect)
+            for factor in (mean_factor, factors)
+        )
         variances = (
             variance * factors**2
             + 4 * (factors - 1) ** 2 * (short_square - short**2)
-            - 4 * factors * (factors - 1) * (short_square + stated * short)
+            - 4 * factors * (factors - 1) * (short_square + (stated + cost) * short)
         )
     else:
-        npv = float(value_of_find(stated, mean_factor))
-        npvs = value_of_find(stated, factors)
-        variances = np.zeros(len(factors))
+        npv = _moved(prospect, stated, mean_factor)
+        npvs = _moved(prospect, stated, factors)
     if prospect.npv_follows_size:
-        variances += factors**2 * volumes.size_variance * (stated**2 + variance)
-    gains = _paid(prospect, npvs)[0]
-    return Value(npv, gains, np.maximum(variances, 0), _paid(prospect, npv)[1])
+        mean_square = (stated + cost) ** 2 + variance
+        variances += factors**2 * volumes.size_variance * mean_square
+    gains, failure = _paid(prospect, npvs)[0], _paid(prospect, npv)[1]
+    return Value(float(npv), gains, np.maximum(variances, 0), failure)
+
+
+def _sizes(prospect: Prospect) -> Any:
+    """Draw the find over its mean, as far as a stated NPV follows it."""
+    if not prospect.npv_follows_size:
+        return 1.0
+    sizes = oil_equivalent(find_draws(prospect), prospect.plan)
+    if not np.any(sizes):
+        sizes = prospect.scatter_draws()
+    return sizes / np.mean(sizes)
+
+
+def _value_with_development(prospect: Prospect, states: States) -> Value:
+    """Value a stated NPV that has a development cost, draw by draw in each state."""
+    stated, variance = _stated_npv(prospect)
+    drawn: Any = stated
+    worth = None
+    if variance:
+        drawn = prospect.draws("npv")
+        drawn += stated - drawn.mean()
+    else:
+        calibration = None if prospect.is_under_record else prospect.record
+        as_stated = replace(prospect, what_if=UNCHANGED, record=calibration)
+        cost = cost_in_npv(prospect.project, prospect.plan.emv)
+        development = prospect.development_cost
+        worth = worth_of_find(stated, cost, development, _sizes(as_stated))
+    factors = _factors(prospect, states)[:, None] * _sizes(prospect)
+    npvs = _moved(prospect, drawn, factors, worth)
+    means = npvs.mean(axis=1)
+    # On the stated figures, give back every digit that was typed.
+    means[np.isclose(means, stated, rtol=1e-12, atol=0)] = stated
+    npv, variances = float(states.chances @ means), (npvs - npvs[:, :1]).var(axis=1)
+    gains, failure = _paid(prospect, means)[0], _paid(prospect, npv)[1]
+    return Value(npv, gains, variances, failure, worth=worth)
 
 
 def _npv_of_finds(
@@ -189,7 +244,7 @@ def _npv_of_finds(
         plan.economics.gas_value or 0
     )
     worth = prices * prospect.what_if.price * errors * worth
-    development = float(np.nan_to_num(project["development_cost"]))
+    development = prospect.development_cost
     sizes = errors * oil_equivalent(reserves, plan)
     developed = is_developed(worth, development, sizes, project["mefs"])
     well = cost_in_npv(project, plan.emv) * prospect.what_if.cost
@@ -222,18 +277,18 @@ def value_of(
     prospect: Prospect, volumes: Volumes, states: States, finds: Reserves | None = None
 ) -> Value:
     """Value a project as if it had a well to itself. `finds` saves drawing again."""
-    if not prospect.is_valued_by_volume:
-        return _stated_value(prospect, volumes, states)
-    if finds is None:
-        finds = find_draws(prospect)
-    return _value_by_volume(prospect, finds, states)
+    if prospect.is_valued_by_volume:
+        return _value_by_volume(prospect, finds or find_draws(prospect), states)
+    if prospect.development_cost:
+        return _value_with_development(prospect, states)
+    return _stated_value(prospect, volumes, states)
 
 
 def payoffs_of(
     prospects: Sequence[Prospect], values: Sequence[Value], states: States
 ) -> Payoffs:
     """Gather the values, with each well paid for once, by its first target."""
-    _, gain, variance, failure, _ = zip(*values, strict=True)
+    _, gain, variance, failure, *_ = zip(*values, strict=True)
     refunds = np.array([_refund(prospect) for prospect in prospects])
     return Payoffs(
         states.chances,
@@ -280,8 +335,9 @@ def success_of(
         stated: Any
         stated, variance = _stated_npv(prospect)
         if variance:
-            stated = prospect.draws("npv", count, key) - _overrun(prospect)
-        npvs = value_of_find(stated, price * prospect.what_if.price, size)
+            stated = prospect.draws("npv", count, key)
+        factor = price * prospect.what_if.price * size
+        npvs = _moved(prospect, stated, factor, value.worth)
         gain = _paid(prospect, npvs)[0]
     if np.ndim(error):
         reserves = {name: error * draws for name, draws in reserves.items()}

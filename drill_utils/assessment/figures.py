@@ -5,9 +5,10 @@ the what-ifs, the calibration of volumes, the prices, and last the track record.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,9 @@ from drill_utils.assessment.prospect import (
 )
 from drill_utils.assessment.reserves import oil_equivalent
 from drill_utils.assessment.volumes import Volumes, corrected, log_spread, measured
+from drill_utils.case.findings import fold_name
 from drill_utils.case.plan.plan import Plan
+from drill_utils.method.economics import emv
 from drill_utils.method.record import Record, error_states, record_factors, typical_size
 from drill_utils.method.sampling import summarise
 
@@ -65,23 +68,83 @@ def _derived(stated: Figures, figure: str) -> float:
     return float(oil_equivalent(sizes, plan))
 
 
+def chance_estimated(figures: Figures) -> float:
+    """Give a project's chance before any what-if or result."""
+    if figures.gpos is None:
+        return float(figures.prospect.project["pos"])
+    if figures.prospect.is_trap:
+        return figures.gpos["mean"]
+    return figures.gpos["mean"] * figures.volumes.economic_fraction
+
+
+class Anchor(NamedTuple):
+    """The size to which a record's `bias` applies, and what each size is set against."""
+
+    typical: float
+    """In the plan's unit of oil, or in money if `is_npv`. NaN if nothing has a size."""
+    is_npv: bool
+    """Whether the NPV stands for size, because a prospect has no volume."""
+    origin: Literal["plan", "history", "list"]
+    forecasts: list[float]
+    """Each project's stated size. No what-if moves it."""
+
+
+def _paying_traps(stated: Sequence[Figures], drilled: Collection[str]) -> list[int]:
+    """List the undrilled traps that are not excluded, and whose well has an EMV above 0."""
+    wells, emvs = [], defaultdict[object, float](float)
+    for place, each in enumerate(stated):
+        prospect, value = each.prospect, each.value
+        gain = plain_states(prospect.plan).chances @ value.gain
+        wells.append(fold_name(prospect.project["in_well"] or "") or place)
+        emvs[wells[-1]] += emv(chance_estimated(each), gain, value.failure)
+        if not prospect.pays_for_well:
+            emvs[wells[-1]] += prospect.cost
+    barred = {*drilled, *stated[0].prospect.plan.exclude}
+    return [
+        place
+        for place, each in enumerate(stated)
+        if each.prospect.is_trap
+        and each.prospect.name not in barred
+        and emvs[wells[place]] > 0
+    ]
+
+
+def anchor_of(
+    stated: Sequence[Figures],
+    drilled: Collection[str],
+    of_history: float | None,
+    *,
+    by_volume: bool = False,
+) -> Anchor:
+    """Fix the typical size, so that leads which nobody will drill cannot move it.
+
+    `of_history` is that of the past wells, where the record is theirs and its unit
+    is known. With `by_volume`, no NPV stands for a size.
+    """
+    traps = [place for place, each in enumerate(stated) if each.prospect.is_trap]
+    places = _paying_traps(stated, drilled) or traps or list(range(len(stated)))
+    forecasts = [each.volumes.mean for each in stated]
+    is_npv = not by_volume and not all(forecasts[place] for place in places)
+    if is_npv:
+        forecasts = [each.value.npv for each in stated]
+    typed = stated[0].prospect.plan.record.typical
+    if typed is not None:
+        return Anchor(typed, is_npv, "plan", forecasts)
+    if of_history is not None and not is_npv:
+        return Anchor(of_history, is_npv, "history", forecasts)
+    typical = typical_size([forecasts[place] for place in places])
+    return Anchor(typical, is_npv, "list", forecasts)
+
+
 def _calibrations(
-    stated: Sequence[Figures], factors: Sequence[Factors], record: Record
+    stated: Sequence[Figures], record: Record, anchor: Anchor
 ) -> list[Correction | None]:
     """Give the correction of each project's derived volumes, where it has any."""
-    forecasts = [
-        _derived(each, "mean") * what_if.volume
-        for each, what_if in zip(stated, factors, strict=True)
-    ]
-    of_traps = [
-        forecast
-        for forecast, each in zip(forecasts, stated, strict=True)
-        if forecast and each.prospect.is_trap
-    ]
-    typical = typical_size(of_traps or forecasts)
+    forecasts = [_derived(each, "mean") for each in stated]
     spread = unit_range(record.scatter)
     corrections: list[Correction | None] = [None] * len(stated)
-    for place, factor in enumerate(record_factors(forecasts, record, typical)):
+    factors = record_factors(anchor.forecasts, record, anchor.typical)
+    for place, factor in enumerate(factors):
         each = stated[place]
         if not forecasts[place]:
             continue
@@ -100,67 +163,63 @@ def _reworked(stated: Figures, prospect: Prospect, states: States) -> Figures:
     return Figures(prospect, stated.gpos, volumes, value_of(prospect, volumes, states))
 
 
+def under_plan(estimates: Sequence[Figures], plan: Plan) -> list[Figures]:
+    """Value the projects as stated, by this plan's prices and EMV rule."""
+    figures = []
+    for each in estimates:
+        before, prospect = each.prospect.plan, replace(each.prospect, plan=plan)
+        has_same_prices = list(before.prices.items()) == list(plan.prices.items())
+        if has_same_prices and before.emv == plan.emv:
+            figures.append(each._replace(prospect=prospect))
+        else:
+            figures.append(_reworked(each, prospect, plain_states(plan)))
+    return figures
+
+
 def under_what_if(
     stated: Sequence[Figures],
-    plan: Plan,
     drilled: Collection[str],
     spent: Collection[str],
-    calibration: Record | None,
+    calibration: tuple[Record, Anchor] | None,
 ) -> list[Figures]:
-    """Apply the plan's what-ifs, prices and calibration of volumes.
+    """Apply the plan's what-ifs and calibration of volumes.
 
     No what-if moves a project that is `drilled`, nor the cost of one whose money is
     `spent`, which is any target of a drilled well.
     """
-    undrilled = Factors(**plan.what_if.model_dump())
-    factors = []
-    for each in stated:
-        if each.prospect.name in drilled:
-            factors.append(UNCHANGED)
-        elif each.prospect.name in spent:
-            factors.append(undrilled._replace(cost=1.0))
-        else:
-            factors.append(undrilled)
+    plan = stated[0].prospect.plan
     corrections: Sequence[Correction | None] = [None] * len(stated)
     if calibration is not None:
-        corrections = _calibrations(stated, factors, calibration)
+        corrections = _calibrations(stated, *calibration)
 
+    undrilled = Factors(**plan.what_if.model_dump())
     states, figures = plain_states(plan), []
-    for each, what_if, correction in zip(stated, factors, corrections, strict=True):
-        before = each.prospect.plan
-        prospect = replace(each.prospect, plan=plan, what_if=what_if, record=correction)
-        is_same_value = (
-            correction is None
-            and what_if._replace(chance=1.0) == UNCHANGED
-            and before.emv == plan.emv
-            and list(before.prices.items()) == list(plan.prices.items())
-        )
-        if is_same_value:
+    for each, correction in zip(stated, corrections, strict=True):
+        what_if = undrilled
+        if each.prospect.name in drilled:
+            what_if = UNCHANGED
+        elif each.prospect.name in spent:
+            what_if = undrilled._replace(cost=1.0)
+        prospect = replace(each.prospect, what_if=what_if, record=correction)
+        if correction is None and what_if._replace(chance=1.0) == UNCHANGED:
             figures.append(each._replace(prospect=prospect))
         else:
             figures.append(_reworked(each, prospect, states))
     return figures
 
 
-def forecasts_are_npvs(stated: Sequence[Figures]) -> bool:
-    """Tell whether some trap has no volume, so that the NPV must stand for size."""
-    return any(each.prospect.is_trap and not each.volumes.mean for each in stated)
-
-
 def under_record(
-    stated: Sequence[Figures], figures: Sequence[Figures], plan: Plan, record: Record
+    stated: Sequence[Figures],
+    figures: Sequence[Figures],
+    record: Record,
+    anchor: Anchor,
 ) -> tuple[list[Figures], States]:
     """Correct the traps among `figures` by a record, in place of any calibration."""
+    plan = stated[0].prospect.plan
     traps = [place for place, each in enumerate(figures) if each.prospect.is_trap]
-    if forecasts_are_npvs(stated):
-        forecasts = [figures[place].value.npv for place in traps]
-    else:
-        forecasts = [
-            stated[place].volumes.mean * figures[place].prospect.what_if.volume
-            for place in traps
-        ]
-    factors = record_factors(forecasts, record)
-    error_chances, errors = error_states(forecasts, record)
+    forecasts = [anchor.forecasts[place] for place in traps]
+    factors = record_factors(forecasts, record, anchor.typical)
+    error_chances, errors = error_states(forecasts, record, anchor.typical)
     states = States(*price_scenarios(plan), error_chances)
     spread = unit_range(record.scatter)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from drill_utils.assessment.economics import price_scenarios
-from drill_utils.assessment.figures import Figures, forecasts_are_npvs
+from drill_utils.assessment.figures import Anchor, Figures
 from drill_utils.assessment.posterior import Analogues
 from drill_utils.assessment.prospect import Prospect
 from drill_utils.assessment.record.volume_record import (
@@ -18,19 +18,32 @@ from drill_utils.assessment.record.volume_record import (
 from drill_utils.case.case import Case
 from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.schema import FLUIDS, RESERVES
+from drill_utils.case.schema import FLUIDS, QUANTILES, RESERVES
 from drill_utils.errors import InputError
 from drill_utils.method.record import Record
-from drill_utils.words import amount, counted, in_prose, listing, percentage
+from drill_utils.words import (
+    amount,
+    counted,
+    in_prose,
+    listing,
+    percentage,
+    roughly,
+    with_unit,
+)
 
 _MEANS_DISAGREE = 0.05
 _MOST_NAMED = 4
-NPV_FOLLOWS_SIZE = (
-    "Each stated NPV is taken as that of a find of the mean volume, and rises and "
-    "falls in step with the volume found. Real values swing more, because some "
-    "development costs are fixed: economics.oil_value with a development_cost models "
-    "that."
+PRICE_CAVEAT = (
+    "Real values swing more, as development costs do not move with the price."
 )
+"""What stands beside a price figure, unless every project has a development cost."""
+_TYPICAL_OF = {
+    "plan": "as record.typical has it",
+    "history": "that of the past wells",
+    "list": "that of the undrilled prospects that pay",
+}
+_SHAPE_NPV = ("cost", "development_cost", *RESERVES)
+_SHAPE_NPV += tuple(f"{fluid}_{level}" for fluid in FLUIDS for level in QUANTILES)
 
 
 class Note(NamedTuple):
@@ -200,8 +213,18 @@ def _calibrated_volume_notes(
     yield Note(text)
 
 
+def typical_in_words(anchor: Anchor, plan: Plan) -> str:
+    """State the size to which a record's bias applies, in a sentence."""
+    if math.isnan(anchor.typical):
+        return ""
+    size = with_unit(roughly(anchor.typical), plan.units.of("oil"))
+    if anchor.is_npv:
+        size = f"an NPV of {with_unit(roughly(anchor.typical), plan.currency)}"
+    return f"The typical size is {size}, {_TYPICAL_OF[anchor.origin]}."
+
+
 def record_notes(
-    stated: Sequence[Figures], plan: Plan, history: VolumeRecord
+    stated: Sequence[Figures], plan: Plan, history: VolumeRecord, anchor: Anchor | None
 ) -> Iterator[Note]:
     """Say what a track record corrects, or that the history calls for one."""
     if history.unusable:
@@ -233,8 +256,10 @@ def record_notes(
         f"{record_source(plan, history)}: {_figures_of(record)}. Chances and "
         "appraisals are left as stated."
     )
-    if forecasts_are_npvs(stated) and record.slope != 1:
-        text += " Some have no volume, so the size of each is judged by its NPV."
+    if anchor is not None and record.slope != 1:
+        if anchor.is_npv:
+            text += " Some have no volume, so the size of each is judged by its NPV."
+        text = f"{text} {typical_in_words(anchor, plan)}".strip()
     if plan.record.use == "history" and record.weight < 0.9:
         text += (
             f" So short a history earns only {percentage(record.weight)} of the full "
@@ -299,16 +324,6 @@ def _unit_value_notes(prospects: Sequence[Prospect], plan: Plan) -> Iterator[Not
                 "NPV, an estimate of it or cash flows."
             )
             yield Note(text, is_warning=not by_volume)
-    unused = [
-        each
-        for each in prospects
-        if each.project["development_cost"] > 0 and not each.is_valued_by_volume
-    ]
-    if unused:
-        yield Note(
-            "development_cost is taken to be within the NPV or the cash flows of "
-            f"{_names(unused)}, and is not deducted again."
-        )
     free = [each for each in by_volume if math.isnan(each.project["development_cost"])]
     if free:
         yield Note(
@@ -344,21 +359,22 @@ def _mefs_notes(figures: Sequence[Figures]) -> Iterator[Note]:
         )
 
 
-def _size_notes(figures: Sequence[Figures], plan: Plan) -> Iterator[Note]:
-    """Say how stated NPVs follow the size of the find."""
-    stated = [each for each in figures if not each.prospect.is_valued_by_volume]
-    follows = plan.economics.npv_follows_volume is not False
-    if follows and any(
-        each.prospect.npv_follows_size
-        and each.volumes.size_variance
-        and each.prospect.has_uncertain_volume
-        for each in stated
-    ):
-        yield Note(NPV_FOLLOWS_SIZE)
-    if stated and not follows and plan.what_if.volume != 1:
+def _edit_notes(prospects: Sequence[Prospect], case: Case) -> Iterator[Note]:
+    """Warn where an edit changes what a stated NPV was worked out from."""
+    stale = []
+    for each in prospects if case.edited else ():
+        edited = {edit.column for edit in case.edited if edit.project == each.name}
+        is_before_well = case.plan.emv == "by-stage" and each.is_trap
+        if is_before_well or not math.isnan(each.cash_value):
+            edited.discard("cost")
+        is_kept = "npv" not in edited and not each.is_valued_by_volume
+        if is_kept and edited.intersection(_SHAPE_NPV):
+            stale.append(each)
+    if stale:
         yield _warning(
-            "what_if.volume does not change the stated NPVs, because "
-            "economics.npv_follows_volume is false."
+            f"A cost or a volume of {_names(stale)} is edited, but the typed NPV was "
+            "left as it was. If a success would now be worth more or less, edit the "
+            "NPV too."
         )
 
 
@@ -385,4 +401,17 @@ def value_notes(figures: Sequence[Figures], case: Case) -> Iterator[Note]:
             "failed appraisal loses its NPV, which here would be a gain, so it is "
             "taken to lose its cost instead."
         )
-    yield from _size_notes(figures, plan)
+    prospects = [each.prospect for each in figures]
+    has_stated = not all(each.is_valued_by_volume for each in prospects)
+    is_fixed = plan.economics.npv_follows_volume is False
+    if has_stated and is_fixed and plan.what_if.volume != 1:
+        yield _warning(
+            "what_if.volume does not change the stated NPVs, because "
+            "economics.npv_follows_volume is false."
+        )
+    has_leverage = all(each.development_cost for each in prospects)
+    if (plan.prices or plan.what_if.price != 1) and not has_leverage:
+        yield Note(
+            f"{PRICE_CAVEAT} Give each project a development_cost to model that."
+        )
+    yield from _edit_notes(prospects, case)

@@ -107,6 +107,11 @@ class Prospect:
         return float(self.project["cost"] * self.what_if.cost)
 
     @property
+    def development_cost(self) -> float:
+        """The cost of developing a find, or 0 if none is given."""
+        return float(np.nan_to_num(self.project["development_cost"]))
+
+    @property
     def has_factors(self) -> bool:
         """Whether every geological factor has an estimate."""
         return all(factor in self.estimates for factor in self.plan.geology.factors)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.economics import Payoffs
-from drill_utils.assessment.figures import Figures
+from drill_utils.assessment.figures import Figures, chance_estimated
 from drill_utils.assessment.reserves import LEVELS
 from drill_utils.case.schema import FLUIDS, RESERVES
 
@@ -43,24 +43,11 @@ def _volume_cells(figures: Figures) -> dict[str, Any]:
     return cells
 
 
-def chance_of(figures: Figures, ceiling: float) -> tuple[float, float]:
-    """Give a project's chance before any results: as estimated, and after a what-if.
-
-    The what-if cannot raise it past `ceiling`, which is 1 or its play's chance.
-    """
-    prospect = figures.prospect
-    if figures.gpos is None:
-        chance = prospect.project["pos"]
-    elif prospect.is_trap:
-        chance = figures.gpos["mean"]
-    else:
-        chance = figures.gpos["mean"] * figures.volumes.economic_fraction
-    return chance, min(chance * prospect.what_if.chance, max(ceiling, chance))
-
-
 def _chance_cells(figures: Figures, ceiling: float) -> dict[str, Any]:
+    """Give the chances. A what-if raises none past `ceiling`: 1, or its play's chance."""
     prospect, fraction = figures.prospect, figures.volumes.economic_fraction
-    estimate, chance = chance_of(figures, ceiling)
+    estimate = chance_estimated(figures)
+    chance = min(estimate * prospect.what_if.chance, max(ceiling, estimate))
     cells: dict[str, Any] = {"pos": chance, "pos_before": chance}
     if figures.gpos is None:
         cells["pos_source"] = "given"

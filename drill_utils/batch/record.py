@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import metadata
@@ -42,15 +43,22 @@ _KINDS = {
     "written": dict,
     "carried_over": dict,
 }
-_FIXED_NPV_VERSION = "0.1.0"
-_FIXED_NPV = {"economics.npv_follows_volume": False}
-_OTHER_RULE = (
-    f"The run was made with drill-utils {_FIXED_NPV_VERSION}, so its recommendation "
-    "may differ from this one. That version took the portfolio nearest to an ideal "
-    "point. This one takes the highest score, which weighs EMV against the downside. "
-    "To keep the run's efficient frontier, economics.npv_follows_volume is set to "
-    "false."
+_CORRECTED = (
+    "a price, the size of a find and a track record no longer scale the cost of the "
+    "well, a record's typical size ignores prospects that will not be drilled, and a "
+    "tie goes to the lower chance of a loss"
 )
+_WHY_FIGURES_DIFFER = {
+    "0.1.0": (
+        f"The run was made with drill-utils 0.1.0, so its figures may differ: {_CORRECTED}. "
+        "That version also recommended the portfolio nearest to an ideal point, where "
+        "this one takes the highest score, which weighs EMV against the downside. To "
+        "keep the run's efficient frontier, economics.npv_follows_volume is set to false."
+    ),
+    "0.2.0": (
+        f"The run was made with drill-utils 0.2.0, so its figures may differ: {_CORRECTED}."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -183,6 +191,13 @@ def _version_notes(versions: Mapping[str, str]) -> tuple[str, ...]:
     )
 
 
+def _weight_of(record: Record) -> dict[str, float]:
+    """Give the weight that a run used, which need not be today's default."""
+    with suppress(KeyError, TypeError):
+        return {"appetite.weight": record["plan"]["appetite"]["weight"]}
+    return {}
+
+
 def request_to_repeat(path: Path) -> Request:
     """Work out how to repeat a run, from its copy of the case or else the original."""
     record = read_record(path)
@@ -191,7 +206,7 @@ def request_to_repeat(path: Path) -> Request:
     if _is_unchanged(copy, record["saved_inputs"], {}):
         source, overrides = copy, {}
     elif _is_unchanged(original, record["inputs"], record["overrides"]):
-        source, overrides = original, record["overrides"]
+        source, overrides = original, record["overrides"] | _weight_of(record)
     else:
         raise InputError(
             f"{path}: its inputs, in '{INPUTS}' beside it and at {original}, are "
@@ -200,10 +215,10 @@ def request_to_repeat(path: Path) -> Request:
 
     versions = dict(record["versions"])
     warnings: tuple[str, ...] = ()
-    if versions.get("drill-utils") == _FIXED_NPV_VERSION:
-        del versions["drill-utils"]
-        overrides = overrides | _FIXED_NPV
-        warnings = (_OTHER_RULE,)
+    if versions.get("drill-utils") == "0.1.0":
+        overrides = overrides | {"economics.npv_follows_volume": False}
+    if versions.get("drill-utils") in _WHY_FIGURES_DIFFER:
+        warnings = (_WHY_FIGURES_DIFFER[versions.pop("drill-utils")],)
     return Request(
         source,
         overrides,

@@ -36,7 +36,8 @@ def _figures_in(offer: str) -> list[float]:
     texts = _PAYING.split(offer)
     try:
         if len(texts) <= 2:
-            return [read_number(text.strip(" ,"), None) for text in texts]
+            # No share has thousands, so a point or a comma is the decimal mark.
+            return [read_number(t.strip(" ,").replace(",", "."), ".") for t in texts]
     except ValueError:
         pass
     raise ValueError(
@@ -50,6 +51,8 @@ def interests_in(cell: str, is_headed_percent: bool = False) -> list[Interest]:
 
     >>> interests_in("100%; 60% paying 0%")
     [Interest(share=1.0, paying=1.0), Interest(share=0.6, paying=0.0)]
+    >>> str(*interests_in("12,5% paying 33.333%"))
+    '12.5% paying 33.333%'
     """
     offers = parts_of(re.sub(r"%\s*[,，/、](?!\s*[a-zA-Z])", "%;", cell))
     typed = {offer: _figures_in(offer) for offer in offers}

@@ -13,6 +13,7 @@ __all__ = [
     "present_value",
     "success_and_failure",
     "value_of_find",
+    "worth_of_find",
 ]
 
 
@@ -96,20 +97,38 @@ def npv(amounts: ArrayLike, years: ArrayLike, rate: float) -> float:
     return float(present.sum())
 
 
-def value_of_find(npv: Any, price_factor: Any = 1.0, size: Any = 1.0) -> Any:
-    """Move a stated NPV with price and size: `npv + (price × size − 1) × |npv|`.
+def value_of_find(
+    npv: Any,
+    price_factor: Any = 1.0,
+    size: Any = 1.0,
+    cost: Any = 0.0,
+    development_cost: float = 0.0,
+    worth: Any = None,
+) -> Any:
+    """Compute the value of a success: `k × (npv + cost) − cost`, for `k = price × size`.
 
-    A low price or a small find makes any NPV worse, even a negative one. This is the
-    mild end of what happens: fixed development costs make real value swing more.
+    Price and size change what the discovery is worth, and not what its well cost. So
+    a worthless find loses the well. Nor do they change a development cost, which
+    makes the value swing more: `max(k × worth − development_cost, 0) − cost`.
+
+    Where `npv + cost` is negative, the discovery itself loses money. A low price or a
+    small find then makes that loss larger, in proportion.
 
     Parameters
     ----------
     npv : float or array
-        The NPV of a success of the mean size at the planning price, in any currency.
+        The stated NPV of a success, in any currency.
     price_factor : float or array
         The price over the planning price.
     size : float or array
-        The volume found over the project's mean volume.
+        The volume found over the stated mean volume, after any track record.
+    cost : float or array
+        The cost of the well, which `npv` is net of. 0 if `npv` is before the well.
+    development_cost : float
+        The cost of developing the find, which `npv` is net of too.
+    worth : float or array, optional
+        What the stated find is worth before both costs. The default is their sum with
+        `npv`. Where the size is uncertain, `worth_of_find` gives it.
 
     Returns
     -------
@@ -118,12 +137,52 @@ def value_of_find(npv: Any, price_factor: Any = 1.0, size: Any = 1.0) -> Any:
 
     Examples
     --------
-    >>> value_of_find(np.array([100, -100]), price_factor=0.5)
-    array([  50., -150.])
+    >>> value_of_find(20, size=np.array([0, 0.5, 1]), cost=40)
+    array([-40., -10.,  20.])
+    >>> float(value_of_find(300, price_factor=0.75, cost=40, development_cost=340))
+    130.0
     """
-    factor = price_factor * size
-    # Written as one product, so that a factor of 1 leaves every digit as it was.
-    return npv * np.where(npv < 0, 2 - factor, factor)[()]
+    factor, before_well = price_factor * size, npv + cost
+    # Written as a change, so that a factor of 1 leaves every digit as it was.
+    in_proportion = npv + (factor - 1) * np.abs(before_well)
+    if not development_cost > 0:
+        return in_proportion
+    if worth is None:
+        worth = before_well + development_cost
+    developed = np.maximum(factor * worth - development_cost, 0)
+    return np.where(before_well < 0, in_proportion, developed - cost)[()]
+
+
+def worth_of_find(
+    npv: float, cost: float, development_cost: float, sizes: ArrayLike
+) -> float:
+    """Find the `worth` at which the mean of `value_of_find` is the stated NPV.
+
+    Finds too small to develop lose only the well. So it is less than the sum of the
+    NPV and both costs, where there are any such finds.
+
+    Parameters
+    ----------
+    npv, cost, development_cost : float
+        As for `value_of_find`.
+    sizes : array_like
+        Draws of the volume found over its mean, on the stated figures.
+
+    Returns
+    -------
+    float
+        Money, in the same currency.
+
+    Examples
+    --------
+    >>> worth_of_find(80, 20, 100, sizes=[1]), worth_of_find(80, 20, 100, [0, 2])
+    (200.0, 150.0)
+    """
+    falling = np.sort(np.ravel(sizes))[::-1]
+    developed = np.arange(1, len(falling) + 1)
+    # For each count of the largest finds, the worth at which they alone earn the NPV.
+    needed = len(falling) * (npv + cost) + developed * development_cost
+    return float((needed / falling.cumsum()).min())
 
 
 def is_developed(

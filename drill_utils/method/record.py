@@ -4,7 +4,7 @@ Under a record, a prospect finds
 
     forecast × bias × (forecast ÷ typical) ^ (slope − 1) × exp(scatter × z)
 
-where `typical` is the geometric mean of the forecasts, and `z` is a normal score.
+where `typical` is the forecast size to which `bias` applies, and `z` is a normal score.
 This is an addition to the method of Min et al. (2026).
 """
 
@@ -134,7 +134,9 @@ def _log_sizes(forecasts: np.ndarray, typical: float | None = None) -> np.ndarra
     """Give ln(forecast ÷ typical), and 0 for a forecast that is not above 0."""
     sizes = np.zeros(len(forecasts))
     is_known = forecasts > 0
-    sizes[is_known] = np.log(forecasts[is_known] / (typical or typical_size(forecasts)))
+    if typical is None or not typical > 0:
+        typical = typical_size(forecasts)
+    sizes[is_known] = np.log(forecasts[is_known] / typical)
     return sizes
 
 
@@ -238,7 +240,9 @@ def record_factors(
     return medians * lognormal_moment(*scatter_range(record.scatter))
 
 
-def error_states(forecasts: ArrayLike, record: Record) -> tuple[np.ndarray, np.ndarray]:
+def error_states(
+    forecasts: ArrayLike, record: Record, typical: float | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Give the ways in which a fitted record may be wrong for all prospects at once.
 
     The normal errors of ln(bias) and of the slope each take three values, by
@@ -250,7 +254,7 @@ def error_states(forecasts: ArrayLike, record: Record) -> tuple[np.ndarray, np.n
     >>> (chances @ factors).round(9), factors.max(axis=0).round(2)
     (array([1., 1.]), array([1.18, 1.18]))
     """
-    sizes = _log_sizes(np.asarray(forecasts, float))
+    sizes = _log_sizes(np.asarray(forecasts, float), typical)
     if not (record.bias_error or record.slope_error):
         return np.ones(1), np.ones((1, len(sizes)))
     scores = np.array([0, -math.sqrt(3), math.sqrt(3)])

@@ -24,7 +24,10 @@ def assessed(record, projects=TWO, plan=None, **tables):
 
 def test_the_npv_stands_for_size_where_a_trap_has_no_volume():
     table = assessed(HALVED).table
-    assert table["npv"].round(2).tolist() == [70.71, 141.42]
+    assert table["npv"].round(2).tolist() == [
+        67.78,
+        134.96,
+    ]  # 0.707 × 110 − 10, 0.354 × 410 − 10
     assert table["emv_stated"].tolist() == [100, 400]
 
 
@@ -33,10 +36,12 @@ def test_volumes_give_the_size_and_appraisals_and_chances_are_left_alone():
         "name,kind,pos,npv,cost,predicted_oil\n"
         "A,trap,0.5,100,10,40\nB,trap,0.5,-100,10,10\nC,appraisal,0.5,100,10,900\n"
     )
-    table = assessed(HALVED, projects).table
+    table = assessed(HALVED | {"typical": 20}, projects).table
     large, small = 0.5 * 2**-0.5, 0.5 * 2**0.5
     assert list(table["predicted_oil"]) == pytest.approx([40 * large, 10 * small, 900])
-    assert list(table["npv"]) == pytest.approx([100 * large, -200 + 100 * small, 100])
+    assert list(table["npv"]) == pytest.approx(
+        [110 * large - 10, -90 * (2 - small) - 10, 100]
+    )
     assert list(table["pos"]) == [0.5] * 3
 
 
@@ -52,7 +57,7 @@ def test_the_scatter_replaces_a_narrower_range_but_not_a_wider_one():
     assert method.summarise(reserves["predicted_oil"])["p90"] == pytest.approx(
         table["oil_p90"][0], rel=2e-3
     )
-    assert np.median(gain) == pytest.approx(50, rel=1e-3)
+    assert np.median(gain) == pytest.approx(0.5 * 110 - 10, rel=1e-3)
 
 
 def test_a_record_of_no_error_changes_nothing():
@@ -64,7 +69,7 @@ def test_a_record_of_no_error_changes_nothing():
 EVERY_KIND = """name,kind,pos,npv,cost,oil_p90,oil_p10,predicted_gas,development_cost,in_well
 Typed,trap,0.6,100,10,8,20,,,W
 Flat,trap,0.7,-60,10,,,3,,W
-Wide,trap,0.5,200,10,2,90,,,
+Wide,trap,0.5,200,10,2,90,,150,
 Range,trap,0.8,,10,10,30,,,
 Flows,trap,0.8,,10,10,30,,,
 Volume,trap,0.9,,10,20,90,,80,

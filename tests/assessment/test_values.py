@@ -103,13 +103,14 @@ def test_the_price_decides_whether_a_find_is_developed():
 def test_prices_multiply_a_stated_npv_and_an_uneven_set_is_pointed_out():
     assessment = assessed({"wells": 1, "prices": PRICES}, npv=100, pos=1)
     assert assessment.success_draws(0, np.array([0, 1, 1])).gain.tolist() == [
-        50,
-        150,
-        150,
+        45,
+        155,
+        155,
     ]
-    assert (assessment.table["emv"][0], assessment.notes) == (100, ())
+    assert assessment.table["emv"][0] == 100
+    assert [note[:22] for note in assessment.notes] == ["Real values swing more"]
     cheaper = assessment.changed({"prices.high.factor": 1})
-    assert (cheaper.table["emv"][0], "average 0.75" in cheaper.notes[0]) == (75, True)
+    assert (cheaper.table["emv"][0], "average 0.75" in cheaper.notes[0]) == (72.5, True)
 
 
 SOURCES = [
@@ -227,14 +228,10 @@ def test_a_value_without_volumes_and_volumes_without_a_value_are_refused():
         assessed(predicted_oil=1).changed({"economics.oil_value": None})
 
 
-def test_unvalued_gas_and_an_unused_development_cost_are_pointed_out():
+def test_unvalued_gas_is_pointed_out():
     assert (
         "gas is worth nothing for P"
         in assessed(predicted_oil=1, predicted_gas=1).notes[0]
-    )
-    assert (
-        "development_cost is taken to be within"
-        in assessed({"wells": 1}, npv=5, development_cost=9).notes[0]
     )
 
 
@@ -252,7 +249,7 @@ def test_a_typed_npv_follows_the_size_of_the_find():
     gain = assessment.success_draws(0, np.zeros(10_000, int), "fresh").gain
     assert row["emv"] == 100
     assert np.quantile(gain, [0.1, 0.9]) == pytest.approx(
-        np.array([500, 2000]) / row["oil_mean"], rel=1e-3
+        110 * np.array([5, 20]) / row["oil_mean"] - 10, rel=1e-3
     )
     assert gain.std() == pytest.approx(row["npv_sd"], rel=1e-4)
 
@@ -275,7 +272,7 @@ def test_the_plan_says_which_npvs_follow_the_find(setting, swings):
 
 def test_a_low_price_makes_a_negative_npv_worse():
     plan = {"prices": {"low": {"chance": 1, "factor": 0.5}}}
-    assert assessed(plan, pos=1, npv=-100).table["emv"][0] == -150
+    assert assessed(plan, pos=1, npv=-100).table["emv"][0] == 1.5 * -90 - 10
 
 
 def test_a_failed_appraisal_never_earns_money():

@@ -27,8 +27,8 @@ def test_the_well_is_paid_for_once(costs):
     [
         ({"emv": "by-stage"}, 0.5 * 100 + 0.2 * 200 - 20),
         ({"what_if": {"cost": 1.5}}, 84 - 10),
-        ({"what_if": {"price": 0.5}}, 0.5 * 70 + 0.2 * 120 - 20),
-        ({"record": {"bias": 0.5}}, 0.5 * 70 + 0.2 * 120 - 20),
+        ({"what_if": {"price": 0.5}}, 0.5 * 60 + 0.2 * 110 - 20),
+        ({"record": {"bias": 0.5}}, 0.5 * 60 + 0.2 * 110 - 20),
     ],
     ids=str,
 )

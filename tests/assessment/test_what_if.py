@@ -20,13 +20,13 @@ PLAY_CHANCE = 0.7
     [
         ("chance", 0.8, 28),
         ("cost", 1.5, 30),
-        ("price", 0.8, 30),
-        ("volume", 0.7, 25),
+        ("price", 0.8, 28),
+        ("volume", 0.7, 22),
         ("chance", 3, 100),
         ("chance", 0, -20),
         ("cost", 0, 60),
-        ("price", 0, -10),
-        ("volume", 0, -10),
+        ("price", 0, -20),
+        ("volume", 0, -20),
     ],
 )
 def test_each_factor_alone(key, factor, emv):
@@ -73,6 +73,8 @@ def test_a_what_if_equals_changing_the_sheet(seed, key, factor, rule, record):
     sheet = random_sheet(np.random.default_rng(seed))
     if record:  # With a volume for every trap, the record judges size by volume.
         sheet["predicted_gas"] = 2.0
+        # A retyped sheet would move the default, which no what-if does.
+        record = record | {"typical": 30}
     plan = {
         "samples": 300,
         "emv": rule,
@@ -91,17 +93,21 @@ def test_a_what_if_equals_changing_the_sheet(seed, key, factor, rule, record):
         sheet["npv"] -= in_npv * (factors - 1)
         sheet["cost"] *= factors
     else:
-        sheet["npv"] *= factors
-        inflow = in_npv[1] + (inflow - in_npv[1]) * factor
+        sheet["npv"] = factors * (sheet["npv"] + in_npv) - in_npv
+        inflow *= factor
     if key == "volume":
         sheet[VOLUMES] = sheet[VOLUMES].mul(factors, axis=0)
+        if record:  # The drilled A keeps its size, so only the others can be compared.
+            plan["record"] = record | {"typical": 30 * factor}
     if key == "price":
         plan["economics"] |= {"oil_value": 5 * factor, "gas_value": 9 * factor}
     edited = assessed(sheet, plan, inflow)
 
-    pd.testing.assert_frame_equal(what_if.table, edited.table, rtol=1e-9)
+    everything = np.asarray((sheet["name"] != "A") | (key != "volume") | (not record))
+    pd.testing.assert_frame_equal(
+        what_if.table[everything], edited.table[everything], rtol=1e-9
+    )
     one, other = Model.of(what_if), Model.of(edited)
-    everything = np.ones(len(sheet), bool)
     assert one.outcome_risk(everything) == pytest.approx(other.outcome_risk(everything))
     pd.testing.assert_frame_equal(
         one.simulate(everything), other.simulate(everything), rtol=1e-9

@@ -108,7 +108,9 @@ def test_the_bad_year_and_the_chances_agree_with_every_outcome_enumerated(seed):
             [p["pos"] if w else 1 - p["pos"] for p, w in pairs]
         )
         value = sum(
-            p["npv"] + (price["factor"] - 1) * abs(p["npv"]) if w else -p["cost"]
+            p["npv"] + (price["factor"] - 1) * abs(p["npv"] + p["cost"])
+            if w
+            else -p["cost"]
             for p, w in pairs
         )
         outcomes.append((value, chance, sum(w and p["wells"] > 0 for p, w in pairs)))
@@ -152,11 +154,11 @@ def test_prices_are_common_to_all_projects():
     )
     front = solve(case_of({"wells": 2, "prices": prices}, projects=rows))
     assert list(front.table.loc[0, ["emv", "outcome_risk", "cvar"]]) == pytest.approx(
-        [200, 100, 100]
+        [200, 101, 99]
     )
     assert Decision(front).simulated_years().groupby("price")[
         "value"
-    ].mean().to_dict() == {"high": 300, "low": 100}
+    ].mean().to_dict() == {"high": 301, "low": 99}
 
 
 def test_a_long_lists_years_are_the_same_though_it_draws_only_the_volumes_it_needs(

@@ -9,12 +9,13 @@ import pytest
 
 from drill_utils import assess, load_case, method, views
 from tests.promises import second_program as program
+from tests.promises.corrections import answers_of
 from tests.promises.test_released import assert_same
 from tests.support.commands import call, contents, errors_in
 
 SECOND = Path(__file__).parent / "second"
 RULES = SECOND / "cases/rules"
-ANSWERS = json.loads((SECOND / "answers.json").read_bytes())
+ANSWERS = answers_of("second")
 SIGNATURES = [
     pytest.param(home, name, arguments, id=name)
     for home, file in ((views, "views.json"), (method, "method.json"))
@@ -73,8 +74,7 @@ def test_its_notebooks_repeat_a_stored_run_in_place_and_lose_nothing(tmp_path):
     notebooks = sorted(repeat.glob("*.ipynb"))
     assert [notebook.name[:2] for notebook in notebooks] == [f"{number:02}" for number in range(1, 12)]
     assert [errors_in(notebook) for notebook in notebooks] == [[]] * len(notebooks)
-    now, then = (pd.read_csv(place / "front.csv") for place in (repeat, SECOND / "results/rules"))
-    assert_same(program.front_columns(now), program.front_columns(then), "front")
+    assert_same(program.front_columns(pd.read_csv(repeat / "front.csv")), ANSWERS["front"], "front")
     assert before["inputs/rules/projects.csv"] in contents(tmp_path).values()
     then, now = json.loads(before["run.json"]), json.loads((repeat / "run.json").read_bytes())
     assert list(now)[: len(then)] == list(then)

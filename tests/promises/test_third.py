@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 from drill_utils import method, views
+from drill_utils.batch.record import request_to_repeat
 from tests.promises import third_program as program
+from tests.promises.corrections import answers_of
 from tests.promises.program import columns
 from tests.promises.second_program import arguments_of
 from tests.promises.test_released import assert_same
@@ -16,7 +18,8 @@ from tests.support.commands import call, contents, errors_in
 
 THIRD = Path(__file__).parent / "third"
 YEARS = THIRD / "cases/years"
-ANSWERS = json.loads((THIRD / "answers.json").read_bytes())
+ANSWERS = answers_of("third")
+STRESSED = ANSWERS.pop("stressed")
 SIGNATURES = [
     pytest.param(home, name, arguments, id=name)
     for home, file in ((views, "views.json"), (method, "method.json"))
@@ -78,3 +81,14 @@ def test_a_stored_run_with_a_record_and_what_ifs_repeats_with_its_whole_plan(tmp
     assert list(now)[: len(then)] == list(then)
     assert {key: now["plan"][key] for key in then["plan"]} == then["plan"]
     assert now["plan"]["appetite"]["weight"] == 0.5
+    assert_same(columns(pd.read_csv(tmp_path / "stressed/front.csv")), STRESSED, "front")
+    (why,) = (line for line in err.splitlines() if "0.2.0" in line)
+    assert "no longer scale the cost of the well" in why
+    assert ". " not in why
+
+
+def test_a_run_keeps_its_weight_even_if_only_its_original_list_is_left(tmp_path):
+    case = shutil.copytree(THIRD / "cases/stressed", tmp_path / "stressed")
+    record = json.loads((THIRD / "results/stressed/run.json").read_bytes())
+    (tmp_path / "run.json").write_bytes(json.dumps(record | {"source": str(case)}).encode())
+    assert request_to_repeat(tmp_path / "run.json").overrides["appetite.weight"] == 0.5

@@ -32,7 +32,7 @@ _Factor = Annotated[Number, AfterValidator(_check_factor)]
 class Appetite(Section):
     """How much the downside counts against EMV, and the worst downside accepted."""
 
-    weight: Annotated[Number, AfterValidator(_check_weight)] = 0.5
+    weight: Annotated[Number, AfterValidator(_check_weight)] = 0.25
     bad_year: SignedAmount | None = None
 
 
@@ -44,6 +44,7 @@ class Record(Section):
     slope: Annotated[Number, Field(ge=0, le=2)] | None = None
     scatter: Annotated[Number, Field(ge=0, le=5)] | None = None
     show: bool = True
+    typical: Annotated[SignedAmount, Field(gt=0)] | None = None
 
     @property
     def typed(self) -> dict[str, float]:

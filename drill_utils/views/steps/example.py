@@ -186,12 +186,15 @@ class Example(View):
     @cached_property
     def npvs(self) -> np.ndarray:
         """The library's draws of this project's NPV on success, at the planning price."""
-        # Under this rule a success pays its NPV.
-        planned = self.assessment.changed({"prices": None, "emv": "loss-on-failure"})
+        # By stage, an appraisal's success pays no plain NPV, and a trap's less its well.
+        rule = self.plan.emv if self._prospect.is_trap else "loss-on-failure"
+        planned = self.assessment.changed({"prices": None, "emv": rule})
         position = list(planned.prospects).index(self.name)
         prices = np.zeros(self.plan.samples, int)
         gains = planned.success_draws(position, prices, value_only=True).gain
         refund = 0.0 if self._prospect.pays_for_well else self._prospect.cost
+        if rule == "by-stage":
+            gains = gains + self._prospect.cost
         return np.asarray(np.broadcast_to(gains, prices.shape) - refund)
 
     @cached_property
