@@ -63,19 +63,25 @@ class ShortList:
     The chances and the best policy are worked out here, without the library.
     """
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, prospects: pd.DataFrame | None = None) -> None:
+        """Invent a list, or take the chances and money of independent `prospects`."""
         random = np.random.default_rng(seed)
         self.years = range(FIRST_YEAR, FIRST_YEAR + 3)
         self.play = np.repeat(list(PLAY_CHANCES), 3).tolist()
         self.local = random.uniform(0.25, 0.75, 9).round(2).tolist()
         self.npv = random.lognormal(5.0, 0.6, 9).round().tolist()
         self.cost = random.uniform(15, 60, 9).round().tolist()
+        if prospects is not None:
+            self.play = ["Mature"] * 9
+            self.local, self.npv, self.cost = (
+                prospects[name].tolist() for name in ("pos", "npv", "cost")
+            )
         self.latest = random.choice(self.years, 9, p=[0.2, 0.2, 0.6]).tolist()
         self.budget = round(0.25 * sum(self.cost))
         self.play_works = cache(self._play_works)
 
-    def case(self, weight: float) -> Case:
-        """Write the list as a case with this appetite for risk."""
+    def case(self, weight: float | None) -> Case:
+        """Write the list as a case with this appetite for risk, or the default."""
         chances = np.array([PLAY_CHANCES[play] for play in self.play])
         projects = pd.DataFrame(
             {
@@ -90,7 +96,7 @@ class ShortList:
         settings: dict[str, Any] = {"risk": "downside", "appetite.weight": weight}
         settings["economics.discount_rate"] = RATE
         settings |= {f"years.{year}.budget": self.budget for year in self.years}
-        settings |= {f"plays.{play}.chance": p for play, p in PLAY_CHANCES.items()}
+        settings |= {f"plays.{play}.chance": PLAY_CHANCES[play] for play in self.play}
         return load_case(projects, settings)
 
     def _play_works(self, play: str, results: Results) -> float:
@@ -174,12 +180,12 @@ def against_the_best_policy(lists: int = 20) -> None:
     ways = (
         "One year at a time",
         "Several years, weight 0",
-        "Several years, weight 0.5",
+        "Several years, the default weight",
     )
     earned = []
     for seed in range(lists):
         short = ShortList(seed)
-        planned = (planned_again(short.case(weight)) for weight in (0, 0.5))
+        planned = (planned_again(short.case(weight)) for weight in (0, None))
         worths = [short.worth(way) for way in (short.best_this_year, *planned)]
         earned.append(np.array(worths) / short.worth(short.every_choice))
     print(f"EMV over that of the best policy, on {lists} lists of nine prospects.\n")
@@ -187,6 +193,7 @@ def against_the_best_policy(lists: int = 20) -> None:
     for way, fractions in zip(ways, np.transpose(earned), strict=True):
         row(way, f"{fractions.mean():.3f}", f"{fractions.min():.3f}")
     require("a plan earns 0.97 of the best policy", np.mean(earned, axis=0)[1] >= 0.97)
+    require("the default weight earns 0.93 of it", np.mean(earned, axis=0)[2] >= 0.93)
 
 
 def solve_long_list(size: int, seed: int) -> None:

@@ -6,14 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from drill_utils.decision import explanations, reality, what_if
+from drill_utils.decision import explanations, what_if
+from drill_utils.decision.reality import RealityCheck
 from drill_utils.decision.regret import Regret, regret
 from drill_utils.decision.score_changes import ScoreChanges
-from drill_utils.decision.stability import Stability, stability
 from drill_utils.errors import InputError
 from drill_utils.method import summarise
 from drill_utils.portfolio.constraints import unrisked
 from drill_utils.portfolio.front import Front
+from drill_utils.portfolio.losses import most_lost
 from drill_utils.portfolio.scenarios import Outcomes
 from drill_utils.portfolio.targets import risked
 from drill_utils.solvers.solve import solve
@@ -97,7 +98,10 @@ class Decision:
         """The programme's outcome in each of the fresh trials."""
         return self.simulate(self.chosen)
 
-    years = trials
+    @cached_property
+    def most_lost(self) -> float:
+        """The largest loss that the programme can make, in money; 0 if it has none."""
+        return most_lost(self.front.model, self.chosen)
 
     def simulated_years(self) -> pd.DataFrame:
         """List the programme's outcome in each trial of the simulation.
@@ -133,7 +137,12 @@ class Decision:
         dict
             The same figures as `outcomes`, in the same units.
         """
-        return reality.under_record(self)
+        return self.reality.sides.recorded.fresh.run(self.chosen).summary()
+
+    @cached_property
+    def reality(self) -> RealityCheck:
+        """The programme as stated, beside the same under a track record."""
+        return RealityCheck(self.front, self.chosen)
 
     def reserves(self) -> pd.DataFrame:
         """Compare the reserves that the programme finds with the plan's floors.
@@ -190,7 +199,10 @@ class Decision:
         return pd.DataFrame(rows, columns=columns)
 
     def neighbours(self) -> pd.DataFrame:
-        """Find the next safer and the next richer portfolio on the frontier.
+        """Find the frontier's next portfolios with a smaller downside and more EMV.
+
+        Their `side` is "safer" and "richer". The first is often just cheaper, and may
+        be more likely to lose.
 
         Returns
         -------
@@ -274,14 +286,16 @@ class Decision:
         Returns
         -------
         DataFrame
-            A row for each `input` moved, with its `low` and `high` setting, and
-            `emv_low`, `emv_high`, `cvar_low` and `cvar_high` in money.
+            A row for each `input`, with the widest range of EMV first. For price,
+            chance, cost and volume, `low` and `high` are values of that key of
+            `[what_if]`. Where `is_project`, they are that project's chance.
+            `emv_low`, `emv_high`, `cvar_low` and `cvar_high` are the results, in money.
         """
         return self._sensitivity
 
     @cached_property
     def _sensitivity(self) -> pd.DataFrame:
-        return what_if.sensitivity(self)
+        return what_if.sensitivity(self.front, self.chosen)
 
     def why_not(self, project: str | None = None) -> pd.DataFrame:
         """Find the EMV lost, at no more risk, by reversing the choice on a project.
@@ -366,11 +380,6 @@ class Decision:
             }
         except InputError:
             return {own: self.front}
-
-    @cached_property
-    def stability(self) -> Stability:
-        """The programme against the best of its own risk, under redrawn estimates."""
-        return stability(self.front, self.chosen)
 
     @cached_property
     def picks(self) -> pd.DataFrame:

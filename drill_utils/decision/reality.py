@@ -1,20 +1,18 @@
 """The reality check: what a programme would deliver if finds follow a track record."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 import numpy as np
+from scipy import optimize
 
 from drill_utils.assessment.assess import NO_RECORD, Assessment
-from drill_utils.assessment.record.volume_record import record_source
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.options.options import Options
 from drill_utils.solvers.score import best_score
-
-if TYPE_CHECKING:
-    from drill_utils.decision.decision import Decision
 
 LEAST_DISCOVERIES = 10
 """With fewer of its own, a case is checked against the Norwegian record."""
@@ -27,11 +25,6 @@ class Sides(NamedTuple):
 
     stated: Model
     recorded: Model
-    source: str
-    """Whose record it is, in words that follow "under"."""
-
-
-_SIDES: WeakKeyDictionary[Front, Sides] = WeakKeyDictionary()
 
 
 def with_a_record(assessment: Assessment) -> Assessment:
@@ -40,36 +33,6 @@ def with_a_record(assessment: Assessment) -> Assessment:
         return assessment
     has_history = len(assessment.volume_record.wells) >= LEAST_DISCOVERIES
     return assessment.changed({"record.use": "history" if has_history else "norway"})
-
-
-def _sides(front: Front) -> Sides:
-    if front not in _SIDES:
-        assessment = with_a_record(front.assessment)
-        source = record_source(assessment.case.plan, assessment.volume_record)
-        if assessment is front.assessment:
-            stated = Model.of(assessment.changed(NO_RECORD))
-            _SIDES[front] = Sides(stated, front.model, source)
-        else:
-            _SIDES[front] = Sides(front.model, Model.of(assessment), source)
-    return _SIDES[front]
-
-
-def under_record(decision: "Decision") -> dict[str, float]:
-    """Simulate a programme with its finds following a track record.
-
-    Parameters
-    ----------
-    decision : Decision
-        The programme, which is not chosen again.
-
-    Returns
-    -------
-    dict
-        What `Decision.outcomes` gives, in the plan's currency. The record is the
-        plan's, or else the case's own history if that has ten discoveries, or else the
-        built-in Norwegian one.
-    """
-    return _sides(decision.front).recorded.fresh.run(decision.chosen).summary()
 
 
 def _promise(model: Model, chosen: np.ndarray) -> dict[str, float]:
@@ -109,10 +72,89 @@ class RealityCheck:
     Money is in the plan's currency.
     """
 
-    sides: Sides
+    front: Front
     chosen: np.ndarray
-    is_planned: bool
-    """Whether the plan has a record, so that the programme was chosen under it."""
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether the plan has a record, so that the programme was chosen under it."""
+        return self.front.model.plan.record.is_on
+
+    @cached_property
+    def assessed(self) -> Assessment:
+        """The case under the record."""
+        return with_a_record(self.front.assessment)
+
+    @cached_property
+    def _as_stated(self) -> Assessment:
+        assessment = self.front.assessment
+        return assessment.changed(NO_RECORD) if self.is_planned else assessment
+
+    @cached_property
+    def sides(self) -> Sides:
+        """The two models."""
+        if self.is_planned:
+            return Sides(Model.of(self._as_stated), self.front.model)
+        return Sides(self.front.model, Model.of(self.assessed))
+
+    @cached_property
+    def _to_drill(self) -> np.ndarray:
+        """The programme less its drilled wells, whose money is spent."""
+        return np.asarray(self.chosen & ~self.front.model.projects["drilled"])
+
+    @cached_property
+    def _spend(self) -> float:
+        """The expected, discounted cost of the wells still to drill."""
+        model = self.front.model
+        weight = model.options.discount * model.options.chance_drilled
+        return float((model.projects["cost"] * weight)[self._to_drill].sum())
+
+    def _discoveries(self, model: Model) -> float:
+        """Give what those wells' discoveries are worth on average, before the wells."""
+        return model.total_emv(self._to_drill) + self._spend
+
+    @property
+    def margin(self) -> float:
+        """The fraction of their stated worth that the discoveries may lack, and still pay.
+
+        It is 0 or less where the programme does not pay as stated.
+        """
+        worth = self._discoveries(self.sides.stated)
+        return 1 - self._spend / worth if worth > 0 else -math.inf
+
+    @property
+    def shortfall(self) -> float:
+        """The fraction of their stated worth that the discoveries lack under the record."""
+        stated, recorded = map(self._discoveries, self.sides)
+        return 1 - recorded / stated if stated > 0 else math.nan
+
+    @cached_property
+    def fall_in_price(self) -> float:
+        """The fall in price that uses up the margin. Development costs make it smaller."""
+        stated = self._as_stated
+        developed = self.sides.stated.projects["development_cost"][self._to_drill] > 0
+        if not developed.any() or not 0 < self.margin < 1:
+            return self.margin
+
+        def emv_after(fall: float) -> float:
+            price = stated.case.plan.what_if.price * (1 - fall)
+            rows = Options(stated.changed({"what_if.price": price})).table()
+            return float(rows["emv"][self._to_drill].sum())
+
+        if emv_after(1) >= 0:
+            return self.margin
+        return float(optimize.brentq(emv_after, 0, 1, xtol=1e-3))
+
+    def to_review(self) -> list[str]:
+        """Name the projects whose EMV the record cuts most, the largest cut first.
+
+        They are the fewest that make up half of the whole cut.
+        """
+        stated, recorded = self.sides
+        cuts = ((stated.emv - recorded.emv) * self._to_drill).clip(min=0)
+        falling = np.argsort(-cuts, kind="stable")
+        before = cuts[falling].cumsum() - cuts[falling]
+        return list(stated.projects["project"].iloc[falling[before < cuts.sum() / 2]])
 
     @cached_property
     def stated(self) -> dict[str, float]:
@@ -149,31 +191,8 @@ class RealityCheck:
         """Whether the other portfolio is not this programme."""
         return bool((self.other.chosen != self.chosen).any())
 
-    def _has_project_in(self, chosen: np.ndarray) -> np.ndarray:
-        """Mark every option of the projects that a portfolio holds."""
+    @property
+    def on_both(self) -> np.ndarray:
+        """Mark the options whose project is chosen with and without the record."""
         project = self.sides.stated.options.project
-        return np.isin(project, project[chosen])
-
-    @property
-    def joins(self) -> list[str]:
-        """The projects that only the other portfolio has."""
-        is_new = self.other.chosen & ~self._has_project_in(self.chosen)
-        return list(self.sides.stated.names[is_new])
-
-    @property
-    def leaves(self) -> list[str]:
-        """The projects that only this programme has."""
-        is_gone = self.chosen & ~self._has_project_in(self.other.chosen)
-        return list(self.sides.stated.projects["project"][is_gone])
-
-    @property
-    def moves(self) -> list[str]:
-        """The other portfolio's options that only change a project's share or year."""
-        is_new = self.other.chosen & ~self.chosen
-        return list(self.sides.stated.names[is_new & self._has_project_in(self.chosen)])
-
-
-def reality_check(decision: "Decision") -> RealityCheck:
-    """Set a programme's stated figures beside those under a track record."""
-    front = decision.front
-    return RealityCheck(_sides(front), decision.chosen, front.model.plan.record.is_on)
+        return np.asarray(self.chosen & np.isin(project, project[self.other.chosen]))

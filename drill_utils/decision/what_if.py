@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,9 @@ from drill_utils import method
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.plan.plan import Plan
 from drill_utils.errors import InputError, NoPortfolioError
+from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.solve import solve
-
-if TYPE_CHECKING:
-    from drill_utils.decision.decision import Decision
 
 RANGES = {
     "price": (0.7, 1.3),
@@ -42,15 +40,16 @@ _SENSITIVITY_TYPES = {
 class _Mover:
     """Gives one programme's EMV and downside under changed figures, on common trials."""
 
-    def __init__(self, decision: "Decision") -> None:
-        self._model, self._chosen = decision.front.model, decision.chosen
+    def __init__(self, front: Front, chosen: np.ndarray) -> None:
+        self._model, self._chosen = front.model, chosen
         affordable = max(_MOST_DRAWS // max(self._chosen.sum(), 1), _LEAST_TRIALS)
         self._count = int(min(affordable, self._model.fresh.count))
         self._values = self._model.fresh.values(self._chosen, self._count)
         # With fewer trials only the change is measured, and added to the full figure.
         self._offset = 0.0
         if self._count < self._model.fresh.count:
-            self._offset = decision.outcomes()["cvar"] - method.cvar(self._values)
+            downside = front.figures(chosen[None])["cvar"][0]
+            self._offset = downside - method.cvar(self._values)
 
     def all_moved(self, assessment: Assessment) -> tuple[float, float]:
         """Return the EMV and the downside, where any project may have changed."""
@@ -70,19 +69,14 @@ class _Mover:
         return moved.total_emv(self._chosen), float(method.cvar(values) + self._offset)
 
 
-def _weightiest(decision: "Decision") -> list[str]:
+def _weightiest(model: Model, chosen: np.ndarray) -> list[str]:
     """Name the undrilled projects whose chance moves the programme's EMV most."""
-    projects = decision.front.model.projects
-    is_open = (
-        decision.chosen & (~projects["drilled"] & (projects["pos"] > 0)).to_numpy()
-    )
+    projects, options = model.projects, model.options
+    is_open = chosen & (~projects["drilled"] & (projects["pos"] > 0)).to_numpy()
     projects = projects[is_open]
     low, high = ONE_CHANCE_RANGE
     chance_range = (projects["pos"] * high).clip(upper=1) - projects["pos"] * low
-    payoffs = decision.front.assessment.payoffs
-    stakes = np.abs(payoffs.price_chances @ payoffs.gain - payoffs.failure)
-    options = decision.front.model.options
-    stakes = (stakes[options.project] * options.weight)[is_open]
+    stakes = (np.abs(options.gain - options.failure) * options.weight)[is_open]
     swing = chance_range.to_numpy() * stakes
     order = np.argsort(-swing, kind="stable")[:PROJECTS_MOVED]
     return list(projects["project"].iloc[order])
@@ -92,8 +86,8 @@ def _chance_before_results(assessment: Assessment, project: str) -> float:
     return float(assessment.plays.before[assessment.plays.names.index(project)])
 
 
-def _rows(decision: "Decision") -> Iterator[tuple[Any, ...]]:
-    assessment, mover = decision.front.assessment, _Mover(decision)
+def _rows(front: Front, chosen: np.ndarray) -> Iterator[tuple[Any, ...]]:
+    assessment, mover = front.assessment, _Mover(front, chosen)
 
     for name, factors in RANGES.items():
         present = getattr(assessment.case.plan.what_if, name)
@@ -108,7 +102,7 @@ def _rows(decision: "Decision") -> Iterator[tuple[Any, ...]]:
         emvs, cvars = zip(*ends, strict=True)
         yield name, *levels, *emvs, *cvars, False
 
-    for project in _weightiest(decision):
+    for project in _weightiest(front.model, chosen):
         present = _chance_before_results(assessment, project)
         levels, ends = [], []
         for factor in ONE_CHANCE_RANGE:
@@ -119,23 +113,9 @@ def _rows(decision: "Decision") -> Iterator[tuple[Any, ...]]:
         yield project, *levels, *emvs, *cvars, True
 
 
-def sensitivity(decision: "Decision") -> pd.DataFrame:
-    """Move one input at a time, and give the same programme's EMV and downside.
-
-    Parameters
-    ----------
-    decision : Decision
-        The programme, which is not chosen again.
-
-    Returns
-    -------
-    DataFrame
-        A row for each `input`, with the widest range of EMV first. For price, chance,
-        cost and volume, `low` and `high` are values of that key of `[what_if]`. Where
-        `is_project`, they are that project's chance. `emv_low`, `emv_high`, `cvar_low`
-        and `cvar_high` are the results at `low` and at `high`, in the plan's currency.
-    """
-    table = pd.DataFrame(_rows(decision), columns=list(_SENSITIVITY_TYPES))
+def sensitivity(front: Front, chosen: np.ndarray) -> pd.DataFrame:
+    """Give the table of `Decision.sensitivity`, with the widest range of EMV first."""
+    table = pd.DataFrame(_rows(front, chosen), columns=list(_SENSITIVITY_TYPES))
     table = table.astype(_SENSITIVITY_TYPES)
     swing = (table["emv_high"] - table["emv_low"]).abs().to_numpy()
     return table.iloc[np.argsort(-swing, kind="stable")].reset_index(drop=True)
@@ -230,13 +210,12 @@ def recommended_on(assessment: Assessment) -> Answer | None:
         return None
 
 
-def both_answers(decision: "Decision") -> BothAnswers | None:
+def both_answers(front: Front) -> BothAnswers | None:
     """Answer the plan's what-ifs and edits both ways; None if it has none.
 
     The case is solved again without them, so that the earlier programme is the very
     one that a report without them recommends.
     """
-    front = decision.front
     if not has_what_if(front.model.plan):
         return None
     try:

@@ -11,9 +11,12 @@ import pandas as pd
 from drill_utils import method
 from drill_utils.assessment.assess import Assessment
 from drill_utils.errors import InputError, NoPortfolioError
+from drill_utils.portfolio.losses import equals_of
 from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.options.naming import proposed_names
 from drill_utils.portfolio.scoring import Best, floor_of, score_errors, searched_cvars
-from drill_utils.words import amount, counted, in_full, listing, roughly, with_unit
+from drill_utils.portfolio.status import Proof, status_of
+from drill_utils.words import amount, in_full, roughly
 
 PROPOSED = "proposed"
 _ERRORS = 2
@@ -21,22 +24,6 @@ _ERRORS = 2
 _MOST_RIVALS = 20
 _CLEARLY = 0.01
 """A portfolio off the frontier is pointed out if it gains this part of the score."""
-
-
-@dataclass(frozen=True, eq=False)
-class Proof:
-    """What a search established.
-
-    No missing portfolio beats the listed ones of at least its EMV by more than
-    `risk_gap`, and none has an EMV more than `emv_gap` above the highest listed.
-    `optimal` marks the points that nothing beats.
-    """
-
-    complete: bool
-    optimal: np.ndarray
-    risk_gap: float = np.inf
-    emv_gap: float = np.inf
-    stopped_by: str = ""
 
 
 def _unbeaten(cvar: np.ndarray) -> np.ndarray:
@@ -94,44 +81,7 @@ class Front:
     @property
     def status(self) -> str:
         """In words: how much is proved, and how far the rest could be from optimal."""
-        size, scope = counted(len(self.searched), "portfolio"), ""
-        if self.model.needs_scenarios:
-            scope = f" on the {self.model.scenarios.count:,} trials searched"
-        if self.proved:
-            sentences = [f"Proved complete{scope}: the efficient frontier has {size}."]
-        else:
-            by = "" if self.method == "auto" else f" by {self.method}"
-            sentences = [
-                f"Best found{by}{scope}: {size}, not proved complete.",
-                *self._what_is_left_open(),
-            ]
-        dropped = len(self.searched) - len(self)
-        if dropped:
-            sentences.append(
-                f"Only {len(self):,} {'is' if len(self) == 1 else 'are'} offered: a "
-                f"second simulation did not confirm the lower risk of the other "
-                f"{dropped:,}."
-            )
-        return " ".join(sentences)
-
-    def _what_is_left_open(self) -> list[str]:
-        proof, plan, sentences = self.proof, self.model.plan, []
-        if proof.stopped_by:
-            sentences.append(
-                f"{proof.stopped_by} cut the search, so another run may differ."
-            )
-        if not np.isfinite(proof.risk_gap):
-            return sentences
-        better = "a downside" if plan.risk == "downside" else "a risk"
-        gap = with_unit(amount(proof.risk_gap), plan.currency)
-        sentences.append(
-            f"Proved efficient: {proof.optimal.sum():,} of them. At any of these EMVs, "
-            f"no portfolio has {better} more than {gap} better."
-        )
-        if not proof.emv_gap:
-            return [*sentences, "The highest EMV is proved."]
-        gap = with_unit(amount(proof.emv_gap), plan.currency)
-        return [*sentences, f"The highest EMV could be up to {gap} higher."]
+        return status_of(self.proof, self.model, self.method, len(self))
 
     @cached_property
     def points(self) -> np.ndarray:
@@ -175,7 +125,27 @@ class Front:
     @cached_property
     def portfolios(self) -> np.ndarray:
         """A line for each row of the table, with a yes or no for each option."""
-        return np.asarray(self.searched[self._listed])
+        portfolios = np.asarray(self.searched[self._listed])
+        if self.eligible.any():
+            place = self.recommended
+            portfolios[place] = self._least_likely_to_lose(portfolios[place])
+        return portfolios
+
+    def _least_likely_to_lose(self, chosen: np.ndarray) -> np.ndarray:
+        """Break a tie: one point of the frontier may stand for several portfolios."""
+        while len(equals := equals_of(self.model, chosen)):
+            tied = np.vstack([chosen, equals])
+            figures = self.figures(tied)
+            cvar, loss = figures["cvar"], figures["chance_of_loss"]
+            places = np.flatnonzero(np.isclose(cvar, cvar[0], rtol=1e-9, atol=0))
+            # The names decide last, so that the order of the rows never does.
+            best = min(
+                places, key=lambda p: (loss[p], sorted(self.model.names[tied[p]]))
+            )
+            if best == 0:
+                break
+            chosen = tied[best]
+        return chosen
 
     @property
     def optimal(self) -> np.ndarray:
@@ -185,7 +155,7 @@ class Front:
     @cached_property
     def emv(self) -> np.ndarray:
         """Each portfolio's EMV."""
-        return np.array([self.model.total_emv(chosen) for chosen in self.portfolios])
+        return np.asarray(self._searched_figures["emv"].to_numpy()[self._listed])
 
     @cached_property
     def cvar(self) -> np.ndarray:
@@ -280,18 +250,11 @@ class Front:
         paired = score_errors(self.model, self.portfolios[own], self.portfolios[near])
         return np.asarray(near[behind[near] < _ERRORS * paired])
 
-    @cached_property
-    def best_here(self) -> Best:
-        """The highest score on the frontier, on the trials searched, with no bound."""
+    def _best_among(self, places: np.ndarray) -> Best:
+        """Find the highest score among some of `searched`, on the trials searched."""
         model, weight = self.model, self.model.plan.appetite.weight
-        figures = self._searched_figures
-        # Only those near the top on the fresh trials can be the top on the others.
-        margin = 10 * figures["cvar_error"].to_numpy()
-        is_eligible = figures["cvar"] + margin >= floor_of(model.plan)
-        top = self.score[self.recommended] - weight * margin.max()
-        is_near = is_eligible & (figures["score"] + weight * margin >= top)
-        portfolios = self.searched[is_near.to_numpy()]
-        emv = figures["emv"].to_numpy()[is_near]
+        portfolios = self.searched[places]
+        emv = self._searched_figures["emv"].to_numpy()[places]
         cvar = searched_cvars(model, portfolios)
         places = np.flatnonzero(cvar >= floor_of(model.plan))
         if not len(places):
@@ -299,6 +262,19 @@ class Front:
         best = places[method.highest_score(emv[places], cvar[places], weight)]
         score = float(method.score(emv[best], cvar[best], weight))
         return Best(portfolios[best], emv[best], cvar[best], score, math.inf)
+
+    @cached_property
+    def best_here(self) -> Best:
+        """The highest score that is listed, on the trials searched, with no bound."""
+        if self.holds_the_best_score:
+            return self._best_among(self._listed)
+        # Only those near the top on the fresh trials are likely to be top on the others.
+        margin = 10 * self._searched_figures["cvar_error"].to_numpy()[self._listed]
+        weight = self.model.plan.appetite.weight
+        top = self.score[self.recommended] - weight * margin.max()
+        is_near = self.score + weight * margin >= top
+        is_near &= self.cvar + margin >= floor_of(self.model.plan)
+        return self._best_among(self._listed[is_near])
 
     @property
     def holds_the_best_score(self) -> bool:
@@ -308,9 +284,12 @@ class Front:
     @cached_property
     def best(self) -> Best:
         """The highest score found on or off the frontier, on the trials searched."""
-        if self.holds_the_best_score:
-            return replace(self.best_here, bound=self.best_here.score)
-        return self.find_best(self) if self.find_best else self.best_here
+        if not self.holds_the_best_score:
+            return self.find_best(self) if self.find_best else self.best_here
+        best = self.best_here
+        if len(self) < len(self.searched):  # The fresh trials may have dropped it.
+            best = self._best_among(np.arange(len(self.searched)))
+        return replace(best, bound=best.score)
 
     @cached_property
     def score_gap(self) -> float:
@@ -319,8 +298,6 @@ class Front:
         It is in money, on the trials searched. It is 0 when that one is proved the
         best, and infinite where nothing is known.
         """
-        if self.holds_the_best_score:
-            return 0.0
         score, bound = self.best_here.score, self.best.bound
         if self.best_here.chosen is None:  # Only the fresh trials reach the floor.
             own = self.portfolios[self.recommended]
@@ -373,7 +350,7 @@ class Front:
             spread = np.array([model.spread(chosen) for chosen in portfolios])
         if model.plan.risk != "outcome":
             outcome = model.outcome_risks(portfolios)
-        fresh = self._searched_figures.iloc[self._listed].reset_index(drop=True)
+        fresh = self.figures(portfolios)
         return pd.DataFrame(
             {
                 "portfolio": np.arange(1, len(self) + 1),
@@ -402,7 +379,10 @@ class Front:
 
         Raises InputError if it asks for a working interest that is not on offer.
         """
-        return _proposed_in(self.assessment, self.model)
+        model, source = self.model, self.assessment.case.source_name
+        if not (model.projects["proposed"] > 0).any():
+            return None
+        return model.portfolio(proposed_names(model.options, model.projects, source))
 
     def portfolio(self, portfolio: int | str | Iterable[str] | None) -> np.ndarray:
         """Find a portfolio by its number or its projects. None is the recommended one.
@@ -459,34 +439,3 @@ def _rounded_down(value: float) -> float:
         return 0.0
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 3)
     return math.floor(value / step + 1e-6) * step
-
-
-def _proposed_in(assessment: Assessment, model: Model) -> np.ndarray | None:
-    """Find the options of the proposed programme, or None if nothing is proposed.
-
-    Yes means the largest working interest on offer. A drilled well is in every
-    programme.
-    """
-    options = model.projects
-    if "proposed" not in options or not (options["proposed"] > 0).any():
-        return None
-    labels, problems = [], []
-    for project, offers in options.groupby("project", sort=False):
-        asked, shares = offers["proposed"].iloc[0], offers["share"]
-        if "closed" in offers and offers["closed"].iloc[0]:
-            continue  # It is past or has lapsed, as the case's notes say.
-        if offers["drilled"].iloc[0] or asked == 1:
-            labels.append(project)
-        elif np.isclose(shares, asked).any():
-            share = shares[np.isclose(shares, asked)].iloc[0]
-            labels.append(f"{project} ({100 * share:.12g}%)")
-        elif asked > 0:
-            offered = listing(f"{100 * share:g}%" for share in shares.unique())
-            problems.append(
-                f"{assessment.case.source_name}, '{project}', column 'proposed': a "
-                f"share of {100 * asked:g}% is not on offer (only {offered}). Add it "
-                "to 'interest_options', or write yes."
-            )
-    if problems:
-        raise InputError(problems)
-    return model.portfolio(labels)

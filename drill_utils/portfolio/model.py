@@ -3,7 +3,7 @@
 Every solver and every check reads this one statement of it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,7 +22,7 @@ from drill_utils.case.reading.tables import to_frame
 from drill_utils.case.schema import table_columns
 from drill_utils.portfolio.constraints import Constraint, constraints_of
 from drill_utils.portfolio.moments import moments_of
-from drill_utils.portfolio.options.naming import portfolio_named
+from drill_utils.portfolio.options.naming import options_named, scheduled
 from drill_utils.portfolio.options.options import Options
 from drill_utils.portfolio.rules import (
     Links,
@@ -217,10 +217,14 @@ class Model:
             True or False for each row of `projects`.
         """
         typed = parts_of(names) if isinstance(names, str) else map(str, names)
+        return self.scheduled(options_named(self.options, typed))
+
+    def scheduled(self, wanted: Sequence[list[int]]) -> np.ndarray:
+        """Take one of each list of options, with the soonest expiry served first."""
         yearly = [
             row for row in self.constraints if row.year and row.sense == "at most"
         ]
-        return portfolio_named(self.options, typed, self.links.option_needs, yearly)
+        return scheduled(self.options, wanted, self.links.option_needs, yearly)
 
     def project_named(self, name: str) -> int:
         """Find a project's row in the assessed table, by its name or an option's label."""
@@ -234,9 +238,9 @@ class Model:
         """Mark the options of another model's portfolio that this model also offers."""
 
         def identity(model: Model, place: int) -> tuple[object, ...]:
-            project, share, year, after = model.options[place]
+            project, interest, year, after = model.options[place]
             names = model.options.timetable.names
-            return names[project], share, year, *(names[opener] for opener in after)
+            return names[project], interest, year, *(names[opener] for opener in after)
 
         held = {identity(other, place) for place in np.flatnonzero(chosen).tolist()}
         is_held = [identity(self, place) in held for place in range(len(self.emv))]

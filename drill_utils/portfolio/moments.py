@@ -77,20 +77,24 @@ def _with_conditions(payoffs: Payoffs, options: Options) -> Moments:
     """Write each value as failure × [it is drilled] + swing × [it is a success].
 
     Both brackets are events of the form "all these projects succeed". The work is done
-    once for each project and condition, and then scaled to each share and year.
+    once for each project, condition and carry, and then scaled to each share and year.
     """
-    numbers: dict[tuple[int, tuple[int, ...]], int] = {}
-    kind = [numbers.setdefault((o.project, o.after), len(numbers)) for o in options]
-    project = np.array([project for project, _ in numbers])
+    numbers: dict[tuple[int, tuple[int, ...], float], int] = {}
+    kind = [
+        numbers.setdefault((option.project, option.after, carry), len(numbers))
+        for option, carry in zip(options, options.carry.tolist(), strict=True)
+    ]
+    project = np.array([project for project, _, _ in numbers])
     events: dict[tuple[int, ...], int] = {}
-    drilled = [events.setdefault(after, len(events)) for _, after in numbers]
-    found = [events.setdefault((*after, own), len(events)) for own, after in numbers]
+    drilled = [events.setdefault(after, len(events)) for _, after, _ in numbers]
+    found = [events.setdefault((*after, own), len(events)) for own, after, _ in numbers]
     together = options.chances.of_pairs(list(events))
     chance = together.diagonal()
     shared = together - np.outer(chance, chance)
 
     weights, failure = payoffs.price_chances, payoffs.failure[project]
     swing = payoffs.gain[:, project] - failure
+    failure = failure + [carry for _, _, carry in numbers]
     mixed = shared[np.ix_(drilled, found)] * np.outer(failure, weights @ swing)
     loadings = _price_loadings(payoffs, chance[found], project)
     covariance = shared[np.ix_(drilled, drilled)] * np.outer(failure, failure)

@@ -192,6 +192,8 @@ class Scenarios:
         """
         options = self._options
         trials = dict(self._project_trials(options[option].project, needs_reserves))
+        if options.carry[option]:
+            trials["value"] = trials["value"] + options.carry[option]
         factors = dict.fromkeys(RESERVES, options.share[option])
         factors["value"] = options.scale[option]
         for measure, factor in factors.items():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from drill_utils import Decision, solve
 from drill_utils.case.plan.plan import flatten, overridden
 from drill_utils.decision.explanations import shares
-from drill_utils.decision.stability import stability
+from drill_utils.decision.regret import regret
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
 
@@ -94,10 +94,10 @@ def test_shares_count_the_listed_portfolios(front_2023):
 def test_a_clear_winner_is_stable_and_a_toss_up_is_not():
     rows = "name,kind,region,npv,cost,pos,wells\nclear,trap,A,1000,1,1,1\nx,trap,A,100,1,1,1\ny,trap,A,100,1,1,1\n"
     decision = Decision(solve(case_of({"wells": 2, "risk": "outcome"}, projects=rows)))
-    result = stability(decision.front, decision.chosen, 100)
-    assert result.kept == pytest.approx([1, 0.5, 0.5], abs=0.15)
-    assert result.redraws["feasible"].all()
-    assert (result.redraws["best_emv"] >= result.redraws["emv"]).all()
+    result = regret(decision.front, decision.chosen, 100)
+    reversals = result.choices.set_index("project")["reversed"][["clear", "x", "y"]]
+    assert list(reversals) == pytest.approx([0, 0.5, 0.5], abs=0.15)
+    assert (result.losses >= 0).all()
 
 
 def test_a_typed_portfolio_needs_no_place_on_the_front(front_2023):

@@ -14,6 +14,7 @@ middle,trap,A,90,10,0.5,1,10
 poor,trap,A,80,18,0.5,1,10
 dear,trap,A,130,30,0.5,1,10
 """
+EVEN_WEIGHT = {"wells": 1, "risk": "downside", "appetite": {"weight": 0.5}}
 
 
 @settings(max_examples=60)
@@ -49,9 +50,7 @@ def test_2023_recommends_what_beats_the_papers_pick_on_both_counts(front_2023):
 
 
 def test_the_neighbours_are_the_next_safer_and_the_next_richer():
-    decision = Decision(
-        solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER))
-    )
+    decision = Decision(solve(case_of(EVEN_WEIGHT, projects=LADDER)))
     assert list(decision.projects["name"]) == ["middle"]
     rows = (
         decision.neighbours()[["side", "emv_change", "cvar_change", "leaves", "joins"]]
@@ -80,9 +79,7 @@ def test_a_floor_that_is_met_shows_its_real_chance():
 
 
 def test_why_not_prices_a_riskier_choice_in_both_emv_and_bad_year():
-    decision = Decision(
-        solve(case_of({"wells": 1, "risk": "downside"}, projects=LADDER))
-    )
+    decision = Decision(solve(case_of(EVEN_WEIGHT, projects=LADDER)))
     rows = decision.why_not().set_index("project")[
         ["emv_lost", "cvar_lost", "obstacle"]
     ]

@@ -4,10 +4,11 @@ import numpy as np
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from drill_utils import assess
-from drill_utils.decision.rivals import by_emv_per_cost, ranking_order
+from drill_utils import Decision, assess, solve
+from drill_utils.decision.rivals import by_emv_per_cost, ranked_wells, rivals
 from drill_utils.portfolio.model import Model
 from tests.support.cases import case_of
+from tests.support.schedules import years_plan
 
 
 def ranked_by_enumeration(model, feasible):
@@ -49,4 +50,21 @@ def test_a_wells_targets_rank_together_and_the_largest_share_comes_first():
     )
     model = Model.of(assess(case_of({"risk": "downside"}, projects=projects)))
     # The well's EMV is 0.5 × 30 + 0.1 × 30 − 20, so neither target is worth drilling.
-    assert list(model.names[ranking_order(model)]) == ["Solo", "Solo (50%)"]
+    ranked = [model.names[well.first_year].item() for well in ranked_wells(model)]
+    assert ranked == ["Solo", "Solo (50%)"]
+
+
+def test_over_several_years_the_ranking_drills_the_soonest_expiry_first():
+    projects = "name,pos,npv,cost,latest\nA,0.6,100,30,\nB,0.6,90,30,2027\nC,0.6,50,30,"
+    decision = Decision(solve(case_of(years_plan(30, 30), projects=projects)))
+    assert list(decision.projects["name"]) == ["A (2028)", "B (2027)"]
+    assert "ranking" in rivals(decision)[0].roles
+
+
+def test_the_ranking_schedules_round_a_commitment_that_does_not_pay():
+    projects = (
+        "name,pos,npv,cost,latest,mandatory\nA,1,90,30,,\nOwed,0.1,20,30,2027,yes"
+    )
+    model = Model.of(assess(case_of(years_plan(30, 30), projects=projects)))
+    ranked = by_emv_per_cost(model, model.portfolio("Owed"))
+    assert list(model.names[ranked]) == ["A (2028)", "Owed (2027)"]

@@ -15,12 +15,13 @@ from tests.support.cases import DATA, case_of
 
 HEADER = "name,pos,cost,npv\n"
 THREE = HEADER + "A,0.4,10,500\nB,0.4,10,500\nC,0.4,10,500\n"
-# With one well, the scores are 4, 15, 6.5 and 10.
+# With one well and a weight of 0.5, the scores are 4, 15, 6.5 and 10.
 LADDER = HEADER + "cheap,0.5,2,22\nmiddle,0.5,10,90\npoor,0.5,18,80\ndear,0.5,30,130\n"
 SEEDS = st.integers(0, 2**32)
 
 
 def solved(projects, **plan):
+    plan["appetite"] = {"weight": 0.5} | plan.get("appetite", {})
     return solve(case_of({"risk": "downside"} | plan, projects=projects))
 
 
@@ -31,7 +32,8 @@ def on_common_trials(truth, method_name="exact"):
     front = search_front(truth.assessment, method_name, Clock(), settings, model=model)
     totals = truth.portfolios @ model.scenarios.matrix("value").astype(float)
     noise = 1e-5 * (np.abs(model.emv) + np.sqrt(model.variance)).max() + 1e-12
-    return front, method.score(truth.emv, method.cvar(totals)), noise
+    weight = model.plan.appetite.weight
+    return front, method.score(truth.emv, method.cvar(totals), weight), noise
 
 
 def test_one_good_prospect_is_drilled():

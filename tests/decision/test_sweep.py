@@ -125,7 +125,8 @@ def test_the_curve_says_what_the_last_and_the_next_step_buy(folder):
     def words(overrides):
         return repr(budget_curve(Decision(solve(load_case(folder, overrides)))))
 
-    last, further, *_ = words({"budget.total": 30}).splitlines()
+    _, last, further, _, *rows, _ = words({"budget.total": 30}).splitlines()
+    assert len(rows) < 7  # A budget that buys what the one before does has no row.
     assert ("last 3 " in last, "the EMV 120 higher" in last) == (True, True)
     assert "It drops B; adds =C<i>." in last
     assert "buys nothing" in further

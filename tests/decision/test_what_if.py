@@ -24,7 +24,7 @@ def test_one_prospect_moves_as_its_closed_form():
         level = table.loc[name, end]
         chance = {"chance": 0.5 * level, "P": level}.get(name, 0.5)
         cost = 20 * level if name == "cost" else 20
-        npv = 100 * level if name in ("price", "volume") else 100 - (cost - 20)
+        npv = 120 * level - 20 if name in ("price", "volume") else 100 - (cost - 20)
         emv = chance * npv - (1 - chance) * cost
         assert table.loc[name, f"emv_{end}"] == pytest.approx(emv)
         assert table.loc[name, f"cvar_{end}"] == pytest.approx(-cost)
@@ -53,7 +53,10 @@ def test_each_end_equals_the_case_changed_so(example):
 def test_fewer_trials_measure_nearly_the_same_moves(example, monkeypatch):
     monkeypatch.setattr(what_if, "_MOST_DRAWS", 1)
     columns = ["cvar_low", "cvar_high"]
-    quick, full = what_if.sensitivity(example)[columns], example.sensitivity()[columns]
+    quick, full = (
+        what_if.sensitivity(example.front, example.chosen)[columns],
+        example.sensitivity()[columns],
+    )
     assert not quick.equals(full)
     assert np.abs(quick - full).max(axis=None) < 4 * example.outcomes()["cvar_error"]
 
@@ -74,13 +77,36 @@ def test_an_empty_programme_has_no_tornado():
 def test_the_tornado_names_the_move_that_hurts_most():
     words = repr(views.tornado(decided(PLAN, ONE)))
     assert "worst for the EMV is a chance of 25% for P" in words
-    assert "from 40 to 10" in words
-    assert "worst for the downside is all costs × 1.5" in words
+    assert "from 40.0 to 10.0" in words
+    assert "Real values swing more" in words
+    assert "downside" not in words  # It is the well's cost, which nothing else moves.
+
+
+def test_the_tornado_of_a_longer_programme_has_the_downside_too(example):
+    assert "worst for the downside is all costs × 1.5" in repr(views.tornado(example))
+
+
+def test_a_price_figure_needs_no_caveat_where_the_development_cost_is_given():
+    projects = "name,pos,npv,cost,development_cost\nP,0.5,100,20,50\n"
+    decision = decided(PLAN | {"what_if": {"price": 0.9}}, projects)
+    for view in (views.tornado, views.what_if, views.recommendation):
+        assert "swing more" not in repr(view(decision))
+        assert "swing more" in repr(
+            view(decided(PLAN | {"what_if": {"price": 0.9}}, ONE))
+        )
+
+
+def test_an_edited_rule_is_said_in_words():
+    plan = PLAN | {"edits": {"B": {"requires": "A"}, "C": {"mandatory": "yes"}}}
+    assert changes_assumed(case_of(plan, projects=THREE)) == [
+        "B is drilled only with A",
+        "C is a commitment",
+    ]
 
 
 def test_an_edit_gets_both_answers():
     decision = decided(PLAN | {"edits": {"A": {"pos": 0.2}}})
-    answers = what_if.both_answers(decision)
+    answers = what_if.both_answers(decision.front)
     emvs = [
         each.figures["emv"] for each in (answers.before, answers.kept, answers.instead)
     ]

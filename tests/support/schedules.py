@@ -1,7 +1,7 @@
 """Several years and wells with several targets, again in plain Python.
 
-It shares no code with the library. A *pick* is a project's name with its share, its
-year and the opener that it was chosen to wait for (or ""). A *world* says which
+It shares no code with the library. A *pick* is a project's name with its shares of
+the discovery and of the well, its year and the opener that it was chosen to wait for (or ""). A *world* says which
 projects succeed.
 """
 
@@ -12,6 +12,12 @@ import numpy as np
 import pandas as pd
 
 FIRST = 2027
+OFFERS = {
+    "": [(1, 1)],
+    "100%; 50%": [(1, 1), (0.5, 0.5)],
+    "100%; 60% paying 40%": [(1, 1), (0.6, 0.4)],
+    "50% paying 75%; 25% paying 0%": [(0.5, 0.75), (0.25, 0)],
+}
 
 
 def random_case(seed, most=5, rules=True, with_years=True):
@@ -53,7 +59,7 @@ def random_case(seed, most=5, rules=True, with_years=True):
         elif is_tied:
             other["all_of"] = project["all_of"] = other["all_of"] or f"g{number}"
         elif rules:
-            project["interest_options"] = str(random.choice(["", "", "100%; 50%"]))
+            project["interest_options"] = str(random.choice(["", "", *OFFERS]))
             project["one_of"] = str(random.choice(["", "", "", "", "site"]))
             if number and random.random() < 0.15:
                 project["requires"] = str(random.choice(names[:number]))
@@ -157,9 +163,9 @@ class Plain:
         project = self.projects[name]
         if name in self.past:
             return []
-        shares = [1.0, 0.5] if project["interest_options"] else [1.0]
+        shares = OFFERS[project["interest_options"]]
         if name in self.results:
-            return [(1.0, self.years[0], "")]
+            return [(shares[0], self.years[0], "")]
         first, last = project["earliest"] or 0, project["latest"] or 9999
         years = [year for year in self.years if year is None or first <= year <= last]
         together = {*self.mates(name, "in_well"), *self.mates(name, "all_of")}
@@ -219,8 +225,8 @@ class Plain:
                 return False
         return True
 
-    def cost(self, name, share):
-        return share * self.projects[name]["cost"] * self.is_first_target(name)
+    def cost(self, name, shares=(1, 1)):
+        return shares[1] * self.projects[name]["cost"] * self.is_first_target(name)
 
     def _fits(self, programme):
         total = sum(self.cost(name, pick[0]) for name, pick in programme.items())
@@ -253,10 +259,10 @@ class Plain:
     def value(self, programme, world):
         """A world may hold arrays, with an entry for each trial."""
         total = 0.0
-        for name, (share, year, _) in programme.items():
+        for name, (shares, year, _) in programme.items():
             project = self.projects[name]
-            paid = world[name] * share * (project["npv"] + project["cost"])
-            paid = paid - self.cost(name, share)
+            paid = world[name] * shares[0] * (project["npv"] + project["cost"])
+            paid = paid - self.cost(name, shares)
             discount = (1 + self.rate) ** ((year or FIRST) - FIRST)
             total = total + self.is_drilled(name, programme, world) * paid / discount
         return total
@@ -294,7 +300,7 @@ class Plain:
             best = -np.inf
             for count in range(min(len(ready), limits.get("max_wells", 99)) + 1):
                 for wells in itertools.combinations(ready, count):
-                    if sum(self.cost(name, 1) for name in wells) <= limits["budget"]:
+                    if sum(self.cost(name) for name in wells) <= limits["budget"]:
                         best = max(best, after(year, known, wells, worlds))
             return best
 

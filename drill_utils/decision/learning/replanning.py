@@ -154,7 +154,7 @@ def _move(
         return "leaves", f"It can no longer be chosen: {timetable.closed[row].reason}"
     rise = projects["pos"].iloc[row] - projects["pos_before"].iloc[row]
     why = _news(projects, row) if abs(rise) >= _NOTICEABLE else "Its chance is the same"
-    if was and now and was.share == now.share:
+    if was and now and was.interest == now.interest:
         names = timetable.names
         for opener in was.after:
             if opener in timetable.results:
@@ -162,11 +162,11 @@ def _move(
                 why = f"{names[opener]} {result}"
         return "moves", f"From {_when(was, names)} to {_when(now, names)}. {why}"
 
-    growth = (now.share if now else 0) - (was.share if was else 0)
+    growth = (now.interest.share if now else 0) - (was.interest.share if was else 0)
     if rise * np.sign(growth) < _NOTICEABLE:
         why += f", but {_knock_on(decision, row, kept, growth > 0)}"
     if was and now:
-        return "changes share", f"From {was.share:.0%} to {now.share:.0%}. {why}"
+        return "changes share", f"From {was.interest} to {now.interest}. {why}"
     return "joins" if now else "leaves", why
 
 

@@ -217,10 +217,9 @@ class DrillingOrder:
         )
 
     def _money(self, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        payoffs, projects = self._assessment.payoffs, self._model.links.project[options]
-        share = self._model.options.share[options]
-        gain = (payoffs.price_chances @ payoffs.gain)[projects]
-        return share * gain, share * payoffs.failure[projects]
+        every = self._model.options
+        share = every.share[options]
+        return share * every.gain[options], share * every.failure[options]
 
     @cached_property
     def left_out(self) -> pd.DataFrame:
@@ -261,7 +260,9 @@ class DrillingOrder:
         rows = model.projects.assign(option=np.arange(len(project)))
         rows = rows[(self._play == name) & self._is_open & self._is_this_year]
         rows = rows[~rows["project"].isin(model.plan.exclude)]
-        rows = rows.sort_values("share").drop_duplicates("project", keep="last")
+        rows = rows.sort_values(["share", "emv"]).drop_duplicates(
+            "project", keep="last"
+        )
         taken, joining = set(project[self._chosen & self._is_this_year].tolist()), []
         held = set(project[self._chosen].tolist())
         for option in rows.sort_values("emv", ascending=False, kind="stable")["option"]:

@@ -1,16 +1,18 @@
 """What a board will ask of a plan: why let a licence go, and why plan ahead at all?"""
 
 import itertools
+from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from drill_utils.case.findings import fold_name
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.score import ScoreSearch
-from drill_utils.solvers.score.tails import Tails
+from drill_utils.solvers.score import ScoreSearch, Tails
 
 _EFFORT_EACH = 0.3
 _EFFORT_PER_TABLE = 3.0
@@ -26,6 +28,7 @@ _LICENCE_TYPES = {
     "joins": object,
     "obstacle": object,
     "proved": bool,
+    "licence": object,
 }
 
 
@@ -33,30 +36,53 @@ def _taking(options: np.ndarray, count: int) -> Constraint:
     return Constraint("forced", "", "exactly", count, options * 1.0, "forced")
 
 
-def expiring_unused(model: Model, chosen: np.ndarray) -> list[int]:
-    """List the open projects that are left out and expire within the plan, soonest first."""
-    timetable, held = model.options.timetable, set(model.links.project[chosen].tolist())
-    expiring = [
-        project
-        for project, latest in timetable.latest.items()
-        if latest <= timetable.calendar[-1]
-        and project not in held
-        and project not in timetable.closed
-    ]
-    return sorted(expiring, key=timetable.latest.__getitem__)
+class Lapse(NamedTuple):
+    """A licence that expires with no well, or a project that does so on no licence."""
+
+    licence: str
+    projects: list[int]
+    year: int
 
 
-def licences_let_go(front: Front, chosen: np.ndarray) -> pd.DataFrame:
-    """Price each licence that expires undrilled, by the best programme that keeps it.
+def lapses(model: Model, chosen: np.ndarray) -> list[Lapse]:
+    """List what expires undrilled within the plan, soonest first.
 
-    To keep a licence is to drill it in time without waiting for an opener. Changes are
-    from this programme, on fresh trials. `leaves` and `joins` are the other changes.
+    A licence ends in the last year that any of its projects states, and one well by
+    then keeps it. A plan of one year knows its `year` for licences only.
     """
-    projects, rows = expiring_unused(front.model, chosen), []
-    if projects:
+    plan, timetable = model.plan, model.options.timetable
+    horizon = plan.calendar[-1] if plan.calendar else plan.year
+    first_options = np.unique(model.options.project, return_index=True)[1]
+    rows = model.projects.iloc[first_options].reset_index(drop=True)
+    groups: dict[object, list[int]] = defaultdict(list)
+    for project, row in enumerate(rows.itertuples()):
+        if row.licence or plan.calendar:
+            groups[fold_name(row.licence) or (row.in_well or project,)].append(project)
+    found = []
+    for projects in groups.values() if horizon and plan.year else ():
+        year = rows["latest"][projects].max()
+        in_time = np.isin(model.options.project, projects) & (
+            model.options.year <= year
+        )
+        is_kept = (chosen & in_time).any() or any(map(timetable.is_past, projects))
+        licence = rows["licence"][projects[0]]
+        is_open = licence or projects[0] not in timetable.closed
+        if plan.year <= year <= horizon and is_open and not is_kept:
+            found.append(Lapse(licence, projects, int(year)))
+    return sorted(found, key=lambda lapse: lapse.year)
+
+
+def cost_of_keeping(front: Front, chosen: np.ndarray) -> pd.DataFrame:
+    """Price each lapse, by the best programme that avoids it.
+
+    To keep a licence is to drill any of its projects in time, without waiting for an
+    opener. Changes are from this programme, on fresh trials.
+    """
+    lapsing, rows = lapses(front.model, chosen), []
+    if lapsing:
         tails = Tails(front.model, front.cuts)
-        effort = min(_EFFORT_EACH, _EFFORT_PER_TABLE / len(projects))
-        rows = [_keeping(front, chosen, each, tails, effort) for each in projects]
+        effort = min(_EFFORT_EACH, _EFFORT_PER_TABLE / len(lapsing))
+        rows = [_keeping(front, chosen, each, tails, effort) for each in lapsing]
     return pd.DataFrame(rows, columns=list(_LICENCE_TYPES)).astype(_LICENCE_TYPES)
 
 
@@ -82,33 +108,36 @@ def _swaps(model: Model, chosen: np.ndarray, joining: np.ndarray) -> np.ndarray:
 
 
 def _keeping(
-    front: Front, chosen: np.ndarray, project: int, tails: Tails, effort: float
+    front: Front, chosen: np.ndarray, lapse: Lapse, tails: Tails, effort: float
 ) -> dict[str, object]:
     model, options = front.model, front.model.options
-    names, is_own = options.timetable.names, options.project == project
-    in_time = is_own & ~options.waits
-    keeping = model.under([*model.bounds, _taking(in_time, 1)])
+    names = [options.timetable.names[project] for project in lapse.projects]
+    in_time = np.isin(options.project, lapse.projects) & (options.year <= lapse.year)
+    in_time &= ~options.waits & ~options.is_closed
+    a_well = Constraint("forced", "", "at least", 1, in_time * 1.0, "forced")
     starts = np.vstack([chosen, _swaps(model, chosen, in_time)])
-    best = ScoreSearch(keeping, tails).best(starts, effort)
-    row: dict[str, object] = dict.fromkeys(
-        ("kept_as", "leaves", "joins", "obstacle"), ""
-    )
-    row["project"], row["latest"] = names[project], options.timetable.latest[project]
-    row["proved"] = best.proved
+    best = ScoreSearch(model.under([*model.bounds, a_well]), tails).best(starts, effort)
+    row: dict[str, object] = {
+        **dict.fromkeys(("kept_as", "leaves", "joins", "obstacle"), ""),
+        "project": "; ".join(names),
+        "licence": lapse.licence,
+        "latest": lapse.year,
+        "proved": best.proved,
+    }
     if best.chosen is None:
-        return row | {"obstacle": _obstacle(model, names[project], best.proved)}
+        return row | {"obstacle": _obstacle(model, names, best.proved)}
 
     figures = front.figures(np.array([chosen, best.chosen]))
     for figure in ("score", "emv", "cvar"):
         row[f"{figure}_change"] = figures[figure].iloc[1] - figures[figure].iloc[0]
-    row["kept_as"] = model.names[best.chosen & is_own][0]
+    row["kept_as"] = "; ".join(model.names[best.chosen & in_time])
     row["leaves"] = "; ".join(model.names[chosen & ~best.chosen])
-    row["joins"] = "; ".join(model.names[best.chosen & ~chosen & ~is_own])
+    row["joins"] = "; ".join(model.names[best.chosen & ~chosen])
     return row
 
 
-def _obstacle(model: Model, name: str, is_proved: bool) -> str:
-    if name in model.plan.exclude:
+def _obstacle(model: Model, names: list[str], is_proved: bool) -> str:
+    if set(names) <= set(model.plan.exclude):
         return "the plan excludes it"
     if is_proved:
         return "no programme within the constraints can drill it in time"

@@ -13,7 +13,7 @@ _SCHEDULES: "WeakKeyDictionary[Decision, Schedule]" = WeakKeyDictionary()
 
 
 class Schedule:
-    """A decision's programme, year by year. Only `changes` works without `[years]`."""
+    """A decision's programme, year by year. Only `changes` and `lapses` need no `[years]`."""
 
     def __init__(self, decision: Decision) -> None:
         self.front, self.chosen = decision.front, decision.chosen
@@ -37,9 +37,9 @@ class Schedule:
         return spending.yearly_spend(self.model, self.chosen)
 
     @cached_property
-    def licences(self) -> pd.DataFrame:
-        """The licences that are let go, and what keeping each would change."""
-        return alternatives.licences_let_go(self.front, self.chosen)
+    def lapses(self) -> pd.DataFrame:
+        """The licences and projects that lapse, and what keeping each would change."""
+        return alternatives.cost_of_keeping(self.front, self.chosen)
 
     @cached_property
     def year_by_year(self) -> np.ndarray | None:
@@ -53,8 +53,9 @@ class Schedule:
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         """Gather the tables that have rows, by their title in a spreadsheet."""
-        tables = {}
+        tables = {"Licences let go": self.lapses}
+        if not self.model.projects["licence"].any():
+            tables = {"Prospects that lapse": self.lapses.drop(columns="licence")}
         if self.model.plan.calendar:
-            tables = {"Years": self.years, "Licences let go": self.licences}
-        tables["Since last year"] = self.changes
+            tables = {"Years": self.years, **tables, "Since last year": self.changes}
         return {title: table for title, table in tables.items() if len(table)}

@@ -12,8 +12,8 @@ def planned_wells(model: Model, chosen: np.ndarray) -> pd.DataFrame:
     `latest` is the last year of the licence, and `condition_chance` the chance that
     the well is drilled.
     """
-    columns = ["year", "project", "share", "condition", "condition_chance", "kind"]
-    columns += ["pos", "cost", "wells", "emv", "latest", "mandatory", "drilled"]
+    columns = ["year", "project", "share", "paying", "condition", "condition_chance"]
+    columns += ["kind", "pos", "cost", "wells", "emv", "latest", "mandatory", "drilled"]
     rows = model.projects[chosen & ~model.options.is_closed]
     rows = rows.sort_values(["year", "condition"], kind="stable")
     return rows[columns].reset_index(drop=True)

@@ -8,7 +8,7 @@ import numpy as np
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.plays import DependentPlay
 from drill_utils.case.groups import groups_of
-from drill_utils.case.interests import interests_in
+from drill_utils.case.interests import Interest, interests_in
 from drill_utils.case.schedule import Bundle, Timetable
 from drill_utils.errors import InputError
 
@@ -31,7 +31,7 @@ class Option(NamedTuple):
     """
 
     project: int
-    share: float
+    interest: Interest
     year: int | None
     after: tuple[int, ...] = ()
 
@@ -78,13 +78,10 @@ def _can_wait(bundle: Bundle, opener: Bundle) -> bool:
     return is_free and opener.years.start < bundle.years[-1]
 
 
-def _shares(assessment: Assessment, timetable: Timetable) -> list[list[float]]:
-    """List each project's shares. A drilled well keeps its first, without hindsight."""
+def _shares(assessment: Assessment, timetable: Timetable) -> list[list[Interest]]:
+    """List each project's offers. A drilled well keeps its first, without hindsight."""
     table = assessment.table
-    shares = [
-        [each.share for each in interests_in(cell)]
-        for cell in table["interest_options"]
-    ]
+    shares = [interests_in(cell) for cell in table["interest_options"]]
     drilled = set(timetable.results)
     for targets in groups_of(table, "in_well").values():
         if drilled.intersection(targets):

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.economics import cost_in_npv
 from drill_utils.case.groups import groups_of
+from drill_utils.case.interests import WHOLE
 from drill_utils.case.schedule import Timetable
 from drill_utils.case.schema import RESERVES
 from drill_utils.errors import InputError
@@ -34,13 +36,14 @@ def _checked_timetable(assessment: Assessment) -> Timetable:
 class Options(Sequence[Option]):
     """All that can be chosen, in the order of a portfolio's array.
 
-    An option is known by its project, share, year and condition, never by its label.
+    An option is known by its project, interest, year and condition, not its label.
     Each array here has one entry per option.
 
     Attributes
     ----------
-    project, share, year
-        `year` is 0 throughout where the plan has no `[years]`.
+    project, share, paying, year
+        `share` is of the discovery, and `paying` of the well. `year` is 0 throughout
+        where the plan has no `[years]`.
     discount
         What 1 in the option's year is worth in the plan's year.
     is_closed
@@ -58,7 +61,7 @@ class Options(Sequence[Option]):
         self.timetable = _checked_timetable(assessment)
         self._options, self.openers = offers_of(assessment, self.timetable)
         self.project = np.array([option.project for option in self], np.int64)
-        self.share = np.array([option.share for option in self], float)
+        self.share, self.paying = np.array([each.interest for each in self], float).T
         self.year = np.array([option.year or 0 for option in self], np.int64)
         self.is_closed = np.isin(self.project, list(self.timetable.closed))
         self.is_firm = np.array([not option.after for option in self])
@@ -96,6 +99,27 @@ class Options(Sequence[Option]):
         return np.asarray(self.share * self.discount * ~self.is_closed)
 
     @cached_property
+    def carry(self) -> np.ndarray:
+        """What partners pay of our share of the well, before `scale` is applied.
+
+        It is negative in a farm-in, and is the same whatever the well finds.
+        """
+        cost = self._assessment.table["cost"].to_numpy(float)[self.project]
+        return np.asarray(cost * (1 - self.paying / self.share))
+
+    @cached_property
+    def gain(self) -> np.ndarray:
+        """The mean that a success pays, before `scale` is applied."""
+        payoffs = self._assessment.payoffs
+        means = payoffs.price_chances @ payoffs.gain
+        return np.asarray(means[self.project] + self.carry)
+
+    @cached_property
+    def failure(self) -> np.ndarray:
+        """What a failure pays, before `scale` is applied."""
+        return np.asarray(self._assessment.payoffs.failure[self.project] + self.carry)
+
+    @cached_property
     def chances(self) -> JointChances:
         """The joint chances of the projects, given the results so far."""
         return JointChances(self._assessment.plays)
@@ -130,10 +154,11 @@ class Options(Sequence[Option]):
         condition. So two options of one follow-up can have the same label.
         """
         labels = [self._label(option, with_share=False) for option in self]
+        is_whole = (self.share == 1) & (self.paying == 1)
         # A project called "A (50%)" must not read as a half of A.
         while True:
-            of_parts = {labels[place] for place in np.flatnonzero(self.share != 1)}
-            wholes = np.flatnonzero(self.share == 1).tolist()
+            of_parts = {labels[place] for place in np.flatnonzero(~is_whole)}
+            wholes = np.flatnonzero(is_whole).tolist()
             clashing = [place for place in wholes if labels[place] in of_parts]
             if not clashing:
                 return labels
@@ -143,8 +168,8 @@ class Options(Sequence[Option]):
     def _label(self, option: Option, *, with_share: bool) -> str:
         names = self.timetable.names
         details = []
-        if with_share or option.share != 1:
-            details.append(f"{100 * option.share:.12g}%")
+        if with_share or option.interest != WHOLE:
+            details.append(str(option.interest))
         if option.year is not None and option.project not in self.timetable.closed:
             details.append(str(option.year))
         if option.after:
@@ -169,6 +194,8 @@ class Options(Sequence[Option]):
             share=self.share,
             drilled=is_drilled & ~self.is_closed,
         )
+        if (self.paying != self.share).any():
+            rows = self._with_carries(rows)
         if self.timetable.calendar:
             rows = self._with_timing(rows)
         if self.wells:
@@ -180,10 +207,27 @@ class Options(Sequence[Option]):
                 mandatory=rows["mandatory"] & ~self.is_closed,
                 closed=[statuses.get(option.project, "") for option in self],
             )
-        return rows
+        return rows.assign(paying=self.paying)
+
+    def _with_carries(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Charge the share of the well that is paid, in place of the share that is held."""
+        assessment, is_open = self._assessment, ~self.is_closed
+        rule = assessment.case.plan.emv
+        prospects = assessment.prospects.values()
+        # Each target's NPV is net of the whole well, though only the first pays for it.
+        in_npv = np.array(
+            [cost_in_npv(each.project, rule) * each.what_if.cost for each in prospects]
+        )
+        cost = assessment.table["cost"].to_numpy(float)[self.project]
+        carried = (self.share - self.paying) * is_open
+        return rows.assign(
+            cost=cost * self.paying * is_open,
+            npv=rows["npv"] + carried * in_npv[self.project],
+            emv=rows["emv"] + carried * cost,
+        )
 
     def _with_timing(self, rows: pd.DataFrame) -> pd.DataFrame:
-        payoffs, names = self._assessment.payoffs, self.timetable.names
+        names = self.timetable.names
         pos = rows["pos"].to_numpy(float, copy=True)
         conditions = [""] * len(self)
         known: dict[tuple[int, tuple[int, ...]], float] = {}
@@ -193,7 +237,7 @@ class Options(Sequence[Option]):
                 known[project, after] = self._chance_of_any(place, [project])
             pos[place], conditions[place] = known[project, after], names[after[-1]]
 
-        swing = (payoffs.price_chances @ payoffs.gain - payoffs.failure)[self.project]
+        swing = self.gain - self.failure
         good_news = self.share * swing * (pos - rows["pos"].to_numpy())
         weight = self.discount * self.chance_drilled
         return rows.assign(

@@ -75,7 +75,7 @@ def test_shares_prices_and_results_so_far_are_respected():
         "low": {"chance": 0.5, "factor": 1},
         "high": {"chance": 0.5, "factor": 1.2},
     }
-    assert values(order_of(prices=prices)) == pytest.approx([24, 12 + 0.3 * 54])
+    assert values(order_of(prices=prices)) == pytest.approx([25.8, 12.9 + 0.3 * 55.8])
     after_dry = order_of(drilled="project,success\nA,0")
     assert after_dry.table["first"][0] == ""
     assert values(after_dry) == pytest.approx([-30 + 130 * 0.12 / 0.7 - 30, -30])

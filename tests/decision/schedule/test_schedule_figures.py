@@ -3,7 +3,7 @@ import pytest
 from drill_utils import Decision, DrillingOrder, InputError, solve, views
 from drill_utils.decision.learning.replanning import replan
 from drill_utils.decision.schedule.schedule import Schedule
-from drill_utils.views.schedule.reasons import schedule_in_brief
+from drill_utils.views.schedule.reasons import gain_in_words, lapses_in_brief
 from tests.support.cases import case_of
 from tests.support.schedules import years_plan
 
@@ -30,15 +30,44 @@ def test_one_year_at_a_time_loses_the_licence_and_keeping_another_has_a_price():
     decision = decide(years_plan(30, 30), projects=CERTAIN)
     schedule = Schedule.of(decision)
     assert schedule.model.total_emv(schedule.year_by_year) == pytest.approx(50)
-    (licence,) = schedule.licences.itertuples()
+    (licence,) = schedule.lapses.itertuples()
     assert (licence.project, licence.kept_as, licence.leaves) == (
         "C",
         "C (2027)",
         "B (2027)",
     )
     assert licence.emv_change == pytest.approx(-20)
-    assert schedule_in_brief(decision)[1].endswith("lower the score by 20.")
-    assert "35.5" in schedule_in_brief(decision)[2]
+    assert lapses_in_brief(decision) == [
+        "1 prospect lapses undrilled: C (2027; if kept, the EMV is 20.0 lower)."
+    ]
+    assert "35.5" in gain_in_words(decision)
+    assert "licence" not in repr(views.year_by_year(decision)).lower()
+
+
+LICENSED = """name,pos,npv,cost,Permit,latest
+A,1,50,30,P1,2027
+B,1,40,30,p1,2027
+C,1,20,30,P2,2028
+D,1,25,30,P2,
+E,1,45,30,P3,2030
+"""
+
+
+def test_a_licence_is_kept_by_one_well_on_any_of_its_prospects():
+    decision = decide(years_plan(30, 30), projects=LICENSED)
+    assert list(decision.projects["name"]) == ["A (2027)", "E (2028)"]
+    (lapse,) = Schedule.of(decision).lapses.itertuples()
+    assert (lapse.licence, lapse.latest, lapse.kept_as) == ("P2", 2028, "D (2028)")
+    assert lapse.emv_change == pytest.approx(-20 / 1.1)
+    assert lapses_in_brief(decision)[0].startswith(
+        "No well is drilled in time on 1 licence: P2 "
+    )
+
+
+def test_a_plan_of_one_year_names_the_licences_that_end_in_it():
+    plan = {"risk": "downside", "year": 2027, "budget": {"total": 30}, "exclude": ["A"]}
+    (lapse,) = Schedule.of(decide(plan, projects=LICENSED)).lapses.itertuples()
+    assert (lapse.licence, lapse.kept_as, lapse.emv_change) == ("P1", "B", -5)
 
 
 def test_one_year_at_a_time_leaves_room_for_a_commitment():
@@ -117,5 +146,5 @@ def test_the_order_drills_a_well_s_targets_together():
 def test_the_views_are_empty_without_years():
     decision = decide({"samples": 200}, projects="name,pos,npv,cost\nA,0.5,50,10\n")
     assert not views.year_by_year(decision).blocks
-    assert not schedule_in_brief(decision)
+    assert not lapses_in_brief(decision)
     assert not Schedule.of(decision).sheets()

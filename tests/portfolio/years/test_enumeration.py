@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, NoPortfolioError, assess, method, solve
+from drill_utils.portfolio.losses import most_lost
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import risked
 from tests.support.cases import case_of
@@ -15,7 +16,11 @@ def programme_of(model, chosen, plain):
     programme = {}
     for row in model.projects[chosen].to_dict("records"):
         opener = "" if plain.open_parent(row["project"]) else row.get("condition", "")
-        programme[row["project"]] = row["share"], row.get("year"), opener
+        programme[row["project"]] = (
+            (row["share"], row["paying"]),
+            row.get("year"),
+            opener,
+        )
     return programme
 
 
@@ -74,13 +79,17 @@ def check_against_enumeration(projects, plan, drilled):
         assert risked(model.projects, "discoveries")[chosen].sum() == pytest.approx(
             plain.mean(plain.discoveries, programme)
         )
+        least = min(plain.value(programme, world) for world, _ in plain.worlds)
+        assert most_lost(model, chosen) >= -least - 1e-9
+        if not any(project["play"] or project["in_well"] for project in projects):
+            assert most_lost(model, chosen) == pytest.approx(max(-least, 0))
         found = model.scenarios.run(chosen).discoveries
         assert (found == plain.discoveries(programme, trials)).all()
 
 
 @settings(max_examples=30)
 @given(st.integers(0, 2**32))
-def test_years_conditions_shares_and_rules_equal_enumeration(seed):
+def test_years_conditions_shares_terms_and_rules_equal_enumeration(seed):
     check_against_enumeration(*random_case(seed, most=4))
 
 
