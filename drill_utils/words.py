@@ -1,11 +1,11 @@
 """Numbers and lists as they appear in sentences."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 DOWNSIDE = "the average of the worst 10% of outcomes"
 """What "downside" means, for the first time that a page uses the word."""
-_MOST_PRECISE = 1000
 
 
 def amount(value: float) -> str:
@@ -54,17 +54,41 @@ def to_error(value: float, error: float) -> str:
     return f"{round(value, decimals):z,.{max(decimals, 0)}f}"
 
 
-def rounding_for(emv: float, cvar_error: float) -> Callable[[float], str]:
-    """Give one rounding for a programme's EMV, downside and score, so that they agree.
+@dataclass(frozen=True)
+class Rounding:
+    """One precision for all the money on a page, so that its figures agree.
 
-    >>> rounded = rounding_for(498.26, 3.1)
-    >>> rounded(498.26), rounded(-162.6), rounding_for(848.5, 0)(848.5)
-    ('498', '-163', '848.5')
+    >>> rounded = rounding_for(498.26, 284)
+    >>> rounded(498.26), rounded(52.68), rounding_for(68.04)(-55)
+    ('498', '53', '-55.0')
     """
-    if cvar_error <= 1e-9 * abs(emv):
-        return amount
-    error = max(cvar_error, abs(emv) / _MOST_PRECISE)
-    return lambda value: to_error(value, error)
+
+    decimals: int
+
+    def __call__(self, value: float, error: float = 0) -> str:
+        """Write a figure, without the digits that a large sampling `error` swamps.
+
+        >>> Rounding(0)(204_433, error=3_179), Rounding(0)(-14_680, error=3_179)
+        ('204,000', '-14,000')
+        """
+        if not math.isfinite(value):
+            return "–"
+        if error >= 30:
+            step = 10 ** math.floor(math.log10(error / 3))
+            # A loss is never rounded up, which could take it past what can be lost.
+            value = step * (round if value > 0 else math.ceil)(value / step)
+        return f"{round(value, 9 + self.decimals):z,.{self.decimals}f}"
+
+
+def rounding_for(*totals: float, least: float = 0) -> Rounding:
+    """Give the largest total three figures, or four if the `least` amount needs them."""
+    largest = max((abs(each) for each in totals if math.isfinite(each)), default=0)
+    if not largest:
+        return Rounding(0)
+    decimals = 2 - math.floor(math.log10(largest))
+    if abs(round(least, max(decimals, 0)) - least) > 0.02 * least:
+        decimals = max(decimals, 0) + 1
+    return Rounding(max(decimals, 0))
 
 
 def with_error(value: float, error: float) -> str:

@@ -11,6 +11,12 @@ from drill_utils.batch.terminal import Say
 from drill_utils.case.case import load_case
 from drill_utils.solvers.clock import INTERRUPTED
 
+_QUICK_LIST = 20
+
+
+def _keep_quiet(_: str) -> None:
+    pass
+
 
 def _report(prepared: Prepared, say: Say) -> Path:
     """Write one case's results, and return their folder."""
@@ -20,12 +26,16 @@ def _report(prepared: Prepared, say: Say) -> Path:
     with prepared.draft() as draft:
         # From the run's copy, as a notebook or a repeat would, to give the same report.
         assessment = prepared.assessed(load_case(draft / prepared.copy))
-        front = solved(assessment, "auto", parameters.get("time_limit"), {}, say)
+        # A short list is done before anyone could read how it is getting on.
+        progress = say if len(assessment.table) > _QUICK_LIST else _keep_quiet
+        front = solved(assessment, "auto", parameters.get("time_limit"), {}, progress)
+        if progress is not say and not front.proved:
+            say(front.status)
         was_interrupted = front.proof.stopped_by == INTERRUPTED
         if was_interrupted:
             say("Stopping. Press Ctrl-C again to skip the report on what was found.")
         decision = decided(front, parameters.get("portfolio"), say)
-        write_results(decision, draft, progress=say)
+        write_results(decision, draft, progress=progress)
         with stopping.deferred():
             if not was_interrupted:
                 return prepared.publish(draft)

@@ -1,31 +1,15 @@
 """What the commands say about a case and its programme."""
 
-import math
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from drill_utils.portfolio.front import Front
-from drill_utils.views.moves import moves_in_words
-from drill_utils.words import (
-    DOWNSIDE,
-    change_in_words,
-    in_full,
-    listing,
-    percentage,
-    roughly,
-    simulated_chance,
-    to_error,
-    with_unit,
-)
 
 if TYPE_CHECKING:
     from drill_utils.decision.decision import Decision
 
 Say = Callable[[str], None]
-_MOST_NAMES = 30
-_MOST_RIVALS = 3
 
 
 def tell_findings(
@@ -42,117 +26,45 @@ def tell_findings(
             say(f"Note: {note}")
 
 
-def _wells(names: Iterable[str]) -> str:
-    names = list(names)
-    return listing(names, _MOST_NAMES) if names else "nothing"
+def _indented(lines: Iterable[str]) -> list[str]:
+    first, *details = lines
+    return [first, *(f"  {line}" for line in details)]
 
 
-def _money(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else roughly(value)
-
-
-def _figures(front: Front, chosen: np.ndarray) -> str:
-    row = front.figures(chosen[None]).iloc[0]
-    cost = front.model.projects["cost"][chosen].sum()
-    return (
-        f"In {front.model.plan.currency}: cost {_money(cost)}, "
-        f"EMV {_money(row['emv'])}, "
-        f"downside {to_error(row['cvar'], row['cvar_error'])}. "
-        f"The chance of a loss is {simulated_chance(row['chance_of_loss'])}."
-    )
-
-
-def _moves(front: Front, other: np.ndarray) -> str:
-    """Say how a portfolio differs from the recommended one."""
-    own, names = front.portfolios[front.recommended], front.model.names
-    return moves_in_words(front.model, names[own & ~other], names[other & ~own], 8)
-
-
-def _rule(front: Front) -> str:
-    appetite = front.model.plan.appetite
-    text = (
-        "It has the highest score on the efficient frontier. The score is "
-        f"{percentage(1 - appetite.weight)} EMV and {percentage(appetite.weight)} "
-        f"downside ({DOWNSIDE})."
-    )
-    if appetite.bad_year is not None:
-        text += (
-            f" Only portfolios with a downside of {in_full(appetite.bad_year)} or "
-            "better were considered."
-        )
-    low, high = front.weight_range
-    # Rounded inward, so that the claim holds at both ends.
-    low, high = math.ceil(100 * low - 1e-9) / 100, math.floor(100 * high + 1e-9) / 100
-    if low < high:
-        text += f" The choice is the same for appetite.weight from {low:g} to {high:g}."
-    return text
-
-
-def _gap(front: Front) -> str:
-    """Say how much higher any other programme could score."""
-    score, gap = front.score[front.recommended], front.score_gap
-    other = front.better_off_frontier
-    if other is not None:
-        gain = front.figures(other[None])["score"][0] - score
-        text = (
-            f"A programme that is not on this frontier scores {roughly(gain)} higher. "
-            f"It {_moves(front, other)}."
-        )
-        if front.model.plan.risk != "downside":
-            text += " To search for the best score, add --set risk=downside."
-        return text
-    if gap == 0:
-        return (
-            "Proved, on the trials searched: no programme within the constraints has a "
-            "higher score."
-        )
-    if not math.isfinite(gap):
-        return "The search could not tell how much higher another programme may score."
-    size = with_unit(roughly(gap, 2), front.model.plan.currency)
-    if gap < abs(score):
-        size += f" ({percentage(gap / abs(score))})"
-    return f"No programme within the constraints scores more than {size} higher."
-
-
-def _rivals(front: Front) -> list[str]:
-    """Name the portfolios that sampling error cannot tell from the recommended one."""
-    lines = []
-    for place in front.close_rivals[:_MOST_RIVALS]:
-        more_emv = front.emv[place] - front.emv[front.recommended]
-        lines.append(
-            f"Too close to call: portfolio {place + 1} scores the same within sampling "
-            f"error. It {_moves(front, front.portfolios[place])}. Its EMV is "
-            f"{change_in_words(more_emv, 'higher', 'lower')}."
-        )
-    return lines
-
-
-def recommendation(front: Front) -> list[str]:
+def recommendation(front: Front, *, in_full: bool = False) -> list[str]:
     """Describe the recommended programme and its grounds, a statement to a line."""
-    chosen = front.portfolios[front.recommended]
-    wells = _wells(front.model.names[chosen])
-    details = [_figures(front, chosen), _rule(front), _gap(front), *_rivals(front)]
-    return [
-        f"Recommended: portfolio {front.recommended + 1}, which drills {wells}.",
-        *(f"  {line}" for line in details),
-    ]
+    from drill_utils.decision.decision import Decision
+    from drill_utils.views import verdict
+
+    decision = Decision(front)
+    lines = verdict.in_brief(decision)
+    if in_full:
+        lines.append(verdict.rule(decision))
+    if in_full or front.better_off_frontier is not None:
+        lines += verdict.fine_print(decision)
+    return _indented(lines)
 
 
 def choice(decision: "Decision", *, by_number: bool) -> list[str]:
     """Say which wells `--portfolio` took, and how to name them for good."""
-    front = decision.front
-    names = list(front.model.names[decision.chosen])
-    lines = [
-        f"You chose {decision.title}, which drills {_wells(names)}.",
-        f"  {_figures(front, decision.chosen)}",
-    ]
-    checks = decision.constraints()
-    broken = checks["constraint"][~checks["met"]]
-    if len(broken):
-        lines.append(f"  It breaks these constraints: {'; '.join(broken)}.")
+    from drill_utils.views import verdict
+
+    lines, names = verdict.in_brief(decision), list(decision.projects["name"])
+    if decision.is_recommended:
+        lines = [lines[0].replace("Recommended:", "You chose", 1)]
     if by_number and names:
         lines.append(
-            "  That number means other wells once the plan or the list changes. To "
+            "That number means other wells once the plan or the list changes. To "
             f'keep these wells, name them: --portfolio "{"; ".join(names)}"'
         )
-    return lines
+    return _indented(lines)
+
+
+def as_written(folder: Path) -> list[str]:
+    """Give the programme in the spreadsheet of a run, or nothing if it wrote none."""
+    from drill_utils.views.report.workbook import SPREADSHEET, decision_in
+
+    if not (folder / SPREADSHEET).is_file():
+        return []
+    lines = decision_in(folder / SPREADSHEET)
+    return _indented(lines) if lines else []

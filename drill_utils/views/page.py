@@ -184,21 +184,6 @@ def tiles(figures: Iterable[tuple[str, str, str]]) -> Block:
     return Block(html, "\n".join(lines))
 
 
-def name_list(lead: str, names: Iterable[str], most: int) -> Block:
-    """List the first `most` names after a lead, breaking none across lines."""
-    names = list(names)
-    spans = ", ".join(
-        f'<span style="display:inline-block">{escape(name)}</span>'
-        for name in names[:most]
-    )
-    rest = f" and {len(names) - most:,} more." if len(names) > most else "."
-    html = (
-        f'<p class="{_NO_MATHS}" style="max-width:62em">'
-        f"<strong>{escape(lead)}</strong>{spans}{rest}</p>"
-    )
-    return Block(html, f"{lead}{', '.join(names[:most])}{rest}")
-
-
 def bullets(lines: Iterable[str]) -> Block | None:
     """Make a list, or nothing where there are no lines."""
     lines = list(lines)
@@ -234,16 +219,19 @@ def _signed(change: float) -> str:
 
 
 def _cells(
-    values: pd.Series, as_percent: bool, wording: Callable[[float], str] | None
+    values: pd.Series,
+    as_percent: bool,
+    wording: Callable[[float], str] | None,
+    blank: str,
 ) -> list[str]:
     if pd.api.types.is_bool_dtype(values):
         return ["yes" if value else "no" for value in values]
     if not pd.api.types.is_numeric_dtype(values):
         return ["" if pd.isna(value) else str(value) for value in values]
     if wording:
-        return [wording(value) if math.isfinite(value) else "–" for value in values]
+        return [wording(value) if math.isfinite(value) else blank for value in values]
     style = ".1%" if as_percent else f"z,.{decimals_for(values)}f"
-    return [format(value, style) if math.isfinite(value) else "–" for value in values]
+    return [format(value, style) if math.isfinite(value) else blank for value in values]
 
 
 def table(
@@ -257,12 +245,14 @@ def table(
     formats: Mapping[str, Callable[[float], str]] | None = None,
     right: Collection[str] = (),
     bold_row: int | None = None,
+    blank: str = "–",
 ) -> Block:
     """Make a table of the columns named in `headers`.
 
     Columns in `mixed` hold several units, so each cell is rounded alone. `chances`
     are counted in trials, and `changes` have a sign. `formats` gives a column its own
     wording. Those in `right` hold numbers that are already written as text.
+    `blank` stands for a missing number.
     """
     wording: dict[str, Callable[[float], str]] = {
         **dict.fromkeys(mixed, amount),
@@ -272,7 +262,7 @@ def table(
     }
     columns, styles = [], []
     for name in headers:
-        columns.append(_cells(frame[name], name in percent, wording.get(name)))
+        columns.append(_cells(frame[name], name in percent, wording.get(name), blank))
         is_number = frame[name].dtype.kind in "if" or name in right
         styles.append(
             f"padding:.2em .6em;text-align:{'right' if is_number else 'left'}"

@@ -270,7 +270,7 @@ def test_a_what_if_shows_both_answers_under_the_constraints_of_the_moment(plain)
     assert "goes from 57.0 to 21" in panel.value
     assert "drops A; adds B" in panel.value
     type_in(plain, budget__total=20)
-    assert "goes from 40 to 4." in panel.value
+    assert "goes from 40.0 to 4.0." in panel.value
     edits.project.value = "B"
     assert edits.boxes["pos"].value == ""
     edits.boxes["cost"].value = "dear"
@@ -284,7 +284,7 @@ def test_a_what_if_is_tried_on_the_portfolio_that_was_clicked(plain):
     point = list(plain._front.table["projects"]).index("C")
     plain._clicked({"point": point, "version": plain._version})
     type_in(plain, what_if__price=0.5)
-    assert "goes from 17 to 8." in plain._details["What if"].value
+    assert "goes from 17.0 to 3.5." in plain._details["What if"].value
     assert "that you selected" in plain._details["What if"].value
 
 
@@ -332,7 +332,7 @@ def test_each_year_has_its_controls_and_its_line():
     }
     projects = "name,pos,npv,cost,latest\nA,1,50,30,\nB,1,40,30,2027\n"
     explorer = views.explore(solve(case_of(plan, projects=projects)))
-    assert "2028 (costs 30):</strong> A" in explorer._details["Portfolio"].value
+    assert "2028 (costs 30.0):</strong> A" in explorer._details["Portfolio"].value
     type_in(explorer, years__2028__budget="", years__2028__max_wells=0)
     assert selected_names(explorer) == ["A (2027)"]
     assert "2028:</strong> nothing" in explorer._details["Portfolio"].value
@@ -355,7 +355,7 @@ def test_a_plan_that_the_model_refuses_is_explained_and_not_saved(tmp_path):
     }
     projects = "name,pos,npv,cost,if_success\nA,0.5,300,30,\nB,0.8,90,30,A\n"
     explorer = views.explore(solve(case_of(plan, projects=projects)))
-    assert "B (if A succeeds)" in explorer._details["Portfolio"].value
+    assert "B if A succeeds" in explorer._details["Portfolio"].value
     explorer._controls.by_key["risk"].value = "spread"
     type_in(explorer, what_if__price=0.8)
     assert "follow-up" in explorer._obstacle.children[0].value

@@ -146,10 +146,10 @@ def test_awkward_names_stay_text_everywhere(tmp_path):
 def test_the_smallest_fronts_still_give_picks_figures_and_a_report(
     tmp_path, plan, projects, points
 ):
-    _, report = every_view(case_of(plan, projects=projects), tmp_path)
+    decision, report = every_view(case_of(plan, projects=projects), tmp_path)
     assert len(pd.read_csv(tmp_path / "front.csv")) == points
-    assert "We recommend portfolio" in report
-    assert ("empty and have no pick" in report) == (points == 2)
+    assert ">Drill " in report
+    assert ("empty and have no pick" in repr(views.picks(decision))) == (points == 2)
     assert "nan" not in re.sub(r"<[^>]*>", " ", report).lower().split()
 
 
@@ -162,9 +162,9 @@ def test_the_report_and_spreadsheet_tell_the_same_story(
         pd.read_csv(tmp_path / "front.csv"),
     )
     pick = front[front["recommended"]].iloc[0]
-    assert f"We recommend portfolio {pick['portfolio']}" in report
-    assert f">{round(pick['emv'], -3):,.0f}<" in report
-    assert report.index("Synthetic") < report.index("We recommend")
+    assert f"This report is on portfolio {pick['portfolio']}." in report
+    assert f">{pick['emv']:,.0f}<" in report
+    assert report.index("Synthetic") < report.index(">Drill ")
     assert all(
         base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] == b"PNG"
         for link in Tags(report).links
@@ -185,7 +185,9 @@ def test_the_report_and_spreadsheet_tell_the_same_story(
     assert sheets["Picks"]["EMV"][0] == pytest.approx(front["emv"][is_ideal].item())
     ideal = sheets["Picks"].iloc[0]
     assert ideal["Downside"] <= ideal["P90"] <= ideal["P50"] <= ideal["P10"]
-    assert ideal["Score"] == pytest.approx((ideal["EMV"] + ideal["Downside"]) / 2)
+    assert ideal["Score"] == pytest.approx(
+        0.75 * ideal["EMV"] + 0.25 * ideal["Downside"]
+    )
     assert set(sheets["Constraints"]["Met"]) == {"yes"}
     assert overlaps == []
 

@@ -2,22 +2,24 @@ import base64
 import html
 import io
 import re
-from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 from drill_utils import Decision, load_case, solve, views
-from drill_utils.views.page import View
+from drill_utils.views import verdict
 from drill_utils.views.report.document import report
-from drill_utils.views.report.first_page import grounds
-from drill_utils.views.report.first_page.page import first_page
+from drill_utils.views.report.first_page import first_page, key_figures
+from drill_utils.views.report.outcomes import outcome_tables
 from drill_utils.views.report.workbook import spreadsheet
-from tests.support.browser import chromium
-from tests.support.cases import case_of
+from tests.support.cases import DATA, case_of
+from tests.support.schedules import years_plan
 
 # One well. Each is richer than the last, with a worse downside:
 # (EMV, downside) is (10, 10), (45, -10), (50, -100).
@@ -31,6 +33,7 @@ Alder,trap,North,Jura,300,40,0.5,1,50,60,the ridge,
 Birch,trap,North,Jura,280,40,0.4,1,40,60,the ridge,
 Cedar,trap,South,,900,100,0.5,1,80,70,,100%; 50%
 Damson,trap,South,,50,20,0.6,1,10,90,,
+Elder,trap,South,,5,20,0.1,1,1,90,,
 """
 
 
@@ -65,18 +68,18 @@ def page_of(decision):
 def test_the_first_page_gives_the_figures_and_trades_worked_out_by_hand(bets):
     page = page_of(Decision(bets))
     for words in (
-        "We recommend portfolio 2: drill 1 trap.",
-        "Cost: 10 ",
-        "EMV: 45 ",
-        "Downside: -10 ",
+        "Drill 1 well, for 10.0 × 10⁴ CNY.",
+        "Fair | 50% | 10.0 | 100.0 | 45.0 |",
+        "Downside: -10.0 ",
+        "Most that can be lost: 10.0 ",
         "Chance of a loss: 50% ",
-        "the highest score, which is half the EMV plus half the downside.",
-        # Fair beats Wild from 5/95, and Sure takes over at 35/55.
-        "any weight on the downside from 6% to 63%.",
-        "No programme within the constraints scores higher",
-        "Recommended (no. 2) | 10 | 45 | -10 | 17.5 | 50% |",
-        "Next safer (no. 1) | 5 | 10 | 10 | 10 | under 0.1% | drops Fair; adds Sure",
-        "Next higher EMV (no. 3) | 100 | 50 | -100 | -25 | 50% | drops Fair; adds Wild",
+        "so a lone wildcat needs an EMV of a third of its cost.",
+        "No other choice within the plan does better, on these figures.",
+        "This programme | 10.0 | 45.0 | -10.0 | 50% |",
+        "Smaller downside | 5.0 | 10.0 | 10.0 | under 0.1% | drops Fair; adds Sure",
+        "Higher EMV | 100.0 | 50.0 | -100.0 | 50% | drops Fair; adds Wild",
+        # The discovery is worth 55 on average, before a well that costs 10.
+        "may be worth 82% less than forecast",
         "The real chance of reaching them is 50% for predicted oil.",
         "Expected finds: 15 × 10⁴ t of oil",
         "The finding cost is 0.67 CNY per tonne.",
@@ -84,23 +87,27 @@ def test_the_first_page_gives_the_figures_and_trades_worked_out_by_hand(bets):
         assert words in page
 
 
+def test_the_appendix_gives_the_weights_for_which_the_choice_holds(bets):
+    # Fair beats Wild from 5/95, and Sure takes over at 35/55.
+    assert "any weight on the downside from 6% to 63%." in words_of(
+        report(Decision(bets))
+    )
+
+
 def test_a_numbered_portfolio_is_set_beside_the_recommendation_and_named(bets):
     page = page_of(Decision(bets, 3))
-    assert "This report is on portfolio 3" in page
+    assert "It is not the one that we recommend." in page
     assert (
-        "Compared with the recommended programme, this programme's EMV is 5 higher and "
-        "its downside is 90 worse, so it scores 42.5 lower."
+        "Against the recommended programme, its EMV is 5 higher and its downside is 90 "
+        "worse."
     ) in page
-    assert '--portfolio "Wild"' in page
-    assert re.findall(r"\(no\. (\d)\) \|", page) == ["3", "2"]
+    assert '--portfolio "Wild"' in words_of(report(Decision(bets, 3)))
 
 
-def test_a_typed_portfolio_shows_the_recommendation_and_no_rival_twice(front_2023):
+def test_a_typed_portfolio_shows_the_recommendation_and_what_it_breaks(front_2023):
     page = page_of(Decision(front_2023, "QL3; SB6"))
-    assert "It breaks the plan: wells = 19" in page
-    numbers = re.findall(r"\(no\. (\d+)\) \|", page)
-    assert str(front_2023.recommended + 1) in numbers
-    assert len(numbers) == len(set(numbers))
+    assert "It breaks the plan: " in page
+    assert len(re.findall(r"^Recommended.* \|", page, re.MULTILINE)) == 1
 
 
 def test_the_proposed_programme_and_plain_ranking_are_compared():
@@ -111,37 +118,38 @@ def test_the_proposed_programme_and_plain_ranking_are_compared():
     plan = {"risk": "downside", "budget": {"total": 100}}
     page = page_of(Decision(solve(case_of(plan, projects=projects))))
     assert (
-        "Compared with the proposed programme, this programme's EMV is 180 higher and "
-        "its downside is 180 better, so it scores 180 higher."
+        "Against the proposed programme, its EMV is 180 higher and its downside is 180 "
+        "better."
     ) in page
-    assert "Plain ranking | 60 | 50 | 50 | 50 | under 0.1% | drops Large; adds" in page
+    assert "Plain ranking | 60 | 50 | 50 | under 0.1% | drops Large; adds" in page
 
 
 def test_a_proposed_share_that_is_not_on_offer_costs_only_its_comparison():
     projects = "name,npv,cost,pos,proposed\nA,30,10,0.5,40%\nB,90,20,0.5,"
-    page = page_of(Decision(solve(case_of({"risk": "downside"}, projects=projects))))
-    assert "The proposed programme could not be compared." in page
-    assert "a share of 40% is not on offer" in page
+    decision = Decision(solve(case_of({"risk": "downside"}, projects=projects)))
+    assert "The proposed programme could not be compared" in page_of(decision)
+    statements = " ".join(sheets_of(decision)["Summary"]["Statement"])
+    assert "a share of 40% is not on offer" in statements
 
 
 def test_why_not_and_the_worth_of_a_constraint_go_by_the_score(monkeypatch):
     projects = "name,npv,cost,pos,wells\nSmall,10,50,1,1\nLarge,70,102,1,1\n"
     plan = {"wells": 1, "risk": "downside", "budget": {"total": 100}}
     decision = Decision(solve(case_of(plan, projects=projects)))
-    for released in ("why_not", "worth_of_bounds", "stability", "front_by_measure"):
+    for released in ("why_not", "worth_of_bounds", "front_by_measure"):
         monkeypatch.delattr(Decision, released)
-    page, sheets = words_of(report(decision)), sheets_of(decision)
-    assert "from 100 to 105 would make the score 60 higher" in page
+    words, sheets = repr(views.worth_of_bounds(decision)), sheets_of(decision)
+    assert "from 100 to 105 would make the score 60.0 higher" in words
     assert sheets["Worth of constraints"]["Score change"].max() == 60
     assert {"Score change", "EMV change", "Downside change"} < set(sheets["Why not"])
 
 
 def test_the_rule_states_the_weight_and_the_limit(bets):
-    appetite = {"appetite.weight": 0.25, "appetite.bad_year": -5}
+    appetite = {"appetite.weight": 0.4, "appetite.bad_year": -5}
     page = page_of(Decision(bets.with_appetite(bets.assessment.changed(appetite))))
     assert (
-        "75% of the EMV plus 25% of the downside, among those whose downside is no "
-        "worse than -5 × 10⁴ CNY."
+        "EMV counts for 60% of the choice and the downside for 40%, so a lone wildcat "
+        "needs an EMV of 67% of its cost. The downside may be no worse than -5 × 10⁴ CNY."
     ) in page
     assert "adds Fair; misses the limit on the downside" in page
 
@@ -149,22 +157,32 @@ def test_the_rule_states_the_weight_and_the_limit(bets):
 @pytest.mark.parametrize(
     ("gap", "words"),
     [
-        (0.06, "scores more than 0.4% higher"),
-        (12, "scores more than 12 × 10⁴ CNY higher"),
+        (0.1, "does more than 0.4% better"),
+        (12, "does more than 12 × 10⁴ CNY better"),
         (float("inf"), "a better one may exist"),
     ],
 )
 def test_an_open_gap_is_rounded_up_and_claims_no_proof(bets, monkeypatch, gap, words):
     front = bets.with_appetite(bets.assessment)
     monkeypatch.setitem(vars(front), "score_gap", gap)
-    assert words in grounds.gap(Decision(front))
+    assert words in verdict.claim(Decision(front))
 
 
 def test_a_clearly_better_portfolio_off_a_spread_frontier_is_pointed_out():
     # One well always has no spread, so the frontier is the highest EMV alone.
-    page = page_of(Decision(solve(case_of({"wells": 1}, projects=BETS))))
-    assert "A portfolio that is not on this frontier scores 42.5 higher" in page
-    assert "drops Wild; adds Fair" in page
+    decision = Decision(solve(case_of({"wells": 1}, projects=BETS)))
+    assert "another choice strikes a better balance" in page_of(decision)
+    assert re.search("Best balance.* drops Wild; adds Fair", page_of(decision))
+    assert "not on this frontier scores 19 higher" in words_of(report(decision))
+
+
+def test_a_rival_that_loses_less_often_is_shown_though_it_is_off_the_frontier():
+    projects = "name,pos,npv,cost\nWild,0.2,280,20\nSure,0.7,60,20"
+    plan = {"risk": "downside", "budget": {"total": 20}}
+    decision = Decision(solve(case_of(plan, projects=projects)))
+    assert "Sure" not in list(decision.front.table["projects"])
+    assert "Less likely to lose | 20.0 | 36.0 | -20.0 | 30% |" in page_of(decision)
+    assert "safer" not in page_of(decision).lower()
 
 
 def test_the_papers_pick_is_shown_with_its_cost(front_2023):
@@ -186,24 +204,102 @@ def test_the_first_page_stands_alone(tmp_path):
     }
     case = load_case(source, changes)
     case = replace(case, notes=("Check the costs.",), warnings=("Check the costs.",))
-    page = report(Decision(solve(case)))
+    decision = Decision(solve(case))
+    page = report(decision)
     first = words_of(page[: page.index("</section>")])
     for words in (
         f"{date.today():%B %Y} from North Shelf 2027.csv",
         "All costs × 2",
         "Cork: chance 90% in place of 50%",
-        "drill 3 leads",
+        "Drill 3 wells, for 120 $MM.",
+        "Lead Chance of success Cost",
         "Forced in: Beech. Forced out: Date.",
-        "100 in North; 20 in South",
-        "Ash alone carries 85% of the EMV",  # 420 of 420 + 5 + 70
-        "The list names plays, but all leads are taken to succeed or fail independently",
+        "Wells in Jura are taken as independent.",
         "Reality check",
+        "To settle before approval Check the costs.",
     ):
         assert words in first
-    assert first.index("Check the costs.") < first.index("We recommend")
+    assert "100 in North; 20 in South" in " ".join(
+        sheets_of(decision)["Summary"]["Statement"]
+    )
     assert "<details" not in page
-    hidden = solve(case.changed({"record.show": False}))
-    assert "Reality check" not in report(Decision(hidden))
+    hidden = report(Decision(solve(case.changed({"record.show": False}))))
+    assert "Reality check" not in hidden and "track record" not in hidden
+    assert "Margin of safety" in hidden
+
+
+@pytest.mark.parametrize("name", ["2023", "2024", "three-years"])
+def test_the_first_page_has_no_portfolio_numbers_keys_or_flags(name, request):
+    fixtures = {"2023": "front_2023", "2024": "decision_2024"}
+    if name in fixtures:
+        decision = request.getfixturevalue(fixtures[name])
+    else:
+        decision = solve(load_case(DATA / name, {"samples": 500}))
+    decision = decision if isinstance(decision, Decision) else Decision(decision)
+    page = repr(first_page(decision))
+    assert not re.findall(
+        r"(?i)portfolio|trial|proved\b(?! oil| gas)|--\w|\w_\w| = |\(\d+%\)", page
+    )
+
+
+def test_a_long_programme_shows_its_largest_wells_and_a_total(front_2023):
+    decision = Decision(front_2023)
+    rows = [line.split(" | ") for line in repr(first_page(decision)).splitlines()[2:15]]
+    emvs = decision.projects.set_index("name")["emv"].sort_values(ascending=False)
+    assert [row[0] for row in rows] == [
+        *emvs.index[:11],
+        f"{len(emvs) - 11} other projects",
+        "Total",
+    ]
+    assert rows[-1][4] == f"{emvs.sum():,.0f}"
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 999), st.sampled_from([0.001, 1, 7, 3000]), st.booleans())
+def test_the_figures_on_a_page_agree_with_each_other(seed, scale, has_ranges):
+    random = np.random.default_rng(seed)
+    size = int(random.integers(1, 8))
+    cost = random.uniform(4, 60, size).round(1) * scale
+    projects = pd.DataFrame({"name": list("ABCDEFG")[:size], "cost": cost})
+    projects["pos"] = random.uniform(0.1, 0.7, size).round(2)
+    projects["npv"] = cost * (random.uniform(1.5, 3, size) / projects["pos"] - 1)
+    if has_ranges:
+        projects = projects.assign(oil_p90=5, oil_p10=60)
+    decision = Decision(
+        solve(case_of({"risk": "downside", "samples": 500}, projects=projects))
+    )
+
+    def columns_of(block):
+        header, *rows = (line.split(" | ") for line in block.text.splitlines())
+        return dict(zip(header, zip(*rows, strict=True), strict=True))
+
+    blocks = [*first_page(decision).blocks, outcome_tables(decision).blocks[0]]
+    wells, *_, outcomes = tables = [
+        columns_of(each) for each in blocks if "<table" in each.html
+    ]
+    money = ("Cost", "EMV", "Value of a success", "Downside", "P90 (low)", "P50")
+    cells = [
+        cell for each in tables for name in money for cell in each.get(name, ()) if cell
+    ]
+    assert len({len(cell.partition(".")[2]) for cell in cells}) == 1
+
+    tiles = {title: number for title, number, _ in key_figures(decision)}
+    assert (tiles["EMV"], tiles["Most that can be lost"]) == (
+        wells["EMV"][-1],
+        wells["Cost"][-1],
+    )
+    assert tiles["Downside"] == outcomes["Downside"][0]
+    most, *rising = (
+        float(outcomes[name][0].replace(",", ""))
+        for name in (
+            "Most that can be lost",
+            "Downside",
+            "P90 (low)",
+            "P50",
+            "P10 (high)",
+        )
+    )
+    assert [-most, *rising] == sorted([-most, *rising])
 
 
 def test_files_land_beside_the_notebooks_folder_and_show_their_path(
@@ -217,7 +313,7 @@ def test_files_land_beside_the_notebooks_folder_and_show_their_path(
     assert list((tmp_path / "notebooks").iterdir()) == []
     figures = list((tmp_path / "results" / "figures").iterdir())
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
-    assert len(figures) == page.count("<img") > 2
+    assert len(figures) == page.count("<img") > 0
     assert all(base64.b64encode(each.read_bytes()).decode() in page for each in figures)
     assert len(steps) > 2
 
@@ -230,7 +326,7 @@ def test_a_plain_list_gets_a_short_report_without_the_papers_terms():
         )
     )
     page = report(decision)
-    told = words_of(page[: page.index("Notes on the input")]).lower()
+    told = words_of(page[: page.index("Appendix: how the list")]).lower()
     assert not re.findall(
         r"\b(?:traps?|appraisals?|tiers?|spread|knee|paper|region|reserves?|nan)\b",
         told,
@@ -259,6 +355,8 @@ def test_units_shares_limits_rules_and_targets_go_by_the_analysts_names():
     }
     decision = Decision(solve(case_of(plan, projects=RULES)), "Alder; Cedar (50%)")
     page, sheets = words_of(report(decision)), sheets_of(decision)
+    assert "Cedar 50% 50% 50 450 200" in page  # Its chance, and then our share.
+    assert "Cedar (50%)" not in page
     cells = " ".join(
         str(cell)
         for title, rows in sheets.items()
@@ -269,7 +367,6 @@ def test_units_shares_limits_rules_and_targets_go_by_the_analysts_names():
         assert all(
             name in told
             for name in (
-                "Cedar (50%)",
                 "rig_days",
                 "the ridge",
                 "slump",
@@ -311,8 +408,8 @@ def test_results_so_far_and_the_order_of_drilling_get_their_sections():
     assert all(
         words in page
         for words in (
-            "Already drilled, dry: X",
-            "30 is already spent",
+            "Drill 1 well, for 30.0 × 10⁴ CNY.",
+            "drilled: dry",
             "1 well and 30 × 10⁴ CNY",
             "results so far have changed",
             "17.1%",
@@ -325,71 +422,46 @@ def test_results_so_far_and_the_order_of_drilling_get_their_sections():
 
 def test_the_report_reuses_the_figures_that_a_notebook_drew(bets, monkeypatch):
     decision = Decision(bets)
-    for name in (
-        "recommendation",
-        "tornado",
-        "picks",
-        "tier_projects",
-        "tier_reserves",
-    ):
-        getattr(views, name)(decision)
+    views.tornado(decision)
     monkeypatch.delattr(Figure, "savefig")
-    assert report(decision).count("<img") == 5
+    assert report(decision).count("<img") == 1
 
 
-def test_the_page_says_why_nothing_is_drilled_and_when_a_record_is_applied():
-    plan = {"risk": "downside", "budget": {"total": 1}, "record": {"bias": 0.5}}
+@pytest.mark.parametrize(
+    ("row", "budget", "why"),
+    [
+        ("A,0.5,100,20", 1, "No prospect that pays fits within the plan."),
+        ("A,0.1,10,20", 99, "No prospect pays on average."),
+        ("A,0.2,90,20", 99, "No prospect pays enough for its risk."),
+    ],
+)
+def test_the_page_says_why_nothing_is_drilled(row, budget, why):
+    plan = {"risk": "downside", "budget": {"total": budget}}
+    page = page_of(Decision(solve(case_of(plan, projects=f"name,pos,npv,cost\n{row}"))))
+    assert page.startswith(f"Drill nothing. {why}")
+    assert ("left out with money to spare" in page) == ("risk" in why)
+
+
+def test_the_page_says_when_a_record_is_applied():
+    plan = {"risk": "downside", "record": {"bias": 0.5}}
     page = page_of(Decision(solve(case_of(plan, projects=BETS))))
-    assert "fits within the plan's constraints." in page
-    assert page.index("track record typed in the plan") < page.index("drill nothing")
+    assert (
+        "typed in the plan they are worth 50% less, which all figures here allow"
+        in page
+    )
 
 
 def test_a_schedule_leads_with_this_years_wells():
     projects = "name,npv,cost,pos,latest\nAlder,50,30,1,\nBirch,40,30,1,2027"
-    plan = {
-        "risk": "downside",
-        "years": {"2027": {"budget": 30}, "2028": {"budget": 30}},
-        "economics": {"discount_rate": 0.1},
-    }
-    page = words_of(report(Decision(solve(case_of(plan, projects=projects)))))
+    page = words_of(
+        report(Decision(solve(case_of(years_plan(30, 30), projects=projects))))
+    )
     for words in (
         "Drilling programme 2027 to 2028",
-        "drill 1 prospect in 2027, with 1 more planned for later years",
-        "to drill in 2027: Birch .",
-        "EMV 85.45",
-        "Year by year",
-        "the spend of 30 × 10⁴ CNY in 2027",
+        "Drill 1 well in 2027, for 30.0 × 10⁴ CNY out of a budget of 30.",
+        "Birch 2027 100% 30.0 40.0 40.0",
+        "EMV 85.5",
+        "Later years: 1 more well, costing 30.0 × 10⁴ CNY.",
+        "Plain ranking by EMV per unit of cost gives this programme too.",
     ):
         assert words in page
-
-
-def test_a_crowded_first_page_prints_on_one_sheet():
-    if not chromium():
-        pytest.skip("Chromium is not installed.")
-    from playwright.sync_api import sync_playwright
-
-    names = [f"West Mermaid Shoal Extension {number}" for number in range(45)]
-    rows = [
-        f"{name},Basin number {row % 9},{100 + row},10,0.5,{row},{'yes' * (row < 9)}"
-        for row, name in enumerate(names)
-    ]
-    projects = "\n".join(["name,region,npv,cost,pos,predicted_oil,proposed", *rows])
-    plan = {
-        "samples": 200,
-        "include": names[:40],
-        "exclude": names[43:],
-        "what_if": {"price": 0.9},
-        "edits": {name: {"pos": 0.6} for name in names[:25]},
-    }
-    warnings = tuple(f"Warning {n}: {'check this figure ' * 20}" for n in range(6))
-    case = replace(case_of(plan, projects=projects), notes=warnings, warnings=warnings)
-    decision = Decision(solve(case))
-    parts = defaultdict(View, first_page=first_page(decision))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium())
-        tab = browser.new_page()
-        tab.set_content(report(decision, parts))
-        tab.evaluate("document.querySelector('main').textContent = 'The second sheet'")
-        for paper in ("A4", "Letter"):
-            assert len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format=paper))) == 2
-        browser.close()

@@ -7,6 +7,7 @@ import ipywidgets as widgets
 
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.case import Case
+from drill_utils.case.plan.advice import Appetite
 from drill_utils.case.plan.named import MEASURES
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.rules import COUNT, matching, summed_column
@@ -113,10 +114,13 @@ class Controls:
     def _appetite(self) -> Iterator[Any]:
         projects = self._projects
         title = "Weight on the downside"
-        yield self._bound("appetite.weight", title, most=1, step=0.05, default=0.5)
+        yield self._bound(
+            "appetite.weight", title, most=1, step=0.05, default=Appetite().weight
+        )
         yield hint(
             "The highest score is recommended. At 0 the score is the EMV, at 1 it is "
-            f"the downside ({DOWNSIDE}), and at 0.5 it is half of each."
+            f"the downside ({DOWNSIDE}). At 0.25, a lone wildcat needs an EMV of a "
+            "third of its cost."
         )
         yield self._bound(
             "appetite.bad_year",

@@ -14,10 +14,11 @@ from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
 from drill_utils.views.explorer.plans import results_of
-from drill_utils.views.moves import moves_in_words
+from drill_utils.views.moves import moves_in_words, spoken
 from drill_utils.views.page import Block, View, paragraph, small_print
 from drill_utils.views.questions.what_if import COLUMN_NAMES
 from drill_utils.views.report.outcomes import outcome_tables
+from drill_utils.views.wording import rounding
 from drill_utils.words import (
     DOWNSIDE,
     amount,
@@ -28,7 +29,6 @@ from drill_utils.words import (
     listing,
     plural,
     roughly,
-    rounding_for,
     simulated_chance,
 )
 
@@ -84,6 +84,7 @@ def figures_of(decision: Decision) -> dict[str, float]:
     return {
         "EMV": model.total_emv(decision.chosen),
         "Downside": outcomes["cvar"],
+        "Most that can be lost": decision.most_lost,
         "Score": decision.score,
         "Chance of a loss": outcomes["chance_of_loss"],
         "Cost": float(decision.projects["cost"].sum()),
@@ -92,43 +93,38 @@ def figures_of(decision: Decision) -> dict[str, float]:
 
 def figures_in_words(decision: Decision) -> dict[str, str]:
     """Write the headline figures, each rounded to what the trials support."""
-    figures, error = figures_of(decision), decision.outcomes()["cvar_error"]
-    rounded = rounding_for(figures["EMV"], error)
+    figures, rounded = figures_of(decision), rounding(decision)
     words = {title: rounded(value) for title, value in figures.items()}
-    words["Cost"] = amount(figures["Cost"])
+    words["Downside"] = rounded(figures["Downside"], decision.outcomes()["cvar_error"])
     words["Chance of a loss"] = simulated_chance(figures["Chance of a loss"])
     return words
 
 
-def _by_kind(decision: Decision) -> Iterator[Block]:
-    projects, terms = decision.projects, decision.front.assessment.case.terms
-    for kind in KINDS:
-        names = projects["name"][projects["kind"] == kind]
-        if len(names):
-            lead = f"{capitalised(plural(terms.kind(kind)))} ({len(names)}):"
-            yield paragraph(listing(names, _ALL), lead=lead)
+def _wells(decision: Decision) -> Iterator[Block]:
+    """List the wells to drill, by year or by kind, and then those already drilled."""
+    model, terms = decision.front.model, decision.front.assessment.case.terms
+    options = model.projects
+    to_drill = decision.chosen & ~options["drilled"].to_numpy()
 
+    def named(held: np.ndarray) -> str:
+        places = np.flatnonzero(held).tolist()
+        return listing((spoken(model, each, with_year=False) for each in places), _ALL)
 
-def _without_year(option: Any) -> str:
-    remarks = []
-    if option.share < 1:
-        remarks.append(f"{100 * option.share:.12g}%")
-    if option.condition:
-        remarks.append(f"if {option.condition} succeeds")
-    return f"{option.project} ({', '.join(remarks)})" if remarks else option.project
-
-
-def _by_year(decision: Decision) -> Iterator[Block]:
-    projects, calendar = decision.projects, decision.front.model.plan.calendar
-    for year in calendar:
-        own = projects[projects["year"] == year]
-        if own.empty:
+    for year in model.plan.calendar:
+        own = to_drill & (model.options.year == year)
+        if not own.any():
             yield paragraph("nothing is drilled", lead=f"{year}:")
             continue
-        is_conditional = own["condition"] != ""
-        verb = "costs at most" if is_conditional.any() else "costs"
-        lead = f"{year} ({verb} {amount(own['cost'].sum())}):"
-        yield paragraph(listing(map(_without_year, own.itertuples()), _ALL), lead=lead)
+        verb = "costs" if model.options.is_firm[own].all() else "costs at most"
+        cost = rounding(decision)(options["cost"][own].sum())
+        yield paragraph(named(own), lead=f"{year} ({verb} {cost}):")
+    for kind in () if model.plan.calendar else KINDS:
+        own = to_drill & (options["kind"] == kind).to_numpy()
+        if own.any():
+            lead = f"{capitalised(plural(terms.kind(kind)))} ({own.sum()}):"
+            yield paragraph(named(own), lead=lead)
+    if (decision.chosen & ~to_drill).any():
+        yield paragraph(named(decision.chosen & ~to_drill), lead="Already drilled:")
 
 
 def off_frontier(front: Front) -> View:
@@ -154,10 +150,9 @@ def programme(decision: Decision) -> View:
     lead = capitalised(decision.title)
     if decision.is_recommended:
         lead += ", recommended"
-    wells = _by_year(decision) if plan.calendar else _by_kind(decision)
     return View(
         paragraph(f"{', '.join(figures)} ({plan.currency}).", lead=f"{lead}:"),
-        *wells,
+        *_wells(decision),
         None if decision.chosen.any() else "Nothing is drilled.",
         _histogram(decision),
     )

@@ -6,8 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from drill_utils.assessment.notes import PRICE_CAVEAT
 from drill_utils.case.case import Case
-from drill_utils.case.rules import parts_of
+from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.sweep import (
     BUDGET_STEP,
@@ -25,7 +26,7 @@ from drill_utils.views.drawing import (
     short,
     thousands,
 )
-from drill_utils.views.moves import moves_in_words
+from drill_utils.views.moves import moves_in_words, wells_in_words
 from drill_utils.views.page import (
     Block,
     View,
@@ -35,8 +36,10 @@ from drill_utils.views.page import (
     small_print,
     table,
 )
+from drill_utils.views.wording import rounding
 from drill_utils.words import (
     DOWNSIDE,
+    Rounding,
     amount,
     capitalised,
     change_in_words,
@@ -123,6 +126,7 @@ def _table(
     rows: pd.DataFrame,
     heading: str,
     values: list[str],
+    rounded: Rounding,
     bold_row: int | None = None,
 ) -> Block:
     headers = {
@@ -139,12 +143,11 @@ def _table(
         if np.isnan(row["emv"]):
             lines.append({"value": value, "moves": "no programme"})
             continue
-        rounded = rounding_for(row["emv"], row["cvar_error"])
         line = {
             "value": value,
-            "cost": amount(row["cost"]),
+            "cost": rounded(row["cost"]),
             "emv": rounded(row["emv"]),
-            "cvar": rounded(row["cvar"]),
+            "cvar": rounded(row["cvar"], row["cvar_error"]),
             "loss": simulated_chance(row["chance_of_loss"]),
             "count": f"{len(parts_of(row['projects'])):,}",
             "moves": _moves(model, row),
@@ -164,23 +167,34 @@ def _how_to_read(case: Case, rows: pd.DataFrame) -> str:
     return text
 
 
+def _wells(model: Model, labels: list[str]) -> str:
+    """Word a row's programme, which may hold options that this model lacks."""
+    if not set(labels) <= set(model.names):
+        return f"It has {', '.join(labels)}."
+    return f"It {wells_in_words(model, model.portfolio(labels))}"
+
+
 def sweep_view(case: Case, model: Model, key: str, rows: pd.DataFrame) -> View:
     """Show the table that `sweep` gives, as a plot and in words.
 
     `case` and `model` are those of any one value, for their names and units.
     """
     values = [value_in_words(value) for value in rows["value"]]
-    lines = []
+    lines, caveat = [], ""
+    if "price" in key and not (model.projects["development_cost"] > 0).all():
+        caveat = PRICE_CAVEAT
     for value, row in zip(values, rows.itertuples(), strict=True):
         if row.status.startswith(IMPOSSIBLE):
             outcome = row.status.removeprefix(f"{IMPOSSIBLE}: ")
         else:
-            outcome = f"Drill {row.projects.replace('; ', ', ') or 'nothing'}."
+            outcome = _wells(model, parts_of(row.projects))
         lines.append(paragraph(outcome, lead=f"{key} = {value}:"))
     return View(
         _plot(case, rows, f"The recommended programme by {key}", key),
-        _table(case, model, rows, key, values),
-        small_print(_how_to_read(case, rows)),
+        _table(
+            case, model, rows, key, values, rounding_for(*rows["emv"], *rows["cost"])
+        ),
+        small_print(f"{_how_to_read(case, rows)} {caveat}".strip()),
         *lines,
     )
 
@@ -244,7 +258,7 @@ def budget_curve(decision: Decision) -> View:
     front = decision.front
     case, budgets = front.assessment.case, budgets_of(front.model)
     own = int(np.flatnonzero(rows["factor"] == 1)[0])
-    remarks = ["Each row is the programme with the highest score for its budget."]
+    remarks = ["Each row is the best programme for its budget. Repeats are left out."]
     if len(budgets) > 1:
         remarks.append(
             f"The plan's {counted(len(budgets), 'budget')} all move by the same "
@@ -254,11 +268,27 @@ def budget_curve(decision: Decision) -> View:
         remarks.append(
             "At the plan's own budget, that is not the programme of this report."
         )
-    values = [f"{amount(row.value)} ({row.factor:.0%})" for row in rows.itertuples()]
+    steps = bullets(_last_and_next(front.model, rows))
+    programmes = rows["projects"].where(rows["emv"].notna(), "no programme")
+    is_new = programmes != programmes.shift()
+    if is_new.sum() == 1:
+        return View(
+            "The same programme is best from half the budget to half as much again."
+        )
+    shown, rounded = rows[is_new | (rows.index == own)], rounding(decision)
+    values = [f"{rounded(row.value)} ({row.factor:.0%})" for row in shown.itertuples()]
     label = f"Budget ({case.plan.currency})"
     return View(
-        bullets(_last_and_next(front.model, rows)),
         _plot(case, rows, "Budget curve", label, rows["value"][own]),
-        _table(case, front.model, rows, "Budget", values, own),
+        steps,
+        _table(
+            case,
+            front.model,
+            shown,
+            "Budget",
+            values,
+            rounded,
+            shown.index.get_loc(own),
+        ),
         small_print(" ".join([*remarks, _how_to_read(case, rows)])),
     )

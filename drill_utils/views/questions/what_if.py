@@ -1,18 +1,26 @@
 """Views of a what-if's two answers, and the tornado chart of a programme."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.case.case import Case
+from drill_utils.case.schema import RESERVES
 from drill_utils.decision.decision import Decision
-from drill_utils.decision.what_if import Answer, BothAnswers, both_answers
+from drill_utils.decision.what_if import BothAnswers, both_answers
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import View, callout, drawn_once, small_print, table
-from drill_utils.words import amount, in_full, listing, rounding_for, with_unit
+from drill_utils.views.wording import beside_price, rounding
+from drill_utils.words import (
+    Rounding,
+    amount,
+    in_full,
+    listing,
+    rounding_for,
+    with_unit,
+)
 
 FACTOR_NAMES = {
     "price": "Price",
@@ -21,6 +29,16 @@ FACTOR_NAMES = {
     "volume": "All volumes",
 }
 COLUMN_NAMES = {"pos": "chance", "npv": "NPV"}
+_EDITED_RULES = {
+    "if_success": "{project} is drilled only if {new} succeeds",
+    "requires": "{project} is drilled only with {new}",
+    "interest_options": "{project} is on offer at {new}",
+    "earliest": "{project} cannot be drilled before {new}",
+    "latest": "{project} must be drilled by {new} or not at all",
+    "one_of": "{project} is one of the alternatives “{new}”",
+    "all_of": "{project} is drilled together with the rest of “{new}”",
+    "in_well": "{project} is a target of the well {new}",
+}
 _MOST_NAMES = 40
 
 
@@ -46,19 +64,18 @@ def changes_assumed(case: Case) -> list[str]:
         if factor != 1
     ]
     for project, column, old, new in case.edited:
-        changes.append(
-            f"{project}: {COLUMN_NAMES.get(column, column)} {_cell(column, new)} "
-            f"in place of {_cell(column, old)}"
-        )
+        now, before = _cell(column, new), _cell(column, old)
+        if column in _EDITED_RULES and new:
+            changes.append(_EDITED_RULES[column].format(project=project, new=now))
+        elif column == "mandatory":
+            changes.append(f"{project} is {'a' if new else 'no'} commitment")
+        else:
+            name = COLUMN_NAMES.get(column, column.replace("_", " "))
+            changes.append(f"{project}: {name} {now} in place of {before}")
     return changes
 
 
-def _rounded(answer: Answer, figure: str) -> str:
-    figures = answer.figures
-    return rounding_for(figures["emv"], figures["cvar_error"])(figures[figure])
-
-
-def _what_happens(answers: BothAnswers) -> str:
+def _what_happens(answers: BothAnswers, rounded: Rounding) -> str:
     before, kept = answers.before, answers.kept
     if before is None:
         return "Without the change there is no programme to compare with."
@@ -69,7 +86,7 @@ def _what_happens(answers: BothAnswers) -> str:
         )
     words = (
         "If the earlier programme is kept, its EMV goes from "
-        f"{_rounded(before, 'emv')} to {_rounded(kept, 'emv')}."
+        f"{rounded(before.figures['emv'])} to {rounded(kept.figures['emv'])}."
     )
     if len(kept.broken):
         broken = [
@@ -96,7 +113,7 @@ def _what_instead(answers: BothAnswers) -> str | None:
     return f"The programme recommended instead {moves}."
 
 
-def answers_view(answers: BothAnswers) -> View:
+def answers_view(answers: BothAnswers, rounded: Rounding | None = None) -> View:
     """Say what happens to the earlier programme, and what is recommended instead."""
     programmes = {
         "Earlier programme, before the change": answers.before,
@@ -105,7 +122,11 @@ def answers_view(answers: BothAnswers) -> View:
     if answers.joins or answers.leaves or answers.kept is None:
         programmes["Recommended instead, with the change"] = answers.instead
     valued = {name: each for name, each in programmes.items() if each is not None}
-    words = View(_what_happens(answers), _what_instead(answers))
+    totals = [
+        each.figures[name] for each in valued.values() for name in ("emv", "cost")
+    ]
+    rounded = rounded or rounding_for(*totals)
+    words = View(_what_happens(answers, rounded), _what_instead(answers))
     if not valued:
         return words
     rows = pd.DataFrame({"name": name} | each.figures for name, each in valued.items())
@@ -116,12 +137,13 @@ def answers_view(answers: BothAnswers) -> View:
         "chance_of_loss": "Chance of a loss",
         "cost": "Cost",
     }
-    money = ["emv", "cvar"]
-    for figure in money:
-        rows[figure] = [_rounded(each, figure) for each in valued.values()]
+    rows["cvar"] = list(map(rounded, rows["cvar"], rows["cvar_error"]))
+    formats = {"emv": rounded, "cost": rounded}
     return View(
         words,
-        table(rows, headers, chances=["chance_of_loss"], mixed=["cost"], right=money),
+        table(
+            rows, headers, chances=["chance_of_loss"], formats=formats, right=["cvar"]
+        ),
     )
 
 
@@ -140,14 +162,17 @@ def what_if(decision: Decision) -> View:
         What they do to the programme that is recommended without them, and what is
         recommended instead, in the plan's currency. Empty if the plan has none.
     """
-    answers = both_answers(decision)
+    answers = both_answers(decision.front)
     if answers is None:
         return View()
     changes = "; ".join(changes_assumed(decision.front.assessment.case))
+    remarks = ["The earlier programme is the one recommended without the change."]
+    if decision.front.model.plan.what_if.price != 1:
+        remarks.append(beside_price(decision))
     return View(
         callout(f"What if: {changes or 'the edits change no figure'}.", ORANGE),
-        answers_view(answers),
-        small_print("The earlier programme is the one recommended without the change."),
+        answers_view(answers, rounding(decision)),
+        small_print(" ".join(remarks)),
     )
 
 
@@ -162,7 +187,7 @@ def _draw_bars(
     moves: pd.DataFrame,
     figure: str,
     centre: float,
-    rounded: Callable[[float], str],
+    rounded: Rounding,
 ) -> None:
     """Give each end its own half of a line, as both may lie on one side."""
     places = np.arange(len(moves))
@@ -199,25 +224,19 @@ def _worst_end(moves: pd.DataFrame, figure: str) -> tuple[str, float]:
     return words, float(results[place, end])
 
 
-def _worst_in_words(decision: Decision, moves: pd.DataFrame) -> str:
-    model, outcomes = decision.front.model, decision.outcomes()
-    emv_move, least_emv = _worst_end(moves, "emv")
-    downside_move, least_downside = _worst_end(moves, "cvar")
-    emv, downside = model.total_emv(decision.chosen), outcomes["cvar"]
-    rounded = rounding_for(emv, outcomes["cvar_error"])
-    least = with_unit(rounded(least_emv), model.plan.currency)
-    emv_fall = f"from {rounded(emv)} to {least}"
-    downside_fall = f"from {rounded(downside)} to {rounded(least_downside)}"
-    if emv_move == downside_move:
-        return (
-            f"The worst of these changes is {emv_move}. It takes the EMV {emv_fall}, "
-            f"and the downside {downside_fall}."
+def _worst_in_words(
+    decision: Decision, moves: pd.DataFrame, centres: dict[str, float]
+) -> str:
+    rounded, sentences = rounding(decision), []
+    for figure, centre in centres.items():
+        move, least = _worst_end(moves, figure)
+        result = with_unit(rounded(least), decision.front.model.plan.currency)
+        name = "EMV" if figure == "emv" else "downside"
+        sentences.append(
+            f"The worst for the {name} is {move}, which takes it from "
+            f"{rounded(centre)} to {result}."
         )
-    return (
-        f"Of these changes, the worst for the EMV is {emv_move}, which takes it "
-        f"{emv_fall}. The worst for the downside is {downside_move}, which takes it "
-        f"{downside_fall}."
-    )
+    return " ".join(sentences)
 
 
 @drawn_once
@@ -233,34 +252,41 @@ def tornado(decision: Decision) -> View:
     -------
     View
         A tornado chart of `Decision.sensitivity()`, in the plan's currency, and the
-        moves that hurt most. Empty if the programme has no projects.
+        moves that hurt most. Empty if the programme has no well to drill.
     """
-    if not decision.chosen.any():
+    if decision.projects["drilled"].all():
         return View()
     model, moves = decision.front.model, decision.sensitivity()
-    emv, downside = model.total_emv(decision.chosen), decision.outcomes()["cvar"]
-    rounded = rounding_for(emv, decision.outcomes()["cvar_error"])
+    if not decision.projects[list(RESERVES)].any(axis=None):
+        # With no volumes, this is the move in price again.
+        moves = moves[moves["is_project"] | (moves["input"] != "volume")]
+    centres = {"emv": model.total_emv(decision.chosen)}
+    downside, rounded = decision.outcomes()["cvar"], rounding(decision)
+    # Where the worst tenth is "every well is dry", nothing but cost can move it.
+    if rounded(downside) != rounded(-decision.most_lost):
+        centres["cvar"] = downside
     with drawing(
         decision.front.assessment.case,
-        "Tornado chart of the programme's EMV and downside",
-        columns=2,
-        height=1.3 + 0.33 * len(moves),
+        "Tornado chart of the programme",
+        columns=len(centres),
+        height=1.1 + 0.3 * len(moves),
         sharey=True,
     ) as page:
-        left, right = page.axes
-        _draw_bars(left, moves, "emv", emv, rounded)
-        _draw_bars(right, moves, "cvar", downside, rounded)
-        money = model.plan.currency
-        left.set_xlabel(f"EMV ({money}); the line is at {rounded(emv)}")
-        right.set_xlabel(f"Downside ({money}); the line is at {rounded(downside)}")
-        left.set_yticks(range(len(moves)), list(map(_range_label, moves.itertuples())))
-        left.invert_yaxis()
+        for axes, (figure, centre) in zip(page.axes, centres.items(), strict=True):
+            _draw_bars(axes, moves, figure, centre, rounded)
+            name = "EMV" if figure == "emv" else "Downside"
+            axes.set_xlabel(
+                f"{name} ({model.plan.currency}); the line is at {rounded(centre)}"
+            )
+        labels = list(map(_range_label, moves.itertuples()))
+        page.axes[0].set_yticks(range(len(moves)), labels)
+        page.axes[0].invert_yaxis()
         page.legend()
     return View(
         page.picture,
-        _worst_in_words(decision, moves),
+        _worst_in_words(decision, moves, centres),
         small_print(
-            "One input moves at a time, and the programme stays the same. The ranges "
-            "are assumed for illustration: they are not estimates for this list."
+            "One input moves at a time, over an assumed range. "
+            f"{beside_price(decision)}".strip()
         ),
     )

@@ -3,11 +3,8 @@
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.notes import NPV_FOLLOWS_SIZE
-from drill_utils.assessment.record.volume_record import record_source
 from drill_utils.case.plan.plan import Plan, settings_of
 from drill_utils.case.schema import FLUIDS, RESERVES
-from drill_utils.views.opening import other_notes
 from drill_utils.views.questions.what_if import changes_assumed
 from drill_utils.words import counted, in_full, in_prose, with_unit
 
@@ -32,8 +29,7 @@ def _money(assessment: Assessment) -> str:
             "A failed appraisal loses its NPV."
         )
     return (
-        f"A success earns the {case.terms.project}'s NPV, which is taken to be net of "
-        "its cost. A failure loses its cost."
+        "A success earns its NPV, taken as net of the well. A failure loses its cost."
     )
 
 
@@ -44,7 +40,7 @@ def _sources(assessment: Assessment) -> str:
         if count:
             derived.append(f"the {name} for {_some(assessment, count)}")
     if not derived:
-        return "Every chance of success and NPV comes straight from the list."
+        return ""
     return (
         f"We worked out {in_prose(derived)} from the estimates given. Any others come "
         "straight from the list."
@@ -64,12 +60,12 @@ def _volumes(assessment: Assessment) -> str:
         if assessment.case.plan.record.is_on:
             return ""
         return "A success finds exactly its listed volume. Real finds vary widely."
-    words = f"The size of a find is uncertain for {_some(assessment, with_range)}."
-    if with_range < with_volume:
-        words += " The others find exactly their listed volumes."
-    if assessment.case.plan.geology.calibrate_volumes:
-        words += " Derived volumes are corrected by the case's past discoveries."
-    return words
+    if with_range == with_volume:
+        return ""
+    return (
+        f"The size of a find is uncertain for {_some(assessment, with_range)}. The "
+        "others find exactly their listed volumes."
+    )
 
 
 def _value_by_volume(assessment: Assessment) -> str:
@@ -100,24 +96,26 @@ def _stated_values(assessment: Assessment) -> str:
     )
     if following:
         return (
-            f"For {_some(assessment, following)}, the NPV rises and falls in "
-            "proportion to the volume found. That is a mild assumption: real values "
-            "swing more, because some development costs are fixed."
+            f"For {_some(assessment, following)}, a discovery's worth follows its "
+            "size; the cost of the well does not."
         )
-    if not stated:
+    if not stated or not _has_range(assessment).any():
         return ""
     subject = "A success" if len(stated) == len(prospects) else "Any other success"
     return f"{subject} is worth its NPV, whatever the size of the find."
 
 
-def _record(assessment: Assessment) -> str:
-    plan = assessment.case.plan
-    if not plan.record.is_on:
+def _development(assessment: Assessment) -> str:
+    prospects = assessment.prospects.values()
+    count = sum(
+        bool(each.development_cost) and not each.is_valued_by_volume
+        for each in prospects
+    )
+    if not count:
         return ""
     return (
-        "The volumes and NPVs of exploration wells are corrected by "
-        f"{record_source(plan, assessment.volume_record)}, and the programme is chosen "
-        "on the corrected figures."
+        f"For {_some(assessment, count)}, the NPV is taken as net of a development "
+        "cost that moves with neither price nor size."
     )
 
 
@@ -131,10 +129,7 @@ def _changes(assessment: Assessment) -> str:
 def _prices(assessment: Assessment) -> str:
     prices = assessment.case.plan.prices
     if not prices:
-        return (
-            "Prices are taken as certain. A fall would hit all wells at once, so the "
-            "real downside may be worse."
-        )
+        return "Prices are taken as certain, so the real downside may be worse."
     scenarios = [
         f"{name} (× {price.factor:g}, with a {100 * price.chance:.4g}% chance)"
         for name, price in prices.items()
@@ -163,10 +158,7 @@ def _plays(assessment: Assessment) -> str:
             f"fail together (correlation {assessment.case.plan.play_correlation:g})."
         )
     if not sentences:
-        return (
-            "Wells succeed or fail independently. If they share their geology, the "
-            "real range of outcomes is wider."
-        )
+        return "Wells succeed or fail independently."
     return " ".join([*sentences, "Otherwise wells succeed or fail independently."])
 
 
@@ -211,15 +203,10 @@ def assumptions(assessment: Assessment) -> list[str]:
     """List what the figures assume, leaving out what does not apply to this case."""
     topics = (
         *(_changes, _sources, _money, _volumes, _value_by_volume, _stated_values),
-        *(_record, _prices, _plays, _several_targets, _years, _results),
+        *(_development, _prices, _plays, _several_targets, _years, _results),
     )
     lines = (topic(assessment) for topic in topics)
     return [line for line in lines if line]
-
-
-def further_notes(assessment: Assessment) -> list[str]:
-    """List the notes that are not warnings, and that no assumption already covers."""
-    return [note for note in other_notes(assessment) if note != NPV_FOLLOWS_SIZE]
 
 
 def plan_rows(plan: Plan) -> pd.DataFrame:

@@ -7,9 +7,9 @@ from drill_utils.case.saving import RECORD, refuse_overwriting_input
 from drill_utils.decision.decision import Decision
 from drill_utils.files import csv_bytes, write_whole
 from drill_utils.views.page import View, figure_files
-from drill_utils.views.report.document import Progress, parts_of_report, report
-from drill_utils.views.report.wording import case_of
-from drill_utils.views.report.workbook import spreadsheet
+from drill_utils.views.report.document import Progress, report, sections_of
+from drill_utils.views.report.workbook import SPREADSHEET, spreadsheet
+from drill_utils.views.wording import case_of
 from drill_utils.words import counted, in_prose
 
 FIGURES = "figures"
@@ -27,7 +27,7 @@ def _output_folder(folder: str | os.PathLike[str]) -> Path:
 def _what_was_written(folder: Path, figures: set[str]) -> View:
     # A run's folder is moved into place when it is whole, so its path would mislead.
     is_a_run = folder == Path.cwd() and (folder / RECORD).exists()
-    files = ["report.html", "portfolios.xlsx", "front.csv"]
+    files = ["report.html", SPREADSHEET, "front.csv"]
     if figures:
         files.append(f"{counted(len(figures), 'figure')} for slides in {FIGURES}/")
     place = "the folder of this run" if is_a_run else folder
@@ -67,12 +67,12 @@ def write_results(
             'folder, such as "results".'
         )
     target = _output_folder(str(folder))
-    parts = parts_of_report(decision, progress)
-    figures = figure_files(*parts.values())
+    sections = sections_of(decision, progress)
+    figures = figure_files(*(section.view for section in sections))
     contents = {
         "front.csv": csv_bytes(decision.front.table),
-        "portfolios.xlsx": spreadsheet(decision),
-        "report.html": report(decision, parts).encode(),
+        SPREADSHEET: spreadsheet(decision),
+        "report.html": report(decision, sections).encode(),
         **{f"{FIGURES}/{name}": png for name, png in figures.items()},
     }
     for name in contents:

@@ -12,55 +12,42 @@ from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import BLUE, drawing, percent
 from drill_utils.views.page import Block, View, heading, small_print, table
-from drill_utils.views.report.first_page.page import first_page
+from drill_utils.views.report.first_page import (
+    MOST_ROWS,
+    first_page,
+    well_rows,
+    well_table,
+)
 from drill_utils.views.report.plots import draw_npv
-from drill_utils.views.report.wording import case_of, measure_name, well_names
+from drill_utils.views.report.remarks import spend_by_region
 from drill_utils.views.steps.model import constraint_table
+from drill_utils.views.wording import beside_price, case_of, measure_name, rounding
 from drill_utils.words import (
     DOWNSIDE,
-    capitalised,
     percentage,
     roughly,
-    to_error,
-    with_error,
+    rounding_for,
+    simulated_chance,
 )
 
 _DESCRIPTIONS = {
-    "kind": "Kind",
     "region": "Region",
     "play": "Play",
-    "in_well": "Well",
+    "licence": "Licence",
     "wells": "Wells",
 }
 
 
-def _in_reading_order(projects: pd.DataFrame) -> pd.DataFrame:
-    """Put exploration first, then wells by falling EMV, each with its targets."""
-    rows = projects.reset_index(drop=True)
-    wells = well_names(rows)
-    rows["well"], rows["well_emv"] = wells, rows["emv"].groupby(wells).transform("sum")
-    return rows.sort_values(
-        ["kind", "well_emv", "well"], ascending=False, kind="stable"
-    )
-
-
 def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Give the chosen projects, and headers for the columns that matter here."""
+    """Give the rows of the first page, with all the further columns that matter here."""
     listed, case = decision.front.model.projects, case_of(decision)
-    rows = _in_reading_order(decision.projects)
-    if case.plan.calendar:
-        rows = rows.sort_values("year", kind="stable")
-        rows["npv"] /= rows["condition_chance"].where(rows["condition_chance"] > 0, 1)
-    headers = {"name": capitalised(case.terms.project)}
+    rows, first = well_rows(decision)
+    headers = {"project": first.pop("project")}
     for name, header in _DESCRIPTIONS.items():
         if listed[name].nunique() > 1:
             headers[name] = header
-    headers |= {
-        "pos": "Chance of success",
-        "cost": "Cost",
-        "npv": "NPV on success",
-        "emv": "EMV",
-    }
+    remark = {"remark": first.pop("remark")} if "remark" in first else {}
+    headers |= first
     for fluid in FLUIDS:
         rows[fluid] = rows[[name for name in RESERVES if fluid in name]].sum(axis=1)
         if rows[fluid].any():
@@ -70,40 +57,26 @@ def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
         name = summed_column(case.plan, limit)
         if name not in (*headers, *RESERVES, "wells", COUNT):
             headers[name] = name
-    rows["kind"] = rows["kind"].map(case.terms.kind)
-    rows["remark"] = np.select(
-        [rows["drilled"] & (rows["pos"] > 0), rows["drilled"], rows["mandatory"]],
-        ["drilled: success", "drilled: dry", "mandatory"],
-        "",
-    )
-    if (rows["remark"] != "").any():
-        headers["remark"] = "Remark"
-    return rows, headers
+    return rows, headers | remark
 
 
 def programme(decision: Decision) -> View:
-    """Tabulate the chosen projects."""
+    """Tabulate the whole programme, unless the first page has said it all."""
     rows, headers = programme_rows(decision)
-    if rows.empty:
+    if rows.empty or (len(rows) <= MOST_ROWS and headers == well_rows(decision)[1]):
         return View()
-    plan = case_of(decision).plan
-    remarks = [f"Money is in {plan.currency}."]
-    if (rows["share"] < 1).any():
-        remarks.append("Money and volumes are the company's share.")
-    if plan.calendar:
+    remarks = []
+    if spend := spend_by_region(decision):
+        remarks.append(f"Spend to approve, by region: {spend}")
+    if decision.projects.get("condition", pd.Series()).any():
         remarks.append(
-            f"NPV and EMV are discounted to {plan.year}, and cost is not. For a "
-            "conditional well, the chance of success applies if it is drilled, and the "
-            "EMV allows for the chance that it never is."
+            "For a conditional well, the chance of success applies if it is drilled, "
+            "and the EMV allows for the chance that it never is."
         )
-    if not decision.is_recommended and decision.number is not None:
-        names = "; ".join(decision.projects["name"])
-        remarks.append(
-            f"The number {decision.number} may mean other wells once the plan changes. "
-            f'To report on these again, name them: --portfolio "{names}"'
-        )
-    shown = table(rows, headers, formats={"pos": percentage})
-    return View(shown, small_print(" ".join(remarks)))
+    if len(rows) <= MOST_ROWS:
+        headers.pop("on_both", None)
+    shown = well_table(decision, rows, headers, len(rows))
+    return View(shown, small_print(" ".join(remarks)) if remarks else None)
 
 
 def recommendation(decision: Decision) -> View:
@@ -158,41 +131,35 @@ def outcomes(decision: Decision) -> View:
 def outcome_tables(decision: Decision) -> View:
     """Tabulate the range of NPV, the effect of each price, and the volumes found."""
     result, plan = decision.outcomes(), case_of(decision).plan
-    headers = {
-        "downside": "Downside",
-        "p90": "P90 (low)",
-        "p50": "P50",
-        "p10": "P10 (high)",
-        "average": "Average of the trials",
-        "sd": "Standard deviation",
-        "chance_of_loss": "Chance of a loss",
+    rounded, errors = rounding(decision), (result["cvar_error"], result["error"])
+    figures = {
+        "Most that can be lost": rounded(decision.most_lost),
+        "Downside": rounded(result["cvar"], errors[0]),
+        "P90 (low)": rounded(result["p90"], errors[0]),
+        "P50": rounded(result["p50"], errors[1]),
+        "P10 (high)": rounded(result["p10"], errors[1]),
+        "Standard deviation": rounded(result["sd"], errors[1]),
+        "Chance of a loss": simulated_chance(result["chance_of_loss"]),
     }
-    row = result | {
-        "downside": with_error(result["cvar"], result["cvar_error"]),
-        "average": with_error(result["mean"], result["error"]),
-    }
-    rounded = partial(to_error, error=result["error"])
+    words = (
+        f"The programme's NPV in {len(decision.trials.value):,} trials, in "
+        f"{plan.currency}. P90 is the low case: nine trials in ten do better. The "
+        f"downside is {DOWNSIDE}"
+    )
+    if rounded(errors[0]).strip("0."):
+        words += f", give or take {roughly(errors[0], 1)}"
     return View(
-        table(
-            pd.DataFrame([row]),
-            headers,
-            chances=["chance_of_loss"],
-            formats=dict.fromkeys(("p90", "p50", "p10", "sd"), rounded),
-            right=("downside", "average"),
-        ),
-        small_print(
-            f"The programme's NPV in {len(decision.trials.value):,} trials, in "
-            f"{plan.currency}. The downside is {DOWNSIDE}; ± is the sampling error."
-        ),
+        table(pd.DataFrame([figures]), {name: name for name in figures}, right=figures),
+        small_print(f"{words}."),
         _price_table(decision),
         _reserve_table(decision),
     )
 
 
-def _price_table(decision: Decision) -> Block | None:
+def _price_table(decision: Decision) -> View:
     prices = case_of(decision).plan.prices
     if not prices:
-        return None
+        return View()
     trials = decision.simulated_years()
     trials["loss"] = trials["value"] < 0
     rows = pd.DataFrame(
@@ -206,11 +173,16 @@ def _price_table(decision: Decision) -> Block | None:
         "value": "Average NPV",
         "loss": "Chance of a loss",
     }
+    error = decision.outcomes()["error"]
     formats: dict[str, Callable[[float], str]] = {
         "chance": percentage,
-        "value": roughly,
+        "value": partial(rounding(decision), error=error),
     }
-    return table(rows, headers, mixed=["factor"], chances=["loss"], formats=formats)
+    caveat = beside_price(decision)
+    return View(
+        table(rows, headers, chances=["loss"], formats=formats),
+        small_print(caveat) if caveat else None,
+    )
 
 
 def reserve_rows(decision: Decision) -> pd.DataFrame:
@@ -233,7 +205,10 @@ def _reserve_table(decision: Decision) -> Block | None:
     }
     if rows["floor"].notna().any():
         headers |= {"floor": "The plan's minimum", "chance": "Chance of reaching it"}
-    formats = dict.fromkeys(("p90", "p50", "p10", "mean", "unrisked"), roughly)
+    formats = dict.fromkeys(
+        ("p90", "p50", "p10", "mean", "unrisked"),
+        rounding_for(rows["mean"].min() or rows["mean"].max()),
+    )
     return table(rows, headers, mixed=["floor"], chances=["chance"], formats=formats)
 
 

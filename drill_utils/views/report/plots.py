@@ -17,7 +17,7 @@ from drill_utils.views.drawing import (
     thousands,
 )
 from drill_utils.views.page import View, drawn_once
-from drill_utils.views.report.wording import case_of
+from drill_utils.views.wording import case_of
 
 _TAIL = 0.005
 _BARS = 45

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.rules import parts_of
+from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
-from drill_utils.decision.stability import ASSUMED_STRENGTH, ASSUMED_VALUE_RANGE
+from drill_utils.decision.regret import ASSUMED_STRENGTH, ASSUMED_VALUE_RANGE
 from drill_utils.views.drawing import (
     KIND_COLOURS,
     kind_legend,
@@ -18,10 +18,9 @@ from drill_utils.views.drawing import (
 )
 from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import Block, View, bullets, drawn_once, small_print, table
-from drill_utils.views.report.wording import case_of, rounding
+from drill_utils.views.wording import case_of, change, rounding
 from drill_utils.words import (
     amount,
-    change_in_words,
     counted,
     in_prose,
     listing,
@@ -38,19 +37,8 @@ _MOST_IDLE = 4
 
 
 def _change_formats(decision: Decision) -> dict[str, Callable[[float], str]]:
-    """Word each change to two figures.
-
-    Both portfolios meet the same trials, so a change is far surer than either total.
-    """
-    negligible = decision.outcomes()["cvar_error"] / 25
-
-    def in_words(change: float, up: str, down: str) -> str:
-        if 1e-9 < abs(change) < negligible:
-            return "about the same"
-        return change_in_words(float(f"{change:.2g}"), up, down)
-
-    higher = partial(in_words, up="higher", down="lower")
-    better = partial(in_words, up="better", down="worse")
+    higher = partial(change, decision, up="higher", down="lower")
+    better = partial(change, decision, up="better", down="worse")
     return {"score_change": higher, "emv_change": higher, "cvar_change": better}
 
 
@@ -178,7 +166,8 @@ def why_not(decision: Decision) -> View:
     ]
     remarks = [
         "Each row reverses one choice, and chooses the rest again for the highest "
-        f"score. Changes are from {_baseline(decision)}, in {case.plan.currency}."
+        "score, which weighs EMV and downside. Changes are from "
+        f"{_baseline(decision)}, in {case.plan.currency}."
     ]
     count = len(decision.front.assessment.table)
     if len(every) < count:
@@ -198,9 +187,8 @@ def why_not(decision: Decision) -> View:
     return View(*tables, small_print(" ".join(filter(None, remarks))))
 
 
-def best_step(decision: Decision) -> str:
+def _best_step(decision: Decision, rows: pd.DataFrame) -> str:
     """Name the constraint whose loosening adds most to the score, if any does."""
-    rows = decision.worth_by_score()
     rows = rows[rows["score_change"] > 0]
     if rows.empty:
         return "No constraint adds to the score when it is loosened by one step."
@@ -236,8 +224,15 @@ def worth_of_bounds(decision: Decision) -> View:
         downside, in the plan's currency, and which projects would change.
     """
     rows = decision.worth_by_score()
-    if rows.empty:
-        return View("The plan has no constraint to loosen.")
+    return (
+        worth_of(decision, rows)
+        if len(rows)
+        else View("The plan has no constraint to loosen.")
+    )
+
+
+def worth_of(decision: Decision, rows: pd.DataFrame) -> View:
+    """Show some rows of `Decision.worth_by_score`."""
     matters = rows["score_change"] != 0
     shown = rows[matters].sort_values("score_change", ascending=False, kind="stable")
     remarks = []
@@ -255,7 +250,7 @@ def worth_of_bounds(decision: Decision) -> View:
     elif len(idle):
         remarks.append(f"One step gains nothing on: {'; '.join(idle)}.")
     if shown.empty:
-        return View(best_step(decision))
+        return View(_best_step(decision, rows))
     shown = shown.assign(
         constraint=_starred(shown["constraint"], shown["proved"]),
         moves=_moves(decision, shown),
@@ -269,7 +264,7 @@ def worth_of_bounds(decision: Decision) -> View:
     }
     formats = _change_formats(decision)
     return View(
-        best_step(decision),
+        _best_step(decision, rows),
         table(shown, headers, mixed=("bound", "loosened_to"), formats=formats),
         small_print(" ".join(filter(None, remarks))),
     )

@@ -24,12 +24,12 @@ from drill_utils.views.drawing import (
 )
 from drill_utils.views.page import Block, View, drawn_once, small_print, table
 from drill_utils.views.report.fronts import draw_tiers, tier_picks
-from drill_utils.views.report.wording import (
+from drill_utils.views.wording import (
     PAPER,
     case_of,
     change,
-    common_rounding,
     measure_name,
+    rounding,
 )
 from drill_utils.words import (
     capitalised,
@@ -135,8 +135,8 @@ def picks(decision: Decision) -> View:
     }
     formats: dict[str, Callable[[float], str]] = {
         "emv_change": partial(change, decision, up="higher", down="lower"),
-        "emv": common_rounding(decision),
-        "cvar": common_rounding(decision),
+        "emv": rounding(decision),
+        "cvar": rounding(decision),
         "cvar_change": partial(change, decision, up="better", down="worse"),
     }
     remarks = f"Money is in {plan.currency}. Changes are from the recommendation."

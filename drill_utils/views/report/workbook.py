@@ -1,6 +1,7 @@
 """portfolios.xlsx: the report's figures in full, for those who will work on them."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,27 +12,34 @@ from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
 from drill_utils.decision.learning.replanning import replan
 from drill_utils.decision.learning.sequence import DrillingOrder
+from drill_utils.decision.rivals import proposal
 from drill_utils.decision.schedule.schedule import Schedule
-from drill_utils.views.opening import all_warnings
-from drill_utils.views.questions.reality import reality_check, reality_table
+from drill_utils.views import verdict
+from drill_utils.views.opening import all_warnings, other_notes
+from drill_utils.views.questions import reality
 from drill_utils.views.questions.sweep import budget_table
 from drill_utils.views.questions.what_if import changes_assumed
-from drill_utils.views.report import outcomes, reasons, tiers
-from drill_utils.views.report.assumptions import assumptions, further_notes, plan_rows
-from drill_utils.views.report.first_page import (
-    finds,
-    grounds,
-    page,
-    summary,
-    targets,
+from drill_utils.views.report import (
+    first_page,
+    outcomes,
+    reasons,
+    remarks,
+    tiers,
     trades,
 )
-from drill_utils.views.report.wording import PAPER, case_of, measure_name
-from drill_utils.views.schedule.reasons import schedule_in_brief
+from drill_utils.views.report.assumptions import assumptions, plan_rows
+from drill_utils.views.schedule.reasons import (
+    gain_in_words,
+    lapses_in_brief,
+    later_years,
+)
 from drill_utils.views.schedule.rolling import changes_in_brief
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
+from drill_utils.views.wording import PAPER, beside_price, case_of, measure_name
 from drill_utils.words import DOWNSIDE, capitalised
 
+SPREADSHEET = "portfolios.xlsx"
+_IN_BRIEF = "In brief"
 _MOST_MATRIX_CELLS = 300_000
 _MOST_MATRIX_COLUMNS = 10_000
 _CHANCES = (
@@ -51,6 +59,7 @@ _TITLES = {
     "binds": "Holds the score back",
     "bound": "Limit",
     "chance_of_loss": "Chance of a loss",
+    "difference": "How it differs",
     "cvar": "Downside",
     "cvar_change": "Downside change",
     "cvar_error": "Sampling error of the downside",
@@ -70,6 +79,7 @@ _TITLES = {
     "reversed": "How often the best programme chose the other way",
     "rules": "Rules in the way",
     "scope": "Tier",
+    "sd": "Standard deviation",
     "sense": "Must be",
     "slack": "Headroom",
     "unrisked": "If all succeed",
@@ -115,7 +125,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
     assessment, case = decision.front.assessment, case_of(decision)
     figures = {
         title: [f"{number} ({remark})"]
-        for title, number, remark in summary.key_figures(decision)
+        for title, number, remark in first_page.key_figures(decision)
     }
     order = DrillingOrder.of(decision).notes if _has_order(decision) else []
     items: dict[str, Sequence[str]] = {
@@ -123,27 +133,38 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "Source of the figures": [case.provenance],
         "Warning": all_warnings(assessment),
         "What if": changes_assumed(case),
-        "Recommendation": [summary.headline(decision)],
+        "Recommendation": [verdict.headline(decision)],
+        _IN_BRIEF: verdict.in_brief(decision),
         **figures,
-        "What to drill": ["; ".join(decision.projects["name"]) or "nothing"],
-        "Later years": [changes_in_brief(decision), *schedule_in_brief(decision)],
-        "Forced": page.forced_projects(decision, len(assessment.table)),
-        "Expected finds": [finds.expected_finds(decision)],
-        "Spend by region": [summary.spend_by_region(decision)],
+        "Basis": [first_page.basis(decision)],
+        "Since last year": [changes_in_brief(decision)],
+        "Later years": [later_years(decision)],
+        "Expiry": lapses_in_brief(decision),
+        "Forced": remarks.forced_projects(decision, len(assessment.table)),
+        "Expected finds": [remarks.expected_finds(decision)],
+        "Spend by region": [remarks.spend_by_region(decision)],
         "Point to note": [
-            summary.concentration(decision),
-            summary.loss_makers(decision),
-            grounds.independent_plays(decision),
+            remarks.concentration(decision),
+            remarks.loss_makers(decision),
+            remarks.independent_plays(decision),
         ],
-        "Targets": [*targets.target_lines(decision), targets.floor_warning(decision)],
-        "Why": grounds.grounds(decision),
-        "Comparison": trades.trade_lines(decision),
+        "Targets": [*remarks.target_lines(decision), remarks.floor_warning(decision)],
+        "Why": [verdict.rule(decision), *verdict.fine_print(decision)],
+        "Comparison": [*trades.trade_lines(decision), *proposal(decision.front)[1]],
+        "Planning ahead": [gain_in_words(decision)]
+        if len(case.plan.calendar) > 1
+        else [],
+        "Reality check": [
+            *reality.position(decision),
+            reality.record_in_brief(decision),
+        ],
+        "Price": [beside_price(decision)],
         "If the estimates are off": [reasons.regret_line(decision)],
         "Order of drilling": order,
         "Efficient frontier": [decision.front.status],
         "Units and terms": [_units(decision)],
         "Assumption": assumptions(assessment),
-        "Note": further_notes(assessment),
+        "Note": other_notes(assessment),
     }
     rows = [(item, line) for item, lines in items.items() for line in lines if line]
     return pd.DataFrame(rows, columns=["Item", "Statement"])
@@ -191,13 +212,15 @@ def _checks(decision: Decision) -> pd.DataFrame:
 def _add_programme(book: Workbook, decision: Decision) -> None:
     case = case_of(decision)
     _add(book, "Programme", *outcomes.programme_rows(decision))
-    _add(
-        book, "Comparison", trades.rival_rows(decision), trades.rival_headers(decision)
-    )
-    if case.plan.calendar:
-        for title, rows in Schedule.of(decision).sheets().items():
-            _add(book, title, rows)
-    _add(book, "Targets", targets.target_rows(decision))
+    _add(book, "Comparison", trades.rival_rows(decision))
+    for title, rows in Schedule.of(decision).sheets().items():
+        _add(book, title, rows)
+    if decision.chosen.any():
+        figures = decision.outcomes() | {"most_that_can_be_lost": decision.most_lost}
+        _add(book, "Outcomes", pd.DataFrame([figures]))
+    targets = decision.targets()
+    names = [measure_name(case, name) for name in targets["target"]]
+    _add(book, "Targets", targets.assign(target=names))
     volumes = outcomes.reserve_rows(decision)
     names = [measure_name(case, name) for name in volumes["reserve"]]
     _add(book, "Volumes", volumes.assign(reserve=names))
@@ -209,8 +232,8 @@ def _add_programme(book: Workbook, decision: Decision) -> None:
 
 
 def _add_questions(book: Workbook, decision: Decision) -> None:
-    if decision.chosen.any() and reality_check(decision).blocks:
-        _add(book, "Reality check", reality_table(decision))
+    if reality.has_record(decision):
+        _add(book, "Reality check", reality.reality_table(decision))
     if decision.chosen.any():
         moves = decision.sensitivity().drop(columns="is_project", errors="ignore")
         _add(book, "Sensitivity", moves)
@@ -265,3 +288,9 @@ def spreadsheet(decision: Decision) -> bytes:
     ):
         add(book, decision)
     return workbook_bytes(book)
+
+
+def decision_in(path: Path) -> list[str]:
+    """Read back from a spreadsheet the lines that give its programme in brief."""
+    rows = pd.read_excel(path, "Summary", engine="calamine")
+    return list(rows["Statement"][rows["Item"] == _IN_BRIEF])

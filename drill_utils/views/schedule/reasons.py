@@ -1,41 +1,45 @@
 """The case for a plan of several years: licences, conditions and the gain from it."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
-from drill_utils.decision.schedule.alternatives import expiring_unused
+from drill_utils.decision.schedule.alternatives import lapses
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.portfolio.model import Model
 from drill_utils.views.moves import moves_in_words
 from drill_utils.views.page import View, bullets, drawn_once, small_print, table
+from drill_utils.views.wording import case_of, change, rounding
 from drill_utils.words import (
-    amount,
+    capitalised,
     change_in_words,
     counted,
     in_prose,
     listing,
-    roughly,
-    rounding_for,
     with_unit,
 )
 
 _MOST_NAMED = 4
+_MOST_PRICED = 3
 
 
-def _change(change: float, up: str = "higher", down: str = "lower") -> str:
-    return change_in_words(float(f"{change:.2g}"), up, down)
-
-
-def _expiring_names(model: Model, chosen: np.ndarray) -> list[str]:
+def _lapsing_names(model: Model, chosen: np.ndarray) -> list[str]:
     names = model.options.timetable.names
-    return [names[project] for project in expiring_unused(model, chosen)]
+    return [each.licence or names[each.projects[0]] for each in lapses(model, chosen)]
+
+
+def _lapsing(rows: pd.DataFrame) -> pd.Series:
+    """Name each row by its licence, or else by its project."""
+    return rows["licence"].where(rows["licence"] != "", rows["project"])
 
 
 @drawn_once
 def licences_let_go(decision: Decision) -> View:
-    """Name the licences that expire undrilled, and say what keeping each would cost.
+    """Name the licences that get no well in time, and say what keeping each would cost.
 
     Parameters
     ----------
@@ -45,56 +49,85 @@ def licences_let_go(decision: Decision) -> View:
     Returns
     -------
     View
-        Empty where no licence expires within the plan's `[years]`.
+        Where the list has no `licence` column, it is of the projects that lapse.
+        Empty where nothing expires within the plan.
     """
-    model = decision.front.model
-    timetable = model.options.timetable
-    ends = [
-        year for row, year in timetable.latest.items() if row in timetable.bundle_of
-    ]
-    if not timetable.calendar or min(ends, default=np.inf) > timetable.calendar[-1]:
+    model, noun = decision.front.model, case_of(decision).terms.project
+    has_licences = model.projects["licence"].any()
+    if not lapses(model, np.zeros(len(model.emv), bool)):
         return View()
-    rows = Schedule.of(decision).licences
+    rows = Schedule.of(decision).lapses
     if rows.empty:
-        return View(
-            "No licence is let go: each one that expires has a well in the plan."
-        )
+        subject = "licence" if has_licences else noun
+        return View(f"Each {subject} that expires within the plan gets a well in time.")
 
     effects = [
         row.obstacle
         or moves_in_words(model, parts_of(row.leaves), parts_of(row.joins), _MOST_NAMED)
-        or "nothing"
         for row in rows.itertuples()
     ]
-    rows = rows.assign(latest=rows["latest"].astype(str), effect=effects)
+    first = capitalised(noun)
+    if has_licences:
+        first = "Licence" if rows["licence"].all() else f"Licence or {noun}"
     headers = {
-        "project": "Licence let go",
+        "name": first,
         "latest": "Expires",
         "score_change": "Score, if kept",
         "emv_change": "EMV",
         "cvar_change": "Downside",
-        "effect": "What else changes",
+        "effect": "The programme that keeps it",
     }
-    formats = {
-        "score_change": _change,
-        "emv_change": _change,
-        "cvar_change": lambda change: _change(change, "better", "worse"),
-    }
+    higher = partial(change, decision, up="higher", down="lower")
+    better = partial(change, decision, up="better", down="worse")
+    formats = {"score_change": higher, "emv_change": higher, "cvar_change": better}
     notes = (
         f"Money is in {model.plan.currency}. Each row compares this programme with the "
-        "best one that drills that well in time, without waiting for an opener."
+        "best one that drills there in time, without waiting for an opener."
     )
     if not rows["proved"].all():
         notes += " Some are the best found, not proved, so keeping may cost less."
-    return View(
-        f"The plan lets {counted(len(rows), 'licence')} expire without a well.",
-        table(rows, headers, formats=formats),
-        small_print(notes),
+    rows = rows.assign(
+        name=_lapsing(rows), latest=rows["latest"].astype(str), effect=effects
     )
+    return View(table(rows, headers, formats=formats), small_print(notes))
 
 
-def _gain(schedule: Schedule) -> str:
+def _price_of_keeping(decision: Decision, row: Any) -> str:
+    if row.obstacle:
+        return "cannot be kept" if row.proved else "no way was found to keep it"
+    emv = change(decision, row.emv_change, "higher", "lower")
+    if row.emv_change < 0:
+        return f"if kept, the EMV is {emv}"
+    downside = change(decision, row.cvar_change, "better", "worse")
+    return f"if kept, the EMV is {emv} and the downside {downside}"
+
+
+def lapses_in_brief(decision: Decision) -> list[str]:
+    """Name the licences with no well in time, and the other projects that lapse."""
+    rows, sentences = Schedule.of(decision).lapses, []
+    for is_licence in (True, False):
+        part = rows[(rows["licence"] != "") == is_licence]
+        if part.empty:
+            continue
+        named = listing(
+            (
+                f"{name} ({row.latest}; {_price_of_keeping(decision, row)})"
+                for name, row in zip(_lapsing(part), part.itertuples(), strict=True)
+            ),
+            _MOST_PRICED,
+        )
+        if is_licence:
+            lead = f"No well is drilled in time on {counted(len(part), 'licence')}"
+        else:
+            lapsing = counted(len(part), case_of(decision).terms.project)
+            lead = f"{lapsing} {'lapses' if len(part) == 1 else 'lapse'} undrilled"
+        sentences.append(f"{lead}: {named}.")
+    return sentences
+
+
+def gain_in_words(decision: Decision) -> str:
     """Say in one sentence how the programme compares with one year at a time."""
+    schedule = Schedule.of(decision)
     rival, money = schedule.year_by_year, schedule.model.plan.currency
     if rival is None:
         return "Choosing one year at a time found no programme within the constraints."
@@ -105,11 +138,13 @@ def _gain(schedule: Schedule) -> str:
     emv = change_in_words(gain["emv"], "higher", "lower", unit=money)
     downside = change_in_words(gain["cvar"], error=figures["cvar_error"].max())
     words = (
-        f"Compared with choosing one year at a time, the EMV is {emv} and the downside "
-        f"is {downside}"
+        "Compared with choosing one year at a time, with no thought of expiry, the EMV "
+        f"is {emv} and the downside is {downside}"
     )
     if gain["emv"] * gain["cvar"] < 0:
-        words += f", so the score is {_change(gain['score'])}"
+        words += (
+            f", so the score is {change(decision, gain['score'], 'higher', 'lower')}"
+        )
     return f"{words}."
 
 
@@ -133,7 +168,7 @@ def gain_from_planning(decision: Decision) -> View:
     schedule = Schedule.of(decision)
     rival = schedule.year_by_year
     if rival is None or np.array_equal(rival, schedule.chosen):
-        return View(_gain(schedule))
+        return View(gain_in_words(decision))
 
     both, this_year = np.array([schedule.chosen, rival]), model.plan.calendar[0]
     is_now = model.options.year == this_year
@@ -141,16 +176,16 @@ def gain_from_planning(decision: Decision) -> View:
     rows = decision.front.figures(both).assign(
         way=["This programme", "One year at a time"],
         now=[in_prose(projects[each & is_now], 12) for each in both],
-        let_go=[in_prose(_expiring_names(model, each), 6) for each in both],
+        let_go=[in_prose(_lapsing_names(model, each), 6) for each in both],
     )
     headers = {"way": "", "score": "Score", "emv": "EMV", "cvar": "Downside"}
     headers |= {"now": f"Wells in {this_year}"}
     if (rows["let_go"] != "none").any():
-        headers["let_go"] = "Licences let go"
-    rounded = rounding_for(*rows[["emv", "cvar_error"]].iloc[0])
+        headers["let_go"] = "What lapses"
+    rounded = rounding(decision)
     formats = dict.fromkeys(("score", "emv", "cvar"), rounded)
     return View(
-        _gain(schedule),
+        gain_in_words(decision),
         table(rows, headers, formats=formats),
         small_print(
             f"Money is in {model.plan.currency}. One year at a time takes the best "
@@ -219,56 +254,26 @@ def conditions_on_offer(decision: Decision) -> View:
     )
 
 
-def _later_years(wells: pd.DataFrame, years: pd.DataFrame, money: str) -> str:
-    if not (wells["year"] > years["year"].iloc[0]).any():
+def later_years(decision: Decision) -> str:
+    """Sum up the wells that are planned after the first year, if there are later years."""
+    plan, rounded = decision.front.model.plan, rounding(decision)
+    if len(plan.calendar) < 2:
+        return ""
+    schedule = Schedule.of(decision)
+    if not (schedule.wells["year"] > plan.year).any():
         return "No further wells are planned."
-    later = years.iloc[1:].sum()
-    count, greatest = int(later["greatest_wells"]), amount(later["greatest_spend"])
+    later = schedule.years.iloc[1:].sum()
+    count, greatest = int(later["greatest_wells"]), rounded(later["greatest_spend"])
     waiting = count - int(later["firm_wells"])
-    if not waiting:
-        return f"{counted(count, 'more well')}, costing {with_unit(greatest, money)}."
-    which = f"{waiting} of them " if waiting < count else ""
-    expected = with_unit(roughly(later["expected_spend"]), money)
+    costing = f", costing {with_unit(greatest, plan.currency)}"
+    if waiting:
+        which = f"{waiting} of them " if waiting < count else ""
+        expected = with_unit(rounded(later["expected_spend"]), plan.currency)
+        costing = (
+            f" ({which}only after an earlier success), costing {expected} on average "
+            f"and at most {greatest}"
+        )
     return (
-        f"{counted(count, 'more well')} ({which}only after an earlier success), "
-        f"costing {expected} on average and at most {greatest}."
+        f"{counted(count, 'more well')}{costing}. These are intentions, to be planned "
+        "again as results come in."
     )
-
-
-def _licences(rows: pd.DataFrame) -> str:
-    names, costs = in_prose(rows["project"], _MOST_NAMED), -rows["score_change"]
-    is_one = len(rows) == 1
-    words = f"The licences of {names} are let go"
-    if is_one:
-        words = f"The licence of {names} is let go"
-    if costs.isna().all():
-        return (
-            f"{words}; no programme was found that keeps {'it' if is_one else 'any'}."
-        )
-    if costs.max() <= 0:
-        return (
-            f"{words}, though keeping {'it' if is_one else 'one'} would cost nothing."
-        )
-    if len(rows) <= _MOST_NAMED and (costs > 0).all():
-        each = in_prose(roughly(cost, 2) for cost in costs)
-        which = "it" if is_one else "them"
-        return f"{words}; keeping {which} would lower the score by {each}."
-    least, most = (roughly(max(cost, 0), 2) for cost in (costs.min(), costs.max()))
-    which = "one, where that is possible," if costs.isna().any() else "any one"
-    cost = most if least == most else f"{least} to {most}"
-    return f"{words}; keeping {which} would lower the score by {cost}."
-
-
-def schedule_in_brief(decision: Decision) -> list[str]:
-    """Sum up the later years, the licences let go and the gain, a sentence each."""
-    plan = decision.front.model.plan
-    if not plan.calendar:
-        return []
-    schedule, sentences = Schedule.of(decision), []
-    if len(plan.calendar) > 1:
-        sentences.append(_later_years(schedule.wells, schedule.years, plan.currency))
-    if len(schedule.licences):
-        sentences.append(_licences(schedule.licences))
-    if len(plan.calendar) > 1:
-        sentences.append(_gain(schedule))
-    return sentences

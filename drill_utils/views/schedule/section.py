@@ -26,7 +26,7 @@ def year_by_year(decision: Decision) -> View:
     """
     parts = {
         "What was triggered, dropped or lapsed": rolled_forward(decision),
-        "Licences that expire": licences_let_go(decision),
+        "What lapses undrilled": licences_let_go(decision),
         "The gain from planning ahead": gain_from_planning(decision),
         "Conditions on offer": conditions_on_offer(decision),
     }

@@ -4,11 +4,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.patches import Rectangle
 
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.schedule import Schedule
+from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, drawing, short, thousands
+from drill_utils.views.moves import at_share
 from drill_utils.views.page import Block, View, drawn_once, small_print, table
-from drill_utils.words import amount, listing, percentage, with_unit
+from drill_utils.views.wording import interest_of, rounding
+from drill_utils.words import listing, percentage
 
 _MOST_CARDS = 24
 _CARD_INCHES = 0.36
@@ -16,11 +20,14 @@ _LETTERS_ACROSS = 130
 
 
 def _with_share(well: Any, name: str) -> str:
-    return name if well.share == 1 else f"{name} ({100 * well.share:.4g}%)"
+    return f"{name}{at_share(interest_of(well))}"
 
 
 def _named(wells: pd.DataFrame) -> list[str]:
-    return [_with_share(well, well.project) for well in wells.itertuples()]
+    return [
+        f"{_with_share(well, well.project)}{' (drilled)' if well.drilled else ''}"
+        for well in wells.itertuples()
+    ]
 
 
 def _waiting(wells: pd.DataFrame) -> str:
@@ -71,13 +78,13 @@ def wells_by_year(decision: Decision) -> View:
     )
     if "waiting" in headers:
         words += " The greatest spend is reached if every condition comes true."
-    return View(table(rows, headers), small_print(words))
+    money = ("expected_spend", "greatest_spend", "budget", "emv")
+    formats = dict.fromkeys(money, rounding(decision))
+    return View(table(rows, headers, formats=formats), small_print(words))
 
 
 def _card_text(well: Any, letters: int) -> str:
-    from drill_utils.views.drawing import short
-
-    room = letters if well.share == 1 else letters - 6
+    room = letters - len(at_share(interest_of(well)))
     name = _with_share(well, short(well.project, max(room, 8)))
     if well.condition:
         chance = percentage(well.condition_chance)
@@ -87,15 +94,11 @@ def _card_text(well: Any, letters: int) -> str:
     if well.mandatory:
         return f"{name}\ncommitment"
     if well.latest == well.year:
-        return f"{name}\nlicence ends"
+        return f"{name}\nexpires"
     return name
 
 
 def _draw_cards(axes: Any, schedule: Schedule, depth: int) -> None:
-    from matplotlib.patches import Rectangle
-
-    from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE
-
     calendar = schedule.model.plan.calendar
     letters = min(_LETTERS_ACROSS // len(calendar), 40)
     style = {"ha": "center", "va": "center", "fontsize": 8, "in_layout": False}
@@ -122,8 +125,6 @@ def _draw_cards(axes: Any, schedule: Schedule, depth: int) -> None:
 
 
 def _draw_spend(axes: Any, schedule: Schedule) -> None:
-    from drill_utils.views.drawing import BLUE, INK, ORANGE, thousands
-
     rows = schedule.years
     years, firm = rows["year"].to_numpy(), rows["firm_spend"].to_numpy()
     axes.bar(years, firm, 0.5, color=BLUE, label="Firm")
@@ -148,8 +149,6 @@ def _draw_spend(axes: Any, schedule: Schedule) -> None:
 
 
 def _picture(schedule: Schedule) -> Block | None:
-    from drill_utils.views.drawing import drawing
-
     busiest = schedule.wells["year"].value_counts().to_numpy().max(initial=1)
     depth = min(int(busiest), _MOST_CARDS)
     heights = [_CARD_INCHES * depth, 1.5]
@@ -184,15 +183,11 @@ def timeline(decision: Decision) -> View:
     plan = decision.front.model.plan
     if not plan.calendar:
         return View()
-    schedule, this_year = Schedule.of(decision), plan.calendar[0]
-    spend = with_unit(amount(schedule.years["greatest_spend"].iloc[0]), plan.currency)
-    words = f"The decision today is the spend of {spend} in {this_year}."
-    if len(plan.calendar) > 1:
-        words += " Later years are intentions, to be planned again as results come in."
+    schedule, words = Schedule.of(decision), None
     if schedule.wells["condition"].any():
-        words += (
-            " A dashed well is drilled only if the well that it names is a success, "
+        words = small_print(
+            "A dashed well is drilled only if the well that it names is a success, "
             "and its percentage is the chance of that. Each year's limits hold even "
             "if all of them are drilled."
         )
-    return View(words, _picture(schedule), wells_by_year(decision))
+    return View(_picture(schedule), words, wells_by_year(decision))
