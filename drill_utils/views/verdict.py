@@ -187,6 +187,8 @@ def in_brief(decision: Decision, most: int = _MOST_NAMES) -> list[str]:
         f"EMV {rounded(own['emv'])}, downside {rounded(own['cvar'], own['cvar_error'])}. "
         f"The chance of a loss is {simulated_chance(own['chance_of_loss'])}."
     )
+    if not decision.chosen.any():
+        figures = "It costs nothing, and earns nothing."
     if decision.is_recommended:
         figures += f" {claim(decision)}"
     elif broken := broken_constraints(decision):

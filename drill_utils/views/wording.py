@@ -61,7 +61,7 @@ def rounding(decision: Decision) -> Rounding:
     costs, front = decision.projects["cost"], decision.front
     totals = [costs.sum(), decision.projects["emv"].sum()]
     if not any(totals):
-        totals = [front.emv[-1]]
+        totals = [front.emv[-1], front.model.projects["cost"].max()]
     return rounding_for(*totals, least=min(costs[costs > 0], default=0))
 
 

@@ -98,6 +98,7 @@ def rival_table(decision: Decision) -> Block | None:
     if len(rows) == 1:
         return None
     rows["cvar"] = [rounded(each.cvar, each.cvar_error) for each in _shown(decision)]
+    rows["chance_of_loss"] = rows["chance_of_loss"].where(rows["cost"] > 0)
     headers = {
         "choice": "Choice",
         "cost": "Greatest cost" if case_of(decision).plan.calendar else "Cost",
