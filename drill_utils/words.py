@@ -91,17 +91,6 @@ def rounding_for(*totals: float, least: float = 0) -> Rounding:
     return Rounding(max(decimals, 0))
 
 
-def with_error(value: float, error: float) -> str:
-    """Write a simulated figure and its standard error, both rounded to that error.
-
-    >>> with_error(-0.7765, 3.3), with_error(204433, 1249), with_error(-10, 0)
-    ('-1 ± 3', '204,000 ± 1,000', '-10')
-    """
-    if not 1e-9 * abs(value) < error < math.inf:
-        return amount(value)
-    return f"{to_error(value, error)} ± {to_error(error, error)}"
-
-
 def change_in_words(
     change: float,
     up: str = "better",

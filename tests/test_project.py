@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import inspect
 import subprocess
 import sys
@@ -24,7 +25,7 @@ LAYERS = [
     "cli",
 ]
 OTHER_LIBRARIES = {"_asdict", "_fields", "_replace", "_worksheet_path"}
-DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"][
     "dependencies"
 ]
 
@@ -38,7 +39,7 @@ SYSTEMS = {
 
 
 def pins_on(system):
-    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
     versions = {}
     for pin in (Requirement(line) for line in lines if not line.startswith("#")):
         if pin.marker is None or pin.marker.evaluate(SYSTEMS[system]):
@@ -92,6 +93,57 @@ def test_imports_run_one_way(layer):
     assert [name for name in imported if name.startswith(barred)] == []
 
 
+def modules():
+    """Each module of the package by its dotted name, parsed."""
+    return {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): ast.parse(path.read_bytes())
+        for path in (ROOT / "drill_utils").rglob("*.py")
+    }
+
+
+def test_there_is_no_circle_of_imports():
+    """Imports within a function, or for types alone, count too."""
+    trees, needs = modules(), {}
+    for name, tree in trees.items():
+        imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        needs[name] = {
+            f"{node.module}.{alias.name}"
+            if f"{node.module}.{alias.name}" in trees
+            else node.module
+            for node in imports
+            for alias in node.names
+        } & trees.keys()
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    assert len(order) == len(trees)
+
+
+def lacks_encoding(call):
+    """Whether a call reads or writes text in the system's own encoding, which Windows changes."""
+    name = getattr(call.func, "attr", getattr(call.func, "id", ""))
+    keywords = {keyword.arg for keyword in call.keywords}
+    if "encoding" in keywords:
+        return False
+    if name in ("read_text", "write_text") and isinstance(call.func, ast.Attribute):
+        return len(call.args) < 1 + (name == "write_text")
+    if name == "open" and getattr(call.func, "value", None).__class__ is not ast.Name:
+        modes = [each.value for each in call.args if isinstance(each, ast.Constant)]
+        return not any(mode in ("rb", "wb", "ab", "xb", "r+b") for mode in modes)
+    return name in ("run", "Popen", "check_output") and "text" in keywords
+
+
+def test_all_text_is_read_and_written_with_a_named_encoding():
+    found = [
+        f"{path.relative_to(ROOT)}:{node.lineno}"
+        for folder in ("drill_utils", "tests", "benchmarks", "data")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Call) and lacks_encoding(node)
+    ]
+    assert found == []
+
+
 def test_the_public_names():
     public = [
         "Assessment",
@@ -139,7 +191,7 @@ def test_no_module_reads_the_private_parts_of_another():
 def test_the_method_imports_nothing_heavy():
     code = "import sys, drill_utils.method; print(*sys.modules)"
     loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=True
     ).stdout.split()
     assert {
         "numba",

@@ -321,11 +321,6 @@ class Front:
         error = score_errors(self.model, own, other[None])[0]
         return other if gain > _ERRORS * error else None
 
-    @property
-    def suits_any_appetite(self) -> bool:
-        """Whether a new search would give this same frontier at another appetite."""
-        return self.proved or self.model.plan.risk != "downside"
-
     def with_appetite(self, assessment: Assessment) -> "Front":
         """Rank the same portfolios for an assessment that differs only in appetite."""
         model = replace(self.model, plan=assessment.case.plan)
