@@ -1,3 +1,4 @@
+import json
 import threading
 
 import numpy as np
@@ -17,7 +18,8 @@ def explorer(front_2023):
 
 def type_in(explorer, **values):
     for key, value in values.items():
-        explorer._controls.by_key[key.replace("__", ".")].box.value = str(value)
+        controls = explorer._controls.by_key | explorer._controls.period.in_use
+        controls[key.replace("__", ".")].box.value = str(value)
     explorer._solver.wait()
 
 
@@ -69,7 +71,7 @@ def test_bounds_rules_and_forced_projects_are_solved_again(explorer):
             "budget.trap": None,
         },
     )
-    assert "Wells, exactly: 19 → 18" in explorer._details["Portfolio"].value
+    assert "Wells in all, exactly: 19 → 18" in explorer._details["Portfolio"].value
     explorer._reset()
     assert_shows(explorer, {})
 
@@ -208,7 +210,7 @@ def test_marking_a_well_redraws_the_front_and_is_saved(small, tmp_path):
     assert "both dry and a discovery" in small._obstacle.children[0].value
     small._controls.marks[0].value = ()
     assert richest(small) == ("first; second", pytest.approx(100 + 60 - 12))
-    small._save(tmp_path / "saved")
+    small.save(tmp_path / "saved")
     assert list(assess(load_case(tmp_path / "saved")).table["pos"]) == pytest.approx(
         [1, 0.6, 0.5]
     )
@@ -222,7 +224,7 @@ def test_limits_and_targets_have_controls(small):
     assert "Target of 1 (discoveries)" in small._details["Outcomes"].value
     assert small._plot.scene["front"]["risk"] == list(small._front.table["cvar"])
     type_in(small, limits__rig_days__max=20)
-    assert "limits.rig_days.max" in small._obstacle.children[0].value
+    assert "“rig_days, at most” = 20" in small._obstacle.children[0].value
     type_in(small, targets__discoveries__amount="")
     assert richest(small)[0] == "first; second"
 
@@ -244,7 +246,7 @@ def selected_names(explorer):
 def test_a_plain_list_shows_few_controls_and_nothing_of_years(plain):
     controls = plain._controls
     assert len(controls._accordion.titles) == 5
-    assert not [key for key in controls.by_key if key.startswith("years.")]
+    assert not controls.period.in_use
     controls.more.value = True
     assert "Results so far" in controls._accordion.titles
 
@@ -258,7 +260,7 @@ def test_the_appetite_moves_the_recommendation(plain):
     assert plain._plot.scene["floor"] == -15
     type_in(plain, appetite__bad_year=500)
     assert plain.selected() is None
-    assert "appetite.bad_year" in plain._obstacle.children[0].value
+    assert "Lower “Worst downside accepted" in plain._obstacle.children[0].value
     type_in(plain, appetite__bad_year="", appetite__weight=2)
     assert "weight from 0" in plain._obstacle.children[0].value
 
@@ -303,7 +305,7 @@ def test_the_track_record_is_a_what_if_too(plain):
 def test_saving_keeps_the_selected_portfolio(plain, tmp_path):
     point = list(plain._front.table["projects"]).index("C")
     plain._clicked({"point": point, "version": plain._version})
-    plain._save(tmp_path / "saved")
+    plain.save(tmp_path / "saved")
     assert (tmp_path / "saved/portfolio.txt").read_text().split() == ["C"]
 
 
@@ -338,6 +340,45 @@ def test_each_year_has_its_controls_and_its_line():
     assert "2028:</strong> nothing" in explorer._details["Portfolio"].value
 
 
+def test_one_year_becomes_three_with_its_budget_in_each_and_goes_back(plain):
+    period = plain._controls.period
+    period.count.value = 3
+    plan = plain.selected().front.model.plan
+    assert [year.budget for year in plan.years.values()] == [30] * 3
+    assert (plan.budget.total, plan.economics.discount_rate) == (None, 0.1)
+    assert len(selected_names(plain)) == 3
+    period.first.value += 1
+    assert plain.selected().front.model.plan.calendar[0] == plan.year + 1
+    period.count.value = 1
+    assert plain.selected().front.model.plan == plain.cases()[0].plan
+
+
+def test_a_change_is_compared_with_the_step_before(plain):
+    type_in(plain, budget__total=50)
+    type_in(plain, budget__total=40)
+    told = plain._details["Portfolio"].value
+    assert "50 → 40" in told and "It drops C." in told
+    assert "most that can be lost 40.0" in told
+
+
+def test_a_warning_that_a_control_causes_is_shown(plain):
+    plain._controls.edits.boxes["cost"].value = "25"
+    assert "the typed NPV was left as it was" in plain._warnings.value
+    plain._reset()
+    assert plain._warnings.value == ""
+
+
+def test_the_plan_and_the_kept_scenarios_can_be_restored(plain):
+    type_in(plain, budget__total=20)
+    plain._scenarios.keep.click()
+    plain._controls.period.count.value = 2
+    plain._controls.marks[1].value = ("C",)
+    again = views.explore(assess(plain.cases()[0]))
+    again.restore(json.loads(json.dumps(plain.state())))
+    assert selected_names(again) == selected_names(plain)
+    assert again._scenarios.comparison.value == plain._scenarios.comparison.value
+
+
 def test_it_looks_off_the_frontier_only_where_the_best_score_may_lie_there(plain):
     assert plain._look_off.layout.display == "none"
     plain._controls.by_key["risk"].value = "spread"
@@ -360,4 +401,4 @@ def test_a_plan_that_the_model_refuses_is_explained_and_not_saved(tmp_path):
     type_in(explorer, what_if__price=0.8)
     assert "follow-up" in explorer._obstacle.children[0].value
     with pytest.raises(InputError, match="follow-up"):
-        explorer._save(tmp_path / "saved")
+        explorer.save(tmp_path / "saved")

@@ -16,6 +16,7 @@ from drill_utils.errors import InputError
 from drill_utils.portfolio.targets import risked
 from drill_utils.views.explorer.bound import Bound, hint, label
 from drill_utils.views.explorer.edits import Edits
+from drill_utils.views.explorer.period import Period
 from drill_utils.views.questions.what_if import FACTOR_NAMES
 from drill_utils.words import DOWNSIDE, capitalised, listing, plural
 
@@ -41,12 +42,16 @@ class Controls:
         """The wells marked dry (0) and as discoveries (1)."""
         self.edits = Edits(assessment, self._notify)
         self.record = self._record_list(case)
+        self.period = Period(assessment, self._box, self._period_chosen)
 
-        self._pages, self._usual = {}, []
+        self._pages: dict[str, Any] = {}
+        self._usual = []
         for title, controls, is_usual in self._page_plans(case):
             members = list(controls)
             if members:
-                layout = {"max_height": "330px", "overflow": "hidden auto"}
+                # The first page is never cut short, so that no budget is out of sight.
+                height = "330px" if self._pages else None
+                layout = {"max_height": height, "overflow": "hidden auto"}
                 self._pages[title] = widgets.VBox(members, layout=layout)
             if members and is_usual:
                 self._usual.append(title)
@@ -95,15 +100,11 @@ class Controls:
     def _budget_and_wells(self) -> Iterator[Any]:
         projects, plan = self._projects, self._plan
         cost, wells, money = projects["cost"], projects["wells"].sum(), plan.currency
-        for year in plan.calendar:
-            key, title = f"years.{year}.budget", f"Budget for {year} ({money})"
-            yield self._bound(key, title, most=cost.sum(), is_limit=True)
-            key, title = f"years.{year}.max_wells", f"Wells in {year}, at most"
-            yield self._bound(key, title, most=wells, step=1, is_limit=True)
-        period = " over all years" if plan.calendar else ""
-        title = f"Total budget{period} ({money})"
+        yield self.period.widget
+        title = f"Total budget ({money})"
         yield self._bound("budget.total", title, most=cost.sum(), is_limit=True)
-        yield self._bound("wells", f"Wells{period}, exactly", most=wells, step=1)
+        yield self.period.wells
+        yield self._bound("wells", "Wells in all, exactly", most=wells, step=1)
         for kind in KINDS:
             if getattr(plan.budget, kind) is not None or projects["kind"].nunique() > 1:
                 title = f"Budget for {plural(self._terms.kind(kind))} ({money})"
@@ -128,7 +129,10 @@ class Controls:
             least=-projects["cost"].sum(),
             most=projects["emv"].clip(lower=0).sum() / 2,
         )
-        yield hint("Write a loss with a minus sign, such as -100.")
+        yield hint(
+            "Write a loss with a minus sign, such as -100. This limits an average. The "
+            "most that can be lost is shown beside it, and only a budget limits that."
+        )
 
     def _what_if(self) -> Iterator[Any]:
         for name, words in FACTOR_NAMES.items():
@@ -248,10 +252,30 @@ class Controls:
         if not self._is_loading:
             self._changed()
 
-    def _bound(self, key: str, title: str, *, most: float, **options: Any) -> Any:
-        self.by_key[key] = Bound(key, title, self._notify, most=float(most), **options)
+    def _period_chosen(self) -> None:
+        if self._is_loading:
+            return
+        self._is_loading = True
+        self.period.follow(self.by_key["budget.total"])
+        self._is_loading = False
+        self._changed()
+
+    def _box(self, key: str, title: str, *, most: float, **options: Any) -> Bound:
         self.titles[key] = title
+        return Bound(key, title, self._notify, most=float(most), **options)
+
+    def _bound(self, key: str, title: str, **options: Any) -> Any:
+        self.by_key[key] = self._box(key, title, **options)
         return self.by_key[key].widget
+
+    def in_page_words(self, text: str) -> str:
+        """Call each plan key in a message by the label of its control."""
+        for key in sorted(self.titles, key=len, reverse=True):
+            if "." in key or "_" in key:
+                text = text.replace(f"'{key}'", key).replace(
+                    key, f"“{self.titles[key]}”"
+                )
+        return text
 
     def _choice(self, key: str, title: str, control: Any) -> list[Any]:
         self.by_key[key] = control
@@ -269,7 +293,8 @@ class Controls:
         settings, record = settings_of(case.plan), case.plan.record
         drilled = case.tables["drilled"]
         self._is_loading = True
-        for key, control in self.by_key.items():
+        self.period.load(case.plan)
+        for key, control in (self.by_key | self.period.in_use).items():
             control.value = settings.get(key)
         for result, control in self.marks.items():
             control.value = tuple(drilled["project"][drilled["success"] == result])
@@ -279,7 +304,7 @@ class Controls:
 
     def plan_overrides(self) -> dict[str, Any]:
         """Return the constraints, the appetite and the rest that is no what-if."""
-        return {
+        return self.period.overrides() | {
             key: control.value
             for key, control in self.by_key.items()
             if not key.startswith("what_if.")

@@ -1,5 +1,6 @@
 """The explorer's page: the controls, the frontier and the selected portfolio."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,10 +30,17 @@ from drill_utils.views.explorer import panels
 from drill_utils.views.explorer.bound import hint, label
 from drill_utils.views.explorer.controls import Controls
 from drill_utils.views.explorer.live import Job, LiveSolver, Result
-from drill_utils.views.explorer.plans import Planner, Plans, is_same_plan, results_of
+from drill_utils.views.explorer.plans import (
+    Planner,
+    Plans,
+    is_same_plan,
+    results_of,
+    step_between,
+)
 from drill_utils.views.explorer.plot import FrontPlot
 from drill_utils.views.explorer.scenarios import START, KeptScenarios
-from drill_utils.views.page import View, bullets, paragraph, small_print
+from drill_utils.views.opening import all_warnings
+from drill_utils.views.page import View, bullets, paragraph, small_print, warning_box
 from drill_utils.views.picker import show_widget
 from drill_utils.views.questions.what_if import answers_view
 from drill_utils.views.saver import Saver
@@ -45,10 +53,6 @@ _RECOMMENDED = ("our", "recommendation")
 _PANELS = ("Portfolio", "What if", "Constraints", "Outcomes")
 
 
-def _picks_of(front: Front) -> dict[tuple[str, str], int]:
-    return {_RECOMMENDED: front.recommended} | front.picks
-
-
 def _pick_label(pick: tuple[str, str], position: int) -> str:
     if pick == _RECOMMENDED:
         return f"Recommended: portfolio {position + 1}"
@@ -58,7 +62,11 @@ def _pick_label(pick: tuple[str, str], position: int) -> str:
 class Explorer:
     """The page and its state. Whatever changes the state holds the solver's lock."""
 
-    def __init__(self, start: Front | Assessment) -> None:
+    def __init__(self, start: Front | Assessment, *, has_picks: bool = True) -> None:
+        """With `has_picks`, the menu also offers the picks of Min et al. (2026)."""
+        self._has_picks = has_picks
+        self.on_change: Callable[[], None] = lambda: None
+        """Called when the plan on the controls or the kept scenarios have changed."""
         self._base = start.assessment if isinstance(start, Front) else start
         self._planner, self._plans = Planner(self._base), Plans(self._base, None)
         self._front: Front | None = None
@@ -67,6 +75,8 @@ class Explorer:
         """The portfolio that was last selected, on this frontier or an earlier one."""
         self._before: Decision | None = None
         """The portfolio that was last selected with no what-if."""
+        self._previous: Decision | None = None
+        """The portfolio that was selected before the last change of plan."""
         self._pick: tuple[str, str] | None = _RECOMMENDED
         """What the selection follows from plan to plan; None for a clicked point."""
         self._version, self._fault = 0, ""
@@ -79,7 +89,7 @@ class Explorer:
         except NoPortfolioError as error:
             self._first = error
         if isinstance(self._first, Front):
-            self._scenarios.by_name[START] = Decision(self._first)
+            self._previous = self._scenarios.by_name[START] = Decision(self._first)
         self._show(self._first, True)
 
     def _build_page(self) -> Any:
@@ -110,9 +120,17 @@ class Explorer:
             layout={"height": "270px", "overflow": "auto", "display": "none"}
         ).add_class("drill-obstacle")
         self._status = widgets.HTML()
+        self._warnings = widgets.HTML().add_class("drill-new-warnings")
 
         right = widgets.VBox(
-            [top, self._plot, self._obstacle, self._status, self._build_tabs()],
+            [
+                top,
+                self._warnings,
+                self._plot,
+                self._obstacle,
+                self._status,
+                self._build_tabs(),
+            ],
             layout={"flex": "1 1 0", "min_width": "0"},
         )
         left = widgets.VBox(
@@ -131,7 +149,7 @@ class Explorer:
         self._scenarios = KeptScenarios(
             case, self._controls.titles, self._keep_scenario, self._return_to
         )
-        self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self._save)
+        self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self.save)
         what_is_saved = label(
             "Save this plan, the selected portfolio and a copy of the list "
             "as a new case folder:"
@@ -174,6 +192,28 @@ class Explorer:
             self._controls.load(case)
             self._plan_changed()
 
+    def state(self) -> dict[str, Any]:
+        """Give the plan on the controls and the kept scenarios, as plain data."""
+        opened = self._base.case
+        scenarios = {
+            name: step_between(opened, kept.front.assessment.case)
+            | {"portfolio": list(kept.projects["name"])}
+            for name, kept in self._scenarios.by_name.items()
+            if name != START
+        }
+        plan = step_between(opened, self._plans.current.case)
+        return {"plan": plan, "scenarios": scenarios}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Go back to a `state` of this case. Raises InputError if it no longer fits."""
+        case = self._planner.after(state["plan"]).case
+        for name, step in state["scenarios"].items():
+            front = solve(self._planner.after(step))
+            self._scenarios.add(Decision(front, step["portfolio"]), name)
+        if not is_same_plan(case, self._plans.current.case):
+            self._controls.load(case)
+            self._plan_changed()
+
     def _read_controls(self) -> Plans:
         controls = self._controls
         return self._planner.plans(
@@ -183,6 +223,7 @@ class Explorer:
     def _plan_changed(self) -> None:
         with self._solver.lock:
             self._solver.cancel()
+            self._leave_step()
             self._front, self._is_final, self._fault = None, False, ""
             self._badge.value = panels.badge("Solving…", _BUSY)
             self._plot.is_stale = True
@@ -191,13 +232,29 @@ class Explorer:
                 self._plans = self._read_controls()
             except InputError as error:
                 self._fault = str(error).replace("override, key ", "")
-                self._show_obstacle("Check the value", View(*self._fault.splitlines()))
+                self._show_obstacle("Check the value", self._in_page_words(self._fault))
                 return
+            self._show_new_warnings()
+            self.on_change()
             if self._plans.without_what_if is not None and not had_what_if:
                 self._tabs.selected_index = _PANELS.index("What if")
             last = None if self._decision is None else self._decision.front
             job = Job(self._plans.current, last, self._show)
             self._solver.submit(job, *self._jobs_without_what_if())
+
+    def _leave_step(self) -> None:
+        if self._is_final and self._front is not None:
+            self._previous = self._decision
+
+    def _in_page_words(self, message: str) -> View:
+        return View(*self._controls.in_page_words(message).splitlines())
+
+    def _show_new_warnings(self) -> None:
+        """Show what the controls have added to the case's own warnings."""
+        own, now = all_warnings(self._base), all_warnings(self._plans.current)
+        new = (each.removeprefix("plan, key ") for each in now if each not in own)
+        box = warning_box(map(self._controls.in_page_words, new))
+        self._warnings.value = View(box).__html__()
 
     def _jobs_without_what_if(self) -> list[Job]:
         """Solve the plan without its what-if too, unless that was done already."""
@@ -225,7 +282,7 @@ class Explorer:
         elif isinstance(result, ImpossiblePlanError):
             self._show_conflict(result.conflict)
         elif isinstance(result, NoPortfolioError):
-            self._show_obstacle("No portfolio", View(*str(result).splitlines()))
+            self._show_obstacle("No portfolio", self._in_page_words(str(result)))
         elif isinstance(result, InputError):
             self._fault = str(result)
             self._show_obstacle("Check the value", View(*result.problems))
@@ -275,9 +332,14 @@ class Explorer:
         if self._front is not None:
             self._status.value = panels.off_frontier(self._front).__html__()
 
+    def _picks_of(self, front: Front) -> dict[tuple[str, str], int]:
+        return {_RECOMMENDED: front.recommended} | (
+            front.picks if self._has_picks else {}
+        )
+
     def _follow_selection(self, front: Front) -> int:
         """Follow a pick to the new frontier. A clicked point keeps its level of risk."""
-        picks, earlier = _picks_of(front), self._decision
+        picks, earlier = self._picks_of(front), self._decision
         if self._pick is not None and self._pick in picks:
             return picks[self._pick]
         if earlier is None or earlier.number is None:
@@ -329,6 +391,7 @@ class Explorer:
 
     def _show_conflict(self, conflict: Conflict) -> None:
         offers: list[Any] = []
+        in_page_words = self._controls.in_page_words
         for fix in conflict.fixes:
             button = widgets.Button(
                 description="Apply",
@@ -336,7 +399,8 @@ class Explorer:
                 layout={"width": "70px", "flex": "none"},
             )
             button.on_click(lambda _, fix=fix: self._apply(fix))
-            words = label(f"{'Or ' if offers else 'Smallest fix: '}{fix.wording}")
+            lead = "Or " if offers else "Smallest fix: "
+            words = label(f"{lead}{in_page_words(fix.wording)}")
             # A rule stands in the projects table, which only the analyst edits.
             parts = [button, words] if fix.overrides else [words]
             offers.append(
@@ -344,8 +408,8 @@ class Explorer:
             )
         reasons = View(
             paragraph(conflict.heading, "font-weight:600"),
-            bullets(bound.wording for bound in conflict.constraints),
-            *(reach.wording for reach in conflict.reaches),
+            bullets(in_page_words(bound.wording) for bound in conflict.constraints),
+            *(in_page_words(reach.wording) for reach in conflict.reaches),
         )
         title = "No portfolio" if conflict.is_proved else "None found"
         self._show_obstacle(title, reasons, *offers)
@@ -356,11 +420,13 @@ class Explorer:
 
     def _reset(self) -> None:
         with self._solver.lock:
+            self._leave_step()
             self._pick = _RECOMMENDED
             self._go_to(self._base, self._first)
 
     def _return_to(self, kept: Decision) -> None:
         with self._solver.lock:
+            self._leave_step()
             self._pick = _RECOMMENDED if kept.is_recommended else None
             self._decision = kept
             self._go_to(kept.front.assessment, kept.front)
@@ -369,6 +435,8 @@ class Explorer:
         self._solver.cancel()
         self._controls.load(assessment.case)
         self._plans, self._fault = self._read_controls(), ""
+        self._show_new_warnings()
+        self.on_change()
         self._show(result, True)
         self._solver.submit(*self._jobs_without_what_if())
 
@@ -380,10 +448,9 @@ class Explorer:
             self._before = decision if is_settled else None
         self._plot.selected = position
         self._list_picks(front, position)
-        baseline = self._scenarios.by_name.get(START)
         self._details["Portfolio"].value = View(
             panels.programme(decision),
-            panels.changes(decision, baseline, self._controls.titles),
+            panels.changes(decision, self._previous, self._controls.titles),
         ).__html__()
         constraints = View("The plan sets no constraints.")
         if front.model.bounds:
@@ -393,7 +460,7 @@ class Explorer:
         self._details["Outcomes"].value = panels.outcomes(decision).__html__()
 
     def _list_picks(self, front: Front, position: int) -> None:
-        picks = _picks_of(front)
+        picks = self._picks_of(front)
         options: list[tuple[str, Any]] = [
             (_pick_label(pick, place), pick) for pick, place in picks.items()
         ]
@@ -426,8 +493,10 @@ class Explorer:
             self._scenarios.add(decision)
             if self._front is not None:
                 self._draw(self._front)
+        self.on_change()
 
-    def _save(self, folder: Path) -> str:
+    def save(self, folder: Path) -> str:
+        """Write the plan, the selected wells and the list as a case, and say so."""
         case, decision = self._plans.current.case, self.selected()
         if self._fault:
             raise InputError(self._fault)

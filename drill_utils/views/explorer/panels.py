@@ -18,12 +18,11 @@ from drill_utils.views.moves import moves_in_words, spoken
 from drill_utils.views.page import Block, View, paragraph, small_print
 from drill_utils.views.questions.what_if import COLUMN_NAMES
 from drill_utils.views.report.outcomes import outcome_tables
-from drill_utils.views.wording import rounding
+from drill_utils.views.wording import change, rounding
 from drill_utils.words import (
     DOWNSIDE,
     amount,
     capitalised,
-    change_in_words,
     counted,
     in_full,
     listing,
@@ -161,9 +160,9 @@ def programme(decision: Decision) -> View:
 def changes(
     decision: Decision, baseline: Decision | None, titles: Mapping[str, str]
 ) -> View:
-    """Compare a portfolio with the recommendation under the case's own plan."""
+    """Compare a portfolio with the one that was selected before the last change."""
     if baseline is None:
-        return View("The case's own plan has no portfolio to compare with.")
+        return View("There is no earlier portfolio to compare with.")
     names, earlier_names = decision.projects["name"], baseline.projects["name"]
     moved = differing_settings([baseline, decision], titles)
     if not moved and set(names) == set(earlier_names):
@@ -172,14 +171,18 @@ def changes(
     shift = {
         name: value - earlier[name] for name, value in figures_of(decision).items()
     }
-    error = decision.outcomes()["cvar_error"]
     words = (
-        f"EMV {change_in_words(shift['EMV'], 'higher', 'lower')}, "
-        f"downside {change_in_words(shift['Downside'], error=error)}, "
-        f"cost {change_in_words(shift['Cost'], 'higher', 'lower')}. "
+        f"EMV {change(decision, shift['EMV'], 'higher', 'lower')}, "
+        f"downside {change(decision, shift['Downside'], 'better', 'worse')}, "
+        f"cost {change(decision, shift['Cost'], 'higher', 'lower')}. "
     )
-    leaves = earlier_names[~earlier_names.isin(names)]
-    joins = names[~names.isin(earlier_names)]
+    # With other years in the plan, an earlier label may name no option.
+    is_offered = earlier_names.isin(decision.front.model.names)
+    labels = earlier_names.where(is_offered, baseline.projects["project"])
+    leaves, joins = (
+        labels[~earlier_names.isin(names)],
+        names[~names.isin(earlier_names)],
+    )
     moves = moves_in_words(decision.front.model, leaves, joins)
     words += f"It {moves}." if moves else "It has the same wells."
     settings = [
@@ -187,7 +190,7 @@ def changes(
         for title, (old, new) in moved.items()
     ]
     return View(
-        paragraph(words, lead="Against the recommendation at the start:"),
+        paragraph(words, lead="Against the step before:"),
         paragraph("; ".join(settings), lead="You changed:") if moved else None,
     )
 

@@ -28,6 +28,21 @@ def differs_only_in_appetite(one: Assessment, other: Assessment) -> bool:
     return results_of(one.case) == results_of(other.case) and alike == other.case.plan
 
 
+def step_between(opened: Case, explored: Case) -> dict[str, Any]:
+    """Give the `settings` that differ, and the `results` if they do, as plain data."""
+    before, after = settings_of(opened.plan), settings_of(explored.plan)
+    settings = {
+        k: after.get(k) for k in before | after if after.get(k) != before.get(k)
+    }
+    for year in set(opened.plan.years) - set(explored.plan.years):
+        settings[f"years.{year}"] = None
+    is_marked = results_of(explored) != results_of(opened)
+    return {
+        "settings": settings,
+        "results": results_of(explored) if is_marked else None,
+    }
+
+
 class Plans(NamedTuple):
     """The plan on the controls, and the one against which its what-if is judged."""
 
@@ -65,21 +80,24 @@ class Planner:
         A setting that this case itself has changed since `opened` stands. Raises
         InputError if the changes name what this case lacks, or are in other units.
         """
-        own = self._base.case
-        before, after = settings_of(opened.plan), settings_of(explored.plan)
-        now = settings_of(own.plan)
-        changes = {
-            key: after.get(key)
-            for key in before | after
-            if after.get(key) != before.get(key) == now.get(key)
+        own, step = self._base.case, step_between(opened, explored)
+        before, now = settings_of(opened.plan), settings_of(own.plan)
+        step["settings"] = {
+            key: value
+            for key, value in step["settings"].items()
+            if before.get(key) == now.get(key)
         }
         old_units = (opened.plan.currency, opened.plan.units)
-        if changes and old_units != (own.plan.currency, own.plan.units):
+        if step["settings"] and old_units != (own.plan.currency, own.plan.units):
             raise InputError("The list is now read in other units.")
+        return self.after(step).case
+
+    def after(self, step: Mapping[str, Any]) -> Assessment:
+        """Assess the case with the changes that `step_between` gave."""
         start = self._base
-        if results_of(explored) != results_of(opened):
-            start = self._with_results(results_of(explored))
-        return start.case.changed(changes)
+        if step["results"] is not None:
+            start = self._with_results(step["results"])
+        return start.changed(step["settings"])
 
     def _with_results(self, results: Mapping[str, int]) -> Assessment:
         """Keep the year of each result that the case already has."""

@@ -49,11 +49,11 @@ class KeptScenarios:
         top = widgets.HBox([self.name, self.keep, self.kept])
         self.widget = widgets.VBox([top, self.note, self.saver.widget, self.comparison])
 
-    def add(self, decision: Decision | None) -> None:
-        """Keep a decision under the name in the box, or say why it cannot be kept."""
+    def add(self, decision: Decision | None, name: str = "") -> None:
+        """Keep a decision under this name or the one in the box, or say why it cannot be kept."""
         numbered = (f"Scenario {number}" for number in itertools.count(1))
         unused = next(name for name in numbered if name not in self.by_name)
-        name = self.name.value.strip() or unused
+        name = name or self.name.value.strip() or unused
         if decision is None:
             self.note.value = View("There is no portfolio to keep yet.").__html__()
             return
