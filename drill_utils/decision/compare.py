@@ -4,16 +4,21 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from drill_utils.assessment.assess import Assessment
 from drill_utils.case.case import Case
 from drill_utils.case.findings import fold_name
+from drill_utils.case.groups import parts_of
 from drill_utils.case.plan.plan import settings_of
-from drill_utils.case.rules import parts_of
+from drill_utils.errors import InputError
+from drill_utils.portfolio.model import Model
+from drill_utils.solvers.score import best_score
 
 RECOMMENDED, PROJECT = "recommended", "project"
 """The fields of the rows for the programme, and for projects added or removed."""
@@ -29,6 +34,9 @@ _KEY_COLUMNS = {
 }
 """The columns that tell the rows of each further table apart."""
 _SAME_WITHIN = 1e-11  # Converting a unit moves the last digits.
+_MOST_UNDONE = 20
+_EFFORT_EACH = 0.3
+_OF_THE_PERIOD = ("year", "years", "economics.discount_rate")
 
 _Row = tuple[str, str, Any, Any]
 
@@ -162,3 +170,63 @@ def differences(old: Side, new: Side) -> pd.DataFrame:
         rows += _table_rows(old.case, new.case, table)
     rows += _programme_rows(old, new)
     return pd.DataFrame(rows, columns=["project", "field", "old", "new"], dtype=object)
+
+
+class Cause(NamedTuple):
+    """Some rows of `differences` that go together, and whether they moved the programme."""
+
+    changes: pd.DataFrame
+    has_moved: bool | None
+    """None where they could not be undone alone, or were too many to try."""
+
+
+def _subject(project: str, field: str) -> str:
+    """Name what a change is of. The keys that set the years make sense only together."""
+    is_of_period = field in _OF_THE_PERIOD or field.split(".")[0] in _OF_THE_PERIOD
+    if project:
+        return f"project {project}"
+    return "period" if is_of_period else field
+
+
+def _undoing(changes: pd.DataFrame, old: Case) -> dict[str, Any]:
+    """Give the overrides that take these changes back."""
+    project, settings = changes["project"].iloc[0], settings_of(old.plan)
+    if project:
+        cells = zip(changes["field"], changes["old"], strict=True)
+        return {"edits": {project: dict(cells)}}
+    if _subject("", changes["field"].iloc[0]) != "period":
+        return {key: settings.get(key) for key in changes["field"]}
+    period = {key: settings[key] for key in settings if _subject("", key) == "period"}
+    return dict.fromkeys(_OF_THE_PERIOD) | period
+
+
+def causes(old: Side, new: Side, assessment: Assessment) -> list[Cause]:
+    """Take back each change alone, and see whether the best programme then differs.
+
+    `assessment` is of the new case. An edit shows as a change of its project.
+    """
+
+    def best_of(assessed: Assessment) -> set[str] | None:
+        model = Model.of(assessed)
+        chosen = best_score(model, effort=_EFFORT_EACH).chosen
+        return None if chosen is None else set(model.names[chosen])
+
+    rows = differences(old, new)
+    rows = rows[
+        (rows["field"] != RECOMMENDED) & ~rows["field"].str.startswith("edits.")
+    ]
+    subjects = list(map(_subject, rows["project"], rows["field"]))
+    now, found, tried = best_of(assessment), [], 0
+    for _, changes in rows.groupby(pd.Series(subjects, rows.index), sort=False):
+        has_moved: bool | None = None
+        if (changes["field"] == PROJECT).any():
+            has_moved = (
+                fold_name(changes["project"].iloc[0]) in old.choices | new.choices
+            )
+        elif tried < _MOST_UNDONE:
+            tried += 1
+            with suppress(InputError):
+                undone = assessment.changed(_undoing(changes, old.case))
+                has_moved = best_of(undone) != now
+        found.append(Cause(changes, has_moved))
+    return found

@@ -3,11 +3,14 @@ import json
 
 import pandas as pd
 
-from drill_utils import compare, load_case, solve
+from drill_utils import assess, compare, load_case, solve
 from drill_utils.batch.record import Request, file_hash, record_of
 from drill_utils.case.saving import save_case
-from tests.support.cases import write_case
+from drill_utils.decision.compare import Side, causes
+from drill_utils.views.questions.compare import causes_view
+from tests.support.cases import case_of, write_case
 from tests.support.commands import call
+from tests.support.schedules import years_plan
 
 OLD = "name,pos,npv,cost\nA (east),1,50,10\nB,1,80,20\n=C<i>,1,200,30\n"
 NEW = "name,pos,npv,cost\nD,1,70,10\n=C<i>,1,-1,30\nB,1,80,20\n"
@@ -102,3 +105,38 @@ def test_the_command_writes_every_form(tmp_path):
     page = (tmp_path / "out.html").read_text("utf-8")
     assert ("<img" in page, "=C&lt;i&gt;" in page, "<i>" in page) == (True, True, False)
     assert call(*command, "--out", tmp_path / "new/projects.csv")[0] == 2
+
+
+def told_of(old, new):
+    def side(case):
+        table = solve(case).table
+        return Side(case, dict(table[table["recommended"]].iloc[0]), "")
+
+    found = causes(side(old), side(new), assess(new))
+    return repr(causes_view(found, {"budget.total": "Budget"})).splitlines()
+
+
+def test_the_changes_that_moved_the_programme_are_told_from_those_that_did_not():
+    plan = {"risk": "downside", "samples": 200}
+    old = "name,pos,npv,cost\nA,1,50,10\nB,1,40,10\nC,1,30,10\nD,1,5,10"
+    new = "name,pos,npv,cost\nA,0.1,50,10\nB,1,41,10\nC,1,30,10\nE,1,1,10"
+    assert told_of(
+        case_of(plan | {"budget": {"total": 10}}, projects=old),
+        case_of(plan | {"budget": {"total": 20}}, projects=new),
+    ) == [
+        "These changes moved the programme. Without any one of them, it would be another:",
+        "Budget 10 → 20",
+        "A: chance 1 → 0.1",
+        "Taking back any one of these would not move it:",
+        "B: NPV 40 → 41",
+        "E was added",
+        "D was removed",
+    ]
+
+
+def test_the_keys_that_set_the_years_are_taken_back_together():
+    one_year = case_of({"risk": "downside"}, projects=OLD)
+    lead, period = told_of(
+        one_year, case_of(years_plan(30, 30, samples=10_000), projects=OLD)
+    )
+    assert "moved the programme" in lead and "years.2028.budget none → 30" in period

@@ -1,13 +1,15 @@
 """The view of what changed between two cases or runs."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from drill_utils.decision.compare import PROJECT, RECOMMENDED, Side
+from drill_utils.decision.compare import PROJECT, RECOMMENDED, Cause, Side
 from drill_utils.views.drawing import BLUE, GREY, drawing, thousands
 from drill_utils.views.page import Block, View, bullets, heading, small_print, table
+from drill_utils.views.questions.what_if import COLUMN_NAMES
 from drill_utils.words import (
     DOWNSIDE,
     counted,
@@ -88,6 +90,38 @@ def _plot(old: Side, new: Side) -> Block | None:
 
 def _cell(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _cause_in_words(cause: Cause, titles: Mapping[str, str]) -> str:
+    project, moves = cause.changes["project"].iloc[0], []
+    for row in cause.changes.itertuples():
+        if row.field == PROJECT:
+            return f"{project} was {row.new}"
+        title = (COLUMN_NAMES if project else titles).get(row.field, row.field)
+        moves.append(f"{title} {_cell(row.old) or 'none'} → {_cell(row.new) or 'none'}")
+    words = in_prose(moves, 4)
+    return f"{project}: {words}" if project else words
+
+
+def causes_view(found: Sequence[Cause], titles: Mapping[str, str]) -> View:
+    """Say which changes moved the programme. `titles` has the words for plan keys."""
+    leads = {
+        True: "These changes moved the programme. Without any one of them, it would be another:",
+        False: "Taking back any one of these would not move it:",
+        None: "These could not be tried alone:",
+    }
+    parts = []
+    for has_moved, lead in leads.items():
+        lines = [
+            _cause_in_words(each, titles)
+            for each in found
+            if each.has_moved is has_moved
+        ]
+        if len(lines) > _MOST_NAMES:
+            lines[_MOST_NAMES:] = [f"and {len(lines) - _MOST_NAMES:,} more"]
+        if lines:
+            parts.append(View(lead, bullets(lines)))
+    return View(*parts)
 
 
 def comparison_view(old: Side, new: Side, changes: pd.DataFrame) -> View:
