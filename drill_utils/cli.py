@@ -44,9 +44,9 @@ def _say(text: object) -> None:
 
 
 def _pairs(assignments: Iterable[str]) -> dict[str, Any]:
-    from drill_utils.case.plan.files import parse_assignment
+    from drill_utils.case.plan.files import parse_assignments
 
-    return dict(map(parse_assignment, assignments))
+    return parse_assignments(assignments)
 
 
 def _path(text: str) -> Path:
@@ -166,6 +166,7 @@ def _check(options: argparse.Namespace) -> int:
     case = assessment.case
     warnings = {*case.warnings, *assessment.warnings}
     notes = {*case.notes, *assessment.notes} - warnings
+    print("\n".join(case.account.lines()))
     print(
         f"{case.name}: {counted(len(case.projects), 'project')}, no errors, "
         f"{counted(len(warnings), 'warning')}, {counted(len(notes), 'note')}. "
@@ -376,7 +377,7 @@ def _parser() -> argparse.ArgumentParser:
     assess.add_case()
     assess.add_table()
 
-    summary = "list every problem in the input, and say whether a portfolio exists"
+    summary = "say how the list was read, what is wrong, and whether a portfolio exists"
     _Command(commands, "check", _check, summary).add_case()
 
     summary = "copy the notebooks, example cases and Excel template"

@@ -9,27 +9,34 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from drill_utils.case import rules
-from drill_utils.case.checks.plan import review_plan, still_assumed
-from drill_utils.case.edits import Edit
-from drill_utils.case.findings import Findings, Places
-from drill_utils.case.loading import Loaded, dotted, load
-from drill_utils.case.names import Names, link_plan
-from drill_utils.case.origin import origin_remark, read_origin
-from drill_utils.case.plan.files import ASSUMED, PlanSource
-from drill_utils.case.plan.plan import Plan, changed_plan, plan_toml, settings_of
+from drill_utils.case.account import Account, ColumnRead
+from drill_utils.case.checks.review import review_plan, still_assumed
+from drill_utils.case.findings import Findings, Places, Question
+from drill_utils.case.interests import Interest
+from drill_utils.case.loading import Loader
+from drill_utils.case.names import link_plan
+from drill_utils.case.plan.files import ASSUMED, PlanSource, origin_remark, read_origin
+from drill_utils.case.plan.plan import (
+    Plan,
+    changed_plan,
+    dotted,
+    plan_toml,
+    settings_of,
+)
 from drill_utils.case.reading.frames import Frames, files_of
-from drill_utils.case.reading.sources import Given, Sources, find_sources, held_sources
+from drill_utils.case.settling.editing import Edit
+from drill_utils.case.sources import Given, find_sources, held_sources
 from drill_utils.case.terms import Terms
 from drill_utils.errors import InputError
 from drill_utils.words import counted
 
 _FRAMES = "DataFrame"
-_CHOOSE_CELLS = ("sheet", "columns")
+_CHOOSE_CELLS = ("sheet", "columns", "ignore", "rows")
 _SHAPE_READING = (*_CHOOSE_CELLS, "edits", "currency", "units", "economics", "year")
 """The plan's keys and sections on which the tables, or their checks, depend."""
 
 
-class Reading(NamedTuple):
+class Origin(NamedTuple):
     """What a case keeps of how it was read, in order to read it again."""
 
     given: Given
@@ -39,7 +46,6 @@ class Reading(NamedTuple):
     """Those among them on files that were not read."""
     inferred: tuple[str, ...]
     """The plan's keys that the tables filled in, such as the currency."""
-    compares_emv: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +64,9 @@ class Case:
         Everything that reading assumed, converted or left unused.
     warnings : tuple of str
         Those of the notes that could change the advice.
+    columns_read : pandas.DataFrame
+        A row for each column of the list, in its order: its `header`, our name for it
+        in `read_as` (empty if it is not used), its `unit`, and the `reason`.
     source_name : str
         The name of the file or folder that the case first came from.
     """
@@ -81,10 +90,33 @@ class Case:
     terms: Terms = field(default_factory=Terms)
     edited: tuple[Edit, ...] = ()
     """The cells that the plan's `edits` change."""
-    reading: Reading | None = None
+    account: Account = field(default_factory=Account)
+    interests: Mapping[str, Interest] = field(default_factory=dict)
+    """Our interest in each project whose figures are net of a known one."""
+    origin: Origin | None = None
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {counted(len(self.projects), 'project')}>"
+
+    @property
+    def columns_read(self) -> pd.DataFrame:
+        """What each column of the list was taken for."""
+        return pd.DataFrame(self.account.columns, columns=ColumnRead._fields)
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """The warnings that an answer would settle."""
+        return tuple(self.origin.findings.questions) if self.origin else ()
+
+    @property
+    def basis(self) -> str:
+        """Net or gross; or empty, where that is not known and no partner shows."""
+        return self.account.basis
+
+    @property
+    def basis_in_words(self) -> str:
+        """A sentence on the basis, or nothing where there is nothing to say."""
+        return self.account.basis_in_words
 
     @property
     def provenance(self) -> str:
@@ -131,19 +163,16 @@ class Case:
         keys = [key for key in before | after if before.get(key) != after.get(key)]
         source = PlanSource("plan", before, assumed=still_assumed(self.assumed, keys))
         source.keep_signs(dotted(overrides))
-        if self.reading and (source.units or self._reads_otherwise(plan)):
-            return self._read_again(self.reading, source, plan, overrides)
-        names, regions = Names(self.projects["name"]), Names(self.projects["region"])
-        plan = link_plan(plan, names, regions, "plan")
+        if self.origin and (source.units or self._reads_otherwise(plan)):
+            return self._read_again(self.origin, source, overrides, plan)
+        left_out = [row.name for row in self.account.left_out]
+        plan = link_plan(plan, self.projects, left_out, "plan")
         plan = rules.link_rules(plan, self.projects, "plan")
         return _with_notes(replace(self, plan=plan, assumed=source.assumed))
 
     def _reads_otherwise(self, plan: Plan) -> bool:
-        keys: tuple[str, ...] = _SHAPE_READING
-        if self.reading and self.reading.compares_emv:
-            keys += ("emv",)
         return (
-            _differ(self.plan, plan, keys)
+            _differ(self.plan, plan, (*_SHAPE_READING, "emv"))
             or plan.geology.factors != self.plan.geology.factors
             or plan.calendar != self.plan.calendar
             or rules.own_columns(plan) != rules.own_columns(self.plan)
@@ -151,32 +180,28 @@ class Case:
 
     def _read_again(
         self,
-        reading: Reading,
+        origin: Origin,
         source: PlanSource,
-        plan: Plan,
         overrides: Mapping[str, Any],
+        plan: Plan,
     ) -> "Case":
-        inferred = tuple(
-            key for key in reading.inferred if key not in dotted(overrides)
-        )
+        inferred = [key for key in origin.inferred if key not in dotted(overrides)]
         if _differ(self.plan, plan, _CHOOSE_CELLS):
             # Other cells may be in other units, which then become the plan's.
             for key in inferred:
                 source.settings.pop(key, None)
                 source.lines[key] = source.place
-        sources = held_sources(reading.given, self.files, Findings())
-        sources.unread.add(reading.unread)
-        loaded = load(sources, overrides, source)
+        sources = held_sources(origin.given, self.files, Findings())
+        sources.unread.add(origin.unread)
+        loader = Loader(sources, overrides)
+        loader.inferred += inferred
+        case = case_from(loader, source)
         # Results that were marked since the case was read are kept.
-        case = replace(
-            _case_of(sources, loaded, self.path),
-            name=self.name,
-            tables={**loaded.tables, "drilled": self.tables["drilled"]},
-            places=loaded.places.with_table("drilled", self.places),
+        tables = {**case.tables, "drilled": self.tables["drilled"]}
+        places = case.places.with_table("drilled", self.places)
+        return replace(
+            case, name=self.name, path=self.path, tables=tables, places=places
         )
-        assert case.reading is not None
-        inferred = tuple(dict.fromkeys((*inferred, *loaded.inferred)))
-        return replace(case, reading=case.reading._replace(inferred=inferred))
 
 
 def _differ(one: Plan, other: Plan, keys: tuple[str, ...]) -> bool:
@@ -185,52 +210,34 @@ def _differ(one: Plan, other: Plan, keys: tuple[str, ...]) -> bool:
 
 def _with_notes(case: Case) -> Case:
     """Return the case with the notes on its files, and fresh notes on its plan."""
-    if case.reading is None:
+    if case.origin is None:
         return case
     findings = Findings()
-    findings.add(case.reading.findings)
+    findings.add(case.origin.findings)
     has_estimates = not case.tables["estimates"].empty
     findings.add(review_plan(case.plan, case.projects, case.assumed, has_estimates))
     notes, warnings = dict.fromkeys(findings.notes), dict.fromkeys(findings.warnings)
     return replace(case, notes=tuple(notes), warnings=tuple(warnings))
 
 
-def _case_of(sources: Sources, loaded: Loaded, path: Path) -> Case:
-    form = sources.given.form
+def case_from(loader: Loader, source: PlanSource | None = None) -> Case:
+    """Load a case. If it is refused, the loader still has all that was understood."""
+    loaded, sources = loader.load(source), loader.sources
+    path, files = Path(os.path.abspath(sources.given.path)), sources.files
     name, source_name, source_file = path.name, path.name, ""
-    if form == "file":
+    if sources.given.form == "file":
         name, source_file = path.stem, sources.saved_names[path.name]
-    elif form == "frames":
+    elif sources.given.form == "frames":
         name, source_file = "projects", next(iter(sources.saved_names))
-    elif origin := read_origin(sources.files):
-        source_name, source_file = origin
-    case = Case(
-        name=name,
-        plan=loaded.plan,
-        projects=loaded.projects,
-        tables=loaded.tables,
-        path=path,
-        files=sources.files,
-        table_files={
-            saved: sources.files[name]
-            for name, saved in sources.saved_names.items()
-            if name in sources.files
-        },
-        assumed=loaded.assumed,
-        places=loaded.places,
-        source_name=source_name,
-        source_file=source_file,
-        terms=loaded.terms,
-        edited=loaded.edited,
-        reading=Reading(
-            sources.given,
-            sources.findings,
-            sources.unread,
-            loaded.inferred,
-            loaded.compares_emv,
-        ),
+    elif copied := read_origin(files):
+        source_name, source_file = copied
+    saved = {to: files[own] for own, to in sources.saved_names.items() if own in files}
+    origin = Origin(
+        sources.given, sources.findings, sources.unread, (*loader.inferred,)
     )
-    return _with_notes(case)
+    case = Case(name, path=path, files=files, table_files=saved, **loaded._asdict())
+    case = replace(case, source_name=source_name, source_file=source_file)
+    return _with_notes(replace(case, origin=origin))
 
 
 def read_case(
@@ -241,8 +248,7 @@ def read_case(
         sources = find_sources(path, findings)
     else:
         sources = held_sources(Given(Path(_FRAMES), "frames"), files_of(path), findings)
-    absolute = Path(os.path.abspath(sources.given.path))
-    return _case_of(sources, load(sources, overrides), absolute)
+    return case_from(Loader(sources, overrides))
 
 
 def load_case(

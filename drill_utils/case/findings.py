@@ -1,15 +1,67 @@
-"""Collecting every fault of the input, each with its place."""
+"""Collecting every fault of the input and every question on it, each with its place."""
 
 import difflib
+import json
 import re
+import shlex
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 from drill_utils.errors import InputError
+from drill_utils.words import capitalised
 
 _MOST_ERRORS_SHOWN = 200
+
+
+def flags(overrides: Mapping[str, Any]) -> str:
+    """Write the --set for each of some plan keys, quoted for a terminal.
+
+    >>> print(flags({"columns.pos": "Pc", "ignore": ["A", "B"], "columns.npv": "$m"}))
+    --set columns.pos=Pc --set "ignore=A; B" --set 'columns.npv=$m'
+    """
+    written = []
+    for key, value in overrides.items():
+        if isinstance(value, list):
+            is_plain = not re.search(r"""[;；]|^[\[{"']""", "".join(value))
+            as_toml = json.dumps(value, ensure_ascii=False)
+            value = "; ".join(value) if is_plain else as_toml
+        assignment = f"{key}={value}"
+        # Inside double quotation marks, bash and PowerShell would expand these.
+        if re.search(r'[$`!"\\]', assignment):
+            assignment = shlex.quote(assignment)
+        elif not re.fullmatch(r"[\w.=-]+", assignment):
+            assignment = f'"{assignment}"'
+        written.append(f"--set {assignment}")
+    return " ".join(written)
+
+
+class Answer(NamedTuple):
+    """One thing that may be so, and the plan keys that say it."""
+
+    condition: str
+    """A clause that can follow "If"."""
+    overrides: Mapping[str, Any]
+
+    @property
+    def label(self) -> str:
+        """The words for its button."""
+        return capitalised(self.condition)
+
+    def __str__(self) -> str:
+        return f"If {self.condition}, add {flags(self.overrides)}."
+
+
+class Question(NamedTuple):
+    """Something that only the user can settle."""
+
+    warning: str
+    """As it stands among the warnings or errors, with its place and settings."""
+    in_words: str
+    """Without those."""
+    answers: tuple[Answer, ...]
 
 
 @dataclass
@@ -19,10 +71,32 @@ class Findings:
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    """The warnings and errors that a setting would settle."""
+    standing: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The plan's lists as they are, such as `ignore`, to which an answer adds."""
 
-    def error(self, place: str, message: str) -> None:
-        """Record a fault for which the input is refused."""
-        self.errors.append(f"{place}: {message}")
+    def error(self, place: str, message: str, *answers: Answer) -> None:
+        """Record a fault for which the input is refused, and any ways to mend it."""
+        question = self._question(place, message, answers)
+        self.errors.append(question.warning)
+        if answers:
+            self.questions.append(question)
+
+    def ask(self, place: str, in_words: str, *answers: Answer) -> None:
+        """Record a warning that stands until one of its answers is given."""
+        self.questions.append(self._question(place, in_words, answers))
+        self.warnings.append(self.questions[-1].warning)
+        self.notes.append(self.warnings[-1])
+
+    def _question(self, place: str, words: str, answers: Sequence[Answer]) -> Question:
+        whole = []
+        for condition, overrides in answers:
+            lists = self.standing.keys() & overrides.keys()
+            longer = {key: [*self.standing[key], *overrides[key]] for key in lists}
+            whole.append(Answer(condition, {**overrides, **longer}))
+        warning = " ".join([f"{place}: {words}", *map(str, whole)])
+        return Question(warning, words, tuple(whole))
 
     def note(self, place: str, message: str) -> None:
         """Record how something was read, where that leaves the advice as it is."""
@@ -38,6 +112,7 @@ class Findings:
         self.errors += other.errors
         self.notes += other.notes
         self.warnings += other.warnings
+        self.questions += other.questions
 
     def raise_errors(self) -> None:
         """Raise InputError with the faults so far, if there are any."""

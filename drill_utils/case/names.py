@@ -6,7 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+import pandas as pd
+
+from drill_utils.case.findings import fold, fold_name, suggestion
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import KINDS
@@ -46,7 +48,7 @@ class Names:
 
 
 def refuse_repeats(
-    records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings
+    records: Sequence[Record], columns: Sequence[str], remedy: str
 ) -> None:
     """Refuse each row that repeats an earlier one in these columns."""
     first: dict[tuple[object, ...], Record] = {}
@@ -62,8 +64,8 @@ def refuse_repeats(
                 if part is not None
             )
             where = "" if earlier.table is record.table else f"{earlier.table.place}, "
-            findings.error(
-                record.place(columns[0]),
+            record.error(
+                columns[0],
                 f"'{words}' is also in {where}row {earlier.number}. {remedy}",
             )
 
@@ -80,10 +82,8 @@ def _nearly_same(one: str, other: str) -> bool:
     return difflib.SequenceMatcher(None, fold(one), fold(other)).ratio() >= 0.85
 
 
-def unify_spellings(
-    groups: Sequence[Sequence[Record]], column: str, findings: Findings
-) -> None:
-    """Give each region or play one spelling.
+def unify_spellings(groups: Sequence[Sequence[Record]], column: str) -> None:
+    """Give each region, play or licence one spelling.
 
     That is the commonest in the first group that has it.
     """
@@ -95,23 +95,20 @@ def unify_spellings(
             spelling = usual.setdefault(fold_name(record[column]), record)[column]
             if record[column] != spelling:
                 if counts.pop(record[column], None):
-                    findings.note(
-                        record.place(column),
-                        f"'{record[column]}' is read as '{spelling}'.",
-                    )
+                    record.note(column, f"'{record[column]}' is read as '{spelling}'.")
                 record.values[column] = spelling
-    for one, other in itertools.combinations(list(usual.values())[:_MOST_COMPARED], 2):
+    # Licences are often named alike on purpose.
+    compared = [] if column == "licence" else list(usual.values())[:_MOST_COMPARED]
+    for one, other in itertools.combinations(compared, 2):
         if _nearly_same(one[column], other[column]):
-            findings.warn(
-                other.place(column),
+            other.warn(
+                column,
                 f"'{other[column]}' and '{one[column]}' count as two {column}s. If "
                 "they are one, spell them alike.",
             )
 
 
-def link_to_projects(
-    records: Sequence[Record], projects: Names, findings: Findings
-) -> list[Record]:
+def link_to_projects(records: Sequence[Record], projects: Names) -> list[Record]:
     """Return the records of known projects, and warn of the others."""
     unknown: dict[str, list[Record]] = {}
     linked = []
@@ -125,19 +122,30 @@ def link_to_projects(
     for count, (name, rows) in enumerate(unknown.items()):
         hint = suggestion(name, projects.names) if count < 20 else ""
         numbers = listing(row.number for row in rows)
-        findings.warn(
-            rows[0].place("project"),
+        rows[0].warn(
+            "project",
             f"'{name}' is not in the projects table, so row {numbers} is "
             f"ignored.{hint}",
         )
     return linked
 
 
-def link_plan(plan: Plan, projects: Names, regions: Names, place: str) -> Plan:
-    """Return the plan with its projects and regions spelt as in the table."""
+def link_plan(
+    plan: Plan, projects: pd.DataFrame, left_out: Iterable[str], place: str
+) -> Plan:
+    """Return the plan with its projects and regions spelt as in the table.
+
+    It need not exclude the rows that are `left_out` already.
+    """
+    names, regions, gone = (
+        Names(projects["name"]),
+        Names(projects["region"]),
+        Names(left_out),
+    )
+    exclude = [name for name in plan.exclude if names.find(name) or not gone.find(name)]
     changes: dict[str, object] = {
-        key: projects.require(getattr(plan, key), f"{place}, key '{key}'")
-        for key in ("include", "exclude")
+        "include": names.require(plan.include, f"{place}, key 'include'"),
+        "exclude": names.require(exclude, f"{place}, key 'exclude'"),
     }
     for kind in KINDS:
         for region, least in getattr(plan.min_projects, kind).items():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+from drill_utils.case.findings import fold, fold_name, suggestion
 from drill_utils.case.groups import groups_of, parts_of
 from drill_utils.case.interests import interests_in
 from drill_utils.case.names import Names, refuse_repeats
@@ -56,7 +56,9 @@ def own_columns(plan: Plan | None) -> tuple[Column, ...]:
         for spelling, name in _column_names(plan).items()
         if spelling not in _SPELLINGS
     ]
-    return tuple(Column(name, "number" if name in summed else "text") for name in own)
+    return tuple(
+        Column(name, "number" if name in summed else "text", role="own") for name in own
+    )
 
 
 def _equals(cells: pd.Series, wanted: str) -> np.ndarray:
@@ -166,18 +168,14 @@ def link_rules(
 
 
 def _warn_of_repeats_in_wells(
-    records: Sequence[Record],
-    projects: pd.DataFrame,
-    column: str,
-    limit: str,
-    findings: Findings,
+    records: Sequence[Record], projects: pd.DataFrame, column: str, limit: str
 ) -> None:
     """Point out a well's figure that stands on each target, as its cost may do."""
     for well, targets in groups_of(projects, "in_well").items():
         amounts = projects[column].iloc[targets]
         if amounts.iloc[0] and (amounts == amounts.iloc[0]).all():
-            findings.warn(
-                records[targets[1]].place(column),
+            records[targets[1]].warn(
+                column,
                 f"every target of the well '{well}' has {amounts.iloc[0]:g}, and "
                 f"limits.{limit} adds them up to {amounts.sum():g}. If that figure is "
                 "for the whole well, keep it on one row and write 0 on the others.",
@@ -185,13 +183,10 @@ def _warn_of_repeats_in_wells(
 
 
 def check_against_plan(
-    records: Sequence[Record],
-    projects: pd.DataFrame,
-    plan: Plan,
-    place: str,
-    findings: Findings,
+    records: Sequence[Record], projects: pd.DataFrame, plan: Plan, place: str
 ) -> Plan:
     """Do as `link_rules`, and check the cells too. `projects` holds the `records`."""
+    findings = records[0].table.findings
     present = [
         name
         for name in projects
@@ -217,16 +212,16 @@ def check_against_plan(
         if column not in _SPELLINGS.values():
             for position in np.flatnonzero(matching(projects, plan, name)).tolist():
                 if records[position].is_empty(column):
-                    findings.error(
-                        records[position].place(column),
+                    records[position].error(
+                        column,
                         f"is empty, but limits.{name} adds it up. Write 0 if it is none.",
                     )
-            _warn_of_repeats_in_wells(records, projects, column, name, findings)
+            _warn_of_repeats_in_wells(records, projects, column, name)
     for record, name in zip(records, luck_plays(projects), strict=True):
         play = plan.plays.get(name)
         if play and play.chance and (record["pos"] or 0) > play.chance:
-            findings.error(
-                record.place("pos"),
+            record.error(
+                "pos",
                 f"{record['name']} has a chance of {record['pos']:g}, above "
                 f"plays.{name}.chance = {play.chance:g}. A project's pos is its overall "
                 "chance: the play's times its own. Lower it, or raise the play's.",
@@ -234,13 +229,13 @@ def check_against_plan(
     return plan
 
 
-def _check_shares(project: Record, findings: Findings) -> None:
-    in_percent = project.table.headings["interest_options"].in_percent
+def _check_shares(project: Record) -> None:
+    in_percent = project.heading("interest_options").in_percent
     try:
         interests = interests_in(project["interest_options"], in_percent)
         project.values["interest_options"] = "; ".join(map(str, interests))
     except ValueError as fault:
-        findings.error(project.place("interest_options"), str(fault))
+        project.error("interest_options", str(fault))
 
 
 def _members_by_group(
@@ -260,27 +255,27 @@ def _members_by_group(
     return members
 
 
-def _check_groups(projects: Sequence[Record], column: str, findings: Findings) -> None:
+def _check_groups(projects: Sequence[Record], column: str) -> None:
     for group, members in _members_by_group(projects, column).items():
         mandatory = [project for project in members if project["mandatory"]]
         if len(members) == 1:
-            findings.warn(
-                members[0].place(column),
+            members[0].warn(
+                column,
                 f"no other project is in the group '{group}', so it has no effect.",
             )
         elif column == "one_of" and len(mandatory) > 1:
             first, second, *_ = mandatory
-            findings.error(
-                second.place(column),
+            second.error(
+                column,
                 f"{second['name']} and {first['name']} (row {first.number}) are both "
                 f"mandatory, but only one of '{group}' may be chosen. Make one "
                 "optional, or take it out of the group.",
             )
         elif column == "all_of":
-            _warn_of_one_well(group, members, findings)
+            _warn_of_one_well(group, members)
 
 
-def _warn_of_one_well(group: str, members: list[Record], findings: Findings) -> None:
+def _warn_of_one_well(group: str, members: list[Record]) -> None:
     """Point to `in_well` where an `all_of` group looks like the targets of one well."""
     wells = {project["in_well"] for project in members}
     if len(wells) == 1 and all(wells):
@@ -290,8 +285,8 @@ def _warn_of_one_well(group: str, members: list[Record], findings: Findings) -> 
     if not has_shares or not without_well:
         return
     names = in_prose([str(project["name"]) for project in members])
-    findings.warn(
-        without_well[0].place("all_of"),
+    without_well[0].warn(
+        "all_of",
         f"'{group}' joins {names}, but each may be taken at a different share and pays "
         "its own cost. If they are targets of one well, name that well in a column "
         "'in_well' instead: they are then taken at one share, and paid for once.",
@@ -302,13 +297,13 @@ def _shares_typed(project: Record) -> list[str]:
     return parts_of(project["interest_options"] or "")
 
 
-def _check_well(well: str, targets: list[Record], findings: Findings) -> None:
+def _check_well(well: str, targets: list[Record]) -> None:
     """Check that a well's targets can go together, and give them all its shares."""
     offering = [target for target in targets if _shares_typed(target)]
     for target in offering[1:]:
         if set(_shares_typed(target)) != set(_shares_typed(offering[0])):
-            findings.error(
-                target.place("interest_options"),
+            target.error(
+                "interest_options",
                 f"differs from row {offering[0].number}, but both are targets of the "
                 f"well '{well}', which is taken at one share. Give its shares once, or "
                 "the same on each row.",
@@ -321,8 +316,8 @@ def _check_well(well: str, targets: list[Record], findings: Findings) -> None:
         for group in parts_of(target["one_of"] or ""):
             first = first_in_group.setdefault(group, target)
             if first is not target:
-                findings.error(
-                    target.place("one_of"),
+                target.error(
+                    "one_of",
                     f"{first['name']} and {target['name']} are drilled together in the "
                     f"well '{well}', but only one of '{group}' may be chosen. Name the "
                     "group on one of the well's rows only.",
@@ -330,11 +325,9 @@ def _check_well(well: str, targets: list[Record], findings: Findings) -> None:
 
 
 def _check_results(
-    wells: Mapping[str, list[Record]],
-    drilled: Sequence[Record],
-    findings: Findings,
+    wells: Mapping[str, list[Record]], drilled: Sequence[Record]
 ) -> None:
-    refuse_repeats(drilled, ["project"], "Keep one row a project.", findings)
+    refuse_repeats(drilled, ["project"], "Keep one row a project.")
     results = {row["project"]: row for row in drilled}
     for well, targets in wells.items():
         rows = [results[each["name"]] for each in targets if each["name"] in results]
@@ -342,22 +335,22 @@ def _check_results(
             str(each["name"]) for each in targets if each["name"] not in results
         ]
         if rows and unlisted:
-            findings.warn(
-                rows[0].place("project"),
+            rows[0].warn(
+                "project",
                 f"the well '{well}' is drilled, but no result is listed for "
                 f"{in_prose(unlisted)}. That part of the well is taken as drilled, "
                 "with its result unknown. Add a row for each target.",
             )
         for row in rows[1:]:
             if row["year"] != rows[0]["year"]:
-                findings.error(
-                    row.place("year"),
+                row.error(
+                    "year",
                     f"differs from row {rows[0].number}, but both are targets of the "
                     f"well '{well}'. Give them the same year.",
                 )
 
 
-def _link(record: Record, column: str, names: Names, findings: Findings) -> None:
+def _link(record: Record, column: str, names: Names) -> None:
     """Spell the projects that a cell names as the projects table does."""
     cell = record[column]
     typed = parts_of(cell)
@@ -366,38 +359,33 @@ def _link(record: Record, column: str, names: Names, findings: Findings) -> None
     try:
         found = names.require(typed, record.place(column))
     except InputError as error:
-        findings.errors.extend(error.problems)
+        record.table.findings.errors.extend(error.problems)
         if column == "requires":
             record.values[column] = ""
         return
     record.values[column] = "; ".join(found)
     if column == "if_success" and len(found) > 1:
         record.refuse(
-            column,
-            "names several projects, but a follow-up waits for one. Keep one.",
-            findings,
+            column, "names several projects, but a follow-up waits for one. Keep one."
         )
 
 
 def check_rules(
-    projects: Sequence[Record],
-    drilled: Sequence[Record],
-    names: Names,
-    findings: Findings,
+    projects: Sequence[Record], drilled: Sequence[Record], names: Names
 ) -> None:
     """Check the cells that state rules, and spell their names and shares in one way."""
     for project in projects:
         for column in ("requires", "if_success"):
             if project[column]:
-                _link(project, column, names, findings)
+                _link(project, column, names)
         if project["interest_options"]:
-            _check_shares(project, findings)
+            _check_shares(project)
     for row in drilled:
         if row["project"]:
-            _link(row, "project", names, findings)
+            _link(row, "project", names)
     wells = _members_by_group(projects, "in_well")
     for column in GROUPS:
-        _check_groups(projects, column, findings)
+        _check_groups(projects, column)
     for well, targets in wells.items():
-        _check_well(well, targets, findings)
-    _check_results(wells, drilled, findings)
+        _check_well(well, targets)
+    _check_results(wells, drilled)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from drill_utils.case.case import Case
 from drill_utils.case.findings import fold
-from drill_utils.case.reading.endings import TABLE_ENDINGS
+from drill_utils.case.reading.sheets import TABLE_ENDINGS
 from drill_utils.case.schema import TABLE_NAMES
 from drill_utils.errors import InputError
 from drill_utils.files import (

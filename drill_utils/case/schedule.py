@@ -1,37 +1,16 @@
 """When each project can be drilled, given its licence, its parent and the results."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from drill_utils.case.findings import Findings
-from drill_utils.case.groups import groups_of, joined_groups, parents_of, parts_of
+from drill_utils.case.groups import joined_groups, parents_of, parts_of
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.reading.tables import Record
+from drill_utils.case.results import Closed, Results, years_in
 from drill_utils.words import in_prose
-
-Status = Literal["past", "lapsed", "dropped", "later", "ruled out"]
-
-
-class Remark(NamedTuple):
-    """An error, warning or note about one cell."""
-
-    level: Literal["error", "warning", "note"]
-    table: str
-    project: str
-    column: str
-    message: str
-
-
-class Closed(NamedTuple):
-    """Why a project cannot be chosen. `reason` can follow its name and a colon."""
-
-    status: Status
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -68,38 +47,23 @@ def luck_plays(projects: pd.DataFrame) -> list[str]:
     return shared
 
 
-def _years_in(frame: pd.DataFrame, column: str) -> dict[int, int]:
-    """Read the filled cells of a column of years, by row."""
-    cells = enumerate(frame.get(column, ()))
-    return {row: int(year) for row, year in cells if pd.notna(year)}
-
-
-class Timetable:
+class Timetable(Results):
     """The projects that are open and when, and those that are closed and why.
 
-    Projects go by their row. `bundles` holds the open ones, each after its parent.
-    If `remarks` holds an error, the rest must not be used.
+    `bundles` holds the open ones, each after its parent.
     """
 
     def __init__(
         self, projects: pd.DataFrame, drilled: pd.DataFrame, plan: Plan
     ) -> None:
-        self.names: list[str] = projects["name"].tolist()
-        self.calendar = tuple(plan.calendar)
-        self.this_year = self.calendar[0] if self.calendar else plan.year
+        super().__init__(projects, drilled, plan)
         self.parents = parents_of(projects)
-        self.earliest = _years_in(projects, "earliest")
-        self.latest = _years_in(projects, "latest")
-        self.results: dict[int, bool] = {}
-        self.drilled_in: dict[int, int] = {}
-        self.closed: dict[int, Closed] = {}
+        self.earliest = years_in(projects, "earliest")
+        self.latest = years_in(projects, "latest")
         self.bundles: list[Bundle] = []
         self.bundle_of: dict[int, Bundle] = {}
-        self.remarks: list[Remark] = []
         self._is_mandatory = projects["mandatory"].to_numpy(bool)
 
-        self._read_results(drilled)
-        self._close_the_past(projects)
         self._check_windows()
         self._check_follow_ups(plan)
         for members in self._parents_first(projects):
@@ -107,100 +71,6 @@ class Timetable:
         self._check_commitments()
         self._point_out_settled_shares(projects)
         self._point_out_closed()
-
-    def is_past(self, project: int) -> bool:
-        """Say whether the project was drilled before the plan's year."""
-        return project in self.closed and self.closed[project].status == "past"
-
-    def _error(
-        self, project: int, column: str, message: str, table: str = "projects"
-    ) -> None:
-        name = self.names[project]
-        self.remarks.append(Remark("error", table, name, column, message))
-
-    def _warn(
-        self, project: int, column: str, message: str, table: str = "projects"
-    ) -> None:
-        name = self.names[project]
-        self.remarks.append(Remark("warning", table, name, column, message))
-
-    def _close(self, projects: Iterable[int], status: Status, reason: str) -> None:
-        for project in projects:
-            self.closed.setdefault(project, Closed(status, reason))
-
-    def _read_results(self, drilled: pd.DataFrame) -> None:
-        rows = {name: row for row, name in enumerate(self.names)}
-        years = _years_in(drilled, "year")
-        for place, name in enumerate(drilled["project"]):
-            if name in rows:
-                self.results[rows[name]] = bool(drilled["success"].iloc[place] == 1)
-                if place in years:
-                    self.drilled_in[rows[name]] = years[place]
-
-        if self.this_year is None and self.drilled_in:
-            self._warn(
-                next(iter(self.drilled_in)),
-                "year",
-                "the plan has no 'year', so every result counts against its budget. "
-                "Set 'year' in the plan to tell past results from this year's.",
-                "drilled",
-            )
-        if self.calendar:
-            self._check_result_years()
-
-    def _check_result_years(self) -> None:
-        this_year = self.calendar[0]
-        for project, year in self.drilled_in.items():
-            if year > this_year:
-                self._error(
-                    project,
-                    "year",
-                    f"{year} is after the plan's year, {this_year}. Correct it, or "
-                    f"set year = {year} in the plan.",
-                    "drilled",
-                )
-        undated = [each for each in self.results if each not in self.drilled_in]
-        if undated:
-            names = in_prose([self.names[project] for project in undated])
-            self._warn(
-                undated[0],
-                "year",
-                f"no year is given for {names}, so the cost counts against the budget "
-                f"of {this_year}. Give each result its year in a column 'year'.",
-                "drilled",
-            )
-
-    def _close_the_past(self, projects: pd.DataFrame) -> None:
-        """Close what was drilled in earlier years, and what that rules out."""
-        for project, year in self.drilled_in.items():
-            if self.this_year is not None and year < self.this_year:
-                self._close([project], "past", f"it was drilled in {year}")
-        if not self.closed:
-            return
-        for _, done, others in self._begun(projects, "in_well"):
-            self._close(others, "past", self.closed[done].reason)
-        for group, done, others in self._begun(projects, "one_of"):
-            reason = f"{self.names[done]}, its alternative in '{group}', was drilled"
-            undrilled = [other for other in others if other not in self.results]
-            self._close(undrilled, "ruled out", reason)
-        for group, done, others in self._begun(projects, "all_of"):
-            self._warn(
-                others[0],
-                "all_of",
-                f"{self.names[done]} was drilled in an earlier year, so the rest of "
-                f"'{group}' is planned without it and may be left out. Make the rest "
-                "mandatory if it must follow.",
-            )
-
-    def _begun(
-        self, projects: pd.DataFrame, column: str
-    ) -> Iterator[tuple[str, int, list[int]]]:
-        """Yield each partly past group: its name, a past member and those not past."""
-        for group, members in groups_of(projects, column).items():
-            done = [member for member in members if self.is_past(member)]
-            others = [member for member in members if member not in done]
-            if done and others:
-                yield group, done[0], others
 
     def _check_windows(self) -> None:
         if not self.calendar:
@@ -224,15 +94,14 @@ class Timetable:
                 project for project in years if self._is_outside(project, column)
             ]
             if outside:
-                names = in_prose([self.names[project] for project in outside])
+                names = self._in_prose(outside)
                 message += (
                     f" So {names} may be chosen for {self.this_year}, which this "
                     f"column rules out. Add [years.{self.this_year}] to the plan."
                 )
                 self._warn(outside[0], column, message)
             else:
-                first = self.names[next(iter(years))]
-                self.remarks.append(Remark("note", "projects", first, column, message))
+                self._say("note", next(iter(years)), column, message)
 
     def _is_outside(self, project: int, column: str) -> bool:
         if self.this_year is None or project in self.results:
@@ -442,12 +311,12 @@ class Timetable:
         """Note the projects that cannot be chosen, once for each reason."""
         by_reason = defaultdict(list)
         for project, closed in sorted(self.closed.items()):
-            by_reason[closed.reason].append(self.names[project])
-        for reason, names in by_reason.items():
-            message = f"{names[0]} is left out of the plan, because {reason}."
-            if len(names) > 1:
-                message += f" The same holds for {in_prose(names[1:])}."
-            self.remarks.append(Remark("note", "projects", names[0], "name", message))
+            by_reason[closed.reason].append(project)
+        for reason, (first, *others) in by_reason.items():
+            message = f"{self.names[first]} is left out of the plan, because {reason}."
+            if others:
+                message += f" The same holds for {self._in_prose(others)}."
+            self._say("note", first, "name", message)
 
     def _column_at_fault(self, project: int) -> str:
         status = self.closed[project].status
@@ -456,26 +325,3 @@ class Timetable:
         if status == "later" and project in self.earliest:
             return "earliest"
         return "mandatory"
-
-
-def check_schedule(
-    projects: Sequence[Record],
-    drilled: Sequence[Record],
-    frame: pd.DataFrame,
-    plan: Plan,
-    findings: Findings,
-) -> None:
-    """Check the cells that say when projects are drilled. `frame` holds `projects`."""
-    results = pd.DataFrame(
-        [(row["project"], row["success"], row["year"]) for row in drilled],
-        columns=["project", "success", "year"],
-    )
-    records: Mapping[str, Mapping[str, Record]] = {
-        "projects": {row["name"]: row for row in projects},
-        "drilled": {row["project"]: row for row in drilled},
-    }
-    report = {"error": findings.error, "warning": findings.warn, "note": findings.note}
-    for remark in Timetable(frame, results, plan).remarks:
-        record = records[remark.table].get(remark.project)
-        if record is not None:
-            report[remark.level](record.place(remark.column), remark.message)

@@ -3,15 +3,21 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from drill_utils.case.limits import MAX_WELLS
-from drill_utils.case.vocabulary import spellings
+from drill_utils.case.vocabulary import MEANINGS, spellings
 
 KINDS = ("trap", "appraisal")
 PROJECT_TABLES = ("projects", "traps", "appraisals")
 FLUIDS = ("oil", "gas")
 FLUID_UNITS = {"oil": "10⁴ t", "gas": "10⁸ m³"}
+UNSTATED = {
+    "currency": "currency units",
+    "units.oil": "oil units",
+    "units.gas": "gas units",
+}
+"""What the units are called where neither a plan nor the list states them."""
 RESERVES = tuple(
     f"{grade}_{fluid}"
     for grade in ("predicted", "controlled", "proved")
@@ -41,7 +47,31 @@ FRACTIONS = (
 EITHER_FLUID = ("any_recovery", "any_volume_factor", "any_saturation")
 """Quantities typed without their fluid, such as RF. They take their project's."""
 QUANTILES = ("p90", "p50", "p10")
+LEVELS = (*QUANTILES, "mean")
+VOLUMES = (*RESERVES, *(f"{fluid}_{level}" for fluid in FLUIDS for level in QUANTILES))
+NPVS = ("npv_p90", "npv", "npv_p10")
+INTEREST, PAYING = "working_interest", "paying_interest"
 POINTS = ("low", "mode", "high")
+
+
+def meaning_of(name: str) -> str:
+    """Say in plain words what one of our columns holds.
+
+    >>> meaning_of("pos"), meaning_of("gas_p90"), meaning_of("rig_days")
+    ('the chance of success', 'the P90 volume of gas', "'rig_days'")
+    """
+    fluid, _, level = name.partition("_")
+    if name in RESERVES:
+        return f"the {fluid} reserves of {level}"
+    if level in LEVELS and fluid != "npv":
+        volume = f"the {level.replace('p', 'P')} volume"
+        return volume if fluid == "volume" else f"{volume} of {fluid}"
+    return MEANINGS.get(name, f"'{name}'")
+
+
+def fluids_estimated(quantities: set[str]) -> list[str]:
+    """Name the fluids of which any input is among some estimated quantities."""
+    return [fluid for fluid in FLUIDS if quantities.intersection(FLUID_INPUTS[fluid])]
 
 
 def valid_range(quantity: str) -> tuple[float, float]:
@@ -53,7 +83,7 @@ def valid_range(quantity: str) -> tuple[float, float]:
     return 0.0, 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column of a table: its name, and what its cells may hold."""
 
@@ -76,43 +106,37 @@ class Column:
     gives_way: bool = False
     """Lists use its everyday name for other things too, so it is read only if its
     cells fit. Otherwise it is left unused, and the case still opens."""
-    header: str = ""
-    """The header that the plan's [columns] gives it, which beats every guess."""
-    rate: float | None = None
-    """The plan's discount rate, which chooses among NPVs at several rates."""
 
     @property
     def is_amount(self) -> bool:
         """Whether it holds money or a volume, which may be gross, net or risked."""
-        return bool(self.measure) or self.name in _VOLUME_AIDS
+        return bool(self.measure) or self.name in VOLUME_AIDS
+
+
+def _figure(name: str, measure: Any, **more: Any) -> Column:
+    return Column(name, "number", lowest=0, measure=measure, **more)
+
+
+def _choice(name: str, choices: Sequence[str], **more: Any) -> Column:
+    return Column(name, "choice", choices=spellings(choices), **more)
 
 
 _PROJECT = Column("project", required=True)
 _PROJECTS = (
     Column("name", required=True),
-    Column("kind", "choice", choices=spellings(KINDS), default="trap"),
+    _choice("kind", KINDS, default="trap"),
     Column("region", default="All"),
     Column("play"),
-    Column("cost", "number", required=True, lowest=0, measure="money"),
+    _figure("cost", "money", required=True),
     Column("wells", "whole", lowest=0, highest=MAX_WELLS, default=1.0),
     Column("mandatory", "flag"),
     Column("npv", "number", measure="money"),
     Column("pos", "chance"),
-    Column("mefs", "number", lowest=0, measure="oil equivalent"),
-    Column(
-        "reserve_class",
-        "choice",
-        choices=spellings(("controlled", "proved", "predicted")),
-    ),
-    *(
-        Column(
-            name, "number", lowest=0, measure="oil" if name.endswith("oil") else "gas"
-        )
-        for name in RESERVES
-    ),
-    Column("development_cost", "number", lowest=0, measure="money"),
-    *(Column(f"oil_{level}", "number", lowest=0, measure="oil") for level in QUANTILES),
-    *(Column(f"gas_{level}", "number", lowest=0, measure="gas") for level in QUANTILES),
+    _figure("mefs", "oil equivalent"),
+    _choice("reserve_class", ("controlled", "proved", "predicted")),
+    *(_figure(name, name[-3:]) for name in RESERVES),
+    _figure("development_cost", "money"),
+    *(_figure(f"{fluid}_{level}", fluid) for fluid in FLUIDS for level in QUANTILES),
     *(Column(rule) for rule in ("one_of", "all_of", "requires", "interest_options")),
     Column("proposed", "share", gives_way=True),
     Column("in_well", gives_way=True),
@@ -121,22 +145,15 @@ _PROJECTS = (
     Column("if_success", gives_way=True),
     Column("licence", gives_way=True),
 )
-_VOLUME_AIDS = (
-    "oil_mean",
-    "gas_mean",
-    *(f"volume_{level}" for level in (*QUANTILES, "mean")),
-)
+VOLUME_AIDS = ("oil_mean", "gas_mean", *(f"volume_{level}" for level in LEVELS))
 _SIDES = (
-    Column("working_interest", "raw"),
-    Column("paying_interest", "raw"),
+    Column(INTEREST, "raw"),
+    Column(PAYING, "raw"),
     Column("development_chance", "chance"),
     Column("stated_emv", "number", measure="money", gives_way=True),
     Column("npv_p90", "number", measure="money"),
     Column("npv_p10", "number", measure="money"),
-    *(
-        Column(f"condensate_{level}", "number", lowest=0, measure="oil")
-        for level in (*QUANTILES, "mean")
-    ),
+    *(_figure(f"condensate_{level}", "oil") for level in LEVELS),
 )
 
 
@@ -152,7 +169,7 @@ def aids(table: str) -> tuple[Column, ...]:
     names: tuple[str, ...] = ()
     sides: tuple[Column, ...] = ()
     if table in PROJECT_TABLES:
-        names, sides = ("fluid", "unit", "currency", *_VOLUME_AIDS), _SIDES
+        names, sides = ("fluid", "unit", "currency", *VOLUME_AIDS), _SIDES
     elif table in ("estimates", "cashflows"):
         names = ("unit", "currency")
     return (
@@ -163,6 +180,9 @@ def aids(table: str) -> tuple[Column, ...]:
 
 def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, ...]]:
     """Give the standard columns of each table, for these factors of the chance."""
+    quantities = (*VOLUME_INPUTS, *EITHER_FLUID, "npv", *factors)
+    flow = Column("", "number", required=True, may_be_empty=True, measure="money")
+    pair = replace(flow, measure="", lowest=-1, highest=1)
     return {
         "plan": (
             Column("key", required=True),
@@ -173,23 +193,14 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
         "appraisals": _of_kind("appraisal"),
         "estimates": (
             _PROJECT,
-            Column(
-                "quantity",
-                "choice",
-                required=True,
-                choices=spellings((*VOLUME_INPUTS, *EITHER_FLUID, "npv", *factors)),
-            ),
+            _choice("quantity", quantities, required=True),
             Column("low", "number"),
             Column("mode", "number", required=True),
             Column("high", "number"),
             Column("expert"),
             Column("weight", "number", lowest=0),
-            Column("basis", "choice", choices=spellings(("min-max", "p90-p10"))),
-            Column(
-                "distribution",
-                "choice",
-                choices=spellings(("triangular", "pert", "lognormal")),
-            ),
+            _choice("basis", ("min-max", "p90-p10")),
+            _choice("distribution", ("triangular", "pert", "lognormal")),
         ),
         "history": (
             Column("well", required=True),
@@ -208,21 +219,14 @@ def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, .
             Column("year", "year", gives_way=True),
         ),
         "correlation": (
-            Column("factor", "choice", required=True, choices=spellings(factors)),
-            *(
-                Column(name, "number", True, may_be_empty=True, lowest=-1, highest=1)
-                for name in factors
-            ),
+            _choice("factor", factors, required=True),
+            *(replace(pair, name=factor) for factor in factors),
         ),
         "cashflows": (
             _PROJECT,
             Column("year", "whole", required=True, lowest=0, highest=9999),
-            Column(
-                "inflow", "number", required=True, may_be_empty=True, measure="money"
-            ),
-            Column(
-                "outflow", "number", required=True, may_be_empty=True, measure="money"
-            ),
+            replace(flow, name="inflow"),
+            replace(flow, name="outflow"),
         ),
         "outcomes": (_PROJECT, Column("planned", "flag"), Column("success", "flag")),
         "published_options": (

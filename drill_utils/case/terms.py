@@ -1,10 +1,14 @@
 """The words that a case uses for its projects and volumes, so that results can too."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from drill_utils.case.findings import fold
+from drill_utils.case.plan.plan import Plan
+from drill_utils.case.reading.placing import EQUIVALENT
+from drill_utils.case.reading.tables import Table
+from drill_utils.case.schema import FLUID_UNITS, RESERVES
 
 _PROJECT_WORDS = {
     "prospect": "prospect|目标",
@@ -14,7 +18,7 @@ _PROJECT_WORDS = {
     "project": "project|项目",
 }
 _TRAP = re.compile("trap|圈闭")
-_CHINESE_CLASS = re.compile("predicted|controlled|^(pre[og]r|c[og]r)|预测|控制")
+_CHINESE_CLASS = re.compile("predicted|controlled|\\b(pre[og]r|c[og]r)|预测|控制")
 _FIELD_CLASSES = {
     "predicted": "prospective {fluid} resources",
     "controlled": "contingent {fluid} resources",
@@ -30,6 +34,8 @@ class Terms:
     """Any row of the list: "prospect", "lead", "target", "trap" or "project"."""
     says_trap: bool = False
     uses_chinese_classes: bool = False
+    is_equivalent: bool = False
+    """Whether the volumes that are booked as oil are of oil equivalent."""
 
     @property
     def projects(self) -> str:
@@ -48,6 +54,10 @@ class Terms:
             return "prospect"
         return self.project
 
+    def fluid(self, fluid: str) -> str:
+        """Return the words for "oil" or "gas"."""
+        return "oil equivalent" if fluid == "oil" and self.is_equivalent else fluid
+
     def reserve(self, column: str) -> str:
         """Return the words for a column of reserves, such as "predicted_oil".
 
@@ -57,27 +67,32 @@ class Terms:
         'predicted oil reserves'
         """
         grade, _, fluid = column.partition("_")
+        fluid = self.fluid(fluid).replace(" ", "-")
         if self.uses_chinese_classes:
             return f"{grade} {fluid} reserves"
         return _FIELD_CLASSES[grade].format(fluid=fluid)
 
 
-def find_terms(
-    name_header: str,
-    kind_words: Iterable[str],
-    reserve_headers: Iterable[str],
-    *,
-    has_appraisals: bool,
-    has_field_units: bool,
-) -> Terms:
-    """Tell a case's words from its headers and from the kinds that it types."""
-    project = "project" if has_appraisals else "prospect"
-    for word, pattern in _PROJECT_WORDS.items():
-        if re.search(pattern, fold(name_header)):
-            project = word
-            break
-    if project == "trap" and has_appraisals:
+def find_terms(by_name: Mapping[str, Table], plan: Plan) -> Terms:
+    """Tell a case's words from its lists' headers, and from the kinds that they name."""
+    lists = list(by_name.values())
+    header, kinds = (
+        lists[0].header("name"),
+        {r["kind"] for t in lists for r in t.records},
+    )
+    words = [
+        word for word, each in _PROJECT_WORDS.items() if re.search(each, fold(header))
+    ]
+    project = words[0] if words else "prospect"
+    if "appraisal" in kinds and words[:1] in ([], ["trap"]):
         project = "project"
-    says_trap = any(_TRAP.search(fold(word)) for word in (name_header, *kind_words))
-    names_a_class = any(_CHINESE_CLASS.search(fold(text)) for text in reserve_headers)
-    return Terms(project, says_trap, names_a_class or not has_field_units)
+    headings = [pair for table in lists for pair in table.headings.items()]
+    typed = {str(cell) for name, h in headings if name == "kind" for cell in h.cells}
+    says_trap = any(_TRAP.search(fold(word)) for word in (header, *by_name, *typed))
+    classes = " ".join(
+        fold(h.text) for name, h in headings if name in RESERVES and h.cells
+    )
+    has_usual_units = all(plan.units.of(f) == unit for f, unit in FLUID_UNITS.items())
+    is_chinese = has_usual_units or bool(_CHINESE_CLASS.search(classes))
+    of_oil = [plan.units.oil, *(h.text for name, h in headings if "oil" in name)]
+    return Terms(project, says_trap, is_chinese, any(map(EQUIVALENT.search, of_oil)))

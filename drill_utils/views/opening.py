@@ -11,6 +11,7 @@ import pandas as pd
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.terms import Terms
+from drill_utils.views.account import account_of
 from drill_utils.views.drawing import ORANGE
 from drill_utils.views.fonts import font_advice
 from drill_utils.views.page import (
@@ -147,7 +148,7 @@ def about(assessment: Assessment, *, brief: bool = False) -> View:
     -------
     View
         The case and its source; then the warnings, which could change the advice;
-        then the notes, which say how the input was read.
+        then what each column and row was taken for, and the notes.
     """
     case = assessment.case
     opening = case_line(assessment)
@@ -155,6 +156,5 @@ def about(assessment: Assessment, *, brief: bool = False) -> View:
         return View(opening, _in_brief(assessment), font_warning(case))
     notes = other_notes(assessment)
     lead = paragraph("Notes on the input:", "font-weight:600") if notes else None
-    return View(
-        opening, warning_list(assessment), font_warning(case), lead, bullets(notes)
-    )
+    checks = View(warning_list(assessment), font_warning(case))
+    return View(opening, checks, account_of(case), lead, bullets(notes))

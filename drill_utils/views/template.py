@@ -94,7 +94,7 @@ def _add_plan(workbook: Any) -> None:
     table = pd.DataFrame(rows, columns=["key", "value", "note"])
     sheet = add_sheet(workbook, "plan", table, widest=120)
     for row, key in enumerate(PLAN_KEYS, 2):
-        if key in ("include", "exclude"):
+        if key in ("include", "exclude", "ignore") or key.startswith("rows."):
             sheet.cell(row, 2).number_format = _AS_TEXT
         elif key in _PLAN_CHOICES:
             _offer(sheet, f"B{row}", f'"{_PLAN_CHOICES[key]}"')

@@ -60,6 +60,10 @@ PLAN_KEYS = {
         "Or type a record. This is the median of found ÷ forecast, for a prospect of "
         "typical size."
     ),
+    "record.typical": (
+        "The forecast size to which the bias applies, in the unit of oil. If empty, "
+        "that of a typical prospect."
+    ),
     "record.slope": "1 if size makes no difference; lower if large prospects fall shorter.",
     "record.scatter": "The standard deviation of ln(found ÷ forecast).",
     "record.show": "no leaves the reality check off the report.",
@@ -123,6 +127,16 @@ PLAN_KEYS = {
     "min_projects.appraisal.A": "The same for appraisals.",
     "include": "Projects to force in, joined by semicolons.",
     "exclude": "Projects to force out.",
+    "columns.working_interest": (
+        "The header of your working interest, to work in your own share. Any column "
+        "can be named so, or be a formula such as {Play chance} * {Prospect chance}."
+    ),
+    "ignore": "Headers of columns that play no part, joined by semicolons.",
+    "rows.skip": "Rows that are not projects, by their names, joined by semicolons.",
+    "rows.keep": "Rows that are projects, whatever they look like.",
+    "rows.where.Status": (
+        "Read only the rows with one of these values. Put your header for Status."
+    ),
     "geology.factors": "The factors whose product is the chance of success.",
     "geology.prior_strength": "How many wells the experts' opinion is worth; 2 or more.",
     "geology.analogues": "Which past wells count: play, region, all or none.",
@@ -160,8 +174,8 @@ COLUMNS = {
     "pos": "The chance of success, as 0.53 or 53%. Leave it empty to derive it.",
     "mefs": "Minimum economic field size, in oil equivalent, in the plan's unit of oil.",
     "development_cost": (
-        "The cost of developing a find, where its value comes from "
-        "economics.oil_value or gas_value."
+        "The cost of developing a find. It does not shrink with the find or the price, "
+        "so it gives leverage to a typed NPV, and is taken from a value by volume."
     ),
     **dict.fromkeys(
         RESERVES, "The mean of a success, in the plan's units. Empty means derive it."
@@ -174,7 +188,11 @@ COLUMNS = {
     "one_of": "A group's name. At most one project of the group is chosen.",
     "all_of": "A group's name. All of the group are chosen, or none.",
     "requires": "Projects that must be chosen for this one to be, joined by semicolons.",
-    "interest_options": "The working interests on offer, such as 100%; 50%; 25%.",
+    "interest_options": (
+        "The shares of the whole project on offer, or terms, such as "
+        "100%; 50%; 60% paying 40%."
+    ),
+    "licence": "The licence that it lies in. Projects with the same one are grouped.",
     "proposed": "yes, or a working interest, for a programme to compare with ours.",
     "in_well": "The well that tests this target. Targets of one well share its cost.",
     "if_success": "A project that must have succeeded in an earlier year.",

@@ -106,7 +106,7 @@ def test_what_pandas_adds_to_a_table_is_understood():
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        (LIST.assign(**{"Cost ($MM)": [1, "TBD", 2]}), "DataFrame 'projects', row 3"),
+        (LIST.assign(**{"Cost ($MM)": [1, "3O", 2]}), "DataFrame 'projects', row 3"),
         ({"projects": LIST, "estimats": LIST}, "Did you mean 'estimates'?"),
         ({"projects": [1, 2]}, "is not a DataFrame"),
         (pd.DataFrame(), "lists no projects"),
@@ -220,6 +220,9 @@ def test_an_edit_of_an_unused_column_is_said_to_do_nothing():
         {"targets.value.amount": -100},
         {"economics.discount_rate": 0.15},
         {"columns.npv": "NPV 15% ($MM)"},
+        {"columns.npv": "{NPV 15% ($MM)} - {Cost ($MM)}"},
+        {"ignore": ["Basin"], "rows.skip": "Ash", "exclude": "Ash"},
+        {"rows.where.Basin": "South"},
         {"limits.rig_days.max": 60},
         {"risk": "outcome", "emv": "by-stage"},
     ],
@@ -234,7 +237,8 @@ def test_a_changed_case_is_the_case_read_with_that_change(overrides, tmp_path):
     changed = original.changed(overrides)
     assert_same(changed, expected)
     assert (changed.notes, changed.warnings) == (expected.notes, expected.warnings)
-    assert changed.notes != original.notes
+    assert changed.account == expected.account
+    assert (changed.notes, changed.account) != (original.notes, original.account)
 
 
 def test_a_change_of_constraints_reads_nothing_again():

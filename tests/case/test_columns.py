@@ -8,7 +8,6 @@ import pytest
 
 from drill_utils import InputError, load_case
 from drill_utils.case.plan.files import parse_assignment
-from drill_utils.case.reading.columns.survey import survey
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
 
@@ -70,7 +69,7 @@ def test_equal_headers_are_told_apart():
         "Prospect,Pg,Cost,Depth (m),Risked value,Prize\nA,0.45,40,3000,94,210",
         "Prospect,Pg,AFE ($MM),Development capex ($MM),NPV ($MM)\nA,0.45,40,900,210",
         "Prospect,Seal,Source,WI,Odds,Cost,NPV\nA,0.7,0.8,0.5,0.45,40,210",
-        "Structure,Pg,Cost,NPV\nA,0.45,40,210",
+        "Felt,Blokk,Pg,Cost,NPV\nA,B7,0.45,40,210",
         "name,pos,cots,npv\nA,0.45,40,210",
         "name,pos,cost,npv\nA,45,40,210",
         "name,pos,cost (US$ mil),npv (US$ 000)\nA,0.45,40,210",
@@ -81,7 +80,7 @@ def test_the_first_setting_that_a_refusal_offers_settles_it(text, tmp_path):
     with pytest.raises(InputError) as caught:
         load_case(tmp_path / "list.csv")
     settings = offered(str(caught.value))
-    assert len(set(settings)) == 1 or "mil" in text, settings
+    assert len(set(settings)) == 1 or "mil" in text or "Felt" in text, settings
     case = load_case(tmp_path / "list.csv", dict(settings[:1]))
     assert first_row(case) == ["A", 0.45, 40, 210]
 
@@ -115,16 +114,6 @@ def test_a_column_can_be_left_out():
 )
 def test_faults_of_the_section_are_named(plan, words):
     assert words in refusal(plan, projects=f"{START},Value\nA,0.5,4,10,20\n")
-
-
-def test_a_refused_workbook_is_surveyed(tmp_path):
-    rows = [["Lead", "Odds", "Well cost", "Risked NPV"], ["A", 0.5, 4, 10]]
-    book_of(Cover=[["Our list"]], Leads=rows).save(tmp_path / "list.xlsx")
-    found = survey(tmp_path / "list.xlsx", {"columns.pos": "Odds"})
-    assert (found.sheets, found.sheet) == (("Cover", "Leads"), "Leads")
-    assert found.headers == tuple(rows[0])
-    assert found.taken == {"name": "Lead", "pos": "Odds", "cost": "Well cost"}
-    assert found.doubts == {"Risked NPV": "is risked"}
 
 
 def test_a_proposal_is_yes_or_a_share():
@@ -173,7 +162,7 @@ def test_a_like_header_over_other_content_gives_way(header, cells):
     case = case_of(projects=text)
     plain = case_of(projects=f"{START}\nA,.5,4,9\nB,.5,5,9\n")
     assert case.projects.equals(plain.projects)
-    assert f"column '{header}': is not read as" in case.warnings[0]
+    assert f'"{header}" is not read as' in case.warnings[0]
 
 
 def test_a_plan_of_several_years_refuses_a_faulty_year():

@@ -40,11 +40,8 @@ def test_a_list_reads_the_same_alone_and_in_a_folder(book, tmp_path):
             ["Cedar", "East", 0.15, 50, 600, 80],
         ]
         said = "\n".join(case.notes)
-        assert (
-            "row 3: hidden, but used: Birch. To leave one out, name it in the plan's 'exclude'"
-            in said
-        )
-        assert "row 4: struck through, but used: Cedar" in said
+        assert "row 3: These rows are hidden, but used: Birch." in said
+        assert "row 4: These rows are struck through, but used: Cedar" in said
     assert list(alone.table_files) == [f"tables.{ending}"]
 
 

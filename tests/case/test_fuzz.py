@@ -194,6 +194,50 @@ def test_any_header_gives_a_value_or_a_refusal_in_words():
     assert 20 < loads < 130
 
 
+TERMS = [
+    "{Pg}",
+    "{Cost ($MM)}",
+    "{NPV ($000)}",
+    "{Oil (MMbbl)}",
+    "{WI %}",
+    "{Zero}",
+    "2",
+]
+SIGNS = [
+    *"+-*/+-*/(){}",
+    "**",
+    " ",
+    "{Nope}",
+    "1e999",
+    ".",
+    "__import__('os')",
+    "[",
+    "\n",
+]
+
+
+def test_any_formula_gives_a_value_or_a_refusal_in_words():
+    text = "Prospect,Pg,Cost ($MM),NPV ($000),Oil (MMbbl),WI %,Zero\n"
+    text += "Auk,0.3,20,90000,4,40,0\nBrant,0.5,1e17,50000,,60,0\n"
+    chance, loads = random.Random(0), 0
+    for _ in range(100):
+        parts = [chance.choice(TERMS)]
+        for _ in range(chance.randint(0, 3)):
+            parts += [chance.choice(SIGNS), chance.choice(TERMS)]
+        name = chance.choice(["pos", "cost", "npv", "npv", "oil_mean", "name", "wells"])
+        try:
+            case = case_of({"columns": {name: "".join(parts)}}, projects=text)
+        except InputError as error:
+            said = str(error)
+        else:
+            loads, said = loads + 1, "\n".join([*case.notes, *case.account.lines()])
+            assert (
+                case.projects[["pos", "cost", "npv"]].map(math.isfinite).all(axis=None)
+            )
+        assert not PYTHONS_OWN.search(said), (parts, said)
+    assert 5 < loads < 90
+
+
 @pytest.mark.parametrize("ending", ["xls", "xlsb"])
 def test_damaged_binary_workbooks_load_or_are_refused(ending, tmp_path):
     sound = (

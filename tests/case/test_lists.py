@@ -12,7 +12,7 @@ TWO = "name,region,cost,npv,pos\nAlder,North,40,210,0.45\nBirch,North,35,90,0.7\
 
 
 def notes(case):
-    return "\n".join(case.notes)
+    return "\n".join([*case.notes, *case.account.lines()])
 
 
 def saved_again(case, folder):
@@ -53,7 +53,7 @@ def test_one_sheet_of_any_name_is_a_case_and_can_be_saved(name, tmp_path):
         assert all(
             words in said
             for words in (
-                "'Pg' as pos",
+                '"Pg": the chance of success',
                 "one exploration well",
                 "risk = downside",
                 "any number of wells",
@@ -102,31 +102,31 @@ def test_a_mean_goes_to_the_class_of_its_project():
     [
         (
             "Prospect,GCoS,Cost,NPV,1U,2U,3U\nAlder,45%,40,210,10,30,80\n",
-            "'1U', '2U', '3U': not used. If these are volumes",
+            "--set columns.gas_p90=1U --set columns.gas_p50=2U --set columns.gas_p10=3U",
         ),
-        (f"{START},WI (%)\n{ROW},50\n", "may be net of it already"),
+        (f"{START},WI (%)\n{ROW},50\n", "If they are net of it already"),
         (
             "Prospect,CoS,Well cost,Dry-hole cost,NPV10,Lead\nAlder,0.45,55,40,210,Kim\n",
-            "not used: Well cost, Lead",
+            '"Well cost": not used, because "Dry-hole cost" is read in its place',
         ),
         (
             f"{START},Risked NPV,NPV/boe,NPV (risked)\n{ROW},1,2,3\n",
-            "not used: Risked NPV, NPV/boe, NPV (risked)",
+            '"NPV (risked)": not used, because it is risked',
         ),
         (
             "name,pos,NPV,cost,,\n,,,Low,Best,High\nAlder,0.45,210,20,40,90\n",
-            "'cost (Best)' as cost",
+            '"cost (Best)": the cost of the well',
         ),
         (
             'name,pos,"Cost¹\r\n(万元)",NPV² (万元),Required\nAlder,0.45,40,210,yes\n',
-            "If it is the column 'requires'",
+            "--set columns.requires=Required",
         ),
         (f"{START},Oil P50\n{ROW},3\n", "this volume is certain"),
         (
             f"{START}\n{ROW}\nBirch,0.7,35,90\nBoth of them,0.5,75,300\n",
-            "'Both of them' is read as a project. If it",
+            "Both of them: read as a project, but",
         ),
-        (f"{START},wells\n{ROW},\n", "is empty, so 1 is assumed"),
+        (f"{START},wells\n{ROW},\n", "1 is assumed in the empty row 2"),
         (f"{START}\n3月6日,0.45,40,210\n", "Excel has made a date"),
     ],
 )
@@ -211,7 +211,7 @@ def test_a_value_per_unit_needs_volumes_and_volumes_need_no_npv():
         .isna()
         .all()
     )
-    assert "or set economics.gas_value" in refusal(projects=volumes)
+    assert "or economics.gas_value" in refusal(projects=volumes)
     assert "key 'economics.oil_value': no project has a volume of oil" in refusal(
         "economics.oil_value = 9"
     )

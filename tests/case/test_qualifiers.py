@@ -203,7 +203,7 @@ def test_gross_beside_net_is_converted_or_refused(header, columns, notes):
     if "gross_cost gross_npv" in columns:
         case = case_of(plan | QUICK, projects=listed(header, columns, notes))
         assert emvs(case) == GROSS_EMV
-        assert "'Net NPV': these net figures are not used" in warnings(case)
+        assert '"Net NPV": these net figures are not used' in warnings(case)
     else:
         assert "cannot be combined" in refusal(
             plan, projects=listed(header, columns, notes)
@@ -243,7 +243,7 @@ def test_volumes_follow_the_basis_of_the_money():
         (
             "Prospect,Pg,Well cost,Net NPV",
             "pg cost npv",
-            "No basis is stated for 'Well cost'",
+            'No basis is stated for "Well cost"',
         ),
         (
             "Prospect,Pg,Cost,NPV,Net cost",
@@ -253,7 +253,7 @@ def test_volumes_follow_the_basis_of_the_money():
         (
             "Prospect,Pg,Gross cost,Gross NPV,WI",
             "pg cost npv wi",
-            "results are gross (100%)",
+            "All figures are gross",
         ),
         ("Prospect,Pg,Cost,NPV0", "pg cost npv", "is not discounted"),
         (
@@ -264,10 +264,10 @@ def test_volumes_follow_the_basis_of_the_money():
         (
             "Risked resources\nProspect,Pg,Cost,NPV,Oil (MMbbl)",
             "pg cost npv oil",
-            "'Oil (MMbbl)': is not used, because it is risked",
+            '"Oil (MMbbl)" is not used, because it is risked',
         ),
-        ("Prospect,Pg,Cost,NPV,Pc", "pg cost npv wi", "higher than 'Pg'"),
-        ("name,pos,cost,npv,Pc", "pg cost npv pc", "'Pc': is not used"),
+        ("Prospect,Pg,Cost,NPV,Pc", "pg cost npv wi", 'higher than "Pg"'),
+        ("name,pos,cost,npv,Pc", "pg cost npv pc", '"Pc" is not used'),
     ],
 )
 def test_a_doubt_is_a_warning(header, columns, words):

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, load_case, solve
-from drill_utils.case.reading.summaries.figures import Line
-from drill_utils.case.reading.summaries.subtotals import find_subtotals
+from drill_utils.case.reading.rows.lines import Line
+from drill_utils.case.reading.rows.subtotals import find_subtotals
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
 
@@ -68,7 +68,7 @@ def test_subtotals_are_found_in_any_language_and_are_named(rows):
         (["A,50%,1,7", "B,50%,2,9", "C,50%,3,16", "D,50%,6,32"], False),
         (["Ash", "Beech", "Fir,90%,55,540", "Cork"], False),
         (["Ash", "Beech", "Fir,33.5%,55,540", "Cork"], True),
-        (["Ash", "Beech", "Cork", "Mittelwert,30%,22.3,211.7"], True),
+        (["Ash", "Beech", "Cork", "Keskiarvo,30%,22.3,211.7"], True),
         (["Loppa High,20%,30,200", "Loppa Low,30%,20,100"], False),
         (
             ["Ash Upper,20%,30,200", "Ash Middle,30%,20,100", "Ash Lower,25%,9,90"],
@@ -79,7 +79,9 @@ def test_subtotals_are_found_in_any_language_and_are_named(rows):
 def test_projects_whose_figures_happen_to_fit_are_kept(rows, is_doubtful):
     case = case_of(projects=list_of(*rows))
     assert len(case.projects) == len(rows)
-    assert ["If it is a" in each for each in case.warnings] == [True] * is_doubtful
+    assert ["read as a project, but" in each for each in case.warnings] == [
+        True
+    ] * is_doubtful
 
 
 def test_no_row_of_a_random_list_of_round_figures_is_dropped():
@@ -115,7 +117,7 @@ def test_the_cases_of_one_prospect_are_refused(words):
         for word, npv in zip(words, (60, 200, 500), strict=True)
     ]
     said = refusal(projects=list_of(*rows))
-    assert "cases of one prospect, 'Ash'" in said
+    assert "cases of one prospect ('Ash' and 'Beech')" in said
     assert "NPV P90" in said
 
 
@@ -130,7 +132,9 @@ def test_the_cases_of_one_prospect_are_refused(words):
 def test_cases_may_differ_in_cost_and_be_named_in_other_ways(names):
     figures = ["0.3,18,60", "0.3,20,200", "0.3,25,500"] * 2
     rows = map(",".join, zip(names.split("|"), figures, strict=True))
-    assert "cases of one prospect, 'Beech'" in refusal(projects=list_of(*rows))
+    assert "cases of one prospect ('Ash' and 'Beech')" in refusal(
+        projects=list_of(*rows)
+    )
 
 
 def test_totals_by_region_may_stand_apart_from_their_projects():
@@ -252,3 +256,98 @@ def test_any_grid_is_read_or_refused_in_words():
             problems = []
         assert all(problem.startswith("DataFrame 'projects'") for problem in problems)
     assert 3 < loads < 37
+
+
+LEADS = "Prospect,Stage 2.0 (new),Pg,Cost,NPV\n" + "".join(
+    f"{name},{stage},{figures}\n"
+    for name, stage, figures in [
+        ("Ash", "Ready", "25%,21,230"),
+        ("Beech", "Idea", "35%,34,310"),
+        ("Cork, East", "Mature", "30%,12,95"),
+    ]
+).replace("Cork, East", '"Cork, East"')
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        ({"where": {"Stage 2.0 (new)": ["ready", "Mature"]}}, ["Ash", "Cork, East"]),
+        ({"where": {"Stage 2.0": "Idea"}, "keep": ["ash"]}, ["Ash", "Beech"]),
+        ({"skip": "Cork, East"}, ["Ash", "Beech"]),
+    ],
+)
+def test_the_plan_chooses_the_rows(rows, kept):
+    case = case_of({"rows": rows}, projects=LEADS)
+    assert (names(case), case.warnings) == (kept, ())
+    assert len(case.account.left_out) == 1
+
+
+def test_a_slip_in_choosing_rows_is_pointed_out():
+    def said(**rows):
+        return " ".join(case_of({"rows": rows}, projects=LEADS).warnings)
+
+    assert "Did you mean 'Beech'?" in said(skip="Beach")
+    assert "no row has Matur" in said(where={"Stage 2.0": "Ready; Matur"})
+    plan = {"rows": {"where": {"Phase": "Ready"}}}
+    assert "no column is headed 'Phase'" in refusal(plan, projects=LEADS)
+    plan = {"rows": {"skip": "Ash; Beech; Cork, East"}}
+    assert "lists no projects" in refusal(plan, projects=LEADS)
+
+
+def test_choosing_one_case_of_each_prospect_settles_the_refusal():
+    rows = [
+        f"Ash,{case},0.3,20,{npv}"
+        for case, npv in zip("LMH", (60, 200, 500), strict=True)
+    ]
+    text = "\n".join(["Prospect,Case,Pg,Cost,NPV", *rows])
+    case = case_of({"rows": {"where": {"Case": "M"}}}, projects=text)
+    assert list(case.projects["npv"]) == [200]
+
+
+@pytest.mark.parametrize(
+    "tail",
+    [
+        "|Lowest,20%,12,95|Mean,30%,24.8,259|Highest,40%,40,520",
+        "Suurin,40%,40,520|Keskiarvo,30%,24.8,259",
+        "|Pienin,20%,12,95",
+        "|Assumptions|Oil price,70|1) Costs are in real terms, at the rig rates of May",
+        "|Onshore|Prospect,Pg,Cost,NPV",
+    ],
+)
+def test_the_table_ends_where_the_projects_end(tail):
+    rows = tail.split("|")
+    case = case_of(projects=list_of(*ROWS, *rows))
+    assert names(case) == list(ROWS)
+    assert len(case.account.left_out) == len(list(filter(None, rows)))
+
+
+@pytest.mark.parametrize(
+    "header", ["Prospect,Pg,NPV,Cost", "Prospect,Pg,Cost ($000),NPV"]
+)
+def test_a_block_under_another_header_is_refused(header):
+    text = list_of("Ash", "", header, "Beech")
+    assert "row 4: is a second header" in refusal(projects=text)
+
+
+@pytest.mark.parametrize("row", ["Fir,10%,tbc,?", "Fir,,20,", "Fir,n/a,20,90", "Fir"])
+def test_an_unfinished_lead_is_set_aside(row):
+    case = case_of({"exclude": ["Fir"]}, projects=list_of("Ash", row, "Beech"))
+    assert names(case) == ["Ash", "Beech"]
+    assert "Fir: set aside" in case.warnings[0]
+    assert case.changed({"exclude": "Fir; Ash"}).plan.exclude == ("Ash",)
+
+
+@pytest.mark.parametrize(
+    ("plan", "column", "cells"),
+    [
+        ({"include": ["Fir"]}, "Note", ","),
+        ({"rows": {"keep": ["Fir"]}}, "Note", ","),
+        ({}, "Commitment?", "N,Y"),
+        ({}, "requires", "Fir,"),
+        ({}, "all_of", "pair,pair"),
+    ],
+)
+def test_an_unfinished_lead_that_is_needed_is_refused(plan, column, cells):
+    one, other = cells.split(",")
+    text = f"Prospect,Pg,Cost,NPV,{column}\nAsh,.3,9,90,{one}\nFir,.1,TBD,50,{other}\n"
+    assert "row 3, column 'Cost': 'TBD' is not" in refusal(plan, projects=text)

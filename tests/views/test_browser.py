@@ -91,6 +91,7 @@ def test_from_an_uploaded_sheet_to_its_report(tmp_path):
         "Our view": [0.5, 0.5, 0.9],
         "Well cost ($MM)": [20, 20, 10],
         "NPV ($MM)": [300, 200, 60],
+        "Promised?": ["N", "Y", "N"],
     }
     pd.DataFrame(leads).to_excel(sheet, index=False)
 
@@ -111,21 +112,26 @@ def test_from_an_uploaded_sheet_to_its_report(tmp_path):
 
         browser.upload(page, sheet)
         expect(about).to_contain_text("Ours.xlsx cannot be read yet")
-        page.locator(".drill-columns-pos select").select_option(label="Our view")
+        page.locator(".drill-column-1 select").select_option(
+            label="The chance of success"
+        )
         expect(about).to_contain_text("3 leads")
         browser.type_bound(page, "budget-total", 30)
         expect(portfolio).to_contain_text("Leads (2): Heron, Jay")
+        expect(page.locator(".drill-question")).to_contain_text("holds yes and no")
+        page.get_by_role("button", name="Those marked yes must be drilled").click()
+        expect(portfolio).to_contain_text("Leads (2): Ibis, Jay")
 
         page.get_by_role("button", name="Write the report").click()
         with page.expect_popup() as opening:
             page.get_by_role("link", name="Open the report").click()
         expect(opening.value.locator("body")).to_contain_text("Ours.xlsx")
-        expect(opening.value.locator("body")).to_contain_text("Heron")
+        expect(opening.value.locator("body")).to_contain_text("Ibis")
         with page.expect_download() as download:
             page.get_by_role("link", name="Download the spreadsheet").click()
         written = (work / "reports/Ours-1/portfolios.xlsx").read_bytes()
         assert download.value.path().read_bytes() == written
 
     front = pd.read_csv(work / "reports/Ours-1/front.csv")
-    assert list(front["projects"][front["recommended"]]) == ["Heron; Jay"]
+    assert list(front["projects"][front["recommended"]]) == ["Ibis; Jay"]
     assert (work / "uploads/Ours.xlsx").read_bytes() == sheet.read_bytes()

@@ -6,7 +6,9 @@ import pytest
 
 from drill_utils import views
 from drill_utils.views.start import reporting
-from drill_utils.views.start.columns import for_this_page
+from drill_utils.views.start.checking import for_this_page
+from drill_utils.views.start.survey import survey
+from tests.support.cases import shared
 
 LIST = b"name,pos,npv,cost\nA,0.5,300,20\nB,0.9,60,10\n"
 
@@ -27,6 +29,14 @@ def upload(page, name, content):
     page._upload.value = [
         file | {"content": memoryview(content), "last_modified": modified}
     ]
+
+
+def choose(page, header, meaning):
+    page._checking.meanings[header].label = meaning
+
+
+def click(page, words):
+    next(b for b in page._checking.buttons if words in b.description).click()
 
 
 def selected_names(page):
@@ -76,14 +86,14 @@ def test_the_drop_downs_choose_the_sheet_and_the_columns(page):
         ours.to_excel(writer, sheet_name="North", index=False)
         theirs.to_excel(writer, sheet_name="South", index=False)
     upload(page, "two.xlsx", book.getvalue())
-    page._columns.by_key["sheet"].value = "South"
+    page._checking.sheet.value = "South"
     assert "cannot be read yet" in page._about.value
     assert "--set" not in page._about.value
     page._report.button.click()
     assert "No report was written" in page._report.message.value
-    page._columns.by_key["columns.npv"].value = "Our figure"
+    choose(page, "Our figure", "The NPV of a success")
     assert selected_names(page) == ["X", "Y"]
-    page._columns.by_key["sheet"].value = "North"
+    page._checking.sheet.value = "North"
     assert selected_names(page) == ["A", "B"]
 
 
@@ -99,44 +109,105 @@ def test_the_controls_are_kept_when_another_column_is_chosen(page):
     upload(page, "views.csv", TWO_READINGS)
     control("budget.total").box.value = "20"
     assert selected_names(page) == ["A"]
-    page._columns.by_key["columns.npv"].value = "Code"
+    choose(page, "Code", "The NPV of a success")
     assert "cannot be read yet" in page._about.value
-    page._columns.by_key["columns.npv"].value = "Second view"
+    choose(page, "Second view", "The NPV of a success")
     assert (control("budget.total").value, selected_names(page)) == (20, ["B"])
     control("budget.total").box.value = "10"
-    page._columns.by_key["columns.npv"].value = ""
+    click(page, "Forget")
     assert (control("budget.total").value, selected_names(page)) == (10, ["B"])
-    page._columns.others.value = "budget.total=30"
+    page._checking.others.value = "budget.total=30"
     assert (control("budget.total").value, selected_names(page)) == (30, ["A", "B"])
 
 
 def test_controls_that_no_longer_fit_the_list_are_not_dropped_in_silence(page):
     upload(page, "views.csv", TWO_READINGS)
     page._explorer._controls.by_key["exclude"].value = ("A",)
-    page._columns.by_key["columns.name"].value = "Code"
+    choose(page, "Code", "The name")
     assert "were not kept" in page._about.value
     assert selected_names(page) == ["X", "Y"]
     page._explorer._controls.by_key["budget.total"].box.value = "20"
-    page._columns.others.value = "currency=MNOK"
+    page._checking.others.value = "currency=MNOK"
     assert "other units" in page._about.value
     assert selected_names(page) == ["X", "Y"]
 
 
 def test_any_other_setting_can_be_typed_and_stays_with_its_list(page, tmp_path):
-    page._columns.others.value = "budget.total=10 | currency=$MM"
+    page._checking.others.value = "budget.total=10 | currency=$MM"
     assert selected_names(page) == ["B"]
-    page._columns.others.value = "budget"
+    page._checking.others.value = "budget"
     assert "has no value" in page._about.value
     upload(page, "other.csv", LIST)
-    assert (page._columns.others.value, selected_names(page)) == ("", ["A", "B"])
+    assert (page._checking.others.value, selected_names(page)) == ("", ["A", "B"])
 
 
 def test_messages_name_the_pages_controls_in_place_of_the_command_line():
     message = """If so, add --set 'columns.npv=NPV $m' or --set units.oil=MMbbl."""
     assert for_this_page(message) == (
-        "If so, choose “NPV $m” in the drop-down NPV on success "
+        "If so, add “columns.npv=NPV $m” in the box Other settings "
         "or “units.oil=MMbbl” in the box Other settings."
     )
+
+
+MAY = b"""Lead,Pg,MCOS,Cost,NPV,Status,WI
+Ash (oil case),0.4,0.5,20,300,Ready,50%
+Ash (gas case),0.4,0.5,20,200,Ready,50%
+Elm,0.5,0.8,10,90,Relinquished,100%
+"""
+
+
+def test_clicks_answer_and_carry_over_to_the_next_list_of_that_layout(page, tmp_path):
+    upload(page, "May.csv", MAY)
+    for words in ("It lowers", "Elm cannot", "our own share", "Only one"):
+        click(page, words)
+    assert [button.description for button in page._checking.buttons] == [
+        "Forget these answers"
+    ]
+    assert page._selected().projects[["name", "pos", "cost"]].to_numpy().tolist() == [
+        ["Ash (oil case)", 0.2, 10]
+    ]
+    later = views.start_page("data/small.csv")
+    upload(
+        later,
+        "June.csv",
+        b"\n".join([MAY.splitlines()[0], b"Fir,0.5,0.6,8,90,Ready,25%"]),
+    )
+    case = later._selected().front.assessment.case
+    assert (list(case.projects.loc[0, ["pos", "cost"]]), case.warnings) == (
+        [0.3, 2],
+        (),
+    )
+    assert b'working_interest = "WI"' in case.saved_files["plan.toml"]
+    click(later, "Forget")
+    assert views.start_page("uploads/May.csv")._answers == {
+        tmp_path / "uploads/May.csv": {}
+    }
+
+
+def test_a_drop_down_can_give_a_formula_and_take_a_column_away(page):
+    upload(page, "odd.csv", b"Lead,Uhka,Cost,Lisa,NPV,Basin\nA,70,20,10,200,North\n")
+    choose(page, "Uhka", "The chance of failure")
+    choose(page, "Lisa", "One more part of the well's cost")
+    choose(page, "Basin", "Not used")
+    projects = page._selected().front.assessment.case.projects
+    assert list(projects.loc[0, ["pos", "cost", "region"]]) == [0.3, 30, "All"]
+
+
+def test_a_damaged_file_of_answers_is_reported_and_left_alone(page, tmp_path):
+    (tmp_path / "uploads").mkdir()
+    (tmp_path / "uploads/answers.json").write_bytes(b"[1")
+    upload(page, "May.csv", MAY)
+    click(page, "It lowers")
+    assert "is damaged" in page._upload_note.value
+    assert (tmp_path / "uploads/answers.json").read_bytes() == b"[1"
+
+
+def test_no_key_is_typed_for_any_misread_list():
+    for path in sorted(shared("misread").glob("*.csv")):
+        found = survey(path, {})
+        asked = {question.warning for question in found.questions}
+        said = found.case.warnings if found.case else found.problems
+        assert all(each in asked for each in said if "--set" in each or not found.case)
 
 
 def test_each_report_is_on_the_selected_portfolio_and_has_its_own_folder(

@@ -7,19 +7,19 @@ from collections.abc import Sequence
 
 from drill_utils.case.findings import Findings, fold
 from drill_utils.case.names import refuse_repeats
-from drill_utils.case.qualifiers.words import RISKED, qualifiers_in
+from drill_utils.case.qualifiers import RISKED, qualifiers_in
 from drill_utils.case.reading.cells import Percentage, hundredth
-from drill_utils.case.reading.labels import split_brackets
 from drill_utils.case.reading.tables import Record, Table, settle_chances
 from drill_utils.case.schema import (
     EITHER_FLUID,
-    FLUID_INPUTS,
+    FLUIDS,
     FRACTIONS,
     POINTS,
+    fluids_estimated,
     valid_range,
 )
-from drill_utils.case.units.notation import plain
-from drill_utils.case.vocabulary import INDUSTRY, ranked_spellings
+from drill_utils.case.units.notation import plain, split_brackets
+from drill_utils.case.vocabulary import LIKELY, ranked_spellings
 from drill_utils.words import listing
 
 _USUAL = {
@@ -38,25 +38,17 @@ def quantities_of(rows: Sequence[Record]) -> dict[str, set[str]]:
     return estimated
 
 
-def _give_it_a_fluid(row: Record, estimated: set[str], findings: Findings) -> None:
+def _give_it_a_fluid(row: Record, estimated: set[str]) -> None:
     """Read RF or FVF as of the one fluid that its project has."""
-    fluids = [
-        fluid
-        for fluid, inputs in FLUID_INPUTS.items()
-        if estimated.intersection(inputs)
-    ]
-    names = [row["quantity"].replace("any", fluid) for fluid in fluids or FLUID_INPUTS]
+    fluids = fluids_estimated(estimated) or FLUIDS
+    names = [row["quantity"].replace("any", fluid) for fluid in fluids]
     row.values["quantity"] = names[0]
     if len(names) > 1:
-        row.refuse(
-            "quantity",
-            f"'{row.quantity[0]}' may be of oil or of gas ({row['project']}). "
-            f"Write {' or '.join(names)}.",
-            findings,
-        )
+        fault = f"'{row.quantity[0]}' may be of oil or of gas ({row['project']})."
+        row.refuse("quantity", f"{fault} Write {' or '.join(names)}.")
 
 
-def _check_npv_is_of_a_success(row: Record, findings: Findings) -> None:
+def _check_npv_is_of_a_success(row: Record) -> None:
     typed = row.quantity[0]
     qualifiers = qualifiers_in(typed)
     if qualifiers.risk == RISKED or qualifiers.per:
@@ -65,7 +57,6 @@ def _check_npv_is_of_a_success(row: Record, findings: Findings) -> None:
             "quantity",
             f"'{typed}' {fault} ({row['project']}). Give the whole, unrisked NPV of "
             "a success.",
-            findings,
         )
 
 
@@ -77,18 +68,18 @@ def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
     for row in rows:
         typed, quantities = row.quantity[0], estimated[row["project"]]
         if row["quantity"] in EITHER_FLUID:
-            _give_it_a_fluid(row, quantities, findings)
+            _give_it_a_fluid(row, quantities)
         elif row["quantity"] == "npv":
-            _check_npv_is_of_a_success(row, findings)
-        _, rank = known.get(fold(split_brackets(typed)[0]), ("", INDUSTRY))
-        if row["quantity"] and (rank >= INDUSTRY or row["quantity"] not in quantities):
+            _check_npv_is_of_a_success(row)
+        _, rank = known.get(fold(split_brackets(typed)[0]), ("", LIKELY))
+        if row["quantity"] and (rank >= LIKELY or row["quantity"] not in quantities):
             taken[f"'{typed}' as {row['quantity']}"] = None
         is_net = row["quantity"] == "thickness" and re.search(
             r"(?i)\bnet\b|有效", typed
         )
         if is_net and "net_to_gross" in quantities:
-            findings.warn(
-                row.place("quantity"),
+            row.warn(
+                "quantity",
                 "is net already, yet net_to_gross multiplies it too. Keep one.",
             )
     if taken:
@@ -98,7 +89,7 @@ def settle_quantities(rows: Sequence[Record], findings: Findings) -> None:
         )
 
 
-def settle_basis(table: Table, findings: Findings) -> None:
+def settle_basis(table: Table) -> None:
     """Give the basis of headers such as Low (P90) to every row that states none."""
     said = {
         point: re.findall(r"(?<![a-z])p ?(\d+)", plain(table.header(point)))
@@ -106,15 +97,15 @@ def settle_basis(table: Table, findings: Findings) -> None:
     }
     ends = sorted(said["low"] + said["high"])
     low, mode, high = map(table.header, POINTS)
-    place = f"{table.header_place}, columns '{low}' and '{high}'"
+    place = f"{table.reading.place}, columns '{low}' and '{high}'"
     if ends not in ([], ["10", "90"], ["0", "100"]):
-        findings.error(
+        table.findings.error(
             place,
             "a range is from the least to the most, or from P90 to P10. Give one of "
             "these.",
         )
     elif ends == ["10", "90"]:
-        findings.note(
+        table.findings.note(
             place,
             "are read as the 80% range (p90-p10) wherever a row states no other basis.",
         )
@@ -124,34 +115,28 @@ def settle_basis(table: Table, findings: Findings) -> None:
         row["distribution"] != "lognormal" and row["low"] is not None
         for row in table.records
     ):
-        findings.note(
-            f"{table.header_place}, column '{mode}'",
+        table.findings.note(
+            f"{table.reading.place}, column '{mode}'",
             "is read as the most likely value, unless the row's distribution is "
             "lognormal.",
         )
 
 
-def _check_range(
-    row: Record, given: dict[str, float], whose: str, findings: Findings
-) -> None:
+def _check_range(row: Record, given: dict[str, float], whose: str) -> None:
     if len(given) == 2:
         missing = "low" if row["low"] is None else "high"
-        findings.error(
-            row.place(missing),
-            f"is empty ({whose}). Give both low and high, or neither.",
-        )
+        row.error(missing, f"is empty ({whose}). Give both low and high, or neither.")
     for one, other in itertools.pairwise(given):
         if given[one] > given[other]:
-            findings.error(
-                row.place(one),
+            row.error(
+                one,
                 f"{one} {given[one]:g} is above {other} {given[other]:g} ({whose}). "
                 "Put them in rising order; P90 is the low case.",
             )
     varies = len(set(given.values())) > 1
     if row["distribution"] == "lognormal" and varies and min(given.values()) <= 0:
-        findings.error(
-            row.place("low"),
-            f"a lognormal is always above 0 ({whose}). Raise it, or use pert.",
+        row.error(
+            "low", f"a lognormal is always above 0 ({whose}). Raise it, or use pert."
         )
 
 
@@ -165,75 +150,60 @@ def _are_percentages(row: Record, given: dict[str, float]) -> bool:
     )
 
 
-def _check_values(
-    row: Record, given: dict[str, float], whose: str, findings: Findings
-) -> None:
+def _check_values(row: Record, given: dict[str, float], whose: str) -> None:
     quantity = row["quantity"]
     lowest, highest = valid_range(quantity)
     for point, value in given.items():
         if not lowest <= value <= highest:
             allowed = "a fraction from 0 to 1" if highest == 1 else "0 or more"
-            findings.error(
-                row.place(point),
-                f"{value:g} is not possible ({whose}). Write {allowed}.",
-            )
+            row.error(point, f"{value:g} is not possible ({whose}). Write {allowed}.")
         elif quantity.endswith("volume_factor") and value == 0:
-            findings.error(
-                row.place(point),
-                f"a volume factor cannot be 0 ({whose}). Write a positive one.",
+            row.error(
+                point, f"a volume factor cannot be 0 ({whose}). Write a positive one."
             )
     if quantity in _USUAL:
         least, most, unit = _USUAL[quantity]
         if not least <= row["mode"] <= most:
-            findings.warn(
-                row.place("mode"),
-                f"{row['mode']:g} is unusual ({whose}). Its unit is {unit}.",
+            row.warn(
+                "mode", f"{row['mode']:g} is unusual ({whose}). Its unit is {unit}."
             )
 
 
-def _check_estimate(row: Record, findings: Findings) -> None:
+def _check_estimate(row: Record) -> None:
     whose = f"{row['project']}, {row['quantity']}"
     if row["expert"]:
         whose += f", expert {row['expert']}"
     given = {point: row[point] for point in POINTS if row[point] is not None}
-    _check_range(row, given, whose, findings)
+    _check_range(row, given, whose)
     if _are_percentages(row, given):
-        findings.warn(
-            row.place("mode"),
+        row.warn(
+            "mode",
             f"{row['mode']:g} is not a fraction ({whose}), so the row is read as "
             f"percentages. To confirm this, write {hundredth(row['mode']):g}.",
         )
         given = {point: hundredth(value) for point, value in given.items()}
         row.values.update(given)
-    _check_values(row, given, whose, findings)
+    _check_values(row, given, whose)
 
 
-def check_estimates(
-    rows: Sequence[Record], factors: Sequence[str], findings: Findings
-) -> None:
+def check_estimates(rows: Sequence[Record], factors: Sequence[str]) -> None:
     """Check each estimate, and the weights of the experts who share a quantity."""
     refuse_repeats(
-        rows,
-        ["project", "quantity", "expert"],
-        "Keep one, or name each expert.",
-        findings,
+        rows, ["project", "quantity", "expert"], "Keep one, or name each expert."
     )
     of_factors = [row for row in rows if row["quantity"] in factors]
     for point in POINTS:
-        settle_chances(of_factors, point, findings)
+        settle_chances(of_factors, point)
     panels = defaultdict(list)
     for row in rows:
         if not row.faulty:
-            _check_estimate(row, findings)
+            _check_estimate(row)
             panels[row["project"], row["quantity"]].append(row)
     for (project, quantity), panel in panels.items():
         weights = [row["weight"] for row in panel]
         if all(weight == 0 for weight in weights):
-            findings.error(
-                panel[0].place("weight"),
-                f"every weight is 0 ({project}, {quantity}). Raise one.",
+            panel[0].error(
+                "weight", f"every weight is 0 ({project}, {quantity}). Raise one."
             )
         elif None in weights and any(weight not in (None, 1) for weight in weights):
-            findings.note(
-                panel[weights.index(None)].place("weight"), "is empty, and counts as 1."
-            )
+            panel[weights.index(None)].note("weight", "is empty, and counts as 1.")

@@ -6,8 +6,11 @@ import pandas as pd
 
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.reading.summaries.figures import rounding_of
+from drill_utils.case.reading.reading import ignoring
+from drill_utils.case.reading.remedies import less_the_well
+from drill_utils.case.reading.rows.lines import rounding_of
 from drill_utils.case.reading.tables import Record, Table
+from drill_utils.case.schema import INTEREST
 from drill_utils.method.economics import emv, success_and_failure
 from drill_utils.words import amount, listing
 
@@ -20,7 +23,7 @@ _EMV_TOLERANCE = 0.03
 """Of the risked gain plus the cost. Chances are often shown rounded."""
 
 
-def _warn_of_distance(table: Table, findings: Findings) -> None:
+def _warn_of_distance(table: Table) -> None:
     pairs = [(row["npv"] or row["npv_p10"], row["cost"]) for row in table.records]
     pairs = [(abs(npv), cost) for npv, cost in pairs if npv and cost]
     if not pairs:
@@ -32,16 +35,14 @@ def _warn_of_distance(table: Table, findings: Findings) -> None:
         words = f"a typical NPV is {amount(ratio)} times its well's cost"
     else:
         words = f"a typical well costs {amount(1 / max(ratio, 1e-30))} times its NPV"
-    findings.warn(
+    table.findings.warn(
         f"{table.place}, columns '{table.header('cost')}' and '{table.header('npv')}'",
         f"{words}, which is unlikely. Check that both are in the same unit, or write "
         "each one's unit in its header.",
     )
 
 
-def _warn_of_outliers(
-    table: Table, column: str, factor: float, findings: Findings
-) -> None:
+def _warn_of_outliers(table: Table, column: str, factor: float) -> None:
     """Point out single cells that were typed in a smaller unit than their column."""
     rows = [row for row in table.records if row[column]]
     if len(rows) < _FEWEST_TO_COMPARE:
@@ -49,8 +50,8 @@ def _warn_of_outliers(
     usual = median(abs(row[column]) for row in rows)
     far = [row for row in rows if abs(row[column]) > factor * usual]
     if far:
-        findings.warn(
-            far[0].place(column),
+        far[0].warn(
+            column,
             f"{amount(far[0][column])} is over {factor:,} times the column's typical "
             f"{amount(usual)}. Check the unit of: {listing(r['name'] for r in far)}.",
         )
@@ -68,49 +69,38 @@ def _differs(row: Record, ours: float) -> bool:
     return bool(abs(theirs - ours) > _EMV_TOLERANCE * size + rounding_of(theirs))
 
 
-def _compare_emv(
-    table: Table, plan: Plan, edited: set[str], findings: Findings
-) -> None:
+def _compare_emv(table: Table, plan: Plan, edited: set[str]) -> None:
     """Set the sheet's own EMV column against the EMV of its chances, costs and NPVs."""
-    rows = [
-        row
-        for row in table.records
-        if all(row[name] is not None for name in ("stated_emv", "pos", "npv", "cost"))
-        and row["name"] not in edited
-        and not row["in_well"]
-    ]
+    needed = ("stated_emv", "pos", "npv", "cost")
+    rows = [row for row in table.records if all(row[n] is not None for n in needed)]
+    rows = [row for row in rows if row["name"] not in edited and not row["in_well"]]
+    if (
+        INTEREST in table.headings
+    ):  # Among net rows, those with shares on offer are gross.
+        rows = [row for row in rows if not row["interest_options"]]
     differing = [row for row in rows if _differs(row, _our_emv(row, plan.emv))]
     if not differing:
         return
-    if not any(_differs(row, row["pos"] * row["npv"] - row["cost"]) for row in rows):
-        cause = (
-            "The sheet takes the well's cost from a success too, so its NPV seems to "
-            "be before that cost. If so, subtract the cost from each NPV, or set "
-            "emv = by-stage."
-        )
-    else:
-        cause = (
-            "Check that the chance, the cost and the NPV are read from the right "
-            "columns, and that all are gross or all are net."
-        )
-    row = differing[0]
-    findings.warn(
-        f"{table.place}, column '{table.header('stated_emv')}'",
-        f"differs from the EMV worked out here in {len(differing):,} of "
-        f"{len(rows):,} rows. For {row['name']} the sheet has "
-        f"{amount(row['stated_emv'])}, and its figures give "
-        f"{amount(_our_emv(row, plan.emv))}. {cause}",
+    row, theirs = differing[0], table.headings["stated_emv"]
+    cause = "A column may be misread, or gross figures may stand beside net ones."
+    answers = [ignoring(theirs, condition="the sheet's EMV is out of date")]
+    if not any(_differs(r, r["pos"] * r["npv"] - r["cost"]) for r in rows):
+        cause = "It takes the well from a success too, so its NPV seems to be before that cost."
+        answers.insert(0, less_the_well(table.reading, table.reading.among("npv")))
+    words = (
+        f"The sheet's own EMV differs from ours in {len(differing):,} of {len(rows):,} "
+        f"rows. For {row['name']} the sheet has {amount(row['stated_emv'])}, and its "
+        f"figures give {amount(_our_emv(row, plan.emv))}. {cause}"
     )
+    table.findings.ask(theirs.place, words, *answers)
 
 
-def check_magnitudes(
-    table: Table, plan: Plan, edited: set[str], findings: Findings
-) -> None:
+def check_magnitudes(table: Table, plan: Plan, edited: set[str]) -> None:
     """Warn of implausible figures in a list that is already in the plan's units."""
-    _warn_of_distance(table, findings)
-    _warn_of_outliers(table, "cost", _OUTLYING_COST, findings)
-    _warn_of_outliers(table, "npv", _OUTLYING_NPV, findings)
-    _compare_emv(table, plan, edited, findings)
+    _warn_of_distance(table)
+    _warn_of_outliers(table, "cost", _OUTLYING_COST)
+    _warn_of_outliers(table, "npv", _OUTLYING_NPV)
+    _compare_emv(table, plan, edited)
 
 
 def warn_if_nothing_pays(

@@ -1,15 +1,18 @@
 """Reading a plan's settings from TOML, from a key/value sheet, or from the command line."""
 
+import hashlib
+import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold
+from drill_utils.case.plan.named import NO_LIMIT
 from drill_utils.case.plan.plan import KEYS, flatten, holds_flag, holds_text, split_key
-from drill_utils.case.plan.years import NO_LIMIT
+from drill_utils.case.plan.values import split_texts
 from drill_utils.case.reading.cells import (
     Percentage,
     Unreadable,
@@ -19,15 +22,19 @@ from drill_utils.case.reading.cells import (
     read_number,
     read_text,
 )
+from drill_utils.case.reading.decoding import decode
+from drill_utils.case.reading.proposing import propose
+from drill_utils.case.reading.reading import Keys
 from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.reading.tables import SHOWN_OTHERWISE, read_table
-from drill_utils.case.reading.text import decode
-from drill_utils.case.schema import spellings, table_columns
-from drill_utils.case.units.amounts import signs_of
+from drill_utils.case.reading.tables import apply
+from drill_utils.case.schema import table_columns
+from drill_utils.case.units.amounts import SHOWN_OTHERWISE, signs_of
+from drill_utils.case.vocabulary import spellings
 from drill_utils.errors import InputError
 
 _BARE_REGION = re.compile(r"^([ \t]*)(\w[\w -]*?)(?=[ \t]*=)", re.MULTILINE)
 ASSUMED = "# Assumed, as the case came with no plan: "
+_ORIGIN = re.compile(r'^# Copied from (".*"), checksum (\w+)\s*$', re.MULTILINE)
 _KEYWORD_KEYS = ("emv", "risk", "geology.analogues", "record.use")
 
 
@@ -49,7 +56,11 @@ class PlanSource:
         """Remember the currency sign typed in any of these values, as in "$300"."""
         for key, value in settings.items():
             self.units.pop(key, None)
-            if not isinstance(value, str) or key.startswith(("edits.", "columns.")):
+            if (
+                not isinstance(value, str)
+                or key.startswith("edits.")
+                or holds_text(key)
+            ):
                 continue
             # Validation will say so if it should have been a number.
             with suppress(ValueError):
@@ -101,14 +112,31 @@ def read_plan_toml(content: bytes, place: str, findings: Findings) -> PlanSource
     return source
 
 
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+def origin_remark(name: str, content: bytes) -> str:
+    """Write the line of `plan.toml` that names the file which `content` came from."""
+    quoted = json.dumps(name, ensure_ascii=not name.isprintable())
+    return f"# Copied from {quoted}, checksum {_checksum(content)}\n"
+
+
+def read_origin(files: Mapping[str, bytes]) -> tuple[str, str] | None:
+    """Return the original's name, and its copy's, unless the copy has been edited."""
+    match = _ORIGIN.search(files.get("plan.toml", b"").decode(errors="replace"))
+    if match is None:
+        return None
+    for name, content in files.items():
+        if _checksum(content) == match[2]:
+            with suppress(ValueError):
+                return json.loads(match[1]), name
+    return None
+
+
 def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> Any:
     if holds_text(key) or key in _KEYWORD_KEYS or isinstance(cell, Unreadable):
-        text = read_text(cell)
-        return (
-            _toml_value(text)
-            if text.startswith(("[", "{")) and key != "provenance"
-            else text
-        )
+        return _text_or_toml(key, read_text(cell), "[{")
     if is_blank(cell):
         return None
     if holds_flag(key):
@@ -129,23 +157,23 @@ def _typed(key: str, cell: Any, mark: str | None, beside: tuple[str, ...]) -> An
     return cell  # An unknown key, which validation will name.
 
 
+def has_keys_and_values(sheet: Sheet) -> bool:
+    """Say whether a sheet has the header of a plan."""
+    headers = spellings(("key", "value"))
+    rows = ({headers.get(fold(str(cell))) for cell in cells} for _, cells in sheet.rows)
+    return any(row >= {"key", "value"} for row in rows)
+
+
 def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
     """Read the settings of a sheet of keys and values, with the row of each."""
-    headers = spellings(("key", "value"))
-    if not any(
-        {headers.get(fold(str(cell))) for cell in cells} >= {"key", "value"}
-        for _, cells in sheet.rows
-    ):
+    if not has_keys_and_values(sheet):
         width = max([2, *(len(cells) for _, cells in sheet.rows)])
-        sheet = replace(
-            sheet, rows=[(0, ["key", "value", *[None] * (width - 2)]), *sheet.rows]
-        )
-    own = Findings(
-        errors=findings.errors
-    )  # A column of notes beside the values is expected.
-    table = read_table(sheet, table_columns()["plan"], own)
-    findings.notes += [note for note in own.notes if "but used" in note]
-    findings.warnings += [note for note in own.warnings if "but used" in note]
+        header = (0, ["key", "value", *[None] * (width - 2)])
+        sheet = replace(sheet, rows=[header, *sheet.rows])
+    # Remarks between the settings are expected, so only faults and warnings count.
+    own = Findings(findings.errors, [], findings.warnings)
+    table = apply(propose(sheet, Keys(table_columns()["plan"]), own), own)
+    findings.notes += [note for note in own.notes if note in own.warnings]
     source, rows = PlanSource(sheet.place), dict(sheet.rows)
     for record in table.records:
         key = ".".join(split_key(record["key"] or ""))
@@ -159,34 +187,34 @@ def read_plan_sheet(sheet: Sheet, findings: Findings) -> PlanSource:
             )
         source.lines[key] = f"{sheet.place}, row {record.number}"
         heading = table.headings["value"]
-        beside = tuple(
-            cell
-            for cell in rows[record.number][heading.position + 1 :]
-            if isinstance(cell, str)
-        )
+        cells = rows[record.number][heading.position + 1 :]
+        beside = tuple(cell for cell in cells if isinstance(cell, str))
         try:
-            source.settings[key] = _typed(key, record["value"], table.mark, beside)
-            if isinstance(source.settings[key], int | float) and not isinstance(
-                source.settings[key], bool
-            ):
-                source.units[key] = (
-                    signs_of(read_number(record["value"], table.mark)),
-                    beside + heading.remarks,
-                )
+            value = source.settings[key] = _typed(
+                key, record["value"], table.reading.mark, beside
+            )
+            if type(value) in (int, float):
+                signs = signs_of(read_number(record["value"], table.reading.mark))
+                source.units[key] = (signs, beside + heading.remarks)
         except ValueError as fault:
             findings.error(f"{record.place('value')}, key '{key}'", str(fault))
     return source
 
 
 def _toml_value(text: str) -> Any:
-    try:
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return (
-            [name.strip(" '\"") for name in text[1:-1].split(",")]
-            if text.startswith("[")
-            else text
-        )
+    if text.startswith("[") and text.endswith("]"):
+        return [name.strip(" '\"") for name in text[1:-1].split(",")]
+    return text
+
+
+def _text_or_toml(key: str, text: str, openings: str) -> Any:
+    """Read a text that opens like a list or a table as one. A header may open so too."""
+    if key.startswith("columns."):
+        openings = openings.strip("[{")
+    is_toml = text.startswith(tuple(openings)) and key != "provenance"
+    return _toml_value(text) if is_toml else text
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
@@ -204,6 +232,21 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
         text.lower() == "none" and not holds_text(key) and key not in _KEYWORD_KEYS
     ):
         return key, None
-    return key, text if holds_text(key) and text[0] not in "{[\"'" else _toml_value(
-        text
-    )
+    if holds_text(key):
+        return key, _text_or_toml(key, text, "{[\"'")
+    return key, _toml_value(text)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read several KEY=VALUE. The answers that add to one list are joined.
+
+    >>> parse_assignments(["ignore=Pc", "ignore=WI; Pc", "wells=1", "wells=2"])
+    {'ignore': ['Pc', 'WI'], 'wells': 2}
+    """
+    overrides: dict[str, Any] = {}
+    for key, value in map(parse_assignment, assignments):
+        if key in ("ignore", "rows.skip", "rows.keep") and value and overrides.get(key):
+            both = (*split_texts(overrides[key]), *split_texts(value))
+            value = list(dict.fromkeys(both))
+        overrides[key] = value
+    return overrides

@@ -3,18 +3,28 @@
 import datetime
 import math
 import re
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drill_utils.case.findings import fold, suggestion
-from drill_utils.case.plan.values import Amount, Number, Section, SignedAmount
-from drill_utils.case.plan.years import Year
+from drill_utils.case.plan.values import (
+    Amount,
+    Count,
+    Number,
+    Section,
+    SignedAmount,
+    TextList,
+)
 from drill_utils.case.schema import RESERVES
 from drill_utils.case.vocabulary import spellings
 
 MEASURES = ("value", "discoveries", *RESERVES)
+MAX_YEARS = 12
+NO_LIMIT = "no limit"
+"""The budget of a year that has no keys, since a year must have one to be written."""
 
 
 def _possible(chance: float) -> float:
@@ -35,6 +45,7 @@ def _values(given: Any) -> list[str]:
 
 
 _Possible = Annotated[Number, AfterValidator(_possible)]
+_Where = dict[str, Annotated[tuple[str, ...], BeforeValidator(_values)]]
 
 
 class Target(Section):
@@ -63,9 +74,7 @@ class Limit(Section):
     column: Annotated[str, Field(min_length=1)] | None = None
     min: SignedAmount | None = None
     max: SignedAmount | None = None
-    where: dict[str, Annotated[tuple[str, ...], BeforeValidator(_values)]] = Field(
-        default_factory=dict
-    )
+    where: _Where = Field(default_factory=dict)
     each_year: bool = False
 
     @model_validator(mode="after")
@@ -75,6 +84,70 @@ class Limit(Section):
                 f"its min {self.min:g} is above its max {self.max:g}; swap them, or remove one"
             )
         return self
+
+
+class Rows(Section):
+    """Which rows of the list are projects, whatever the reader would make of them."""
+
+    where: _Where = Field(default_factory=dict)
+    skip: TextList = ()
+    keep: TextList = ()
+
+
+def _unless_no_limit(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() == NO_LIMIT:
+        return None
+    return value
+
+
+class Year(Section):
+    """The most that one year may spend and drill."""
+
+    budget: Annotated[Amount | None, BeforeValidator(_unless_no_limit)] = None
+    max_wells: Count | None = None
+
+
+def is_a_year(name: str) -> bool:
+    """Say whether the name of a section is a calendar year."""
+    return len(name) == 4 and name.isascii() and name.isdecimal() and name[0] != "0"
+
+
+def faults_of_years(
+    years: Mapping[str, Year], first: int | None, discount_rate: float | None
+) -> Iterator[tuple[str, str]]:
+    """Yield the key and the message of each fault. `first` is the plan's `year`."""
+    misnamed = [name for name in years if not is_a_year(name)]
+    for name in misnamed:
+        yield f"years.{name}", "is not a calendar year. Write it as [years.2027]."
+    if not years or misnamed or first is None:
+        return
+    if discount_rate is None:
+        yield (
+            "economics.discount_rate",
+            "is missing, and a plan of several years needs it to value a delay. "
+            "Add it, such as 0.1 for 10 % a year.",
+        )
+    last = max(map(int, years))
+    if last < first:
+        yield (
+            "year",
+            f"{first} is after the last of the plan's years, {last}. "
+            f"Add [years.{first}], or correct the year.",
+        )
+    elif last - first >= MAX_YEARS:
+        yield (
+            f"years.{last}",
+            f"makes a plan of {last - first + 1} years from {first}, and the limit is "
+            f"{MAX_YEARS}. End the plan by {first + MAX_YEARS - 1}.",
+        )
+    else:
+        for year in range(first, last):
+            if str(year) not in years:
+                yield (
+                    f"years.{year}",
+                    f"is missing, which leaves a gap in the years {first} to {last}. "
+                    "Add it, with budget = 0 if nothing can be drilled then.",
+                )
 
 
 def _known_measures(targets: dict[str, Target]) -> dict[str, Target]:

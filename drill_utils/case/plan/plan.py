@@ -5,12 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import tomli_w
-from pydantic import (
-    Field,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from drill_utils.case.findings import fold, nearest
 from drill_utils.case.limits import MAX_SAMPLES
@@ -18,13 +13,19 @@ from drill_utils.case.plan.advice import Appetite, Record, WhatIf
 from drill_utils.case.plan.named import (
     NAMED,
     NAMED_SECTIONS,
+    NO_LIMIT,
     Edits,
     Limit,
     Play,
     Prices,
+    Rows,
     Targets,
+    Year,
+    faults_of_years,
+    is_a_year,
     split_named_key,
 )
+from drill_utils.case.plan.plan_units import Units
 from drill_utils.case.plan.values import (
     KEYWORD,
     Amount,
@@ -34,29 +35,17 @@ from drill_utils.case.plan.values import (
     Number,
     Section,
     Text,
+    TextList,
     Whole,
     split_names,
 )
-from drill_utils.case.plan.years import NO_LIMIT, Year, faults_of_years, is_a_year
 from drill_utils.case.schema import FACTORS, VOLUME_INPUTS
 from drill_utils.case.units.money import USUAL_CURRENCY
-from drill_utils.case.units.plan_units import Units
 from drill_utils.errors import InputError
 
 _Strength = Annotated[Number, Field(ge=2, le=1e9)]
-_RESERVED = {
-    fold(name)
-    for name in (
-        *VOLUME_INPUTS,
-        "npv",
-        "factor",
-        "well",
-        "year",
-        "region",
-        "play",
-        "success",
-    )
-}
+_OTHER_NAMES = ("npv", "factor", "well", "year", "region", "play", "success")
+_RESERVED = set(map(fold, (*VOLUME_INPUTS, *_OTHER_NAMES)))
 
 
 class _LowPos(Section):
@@ -168,6 +157,8 @@ class Plan(Section):
     sheet: Text | None = None
     columns: dict[str, Text] = Field(default_factory=dict)
     years: dict[str, Year] = Field(default_factory=dict)
+    ignore: TextList = ()
+    rows: Rows = Rows()
 
     @model_validator(mode="before")
     @classmethod
@@ -198,16 +189,8 @@ KEYS = (
     ),
     *(f"{section}.{name}" for section, names in _SECTIONS.items() for name in names),
 )
-TEXT_KEYS = (
-    "provenance",
-    "sheet",
-    "currency",
-    "include",
-    "exclude",
-    "geology.factors",
-    "units.oil",
-    "units.gas",
-)
+_TEXT_SECTIONS = ("provenance", "sheet", "currency", "include", "exclude", "columns")
+_TEXT_KEYS = ("geology.factors", "units.oil", "units.gas", "ignore")
 _FLAG_KEYS = (
     "geology.calibrate",
     "geology.calibrate_volumes",
@@ -245,12 +228,18 @@ def split_key(key: str) -> list[str]:
     ] + parts[2:]
 
 
+def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the overrides by dotted key, spelt as the plan spells them."""
+    flat = flatten(overrides)
+    return {".".join(split_key(key)): value for key, value in flat.items()}
+
+
 def holds_text(key: str) -> bool:
     """Say whether a key's value stays text even where it looks like a number."""
     section, *parts = split_key(key)
     if section == "limits":
         return parts[1:2] in (["column"], ["where"])
-    return key in TEXT_KEYS or section == "columns"
+    return key in _TEXT_KEYS or section in (*_TEXT_SECTIONS, "rows")
 
 
 def holds_flag(key: str) -> bool:
@@ -336,6 +325,8 @@ def _explain_named(fault: Any) -> str | None:
         return "is not a whole key. Write edits.PROJECT.COLUMN, as in edits.Cedar.pos."
     if section == "columns" and kind in ("dict_type", "string_type"):
         return 'should give one header for one column, as in columns.pos = "Pc".'
+    if kind == "dict_type" and fault["loc"][-1] == "where":
+        return 'should name columns and values, as in where = { region = "North" }.'
     if section not in NAMED_SECTIONS:
         return None
     fields = ", ".join(NAMED_SECTIONS[section].model_fields)
@@ -343,10 +334,6 @@ def _explain_named(fault: Any) -> str | None:
         return "is missing. Add it."
     if kind == "extra_forbidden":
         return f"is not a known key. Use: {fields}."
-    if kind == "dict_type" and fault["loc"][-1] == "where":
-        return (
-            'should name columns and their values, as in where = { region = "North" }.'
-        )
     if kind in ("model_type", "dict_type"):
         name = "YEAR" if section == "years" else "NAME"
         return f"is not a whole key. Write {section}.{name} and one of: {fields}."

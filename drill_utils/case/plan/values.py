@@ -1,5 +1,6 @@
 """The kinds of value that a plan holds, as people type them."""
 
+import re
 from typing import Annotated, Any
 
 import numpy as np
@@ -46,6 +47,13 @@ def split_names(value: Any) -> Any:
     )
 
 
+def split_texts(value: Any) -> Any:
+    """Do as `split_names` for headers and cells, which may hold commas."""
+    if isinstance(value, str):
+        value = [part for part in re.split("[;；]", value) if part.strip()]
+    return split_names(value)
+
+
 KEYWORD = BeforeValidator(_keyword)
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
@@ -55,6 +63,7 @@ Chance = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[Whole, Field(ge=0, le=MAX_WELLS)]
 Text = Annotated[str, BeforeValidator(_text)]
 NameList = Annotated[tuple[str, ...], BeforeValidator(split_names)]
+TextList = Annotated[tuple[str, ...], BeforeValidator(split_texts)]
 
 
 class Section(BaseModel):

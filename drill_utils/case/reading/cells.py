@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +12,9 @@ from typing import Any
 
 from drill_utils.case.findings import fold
 from drill_utils.case.limits import MAX_MAGNITUDE
+from drill_utils.case.units.amounts import is_unit
 from drill_utils.case.units.money import CURRENCY
+from drill_utils.case.vocabulary import WORDS
 
 
 class Percentage(float):
@@ -37,11 +39,12 @@ class Unreadable:
     """A cell that must not be used, with the message for anyone who tries."""
 
     reason: str
+    is_words: bool = False
+    """For the result of a formula, one of whose cells holds words such as TBD."""
 
 
 _BLANKS = {"-", "--", "–", "—", "/", "n/a", "na", "null", "none", "nan", "无", "未知"}
-_YES = {"yes", "y", "true", "t", "x", "是", "真", "必选", "成功"}
-_NO = {"no", "n", "false", "f", "否", "假", "不", "非必选", "失败"}
+_YES, _NO = set(WORDS["cells"]["yes"]), set(WORDS["cells"]["no"])
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
 _PATTERNS = {
     ".": re.compile(
@@ -53,6 +56,8 @@ _PATTERNS = {
 }
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\d%.,)]+3?)")
+_ONE_IN = re.compile(r"1 in (\d+(?:\.\d+)?)", re.IGNORECASE)
 _POINT_BEFORE_THREE = re.compile(r"\D*[1-9]\d{0,2}\.\d{3}\D*")
 _LONGEST_NUMBER = 400
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
@@ -67,6 +72,18 @@ _REST_OF_A_DATE = re.compile(
 def is_blank(cell: Any) -> bool:
     """Say whether a cell is empty, or says that it holds nothing, as N/A does."""
     return cell is None or (isinstance(cell, str) and cell.casefold() in _BLANKS)
+
+
+def is_undecided(cell: Any) -> bool:
+    """Say whether a cell is blank, or holds only a word such as TBD."""
+    return is_blank(cell) or fold(str(cell)) in ("", *WORDS["cells"]["undecided"])
+
+
+def is_words(cell: Any) -> bool:
+    """Say whether a cell holds words, and so is no figure, even a faulty one."""
+    if isinstance(cell, Unreadable):
+        return cell.is_words
+    return isinstance(cell, str) and not re.search(r"\d|^#|^inf$", cell)
 
 
 def hundredth(value: float) -> float:
@@ -118,12 +135,20 @@ def _readings(text: str) -> dict[str, float]:
     return readings
 
 
+def _without_unit(text: str) -> tuple[str, str]:
+    """Part a text such as $30m into its figure and the unit that follows it."""
+    parts = _WITH_UNIT.fullmatch(text[:_LONGEST_NUMBER])
+    if parts and is_unit(parts[2]) and not _readings(text):
+        return parts[1], parts[2]
+    return text, ""
+
+
 def decimal_mark(cells: Iterable[Any], separator: str) -> str | None:
     """Find the decimal mark that a table's numbers show; None if they cannot tell."""
     shown: set[str] = set()
     may_be_continental = False
     texts = {cell for cell in cells if isinstance(cell, str)}
-    for text in texts:
+    for text, _ in map(_without_unit, texts):
         has_mark = "." in text or "," in text
         shows_the_same = "." in shown and _PLAIN.fullmatch(text)
         if not has_mark or shows_the_same:
@@ -209,14 +234,47 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
     return value
 
 
+def read_figure(cell: Any, mark: str | None = ".") -> float:
+    """Do as `read_number`, for a cell that may also state its unit, or odds.
+
+    >>> read_figure("$0.4bn").unit, read_figure("1 in 4")
+    ('$bn', 0.25)
+    """
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return read_number(cell, mark)
+    if (odds := _ONE_IN.fullmatch(cell)) and float(odds[1]):
+        return Percentage(1 / float(odds[1]))
+    figure, unit = _without_unit(cell)
+    value = read_number(figure, mark)
+    return Marked(value, getattr(value, "unit", "") + unit) if unit else value
+
+
 def figure_in(cell: Any, mark: str | None = ".") -> float | None:
     """Read a number if the cell holds one; otherwise return None."""
     if cell is None:
         return None
     try:
-        return read_number(cell, mark)
+        return read_figure(cell, mark)
     except ValueError:
         return None
+
+
+def as_fractions(numbers: Sequence[float | None]) -> list[float | None]:
+    """Read a column's numbers as chances or shares: in percent, if any is above 1.
+
+    >>> as_fractions([40.0, None, Percentage(0.5)]), as_fractions([0.4, 1.0])
+    ([0.4, None, 0.5], [0.4, 1.0])
+    """
+    if not any(n > 1 for n in numbers if n and not isinstance(n, Percentage)):
+        return list(numbers)
+    return [n if not n or isinstance(n, Percentage) else hundredth(n) for n in numbers]
+
+
+def flag_in(cell: Any) -> bool | None:
+    """Read yes or no if the cell holds either; otherwise return None."""
+    with suppress(ValueError):
+        return read_flag(cell)
+    return None
 
 
 def read_flag(cell: Any, mark: str | None = ".", *, any_positive: bool = False) -> bool:

@@ -1,52 +1,49 @@
 """Telling what one header, or one quantity's name, stands for, and its unit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from drill_utils.case.findings import fold
-from drill_utils.case.qualifiers.chances import is_chance
-from drill_utils.case.qualifiers.words import unqualified
+from drill_utils.case.qualifiers import unqualified
 from drill_utils.case.schema import Column
-from drill_utils.case.units.money import money_unit
+from drill_utils.case.units.amounts import is_unit
 from drill_utils.case.units.notation import (
     LONGEST,
-    SUPERSCRIPTS,
     plain,
+    split_brackets,
     without_qualifiers,
 )
 from drill_utils.case.units.physical import physical_unit
-from drill_utils.case.vocabulary import (
-    ADORNMENTS,
-    FLUID_WORDS,
-    INDUSTRY,
-    LEVELS,
-    VOLUME_WORDS,
-    ranked_spellings,
-)
+from drill_utils.case.vocabulary import LIKELY, WORDS, meanings, ranked_spellings
 
-_BRACKETED = re.compile(r"[(\[【（［]([^()\[\]【】（）［］]*)[)\]】）］]")
-_FOOTNOTE = re.compile(
-    rf"(?<!10)(?<![m{SUPERSCRIPTS}])(?<!ft)(?<!mi)[{SUPERSCRIPTS}]+"
-    r"|[①-⑳†‡]|\*+(?![\d*]|\s*10)"
-)
+DISCOVERY, DEVELOPMENT, COMMERCIALITY = "discovery", "development", "commerciality"
+"""The chance of commerciality (Pc) is that of discovery (Pg) times that of developing
+the discovery (Pd)."""
+KINDS_OF_CHANCE = (DEVELOPMENT, COMMERCIALITY, DISCOVERY)
+_OF_CHANCES = meanings("chances")
 _SYMBOLS = re.compile("[%％‰$＄€£¥￥°]")
 _RATE = re.compile(r"(?:@|at)?\s*\d+(?:[.,]\d+)?\s*%|@\s*\d+")
 _NPV_AT_A_RATE = re.compile(r"^(?:n?pv|va[n]|vp[nl]|净现值|чдд)(?:at)?\d{1,3}$")
 _EMV_AT_A_RATE = re.compile(r"^emv\d{1,2}$")
-_MEANINGS = {
-    word: key
-    for key, words in (LEVELS | FLUID_WORDS | {"": VOLUME_WORDS}).items()
-    for word in words.split()
-}
+_LEVELS, _FLUIDS = WORDS["levels"], WORDS["fluids"]
+_MEANINGS = meanings("levels") | meanings("fluids")
+_MEANINGS |= dict.fromkeys(WORDS["headers"]["volume"], "")
 _VOLUME_WORD = re.compile("|".join(sorted(_MEANINGS, key=len, reverse=True)))
-_LEVEL = "|".join(sorted(" ".join(LEVELS.values()).split(), key=len, reverse=True))
+_SPELT_OUT = [word for word, key in _OF_CHANCES.items() if "short" not in key]
+_CHANCE_WORD = re.compile("|".join(sorted(_SPELT_OUT, key=len, reverse=True)))
+_LEVEL = "|".join(sorted(meanings("levels"), key=len, reverse=True))
 _BESIDE_A_LEVEL = re.compile(
     f"({_LEVEL})?(?:case|estimate)?(.+?)(?:({_LEVEL})(?:case|estimate)?)?"
 )
+_COST, _OF, _WELL = ("|".join(words) for words in WORDS["well_cost"].values())
+_COST_OF_A_WELL = re.compile(f"({_COST})({_OF})?({_WELL})|({_WELL})({_COST})")
+_OPENING_WORDS = (*_MEANINGS, *WORDS["headers"]["adornment"], *meanings("well_cost"))
 _RANK_OF_LEVEL = {"mean": 100, "p50": 200, "p90": 400, "p10": 400}
 _ADORNED, _DOUBTFUL = 50, 300
-_ADORNMENTS = re.compile("^({0})+|({0})+$".format("|".join(ADORNMENTS.split())))
+_ADORNMENTS = re.compile(
+    "^({0})+|({0})+$".format("|".join(WORDS["headers"]["adornment"]))
+)
 _PIVOT = re.compile(
     r"(?:sum|average) of |summe von |mittelwert von |s[ou]ma de |somme de |promedio de "
     r"|moyenne de |(?:求和|平均值)项[:：]",
@@ -70,24 +67,41 @@ class Label(NamedTuple):
     """For money or a chance that is one of a range: p90, p50, p10 or mean."""
 
 
-def is_unit(text: str) -> bool:
-    """Say whether a text is a known unit of anything."""
-    return physical_unit(text) is not None or money_unit(text) is not None
+def chance_words(text: str) -> set[str]:
+    """Gather what the words of a chance mean. It is empty if any word is not known."""
+    folded = fold(text.partition("=")[0])  # As in "Pc = Pg × Pd".
+    if _OF_CHANCES.get(folded, "").startswith("short_"):
+        return {"chance", _OF_CHANCES[folded].removeprefix("short_")}
+    words = _CHANCE_WORD.findall(folded)
+    return {_OF_CHANCES[word] for word in words if "".join(words) == folded}
 
 
-def split_brackets(text: str) -> tuple[str, list[str]]:
-    """Part a text into what stands outside its brackets, and each remark inside.
+def names_a_kind(text: str) -> bool:
+    """Say whether a text is only a word such as Commercial, under a wider header."""
+    return not chance_words(text).isdisjoint(KINDS_OF_CHANCE)
 
-    >>> split_brackets("NPV¹ (10%) [$MM, real]"), split_brackets("成本（万元）")
-    (('NPV', ['10%', '$MM', 'real']), ('成本', ['万元']))
+
+def _is_chance(stem: str, remarks: Sequence[str]) -> bool:
+    """Say whether a header names one of the chances of a whole project."""
+    if fold(stem) == "p" and remarks:
+        return names_a_kind(stem + remarks[0]) or names_a_kind(remarks[0])
+    words = chance_words(stem)
+    return "chance" in words and (len(words) > 1 or any(map(names_a_kind, remarks)))
+
+
+def kind_of_chance(header: str) -> str:
+    """Say which chance a header names. One that does not say is of a discovery.
+
+    >>> kind_of_chance("Chance of commercial discovery"), kind_of_chance("CoS")
+    ('commerciality', 'discovery')
     """
-    text = _FOOTNOTE.sub("", text[: 4 * LONGEST].replace("_x000D_", "\n"))
-    inside: list[str] = []
-    while found := _BRACKETED.findall(text):
-        inside += found
-        text = _BRACKETED.sub(" ", text)
-    parts = [part for each in inside for part in re.split(r",\s|[;，；]", each)]
-    return text.strip(), [" ".join(part.split()) for part in parts if part.strip()]
+    stem, remarks = split_brackets(header)
+    # The words decide before an abbreviation, as in "Chance of discovery (Pd)".
+    for text in (stem, *remarks, stem + "".join(remarks[:1])):
+        for kind in KINDS_OF_CHANCE:
+            if kind in chance_words(text):
+                return kind
+    return COMMERCIALITY if "overall" in chance_words(stem) else DISCOVERY
 
 
 def volume_words(text: str) -> list[str] | None:
@@ -156,23 +170,28 @@ class Labels:
     """Reads labels as the names of some columns, or of some choices."""
 
     def __init__(
-        self, known: dict[str, tuple[str, int]], columns: Sequence[Column] = ()
+        self,
+        known: dict[str, tuple[str, int]],
+        columns: Sequence[Column] = (),
+        named: Mapping[str, str] | None = None,
     ) -> None:
         self.known = known
         self._columns = {column.name: column for column in columns}
         self._chosen = {
-            fold(split_brackets(column.header)[0]): column.name
-            for column in columns
-            if fold(split_brackets(column.header)[0])
+            fold(split_brackets(header)[0]): name
+            for name, said in (named or {}).items()
+            for header in (said, *re.findall("{(.*?)}", said))
         }
-        words = (*known, *_MEANINGS, *ADORNMENTS.split())
-        self._initials = {word[:2] for word in words}
+        self._chosen.pop("", None)
+        self._initials = {word[:2] for word in (*known, *_OPENING_WORDS)}
         self._read: dict[str, Label | None] = {}
 
     @classmethod
-    def of(cls, columns: Sequence[Column]) -> "Labels":
-        """Make the reader of these columns' headers."""
-        return cls(ranked_spellings(column.name for column in columns), columns)
+    def of(
+        cls, columns: Sequence[Column], named: Mapping[str, str] | None = None
+    ) -> "Labels":
+        """Make the reader of these columns' headers, given those that are `named`."""
+        return cls(ranked_spellings(column.name for column in columns), columns, named)
 
     def __call__(self, cell: object) -> Label | None:
         """Say what a cell stands for, by the plan's [columns] or else by a guess."""
@@ -217,7 +236,7 @@ class Labels:
         if "pos" not in self._columns:
             return None
         outside, remarks = split_brackets(text)
-        if not is_chance(outside.rstrip(" %％"), remarks):
+        if not _is_chance(outside.rstrip(" %％"), remarks):
             return None
         if outside.endswith(("%", "％")):
             remarks.append("%")
@@ -241,6 +260,8 @@ class Labels:
             known = self.known.get(_without_rate(spelling))
             if known:
                 return known[0], known[1] + extra_rank
+        if "cost" in self._columns and _COST_OF_A_WELL.fullmatch(folded):
+            return "cost", _ADORNED
         # In Chinese and in English, as in 净现值NPV.
         halves = re.fullmatch(r"([^a-z]+)([a-z]+)|([a-z]+)([^a-z]+)", folded)
         if halves:
@@ -307,7 +328,7 @@ class Labels:
         if is_doubtful:
             return label._replace(rank=max(label.rank, _DOUBTFUL))
         if rate:
-            return label._replace(rank=max(label.rank, INDUSTRY))
+            return label._replace(rank=max(label.rank, LIKELY))
         return label
 
     def _named(self, stem: str, remarks: list[str]) -> Label | None:
@@ -330,7 +351,7 @@ class Labels:
             return None
         if not self._has_levels(name):
             return Label(name, rank, tuple(filter(_is_remark, remarks)))
-        level = next((word for word in said if word in LEVELS), "")
+        level = next((word for word in said if word in _LEVELS), "")
         return Label(name, rank + _RANK_OF_LEVEL.get(level, 0), others, level)
 
     def _has_levels(self, name: str) -> bool:
@@ -348,8 +369,8 @@ class Labels:
         return "", 0, []
 
     def _volume(self, words: list[str], remarks: tuple[str, ...]) -> Label | None:
-        fluids = {word for word in words if word in FLUID_WORDS}
-        levels = [word for word in words if word in LEVELS]
+        fluids = {word for word in words if word in _FLUIDS}
+        levels = [word for word in words if word in _LEVELS]
         units = filter(None, map(physical_unit, remarks))
         has_unit = any(unit.dimension in ("mass", "volume") for unit in units)
         if not (levels or has_unit):
@@ -363,4 +384,4 @@ class Labels:
         fluid = "volume" if not fluids or "equivalent" in fluids else fluids.pop()
         # In "Low (P10)" the word decides: some count percentiles from the other end.
         level = levels[0] if levels else "mean"
-        return Label(f"{fluid}_{level}", INDUSTRY, remarks)
+        return Label(f"{fluid}_{level}", LIKELY, remarks)

@@ -1,4 +1,4 @@
-"""What stands over a column: titles, its group, its header, and a row of units."""
+"""Finding a table's header, and what stands over each column: titles, groups, units."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,18 +6,12 @@ from typing import Any, NamedTuple
 
 from drill_utils.case.findings import fold
 from drill_utils.case.limits import MAX_COLUMNS
-from drill_utils.case.qualifiers.chances import names_a_kind
-from drill_utils.case.qualifiers.words import qualifiers_in, unqualified
+from drill_utils.case.qualifiers import qualifiers_in, unqualified
 from drill_utils.case.reading.cells import Percentage, figure_in, is_blank
-from drill_utils.case.reading.labels import (
-    Label,
-    Labels,
-    is_unit,
-    split_brackets,
-    volume_words,
-)
-from drill_utils.case.reading.sheets import Sheet
-from drill_utils.case.units.notation import LONGEST, SUPERSCRIPTS
+from drill_utils.case.reading.labels import Label, Labels, names_a_kind, volume_words
+from drill_utils.case.reading.sheets import HEADER_SEARCH_ROWS, Sheet, filled
+from drill_utils.case.units.amounts import is_unit
+from drill_utils.case.units.notation import LONGEST, SUPERSCRIPTS, split_brackets
 
 _UNIT_WORDS = ("unit", "units", "单位")
 _FIGURES = re.compile(r"[-+ $€£¥(]*\d[\d.,% )]*")
@@ -152,7 +146,7 @@ def holds_no_amounts(cells: Sequence[Any]) -> bool:
     return all(cell is None or _is_word(cell) or _is_basis(cell) for cell in cells)
 
 
-def continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
+def _continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
     """Say whether a row under the header names no project and holds no amounts."""
     name = _at(cells, naming)
     is_unnamed = (
@@ -161,6 +155,42 @@ def continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
         or fold(str(name)) in ("", *_UNIT_WORDS)
     )
     return cells != main and is_unnamed and holds_no_amounts(cells)
+
+
+def header_rows(sheet: Sheet, labels: Labels, naming: str) -> tuple[int, int]:
+    """Find a header's main row in `sheet.rows`, and the first row of data."""
+    index = _main_row(sheet, labels)
+    main, end = sheet.rows[index][1], index + 1
+
+    def naming_at(cells: Sequence[Any]) -> int | None:
+        found = enumerate(map(labels, cells[:MAX_COLUMNS]))
+        return next((at for at, label in found if label and label.name == naming), None)
+
+    if naming_at(main) is None:  # The lowest row of the header may name the projects.
+        for lower, (_, cells) in enumerate(sheet.rows[end : index + 3], end):
+            if not holds_no_amounts(cells):
+                break
+            if naming_at(cells) is not None:
+                end = lower + 1
+                break
+    for _, cells in sheet.rows[end : index + 4]:
+        if not _continues_header(cells, main, naming_at(main) or 0):
+            break
+        end += 1
+    return index, end
+
+
+def _main_row(sheet: Sheet, labels: Labels) -> int:
+    """Find the row with the most known headers, or else with the most words."""
+    top = [cells[:MAX_COLUMNS] for _, cells in sheet.rows[:HEADER_SEARCH_ROWS]]
+    texts = [[cell for cell in cells if isinstance(cell, str)] for cells in top]
+    known = []
+    for row in texts:
+        names = {label.name for label in map(labels, row) if label}
+        known.append(sum(not name.startswith("volume_") for name in names))
+    if not any(known):
+        known = [sum(figure_in(text, None) is None for text in row) for row in texts]
+    return known.index(max(known))
 
 
 def _spread(sheet: Sheet, number: int, cells: list[Any], width: int) -> list[Any]:
@@ -177,17 +207,10 @@ def _spread(sheet: Sheet, number: int, cells: list[Any], width: int) -> list[Any
 
 def _stated_for_all(sheet: Sheet, index: int, groups: Sequence[Any]) -> tuple[str, ...]:
     """Find the units that the titles give, or a note under the table."""
-    titles = [
-        cell
-        for _, cells in sheet.rows[:index]
-        for cell in cells[:MAX_COLUMNS]
-        if cell is not None
-    ]
-    notes = [
-        cells[0]
-        for _, cells in sheet.rows[index + 1 :][-10:]
-        if all(cell is None for cell in cells[1:])
-    ]
+    above = sheet.rows[:index]
+    titles = [cell for _, cells in above for cell in filled(cells[:MAX_COLUMNS])]
+    below = sheet.rows[index + 1 :][-10:]
+    notes = [cells[0] for _, cells in below if not filled(cells[1:])]
     of_some = {*groups, *notes}
     return units_stated_in(
         text
@@ -204,26 +227,26 @@ def _rows_of_groups(sheet: Sheet, index: int) -> list[int]:
     for above in reversed(range(max(index - _MOST_GROUP_ROWS, 0), index)):
         number_above, cells = sheet.rows[above]
         # A lone cell at the start of a row is a title, and names no group.
-        is_title = all(cell is None for cell in cells[:first] + cells[first + 1 :])
+        is_title = not filled(cells[:first] + cells[first + 1 :])
         if is_title or number_above != number - (index - above):
             break
         found.insert(0, above)
     return found
 
 
-def _sentence(cells: Sequence[Any]) -> str:
+def sentence(cells: Sequence[Any]) -> str:
     """Join the cells of a title or note, which commas may have parted."""
-    filled = [str(cell) for cell in cells[:MAX_COLUMNS] if cell is not None]
-    return ", ".join(filled).replace(":, ", ": ")[:_LONGEST_NOTE]
+    text = ", ".join(map(str, filled(cells[:MAX_COLUMNS])))
+    return text.replace(":, ", ": ")[:_LONGEST_NOTE]
 
 
 def _is_note(cells: Sequence[Any]) -> bool:
-    first = next((cell for cell in cells if cell is not None), None)
+    first = filled(cells)[0]
     if not isinstance(first, str):
         return False
     if _NOTE.match(first) or _FOOTNOTE_MARK.match(first):
         return all(figure_in(cell) is None for cell in cells)
-    return len(cells) - cells.count(None) == 1
+    return len(filled(cells)) == 1
 
 
 def _titles_and_notes(
@@ -232,10 +255,10 @@ def _titles_and_notes(
     texts = []
     for above, (_, cells) in enumerate(sheet.rows[:index]):
         if above not in group_rows or _NOTE.match(str(cells[0])):
-            texts.append(_sentence(cells))
+            texts.append(sentence(cells))
         elif len(str(cells[0]).split()) > 2:  # A title with a date beside it.
-            texts.append(_sentence(cells[:1]))
-    notes = [_sentence(cells) for _, cells in sheet.rows[end:] if _is_note(cells)]
+            texts.append(sentence(cells[:1]))
+    notes = [sentence(cells) for _, cells in sheet.rows[end:] if _is_note(cells)]
     return texts + notes[-_MOST_NOTES:]
 
 
@@ -260,7 +283,7 @@ def stacks(sheet: Sheet, index: int, end: int, width: int) -> Iterator[Stack]:
     tops = _spread(sheet, number, main, width)
     everywhere = _stated_for_all(sheet, index, spreads[-1] if spreads else [])
     notes = _titles_and_notes(sheet, index, end, group_rows)
-    every_header = " ".join(_sentence(cells) for _, cells in sheet.rows[index:end])
+    every_header = " ".join(sentence(cells) for _, cells in sheet.rows[index:end])
     for position in range(width):
         under = [_at(cells, position) for _, cells in sheet.rows[index + 1 : end]]
         under = [
@@ -269,13 +292,12 @@ def stacks(sheet: Sheet, index: int, end: int, width: int) -> Iterator[Stack]:
             if not is_blank(cell) and fold(_text(cell)) not in _UNIT_WORDS
         ]
         top = tops[position] if under else _at(main, position)
-        own = [_text(cell) for cell in (top, *under) if cell is not None]
-        own = list(dict.fromkeys(own))
+        own = list(dict.fromkeys(map(_text, filled([top, *under]))))
         if own:
             over = [spread[position] for spread in spreads]
         else:  # The header itself may stand higher, merged downward.
             over = [_at(sheet.rows[row][1], position) for row in group_rows]
-        groups = [_text(cell) for cell in over if cell is not None]
+        groups = list(map(_text, filled(over)))
         if not own:
             groups, own = [], groups[-1:]
         units = units_stated_in([*over[-1:], top if under else None])

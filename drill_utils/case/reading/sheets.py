@@ -4,16 +4,20 @@ import csv
 import io
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from drill_utils.case import limits
 from drill_utils.case.findings import Findings
-from drill_utils.case.reading.text import decode
+from drill_utils.case.reading.decoding import decode
 from drill_utils.case.schema import PROJECT_TABLES
 from drill_utils.errors import InputError
 
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".et")
+TEXT_ENDINGS = (".csv", ".tsv", ".txt")
+TABLE_ENDINGS = (*WORKBOOK_ENDINGS, *TEXT_ENDINGS)
 HEADER_SEARCH_ROWS = 40
 Row = tuple[int, list[Any]]
 
@@ -44,6 +48,8 @@ class Sheet:
     """By row and column: above 0 for a bold cell, and lower the more it is indented."""
     is_cut: bool = False
     """Whether it may have more columns than are read."""
+    title: str = ""
+    """Its name in its workbook."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -81,7 +87,7 @@ def filled_rows(
     rows: Iterable[tuple[int, Sequence[Any]]], place: str, table: str
 ) -> list[Row]:
     """Trim the cells and keep the rows that hold something, within the limits."""
-    filled, cell_count = [], 0
+    kept, cell_count = [], 0
     for number, row in rows:
         cells = [
             (cell.replace("\u200b", "").strip() or None)
@@ -91,12 +97,12 @@ def filled_rows(
         ]
         if any(cell is not None for cell in cells):
             cell_count += len(cells)
-            filled.append((number, cells))
-            if table in PROJECT_TABLES and len(filled) > limits.MAX_PROJECT_ROWS:
+            kept.append((number, cells))
+            if table in PROJECT_TABLES and len(kept) > limits.MAX_PROJECT_ROWS:
                 raise too_many_projects(place)
-            if len(filled) > limits.MAX_ROWS or cell_count > limits.MAX_CELLS:
+            if len(kept) > limits.MAX_ROWS or cell_count > limits.MAX_CELLS:
                 raise too_many_cells(place)
-    return filled
+    return kept
 
 
 def _row_that_swallows_others(rows: Sequence[Row], separator: str) -> int | None:
@@ -112,7 +118,7 @@ def read_csv(
     content: bytes,
     place: str,
     table: str,
-    is_header: Callable[[str], bool],
+    is_header: Callable[[str], object],
     findings: Findings,
 ) -> Sheet:
     """Read delimited text, with the separator that gives the most known headers."""
@@ -129,12 +135,13 @@ def read_csv(
             lines, delimiter=separator, skipinitialspace=True, strict=strict
         )
 
-    def known_headers(separator: str) -> int:
+    def known_headers(separator: str) -> tuple[int, int]:
         top = list(itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS))
         lines = [row[: limits.MAX_COLUMNS] for row in top]
         if table in PROJECT_TABLES:  # The headers may run down the first column.
             lines.append([row[0] for row in top if len(row) > 1])
-        return max((sum(map(is_header, line)) for line in lines), default=0)
+        known = max((len(list(filter(is_header, line))) for line in lines), default=0)
+        return known, 0 if known else sum(len(row) > 2 for row in top)
 
     try:
         present = [mark for mark in ",;\t|" if mark in text] or [","]
@@ -152,3 +159,24 @@ def read_csv(
                 f'{place}, row {number}: a " mark is not closed. Remove it.'
             ) from None
     return Sheet(place, rows, separator)
+
+
+def unpacked(sheet: Sheet) -> Sheet:
+    """Split lines of CSV that stand whole in one column, as Excel may leave them."""
+    if any(len(filled(cells)) > 1 for _, cells in sheet.rows):
+        return sheet
+    lines = {number: str(filled(cells)[0]) for number, cells in sheet.rows}
+    for separator in ";\t,":
+        if 2 * sum(line.count(separator) > 1 for line in lines.values()) > len(lines):
+            with suppress(csv.Error):
+                split = [
+                    next(csv.reader([x], delimiter=separator)) for x in lines.values()
+                ]
+                rows = filled_rows(zip(lines, split, strict=True), sheet.place, "")
+                return replace(sheet, rows=rows, separator=separator)
+    return sheet
+
+
+def filled(cells: Sequence[Any]) -> list[Any]:
+    """List the cells that hold something."""
+    return [cell for cell in cells if cell is not None]

@@ -1,50 +1,28 @@
 """Lists whose projects run across the columns."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from drill_utils.case.findings import Findings
 from drill_utils.case.limits import MAX_COLUMNS
-from drill_utils.case.reading.headers import find_header
-from drill_utils.case.reading.sheets import Merge, Row, Sheet
-from drill_utils.case.schema import Column
+from drill_utils.case.reading.layers import header_rows
+from drill_utils.case.reading.reading import Keys
+from drill_utils.case.reading.sheets import Merge, Row, Sheet, filled, unpacked
 from drill_utils.errors import InputError
-
-
-def _columns_found(sheet: Sheet, columns: Sequence[Column]) -> set[str]:
-    if not sheet.rows:
-        return set()
-    return set(find_header(sheet, columns, Findings()).headings)
-
-
-def _has_required(found: set[str], columns: Sequence[Column]) -> bool:
-    return all(column.name in found for column in columns if column.required)
-
-
-def holds(sheet: Sheet, columns: Sequence[Column]) -> bool:
-    """Say whether a sheet's header has the columns that a table needs."""
-    found = _columns_found(sheet, columns)
-    return len(found) > 1 and _has_required(found, columns)
-
-
-def _filled(cells: Sequence[Any]) -> list[Any]:
-    return [cell for cell in cells if cell is not None]
 
 
 def _swap(sheet: Sheet) -> Sheet | None:
     """Swap rows and columns, but leave the titles above and the notes below."""
-    wide = [at for at, (_, cells) in enumerate(sheet.rows) if len(_filled(cells)) > 1]
+    wide = [at for at, (_, cells) in enumerate(sheet.rows) if len(filled(cells)) > 1]
     if not wide or len(wide) > MAX_COLUMNS:
         return None
     body = [sheet.rows[at] for at in wide]
-    titles = [_filled(cells) for _, cells in sheet.rows[: wide[0]]]
-    notes = [_filled(cells) for _, cells in sheet.rows[wide[-1] + 1 :]]
+    titles = [filled(cells) for _, cells in sheet.rows[: wide[0]]]
+    notes = [filled(cells) for _, cells in sheet.rows[wide[-1] + 1 :]]
     width = max(len(cells) for _, cells in body)
     rows: list[Row] = [(-1, title) for title in titles]
     for column in range(width):
         line = [cells[column] if column < len(cells) else None for _, cells in body]
-        if _filled(line):
+        if filled(line):
             rows.append((column + 1, line))
     rows += [(width + 1, note) for note in notes]
     position = {number: at for at, (number, _) in enumerate(body)}
@@ -52,6 +30,7 @@ def _swap(sheet: Sheet) -> Sheet | None:
         f"{sheet.place} (transposed: row 2 is its column B)",
         rows,
         sheet.separator,
+        title=sheet.title,
         merges=[
             Merge(left + 1, position[top], right + 1, position[bottom])
             for top, left, bottom, right in sheet.merges
@@ -67,37 +46,38 @@ def _swap(sheet: Sheet) -> Sheet | None:
     )
 
 
-def _with_name_header(sheet: Sheet, columns: Sequence[Column]) -> Sheet:
+def _with_name_header(sheet: Sheet, keys: Keys) -> Sheet:
     """Head the first column 'name'. That corner is often empty, or says Parameter."""
-    end = find_header(sheet, columns, Findings()).end
+    end = header_rows(sheet, keys.labels, keys.naming)[1]
     rows = list(sheet.rows)
-    at = max(range(end), key=lambda at: len(_filled(rows[at][1])))
+    at = max(range(end), key=lambda at: len(filled(rows[at][1])))
     number, cells = rows[at]
     rows[at] = (number, ["name", *cells[1:]])
     return replace(sheet, rows=rows)
 
 
-def transposed(sheet: Sheet, columns: Sequence[Column]) -> Sheet | None:
+def transposed(sheet: Sheet, keys: Keys) -> Sheet | None:
     """Return the sheet with a row for each project, if it has a column for each."""
-    found = _columns_found(sheet, columns)
-    if _has_required(found, columns) or (swapped := _swap(sheet)) is None:
+    if keys.are_met_by(sheet) or (swapped := _swap(sheet)) is None:
         return None
-    across = _columns_found(swapped, columns)
-    if len(across) < 2 or len(across) <= len(found):
+    across = keys.found_in(swapped)
+    if len(across) < 2 or len(across) <= len(keys.found_in(sheet)):
         return None
     if "name" not in across:
-        swapped = _with_name_header(swapped, columns)
+        swapped = _with_name_header(swapped, keys)
     return swapped
 
 
-def holds_projects(sheet: Sheet, columns: Sequence[Column]) -> bool:
+def holds_projects(sheet: Sheet, keys: Keys) -> bool:
     """Say whether a sheet is a list of projects, in either direction."""
-    return holds(transposed(sheet, columns) or sheet, columns)
+    sheet = unpacked(sheet)
+    return keys.are_met_by(transposed(sheet, keys) or sheet)
 
 
-def upright(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> Sheet:
+def upright(sheet: Sheet, keys: Keys, findings: Findings) -> Sheet:
     """Return a list of projects with a row for each, however it was laid out."""
-    swapped = transposed(sheet, columns)
+    sheet = unpacked(sheet)
+    swapped = transposed(sheet, keys)
     if swapped is None:
         return sheet
     if sheet.is_cut:

@@ -5,44 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from drill_utils.case.units.notation import LONGEST, plain, power_of, without_qualifiers
+from drill_utils.case.vocabulary import meanings
 
 USUAL_CURRENCY = "10⁴ CNY"
-_DOLLARS = "usd cad aud nzd sgd hkd bnd ttd gyd mxn ars cop"
-_OTHERS = (
-    "cny jpy eur gbp nok dkk sek rub inr brl idr myr thb vnd krw kzt aed sar qar kwd "
-    "omr ngn egp zar chf pln pkr"
-)
-_SIGNS = {
-    _DOLLARS: "$ dollar dollars dólares dolares",
-    "usd": "us$ $us u$s usdollar usdollars 美元 美金 долл доллсша долларов",
-    "cad": "c$ ca$ cdn$ 加元",
-    "aud": "a$ au$ 澳元",
-    "nzd": "nz$",
-    "hkd": "hk$ 港元 港币",
-    "brl": "r$ reais",
-    "cny jpy": "¥",
-    "cny": "rmb yuan cn¥ 元 人民币",
-    "jpy": "yen 日元",
-    "eur": "€ euro euros 欧元 евро",
-    "gbp": "£ pound pounds 英镑",
-    "nok dkk sek": "kr kroner",
-    "rub": "₽ rouble roubles ruble rubles 卢布 руб рублей",
-    "inr": "₹ rupee rupees",
-    "inr pkr": "rs",
-    "idr": "rp rupiah",
-    "kzt": "₸ tenge тенге",
-    "pln": "zł",
-    "myr": "ringgit",
-    "mxn ars cop": "peso pesos",
-    "krw": "₩",
-    "ngn": "₦ naira",
-}
-_CURRENCIES = {code: frozenset([code]) for code in f"{_DOLLARS} {_OTHERS}".split()}
-_CURRENCIES |= {
-    sign: frozenset(codes.split())
-    for codes, signs in _SIGNS.items()
-    for sign in signs.split()
-}
+_SIGNS = {sign: frozenset(of.split()) for sign, of in meanings("currencies").items()}
+_CURRENCIES = {code: frozenset([code]) for of in _SIGNS.values() for code in of}
+_CURRENCIES |= _SIGNS
 ANY_CURRENCY = frozenset().union(*_CURRENCIES.values())
 CURRENCY = "|".join(map(re.escape, sorted(_CURRENCIES, key=len, reverse=True)))
 _STARTS = re.compile(f"(?=({CURRENCY}))")

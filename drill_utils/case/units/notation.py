@@ -3,27 +3,19 @@
 import re
 import unicodedata
 
-from drill_utils.case.qualifiers.words import unqualified
+from drill_utils.case.qualifiers import unqualified
+from drill_utils.case.vocabulary import meanings
 
 DIGITS, SUPERSCRIPTS = "0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"
 LONGEST = 120
 """Characters past which a text is neither a header nor a unit."""
 
-_MULTIPLES = {
-    3: "k thousand thousands 000 000s 1000s 千 ths thsd tsd tausend tusen tys "
-    "тыс тысяч mille miles milliers millares milhares ribu",
-    4: "万 萬 tenthousand",
-    5: "lakh lakhs lac lacs 十万",
-    6: "mm million millions mln mn mio mil mill 百万 mi millón millon millones milhão "
-    "milhões milhoes milioni millionen millioner miljoen juta млн миллионов",
-    7: "crore crores cr 千万",
-    8: "亿 億 hundredmillion",
-    9: "b bn g billion billions bln 十亿 mrd mld mdr md mds mia milliard milliards "
-    "milliarde milliarden milliarder miliardi miljard miliar milmillones "
-    "milesmillones milmilhões bi bilhão bilhões bilhoes млрд миллиардов",
-    12: "trillion trillions tn trn triliun lakhcrore 万亿 трлн",
-}
-_POWERS = {word: power for power, words in _MULTIPLES.items() for word in words.split()}
+_POWERS = {word: int(power) for word, power in meanings("multiples").items()}
+_BRACKETED = re.compile(r"[(\[【（［]([^()\[\]【】（）［］]*)[)\]】）］]")
+_FOOTNOTE = re.compile(
+    rf"(?<!10)(?<![m{SUPERSCRIPTS}])(?<!ft)(?<!mi)[{SUPERSCRIPTS}]+"
+    r"|[①-⑳†‡]|\*+(?![\d*]|\s*10)"
+)
 _IDLE_WORDS = re.compile(
     r"\b(?:(?:19|20)\d\d|real|nominal|mod|terms|prices?|gross|net|success|case"
     r"|dry[- ]?hole|est|estimated?|total|mean|discounted|basis|effective|average|avg"
@@ -41,6 +33,21 @@ def plain(text: str) -> str:
     text = re.sub(f"10([{SUPERSCRIPTS}]+)", r"10^\1", text)
     text = unicodedata.normalize("NFKC", text).casefold().replace("**", "^")
     return " ".join(re.sub(r"(?<![a-z])1?\s?[x×*]\s*(?=1[0e,])", " ", text).split())
+
+
+def split_brackets(text: str) -> tuple[str, list[str]]:
+    """Part a text into what stands outside its brackets, and each remark inside.
+
+    >>> split_brackets("NPV¹ (10%) [$MM, real]"), split_brackets("成本（万元）")
+    (('NPV', ['10%', '$MM', 'real']), ('成本', ['万元']))
+    """
+    text = _FOOTNOTE.sub("", text[: 4 * LONGEST].replace("_x000D_", "\n"))
+    inside: list[str] = []
+    while found := _BRACKETED.findall(text):
+        inside += found
+        text = _BRACKETED.sub(" ", text)
+    parts = [part for each in inside for part in re.split(r",\s|[;，；]", each)]
+    return text.strip(), [" ".join(part.split()) for part in parts if part.strip()]
 
 
 def without_qualifiers(text: str) -> str:

@@ -4,10 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from drill_utils.case.findings import Findings, fold
-from drill_utils.case.reading.labels import split_brackets
-from drill_utils.case.reading.tables import SHOWN_OTHERWISE
-from drill_utils.case.units.amounts import Amounts
+from drill_utils.case.findings import Answer, Findings, fold
+from drill_utils.case.units.amounts import SHOWN_OTHERWISE, Amounts
 from drill_utils.case.units.money import (
     ANY_CURRENCY,
     CURRENCY,
@@ -16,7 +14,12 @@ from drill_utils.case.units.money import (
     in_multiples_of,
     money_unit,
 )
-from drill_utils.case.units.notation import plain, power_of, without_qualifiers
+from drill_utils.case.units.notation import (
+    plain,
+    power_of,
+    split_brackets,
+    without_qualifiers,
+)
 from drill_utils.case.units.physical import physical_unit
 from drill_utils.words import listing
 
@@ -29,6 +32,10 @@ _PROSE = re.compile(
     re.IGNORECASE,
 )
 """Words that show a remark in a header to be a comment, and no unit."""
+_AMBIGUITY = {
+    "mil": "a thousand in Spanish and Portuguese, and a million in English",
+    "M": "a thousand to some and a million to others",
+}
 
 
 class _Stated(NamedTuple):
@@ -56,14 +63,15 @@ def _unknown_currency(text: str) -> Money | None:
     return None
 
 
-def _money(text: str) -> Money | None:
+def any_money(text: str) -> Money | None:
+    """Read a unit of money, even in a currency that is not known."""
     known = money_unit(text) or money_unit(split_brackets(text)[0])
     return known or _unknown_currency(text)
 
 
 def _said_in_headers(amounts: Amounts) -> dict[str, Money]:
     """Gather the units in a column's header, or else in its group or title."""
-    units = {text: _money(text) for text in amounts.remarks}
+    units = {text: any_money(text) for text in amounts.remarks}
     said = {text: money for text, money in units.items() if money}
     physical = [text for text in amounts.remarks if physical_unit(text)]
     if physical and not said:
@@ -89,7 +97,7 @@ def _stated(amounts: Amounts) -> _Stated | None:
             text = sign[1] if sign else ""
         if not text:
             continue
-        money = _money(text)
+        money = any_money(text)
         if money is None:
             raise ValueError(
                 f"'{text}' is not known as a unit of money. Write one such as $MM "
@@ -143,13 +151,18 @@ def _unscale(money: _Pairs, plan: _Stated | None, findings: Findings) -> None:
             findings.error(amounts.place, SHOWN_OTHERWISE)
 
 
-def _ambiguity(money: Money) -> str:
-    if money.ambiguous == "mil":
-        return (
-            "'mil' is ambiguous: it is a thousand in Spanish and Portuguese, and a "
-            "million in English."
-        )
-    return "'M' is ambiguous: it is a thousand to some and a million to others."
+def _settle_m_by_its_neighbours(money: _Pairs) -> _Pairs:
+    """Read M as a million where cells such as $30m stand beside $0.4bn or $500k."""
+    in_cells = [unit.money for amounts, unit in money if unit and amounts.signs]
+    if not any(each.power in (3, 9) for each in in_cells):
+        return money
+    settled = []
+    for amounts, unit in money:
+        if unit and amounts.signs and unit.money.ambiguous == "M":
+            text = re.sub("(?i)m", "MM", unit.text, count=1)
+            unit = _Stated(text, Money(unit.money.currencies, 6), True)
+        settled.append((amounts, unit))
+    return settled
 
 
 def _refuse_ambiguous(
@@ -157,16 +170,17 @@ def _refuse_ambiguous(
 ) -> None:
     """Refuse M or mil beside another multiple. `first` holds the base's amounts."""
     unclear, unit = (amounts, stated) if stated.money.ambiguous else (first, base)
-    remedy = "Write MM for millions, or 000 for thousands."
-    multiple = rf"(?i)(?<![a-z]){unit.money.ambiguous}\b\.?"
-    thousands = unclear.correction(re.sub(multiple, "000", unit.text))
-    millions = unclear.correction(re.sub(multiple, "MM", unit.text))
-    if thousands != millions and unit.text in (*unclear.remarks, *unclear.context):
-        remedy += f" Or add {thousands} for thousands, or {millions} for millions."
+    word, answers = unit.money.ambiguous, []
+    if unclear.header and unit.text in (*unclear.remarks, *unclear.context):
+        for size, written in (("thousand", "000"), ("million", "MM")):
+            text = re.sub(rf"(?i)(?<![a-z]){word}\b\.?", written, unit.text)
+            if text != unit.text:
+                answers.append(Answer(f"it is a {size}", unclear.corrected(text)))
     findings.error(
         amounts.place,
-        f"is in {stated.text}, and other money in {base.text}. "
-        f"{_ambiguity(unit.money)} {remedy}",
+        f"is in {stated.text}, and other money in {base.text}. '{word}' is ambiguous: "
+        f"it is {_AMBIGUITY[word]}. Write MM for millions, or 000 for thousands.",
+        *answers,
     )
 
 
@@ -184,15 +198,6 @@ def _convert(
         amounts.convert(factor, stated.text, base.text, findings)
 
 
-def _name_its_unit(amounts: Amounts, example: str) -> str:
-    correction = amounts.correction(example)
-    return (
-        f" To give its unit without editing the list: {correction}."
-        if correction
-        else ""
-    )
-
-
 def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
     """Refuse a unit that is not known, unless all the money could be in it."""
     stated = [unit for _, unit in money if unit]
@@ -201,7 +206,7 @@ def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
         for amounts, unit in money
         if amounts.remarks
         and not (unit and unit.has_scale)
-        and not any(map(_money, amounts.remarks))
+        and not any(map(any_money, amounts.remarks))
     ]
     like_units = [
         each
@@ -217,17 +222,13 @@ def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
             if fold(other.remarks[0]) != fold(remark)
         ]
         if stated:
-            findings.error(
-                amounts.place,
-                f"{words}, and other money is in {stated[0].text}. Write its unit."
-                + _name_its_unit(amounts, "ITS UNIT"),
-            )
+            fault = f"{words}, and other money is in {stated[0].text}. Write its unit"
+            amounts.refuse_unit(fault, findings)
         elif others and any(amounts is each for each in like_units):
-            findings.error(
-                amounts.place,
+            amounts.refuse_unit(
                 f"{words}, and other money is in '{others[0]}', which is not known "
-                "either. Write each unit in a form such as 'USD million'."
-                + _name_its_unit(amounts, "ITS UNIT"),
+                "either. Write each unit in a form such as 'USD million'",
+                findings,
             )
         else:
             findings.warn(
@@ -242,11 +243,11 @@ def _point_out_unknown_multiples(money: _Pairs, findings: Findings) -> None:
         if (
             unit is None
             or unit.money.power != 0
-            or not any(map(_money, amounts.remarks))
+            or not any(map(any_money, amounts.remarks))
         ):
             continue
         for text in amounts.remarks:
-            if not _money(text) and not _PROSE.search(text):
+            if not any_money(text) and not _PROSE.search(text):
                 findings.warn(
                     amounts.place,
                     f"'{text}' is not understood, so the numbers are read as plain "
@@ -299,15 +300,13 @@ def settle_money(
             unit = _stated(amounts) if amounts.is_filled or not money else None
             money.append((amounts, unit))
         except ValueError as fault:
-            findings.error(
-                amounts.place, f"{fault}.{_name_its_unit(amounts, 'ITS UNIT')}"
-            )
-    named = _money(label) if label else None
+            amounts.refuse_unit(fault, findings)
+    named = any_money(label) if label else None
     planned = _Stated(label, named, True) if label and named else None
     _unscale(money, None if label == USUAL_CURRENCY else planned, findings)
     _check_unknown_units(money, findings)
     _point_out_unknown_multiples(money, findings)
-    stated = [(amounts, unit) for amounts, unit in money if unit]
+    stated = [(a, unit) for a, unit in _settle_m_by_its_neighbours(money) if unit]
     if not stated:
         return label
     scaled = [unit for _, unit in stated if unit.has_scale]
@@ -331,13 +330,3 @@ def settle_money(
         not base.has_scale and "cny" in currencies
     )
     return label or (USUAL_CURRENCY if is_usual else base.text)
-
-
-def settle_stated_emv(everything: Sequence[Amounts], label: str | None) -> None:
-    """Convert the sheet's own EMV. It only checks ours, so a fault just empties it."""
-    for amounts in everything:
-        trial = Findings()
-        settle_money([amounts], label, trial)
-        if trial.errors:
-            for values, key in amounts.cells:
-                values[key] = None

@@ -5,9 +5,11 @@ know no `Mcf` or 万方.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from drill_utils.case.schema import FLUID_UNITS, FLUIDS, UNSTATED
 from drill_utils.case.units.notation import (
     DIGITS,
     LONGEST,
@@ -16,6 +18,7 @@ from drill_utils.case.units.notation import (
     power_of,
     without_qualifiers,
 )
+from drill_utils.case.vocabulary import WORDS
 
 BARREL, FOOT, ACRE = 0.158987294928, 0.3048, 4046.8564224
 _POUND = 0.45359237e-3
@@ -36,49 +39,37 @@ class Unit:
 
 
 _TONNE, _CUBIC_METRE = Unit("mass", 1, "t", "oil"), Unit("volume", 1, "m³")
-_BARREL, _BOE = (
-    Unit("volume", BARREL, "bbl", "oil"),
-    Unit("volume", BARREL, "boe", "oil"),
-)
+_BARREL = Unit("volume", BARREL, "bbl", "oil")
+_BOE = Unit("volume", BARREL, "boe", "oil")
 _CUBIC_FOOT = Unit("volume", FOOT**3, "cf", "gas")
-_ACRE_FOOT = Unit("volume", ACRE * FOOT, "acre-ft", "rock")
-_SQUARE_MILE = Unit("area", 640 * ACRE, "mi²")
-_SPELLINGS = {
-    _TONNE: "t te ton tons tonne tonnes metricton metrictons metrictonnes toe 吨 噸 т",
-    _CUBIC_METRE: "m3 sm3 rm3 scm cum cubicmetre cubicmetres cubicmeter cubicmeters "
-    "方 立方米 立方 标方 м3",
-    _BARREL: "bbl bbls barrel barrels stb bo rb rbbl resbbl 桶",
-    _BOE: "boe",
-    _CUBIC_FOOT: "cf scf rcf cfg ft3 cuft rescf resft3 cubicfeet cubicfoot 立方英尺",
-    _ACRE_FOOT: "acreft acrefeet acrefoot acft 英亩英尺",
-    Unit("volume", 1e6, "km²·m", "rock"): "km2m",
-    Unit("volume", 1e4, "ha·m", "rock"): "ham",
-    Unit("volume", 1e9, "km³", "rock"): "km3 立方千米 立方公里",
-    Unit("area", 1e6, "km²"): "km2 sqkm squarekm squarekilometres squarekilometers "
-    "平方千米 平方公里",
-    Unit("area", 1, "m²"): "m2 sqm squaremetres squaremeters 平方米",
-    Unit("area", 1e4, "ha"): "ha hectare hectares 公顷",
-    Unit("area", ACRE, "acres"): "ac acre acres 英亩",
-    _SQUARE_MILE: "mi2 sqmi sqmile sqmiles squaremile squaremiles 平方英里",
-    Unit("area", FOOT**2, "ft²"): "ft2 sqft squarefeet",
-    Unit("area", 1e4 / 15, "亩"): "亩",
-    Unit("length", 1, "m"): "m metre metres meter meters 米",
-    Unit("length", 1e3, "km"): "km 千米 公里",
-    Unit("length", 0.01, "cm"): "cm 厘米",
-    Unit("length", FOOT, "ft"): "ft foot feet 英尺",
-    Unit("density", 1, "t/m³"): "t/m3 t/sm3 tonne/m3 tonnes/m3 g/cm3 g/cc g/ml kg/l sg "
-    "吨/立方米 吨/方 克/立方厘米",
-    Unit("density", 1e-3, "kg/m³"): "kg/m3 kg/sm3 g/l 千克/立方米",
-    Unit("density", _POUND / FOOT**3, "lb/ft³"): "lb/ft3 lbs/ft3 lbm/ft3 lb/cuft pcf",
-    Unit("density", _POUND / BARREL * 42, "lb/gal"): "lb/gal ppg",
-    Unit("density", 1 / BARREL, "t/bbl"): "t/bbl",
-    Unit("gravity", 1, "°API"): "api oapi degapi degreeapi degreesapi api度",
-    Unit("fraction", 0.01, "%"): "% percent pct percentage pu 百分比 百分数 0100",
-    Unit("fraction", 0.001, "‰"): "‰",
-    Unit("fraction", 1, "fraction"): "fraction frac fr f dec decimal ratio v/v vol/vol "
-    "01 dimensionless 小数 无量纲 无因次",
-}
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_KNOWN = (
+    *(_TONNE, _CUBIC_METRE, _BARREL, _BOE, _CUBIC_FOOT),
+    Unit("volume", ACRE * FOOT, "acre-ft", "rock"),
+    Unit("volume", 1e6, "km²·m", "rock"),
+    Unit("volume", 1e4, "ha·m", "rock"),
+    Unit("volume", 1e9, "km³", "rock"),
+    Unit("area", 1e6, "km²"),
+    Unit("area", 1, "m²"),
+    Unit("area", 1e4, "ha"),
+    Unit("area", ACRE, "acres"),
+    Unit("area", 640 * ACRE, "mi²"),
+    Unit("area", FOOT**2, "ft²"),
+    Unit("area", 1e4 / 15, "亩"),
+    Unit("length", 1, "m"),
+    Unit("length", 1e3, "km"),
+    Unit("length", 0.01, "cm"),
+    Unit("length", FOOT, "ft"),
+    Unit("density", 1, "t/m³"),
+    Unit("density", 1e-3, "kg/m³"),
+    Unit("density", _POUND / FOOT**3, "lb/ft³"),
+    Unit("density", _POUND / BARREL * 42, "lb/gal"),
+    Unit("density", 1 / BARREL, "t/bbl"),
+    Unit("gravity", 1, "°API"),
+    Unit("fraction", 0.01, "%"),
+    Unit("fraction", 0.001, "‰"),
+    Unit("fraction", 1, "fraction"),
+)
+_UNITS = {word: unit for unit in _KNOWN for word in WORDS["units"][unit.label]}
 _SHORT = {
     "mmb": "mmbbl",
     "gb": "gbbl",
@@ -165,8 +156,16 @@ def physical_unit(text: str) -> Unit | None:
     return unit
 
 
+def fluids_measured_in(texts: Iterable[str]) -> set[str]:
+    """Name the fluids that are usually measured in any of these units."""
+    units = filter(None, map(physical_unit, texts))
+    return {unit.fluid for unit in units}.intersection(FLUIDS)
+
+
 def fluid_unit(text: str, fluid: str) -> Unit:
     """Read the unit of an amount of oil or of gas. Raise ValueError for any other."""
+    if text == UNSTATED[f"units.{fluid}"]:
+        return replace(fluid_unit(FLUID_UNITS[fluid], fluid), label=text)
     unit = physical_unit(text)
     if unit is not None:
         is_in_cubic_metres = unit == _CUBIC_METRE or unit.label.endswith((" m³", "Sm³"))

@@ -6,10 +6,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from drill_utils.case.reading.columns.survey import survey
-from drill_utils.case.reading.endings import TABLE_ENDINGS
+from drill_utils.case.reading.sheets import TABLE_ENDINGS
 from drill_utils.errors import InputError
 from drill_utils.files import is_litter, write_whole
+from drill_utils.views.start.survey import survey
 
 UPLOADS = "uploads"
 _LISTED_ENDINGS = set(TABLE_ENDINGS) - {".txt"}
@@ -51,7 +51,7 @@ def _refuse_unless_a_table(name: str, content: bytes) -> None:
         trial = Path(folder, name)
         trial.write_bytes(content)
         try:
-            found = survey(trial)
+            found = survey(trial, {})
         except InputError as error:
             problems = [line.replace(str(trial), name) for line in error.problems]
             raise InputError(problems) from None

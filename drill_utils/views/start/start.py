@@ -1,4 +1,4 @@
-"""The start page: choose a list, explore it, and write its report."""
+"""The start page: choose a list, check it, explore it, and write its report."""
 
 import os
 from collections.abc import Mapping
@@ -7,9 +7,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from drill_utils.assessment.assess import Assessment
+from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.plan.plan import flatten
-from drill_utils.case.reading.columns.survey import survey
 from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError
 from drill_utils.views.drawing import RED
@@ -19,14 +18,15 @@ from drill_utils.views.opening import (
     all_warnings,
     case_line,
     font_warning,
-    open_case,
     other_notes,
 )
 from drill_utils.views.page import View, bullets, callout, warning_box
 from drill_utils.views.picker import show_widget
-from drill_utils.views.start.columns import ColumnChoices, for_this_page, settings_typed
+from drill_utils.views.start.answers import AnswerBook, Answers
+from drill_utils.views.start.checking import Checking, for_this_page, settings_typed
 from drill_utils.views.start.lists import keep_upload, lists_under, work_folder
 from drill_utils.views.start.reporting import ReportButton
+from drill_utils.views.start.survey import survey
 
 _EXAMPLE = "data/prospects.csv"
 _MOST_PROBLEMS = 12
@@ -50,6 +50,10 @@ class Start:
     def __init__(self, root: Path, case: Path, overrides: Mapping[str, Any]) -> None:
         self._root, self._path = root, case
         self._overrides: dict[Path, dict[str, Any]] = {case: flatten(overrides)}
+        self._book = AnswerBook(root)
+        self._answers: dict[Path, Answers] = {}
+        self._recalled: set[Path] = set()
+        """The lists whose answers all come from an earlier sitting or list."""
         self._typed: dict[Path, str] = {}
         """What stands in the box of other settings, for each list."""
         self._opened: list[Explorer] = []
@@ -66,20 +70,18 @@ class Start:
         self._upload.observe(self._uploaded, "value")
         self._upload_note = widgets.HTML().add_class("drill-upload-note")
         self._about = widgets.HTML().add_class("drill-about")
-        self._columns = ColumnChoices(self._column_chosen)
-        self._columns.others.observe(self._settings_typed, "value")
-        self._notes = widgets.HTML()
-        self._reading = widgets.Accordion(
-            [self._columns.widget, self._notes],
-            titles=("Sheet and columns", "Notes on how the list was read"),
+        self._checking = Checking(self._answered)
+        self._checking.others.observe(self._settings_typed, "value")
+        self._second_step = widgets.VBox(
+            [_step("2. Check how it was read"), self._checking.widget]
         )
         self._stage = widgets.VBox()
         self._report = ReportButton(root / "reports", self._selected)
         self._later_steps = widgets.VBox(
             [
-                _step("2. Set a budget, and explore"),
+                _step("3. Set a budget, and explore"),
                 self._stage,
-                _step("3. Write the report on the selected portfolio"),
+                _step("4. Write the report on the selected portfolio"),
                 self._report.widget,
             ]
         )
@@ -93,7 +95,7 @@ class Start:
                 choosing,
                 self._upload_note,
                 self._about,
-                self._reading,
+                self._second_step,
                 self._later_steps,
             ]
         ).add_class("drill-start")
@@ -137,16 +139,25 @@ class Start:
             self._upload_note.value = _problems(lead, error, self._root).__html__()
             return
         self._open(path)
+        self._checking.details.selected_index = 0
 
-    def _column_chosen(self, key: str, value: str | None) -> None:
-        overrides = self._overrides[self._path]
-        if key == "sheet":  # Another sheet has other headers.
-            for earlier in [each for each in overrides if each.startswith("columns.")]:
-                del overrides[earlier]
-        overrides.pop(key, None)
-        if value is not None:
-            overrides[key] = value
+    def _answered(self, changes: Mapping[str, Any] | None) -> None:
+        """Take a click's plan keys, keep them, and read the list again."""
+        before = self._answers[self._path]
+        # Another sheet has other headers.
+        earlier = {} if changes is None or "sheet" in changes else before
+        answers = {**earlier, **(changes or {})}
+        self._answers[self._path] = answers
+        self._recalled.discard(self._path)
         self._read()
+        try:
+            self._book.keep(self._path, answers, replacing=before)
+        except (InputError, OSError) as error:
+            self._say_of_answers(error)
+
+    def _say_of_answers(self, error: InputError | OSError) -> None:
+        lead = "Answers will not be kept for later."
+        self._upload_note.value = _problems(lead, error, self._root).__html__()
 
     def _settings_typed(self, change: dict[str, Any]) -> None:
         if change["new"] != self._typed.get(self._path, ""):
@@ -154,61 +165,75 @@ class Start:
             self._read()
 
     def _open(self, path: Path) -> None:
-        self._path = path
+        self._path, fault = path, None
         self._overrides.setdefault(path, {})
+        if path not in self._answers:
+            self._answers[path] = {}
+            self._recalled.add(path)
+            try:
+                self._answers[path] = self._book.recall(path)
+            except (InputError, OSError) as error:
+                fault = error
         self._list_cases()
-        self._columns.others.value = self._typed.get(path, "")
-        self._reading.selected_index = None
+        self._checking.others.value = self._typed.get(path, "")
+        self._checking.details.selected_index = None
         self._read()
+        if fault:
+            self._say_of_answers(fault)
 
     def _read(self) -> None:
-        path, overrides = self._path, self._overrides[self._path]
-        self._explorer = None
+        path, self._explorer = self._path, None
         self._later_steps.layout.display = "none"
-        self._upload_note.value = self._notes.value = ""
+        self._upload_note.value = ""
         self._about.value = View(f"Reading and solving {path.name}…").__html__()
         self._report.clear()
         try:
-            self._offer_columns(path, overrides)
-            typed = settings_typed(self._typed.get(path, ""))
-            self._show_case(open_case(path, overrides | typed))
+            self._show_list(path)
         except (InputError, OSError) as error:
             lead = f"{path.name} cannot be read yet."
-            if self._reading.layout.display is None:
+            if self._second_step.layout.display is None:
                 lead += (
-                    " If a column was missed or mistaken, choose it under Sheet and "
-                    "columns. Otherwise correct the file, and upload it again."
+                    " Answer below, or say what each of your columns is. Otherwise "
+                    "correct the file, and upload it again."
                 )
             self._about.value = _problems(lead, error, path.parent).__html__()
-            self._reading.selected_index = 0
+            self._checking.details.selected_index = 0
         except Exception as error:  # A widget would hide it.
             failure = f"{path.name} failed. {type(error).__name__}: {error}"
             self._about.value = callout(failure, RED).html
             raise
 
-    def _offer_columns(self, path: Path, overrides: Mapping[str, Any]) -> None:
+    def _show_list(self, path: Path) -> None:
+        typed, answers = settings_typed(self._typed.get(path, "")), self._answers[path]
         try:
-            self._columns.show(survey(path, overrides), overrides)
-            self._reading.layout.display = None
+            found = survey(path, self._overrides[path] | answers | typed)
         except InputError:
-            self._reading.layout.display = "none"
+            self._second_step.layout.display = "none"
             raise
+        self._second_step.layout.display = None
+        self._checking.show(found, answers, is_recalled=path in self._recalled)
+        if found.case is None:
+            asked = [question.warning for question in found.questions]
+            raise InputError(each for each in found.problems if each not in asked)
+        self._show_case(assess(found.case))
 
     def _show_case(self, assessment: Assessment) -> None:
         self._explorer = self._explorer_of(assessment)
         lost_settings = self._keep_settings(self._explorer)
         self._stage.children = [self._explorer.widget]
         self._later_steps.layout.display = None
+        asked = [question.in_words for question in assessment.case.questions]
+        warnings = [
+            w for w in all_warnings(assessment) if not any(q in w for q in asked)
+        ]
         self._about.value = View(
             case_line(assessment),
-            warning_box(map(for_this_page, all_warnings(assessment))),
+            warning_box(map(for_this_page, warnings)),
             font_warning(assessment.case),
             lost_settings,
         ).__html__()
-        notes = (
-            bullets(map(for_this_page, other_notes(assessment))) or "There are none."
-        )
-        self._notes.value = View(notes).__html__()
+        notes = bullets(map(for_this_page, other_notes(assessment)))
+        self._checking.notes.value = View(notes or "There are none.").__html__()
 
     def _keep_settings(self, explorer: Explorer) -> View | None:
         """Bring the controls along when a list is read anew, or say why they are not."""
@@ -241,9 +266,10 @@ class Start:
 def start_page(
     case: str | os.PathLike[str] = _EXAMPLE, overrides: Mapping[str, Any] | None = None
 ) -> Start:
-    """Open the start page: pick or upload a list, explore it, and write its report.
+    """Open the start page: pick or upload a list, check it, explore it and report on it.
 
     Uploads are kept in `uploads/` and reports in `reports/`, both beside `notebooks/`.
+    Answers on a list are kept in `uploads/answers.json`, for any with the same headers.
 
     Parameters
     ----------

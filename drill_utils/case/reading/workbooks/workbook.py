@@ -76,4 +76,5 @@ class Workbook:
             with _refusing_damage(self.place):
                 rows = self._format.read(title, formatting)
                 self._sheets[title] = formatting.sheet(rows, table)
+            self._sheets[title].title = title
         return self._sheets[title]
