@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -285,8 +286,10 @@ class Loader:
             plan = plan.model_copy(update={"provenance": provenance})
             self.inferred.append("provenance")
         cells: dict[tuple[str, str, str], str] = {}
-        for row in self.projects:
-            cells |= {("projects", row["name"], c): row.place(c) for c in _PLACED}
+        for table, column in product(self.lists.values(), _PLACED):
+            start, end = f"{table.place}, row", f"column '{table.header(column)}'"
+            for row in table.records:
+                cells["projects", row["name"], column] = f"{start} {row.number}, {end}"
         for row in self.rows["drilled"]:
             cells["drilled", row["project"], "success"] = row.place("success")
         terms, columns = find_terms(self.lists, plan), table_columns(self.factors)

@@ -187,11 +187,9 @@ def check_against_plan(
 ) -> Plan:
     """Do as `link_rules`, and check the cells too. `projects` holds the `records`."""
     findings = records[0].table.findings
-    present = [
-        name
-        for name in projects
-        if any(name in r.table.headings or r[name] is not None for r in records)
-    ]
+    headed = {*records[0].table.headings, *records[-1].table.headings}
+    filled = {n for r in records for n, value in r.values.items() if value is not None}
+    present = [name for name in projects if name in headed | filled]
     try:
         plan = link_rules(plan, projects, place, present)
     except InputError as error:

@@ -45,6 +45,10 @@ class Given(NamedTuple):
     form: Literal["folder", "file", "frames"]
 
 
+def _is_text(path: Path) -> bool:
+    return path.suffix.lower() in TEXT_ENDINGS
+
+
 def _usual_keys(table: str) -> Keys:
     return Keys(table_columns()[table])
 
@@ -90,14 +94,15 @@ class Sources:
 
     def sheet(self, table: str) -> Sheet | None:
         """Return a table's cells, or None if it is absent or cannot be read."""
-        source = self.found.get(table)
+        source, keys = self.found.get(table), self.keys_of(table)
         try:
-            if isinstance(source, Path) and source.suffix.lower() in TEXT_ENDINGS:
-                source = self._text_sheet(source, table)
+            if isinstance(source, Path) and _is_text(source):
+                content, place = self._read(source), self.place(source)
+                source = read_csv(content, place, table, keys.labels, self.findings)
             elif isinstance(source, Path):
                 source = self._only_sheet(self._workbook(source), table)
             if source is not None and table in PROJECT_TABLES:
-                source = upright(source, self.keys_of(table), self.findings)
+                source = upright(source, keys, self.findings)
         except InputError as error:
             self.findings.errors.extend(error.problems)
             self.unreadable.add(table)
@@ -119,7 +124,7 @@ class Sources:
             else:
                 self._unnamed.append(path)
         # A folder's one workbook may hold the plan as well as the projects.
-        workbooks = self._unnamed_with(WORKBOOK_ENDINGS)
+        workbooks = self._unnamed_books()
         is_alone = len(workbooks) == 1 and not self._books
         lacks_both = not self._has_projects() and "plan" not in self.found
         if is_alone and lacks_both and not self._unnamed_lists():
@@ -154,18 +159,10 @@ class Sources:
         self._add_unnamed()
         if "projects" in self.found:
             self._drop_lists_by_kind()
-        lists = [self.found[table] for table in PROJECT_TABLES if table in self.found]
-        texts = [
-            each
-            for each in lists
-            if isinstance(each, Path) and each.suffix.lower() in TEXT_ENDINGS
-        ]
-        if wanted_sheet and texts:
-            self.findings.warn(
-                "plan, key 'sheet'",
-                f"is not used, because the projects are in {self.place(texts[0])}, "
-                "which has no sheets.",
-            )
+        for source in map(self.found.get, PROJECT_TABLES if wanted_sheet else ()):
+            if isinstance(source, Path) and _is_text(source):
+                words = f"is not used, because {self.place(source)} has no sheets."
+                self.findings.warn("plan, key 'sheet'", words)
 
     def _add(self, table: str, source: Sheet | Path) -> None:
         if self.found.setdefault(table, source) is not source:
@@ -199,31 +196,22 @@ class Sources:
             )
         return sheet
 
-    def _text_sheet(self, path: Path, table: str) -> Sheet:
-        content, labels = self._read(path), self.keys_of(table).labels
-        return read_csv(content, self.place(path), table, labels, self.findings)
-
     def _only_sheet(self, workbook: Workbook, table: str) -> Sheet:
         """Read the one sheet that counts of a workbook that is named for a table."""
         named = [title for title in workbook.titles if table_named(title) == table]
+        keys, titles = self.keys_of(table), named or workbook.titles
         if table == "projects":
-            title = choose_list(workbook, self.wanted_sheet, self.keys_of("projects"))
+            title = choose_list(workbook, self.wanted_sheet, keys)
             title = title or next(iter(named), None)
         else:
-            fits = self.keys_of(table).are_met_by
-            title = sheet_choice.likeliest(
-                workbook, named or workbook.titles, table, fits
-            )
+            title = sheet_choice.likeliest(workbook, titles, table, keys.are_met_by)
+        words = "is not read. In a folder, each table has a file of its own."
         for other in workbook.titles:
             is_worth_saying = other != title and (table_like(other) or not named)
             if is_worth_saying and workbook.sheet(other).rows:
-                say = self.findings.note
-                if table_named(other) not in (None, table):
-                    say = self.findings.warn
-                say(
-                    workbook.place_of(other),
-                    "is not read. In a folder, each table has a file of its own.",
-                )
+                is_a_table = table_named(other) not in (None, table)
+                say = self.findings.warn if is_a_table else self.findings.note
+                say(workbook.place_of(other), words)
         if title is None:
             return Sheet(workbook.place, [])
         return self._take_sheet(workbook, title, table)
@@ -239,46 +227,34 @@ class Sources:
 
     def _add_sheets(self, path: Path) -> None:
         """Take the tables of a workbook that may hold several."""
-        workbook = self._workbook(path)
+        workbook, chosen = self._workbook(path), None
         self.saved_names[path.name] = f"tables{path.suffix.lower()}"
-        chosen = None
         if not self._has_projects():
             chosen = choose_list(workbook, self.wanted_sheet, self.keys_of("projects"))
-        if chosen is not None:
-            table = table_named(chosen)
-            if table not in PROJECT_TABLES:
-                table = "projects"
-            self._add(table, self._take_sheet(workbook, chosen, table))
         for title in workbook.titles:
             table = table_named(title)
             if title == chosen:
-                continue
-            if table is None:
+                table = table if table in PROJECT_TABLES else "projects"
+                self._add(table, self._take_sheet(workbook, title, table))
+            elif table is None:
                 sheet_choice.pass_over_sheet(workbook, title, self.findings)
             elif chosen is not None and table in PROJECT_TABLES:
                 self._pass_over_list(workbook, title, chosen)
             else:
-                self._add_named_sheet(workbook, title, table, path)
+                self._add_named_sheet(path, title, table)
 
     def _pass_over_list(self, workbook: Workbook, title: str, chosen: str) -> None:
         place = workbook.place_of(title)
         if self.wanted_sheet:
-            reason = f"the key 'sheet' names '{chosen}'"
-            self.findings.note(place, f"is not read, because {reason}.")
+            self.findings.note(place, f"is not read, because 'sheet' names '{chosen}'.")
             return
         state = "hidden" if title in workbook.hidden else "not a list of projects"
-        self.findings.ask(
-            place,
-            f"The sheet '{title}' is {state}, so the sheet '{chosen}' is read instead.",
-            *(
-                Answer(f"'{each}' has the list", {"sheet": each})
-                for each in (chosen, title)
-            ),
-        )
+        words = f"The sheet '{title}' is {state}, so '{chosen}' is read instead."
+        answers = (Answer(f"'{t}' has the list", {"sheet": t}) for t in (chosen, title))
+        self.findings.ask(place, words, *answers)
 
-    def _add_named_sheet(
-        self, workbook: Workbook, title: str, table: str, path: Path
-    ) -> None:
+    def _add_named_sheet(self, path: Path, title: str, table: str) -> None:
+        workbook = self._workbook(path)
         sheet, keys = workbook.sheet(title, table), self.keys_of(table)
         if self.found.get(table) is sheet:
             return
@@ -287,9 +263,7 @@ class Sources:
         else:
             is_ours = table in PROJECT_TABLES or sheet_choice.is_our_table(sheet, keys)
         if not is_ours:
-            required = [
-                f"'{column.name}'" for column in keys.columns if column.required
-            ]
+            required = [f"'{each.name}'" for each in keys.columns if each.required]
             self.findings.warn(
                 sheet.place,
                 f"is not read, because it is not in the layout of the table '{table}'. If it "
@@ -305,53 +279,47 @@ class Sources:
         else:
             self._add(table, self._take_sheet(workbook, title, table))
 
-    def _unnamed_with(self, endings: Sequence[str]) -> list[Path]:
-        return [path for path in self._unnamed if path.suffix.lower() in endings]
+    def _unnamed_books(self) -> list[Path]:
+        return [p for p in self._unnamed if p.suffix.lower() in WORKBOOK_ENDINGS]
 
     def _unnamed_lists(self) -> list[Path]:
-        texts = self._unnamed_with(TEXT_ENDINGS)
-        return [path for path in texts if "projects" in self._tables_held_by(path)]
+        return [p for p in self._unnamed if "projects" in self._tables_held_by(p)]
 
     def _tables_held_by(self, path: Path) -> list[str]:
         """List the tables for which a text file of any name has the columns."""
-        if path.suffix.lower() not in TEXT_ENDINGS:
-            return []
         tables = [t for t in table_columns() if t not in ("outcomes", "drilled")]
-        labels = [self.keys_of(table).labels for table in tables]
+        keys = {table: self.keys_of(table) for table in tables if _is_text(path)}
+
+        def is_header(text: str) -> bool:
+            return any(each.labels(text) for each in keys.values())
+
         with suppress(InputError):
-            top = self.files.get(path.name) or read_bytes(path)
+            top = (self.files.get(path.name) or read_bytes(path)) if keys else b""
             if b"\0" not in top:  # UTF-16 cannot be cut at a byte.
-                lines = top.split(b"\n", HEADER_SEARCH_ROWS)
-                top = b"\n".join(lines[:HEADER_SEARCH_ROWS])
-            sheet = read_csv(
-                top, "", "", lambda text: any(each(text) for each in labels), Findings()
-            )
-            held = [table for table in tables if self.keys_of(table).are_met_by(sheet)]
-            if not held and holds_projects(sheet, self.keys_of("projects")):
-                return ["projects"]
-            return held
+                top = b"\n".join(top.split(b"\n")[:HEADER_SEARCH_ROWS])
+            sheet = read_csv(top, "", "", is_header, Findings())
+            held = [table for table in keys if keys[table].are_met_by(sheet)]
+            is_a_list = not held and holds_projects(sheet, self.keys_of("projects"))
+            return ["projects"] if is_a_list else held
         return []
 
     def _has_wanted_sheet(self, path: Path) -> bool:
         with suppress(InputError):
-            content = self.files.get(path.name) or read_bytes(path)
-            workbook = Workbook(content, str(path))
-            return (
-                sheet_choice.find_title(workbook, self.wanted_sheet or "") is not None
-            )
+            workbook = Workbook(self.files.get(path.name) or read_bytes(path), "")
+            return bool(sheet_choice.find_title(workbook, self.wanted_sheet or ""))
         return False
 
     def _add_unnamed(self) -> None:
         """Where a folder lacks its projects, look for them in files of other names."""
         taken = None
         if not self._has_projects():
-            workbooks = self._unnamed_with(WORKBOOK_ENDINGS)
+            workbooks = self._unnamed_books()
             lists = self._unnamed_lists() or workbooks
             if self.wanted_sheet:
                 lists = list(filter(self._has_wanted_sheet, workbooks)) or lists
             if len(lists) == 1:
                 taken = lists[0]
-        if taken and taken.suffix.lower() in TEXT_ENDINGS:
+        if taken and _is_text(taken):
             self._add("projects", taken)
             self.findings.note(str(taken), "is read as the table 'projects'.")
         elif taken:
@@ -363,14 +331,10 @@ class Sources:
     def _pass_over_file(self, path: Path) -> None:
         ending, named = path.suffix.lower(), table_named(path.stem)
         if named and named not in self.found and ending in _UNREAD_FORMATS:
-            self.findings.error(
-                str(path),
-                "this format is not read. Save it as .xlsx or .csv (a plan as .toml).",
-            )
+            remedy = "Save it as .xlsx or .csv (a plan as .toml)."
+            self.findings.error(str(path), f"this format is not read. {remedy}")
         elif named:
-            self.unread.note(
-                str(path), "is not read. Tables are workbooks or .csv files."
-            )
+            self.unread.note(str(path), "is not read. Tables are workbooks or CSV.")
         else:
             likely = "plan" if ending == ".toml" else table_like(path.stem)
             likely = next(iter(self._tables_held_by(path)), likely)

@@ -269,5 +269,5 @@ def test_the_shared_awkward_lists(name, column, expected, warning):
 
 
 def test_the_shared_list_of_cases_is_refused():
-    with pytest.raises(InputError, match="cases of one prospect .'Auk'"):
+    with pytest.raises(InputError, match=r"cases of one prospect \('Auk'"):
         load_case(shared("awkward") / "case-rows.csv")

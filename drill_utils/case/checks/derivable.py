@@ -13,7 +13,6 @@ from drill_utils.case.schema import (
     FLUIDS,
     QUANTILES,
     ROCK_INPUTS,
-    VOLUMES,
     fluids_estimated,
 )
 from drill_utils.words import listing
@@ -21,7 +20,7 @@ from drill_utils.words import listing
 
 def check_quantiles(project: Record) -> None:
     """Check that a project's P90, P50 and P10 volumes make a range."""
-    for fluid in FLUIDS:
+    for fluid in filter(project.volumes.__contains__, FLUIDS):
         names = (f"{fluid}_{level}" for level in QUANTILES)
         given = {name: project[name] for name in names if project[name] is not None}
         is_faulty = any(name.startswith((fluid, "volume")) for name in project.faulty)
@@ -69,8 +68,8 @@ def _volume_fault(quantities: set[str]) -> str:
 
 
 def _fluids_of(project: Record, quantities: set[str]) -> list[str]:
-    given = " ".join(n for n in VOLUMES if project[n] or n in project.faulty)
-    return [f for f in FLUIDS if f in given or f in fluids_estimated(quantities)]
+    given = " ".join([project.volumes, *project.faulty, *fluids_estimated(quantities)])
+    return [fluid for fluid in FLUIDS if fluid in given]
 
 
 def _value_advice(fluids: Sequence[str], valued: Sequence[str]) -> str:

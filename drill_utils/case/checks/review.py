@@ -10,7 +10,7 @@ import pandas as pd
 from drill_utils.case.checks.magnitudes import warn_if_nothing_pays
 from drill_utils.case.findings import Findings
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.schema import FLUIDS, QUANTILES, RESERVES, UNSTATED
+from drill_utils.case.schema import FLUIDS, UNSTATED, VOLUMES
 from drill_utils.words import amount, in_full, listing, with_unit
 
 ASSUMPTIONS = {
@@ -27,14 +27,9 @@ _FAR_ABOVE = 10
 
 def still_assumed(assumed: Sequence[str], changed: Sequence[str]) -> tuple[str, ...]:
     """Return the assumed keys that none of the changed keys replaces."""
-    sections = [f"{key}." for key in changed]
-    if any(section.startswith("years.") for section in sections):
-        sections.append("budget.")
-    return tuple(
-        key
-        for key in assumed
-        if key in ASSUMPTIONS and not any(s.startswith(f"{key}.") for s in sections)
-    )
+    keys = [key.replace("years.", "budget.", 1) for key in changed]
+    replaced = {*keys, *(key.partition(".")[0] for key in keys)}
+    return tuple(key for key in assumed if key in ASSUMPTIONS and key not in replaced)
 
 
 def _budgets(plan: Plan) -> Iterator[tuple[str, float]]:
@@ -72,31 +67,13 @@ def _warn_of_mean_target(plan: Plan, findings: Findings) -> None:
     target = plan.targets.get("value")
     if target is None or target.chance is not None:
         return
-    place, least = "plan, key 'targets.value'", in_full(target.amount)
-    fact = f"has no chance, so it only requires an EMV of at least {least}."
+    words = f"has no chance, so it only requires an EMV of at least {in_full(target.amount)}."
+    say, key = findings.note, "appetite.bad_year"
     if target.amount <= 0:
-        findings.warn(
-            place,
-            f"{fact} A programme can still lose more than that. To limit the "
-            f"downside, set appetite.bad_year = {target.amount:.12g}, or add "
-            "targets.value.chance.",
-        )
-    else:
-        findings.note(
-            place,
-            f"{fact} To limit the downside, set appetite.bad_year, or add "
-            "targets.value.chance.",
-        )
-
-
-def _note_past_years(plan: Plan, findings: Findings) -> None:
-    past = sorted(name for name in plan.years if int(name) not in plan.calendar)
-    if past:
-        findings.note(
-            "plan, key 'years'",
-            f"the years before {plan.year} are past, and are left out: "
-            f"{listing(past)}.",
-        )
+        say, key = findings.warn, f"{key} = {target.amount:.12g}"
+        words += " A programme can still lose more than that."
+    remedy = f"To limit the downside, set {key}, or add targets.value.chance."
+    say("plan, key 'targets.value'", f"{words} {remedy}")
 
 
 def review_plan(
@@ -106,11 +83,12 @@ def review_plan(
     findings = Findings()
     _warn_of_odd_budgets(plan, projects, findings)
     _warn_of_mean_target(plan, findings)
-    _note_past_years(plan, findings)
+    if past := sorted(name for name in plan.years if int(name) not in plan.calendar):
+        words = f"the years before {plan.year} are past, and are left out"
+        findings.note("plan, key 'years'", f"{words}: {listing(past)}.")
     warn_if_nothing_pays(plan, projects, findings)
     for fluid in FLUIDS:
-        volumes = [name for name in RESERVES if name.endswith(fluid)]
-        volumes += [f"{fluid}_{level}" for level in QUANTILES]
+        volumes = [name for name in VOLUMES if fluid in name]
         if not has_estimates and not (projects[volumes].to_numpy() > 0).any():
             assumed = [key for key in assumed if key != f"units.{fluid}"]
     if assumed:

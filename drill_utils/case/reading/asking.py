@@ -29,13 +29,12 @@ _Doubt = Iterator[tuple[str, list[Answer]]]
 """What an unused column holds, in words that follow its name, and how to use it."""
 
 
-def _labels(column: Heading, words: str = "") -> set[str]:
-    """Gather a column's short texts: those with one of these `words`, if any."""
+def _labels(column: Heading, words: str) -> set[Any]:
+    """Gather a column's short texts that have a word of a list, and do not deny it."""
     cells = set() if column.says("comment") else set(column.filled)
     texts = {c for c in cells if isinstance(c, str) and len(c) < _LONGEST_LABEL}
-    if not words:
-        return texts
-    return {text for text in texts if says(_DENIED.sub("", text), words)}
+    found = filter(pattern_of(words).search, texts)
+    return {text for text in found if says(_DENIED.sub("", text), words)}
 
 
 def _runs(columns: Sequence[Heading]) -> list[Sequence[Heading]]:
@@ -58,6 +57,7 @@ class _Asker:
     def __init__(self, reading: Reading) -> None:
         self.reading, self.taken = reading, reading.taken
         self.names = [reading.name_of(cells) for _, cells in reading.rows]
+        self.known = {fold_name(name): name for name in self.names}
 
     def _named(self, column: Heading, cells: Collection[Any]) -> list[str]:
         pairs = zip(self.names, column.cells, strict=True)
@@ -70,20 +70,21 @@ class _Asker:
 
     def carry(self, column: Heading) -> _Doubt:
         """Doubt words that say that a partner pays for us."""
-        cells: set[Any] = _labels(column, "cells.carried")
+        cells = _labels(column, "cells.carried")
         if not cells and says(column.text, "cells.carried"):
             cells = {cell for cell in column.filled if flag_in(cell) is not False}
         if cells and PAYING not in self.taken and self.taken["cost"].basis != NET:
-            names = self._named(column, cells)
-            edited = PAYING if INTEREST in self.taken else "cost"
-            edits = {f"edits.{name}.{edited}": 0 for name in names}
-            free = f"we pay nothing for {in_prose(names)}"
-            answer = Answer(free, {**edits, **ignoring(column).overrides})
+            names, keys = self._named(column, cells), dict(ignoring(column).overrides)
+            unapplied = [each for each in self.reading.spare if each.name == INTEREST]
+            edited = PAYING if unapplied or INTEREST in self.taken else "cost"
+            keys |= {f"columns.{INTEREST}": each.text for each in unapplied[:1]}
+            keys |= {f"edits.{name}.{edited}": 0 for name in names}
+            answer = Answer(f"we pay nothing for {in_prose(names)}", keys)
             yield f"speaks of a carry for {in_prose(names)}", [answer]
 
     def status(self, column: Heading) -> _Doubt:
         """Doubt words such as drilled or dropped."""
-        cells: set[Any] = _labels(column, "cells.spent")
+        cells = _labels(column, "cells.spent")
         if column.says("spent"):
             cells |= set(filter(flag_in, column.filled))
         if cells and column.name not in ("name", "region", "play", "licence"):
@@ -94,16 +95,19 @@ class _Asker:
 
     def other_projects(self, column: Heading) -> _Doubt:
         """Doubt the names of other projects, which may follow a word: "after Auk"."""
-        if column.name or column.figures or not _labels(column):
+        if column.name or column.figures or column.says("comment"):
             return
-        known, needs = {fold_name(name): name for name in self.names}, {}
+        known, needs, misses = self.known, {}, 0
         for own, cell in zip(self.names, column.cells, strict=True):
             parts = [] if is_blank(cell) else re.split(r"[;,&+]| and ", str(cell))
-            ends = ["".join(p.split()[skip:]) for p in parts for skip in range(3)]
-            found = [known[end] for end in map(fold_name, ends) if end in known]
+            words = [part.casefold().split() for part in parts]
+            ends = ("".join(each[skip:]) for each in words for skip in range(3))
+            found = [known[end] for end in ends if end in known]
             if found and own not in found:
                 needs[own] = "; ".join(dict.fromkeys(found))
-        if 2 * len(needs) < len(column.filled) or len(needs) == len(self.names):
+            elif parts and (misses := misses + 1) > len(needs) + _MOST_COMPARED:
+                return
+        if len(needs) < max(misses, 1) or len(needs) == len(self.names):
             return
         condition = "each can be drilled only with the project that it names"
         answers = [given(condition, {"requires": column})]
@@ -117,7 +121,8 @@ class _Asker:
 
     def yes_and_no(self, column: Heading) -> _Doubt:
         """Doubt flags. A column of nothing but ones may be a count or a share."""
-        flags = {cell: flag_in(cell) for cell in dict.fromkeys(column.filled)}
+        cells = list(dict.fromkeys(column.filled))[:_MOST_COMPARED]
+        flags = {cell: flag_in(cell) for cell in cells}
         yes = [read_text(cell) for cell, flag in flags.items() if flag]
         if yes and None not in flags.values() and set(column.figures) != {1}:
             firm = given("those marked yes must be drilled", {"mandatory": column})
@@ -153,8 +158,13 @@ class _Asker:
             if not self.reading.basis:
                 yield "holds shares, which may be ours", naming(INTEREST, column)
         elif not self._explains(column, chance):
-            formula = " * ".join(map(factor_of, (*chances, column)))
-            answers = [given(f"it lowers the chance in {chance}", {"pos": formula})]
+            first, factor = " * ".join(map(factor_of, chances)), factor_of(column)
+            ways = {f"it lowers the chance in {chance}": f"{first} * {factor}"}
+            if column.says("risk") and not column.says("failure"):
+                ways = {"it is a chance of failure": f"{first} * (1 - {factor})"} | ways
+            answers = [
+                given(condition, {"pos": way}) for condition, way in ways.items()
+            ]
             answers += naming("pos", column) if is_rival else []
             yield "holds what may be a second chance of success", answers
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from drill_utils.case.findings import fold
@@ -110,6 +111,7 @@ def _without_sign(text: str) -> tuple[str, str]:
     return before + after, sign[1]
 
 
+@lru_cache(maxsize=4096)
 def _readings(text: str) -> dict[str, float]:
     """Give the value of a text under each decimal mark that can read it."""
     if len(text) > _LONGEST_NUMBER or _has_footnote(text):
@@ -220,10 +222,10 @@ def read_number(cell: Any, mark: str | None = ".") -> float:
     (13515.0, 0.53, 0.53)
     """
     is_whole = isinstance(cell, int) and not isinstance(cell, bool)
-    is_plain = isinstance(cell, str) and mark == "." and _PLAIN.fullmatch(cell)
+    is_plain = isinstance(cell, str) and _PLAIN.fullmatch(cell)
     if isinstance(cell, float):
         value = cell  # It may be a Percentage or Marked.
-    elif is_whole or is_plain:
+    elif is_whole or (is_plain and (mark == "." or "." not in cell)):
         value = float(cell)
     else:
         value = _number_in_text(cell, mark)

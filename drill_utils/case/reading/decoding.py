@@ -37,8 +37,10 @@ def _may_be_western(text: str) -> bool:
     return all(len(run) <= 2 for run in _FOREIGN.findall(text))
 
 
-def _has_usual_case(word: str) -> bool:
-    return word.islower() or word.istitle() or word.isupper()
+def _words_and_signs(text: str) -> tuple[list[str], set[str]]:
+    """Gather the words that are not plain ASCII, and the other such characters."""
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    return words, set("".join(_FOREIGN.findall(_WORD.sub("", text))))
 
 
 def _is_surely_western(text: str) -> bool:
@@ -46,28 +48,23 @@ def _is_surely_western(text: str) -> bool:
 
     Two accented letters in a row also decode as one common Chinese character.
     """
-    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    words, signs = _words_and_signs(text)
     for word in words:
         plain_letters = sum(letter.isascii() for letter in word)
         least = 3 if word.isupper() else 2
         is_pair = any(len(run) > 1 for run in _FOREIGN.findall(word))
-        if is_pair and (plain_letters < least or not _has_usual_case(word)):
+        has_usual_case = word.islower() or word.istitle() or word.isupper()
+        if is_pair and (plain_letters < least or not has_usual_case):
             return False
-    signs = set("".join(_FOREIGN.findall(_WORD.sub("", text))))
     is_within_words = any(re.search("[A-Za-z]", word) for word in words)
     return is_within_words and signs <= _WESTERN_SIGNS and _may_be_western(text)
 
 
 def _looks_cyrillic(text: str) -> bool:
-    words = [word for word in _WORD.findall(text) if not word.isascii()]
-    signs = set("".join(_FOREIGN.findall(_WORD.sub("", text))))
-    return (
-        re.search("[а-я]{4}", text) is not None
-        and all(
-            word.islower() or word[1:].islower() or word.isupper() for word in words
-        )
-        and signs <= _WESTERN_SIGNS | set("№")
-    )
+    words, signs = _words_and_signs(text)
+    has_usual_case = all(w.islower() or w[1:].islower() or w.isupper() for w in words)
+    is_worded = has_usual_case and re.search("[а-я]{4}", text) is not None
+    return is_worded and signs <= _WESTERN_SIGNS | set("№")
 
 
 def _refuse_damaged_utf8(content: bytes, place: str) -> None:
@@ -88,9 +85,7 @@ def _has_stray_nuls(content: bytes) -> bool:
 
 def decode(content: bytes, place: str, findings: Findings) -> str:
     """Decode a text file. An encoding that had to be guessed is noted."""
-    marked = next(
-        (encoding for mark, encoding in _MARKS if content.startswith(mark)), None
-    )
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if b"\0" in content and marked in (None, "utf-8") and _has_stray_nuls(content):
         line = content.partition(b"\0")[0].count(b"\n") + 1
         findings.note(f"{place}, line {line}", "a NUL character is read as a space.")
@@ -112,14 +107,9 @@ def decode(content: bytes, place: str, findings: Findings) -> str:
         ):
             text = _attempt(content, encoding)
             if text is not None and plausible(text):
-                sample = next(
-                    iter(re.findall(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)), ""
-                )
-                findings.note(
-                    place,
-                    f"read as {label} text. If '{sample}' looks wrong, save it as "
-                    "UTF-8.",
-                )
+                sample = re.findall(r"\w{0,12}[^\x00-\x7f]\w{0,12}|$", text)[0]
+                remedy = f"If '{sample}' looks wrong, save it as UTF-8."
+                findings.note(place, f"read as {label} text. {remedy}")
                 return text
     raise InputError(
         f"{place}: its text encoding is not recognised. Save it as UTF-8 ('CSV UTF-8' "

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from drill_utils.case.findings import Findings, fold, fold_name
-from drill_utils.case.reading.cells import figure_in, is_blank, is_undecided, is_words
+from drill_utils.case.reading.cells import Unreadable, figure_in, is_blank, is_undecided
 from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.reading import Reading, ignoring
 from drill_utils.case.reading.tables import read_cell
@@ -62,8 +62,7 @@ def _why_no_wells(reading: Reading, heading: Heading) -> str:
 
 def _why_unfit(reading: Reading, column: Column, heading: Heading) -> str:
     """Say why a whole column is not what its header suggests; empty if it may be."""
-    most = max(filter(None, heading.figures), default=0)
-    if column.name == "mandatory" and heading.rank >= LIKELY and most > 1:
+    if column.name == "mandatory" and heading.rank >= LIKELY and heading.most > 1:
         return "it holds amounts, and not yes and no"
     if not column.gives_way:
         return ""
@@ -76,10 +75,10 @@ def _why_unfit(reading: Reading, column: Column, heading: Heading) -> str:
     return _why_no_wells(reading, heading) if column.name == "in_well" else ""
 
 
-def _without_odd_words(reading: Reading, column: Column, findings: Findings) -> Reading:
-    """Empty the cells of an optional column that hold words which it cannot read."""
-    heading, is_worded = reading.taken[column.name], column.holds in ("choice", "flag")
-    unknown = [cell for cell in _faults(column, heading) if is_worded or is_words(cell)]
+def _without_odd_cells(reading: Reading, column: Column, findings: Findings) -> Reading:
+    """Empty the cells of an optional column that it cannot read."""
+    heading = reading.taken[column.name]
+    unknown = [c for c in _faults(column, heading) if not isinstance(c, Unreadable)]
     if not unknown:
         return reading
     if column.name == "kind" and len(unknown) == len(set(heading.filled)):
@@ -123,7 +122,7 @@ def fit(reading: Reading, findings: Findings) -> Reading:
             words = f"{heading} is not read as {meaning_of(name)}, because {reason}."
             findings.ask(heading.place, words, ignoring(heading))
         elif is_lenient and not is_main and column.holds not in ("text", "year"):
-            reading = _without_odd_words(reading, column, findings)
+            reading = _without_odd_cells(reading, column, findings)
     if reading.taken.keys() >= {"in_well", "cost"}:
         return _with_well_costs_shared(reading)
     return reading

@@ -126,6 +126,11 @@ class Heading:
         return numbers if 2 * sum(sound) > len(sound) else []
 
     @property
+    def most(self) -> float:
+        """The largest of its `figures`, or 0."""
+        return max(filter(None, self.figures), default=0)
+
+    @property
     def holds_money(self) -> bool:
         """Whether it holds numbers, and states no unit but one of money."""
         is_other = any(isinstance(number, Percentage) for number in self.figures)
@@ -135,7 +140,10 @@ class Heading:
     @property
     def holds_chances(self) -> bool:
         """Whether its cells and its unit allow it to be a chance or a share."""
-        if self.in_percent or self.says("pos", "factor", "interest"):
+        # Small whole numbers are scores, not percentages.
+        is_large = self.most > 10
+        is_hinted = is_large and self.says("pos", "factor", "interest", "failure")
+        if self.in_percent or is_hinted or self.says("odds"):
             return bool(self.fractions) and not any(map(money_unit, self.remarks))
         has_unit = any(is_unit(text.partition("/")[0]) for text in self.remarks)
         return bool(self.figures) and self.fractions == self.figures and not has_unit
@@ -144,12 +152,9 @@ class Heading:
         """Write it as a part of a formula."""
         if self.terms:
             return f"({self.text})"
-        correction, text = (
-            self.correction,
-            self.text.replace("{", "(").replace("}", ")"),
-        )
-        if is_a_fraction and not self.in_percent and self.fractions != self.figures:
-            correction = "%"
+        is_bare = is_a_fraction and not self.in_percent and self.most > 1
+        correction = "%" if is_bare else self.correction
+        text = self.text.replace("{", "(").replace("}", ")")
         return f"{{{text} [{correction}]}}" if correction else f"{{{text}}}"
 
 

@@ -1,8 +1,8 @@
 """Telling what one header, or one quantity's name, stands for, and its unit."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from drill_utils.case.findings import fold
 from drill_utils.case.qualifiers import unqualified
@@ -53,6 +53,7 @@ _PIVOT = re.compile(
 _PERCENTILE = re.compile(
     r"(?<![A-Za-z\d])(P[159]0|[123]U)(?![A-Za-z\d])", re.IGNORECASE
 )
+_Spellings = dict[str, tuple[str, int]]
 
 
 class Label(NamedTuple):
@@ -123,19 +124,14 @@ def units_in(header: str) -> tuple[str, ...]:
     """
     outside, remarks = split_brackets(header)
     words = re.split(r"[\s/,，_]+", unqualified(outside))
-    runs = [
-        " ".join(words[start : start + length])
-        for length in (3, 2, 1)
-        for start in range(len(words) - length + 1)
-    ]
-    # The words that a unit ignores, as in "values in $MM", are no part of it.
-    units = [
-        run
-        for run in runs
-        if is_unit(run)
-        and without_qualifiers(plain(run)) == plain(run).strip(" ,;:.-")
-        and not re.fullmatch(r"[A-Za-z]{1,2}|\d+", run)
-    ]
+    spans = ((at, at + count) for count in (3, 2, 1) for at in range(len(words)))
+    runs = (" ".join(words[start:end]) for start, end in spans if end <= len(words))
+    units = []
+    for run in filter(is_unit, runs):
+        # The words that a unit ignores, as in "values in $MM", are no part of it.
+        is_all_unit = without_qualifiers(plain(run)) == plain(run).strip(" ,;:.-")
+        if is_all_unit and not re.fullmatch(r"[A-Za-z]{1,2}|\d+", run):
+            units.append(run)
     kept = [text for text in remarks if _is_remark(text) and volume_words(text) is None]
     if not units and outside.endswith(("%", "％")) and not _RATE.search(outside):
         units = ["%"]
@@ -169,34 +165,26 @@ def _without_rate(folded: str) -> str:
 class Labels:
     """Reads labels as the names of some columns, or of some choices."""
 
-    def __init__(
-        self,
-        known: dict[str, tuple[str, int]],
-        columns: Sequence[Column] = (),
-        named: Mapping[str, str] | None = None,
-    ) -> None:
+    def __init__(self, known: _Spellings, columns: Sequence[Column] = ()) -> None:
         self.known = known
         self._columns = {column.name: column for column in columns}
-        self._chosen = {
-            fold(split_brackets(header)[0]): name
-            for name, said in (named or {}).items()
-            for header in (said, *re.findall("{(.*?)}", said))
-        }
-        self._chosen.pop("", None)
+        self.chosen: dict[str, str] = {}
         self._initials = {word[:2] for word in (*known, *_OPENING_WORDS)}
         self._read: dict[str, Label | None] = {}
 
     @classmethod
-    def of(
-        cls, columns: Sequence[Column], named: Mapping[str, str] | None = None
-    ) -> "Labels":
+    def of(cls, columns: Sequence[Column], named: Any = ()) -> "Labels":
         """Make the reader of these columns' headers, given those that are `named`."""
-        return cls(ranked_spellings(column.name for column in columns), columns, named)
+        labels = cls(ranked_spellings(column.name for column in columns), columns)
+        for name, said in dict(named).items():
+            for header in (said, *re.findall("{(.*?)}", said)):
+                labels.chosen[fold(split_brackets(header)[0]) or header] = name
+        return labels
 
     def __call__(self, cell: object) -> Label | None:
         """Say what a cell stands for, by the plan's [columns] or else by a guess."""
-        if self._chosen and isinstance(cell, str):
-            name = self._chosen.get(fold(split_brackets(cell)[0]))
+        if self.chosen and isinstance(cell, str):
+            name = self.chosen.get(fold(split_brackets(cell)[0]))
             if name:
                 return Label(name, 0, ())
         return self.guess(cell)
@@ -265,13 +253,10 @@ class Labels:
         # In Chinese and in English, as in 净现值NPV.
         halves = re.fullmatch(r"([^a-z]+)([a-z]+)|([a-z]+)([^a-z]+)", folded)
         if halves:
-            names = {self._name_of(half) for half in halves.groups() if half}
+            names = {self.known.get(h, ("", 0))[0] for h in halves.groups() if h}
             if len(names) == 1:
                 return names.pop(), _ADORNED
         return "", 0
-
-    def _name_of(self, spelling: str) -> str:
-        return self.known.get(spelling, ("", 0))[0]
 
     def _without_echoes(
         self, name: str, rank: int, stem: str, remarks: list[str]
@@ -335,11 +320,7 @@ class Labels:
         name, rank, remarks = self._without_echoes(*self._spelt(stem), stem, remarks)
         worded = {remark: volume_words(unqualified(remark)) for remark in remarks}
         said = [word for words in worded.values() for word in words or ()]
-        others = tuple(
-            remark
-            for remark in remarks
-            if worded[remark] is None and _is_remark(remark)
-        )
+        others = tuple(r for r in remarks if worded[r] is None and _is_remark(r))
         if "volume_p50" in self._columns and (said or not name):
             words = volume_words(stem)
             if words is not None:

@@ -77,12 +77,8 @@ class Stack(NamedTuple):
 
 def _is_bare(cell: str) -> bool:
     name = unqualified(split_brackets(cell)[0] or cell)
-    return (
-        not name
-        or volume_words(name) is not None
-        or is_unit(name)
-        or names_a_kind(name)
-    )
+    is_of_a_volume = volume_words(name) is not None
+    return not name or is_of_a_volume or is_unit(name) or names_a_kind(name)
 
 
 def joined(layers: Sequence[str]) -> str:
@@ -124,11 +120,13 @@ def units_stated_in(cells: Iterable[Any]) -> tuple[str, ...]:
             statement = _STATEMENT.search(piece)
             said = statement[1] if statement else piece
             found += said.strip(" .。").split("、")
-    return tuple(
-        unit
-        for unit in dict.fromkeys(found)
-        if is_unit(unit) and not re.fullmatch(r"[A-Za-z]|\d+", unit)
-    )
+    units = filter(is_unit, dict.fromkeys(found))
+    return tuple(unit for unit in units if not re.fullmatch(r"[A-Za-z]|\d+", unit))
+
+
+def _is_idle(cell: Any) -> bool:
+    """Say whether a cell of a header is blank, or only the label of a row of units."""
+    return is_blank(cell) or fold(str(cell)) in _UNIT_WORDS
 
 
 def _is_word(cell: Any) -> bool:
@@ -149,12 +147,8 @@ def holds_no_amounts(cells: Sequence[Any]) -> bool:
 def _continues_header(cells: list[Any], main: list[Any], naming: int) -> bool:
     """Say whether a row under the header names no project and holds no amounts."""
     name = _at(cells, naming)
-    is_unnamed = (
-        is_blank(name)
-        or name == _at(main, naming)
-        or fold(str(name)) in ("", *_UNIT_WORDS)
-    )
-    return cells != main and is_unnamed and holds_no_amounts(cells)
+    is_named = not _is_idle(name) and fold(str(name)) and name != _at(main, naming)
+    return cells != main and not is_named and holds_no_amounts(cells)
 
 
 def header_rows(sheet: Sheet, labels: Labels, naming: str) -> tuple[int, int]:
@@ -211,12 +205,8 @@ def _stated_for_all(sheet: Sheet, index: int, groups: Sequence[Any]) -> tuple[st
     titles = [cell for _, cells in above for cell in filled(cells[:MAX_COLUMNS])]
     below = sheet.rows[index + 1 :][-10:]
     notes = [cells[0] for _, cells in below if not filled(cells[1:])]
-    of_some = {*groups, *notes}
-    return units_stated_in(
-        text
-        for text in (*titles, *notes)
-        if text not in of_some or _STATEMENT.search(str(text))
-    )
+    of_some = {text for text in (*groups, *notes) if not _STATEMENT.search(str(text))}
+    return units_stated_in(text for text in (*titles, *notes) if text not in of_some)
 
 
 def _rows_of_groups(sheet: Sheet, index: int) -> list[int]:
@@ -286,11 +276,7 @@ def stacks(sheet: Sheet, index: int, end: int, width: int) -> Iterator[Stack]:
     every_header = " ".join(sentence(cells) for _, cells in sheet.rows[index:end])
     for position in range(width):
         under = [_at(cells, position) for _, cells in sheet.rows[index + 1 : end]]
-        under = [
-            cell
-            for cell in under
-            if not is_blank(cell) and fold(_text(cell)) not in _UNIT_WORDS
-        ]
+        under = [cell for cell in under if not _is_idle(cell)]
         top = tops[position] if under else _at(main, position)
         own = list(dict.fromkeys(map(_text, filled([top, *under]))))
         if own:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 from drill_utils.case.findings import Findings
@@ -25,36 +25,32 @@ _Told = dict[int, tuple[str, tuple[str, ...]]]
 """For each row that has a volume, its fluid if that can be told, and its units."""
 
 
-def _units_of(heading: Heading, cell: Any, in_row: Any) -> tuple[str, ...]:
-    """List a volume's units. One header may give one for each fluid: (MMbbl / Bcf)."""
-    own = (getattr(figure_in(cell, None), "unit", None) or None, in_row)
-    return tuple(
-        [str(text) for text in own if not is_blank(text)]
-        or [part.strip() for text in heading.remarks for part in _EITHER.split(text)]
-        or [text for text in heading.context if physical_unit(text)]
-    )
-
-
-@lru_cache(maxsize=1024)
-def _fluid_told_by(header: str, units: tuple[str, ...], fluid: str) -> str:
-    fluids = set(volume_words(fluid) or ()).intersection(FLUIDS)
-    if len(fluids) != 1 or any("boe" in unit.lower() for unit in units):
-        fluids = fluids_measured_in(units)
-    if not fluids and units and EQUIVALENT.search(" ".join([header, *units])):
-        return "oil"
-    return fluids.pop() if len(fluids) == 1 else ""
-
-
 def _told(reading: Reading, aid: str) -> _Told:
     """Tell each row's fluid by the header, or its `fluid`, or else its unit."""
     heading, told = reading.taken[aid], {}
+
+    @cache
+    def tell(own: str, in_row: Any, fluid: Any) -> tuple[str, tuple[str, ...]]:
+        if aid.startswith(FLUIDS):
+            return aid[:3], ()
+        # One header may give a unit for each fluid: (MMbbl / Bcf).
+        units = (
+            [str(text) for text in (own, in_row) if text and not is_blank(text)]
+            or [unit.strip() for t in heading.remarks for unit in _EITHER.split(t)]
+            or list(filter(physical_unit, heading.context))
+        )
+        fluids = set(volume_words(str(fluid)) or ()).intersection(FLUIDS)
+        if len(fluids) != 1 or any("boe" in unit.lower() for unit in units):
+            fluids = fluids_measured_in(units)
+        if not fluids and units and EQUIVALENT.search(" ".join([heading.text, *units])):
+            fluids = {"oil"}
+        return fluids.pop() if len(fluids) == 1 else "", tuple(units)
+
     for (number, cells), cell in zip(reading.rows, heading.cells, strict=True):
-        if not is_blank(cell) and aid.startswith(FLUIDS):
-            told[number] = aid[:3], tuple[str, ...]()
-        elif not is_blank(cell):
-            units = _units_of(heading, cell, reading.cell("unit", cells))
-            fluid = str(reading.cell("fluid", cells))
-            told[number] = _fluid_told_by(heading.text, units, fluid), units
+        if not is_blank(cell):
+            own = getattr(figure_in(cell, heading.mark), "unit", "")
+            in_row = (reading.cell(name, cells) for name in ("unit", "fluid"))
+            told[number] = tell(own, *in_row)
     return told
 
 
@@ -78,9 +74,7 @@ def with_condensate_added(reading: Reading, findings: Findings) -> Reading:
     """Add condensate to the oil beside it, where the two are measured alike."""
     for level in LEVELS:
         found = reading.among(f"oil_{level}", f"condensate_{level}").values()
-        reading = reading.without(
-            f"condensate_{level}", "it cannot be added to the oil"
-        )
+        reading = reading.without(f"condensate_{level}", "it is not added to the oil")
         if len(found) < 2 or any(each.terms for each in found):
             continue
         oil, condensate = found
@@ -88,26 +82,22 @@ def with_condensate_added(reading: Reading, findings: Findings) -> Reading:
             terms = {each.term(): each for each in found}
             reading = reading.taking(oil.name, formula_of(" + ".join(terms), terms))
         else:
-            words = (
-                f"{condensate} is not used, as its unit or basis is not that of {oil}."
-            )
+            words = f"{condensate} is not used: {oil} has another unit or basis."
             findings.ask(condensate.place, words, ignoring(condensate))
     return reading
 
 
 def settle_volumes(reading: Reading, findings: Findings) -> Reading:
     """Leave unused the volumes whose fluid cannot be told, or that others give too."""
+    # 单位 is also a part of a company.
     for aid, heading in reading.among("unit", "currency").items():
         if not any(is_unit(str(cell)) for cell in heading.filled):
-            reading = reading.without(
-                aid, "it holds no units"
-            )  # 单位 is also a company.
+            reading = reading.without(aid, "it holds no units")
     typed, itemised = reading.among(*VOLUMES), defaultdict[int, set[str]](set)
     for name, heading in typed.items():
         for (number, _), cell in zip(reading.rows, heading.cells, strict=True):
-            itemised[number] |= {
-                f for f in FLUIDS if f in name and figure_in(cell, None)
-            }
+            if figure_in(cell, heading.mark):
+                itemised[number].add("oil" if "oil" in name else "gas")
     for is_total, aid, told in _aids(reading):
         heading, level = reading.taken[aid], aid.partition("_")[2]
         fluids = {fluid for fluid, _ in told.values() if fluid}
@@ -124,10 +114,9 @@ def settle_volumes(reading: Reading, findings: Findings) -> Reading:
             reading = reading.without(aid, "it is a total of volumes that are given")
         elif not is_total and any(fluid in name for name in rivals for fluid in fluids):
             reading = reading.without(aid, "another column gives that volume")
-        for number, (fluid, _) in (
-            told.items() if aid in reading.taken and not is_total else ()
-        ):
-            itemised[number].add(fluid)
+        elif not is_total:
+            for number, (fluid, _) in told.items():
+                itemised[number].add(fluid)
     if "fluid" in reading.keys.named or any("volume" in name for name in reading.taken):
         return reading
     return reading.without("fluid", "no volume needs it")
@@ -153,7 +142,7 @@ def place_volumes(table: Table) -> None:
     itemised = None
     for is_total, aid, told in _aids(table.reading):
         if is_total and itemised is None:
-            itemised = {r.number for r in table.records if any(r[n] for n in VOLUMES)}
+            itemised = {r.number for r in table.records if r.volumes}
         for record in table.records:
             if record.number in told and record.number not in (itemised or ()):
                 try:

@@ -52,13 +52,13 @@ def formula_needed(reading: Reading, heading: Heading, name: str) -> Answer | No
         least = min(filter(None, heading.figures), default=0)
         if heading.says("odds") and least >= 1 and not heading.in_percent:
             return given(f"{heading} is 4 for 1 in 4", {name: f"1 / {heading.term()}"})
-        if heading.says("failure", "risk"):
+        if heading.says("failure") or (heading.says("risk") and not heading.name):
             formula = f"1 - {heading.term(is_a_fraction=True)}"
             return given(f"{heading} is the chance of failure", {name: formula})
     elif name in ("cost", "npv") and heading.qualifiers.per == "well":
         for each in reading.headings:
             is_count = each.name == "wells" or (not each.name and each.says("wells"))
-            if is_count and max(filter(None, each.figures), default=0) > 1:
+            if is_count and each.most > 1:
                 formula = f"{heading.term()} * {each.term()}"
                 return given(f"{heading} is for each well", {name: formula})
     return None
@@ -84,6 +84,8 @@ def _one_of(reading: Reading, name: str, found: Sequence[Heading]) -> list[Answe
             offers.append(less_the_well(reading, {name: each}))
         else:
             offers.append(formula_needed(reading, each, name) or naming(name, each)[0])
+        if name == "pos" and each.says("risk") and not each.says("failure", "odds"):
+            offers += naming(name, each)  # Some call the chance of success a risk.
     return offers
 
 
@@ -113,6 +115,10 @@ def cost_offers(parts: Sequence[Heading], others: Sequence[Heading]) -> list[Ans
         rest = [part.figures for part in parts if part is not each]
         if len(rest) > 1 and is_made_of(each.figures, rest, sum):
             return naming("cost", each)
+    pairs = zip(parts[0].figures, parts[1].figures, strict=False)
+    ratios = [round(one / other, 2) for one, other in pairs if one and other]
+    if not is_by_year and len(ratios) > 1 == len(set(ratios)):
+        return naming("cost", *parts)  # They are one cost, stated in two ways.
     formula = " + ".join(each.term() for each in parts)
     offers = [given(f"the cost is the sum of {in_prose(parts)}", {"cost": formula})]
     return offers if is_by_year else offers + naming("cost", *parts)

@@ -1,11 +1,11 @@
 """Applying a Reading: from its cells to typed records. Nothing is guessed here."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from drill_utils.case.findings import Answer, Findings, fold, suggestion
@@ -24,7 +24,7 @@ from drill_utils.case.reading.cells import (
 from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.labels import Label, Labels
 from drill_utils.case.reading.reading import Reading
-from drill_utils.case.schema import EITHER_FLUID, POINTS, Column
+from drill_utils.case.schema import EITHER_FLUID, POINTS, VOLUMES, Column
 from drill_utils.case.units.amounts import SHOWN_OTHERWISE
 from drill_utils.case.units.notation import scaled
 from drill_utils.words import listing
@@ -63,6 +63,11 @@ class Record:
         if self["kind"] != "appraisal":
             return f"predicted_{fluid}"
         return f"{self['reserve_class'] or 'controlled'}_{fluid}"
+
+    @property
+    def volumes(self) -> str:
+        """The names of its columns of oil and gas that are filled, as one text."""
+        return " ".join(n for n in self.values.keys() & VOLUMES if self.values[n])
 
     def is_empty(self, column: str) -> bool:
         """Say whether nothing was typed in a cell."""
@@ -114,10 +119,8 @@ class Table:
 
 @lru_cache(maxsize=1024)
 def _read_choice(column: Column, text: str) -> Label:
-    ours_first = sorted(
-        column.choices.items(), key=lambda pair: pair[0] != fold(pair[1])
-    )
-    labels = Labels({spelling: (name, 0) for spelling, name in ours_first})
+    ours = {fold(name): name for name in column.choices.values()} | dict(column.choices)
+    labels = Labels({spelling: (name, 0) for spelling, name in ours.items()})
     if label := labels(text):
         return label
     names = dict.fromkeys(column.choices.values())
@@ -263,8 +266,8 @@ def apply(reading: Reading, findings: Findings) -> Table:
     for column in reading.keys.columns:
         if column.name in reading.taken:
             _read_column(table, column)
-    for record in table.records:
-        if record["pos"] is not None and record["development_chance"] is not None:
+    for record in table.records if "development_chance" in reading.taken else ():
+        if None not in (record["pos"], record["development_chance"]):
             record.values["pos"] = scaled(record["pos"], record["development_chance"])
     return table
 
@@ -273,11 +276,9 @@ def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFra
     """Make a frame of every column, in the file or not. Empty is "" or NaN."""
     series = {}
     for column in columns:
-        values = [record[column.name] for record in records]
+        values = [record.values.get(column.name) for record in records]
         if column.holds in ("text", "choice"):
-            texts = [value or "" for value in values]
-            series[column.name] = pd.Series(texts, dtype=object)
+            series[column.name] = pd.Series([v or "" for v in values], dtype=object)
         else:
-            numbers = [math.nan if value is None else float(value) for value in values]
-            series[column.name] = pd.Series(numbers, dtype=float)
+            series[column.name] = pd.Series(np.array(values, dtype=float))
     return pd.DataFrame(series)

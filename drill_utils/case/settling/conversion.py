@@ -14,7 +14,6 @@ from drill_utils.case.schema import (
     FLUIDS,
     UNSTATED,
     VOLUME_INPUTS,
-    VOLUMES,
     table_columns,
 )
 from drill_utils.case.settling.fluids import first_stated, settle_fluids
@@ -185,7 +184,7 @@ class Converter:
         """Say what is assumed where tonnes meet volumes, or oil meets gas."""
         unstated = [f for f in FLUIDS if units.of(f) in UNSTATED.values()]
         for project in projects:
-            typed = " ".join(name for name in VOLUMES if project[name])
+            typed = project.volumes
             if unstated and "gas" in typed and ("oil" in typed or project["mefs"]):
                 taken = in_prose(f"{each} in {FLUID_UNITS[each]}" for each in unstated)
                 words = f"is not set, so to add oil to gas we take {taken}."

@@ -66,13 +66,12 @@ def npv_estimates(table: Table, valued: Collection[str]) -> list[Record]:
     The `valued` projects have cash flows or an estimate already. They keep their best
     case, as they would any NPV that is typed.
     """
-    estimates = []
-    for project in table.records:
+    estimates, cases = [], table.reading.among(*NPVS)
+    for project in table.records if len(cases) > 1 else ():
         is_open = project["name"] and project["name"] not in valued
         if is_open and (estimate := _estimate(project)):
             project.values["npv"] = None
             estimates.append(estimate)
-    cases = table.reading.among(*NPVS)
     if not estimates or all(heading.is_chosen for heading in cases.values()):
         return estimates
     words = f"{in_prose(cases.values())} are read as a range, whose mean gives the EMV."

@@ -20,7 +20,7 @@ class _ShareError(ValueError):
 
 
 def _is_in_percent(table: Table, column: str) -> bool:
-    numbers = (figure_in(row[column], table.reading.mark) for row in table.records)
+    numbers = table.headings[column].figures if column in table.headings else ()
     bare = [each for each in numbers if each and not isinstance(each, Percentage)]
     return 2 * sum(each > 1 for each in bare) >= max(len(bare), 1)
 

@@ -1,8 +1,8 @@
 """Units of money: a currency and a scale."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from drill_utils.case.units.notation import LONGEST, plain, power_of, without_qualifiers
 from drill_utils.case.vocabulary import meanings
@@ -18,8 +18,7 @@ _REST = re.compile(f"(.*?)({CURRENCY})?")
 _THOUSANDS = ("teur", "tnok", "tsek", "tdkk", "tchf", "tusd", "t€")
 
 
-@dataclass(frozen=True)
-class Money:
+class Money(NamedTuple):
     """A currency and a scale."""
 
     currencies: frozenset[str]

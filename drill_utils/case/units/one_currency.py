@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 from drill_utils.case.findings import Answer, Findings, fold
@@ -184,75 +185,38 @@ def _refuse_ambiguous(
     )
 
 
-def _convert(
-    amounts: Amounts, stated: _Stated, base: _Stated, first: Amounts, findings: Findings
-) -> None:
-    source, target = stated.money, base.money
-    is_alike = (source.power, source.ambiguous) == (target.power, target.ambiguous)
-    if is_alike or not stated.has_scale:
-        return
-    if source.power is None or target.power is None:
-        _refuse_ambiguous(amounts, stated, base, first, findings)
-    else:
-        factor = 10.0 ** (source.power - target.power)
-        amounts.convert(factor, stated.text, base.text, findings)
-
-
 def _check_unknown_units(money: _Pairs, findings: Findings) -> None:
-    """Refuse a unit that is not known, unless all the money could be in it."""
-    stated = [unit for _, unit in money if unit]
-    unknown = [
-        amounts
-        for amounts, unit in money
-        if amounts.remarks
-        and not (unit and unit.has_scale)
-        and not any(map(any_money, amounts.remarks))
-    ]
-    like_units = [
-        each
-        for each in unknown
-        if each.is_filled and not _PROSE.search(each.remarks[0])
-    ]
-    for amounts in unknown:
-        remark = amounts.remarks[0]
-        words = f"'{remark}' is not known as a unit of money"
-        others = [
-            other.remarks[0]
-            for other in like_units
-            if fold(other.remarks[0]) != fold(remark)
-        ]
-        if stated:
-            fault = f"{words}, and other money is in {stated[0].text}. Write its unit"
-            amounts.refuse_unit(fault, findings)
-        elif others and any(amounts is each for each in like_units):
-            amounts.refuse_unit(
-                f"{words}, and other money is in '{others[0]}', which is not known "
-                "either. Write each unit in a form such as 'USD million'",
-                findings,
-            )
-        else:
-            findings.warn(
-                amounts.place,
-                f"{words}, so its numbers are taken to be in the plan's currency.",
-            )
+    """Refuse a unit that is not known, unless all the money could be in it.
 
-
-def _point_out_unknown_multiples(money: _Pairs, findings: Findings) -> None:
-    """Warn of a word beside a bare currency, which may be a multiple: (USD; ezer)."""
-    for amounts, unit in money:
-        if (
-            unit is None
-            or unit.money.power != 0
-            or not any(map(any_money, amounts.remarks))
-        ):
-            continue
-        for text in amounts.remarks:
-            if not any_money(text) and not _PROSE.search(text):
+    Beside a bare currency, a word that is not known may be a multiple: (USD; ezer).
+    """
+    stated, unknown = [unit.text for _, unit in money if unit], []
+    for amounts, unit in (pair for pair in money if pair[0].remarks):
+        strange = [text for text in amounts.remarks if not any_money(text)]
+        if len(strange) == len(amounts.remarks):
+            unknown += [] if unit and unit.has_scale else [amounts]
+        elif unit and unit.money.power == 0:
+            for text in filterfalse(_PROSE.search, strange):
                 findings.warn(
                     amounts.place,
                     f"'{text}' is not understood, so the numbers are read as plain "
                     f"{unit.text}. If it is a multiple, write it as in 'USD million'.",
                 )
+    like_units = [a for a in unknown if a.is_filled and not _PROSE.search(a.remarks[0])]
+    for amounts in unknown:
+        remark = amounts.remarks[0]
+        words = f"'{remark}' is not known as a unit of money"
+        others = [a for a in like_units if fold(a.remarks[0]) != fold(remark)]
+        if stated:
+            fault = f"{words}, and other money is in {stated[0]}. Write its unit"
+            amounts.refuse_unit(fault, findings)
+        elif others and any(amounts is each for each in like_units):
+            fault = f"{words}, and other money is in '{others[0].remarks[0]}', which"
+            remedy = "Write each unit in a form such as 'USD million'"
+            amounts.refuse_unit(f"{fault} is not known either. {remedy}", findings)
+        else:
+            words += ", so its numbers are taken to be in the plan's currency."
+            findings.warn(amounts.place, words)
 
 
 def _convert_all(
@@ -270,9 +234,7 @@ def _convert_all(
         if not currencies & unit.money.currencies:
             why = "Currencies are never exchanged"
             if not (currencies | unit.money.currencies) <= ANY_CURRENCY:
-                why = (
-                    "These are not both known units, and currencies are never exchanged"
-                )
+                why = "These are not both known, and currencies are never exchanged"
             findings.error(
                 amounts.place,
                 f"is in {unit.text}, but {witness} is in {other}. {why}: give all "
@@ -282,7 +244,14 @@ def _convert_all(
         if currencies == ANY_CURRENCY and unit.money.currencies != ANY_CURRENCY:
             witness, other = "other money", unit.text
         currencies &= unit.money.currencies
-        _convert(amounts, unit, base, first, findings)
+        source, target = unit.money, base.money
+        if not unit.has_scale or source[1:] == target[1:]:
+            continue
+        if source.power is None or target.power is None:
+            _refuse_ambiguous(amounts, unit, base, first, findings)
+        else:
+            factor = 10.0 ** (source.power - target.power)
+            amounts.convert(factor, unit.text, base.text, findings)
     return currencies
 
 
@@ -305,7 +274,6 @@ def settle_money(
     planned = _Stated(label, named, True) if label and named else None
     _unscale(money, None if label == USUAL_CURRENCY else planned, findings)
     _check_unknown_units(money, findings)
-    _point_out_unknown_multiples(money, findings)
     stated = [(a, unit) for a, unit in _settle_m_by_its_neighbours(money) if unit]
     if not stated:
         return label

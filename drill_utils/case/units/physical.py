@@ -18,7 +18,7 @@ from drill_utils.case.units.notation import (
     power_of,
     without_qualifiers,
 )
-from drill_utils.case.vocabulary import WORDS
+from drill_utils.case.vocabulary import WORDS, meanings
 
 BARREL, FOOT, ACRE = 0.158987294928, 0.3048, 4046.8564224
 _POUND = 0.45359237e-3
@@ -70,15 +70,7 @@ _KNOWN = (
     Unit("fraction", 1, "fraction"),
 )
 _UNITS = {word: unit for unit in _KNOWN for word in WORDS["units"][unit.label]}
-_SHORT = {
-    "mmb": "mmbbl",
-    "gb": "gbbl",
-    "bcm": "gm3",
-    "mmcm": "mmm3",
-    "tcm": "1e12m3",
-    "tcf": "1e12cf",
-    "tscf": "1e12cf",
-}
+_SHORT = meanings("short_units")
 _FIELD_PREFIXES = {0: "", 3: "M", 6: "MM", 9: "B"}
 _LABELS = {
     (6, "t"): "Mt",

@@ -40,16 +40,16 @@ def _positions(reading: Reading, columns: Sequence[Column]) -> list[int]:
 def _why_a_header(reading: Reading, cells: list[Any], used: Sequence[int]) -> str:
     """Say whether a row heads another block, in the same way or otherwise."""
     header = [reading.sheet.rows[at][1] for at in reading.header]
-    if filled(cells) in map(filled, header):
+    if any(row == cells[: len(row)] for row in header):
         return "it repeats the header"
-    costs = [cells[h.columns[0].position] for h in reading.among("cost").values()]
-    is_worded = any(isinstance(c, str) and figure_in(c, None) is None for c in costs)
-    if not is_worded or not holds_no_amounts(cells):
+    cost = reading.taken.get("cost")
+    text = cells[cost.columns[0].position] if cost else None
+    if not isinstance(text, str) or figure_in(text) or not holds_no_amounts(cells):
         return ""
     own = [fold(str(cells[at : at + 1])) for at in used[1:]]
     if any(own == [fold(str(row[at : at + 1])) for at in used[1:]] for row in header):
         return "it repeats the header"
-    is_header = is_unit(costs[0]) or len(list(filter(reading.keys.labels, cells))) > 2
+    is_header = is_unit(text) or len(list(filter(reading.keys.labels, cells))) > 2
     return "it is another header" if is_header else ""
 
 

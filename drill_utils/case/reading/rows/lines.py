@@ -57,6 +57,7 @@ def _fitness_as_value(name: str) -> tuple[bool, ...]:
 def lines_of(reading: Reading) -> Iterator[Line]:
     """Read the name, cost, value and chance of each row, where it has them."""
     at = {name: heading.position for name, heading in reading.taken.items()}
+    telling = at.keys() & {*_TELLING, *_RELATING}
     figures = ("pos", "cost", max(("", *at), key=_fitness_as_value))
     chances = filter(None, reading.taken["pos"].figures if "pos" in at else ())
     bare = [chance for chance in chances if not isinstance(chance, Percentage)]
@@ -66,7 +67,7 @@ def lines_of(reading: Reading) -> Iterator[Line]:
         chance, cost, value = (figure_in(cell, reading.mark) for cell in typed)
         if chance and is_in_percent and not isinstance(chance, Percentage):
             chance /= 100
-        empty = {column for column in at if is_blank(cells[at[column]])}
+        empty = {column for column in telling if is_blank(cells[at[column]])}
         yield Line(
             number,
             name="" if reading.cell("name", cells) is None else reading.name_of(cells),
@@ -75,6 +76,6 @@ def lines_of(reading: Reading) -> Iterator[Line]:
             chance=chance,
             prominence=reading.sheet.prominence.get((number, at.get("name", 0)), 0),
             blanks=frozenset(empty.intersection(_TELLING)),
-            groups=frozenset((at.keys() - empty).intersection(_RELATING)),
+            groups=frozenset((telling - empty).intersection(_RELATING)),
             region=str(reading.cell("region", cells) or ""),
         )

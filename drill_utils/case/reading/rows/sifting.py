@@ -17,15 +17,13 @@ from drill_utils.case.reading.rows.merged import with_merges_filled
 from drill_utils.case.reading.rows.subtotals import find_subtotals
 from drill_utils.case.reading.rows.totals import Totals, find_statistics
 from drill_utils.case.reading.sheets import filled
+from drill_utils.case.vocabulary import says
 from drill_utils.words import in_prose, listing
 
 _PROSE = re.compile(r"\d{1,2}[.)] |.*[:：.。]$|(\S+ ){4}")
 _MOST_NAMED = 30
 _UNFINISHED = "its chance, cost or value is not filled in"
-_ONE_ROW_EACH = (
-    "Give each prospect one row, with its mean NPV, or with the columns NPV P90, "
-    "NPV P50 and NPV P10."
-)
+_ONE_ROW = "Give each one row, with its mean NPV, or with NPV P90, NPV P50 and NPV P10."
 
 
 def _names(lines: Iterable[Line]) -> list[str]:
@@ -127,7 +125,8 @@ class Sifter:
         """Leave rows out, and return those of them on which the user has not spoken."""
         lines = [line for line in lines if line.number not in self.kept]
         self.reasons |= {line.number: reason for line in lines}
-        self.lines = [line for line in self.lines if line.number not in self.reasons]
+        if lines:
+            self.lines = [x for x in self.lines if x.number not in self.reasons]
         return self._open(lines)
 
     def _place(self, lines: Iterable[Line]) -> str:
@@ -176,13 +175,9 @@ class Sifter:
             if not is_sure:
                 self._ask(lines, f"read as projects, but they look like {words}.", keep)
             elif lines:
-                fault = f"these are {words}, so they cannot be chosen among."
-                self.findings.error(
-                    self._place(lines), f"{fault} {_ONE_ROW_EACH}", keep
-                )
-                self._leave(
-                    [x for each in cases for x in each.lines[1:]], "it is a case"
-                )
+                fault = f"these are {words}, which cannot be chosen among. {_ONE_ROW}"
+                self.findings.error(self._place(lines), fault, keep)
+                self._leave((x for c in cases for x in c.lines[1:]), "it is a case")
 
     def _zones(self) -> None:
         """Count a prospect as a whole or by its zones, but not both."""
@@ -203,10 +198,10 @@ class Sifter:
     def _sums(self) -> None:
         """Leave out the rows whose figures show them to be statistics or subtotals."""
         statistics, means = find_statistics(self.lines, self.last_block)
-        self._leave(statistics, "it is a statistic of the other rows")
-        self._ask(
-            self._open(means), "read as a project, but it is the mean of the rest."
-        )
+        gone = self._leave(statistics, reason := "it is a statistic of the other rows")
+        unnamed = [line for line in gone if not says(line.name, "rows.statistic")]
+        self._ask(unnamed, f"left out, because {reason}.")
+        self._ask(self._open(means), "read as a project, but it is the others' mean.")
         sure, doubtful = find_subtotals(self.lines)
         reason = "its figures are the sums of other rows"
         self._leave([each.line for each in sure if each.is_styled], reason)
@@ -217,10 +212,10 @@ class Sifter:
 
     def _lacking(self, line: Line) -> list[str]:
         """List which of its chance, cost and value a row has not filled in."""
+        if line.chance and line.cost and line.value:
+            return []
         cells = ((self.cells[line.number][at], name) for at, name in self.figures)
-        present = {
-            name for cell, name in cells if not (is_blank(cell) or is_words(cell))
-        }
+        present = {name for c, name in cells if not is_blank(c) and not is_words(c)}
         return sorted({"pos", "cost", "npv"} - present)
 
     def _is_unfinished(self, line: Line) -> bool:

@@ -154,14 +154,17 @@ class _Runs:
     def starts(self, end: int) -> Iterator[int]:
         """Yield each `start` for which the row `end` is the sum of `start:end`."""
         wanted = self._costs[end] - self.lines[end].cost
-        near = {bisect_left(self._costs, wanted), bisect_right(self._costs, wanted)}
+        slack = _MOST_ROUNDING * self.lines[end].cost + 1e-6
         # Rounding, and members that cost nothing, may move the start a little.
-        for start in sorted({at + step for at in near for step in range(-3, 3)}):
-            if 0 <= start < end:
-                cost = self._costs[end] - self._costs[start]
-                value = self._values[end] - self._values[start]
-                if _is_sum(self.lines[end], cost, value, end - start):
-                    yield start
+        first = bisect_left(self._costs, wanted - slack)
+        beyond = min(bisect_right(self._costs, wanted + slack), end)
+        exact = bisect_left(self._costs, wanted), bisect_right(self._costs, wanted)
+        near = (range(max(at - 3, first), min(at + 3, beyond)) for at in exact)
+        for start in sorted(set().union(*near)) if first < beyond else ():
+            cost = self._costs[end] - self._costs[start]
+            value = self._values[end] - self._values[start]
+            if _is_sum(self.lines[end], cost, value, end - start):
+                yield start
 
 
 class _Division(NamedTuple):

@@ -11,11 +11,11 @@ from typing import Any
 from drill_utils.case.findings import fold
 from drill_utils.case.reading.cells import figure_in, is_blank
 from drill_utils.case.reading.reading import Reading
-from drill_utils.case.reading.rows.lines import Line, is_same_chance, rounding_of
+from drill_utils.case.reading.rows.lines import Line, rounding_of
 from drill_utils.case.units.notation import LONGEST, plain
 from drill_utils.case.vocabulary import says
 
-_HINT = re.compile("total|sum|average|gesamt|итого|[计計总總]|平均", re.IGNORECASE)
+_HINT = re.compile("total|sum|average|gesamt|итого|[计計总總]|平均")
 _SURE = re.compile(
     r"\b(sub|grand)[- ]?totals?\b|\S[ :_-]+totals?[ :*]*(\(.*\))?$"
     r"|^(sum|total) (of|for)\b|^(total[st]|average)\W*$"
@@ -27,6 +27,8 @@ _EITHER = re.compile(f"{_SURE.pattern}|{_POSSIBLE.pattern}")
 _WHOLES = {"all", "portfolio", "programme", "program", "prospect", "project"}
 _ROUNDING = 0.005
 _MOST_STATISTICS = 6
+_Results = dict[str, list[float]]
+"""Each statistic of the costs, the values and the chances, by its name."""
 _WORDED = ("text", "choice", "chance")
 
 
@@ -45,7 +47,6 @@ class Totals:
         at = {name: heading.position for name, heading in reading.taken.items()}
         columns = reading.keys.columns[1:]
         present = [c for c in columns if c.name in at and c.role == "standard"]
-        present = [column for column in present if not column.gives_way]
         self._rows, self._mark = [cells for _, cells in reading.rows], reading.mark
         self._numbers = [number for number, _ in reading.rows]
         self._naming, self._cost = at.get(reading.keys.naming), at.get("cost")
@@ -56,8 +57,10 @@ class Totals:
 
     def _labels_in(self, cells: list[Any]) -> dict[int, str]:
         """Find the cells that may call a row a total, in plain letters, by position."""
+        if not _HINT.search(str(cells).casefold()):
+            return {}
         texts = [(at, cell) for at, cell in enumerate(cells) if isinstance(cell, str)]
-        found = {at: plain(t) for at, t in texts if _HINT.search(t[:LONGEST])}
+        found = {at: plain(t) for at, t in texts if len(t) < LONGEST}
         if found and self._is_named(cells):
             # A remark in some other column of a named row is no label.
             first = next(at for at, cell in enumerate(cells) if cell is not None)
@@ -142,40 +145,43 @@ class Totals:
         return {number for number, labels in pairs if self._naming in labels}
 
 
-def _statistic_of(line: Line, others: Sequence[Line]) -> str:
-    """Name the statistic of some rows that another holds in all its columns, if any."""
-    if len({(each.cost, each.value) for each in others}) < 2 or not line.cost:
-        return ""
-    for of in (min, max, fmean, median):
-        figures = ((each.cost, each.value or 0, each.chance or 0) for each in others)
-        cost, value, chance = (of(column) for column in zip(*figures, strict=True))
-        pairs = [(line.cost, cost), (line.value or value, value)]
-        is_near = all(abs(a - b) <= min(rounding_of(a), abs(a) / 50) for a, b in pairs)
-        if is_near and is_same_chance(line.chance or chance, chance):
-            return of.__name__
-    return ""
+def _statistics_in(line: Line, results: _Results) -> tuple[str, ...]:
+    """Name the statistic that a row holds in each column; none unless it does in all."""
+    found = []
+    for at, figure in enumerate((line.cost, line.value, line.chance)):
+        if figure:
+            slack = 0.0101 if at == 2 else min(rounding_of(figure), abs(figure) / 50)
+            near = (n for n, each in results.items() if abs(each[at] - figure) <= slack)
+            found.append(next(near, ""))
+    return tuple(found) if line.cost and all(found) else ()
+
+
+def _results_of(lines: Sequence[Line]) -> _Results:
+    figures = [(line.cost, line.value or 0, line.chance or 0) for line in lines]
+    columns = list(zip(*figures, strict=True))
+    kinds = (fmean, median, min, max) if len(set(figures)) > 1 else ()
+    return {kind.__name__: [kind(column) for column in columns] for kind in kinds}
 
 
 def find_statistics(lines: list[Line], apart_from: int) -> tuple[list[Line], ...]:
     """Return the rows that are minima, means and the like, and those that only may be.
 
-    Two signs are needed, among: the name, the figures, standing at the end beside
-    another such row, and standing below an empty row (at `apart_from` or later).
+    They end the list, and need two signs among: their names, their figures, standing
+    beside another such row, and standing below an empty row (from `apart_from` on).
     """
-    named = [line for line in lines if says(line.name[:LONGEST], "rows.statistic")]
-    if len(named) > 3 * _MOST_STATISTICS:  # These are names, such as Max 1 and Max 2.
-        named = []
-    others = [line for line in lines if line not in named]
-    sure = [x for x in named if x.number >= apart_from or _statistic_of(x, others)]
-    lines = [line for line in lines if line not in sure]
-    for count in range(min(_MOST_STATISTICS, len(lines) - 3), 0, -1):
+    for count in range(min(_MOST_STATISTICS, len(lines) - 2), 0, -1):
         last, above = lines[-count:], lines[:-count]
-        found = {_statistic_of(line, above) for line in last}
-        if "" in found or len(found) < count:
+        results, is_apart = _results_of(above), last[0].number == apart_from
+        named = [says(line.name[:LONGEST], "rows.statistic") for line in last]
+        found = [_statistics_in(line, results) for line in last]
+        has_a_mean = any(set(each) == {"fmean"} for each in found)
+        if not all(map(any, zip(named, found, strict=True))):
             continue
-        is_apart = last[0].number >= apart_from > above[-1].number
-        if is_apart or sure or ("fmean" in found and count > 1):
-            return sure + last, []
+        is_named = named[0] and (is_apart or any(found) or count > 1)
+        is_shown = len(above) > 2 and found[0] and (is_apart or has_a_mean)
+        if is_named or (is_shown and (is_apart or count > 1)):
+            return last, []
         # In a list of round figures, one row is often the mean of the others.
-        return sure, [line for line in last if "fmean" in found and line.cost % 5]
-    return sure, []
+        if is_shown and last[0].cost % 5:
+            return [], last
+    return [], []
