@@ -42,6 +42,17 @@ def _alike(count: int) -> pd.DataFrame:
     return _plain(count).assign(**{"Cost ($MM)": costs, "NPV ($MM)": 10 * costs})
 
 
+def _wide(count: int) -> pd.DataFrame:
+    """Add the columns that an inventory has, and that are looked at but not used."""
+    random = np.random.default_rng(1)
+    return _plain(count).assign(
+        Status=random.choice(["Lead", "Mature", "Drill-ready"], count),
+        Depth=random.integers(900, 5000, count),
+        Seal=random.integers(70, 100, count) / 100,
+        Comments=[f"See the study of block {number}" for number in range(count)],
+    )
+
+
 def _across(count: int) -> pd.DataFrame:
     return _plain(count).set_index("Prospect").T.reset_index(names="Prospect")
 
@@ -67,6 +78,7 @@ def main() -> None:
         ("Plain workbook", _plain, "xlsx"),
         ("Under unlabelled subtotals", _grouped, "csv"),
         ("Round figures that add up by chance", _alike, "csv"),
+        ("With unused columns", _wide, "csv"),
         ("Transposed CSV", _across, "csv"),
     ):
         short, long = (_seconds(make, count, ending) for count in (_SHORT, _LONG))

@@ -70,9 +70,10 @@ def test_an_impossible_plan_exits_3_with_the_conflict_and_a_fix(
 
 def test_check_gives_warnings_beside_errors(tmp_path):
     case = write_case(tmp_path, estimates="project,quantity,mode\nghost,npv,1\n")
-    assert call("check", case)[:2] == (
+    status, out, _ = call("check", case)
+    assert (status, out.splitlines()[-1]) == (
         0,
-        f"{tmp_path.name}: 3 projects, no errors, 1 warning, 0 notes. A portfolio exists.\n",
+        f"{tmp_path.name}: 3 projects, no errors, 1 warning, 0 notes. A portfolio exists.",
     )
     status, _, err = call("check", case, "--set", "wells=-1")
     assert (status, "ghost" in err, "key 'wells'" in err) == (2, True, True)
@@ -96,12 +97,12 @@ def test_out_writes_csv_or_xlsx_but_never_over_an_input(tmp_path):
         )[:2] == (0, "")
         assert list(read(tmp_path / name)["projects"]) == ["P1", "P1; P3"]
     assert call("assess", case, "--out", case / "projects.csv")[0] == 2
-    assert (case / "projects.csv").read_text() == PROJECTS
+    assert (case / "projects.csv").read_text(encoding="utf-8") == PROJECTS
 
 
 def test_init_leaves_what_the_analyst_has_changed(tmp_path):
     call("init", tmp_path)
-    (tmp_path / "data/2023/plan.toml").write_text("wells = 5")
+    (tmp_path / "data/2023/plan.toml").write_text("wells = 5", encoding="utf-8")
     (tmp_path / "notebooks/06_model.ipynb").unlink()
     assert "Wrote 1 file" in call("init", tmp_path)[1]
     assert load_case(tmp_path / "data/2023").plan.wells == 5
@@ -123,13 +124,26 @@ def test_the_plain_list_gives_one_front_as_csv_and_as_a_workbook(tmp_path):
     assert as_csv["cost"].max() <= 300
 
 
-@pytest.mark.parametrize("command", ["solve", "sequence", "assess", "check"])
-def test_every_command_says_how_the_columns_were_taken(tmp_path, command):
+def test_check_prints_the_account_of_the_list(tmp_path):
     (tmp_path / "my list.csv").write_text(
-        "Prospect,Pg,Dry-hole cost,NPV10,Operator\nAlder,40%,10,90,Acme\n"
+        "Prospect,Pg,Dry-hole cost,NPV10,Operator\nAlder,40%,10,90,Acme\n",
+        encoding="utf-8",
+    )
+    status, out, _ = call("check", tmp_path / "my list.csv")
+    assert status == 0
+    assert '"Pg": the chance of success' in out
+    assert '"Operator": not used' in out
+    assert "0.4 × 90 − 0.6 × 10 = 30" in out
+
+
+@pytest.mark.parametrize("command", ["solve", "sequence", "assess", "check"])
+def test_every_command_asks_the_open_questions(tmp_path, command):
+    (tmp_path / "my list.csv").write_text(
+        "Prospect,Pg,Cost,NPV,Promised\nAlder,40%,10,90,Y\nBirch,30%,10,90,N\n",
+        encoding="utf-8",
     )
     status, _, err = call(command, tmp_path / "my list.csv")
-    assert (status, "Pg" in err, "Operator" in err) == (0, True, True)
+    assert (status, "columns.mandatory=Promised" in err) == (0, True)
 
 
 def test_solve_says_which_portfolio_it_recommends():
@@ -148,7 +162,7 @@ def test_solve_states_the_rule_and_the_gap_after_the_warnings(tmp_path):
     settings = ("appetite.weight=0.25", "budget.total=200,300,400")
     err = call("solve", case, *(f"--set={each}" for each in settings))[2]
     openings = [line.split()[0] for line in err.splitlines()]
-    assert openings[:3] == ["Warning:", "Case", "Note:"]
+    assert openings[:3] == ["Warning:", "Case", "Searching"]
     for words in (
         "75% EMV and 25% downside",
         "from 0 to 0.98",
@@ -205,7 +219,7 @@ def test_a_run_says_the_notes_and_which_font_to_install(tmp_path, monkeypatch):
     )
     assert (
         status,
-        "Pg" in err,
+        "no plan" in err,
         "Install Noto Sans CJK" in err,
         "12_look_back skipped" in err,
     ) == (0, True, True, True)

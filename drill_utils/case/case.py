@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from drill_utils.case import rules
-from drill_utils.case.account import Account, ColumnRead
+from drill_utils.case.accounting import Account, ColumnRead
 from drill_utils.case.checks.review import review_plan, still_assumed
 from drill_utils.case.findings import Findings, Places, Question
 from drill_utils.case.interests import Interest

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from drill_utils.case import names, rules
-from drill_utils.case.account import Account, draw_up
+from drill_utils.case.accounting import Account, draw_up
 from drill_utils.case.checks import estimates, records
 from drill_utils.case.checks.derivable import check_quantiles, check_sources
 from drill_utils.case.checks.magnitudes import check_magnitudes
@@ -40,13 +40,8 @@ from drill_utils.errors import InputError
 from drill_utils.words import listing
 
 _NEED_FACTORS = ("estimates", "history", "correlation")
-_OTHER_TABLES = (
-    *_NEED_FACTORS,
-    "cashflows",
-    "outcomes",
-    "drilled",
-    "published_options",
-)
+_NEED_NO_FACTORS = ("cashflows", "outcomes", "drilled", "published_options")
+_OTHER_TABLES = _NEED_FACTORS + _NEED_NO_FACTORS
 _WITHOUT_A_PLAN = {"risk": "downside"}
 _PLACED = ("pos", "npv", "earliest", "latest", "if_success", "mandatory")
 """The columns whose cells a later step may have to name."""
@@ -147,10 +142,8 @@ class Loader:
         except InputError as error:
             raise InputError([*findings.errors, *error.problems]) from None
         findings.add(sources.unread)
-        for name in _OTHER_TABLES:
-            if (self.factors or name not in _NEED_FACTORS) and (
-                sheet := sources.sheet(name)
-            ):
+        for name in _OTHER_TABLES if self.factors else _NEED_NO_FACTORS:
+            if sheet := sources.sheet(name):
                 self._read_other(name, sheet)
         sheets = {name: s for name in PROJECT_TABLES if (s := sources.sheet(name))}
         for name, sheet in sheets.items():
@@ -161,9 +154,8 @@ class Loader:
             findings.error(str(sources.given.path), f"has no projects. {remedy}")
         elif sheets and not self.projects and self._is_whole:
             remedy = "Add a row for each candidate under the header, or check [rows]."
-            findings.error(
-                next(iter(sheets.values())).place, f"lists no projects. {remedy}"
-            )
+            first = next(iter(sheets.values()))
+            findings.error(first.place, f"lists no projects. {remedy}")
         if self.is_sound and self.lists and not sources.unreadable:
             check_named(self.plan, self._tables, findings)
 

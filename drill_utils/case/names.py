@@ -17,6 +17,7 @@ from drill_utils.words import listing
 
 _MOST_COMPARED = 200
 _GENERIC = re.compile("region|basin|地区|区块|探区|盆地|区$")
+_SERIAL = re.compile(r"\d+|\b[A-Z]{1,4}\b")
 
 
 class Names:
@@ -42,9 +43,7 @@ class Names:
                 "Use a name from the projects table."
                 for name in unknown
             )
-        return list(
-            dict.fromkeys(match for match in found.values() if match is not None)
-        )
+        return list(dict.fromkeys(filter(None, found.values())))
 
 
 def refuse_repeats(
@@ -58,11 +57,8 @@ def refuse_repeats(
             continue
         earlier = first.setdefault(key, record)
         if earlier is not record:
-            words = ", ".join(
-                f"{part:g}" if isinstance(part, float) else part
-                for part in key
-                if part is not None
-            )
+            parts = (f"{part:g}" if isinstance(part, float) else part for part in key)
+            words = ", ".join(filter(None, parts))
             where = "" if earlier.table is record.table else f"{earlier.table.place}, "
             record.error(
                 columns[0],
@@ -74,10 +70,7 @@ def _nearly_same(one: str, other: str) -> bool:
     if _GENERIC.sub("", fold(one)) == _GENERIC.sub("", fold(other)):
         return re.findall(r"\d+", one) == re.findall(r"\d+", other)
     # Block 1 and Block 2, or Zone A and Zone B, are meant to differ.
-    stem_one, stem_other = (
-        re.sub(r"\d+|\b[A-Z]{1,4}\b", "", name) for name in (one, other)
-    )
-    if fold(stem_one) == fold(stem_other):
+    if fold(_SERIAL.sub("", one)) == fold(_SERIAL.sub("", other)):
         return False
     return difflib.SequenceMatcher(None, fold(one), fold(other)).ratio() >= 0.85
 
@@ -122,11 +115,8 @@ def link_to_projects(records: Sequence[Record], projects: Names) -> list[Record]
     for count, (name, rows) in enumerate(unknown.items()):
         hint = suggestion(name, projects.names) if count < 20 else ""
         numbers = listing(row.number for row in rows)
-        rows[0].warn(
-            "project",
-            f"'{name}' is not in the projects table, so row {numbers} is "
-            f"ignored.{hint}",
-        )
+        words = f"'{name}' is not in the projects table, so row {numbers} is ignored."
+        rows[0].warn("project", f"{words}{hint}")
     return linked
 
 
@@ -137,11 +127,8 @@ def link_plan(
 
     It need not exclude the rows that are `left_out` already.
     """
-    names, regions, gone = (
-        Names(projects["name"]),
-        Names(projects["region"]),
-        Names(left_out),
-    )
+    names, regions = Names(projects["name"]), Names(projects["region"])
+    gone = Names(left_out)
     exclude = [name for name in plan.exclude if names.find(name) or not gone.find(name)]
     changes: dict[str, object] = {
         "include": names.require(plan.include, f"{place}, key 'include'"),

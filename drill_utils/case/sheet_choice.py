@@ -12,7 +12,7 @@ from drill_utils.case.reading.cells import figure_in
 from drill_utils.case.reading.reading import Keys
 from drill_utils.case.reading.sheets import Sheet, filled
 from drill_utils.case.reading.transposed import holds_projects
-from drill_utils.case.reading.workbooks.workbook import Workbook
+from drill_utils.case.reading.workbooks.book import Workbook
 from drill_utils.case.schema import PROJECT_TABLES, TABLE_NAMES, table_columns
 from drill_utils.errors import InputError
 from drill_utils.words import listing

@@ -25,7 +25,7 @@ from drill_utils.case.reading.sheets import (
     read_csv,
 )
 from drill_utils.case.reading.transposed import holds_projects, upright
-from drill_utils.case.reading.workbooks.workbook import Workbook
+from drill_utils.case.reading.workbooks.book import Workbook
 from drill_utils.case.schema import PROJECT_TABLES, table_columns
 from drill_utils.case.sheet_choice import choose_list, table_like, table_named
 from drill_utils.errors import InputError

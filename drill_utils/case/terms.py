@@ -76,23 +76,17 @@ class Terms:
 def find_terms(by_name: Mapping[str, Table], plan: Plan) -> Terms:
     """Tell a case's words from its lists' headers, and from the kinds that they name."""
     lists = list(by_name.values())
-    header, kinds = (
-        lists[0].header("name"),
-        {r["kind"] for t in lists for r in t.records},
-    )
-    words = [
-        word for word, each in _PROJECT_WORDS.items() if re.search(each, fold(header))
-    ]
+    header = fold(lists[0].header("name"))
+    kinds = {row["kind"] for table in lists for row in table.records}
+    words = [word for word, each in _PROJECT_WORDS.items() if re.search(each, header)]
     project = words[0] if words else "prospect"
     if "appraisal" in kinds and words[:1] in ([], ["trap"]):
         project = "project"
     headings = [pair for table in lists for pair in table.headings.items()]
     typed = {str(cell) for name, h in headings if name == "kind" for cell in h.cells}
     says_trap = any(_TRAP.search(fold(word)) for word in (header, *by_name, *typed))
-    classes = " ".join(
-        fold(h.text) for name, h in headings if name in RESERVES and h.cells
-    )
+    classes = [fold(h.text) for name, h in headings if name in RESERVES and h.cells]
     has_usual_units = all(plan.units.of(f) == unit for f, unit in FLUID_UNITS.items())
-    is_chinese = has_usual_units or bool(_CHINESE_CLASS.search(classes))
+    is_chinese = has_usual_units or any(map(_CHINESE_CLASS.search, classes))
     of_oil = [plan.units.oil, *(h.text for name, h in headings if "oil" in name)]
     return Terms(project, says_trap, is_chinese, any(map(EQUIVALENT.search, of_oil)))

@@ -231,7 +231,7 @@ def test_a_changed_case_is_the_case_read_with_that_change(overrides, tmp_path):
     rates = {"NPV 10% ($MM)": [210, 150, 600], "NPV 15% ($MM)": [110, 80, 300]}
     frame = LIST.drop(columns="NPV ($000)").assign(**rates)
     frame.to_csv(tmp_path / "projects.csv", index=False)
-    (tmp_path / "estimates old.csv").write_text("not read")
+    (tmp_path / "estimates old.csv").write_text("not read", encoding="utf-8")
     original, expected = load_case(tmp_path), load_case(tmp_path, overrides)
     (tmp_path / "projects.csv").unlink()
     changed = original.changed(overrides)

@@ -28,7 +28,7 @@ def first_row(case):
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_any_list_is_read_without_editing_it(separator, tmp_path):
     text = "Oversikt 2027\nFelt,Sjanse %,Hull i kUSD,Verdi for oss (USD mn),NPV\nA,45,40000,210,1\n"
-    (tmp_path / "list.csv").write_text(text.replace(",", separator))
+    (tmp_path / "list.csv").write_text(text.replace(",", separator), encoding="utf-8")
     columns = {
         "name": "Felt",
         "Pg": "sjanse %",
@@ -76,7 +76,7 @@ def test_equal_headers_are_told_apart():
     ],
 )
 def test_the_first_setting_that_a_refusal_offers_settles_it(text, tmp_path):
-    (tmp_path / "list.csv").write_text(text)
+    (tmp_path / "list.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError) as caught:
         load_case(tmp_path / "list.csv")
     settings = offered(str(caught.value))

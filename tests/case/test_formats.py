@@ -5,7 +5,7 @@ import pytest
 from drill_utils import InputError, load_case
 from drill_utils.case import limits
 from drill_utils.case.reading.cells import read_number
-from drill_utils.case.reading.workbooks.workbook import Workbook
+from drill_utils.case.reading.workbooks.book import Workbook
 from tests.case.books import FOLDER, as_xlsb, book_of, bytes_of, edited, looks
 
 HEADER = ["name", "region", "cost", "npv", "pos"]

@@ -24,13 +24,13 @@ def saved_again(case, folder):
 
 @pytest.mark.parametrize("name", ["prospects.csv", "Plan.txt", "our list.xlsx"])
 def test_one_sheet_of_any_name_is_a_case_and_can_be_saved(name, tmp_path):
-    text = (DATA / "prospects.csv").read_text()
+    text = (DATA / "prospects.csv").read_text(encoding="utf-8")
     if name.endswith("xlsx"):
         book_of(
             Cover=[["Inventory"]], Plan=[line.split(",") for line in text.splitlines()]
         ).save(tmp_path / name)
     else:
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
     case = load_case(tmp_path / name, {"budget.total": 300})
     plan = case.plan
     assert (plan.risk, plan.wells, plan.currency, plan.units.oil, plan.units.gas) == (
@@ -254,7 +254,9 @@ def test_estimates_that_do_not_make_a_volume_or_a_distribution(rows, words):
     ],
 )
 def test_no_file_like_a_table_is_passed_over_in_silence(name, tmp_path):
-    (write_case(tmp_path) / name).write_text("project,quantity,mode\nP1,npv,5\n")
+    (write_case(tmp_path) / name).write_text(
+        "project,quantity,mode\nP1,npv,5\n", encoding="utf-8"
+    )
     assert f"{name}: is not read" in notes(load_case(tmp_path))
 
 

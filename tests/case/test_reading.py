@@ -204,7 +204,7 @@ def test_faults_are_named_with_their_place(text, words):
 
 def test_the_published_traps_give_one_error_with_all_five_cells():
     published = {
-        kind: (DATA / f"2023/{kind}_as_published.csv").read_text()
+        kind: (DATA / f"2023/{kind}_as_published.csv").read_text(encoding="utf-8")
         for kind in ("traps", "appraisals")
     }
     with pytest.raises(InputError) as caught:

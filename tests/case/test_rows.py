@@ -180,7 +180,7 @@ def test_a_prospect_counts_as_a_whole_or_by_zone_but_not_both(whole, kept, is_fi
     ],
 )
 def test_a_list_may_run_across_the_columns(text, tmp_path):
-    (tmp_path / "inventory.csv").write_text(text)
+    (tmp_path / "inventory.csv").write_text(text, encoding="utf-8")
     case = load_case(tmp_path)
     assert case.projects[["name", "pos", "cost", "npv"]].to_numpy().tolist() == [
         ["Ash", 0.25, 21, 230],

@@ -216,7 +216,9 @@ def test_each_report_is_on_the_selected_portfolio_and_has_its_own_folder(
     def write_names(decision, folder, progress):
         folder.mkdir(parents=True)
         for name in ("report.html", "portfolios.xlsx"):
-            (folder / name).write_text("; ".join(decision.projects["name"]))
+            (folder / name).write_text(
+                "; ".join(decision.projects["name"]), encoding="utf-8"
+            )
 
     monkeypatch.setattr(reporting, "write_results", write_names)
     explorer = page._explorer
@@ -225,5 +227,5 @@ def test_each_report_is_on_the_selected_portfolio_and_has_its_own_folder(
     page._report.button.click()
     reports = sorted(tmp_path.glob("reports/small-*/report.html"))
     safest = explorer._front.table["projects"][0]
-    assert [path.read_text() for path in reports] == ["A; B", safest]
+    assert [path.read_text(encoding="utf-8") for path in reports] == ["A; B", safest]
     assert page._report.links.files[0]["content"] == safest.encode()

@@ -74,9 +74,8 @@ def _compare_emv(table: Table, plan: Plan, edited: set[str]) -> None:
     needed = ("stated_emv", "pos", "npv", "cost")
     rows = [row for row in table.records if all(row[n] is not None for n in needed)]
     rows = [row for row in rows if row["name"] not in edited and not row["in_well"]]
-    if (
-        INTEREST in table.headings
-    ):  # Among net rows, those with shares on offer are gross.
+    # Among net rows, those with shares on offer are gross.
+    if INTEREST in table.headings:
         rows = [row for row in rows if not row["interest_options"]]
     differing = [row for row in rows if _differs(row, _our_emv(row, plan.emv))]
     if not differing:

@@ -217,11 +217,9 @@ def _ask_if_before_the_well(reading: Reading, findings: Findings) -> None:
     if not npv or not npv.stack or npv.is_chosen or reading.keys.is_by_stage:
         return
     if quote := next(filter(says_before_the_well, (npv.text, *npv.stack.notes)), ""):
-        words = (
-            f"The NPV is taken as net of the well, but the sheet says “{quote[:240]}”."
-        )
+        words = "The NPV is taken as net of the well, but the sheet says"
         answers = less_the_well(reading, npvs), given("it is net of the well", npvs)
-        findings.ask(npv.place, words, *answers)
+        findings.ask(npv.place, f"{words} “{quote[:240]}”.", *answers)
 
 
 def _ask_if_after_tax(reading: Reading, findings: Findings) -> None:

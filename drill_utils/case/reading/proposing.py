@@ -5,7 +5,7 @@ from dataclasses import replace
 from drill_utils.case.findings import Answer, Findings
 from drill_utils.case.limits import MAX_CELLS
 from drill_utils.case.reading.asking import ask, currencies_in
-from drill_utils.case.reading.choosing import choose
+from drill_utils.case.reading.column_choice import choose
 from drill_utils.case.reading.fitting import fit
 from drill_utils.case.reading.formulas import formula_of
 from drill_utils.case.reading.headings import headings_of
@@ -38,9 +38,8 @@ def _unsettled(sheet: Sheet, keys: Keys) -> Reading:
 
 def _with_names_by_cells(reading: Reading) -> Reading:
     """Take the only column of distinct words for the names, or the only one so headed."""
-    found = (
-        [] if "name" in (*reading.taken, *reading.keys.named) else like_names(reading)
-    )
+    is_settled = "name" in (*reading.taken, *reading.keys.named)
+    found = [] if is_settled else like_names(reading)
     return reading.taking("name", found[0]) if len(found) == 1 else reading
 
 
@@ -66,9 +65,9 @@ def _with_currency_by_cells(reading: Reading, findings: Findings) -> Reading:
         found = currencies_in(column)
         units = filter(None, map(money_unit, found))
         if not ANY_CURRENCY.intersection(*(unit.currencies for unit in units)):
-            fault = f"holds {in_prose(found)}. Currencies are never exchanged, so give all money in one."
+            remedy = "Currencies are never exchanged, so give all money in one."
             answer = ignoring(column, condition="it is all in one already")
-            findings.error(column.place, fault, answer)
+            findings.error(column.place, f"holds {in_prose(found)}. {remedy}", answer)
             reading = reading.without("currency", "it holds several currencies")
             return replace(reading, ignored=reading.ignored | {column.position})
         if found and "currency" not in reading.keys.named:
@@ -88,9 +87,7 @@ def _refuse_passed_over(named: Reading, reading: Reading, findings: Findings) ->
 def _point_out_hidden(reading: Reading, findings: Findings) -> None:
     """Warn of the rows and columns that are used, though hidden or struck through."""
     sheet, read = reading.sheet, reading.taken.keys() - {"stated_emv"}
-    used = {
-        each.position: name for name in read for each in reading.taken[name].columns
-    }
+    used = {h.position: name for name in read for h in reading.taken[name].columns}
     struck = {number for number, position in sheet.struck if position in used}
     for marked, state in ((sheet.hidden, "hidden"), (struck, "struck through")):
         rows = {n: reading.name_of(cells) for n, cells in reading.rows if n in marked}

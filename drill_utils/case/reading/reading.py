@@ -129,11 +129,8 @@ class Reading:
         """The line of words that stands alone at the top, above the header."""
         line, *others = filled(self.sheet.rows[0][1])
         is_a_line = self.header.start and not others and isinstance(line, str)
-        return (
-            " ".join(line.split())
-            if is_a_line and " " in line and len(line) < 240
-            else ""
-        )
+        is_a_title = is_a_line and " " in line and len(line) < 240
+        return " ".join(line.split()) if is_a_title else ""
 
     @property
     def unused(self) -> list[Heading]:
@@ -166,7 +163,7 @@ class Reading:
         """Say why nothing is read from a column."""
         if heading.position in self.ignored:
             return "it was marked as playing no part"
-        reason = "it is not known as anything that is needed"
+        reason = "it was not recognised"
         if heading.name in self.taken:
             reason = f"{self.taken[heading.name]} is read in its place"
         return self.reasons.get(heading.position, reason)

@@ -1,6 +1,6 @@
 """Choosing the units of a case, and converting its tables and its plan to them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from drill_utils.case import rules
@@ -32,6 +32,8 @@ _ALWAYS_WRITTEN = {
     "geology.analogues",
     "economics.gas_per_tonne",
 }
+_Estimated = Mapping[str, set[str]]
+"""The quantities that are estimated, by project."""
 
 
 def _measure_of(key: str, plan: Plan) -> str:
@@ -108,25 +110,13 @@ class Converter:
     """
 
     def __init__(
-        self,
-        plan: Plan,
-        source: PlanSource,
-        stated: Collection[str],
-        findings: Findings,
+        self, plan: Plan, source: PlanSource, stated: set[str], findings: Findings
     ) -> None:
-        self.plan, self.source, self.stated, self.findings = (
-            plan,
-            source,
-            stated,
-            findings,
-        )
-        self.values = settings_of(plan)
+        self.plan, self.source, self.findings = plan, source, findings
+        self.stated, self.values = stated, settings_of(plan)
 
     def convert(
-        self,
-        tables: Sequence[Amounts],
-        projects: Sequence[Record],
-        estimated: Mapping[str, set[str]],
+        self, tables: list[Amounts], projects: list[Record], estimated: _Estimated
     ) -> Plan:
         """Convert the tables' amounts and the plan's, and return the plan with its units."""
         before, values = settings_of(self.plan), self.values
@@ -140,29 +130,23 @@ class Converter:
         per_tonne = self.plan.economics.gas_per_tonne
         takes_density = settle_fluids(volumes, units, per_tonne, self.findings)
         self._note_assumptions(units, takes_density, projects, estimated)
-        return changed_plan(
-            self.plan, {k: v for k, v in values.items() if v != before[k]}
-        )
+        changes = {key: value for key, value in values.items() if value != before[key]}
+        return changed_plan(self.plan, changes)
 
     def _settle_currency(self, money: Sequence[Amounts]) -> None:
         own, source = self.plan.currency, self.source
         label = own if "currency" in self.stated else None
-        label = settle_money(
-            [a for a in money if not a.only_checks], label, self.findings
-        )
+        counted = [each for each in money if not each.only_checks]
+        label = settle_money(counted, label, self.findings)
         # The sheet's own EMV only checks ours, so a fault just empties it.
         for amounts in (each for each in money if each.only_checks):
             settle_money([amounts], label, trial := Findings())
             for values, key in amounts.cells if trial.errors else ():
                 values[key] = None
-        self.values["currency"] = label or (
-            UNSTATED["currency"] if source.assumed else own
-        )
-        if (
-            source.settings.get("currency")
-            and label not in (None, own)
-            and not source.assumed
-        ):
+        unstated = UNSTATED["currency"] if source.assumed else own
+        self.values["currency"] = label or unstated
+        is_typed = source.settings.get("currency") and not source.assumed
+        if is_typed and label not in (None, own):
             words = f"gives way to the tables' {label}."
             self.findings.warn(f"{source.place}, key 'currency'", words)
 
@@ -175,15 +159,11 @@ class Converter:
         return unit if key in self.stated else first_stated(tables, fluid) or unstated
 
     def _note_assumptions(
-        self,
-        units: Units,
-        takes_density: bool,
-        projects: Sequence[Record],
-        estimated: Mapping[str, set[str]],
+        self, units: Units, by_density: bool, rows: list[Record], estimated: _Estimated
     ) -> None:
         """Say what is assumed where tonnes meet volumes, or oil meets gas."""
         unstated = [f for f in FLUIDS if units.of(f) in UNSTATED.values()]
-        for project in projects:
+        for project in rows:
             typed = project.volumes
             if unstated and "gas" in typed and ("oil" in typed or project["mefs"]):
                 taken = in_prose(f"{each} in {FLUID_UNITS[each]}" for each in unstated)
@@ -191,10 +171,10 @@ class Converter:
                 self.findings.note("plan, key 'units'", words)
             has = estimated.get(project["name"], set())
             if units.oil_is_mass:
-                takes_density |= "oil_volume_factor" in has and "oil_density" not in has
+                by_density |= "oil_volume_factor" in has and "oil_density" not in has
             elif project["mefs"]:  # Gas counts toward it by the tonne.
-                takes_density |= "gas" in typed or "gas_volume_factor" in has
-        if takes_density and units.oil_density is None:
+                by_density |= "gas" in typed or "gas_volume_factor" in has
+        if by_density and units.oil_density is None:
             self.findings.note(
                 "plan, key 'units.oil_density'",
                 f"is not set, so {USUAL_DENSITY} t/m³ is assumed where tonnes meet "

@@ -49,9 +49,8 @@ class Sharing:
     def apply(self) -> dict[str, Interest]:
         """Convert every project, and return the interest of those that are now net."""
         wells, interests = defaultdict(list), dict[str, Interest]()
-        for row in (
-            self.table.records if self.table.reading.among(INTEREST, PAYING) else ()
-        ):
+        has_interests = self.table.reading.among(INTEREST, PAYING)
+        for row in self.table.records if has_interests else ():
             wells[fold_name(row["in_well"] or "") or row.number].append(row)
         for targets in wells.values():
             try:
@@ -134,7 +133,6 @@ class Sharing:
             # An NPV is our share of the discovery, less our share of the well.
             well = cost / paid if name == "cost" or is_npv else 0
             worth = (row[name] + source.paying * well) / source.share
-            value = target.share * worth - target.paying * well
-            row.values[name] = float(
-                f"{target.paying * well if name == 'cost' else value:.13g}"
-            )
+            outlay = target.paying * well
+            value = outlay if name == "cost" else target.share * worth - outlay
+            row.values[name] = float(f"{value:.13g}")

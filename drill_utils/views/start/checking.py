@@ -9,7 +9,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from drill_utils.case.account import ColumnRead, columns_read
+from drill_utils.case.accounting import ColumnRead, columns_read
 from drill_utils.case.findings import Question
 from drill_utils.case.plan.files import parse_assignments
 from drill_utils.case.reading.cells import Percentage, Unreadable

@@ -8,7 +8,7 @@ from dataclasses import replace
 from drill_utils.case.findings import Findings, fold, fold_name
 from drill_utils.case.qualifiers import GROSS, NET, NPV_WORDS, RISKED, UNRISKED
 from drill_utils.case.reading.cells import is_undecided
-from drill_utils.case.reading.chances import Rivals, settle_chances
+from drill_utils.case.reading.chance_choice import Rivals, settle_chances
 from drill_utils.case.reading.headings import Heading, objection, subject_of
 from drill_utils.case.reading.labels import Labels
 from drill_utils.case.reading.overruling import NO_COLUMN

@@ -58,9 +58,8 @@ class Account:
         lines = [f'  Column "{each.header}": {each.meaning}.' for each in self.columns]
         for row, name, reason in (*self.titles, *self.left_out):
             lines.append(f'  Row {row}, "{name}": left out, because {reason}.')
-        return list(
-            filter(None, (self.opening, *lines, self.basis_in_words, self.worked))
-        )
+        closing = (self.basis_in_words, self.worked)
+        return [line for line in (self.opening, *lines, *closing) if line]
 
 
 def _unit_of(heading: Heading, measure: str) -> str:
