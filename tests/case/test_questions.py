@@ -100,6 +100,24 @@ def test_all_missing_columns_are_reported_at_once_with_one_remedy():
     assert outcomes(frame) == [None, None, None, None, RIGHT]
 
 
+@pytest.mark.parametrize("cells", ["0.7|0.85|0.6", "70|85|60"])
+def test_the_chance_of_a_dry_hole_is_never_offered_as_a_part_of_its_cost(cells):
+    costs = {"Cost 2027 ($MM)": "10|40|5", "Cost 2028 ($MM)": "20|0|15"}
+    changes = {"Pg": None, "Cost ($MM)": None, "Dry hole probability": cells}
+    assert outcomes(listed(changes | costs)) == [None, None, None, RIGHT]
+
+
+def test_smaller_sums_beside_a_cost_are_first_offered_as_its_parts():
+    parts = {"Drilling ($MM)": "20|30|15", "Logs ($MM)": "10|10|5"}
+    assert outcomes(listed({"Cost ($MM)": None} | parts))[:2] == [None, RIGHT]
+
+
+def test_a_last_row_named_as_a_statistic_is_asked_about_whatever_its_figures():
+    frame = listed({})
+    frame.loc[3] = ["Promedio", "0.5", "10", "30"]
+    assert outcomes(frame) == [[*RIGHT, 10], [*RIGHT, 10], RIGHT]
+
+
 @pytest.mark.parametrize(
     ("changes", "as_read", "answered"),
     [

@@ -121,16 +121,22 @@ def cost_offers(parts: Sequence[Heading], others: Sequence[Heading]) -> list[Ans
         return naming("cost", *parts)  # They are one cost, stated in two ways.
     formula = " + ".join(each.term() for each in parts)
     offers = [given(f"the cost is the sum of {in_prose(parts)}", {"cost": formula})]
-    return offers if is_by_year else offers + naming("cost", *parts)
+    alone = [] if is_by_year else [h for h in parts if h.name or h.says("cost")]
+    return offers + naming("cost", *alone)
 
 
 def _money_offers(reading: Reading, name: str, spare: list[Heading]) -> list[Answer]:
-    likely = [each for each in spare if each.holds_money]
+    # "Dry hole" begins the header of a chance as often as that of a cost.
+    of_failure = [h for h in spare if h.says("failure") and h.says("risk", "pos")]
+    chances = [h for h in spare if h.holds_chances and (h.most <= 1 or h in of_failure)]
+    likely = [each for each in spare if each.holds_money and each not in chances]
     hinted = [h for h in likely if h.says(name) and h.says("npv") == (name == "npv")]
-    if name == "cost" and len(hinted) > 1 and len({h.qualifiers for h in hinted}) == 1:
-        return cost_offers(hinted, likely)
     priced = [each for each in likely if any(map(money_unit, each.remarks))]
     neutral = [h for h in priced if not h.says(*_MAIN) and "capex" not in fold(h.text)]
+    # Smaller sums beside a cost, such as that of testing, may be parts of it.
+    parts = hinted + [h for h in neutral if hinted and h.most < hinted[0].most]
+    if name == "cost" and len(parts) > 1 and len({h.qualifiers for h in parts}) == 1:
+        return cost_offers(parts, likely)
     return _one_of(reading, name, hinted or neutral)
 
 

@@ -37,6 +37,7 @@ _FORMULAS = {
 _NOT_USED, _SAMPLES, _LONGEST_SAMPLE = "", 3, 22
 _SET_OPTION = re.compile(r"""--set ("[^"]*"|'(?:[^']|'"'"')*'|\S*[^\s.,;])""")
 _ITS_HEADER = re.compile(r'add --set "columns\.\w+=ITS HEADER"')
+_MISSING = re.compile(r"column '(\w+)' is missing")
 
 
 def for_this_page(message: str) -> str:
@@ -46,6 +47,7 @@ def for_this_page(message: str) -> str:
         assignment = shlex.split(option[1])[0] if option[1][0] in "\"'" else option[1]
         return f"“{assignment}” in the box Other settings"
 
+    message = _MISSING.sub(lambda m: f"no column gives {meaning_of(m[1])}", message)
     message = _ITS_HEADER.sub("say so in its drop-down", message)
     return _SET_OPTION.sub(control, message)
 
@@ -164,7 +166,7 @@ class Checking:
             account = found.case.account
             is_asked = any(account.basis_in_words == each.in_words for each in asked)
             words = [account.opening, "" if is_asked else account.basis_in_words]
-            self._account.value = View(" ".join([*words, account.worked])).__html__()
+            self._account.value = View(" ".join(words), account.worked).__html__()
             self._rows.value = View(rows_left_out(found.case)).__html__()
 
     def _button(self, words: str, overrides: Mapping[str, Any] | None) -> Any:
@@ -206,11 +208,12 @@ class Checking:
         ]
 
     def _columns(self, reading: Reading) -> list[Any]:
-        titles = ("Your column", "Its first cells", "What it is")
+        titles = ("Your column", "Some of its cells", "What it is")
         cells = [widgets.HTML(paragraph("", lead=title).html) for title in titles]
         headings = [heading for heading in reading.headings if heading.text]
         for heading, read in zip(headings, columns_read(reading), strict=True):
-            samples = "  ·  ".join(map(_shown, heading.filled[:_SAMPLES]))
+            different = list(dict.fromkeys(heading.filled))
+            samples = "  ·  ".join(map(_shown, different[:_SAMPLES]))
             cells += [
                 widgets.HTML(View(text).__html__()) for text in (heading.text, samples)
             ]

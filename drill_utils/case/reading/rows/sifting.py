@@ -197,11 +197,11 @@ class Sifter:
 
     def _sums(self) -> None:
         """Leave out the rows whose figures show them to be statistics or subtotals."""
-        statistics, means = find_statistics(self.lines, self.last_block)
+        statistics, maybe = find_statistics(self.lines, self.last_block)
         gone = self._leave(statistics, reason := "it is a statistic of the other rows")
         unnamed = [line for line in gone if not says(line.name, "rows.statistic")]
         self._ask(unnamed, f"left out, because {reason}.")
-        self._ask(self._open(means), "read as a project, but it is the others' mean.")
+        self._ask(self._open(maybe), "read as a project, but it may be a statistic.")
         sure, doubtful = find_subtotals(self.lines)
         reason = "its figures are the sums of other rows"
         self._leave([each.line for each in sure if each.is_styled], reason)

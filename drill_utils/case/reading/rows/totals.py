@@ -182,6 +182,6 @@ def find_statistics(lines: list[Line], apart_from: int) -> tuple[list[Line], ...
         if is_named or (is_shown and (is_apart or count > 1)):
             return last, []
         # In a list of round figures, one row is often the mean of the others.
-        if is_shown and last[0].cost % 5:
+        if (is_shown and last[0].cost % 5) or (named[0] and " " not in last[0].name):
             return [], last
     return [], []
