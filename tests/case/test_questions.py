@@ -118,6 +118,13 @@ def test_a_last_row_named_as_a_statistic_is_asked_about_whatever_its_figures():
     assert outcomes(frame) == [[*RIGHT, 10], [*RIGHT, 10], RIGHT]
 
 
+def test_round_figures_that_happen_to_be_a_maximum_and_a_mean_are_projects():
+    frame = listed({"Pg": "0.3|0.2|0.4", "NPV ($MM)": "200|300|100"})
+    frame.loc[3] = ["Set", "0.4", "40", "300"]
+    frame.loc[4] = ["Isis", "0.3", "30", "200"]
+    assert outcomes(frame) == [[39, 28, 28, 96, 39]]
+
+
 @pytest.mark.parametrize(
     ("changes", "as_read", "answered"),
     [

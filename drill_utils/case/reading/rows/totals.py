@@ -149,7 +149,7 @@ def _statistics_in(line: Line, results: _Results) -> tuple[str, ...]:
     """Name the statistic that a row holds in each column; none unless it does in all."""
     found = []
     for at, figure in enumerate((line.cost, line.value, line.chance)):
-        if figure:
+        if figure is not None:
             slack = 0.0101 if at == 2 else min(rounding_of(figure), abs(figure) / 50)
             near = (n for n, each in results.items() if abs(each[at] - figure) <= slack)
             found.append(next(near, ""))
@@ -174,14 +174,17 @@ def find_statistics(lines: list[Line], apart_from: int) -> tuple[list[Line], ...
         results, is_apart = _results_of(above), last[0].number == apart_from
         named = [says(line.name[:LONGEST], "rows.statistic") for line in last]
         found = [_statistics_in(line, results) for line in last]
-        has_a_mean = any(set(each) == {"fmean"} for each in found)
+        # In a list of round figures, one row is often the mean of the others.
+        has_a_mean = any(
+            set(each) == {"fmean"} and (is_so_named or line.cost % 5)
+            for line, is_so_named, each in zip(last, named, found, strict=True)
+        )
         if not all(map(any, zip(named, found, strict=True))):
             continue
         is_named = named[0] and (is_apart or any(found) or count > 1)
         is_shown = len(above) > 2 and found[0] and (is_apart or has_a_mean)
         if is_named or (is_shown and (is_apart or count > 1)):
             return last, []
-        # In a list of round figures, one row is often the mean of the others.
-        if (is_shown and last[0].cost % 5) or (named[0] and " " not in last[0].name):
+        if is_shown or (named[0] and " " not in last[0].name):
             return [], last
     return [], []
