@@ -6,7 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from drill_utils.case.findings import Findings, fold, fold_name, suggestion
+import pandas as pd
+
+from drill_utils.case.findings import fold, fold_name, suggestion
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import KINDS
@@ -15,6 +17,7 @@ from drill_utils.words import listing
 
 _MOST_COMPARED = 200
 _GENERIC = re.compile("region|basin|地区|区块|探区|盆地|区$")
+_SERIAL = re.compile(r"\d+|\b[A-Z]{1,4}\b")
 
 
 class Names:
@@ -40,13 +43,11 @@ class Names:
                 "Use a name from the projects table."
                 for name in unknown
             )
-        return list(
-            dict.fromkeys(match for match in found.values() if match is not None)
-        )
+        return list(dict.fromkeys(filter(None, found.values())))
 
 
 def refuse_repeats(
-    records: Sequence[Record], columns: Sequence[str], remedy: str, findings: Findings
+    records: Sequence[Record], columns: Sequence[str], remedy: str
 ) -> None:
     """Refuse each row that repeats an earlier one in these columns."""
     first: dict[tuple[object, ...], Record] = {}
@@ -56,14 +57,11 @@ def refuse_repeats(
             continue
         earlier = first.setdefault(key, record)
         if earlier is not record:
-            words = ", ".join(
-                f"{part:g}" if isinstance(part, float) else part
-                for part in key
-                if part is not None
-            )
+            parts = (f"{part:g}" if isinstance(part, float) else part for part in key)
+            words = ", ".join(filter(None, parts))
             where = "" if earlier.table is record.table else f"{earlier.table.place}, "
-            findings.error(
-                record.place(columns[0]),
+            record.error(
+                columns[0],
                 f"'{words}' is also in {where}row {earlier.number}. {remedy}",
             )
 
@@ -72,18 +70,13 @@ def _nearly_same(one: str, other: str) -> bool:
     if _GENERIC.sub("", fold(one)) == _GENERIC.sub("", fold(other)):
         return re.findall(r"\d+", one) == re.findall(r"\d+", other)
     # Block 1 and Block 2, or Zone A and Zone B, are meant to differ.
-    stem_one, stem_other = (
-        re.sub(r"\d+|\b[A-Z]{1,4}\b", "", name) for name in (one, other)
-    )
-    if fold(stem_one) == fold(stem_other):
+    if fold(_SERIAL.sub("", one)) == fold(_SERIAL.sub("", other)):
         return False
     return difflib.SequenceMatcher(None, fold(one), fold(other)).ratio() >= 0.85
 
 
-def unify_spellings(
-    groups: Sequence[Sequence[Record]], column: str, findings: Findings
-) -> None:
-    """Give each region or play one spelling.
+def unify_spellings(groups: Sequence[Sequence[Record]], column: str) -> None:
+    """Give each region, play or licence one spelling.
 
     That is the commonest in the first group that has it.
     """
@@ -95,23 +88,20 @@ def unify_spellings(
             spelling = usual.setdefault(fold_name(record[column]), record)[column]
             if record[column] != spelling:
                 if counts.pop(record[column], None):
-                    findings.note(
-                        record.place(column),
-                        f"'{record[column]}' is read as '{spelling}'.",
-                    )
+                    record.note(column, f"'{record[column]}' is read as '{spelling}'.")
                 record.values[column] = spelling
-    for one, other in itertools.combinations(list(usual.values())[:_MOST_COMPARED], 2):
+    # Licences are often named alike on purpose.
+    compared = [] if column == "licence" else list(usual.values())[:_MOST_COMPARED]
+    for one, other in itertools.combinations(compared, 2):
         if _nearly_same(one[column], other[column]):
-            findings.warn(
-                other.place(column),
+            other.warn(
+                column,
                 f"'{other[column]}' and '{one[column]}' count as two {column}s. If "
                 "they are one, spell them alike.",
             )
 
 
-def link_to_projects(
-    records: Sequence[Record], projects: Names, findings: Findings
-) -> list[Record]:
+def link_to_projects(records: Sequence[Record], projects: Names) -> list[Record]:
     """Return the records of known projects, and warn of the others."""
     unknown: dict[str, list[Record]] = {}
     linked = []
@@ -125,19 +115,24 @@ def link_to_projects(
     for count, (name, rows) in enumerate(unknown.items()):
         hint = suggestion(name, projects.names) if count < 20 else ""
         numbers = listing(row.number for row in rows)
-        findings.warn(
-            rows[0].place("project"),
-            f"'{name}' is not in the projects table, so row {numbers} is "
-            f"ignored.{hint}",
-        )
+        words = f"'{name}' is not in the projects table, so row {numbers} is ignored."
+        rows[0].warn("project", f"{words}{hint}")
     return linked
 
 
-def link_plan(plan: Plan, projects: Names, regions: Names, place: str) -> Plan:
-    """Return the plan with its projects and regions spelt as in the table."""
+def link_plan(
+    plan: Plan, projects: pd.DataFrame, left_out: Iterable[str], place: str
+) -> Plan:
+    """Return the plan with its projects and regions spelt as in the table.
+
+    It need not exclude the rows that are `left_out` already.
+    """
+    names, regions = Names(projects["name"]), Names(projects["region"])
+    gone = Names(left_out)
+    exclude = [name for name in plan.exclude if names.find(name) or not gone.find(name)]
     changes: dict[str, object] = {
-        key: projects.require(getattr(plan, key), f"{place}, key '{key}'")
-        for key in ("include", "exclude")
+        "include": names.require(plan.include, f"{place}, key 'include'"),
+        "exclude": names.require(exclude, f"{place}, key 'exclude'"),
     }
     for kind in KINDS:
         for region, least in getattr(plan.min_projects, kind).items():
