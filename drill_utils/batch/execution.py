@@ -101,9 +101,11 @@ class Execution:
             for name, value in parameters.items()
             if name in notebook.parameters
         }
-        self._node = parameterize_notebook(
-            deepcopy(notebook.node), known, kernel_name="python3", language="python"
-        )
+        self._node = deepcopy(notebook.node)
+        if known:
+            self._node = parameterize_notebook(
+                self._node, known, kernel_name="python3", language="python"
+            )
         self._has_started = False
         self._is_interrupted = False
         self._is_killed = False

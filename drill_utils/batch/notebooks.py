@@ -1,13 +1,13 @@
 """Choosing the notebooks of a run."""
 
-import logging
+import ast
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
-import papermill
+from IPython.core.inputtransformer2 import TransformerManager
 from papermill.iorw import load_notebook_node
 
 from drill_utils.assessment.assess import Assessment
@@ -55,13 +55,33 @@ class Notebook:
         return len(_LONGEST_FIRST)
 
 
+def _parameters_of(node: nbformat.NotebookNode, path: Path) -> frozenset[str]:
+    """Name what is assigned in the first cell that is tagged `parameters`.
+
+    papermill's own inspection would pass over any line that holds a second `=`.
+    """
+    tagged = (cell.source for cell in node.cells if "parameters" in cell.metadata.tags)
+    try:
+        tree = ast.parse(TransformerManager().transform_cell(next(tagged, "")))
+    except SyntaxError as error:
+        raise InputError(
+            f"{path}: the cell tagged 'parameters' is not Python ({error.msg}, in its "
+            f"line {error.lineno}). Correct it in JupyterLab."
+        ) from None
+    return frozenset(
+        name.id
+        for statement in ast.walk(tree)
+        if isinstance(statement, ast.Assign | ast.AnnAssign)
+        for name in ast.walk(statement)
+        if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store)
+    )
+
+
 def _read(path: Path) -> Notebook:
-    logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+            warnings.simplefilter("ignore")  # Of old formats, which are upgraded.
             node = load_notebook_node(str(path.absolute()))
-            parameters = papermill.inspect_notebook(path.absolute())
     except Exception as error:  # Whatever is wrong with it, the remedy is the same.
         raise InputError(
             f"{path}: is not readable as a notebook ({error}). "
@@ -69,7 +89,7 @@ def _read(path: Path) -> Notebook:
         ) from None
     bundled = bundled_root() / "notebooks" / path.name
     is_bundled = bundled.is_file() and bundled.read_bytes() == path.read_bytes()
-    return Notebook(path, node, frozenset(parameters), is_bundled)
+    return Notebook(path, node, _parameters_of(node, path), is_bundled)
 
 
 def find_notebooks(folder: Path, only: Iterable[str]) -> list[Notebook]:

@@ -132,8 +132,13 @@ def _queue(outcome: Outcome, prepared: Prepared, notebooks: list[Notebook]) -> _
         reason = reason_to_skip(notebook, assessment)
         if reason:
             run.report(notebook, f"skipped: {reason}")
-        else:
-            run.waiting.append(notebook)
+            continue
+        run.waiting.append(notebook)
+        if "case" not in notebook.parameters:
+            prepared.destination.say(
+                f"Warning: {notebook.path.name} is not told which case to run. If it "
+                "reads one, set `case` in a cell that is tagged 'parameters'."
+            )
     return run
 
 
