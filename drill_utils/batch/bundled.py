@@ -12,7 +12,7 @@ from drill_utils.errors import InputError
 from drill_utils.files import is_litter, write_whole
 
 _PACKAGE = Path(__file__).parent.parent
-_UPLOAD = 200_000_000
+_JUPYTER_EXTENSION = _PACKAGE / "batch" / "jupyter"
 _CAN_BECOME_JUPYTER = os.name == "posix"
 WHOLE_CASE = "data/2024"
 EXAMPLES = ("data/2023", WHOLE_CASE, "data/three-years")
@@ -111,10 +111,18 @@ def open_lab(folder: Path | None, jupyter_options: Sequence[str]) -> int:
         "jupyterlab",
         f"--ServerApp.root_dir={first.parent.parent}",
         f"--LabApp.default_url=/lab/tree/notebooks/{first.name}",
-        # An upload is one message, and by default one over 10 MB is dropped in silence.
-        f"--ServerApp.tornado_settings={{'websocket_max_message_size': {_UPLOAD}}}",
         *jupyter_options,
     ]
+    folders = [os.environ.get("JUPYTER_CONFIG_PATH"), str(_JUPYTER_EXTENSION)]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, folders))
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    if is_root and "--allow-root" not in jupyter_options:
+        print(
+            "Jupyter may refuse to run as root. If it does, and you mean it to, run: "
+            f'drill lab "{first.parent.parent}" --allow-root',
+            file=sys.stderr,
+            flush=True,
+        )
     if _CAN_BECOME_JUPYTER:
         os.execv(sys.executable, command)  # Jupyter itself then answers Ctrl-C.
     return subprocess.call(command)

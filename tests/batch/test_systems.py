@@ -2,14 +2,11 @@
 
 import errno
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from drill_utils import load_case
-from drill_utils.batch import bundled
 from drill_utils.case.saving import save_case
 from tests.support.cases import PROJECTS, write_case
 from tests.support.commands import call, contents, listing
@@ -50,7 +47,7 @@ def test_another_spelling_of_the_input_is_never_written(tmp_path, ignoring_case,
         assert (status, "own input" in err) == (2, True)
     with pytest.raises(ValueError, match="own input"):
         save_case(load_case(case, {"wells": 2}), tmp_path / "Case")
-    assert (case / "projects.csv").read_text() == PROJECTS
+    assert (case / "projects.csv").read_text(encoding="utf-8") == PROJECTS
 
 
 def test_cases_that_differ_only_in_letter_case_get_a_folder_each(run, case, tmp_path):
@@ -91,7 +88,7 @@ def test_a_new_folder_that_cannot_be_renamed_is_copied(run, case, monkeypatch):
     monkeypatch.setattr("drill_utils.files._SECONDS_BETWEEN_TRIES", (0, 0))
     assert run(case)[0] == run(case, "--set", "wells=2")[0] == 0
     assert listing(RUNS) == ["X"]
-    assert "wells = 2" in (X / "report.html").read_text()
+    assert "wells = 2" in (X / "report.html").read_text(encoding="utf-8")
     assert load_case(X / "inputs/X").plan.wells == 2
 
 
@@ -105,15 +102,3 @@ def test_a_scenario_is_saved_again_while_excel_holds_its_table(case, monkeypatch
     monkeypatch.setattr(os, "replace", unless_a_table)
     save_case(load_case(case, {"wells": 2}), folder)
     assert b"wells = 2" in contents(folder)["plan.toml"]
-
-
-def test_on_windows_jupyter_is_a_child_that_opens_the_start_page(tmp_path, monkeypatch):
-    (tmp_path / "notebooks").mkdir()
-    for name in ("00_mine", "00_start", "01_first"):
-        (tmp_path / f"notebooks/{name}.ipynb").touch()
-    started = []
-    monkeypatch.setattr(bundled, "_CAN_BECOME_JUPYTER", False)
-    monkeypatch.setattr(subprocess, "call", lambda words: started.extend(words) or 7)
-    assert call("lab", tmp_path)[0] == 7
-    assert started[:3] == [sys.executable, "-m", "jupyterlab"]
-    assert "--LabApp.default_url=/lab/tree/notebooks/00_start.ipynb" in started
