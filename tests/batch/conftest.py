@@ -19,13 +19,13 @@ def run(tmp_path, monkeypatch):
     def command(*arguments, meanwhile=lambda: None):
         def execute(execution, cores):
             folder, name = execution.folder, execution.notebook.path.name
-            plan = next(folder.glob("inputs/*/plan.toml")).read_text()
+            plan = next(folder.glob("inputs/*/plan.toml")).read_text(encoding="utf-8")
             outputs = [name]
             if name.startswith("10"):
                 outputs += ["report.html", "portfolios.xlsx", "figures/front.png"]
             for output in outputs:
                 (folder / output).parent.mkdir(exist_ok=True)
-                (folder / output).write_text(f"{output} for {plan}")
+                (folder / output).write_text(f"{output} for {plan}", encoding="utf-8")
             if name.startswith("10"):
                 meanwhile()
 

@@ -40,7 +40,7 @@ def fail():
 
 def write(path, text="mine"):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
+    path.write_bytes(text.encode())
 
 
 def publish(case, out, files):
@@ -58,7 +58,7 @@ def publish(case, out, files):
 def test_a_run_replaces_its_earlier_results_and_leaves_nothing_else(run, case):
     assert run(case)[0] == run(case, "--set", "wells=2")[0] == 0
     assert (listing(RUNS), listing(X)) == (["X"], RESULTS)
-    assert "wells = 2" in (X / "report.html").read_text()
+    assert "wells = 2" in (X / "report.html").read_text(encoding="utf-8")
 
 
 def test_added_files_stay_where_they_are_at_any_depth(run, case):
@@ -74,7 +74,9 @@ def test_added_files_stay_where_they_are_at_any_depth(run, case):
         write(X / name)
     (X / "empty").mkdir()
     run(case, meanwhile=lambda: write(X / "late.txt"))
-    assert [(X / name).read_text() for name in (*own, "late.txt")] == ["mine"] * 6
+    assert [(X / name).read_text(encoding="utf-8") for name in (*own, "late.txt")] == [
+        "mine"
+    ] * 6
     assert (X / "empty").is_dir()
     assert not list(X.glob("kept*"))
 
@@ -82,7 +84,7 @@ def test_added_files_stay_where_they_are_at_any_depth(run, case):
 @pytest.mark.parametrize("name", ["portfolios.xlsx", "figures/front.png", "run.json"])
 def test_an_edited_output_is_set_aside_and_pointed_out(run, case, name):
     run(case)
-    write(X / name, edited := (X / name).read_text() + " ")
+    write(X / name, edited := (X / name).read_text(encoding="utf-8") + " ")
     err = run(case)[2]
     (kept,) = X.glob("kept-*")
     assert (contents(kept), str(kept) in err) == ({name: edited.encode()}, True)
@@ -131,7 +133,9 @@ def test_nothing_that_the_analyst_wrote_is_ever_lost(data):
         for turn in range(3):
             made = dict.fromkeys(data.draw(outputs), f"run {turn}")
             folder = publish(case, out, made)
-            assert {name: (folder / name).read_text() for name in made} == made
+            assert {
+                name: (folder / name).read_text(encoding="utf-8") for name in made
+            } == made
             assert own <= set(contents(folder).values())
             assert listing(out) == ["X"]
             for name in data.draw(st.lists(names, max_size=3, unique=True)):
@@ -166,7 +170,7 @@ def test_another_case_of_the_same_name_gets_its_own_folder(run, case, tmp_path):
         assert (listing(RUNS), contents(X)) == (["X", "X-2"], before)
     run(other, case, case)
     assert [
-        "wells = 2" in (RUNS / name / "report.html").read_text()
+        "wells = 2" in (RUNS / name / "report.html").read_text(encoding="utf-8")
         for name in listing(RUNS)
     ] == [False, True, False]
 
@@ -190,7 +194,7 @@ def test_a_good_run_clears_a_failed_one_unless_the_analyst_worked_in_it(run, cas
     write(failed / "inputs/notes.txt")
     run(case, meanwhile=fail)
     run(case)
-    assert (failed / "inputs/notes.txt").read_text() == "mine"
+    assert (failed / "inputs/notes.txt").read_text(encoding="utf-8") == "mine"
 
 
 def test_a_failed_runs_copy_survives_being_run(run, case):
@@ -266,7 +270,7 @@ def test_a_results_folder_that_is_a_link_stays_one(run, case, tmp_path):
     run(case, "--set", "wells=2")
     assert (
         X.is_symlink(),
-        "wells = 2" in (tmp_path / "disk/report.html").read_text(),
+        "wells = 2" in (tmp_path / "disk/report.html").read_text(encoding="utf-8"),
     ) == (True, True)
 
 
@@ -285,9 +289,12 @@ def test_runs_at_once_each_leave_whole_results(case, tmp_path):
     ]
     for action in (threading.Thread.start, threading.Thread.join):
         list(map(action, threads))
-    assert (listing(out), (out / "X/notes.txt").read_text()) == (["X", "X-2"], "mine")
+    assert (listing(out), (out / "X/notes.txt").read_text(encoding="utf-8")) == (
+        ["X", "X-2"],
+        "mine",
+    )
     for parity, name in enumerate(listing(out)):
-        (number,) = {(out / name / file).read_text() for file in "abc"}
+        (number,) = {(out / name / file).read_text(encoding="utf-8") for file in "abc"}
         assert int(number) % 2 == parity
 
 
@@ -305,7 +312,7 @@ def test_folders_that_are_not_runs_are_never_replaced(run, case, tmp_path):
     ):
         status, _, err = run(case, "--out", out)
         assert (status, words in err) == (2, True)
-    assert (case / "projects.csv").read_text() == PROJECTS
+    assert (case / "projects.csv").read_text(encoding="utf-8") == PROJECTS
 
 
 def test_the_place_to_save_is_never_inside_a_run(run, case, tmp_path):

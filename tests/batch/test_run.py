@@ -195,7 +195,7 @@ except KeyboardInterrupt:
         command,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
         start_new_session=True,
         preexec_fn=lambda: signal.signal(getattr(signal, stop), signal.SIG_DFL),
     ) as process:
@@ -213,7 +213,7 @@ except KeyboardInterrupt:
         before,
         False,
     )
-    assert Path("runs/X.failed/front.csv").read_text() == "so far"
+    assert Path("runs/X.failed/front.csv").read_text(encoding="utf-8") == "so far"
     until(
         lambda: (
             not any(

@@ -40,7 +40,7 @@ def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_rep
     for notebook in run.glob("*.ipynb"):
         assert (
             figures_in(notebook) > 0,
-            "Synthetic" in notebook.read_text("utf-8"),
+            "Synthetic" in notebook.read_text(encoding="utf-8"),
         ) == (True, True), notebook.name
 
     assert call("report", run / "run.json", "--out", "again", "--jobs", 1)[0] == 0
@@ -70,14 +70,17 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
         600,
     )
     pd.testing.assert_frame_equal(pd.read_csv(run / "front.csv"), direct)
-    report = (run / "report.html").read_text("utf-8")
+    report = (run / "report.html").read_text(encoding="utf-8")
     assert ("MMbbl" in report, "came with no plan" in report) == (True, True)
 
 
 def test_norway_has_a_report():
     status, _, err = call("report", shared("norway"), "--portfolio", 2)
     assert status == 0, err
-    assert "portfolio 2" in Path("runs/norway/report.html").read_text("utf-8").lower()
+    assert (
+        "portfolio 2"
+        in Path("runs/norway/report.html").read_text(encoding="utf-8").lower()
+    )
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -47,7 +47,10 @@ pathlib.Path("runs").write_bytes(pickle.dumps(runs))""",
         encoding="utf-8",
     )
     done = subprocess.run(
-        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+        [sys.executable, "script.py"],
+        cwd=tmp_path,
+        capture_output=True,
+        encoding="utf-8",
     )
     assert (done.returncode, done.stdout) == (0, "started\n"), done.stderr
     shared = pickle.loads((tmp_path / "runs").read_bytes())
