@@ -56,6 +56,8 @@ _UNEVEN = 6
 _NODES_PER_PLUNGE = 300
 _LOOSE = 0.35
 """Part the range of the mean first where it loses over this fraction of the gap."""
+_PULL = 1 / 6
+"""Relaxed solutions jump about, so a cut at their slow running mean closes more nodes."""
 
 
 class Scratch(NamedTuple):
@@ -126,6 +128,16 @@ def _relax(
 
 
 @inner
+def _draw_toward(near: np.ndarray, relaxed: np.ndarray, fixed: np.ndarray) -> None:
+    """Move the running mean toward a relaxed solution, and keep it within the node."""
+    for project in range(len(fixed)):
+        if fixed[project] == FREE:
+            near[project] += _PULL * (relaxed[project] - near[project])
+        else:
+            near[project] = fixed[project]
+
+
+@inner
 def _bound_node(
     problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
 ) -> tuple[int, float, float, float, float]:
@@ -149,8 +161,7 @@ def _bound_node(
             is_loaded, is_sharp = True, False
         elif is_cut_due and limit < np.inf:
             # The cut left by the last node closes many, so a new one is made only now.
-            for project in range(len(fixed)):
-                scratch.near[project] = (scratch.near[project] + lp.x[project]) / 2
+            _draw_toward(scratch.near, lp.x, fixed)
             lp.counts[WORK] += cut_near(problem.trials, scratch.near)
             is_loaded = is_cut_due = False
         else:
