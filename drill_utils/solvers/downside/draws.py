@@ -112,11 +112,16 @@ def trials_for(model: Model) -> Trials:
     by_trial = remembered(
         scenarios, "by trial", lambda: np.ascontiguousarray(scenarios.layers[0].T)
     )
-    worst = max(1, round(scenarios.count / 10))
-    return _laid_out(scenarios.layers, by_trial, goals, worst)
+    return _laid_out(scenarios.layers, by_trial, goals, tail_size(scenarios.count))
 
 
-def one_trial(values: np.ndarray) -> Trials:
-    """Make a single trial, in which the cvar is simply the sum of these values."""
-    by_trial = values.astype(np.float32)[None]
-    return _laid_out(by_trial.reshape(1, -1, 1), by_trial, [], 1)
+def trials_of_values(values: np.ndarray) -> Trials:
+    """Make trials from any values, by option and trial, with no targets."""
+    draws = values.astype(np.float32)
+    by_trial = np.ascontiguousarray(draws.T)
+    return _laid_out(draws[None], by_trial, [], tail_size(len(by_trial)))
+
+
+def tail_size(count: int) -> int:
+    """Return how many of so many trials make the worst tenth."""
+    return max(1, round(count / 10))

@@ -9,7 +9,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.draws import one_trial
+from drill_utils.solvers.downside.draws import trials_of_values
 from drill_utils.solvers.downside.stand_ins import (
     amount_reached,
     at_least,
@@ -167,7 +167,9 @@ def _search_around(
     problem = problem_of(model.under([*model.constraints, *rows]))
     if problem.is_downside:
         weights, _ = linear_cvar(model, anchor)
-        problem = problem._replace(trials=one_trial(weights), evaluation_work=0)
+        # In a single trial, the cvar is simply the sum of the values.
+        trials = trials_of_values(weights[:, None])
+        problem = problem._replace(trials=trials, evaluation_work=0)
     local, budget = Archive(problem), _step_work(model)
     local.add(archive.portfolios)
     Band(local, edges).advance(budget, clock)

@@ -233,12 +233,17 @@ def find_any(archive: Archive, clock: Clock) -> bool | None:
     return False if band.is_closed else None
 
 
+def lowest_risk_band(archive: Archive) -> Band:
+    """Set up the search for the lowest risk, at any EMV."""
+    lowest = emv_range(archive.problem)[0]
+    return Band(archive, (lowest, np.nextafter(lowest, np.inf)))
+
+
 def find_ends(archive: Archive, clock: Clock, budget: int = SLICE) -> None:
     """Add the highest EMV and the lowest risk to the archive, as the budget allows."""
     Band(archive, highest_only=True).advance(budget, clock)
-    lowest = emv_range(archive.problem)[0]
     if len(archive):
-        Band(archive, (lowest, np.nextafter(lowest, np.inf))).advance(budget, clock)
+        lowest_risk_band(archive).advance(budget, clock)
 
 
 def polish_within(

@@ -111,6 +111,10 @@ class Judge:
             self.offer(question, find)
         return cut
 
+    def accepts(self, chosen: np.ndarray) -> bool:
+        """Say whether a portfolio was evaluated, and met the plan and the floor."""
+        return self._verdicts.get(chosen.tobytes()) is not None
+
     def meets_targets(self, chosen: np.ndarray) -> bool:
         """Say whether a portfolio meets every target that has a chance."""
         for target in self._targets:

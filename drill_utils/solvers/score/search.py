@@ -14,13 +14,18 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import Best
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.downside.stand_ins import linear_cvar, linear_target, work_of
-from drill_utils.solvers.score.judge import Find, Judge, Question
+from drill_utils.solvers.score.judge import CORE, Find, Judge, Question
 from drill_utils.solvers.score.relaxation import Relaxation, Relaxed
 from drill_utils.solvers.score.rows import Rows
+from drill_utils.solvers.score.short_lists import SHORT_LIST, prove_best
 from drill_utils.solvers.score.tails import Tails
 from drill_utils.solvers.score.tree import Tree
 from drill_utils.solvers.score.work import Work
 
+_COMPILED_TRIES = 3
+"""The compiled search is tried no more once it has failed so often in a row."""
+_MOST_COMPILED = 0.2
+"""It gets twice a question's effort up to this, since it proves all or nothing."""
 _PATIENCE = 3.0
 """The further effort for a question to which no answer has been found yet."""
 _MOST_DIVING = 0.4
@@ -59,6 +64,10 @@ class ScoreSearch:
         self._rows = Rows(model)
         self._judge = Judge(model, self._rows, tails or Tails(model), self.work)
         self._relaxation = Relaxation(self._judge)
+        is_short = CORE < len(model.emv) <= SHORT_LIST
+        # At a weight of 1 scores often tie, and it would not prefer the higher EMV.
+        is_apt = is_short and model.plan.appetite.weight < 1
+        self._compiled_tries = _COMPILED_TRIES if is_apt else 0
 
     @property
     def tails(self) -> Tails:
@@ -125,10 +134,12 @@ class ScoreSearch:
         forced: Forced | None,
     ) -> Best:
         judge, work = self._judge, self.work
-        end = work.effort_done + effort
         for find in judge.ranked():
             if judge.offer(question, find):
                 break
+        if self._is_proved_by_compiled_search(question, effort, forced):
+            return _answer(question.best, -math.inf)
+        end = work.effort_done + effort
         if not len(judge.tails.cuts):
             judge.tails.cut_at(judge.emv > 0, work)
         # With one choice forced, the cuts of the questions before are nearly enough.
@@ -149,6 +160,21 @@ class ScoreSearch:
                 break
             tree.dive(0.002)
         return _answer(question.best, tree.bound)
+
+    def _is_proved_by_compiled_search(
+        self, question: Question, effort: float, forced: Forced | None
+    ) -> bool:
+        if not self._compiled_tries:
+            return False
+        needed = None
+        if forced and forced.is_in:
+            needed = self.model.links.project == forced.project
+        effort = min(2 * effort, _MOST_COMPILED)
+        is_proved = prove_best(self.model, self._judge, question, needed, effort)
+        self._compiled_tries = (
+            _COMPILED_TRIES if is_proved else self._compiled_tries - 1
+        )
+        return is_proved
 
     def _rebuild_part(self, question: Question, root: Relaxed, effort: float) -> None:
         """Keep most of the best find, and search among the rest.

@@ -11,12 +11,13 @@ from drill_utils import assess, method
 from drill_utils.case.plan.advice import Appetite
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.score import Forced, ScoreSearch, best_score, judge, tree
+from drill_utils.solvers.score import search as searching
 from drill_utils.solvers.score.recommending import with_appetite
 from tests.solvers.downside.enumeration import Enumerated
 from tests.support.cases import case_of
 
 SEEDS = st.integers(0, 2**32)
-WEIGHTS = st.sampled_from([0.0, 0.3, 0.5, 1.0])
+WEIGHTS = st.sampled_from([0.0, 0.25, 0.5, 0.9, 1.0])
 
 
 def scores_of(model, portfolios):
@@ -30,9 +31,10 @@ def scores_of(model, portfolios):
     return np.where(cvar >= floor, scores, -math.inf)
 
 
-@settings(max_examples=40)
-@given(SEEDS, WEIGHTS, st.booleans(), st.integers(0, 1), st.sampled_from([1, 12]))
-def test_the_best_score_equals_enumeration(seed, weight, has_floor, targets, core):
+@pytest.mark.parametrize("way", ["enumeration", "branch and cut", "compiled"])
+@settings(max_examples=20)
+@given(SEEDS, WEIGHTS, st.booleans(), st.integers(0, 1))
+def test_the_best_score_equals_enumeration(way, seed, weight, has_floor, targets):
     truth = Enumerated(seed, "downside", targets)
     floor = None
     if has_floor and len(truth.risk):
@@ -40,8 +42,10 @@ def test_the_best_score_equals_enumeration(seed, weight, has_floor, targets, cor
     model = with_appetite(truth.model, Appetite(weight=weight, bad_year=floor))
     scores, noise = scores_of(model, truth.portfolios), 1e-6 * largest_money(model)
     with pytest.MonkeyPatch.context() as patch:
-        # A small core sends even a short list through the linear programme.
-        patch.setattr(tree, "CORE", core)
+        # A small core sends even a short list through one of the searches.
+        patch.setattr(searching, "CORE", 0 if way == "compiled" else math.inf)
+        if way == "branch and cut":
+            patch.setattr(tree, "CORE", 1)
         search = ScoreSearch(model)
         best = search.best(effort=20)
         assert best.proved
@@ -75,8 +79,14 @@ def model_of(projects, budget):
     return Model.of(assess(case_of(plan, projects=projects)))
 
 
+@pytest.fixture(params=["compiled", "branch and cut"])
+def either_search(request, monkeypatch):
+    if request.param != "compiled":
+        monkeypatch.setattr(searching, "SHORT_LIST", 0)
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_the_bound_is_true_however_little_work_is_done(seed):
+def test_the_bound_is_true_however_little_work_is_done(seed, either_search):
     projects = random_list(seed, judge.CORE + 4)
     model = model_of(projects, 220)
     every = np.array(list(itertools.product([False, True], repeat=len(projects))))
@@ -85,6 +95,22 @@ def test_the_bound_is_true_however_little_work_is_done(seed):
         best = best_score(model, effort=effort)
         assert best.score - 1e-6 <= highest <= best.bound + 1e-4
     assert best.proved
+
+
+def test_money_that_is_revalued_gives_the_best_score_of_enumeration(either_search):
+    projects, random = random_list(0, judge.CORE + 2), np.random.default_rng(0)
+    model = model_of(projects, 200)
+    every = np.array(list(itertools.product([False, True], repeat=len(projects))))
+    every = every[every @ projects["cost"] <= 200]
+    search = ScoreSearch(model)
+    for _ in range(3):
+        scale, shift = random.uniform(0.5, 2, 14), random.normal(0, 10, 14)
+        values = scale[:, None] * model.scenarios.matrix("value") + shift[:, None]
+        emv, cvar = every @ (scale * model.emv + shift), method.cvar(every @ values)
+        search.revalue(scale, shift)
+        best = search.best(effort=20)
+        highest = method.score(emv, cvar, model.plan.appetite.weight).max()
+        assert best.proved and best.score == pytest.approx(highest)
 
 
 @settings(max_examples=8)
