@@ -1,7 +1,8 @@
-"""Driving the branch and bound: bands of EMV, budgets of work, cores, and HiGHS.
+"""Driving the branch and bound: bands of EMV, budgets of work, and cores.
 
 Budgets are counted in arithmetic steps, not seconds, so that a search repeats exactly
-on any machine.
+on any machine. Each compiled function adds an estimate of its own steps, from the
+lengths of its loops. A poor estimate makes a budget last longer or shorter, and no more.
 """
 
 import itertools
@@ -19,15 +20,16 @@ from drill_utils.solvers.archive import Archive, Finds, ThreadCopy
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import branching
 from drill_utils.solvers.exact.linear.relaxation import Relaxation
+from drill_utils.solvers.exact.milp import decide_by_highs
 from drill_utils.solvers.exact.proof import proof_from
-from drill_utils.solvers.exact.tree import EMV_ABOVE, EMV_UP_TO, FACTS, Tree
+from drill_utils.solvers.exact.tree import FACTS, Tree
 from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.problem import FREE, Problem, with_own_scratch
 
 SLICE = 60_000_000
 """The work between two looks at the clock, some tens of milliseconds."""
-HANDOVER = 400 * SLICE
-"""The work on one band before HiGHS has a turn of `_HIGHS_NODES`. Both then double."""
+_HANDOVER = 20 * SLICE
+"""The work to find any portfolio before HiGHS gets `_HIGHS_NODES`. Both then double."""
 _HIGHS_NODES = 4000
 _BANDS = 24
 _FEWEST_TURNS = 8
@@ -65,7 +67,6 @@ class Band:
         self._archive = archive
         self._problem = with_own_scratch(problem)
         self._saved_for_polishing = 0
-        self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
         self.tree = Tree(
@@ -185,49 +186,22 @@ class Band:
         self.tree.size[0] = kept
         return other
 
-    def hand_over_if_due(self, clock: Clock) -> None:
-        """Give HiGHS a turn on a band that stays open, as neither is always faster.
-
-        It knows nothing of trials, and is far the slower where there are covariances.
-        """
-        is_apt = not (self._problem.is_simulated or len(self._problem.covariance))
-        if is_apt and self.work >= self.handover_at and not clock.stopped_by:
-            self.hand_over(clock, self._highs_nodes)
-            self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
-
-    def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
-        """Search for so much work, after a turn for HiGHS if one is due."""
-        self.hand_over_if_due(clock)
-        self.advance(budget, clock)
-
-    def hand_over(self, clock: Clock, effort: int) -> None:
-        """Let HiGHS close what it can of the band, in so many nodes."""
-        from drill_utils.solvers.exact.milp import Milp, close_band
-
-        tree, nodes = self.tree, self.open_nodes
-        if len(nodes):
-            edges = nodes[:, EMV_ABOVE].min(), nodes[:, EMV_UP_TO].max()
-            done = close_band(
-                self._archive,
-                Milp(self._archive.problem, clock, effort),
-                *edges,
-                highest_only=tree.highest_only,
-                risk_cap=tree.risk_cap,
-            )
-            nodes[:, EMV_ABOVE] = np.maximum(nodes[:, EMV_ABOVE], done)
-            if done >= edges[1]:
-                tree.size[0] = 0
-
 
 def find_any(archive: Archive, clock: Clock) -> bool | None:
     """Put any feasible portfolio into the archive, and say whether one exists.
 
-    Returns None if the clock ran out first.
+    Returns None if the clock ran out first. HiGHS takes turns, and guards the proof that
+    there is none: where commitments just fail to fit several years' budgets, it shows
+    so in seconds, and our search does not.
     """
     band = Band(archive, highest_only=True)
-    band.handover_at = HANDOVER // 20
+    handover_at, nodes = _HANDOVER, _HIGHS_NODES
     while not (len(archive) or band.is_closed or clock.stopped_by):
-        band.advance_or_hand_over(min(SLICE, 20_000 + band.work), clock)
+        if band.work >= handover_at:
+            if decide_by_highs(archive, clock, nodes) is False:
+                return False
+            handover_at, nodes = 2 * band.work, 2 * nodes
+        band.advance(min(SLICE, 20_000 + band.work), clock)
     if len(archive):
         return True
     return False if band.is_closed else None
@@ -338,8 +312,6 @@ def prove(
             for finds in list(pool.map(turn, bands)):
                 archive.merge(finds)
             work -= sum(band.work for band in bands) - done_before
-            for band in bands:
-                band.hand_over_if_due(clock)
             bands = [band for band in bands if not band.is_closed]
             report(1 - len({band.edges for band in bands}) / count)
             _spread_out(bands)

@@ -14,6 +14,7 @@ from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
 from drill_utils.solvers.exact.linear.squares import squares_of
+from drill_utils.solvers.exact.tree import EMV_UP_TO
 from drill_utils.solvers.problem import problem_of
 from tests.support.cases import case_of
 
@@ -87,7 +88,7 @@ def test_plays_prices_and_shares_equal_enumeration(seed):
         points[:, 1] < np.minimum.accumulate(np.r_[np.inf, points[:, 1]])[:-1] - 1e-7
     ][::-1]
     band = bands.Band(archive)
-    band.advance(bands.HANDOVER, Clock())
+    band.advance(10**11, Clock())
     assert band.is_closed
     np.testing.assert_allclose(archive.points, front, rtol=0, atol=1e-6)
 
@@ -133,9 +134,7 @@ def test_the_first_bound_on_emv_is_that_of_the_linear_programme(seed):
         limits[limits < np.inf],
         bounds=(0, 1),
     )
-    assert band.open_nodes[:, bands.EMV_UP_TO].max() == pytest.approx(
-        -best.fun, rel=1e-9
-    )
+    assert band.open_nodes[:, EMV_UP_TO].max() == pytest.approx(-best.fun, rel=1e-9)
 
 
 def test_the_front_and_its_portfolios_are_the_same_on_any_number_of_cores(monkeypatch):

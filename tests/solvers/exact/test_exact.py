@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, assess, load_case, solve
@@ -12,6 +12,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
+from drill_utils.solvers.exact.milp import decide_by_highs
 from drill_utils.solvers.exact.proof import proof_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.solve import search_front
@@ -61,36 +62,33 @@ def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
         table.to_dict("records"),
     )
     band = bands.Band(archive)
-    band.advance(bands.HANDOVER, Clock())
+    band.advance(10**11, Clock())
     assert band.is_closed
     assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds)
-def test_highs_alone_finds_every_point(seed):
-    table, plan = random_tables(seed, most=9)
-    archive, projects = (
-        archive_for(case_of(plan, projects=table)),
-        table.to_dict("records"),
-    )
-    band = bands.Band(archive)
-    band.hand_over(Clock(), 10**9)
-    assert band.is_closed
-    assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
+def test_highs_alone_decides_whether_a_portfolio_exists(seed):
+    table, plan = random_tables(seed, most=8, tightness=0.5)
+    archive = archive_for(case_of(plan, projects=table))
+    assume(not archive.problem.is_impossible)
+    exists = bool(plain.feasible(table.to_dict("records"), plan))
+    assert decide_by_highs(archive, Clock(), 10**9) == bool(len(archive)) == exists
 
 
-def test_bands_that_stall_are_finished_by_highs(monkeypatch):
-    monkeypatch.setattr(bands, "HANDOVER", 0)
-    monkeypatch.setattr(bands, "_HIGHS_NODES", 150)
+@pytest.mark.parametrize("risk", ["outcome", "downside"])
+@pytest.mark.parametrize(("budget", "fits"), [(29, False), (30, True)])
+def test_where_our_search_stalls_highs_says_if_commitments_fit(
+    monkeypatch, risk, budget, fits
+):
+    monkeypatch.setattr(bands, "_HANDOVER", 0)
     monkeypatch.setattr(bands.Band, "advance", lambda *_: None)
-    front = solve(load_case(shared("knapsack/random_25")), "exact")
-    assert front.proved
-    np.testing.assert_allclose(
-        front.table[["emv", "risk"]],
-        pd.read_csv(shared("knapsack/random_25/exact.csv")),
-        atol=1e-6,
-    )
+    rows = "".join(f"P{number},0.5,10,90,1\n" for number in range(5))
+    years = {year: {"budget": budget} for year in ("2027", "2028")}
+    plan = {"risk": risk, "years": years, "economics": {"discount_rate": 0.1}}
+    case = case_of(plan, projects="name,pos,cost,npv,mandatory\n" + rows)
+    assert bands.find_any(archive_for(case), Clock()) == fits
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
