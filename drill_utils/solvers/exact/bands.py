@@ -32,6 +32,8 @@ _HANDOVER = 20 * SLICE
 """The work to find any portfolio before HiGHS gets `_HIGHS_NODES`. Both then double."""
 _HIGHS_NODES = 4000
 _BANDS = 24
+_HOPEFUL = 0.25
+"""Proofs that ended in time had closed more than this fraction of bands by half-time."""
 _FEWEST_TURNS = 8
 _CORE = 40
 _DIVE = 5000
@@ -297,7 +299,7 @@ def prove(
     The bands take turns, so all improve if time runs out. The turns of one round run
     side by side on all cores, and their finds are pooled at its end in a fixed order.
     `report` is told the fraction of the bands that is closed. The proof is given up
-    after the round in which `work` is spent.
+    after the round in which `work` is spent, or half of it with few bands closed.
     """
     with ThreadPoolExecutor(cores.jobs()) as pool:
         passes = _sketch(archive, clock, pool)
@@ -305,15 +307,18 @@ def prove(
         bands = _bands_over(archive)
         count, budget = len(bands), SLICE // 16
         nodes = _open_nodes(bands)
-        while bands and work > 0 and not (clock.stopped_by or archive.is_full):
+        spent, is_hopeful = 0, True
+        while bands and is_hopeful and not (clock.stopped_by or archive.is_full):
             nodes = _open_nodes(bands)
             done_before = sum(band.work for band in bands)
             turn = partial(Band.take_turn, budget=budget, clock=clock)
             for finds in list(pool.map(turn, bands)):
                 archive.merge(finds)
-            work -= sum(band.work for band in bands) - done_before
+            spent += sum(band.work for band in bands) - done_before
             bands = [band for band in bands if not band.is_closed]
-            report(1 - len({band.edges for band in bands}) / count)
+            closed = 1 - len({band.edges for band in bands}) / count
+            report(closed)
+            is_hopeful = spent < (work if closed >= _HOPEFUL else work / 2)
             _spread_out(bands)
             if bands:
                 next(passes, None)
