@@ -8,7 +8,7 @@ import pandas as pd
 from benchmarks.common import ROOT, case_2023, pymoo_seconds, require, row, timed
 from drill_utils import assess, solve
 from drill_utils.method import hypervolume_share
-from drill_utils.solvers.baselines.comparison import (
+from drill_utils.solvers.study import (
     ABLATIONS,
     ALGORITHMS,
     OE,

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from pymoo.optimize import minimize
+
 from drill_utils import Case, assess, load_case
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.baselines import rivals
+from drill_utils.solvers.genetic.baselines import Adapter, algorithm_for
 from drill_utils.solvers.problem import Problem, problem_of
 from drill_utils.solvers.warm_up import warm_up
 
@@ -67,10 +70,16 @@ def timed(action: Callable[[int], Any], repeats: int = 1) -> tuple[float, Any]:
     return statistics.median(seconds), result
 
 
-def pymoo_seconds(case: Case) -> float:
+def plain_nsga2(problem: Problem, seed: int) -> None:
     """pymoo's own loop at 100 × 500, with our compiled evaluation and none of our bookkeeping."""
+    adapter = Adapter(problem)
+    first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
+    minimize(adapter, algorithm_for("nsga2", first), ("n_gen", 500), seed=seed)
+
+
+def pymoo_seconds(case: Case) -> float:
     problem = problem_for(case)
-    return timed(lambda seed: rivals.plain_nsga2(problem, seed), 3)[0]
+    return timed(lambda seed: plain_nsga2(problem, seed), 3)[0]
 
 
 def row(*cells: object, is_header: bool = False) -> None:

@@ -59,7 +59,7 @@ def random_case(seed: int) -> Case:
     }
     with tempfile.TemporaryDirectory() as folder:
         projects.to_csv(Path(folder, "projects.csv"), index=False)
-        Path(folder, "plan.toml").write_text(tomli_w.dumps(plan))
+        Path(folder, "plan.toml").write_text(tomli_w.dumps(plan), encoding="utf-8")
         return load_case(folder)
 
 

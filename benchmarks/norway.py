@@ -7,10 +7,9 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import problem_for, require, row, shared, timed
+from benchmarks.common import plain_nsga2, problem_for, require, row, shared, timed
 from drill_utils import Case, load_case, solve
 from drill_utils.cores import JOBS_VARIABLE
-from drill_utils.solvers.baselines import rivals
 from drill_utils.solvers.warm_up import warm_up
 
 _LEAST_PLAY_CHANCE = 0.6
@@ -28,7 +27,7 @@ def _compare(
     problem = problem_for(case)
     (seconds, front), pymoo = (
         _proved_on(2, case),
-        timed(lambda seed: rivals.plain_nsga2(problem, seed))[0],
+        timed(lambda seed: plain_nsga2(problem, seed))[0],
     )
     speed_up = ""
     if also_on_one_core:

@@ -26,12 +26,13 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
         done = subprocess.run(
             list(map(str, command)),
             capture_output=True,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
             cwd=tmp_path,
             env=environment,
         )
         assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+        return done
 
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
     run(sys.executable, "-m", "venv", "env")
@@ -50,7 +51,17 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
         "template.xlsx",
         "three-years",
     ]
-    assert "front.csv" in run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
+    first, second = (run(scripts / "drill", "solve", "work/data/2023") for _ in "12")
+    assert (first.stderr.count("Preparing"), second.stderr.count("Preparing")) == (1, 0)
+    assert " 10% 20% " in first.stderr
+    assert " 100%\n" in first.stderr
+    assert first.stdout == second.stdout
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert not list((tmp_path / "env").rglob("*.nbi"))
+
+    done = run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
+    assert "front.csv" in done.stdout
+    assert list((tmp_path / "env").rglob("jupyter_server_config.d/drill_utils.json"))
     assert len(pd.read_csv(tmp_path / "runs/2023/front.csv")) == 95
     assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [
         []
@@ -61,5 +72,6 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
     assert listing(tmp_path / "from git/notebooks") == listing(
         tmp_path / "work/notebooks"
     )
-    assert "A portfolio exists" in run(scripts / "drill", "check", "from git/data/2024")
+    done = run(scripts / "drill", "check", "from git/data/2024")
+    assert "A portfolio exists" in done.stdout
     shutil.rmtree(tmp_path / "env")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
-from drill_utils.batch import stopping
+from drill_utils.batch import signals
 from drill_utils.batch.commands import require_feasible
 from drill_utils.batch.execution import Execution
 from drill_utils.batch.notebooks import (
@@ -161,7 +161,7 @@ def _start_what_fits(
 
 def _execute(runs: list[_Run]) -> None:
     with (
-        stopping.deferred() as stops,
+        signals.deferred() as stops,
         ExitStack() as drafts,
         ThreadPoolExecutor(jobs()) as pool,
     ):

@@ -10,13 +10,14 @@ import numpy as np
 
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.downside.draws import Row, implied_rows, trials_for
-from drill_utils.solvers.downside.trials import Trials, risk_and_shortfall
+from drill_utils.solvers.implied_rows import Row, implied_rows
 from drill_utils.solvers.links import links_of
+from drill_utils.solvers.trials import Trials, risk_and_shortfall, trials_for
 
 FREE = -1
 RESOLUTION = 1e-11
 """Objectives that differ by less than this fraction of the largest project's are equal."""
+_MOST_REMEMBERED = 100_000
 
 
 class Problem(NamedTuple):
@@ -306,3 +307,29 @@ def scores_of(problem: Problem, portfolios: np.ndarray) -> np.ndarray:
     scores = np.empty((len(portfolios), 3))
     evaluate_all(problem, portfolios, scores, np.empty(len(problem.lower)))
     return scores
+
+
+def keys_of(portfolios: np.ndarray) -> list[bytes]:
+    """Pack each portfolio into bytes, by which it can be looked up."""
+    packed = np.packbits(portfolios, axis=1)
+    return list(packed.view(f"V{packed.shape[1]}").ravel().tolist())
+
+
+class Scorer:
+    """`scores_of` for a population. It remembers scores that need a simulation."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._known: dict[bytes, np.ndarray] = {}
+
+    def __call__(self, portfolios: np.ndarray) -> np.ndarray:
+        """Return one line of (EMV, risk, violation) per portfolio."""
+        if not self._problem.is_simulated:
+            return scores_of(self._problem, portfolios)
+        if len(self._known) > _MOST_REMEMBERED:
+            self._known.clear()
+        keys = keys_of(portfolios)
+        new = {key: member for member, key in enumerate(keys) if key not in self._known}
+        scores = scores_of(self._problem, portfolios[list(new.values())])
+        self._known.update(zip(new, scores, strict=True))
+        return np.array([self._known[key] for key in keys])

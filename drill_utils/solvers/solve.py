@@ -16,8 +16,7 @@ from drill_utils.portfolio.front import Front, Proof
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.draws import trials_for
-from drill_utils.solvers.downside.steering import raise_emv, sweep
+from drill_utils.solvers.downside.heuristics import fill_frontier, raise_emv
 from drill_utils.solvers.exact.bands import SLICE, find_any, polish_within, prove
 from drill_utils.solvers.genetic.evolution import (
     AS_PUBLISHED,
@@ -36,6 +35,7 @@ from drill_utils.solvers.score.recommending import (
     seek_best,
     trace_frontier,
 )
+from drill_utils.solvers.trials import trials_for
 from drill_utils.solvers.warm_up import warm_up
 
 METHODS = ("auto", "exact", "oe-nsga2", *BASELINES)
@@ -44,7 +44,9 @@ _SECONDS_TO_DECIDE = 120.0
 _SECONDS_TO_EXPLAIN = 20.0
 _DOWNSIDE_WORK = 80 * SLICE
 _FEW_DRAWS = 2_000_000
+"""A downside proof gets that work up to so many options times trials, and less beyond."""
 _GENETIC_DRAWS = 40_000_000
+"""The most options times trials times population, where portfolios are simulated."""
 _GENETIC_WORK = 20_000
 """Generations times options, so that a long list leaves time for the other searches."""
 
@@ -99,7 +101,7 @@ def _settings_for(
         usual, size = Settings(), len(model.emv)
         defaults["stall"] = 10
         defaults["generations"] = min(usual.generations, _GENETIC_WORK // size)
-        if model.needs_scenarios:  # Then each portfolio is dear to judge.
+        if model.needs_scenarios:  # Then each portfolio is dear to evaluate.
             affordable = _GENETIC_DRAWS // (size * model.scenarios.count)
             defaults["population"] = min(usual.population, max(8, affordable))
     return settings_from(defaults | dict(given or {}))
@@ -185,7 +187,7 @@ class _FrontSearch:
             trace_frontier(model, archive, self._best.cuts, clock)
         is_traced = is_long(model) and self._is_brief
         if model.needs_scenarios and not is_traced:
-            sweep(model, archive, clock, lambda: self._show(archive, finds))
+            fill_frontier(model, archive, clock, lambda: self._show(archive, finds))
 
         if self._method != "auto":
             settings = Settings(generations=0)

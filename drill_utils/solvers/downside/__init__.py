@@ -1,1 +1,1 @@
-"""Searching on simulated trials: downside risk, and targets with a chance."""
+"""Private: heuristics for downside risk, and for targets with a chance."""

@@ -9,11 +9,11 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from drill_utils import cores
+from drill_utils.caching import remembered
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.portfolio.front import Proof
 from drill_utils.solvers.archive import Archive, Finds, ThreadCopy
@@ -21,9 +21,8 @@ from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import branching
 from drill_utils.solvers.exact.linear.relaxation import Relaxation
 from drill_utils.solvers.exact.milp import decide_by_highs
-from drill_utils.solvers.exact.proof import proof_from
-from drill_utils.solvers.exact.tree import FACTS, Tree
-from drill_utils.solvers.genetic.local_search import polish
+from drill_utils.solvers.exact.nodes import FACTS, Tree, proof_from
+from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import FREE, Problem, with_own_scratch
 
 SLICE = 60_000_000
@@ -36,13 +35,12 @@ _HOPEFUL = 0.25
 """Proofs that ended in time had closed more than this fraction of bands by half-time."""
 _FEWEST_TURNS = 8
 _CORE = 40
-_DIVE = 5000
-"""A dive leaves `_CORE` projects free, and gets this work for each listed project."""
+_CORE_WORK = 5000
+"""A core search leaves `_CORE` projects free, and gets this work for each one listed."""
 _SETTLED = 0.999
-"""Dives end when the frontier had this fraction of its hypervolume before a pass."""
+"""Core searches end once a pass began with this fraction of its final hypervolume."""
 _POLISHING = 0.25
 """The work for local search in a turn, as a fraction of that for branching."""
-_RELAXATIONS: WeakKeyDictionary[Archive, Relaxation] = WeakKeyDictionary()
 
 
 def emv_range(problem: Problem) -> tuple[float, float]:
@@ -79,9 +77,7 @@ class Band:
             float(risk_cap + problem.risk_tolerance),
         )
         self._plant(self.edges[0], self.edges[1], -np.inf if problem.is_downside else 0)
-        if archive not in _RELAXATIONS:
-            _RELAXATIONS[archive] = Relaxation(problem)
-        relaxation = _RELAXATIONS[archive]
+        relaxation = remembered(archive, Relaxation, lambda: Relaxation(problem))
         self._lp = relaxation.new_simplex()
         self._scratch = branching.Scratch(
             relaxation.own_variance,
@@ -120,7 +116,7 @@ class Band:
         self._polish(own, budget, clock)
         return own.finds()
 
-    def dive(self, amounts: np.ndarray, clock: Clock) -> Finds:
+    def search_cores(self, amounts: np.ndarray, clock: Clock) -> Finds:
         """Seek little risk at each amount of EMV, among the least decided projects.
 
         This proves nothing, and leaves the band unfit for a proof.
@@ -133,7 +129,7 @@ class Band:
             self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk_to_beat**2)
             self._search(own, 1, clock)
             self._fix_all_but_the_core()
-            self._search(own, _DIVE * len(self._lp.x), clock)
+            self._search(own, _CORE_WORK * len(self._lp.x), clock)
         return own.finds()
 
     def _fix_all_but_the_core(self) -> None:
@@ -247,16 +243,17 @@ def _bands_over(archive: Archive) -> list[Band]:
     ]
 
 
-def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
-    """Make passes of dives at ever closer amounts of EMV, for as long as they pay.
+def _primal_heuristic(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
+    """Make passes of core searches at ever closer amounts of EMV, while they pay.
 
-    A good frontier makes a short proof. It yields after each pass.
+    It yields after each pass. No proof needs it, but on 2,000 correlated projects the
+    frontier after ten seconds has only 0.6 of its hypervolume without it.
     """
     problem = archive.problem
     is_short = np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE
     if is_short or problem.is_spread or problem.is_simulated:
         return
-    archive.merge(Band(archive).dive(np.array(emv_range(problem)[:1]), clock))
+    archive.merge(Band(archive).search_cores(np.array(emv_range(problem)[:1]), clock))
     first = archive.points[0, 0]
     bands = _bands_over(archive)[:-1]
     count = 1
@@ -267,7 +264,8 @@ def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
             np.interp(fractions, [0, 1], np.clip(band.edges, first, before[-1, 0]))
             for band in bands
         ]
-        for finds in list(pool.map(partial(Band.dive, clock=clock), bands, amounts)):
+        search = partial(Band.search_cores, clock=clock)
+        for finds in list(pool.map(search, bands, amounts)):
             archive.merge(finds)
         if hypervolume_share(before, archive.points) > _SETTLED:
             return
@@ -302,7 +300,7 @@ def prove(
     after the round in which `work` is spent, or half of it with few bands closed.
     """
     with ThreadPoolExecutor(cores.jobs()) as pool:
-        passes = _sketch(archive, clock, pool)
+        passes = _primal_heuristic(archive, clock, pool)
         next(passes, None)
         bands = _bands_over(archive)
         count, budget = len(bands), SLICE // 16

@@ -1,6 +1,6 @@
 """The compiled branch and bound: close, tighten or branch one node after another.
 
-`tree.py` says what a node is. For the top node, `_expand` does the first that applies:
+`nodes.py` says what a node is. For the top node, `_expand` does the first that applies:
 
 1. Bound it. If no corner stays open, drop it.
 2. Fix each project whose other choice would cost more than the gap to be closed.
@@ -17,24 +17,19 @@ import numpy as np
 
 from drill_utils.solvers.archive import Store, offer
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.downside.trials import CUT, cut_near
-from drill_utils.solvers.exact.choosing import (
-    WHOLE,
-    mean_of,
-    most_diluted,
-    most_undecided,
-)
 from drill_utils.solvers.exact.linear.basis import (
     FREE_COUNT,
+    ORDER,
     PIVOTS_LEFT,
     STEP,
     WORK,
     Simplex,
+    times_column,
 )
-from drill_utils.solvers.exact.linear.plays import Plays, sharpen
 from drill_utils.solvers.exact.linear.pricing import load
+from drill_utils.solvers.exact.linear.sharpening import Plays, sharpen
 from drill_utils.solvers.exact.linear.simplex import minimise
-from drill_utils.solvers.exact.tree import (
+from drill_utils.solvers.exact.nodes import (
     EMV_ABOVE,
     EMV_UP_TO,
     HEIGHT,
@@ -48,8 +43,12 @@ from drill_utils.solvers.exact.tree import (
     raise_most_promising,
 )
 from drill_utils.solvers.problem import FREE, Problem, evaluate
+from drill_utils.solvers.trials import CUT, cut_near
 
 DEPTH_MARGIN = 200
+_WHOLE = 1e-7
+_LEAST_REGRET = 0.03
+"""As a fraction of the gap. Even a project that is free to move can move only once."""
 _CORNERS_PER_NODE = 16
 _UNEVEN = 6
 """Part a band of over four corners if one's gap is this many times the first's."""
@@ -213,6 +212,73 @@ def _fix_by_regret(
 
 
 @inner
+def _stiffness(lp: Simplex, fixed: np.ndarray, place: int, gap: float) -> float:
+    """Estimate how fast the bound rises as a basic project is moved.
+
+    It rises slowly if many cheap projects can make up for the move.
+    """
+    order, project = lp.counts[ORDER], lp.basic[place]
+    give, own = 1e-300, 0.0
+    for other in range(order):
+        lp.direction[lp.tight[other]] = lp.inverse[place, other]
+    for other in lp.free[: lp.counts[FREE_COUNT]]:
+        if fixed[other] == FREE and lp.side[other]:
+            entry = times_column(lp, lp.direction, other)
+            give += entry * entry / (abs(lp.reduced[other]) + _LEAST_REGRET * gap)
+    for row in lp.tight[:order]:
+        if row >= lp.first_square:
+            give += 2 * lp.direction[row] * lp.direction[row] / lp.curvature
+        lp.direction[row] = 0.0
+    for entry in range(np.int64(lp.starts[project]), np.int64(lp.starts[project + 1])):
+        if lp.rows[entry] >= lp.first_square:
+            own += lp.entries[entry] * lp.entries[entry]
+    lp.counts[WORK] += 8 * lp.counts[FREE_COUNT]
+    return float(1 / give + lp.curvature * own)
+
+
+@inner
+def _most_undecided(lp: Simplex, fixed: np.ndarray, gap: float) -> int:
+    """Find the fractional project whose rounding should raise the bound most, or -1."""
+    best, most = -1, -1.0
+    for place in range(lp.counts[ORDER]):
+        project = lp.basic[place]
+        if fixed[project] == FREE and _WHOLE < lp.x[project] < 1 - _WHOLE:
+            stiffness = _stiffness(lp, fixed, place, gap)
+            rise = lp.x[project] * (1 - lp.x[project]) * stiffness
+            if rise > most:
+                best, most = project, rise
+    return best
+
+
+@inner
+def _most_diluted(problem: Problem, near: np.ndarray, fixed: np.ndarray) -> int:
+    """Find the free project whose risk a fraction hides most, or -1.
+
+    Fractions spread a risk as whole projects cannot, which weakens the bound.
+    """
+    best, most = -1, 0.0
+    for project in range(len(fixed)):
+        gain = (near[project] * (1 - near[project]) + 0.001) * problem.variance[project]
+        if fixed[project] == FREE and gain > most:
+            best, most = project, gain
+    return best
+
+
+@inner
+def _mean_of(problem: Problem, lp: Simplex, node: np.ndarray) -> tuple[float, float]:
+    """Return the relaxed solution's mean value, and what its range costs the bound."""
+    count, total = 0.0, 0.0
+    for project in range(len(problem.value)):
+        count += lp.x[project]
+        total += lp.x[project] * problem.value[project]
+    mean = total / max(count, _WHOLE)
+    lowest, highest = node[LOWEST_MEAN], node[HIGHEST_MEAN]
+    if min(mean - lowest, highest - mean) > 1e-13 * (abs(lowest) + abs(highest)):
+        return mean, count * (mean - lowest) * (highest - mean)
+    return mean, 0.0
+
+
+@inner
 def _expand(
     problem: Problem, store: Store, tree: Tree, lp: Simplex, scratch: Scratch
 ) -> bool:
@@ -229,7 +295,7 @@ def _expand(
     bounds_risk = limit < np.inf
     gap = widest if bounds_risk else -bound - node[EMV_ABOVE]
     free, project, moved = _fix_by_regret(lp, scratch.plays, fixed, gap)
-    if moved > WHOLE:
+    if moved > _WHOLE:
         return False
 
     has_room = top + free + 3 < len(tree.facts)
@@ -240,7 +306,7 @@ def _expand(
         part(tree, np.int64(EMV_ABOVE), parting)
         return False
 
-    undecided = most_undecided(lp, fixed, gap)
+    undecided = _most_undecided(lp, fixed, gap)
     if undecided >= 0:
         project = undecided
     elif _try_rounded(problem, store, tree, lp, scratch):
@@ -249,7 +315,7 @@ def _expand(
         return False  # It is bounded again, with closer tangents.
 
     if has_room and free and problem.is_spread and bounds_risk:
-        mean, loss = mean_of(problem, lp, node)
+        mean, loss = _mean_of(problem, lp, node)
         if loss > _LOOSE * (limit - bound):
             lowest, highest = node[LOWEST_MEAN], node[HIGHEST_MEAN]
             margin = 0.2 * (highest - lowest) if undecided >= 0 else 0.0
@@ -259,7 +325,7 @@ def _expand(
 
     is_cut_loose = undecided < 0 or problem.trials.worst > 1
     if problem.is_downside and bounds_risk and is_cut_loose:
-        diluted = most_diluted(problem, scratch.near, fixed)
+        diluted = _most_diluted(problem, scratch.near, fixed)
         if diluted >= 0:
             project = diluted
     if project < 0:

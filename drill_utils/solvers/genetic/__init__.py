@@ -1,1 +1,1 @@
-"""Private: OE-NSGA-II and the local search."""
+"""Private: OE-NSGA-II, and the six algorithms that the paper compares it with."""

@@ -7,8 +7,8 @@ feasible exchanges leads.
 import numpy as np
 
 from drill_utils.solvers.archive import Archive
-from drill_utils.solvers.genetic.local_search import polish
 from drill_utils.solvers.links import BARRED, KEPT
+from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import FREE, Problem
 
 _LOOSENING = (1.0, 0.4, 0.1, 0.0)

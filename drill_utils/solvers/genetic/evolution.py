@@ -79,9 +79,9 @@ def evolve(
     else:  # Of all that the exact search meets, only the two ends may help.
         starts = ends_of(Archive(problem), clock)
     if method in BASELINES:
-        from drill_utils.solvers.baselines import rivals
+        from drill_utils.solvers.genetic import baselines  # pymoo is slow to load.
 
-        generations = rivals.generations(method, problem, settings, seed, starts)
+        generations = baselines.generations(method, problem, settings, seed, starts)
     else:
         generations = oe_nsga2.generations(settings, seed, starts, run.archive)
     for children, child_scores, population, scores in generations:

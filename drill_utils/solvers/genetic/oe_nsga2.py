@@ -9,18 +9,17 @@ import numpy as np
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.method.sorting import survival_order
 from drill_utils.solvers.archive import Archive
-from drill_utils.solvers.genetic.detours import from_outside, near_misses
-from drill_utils.solvers.genetic.local_search import polish
-from drill_utils.solvers.genetic.operators import (
+from drill_utils.solvers.genetic.breeding import (
     Operators,
     breed,
     obeying,
     operators_for,
 )
-from drill_utils.solvers.genetic.scoring import Scorer, keys_of
+from drill_utils.solvers.genetic.detours import from_outside, near_misses
 from drill_utils.solvers.genetic.settings import CROSSOVER_PROBABILITY, Settings
 from drill_utils.solvers.links import KEPT, OPEN, has_ties
-from drill_utils.solvers.problem import Problem
+from drill_utils.solvers.local_search import polish
+from drill_utils.solvers.problem import Problem, Scorer, keys_of
 
 Generation = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 """The newcomers and their scores, then the survivors and theirs."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from drill_utils.portfolio.model import Bound, Model
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.reach import Reach
 from drill_utils.solvers.questions.diagnosis import Diagnosis
 from drill_utils.solvers.questions.fixes import Fix, fix_starting_with, fixes_within
+from drill_utils.solvers.questions.reach import Reach
 
 _ALL_OTHERS = "the plan's other constraints"
 _ALL_BUT_TARGETS = "the constraints that are not targets with a chance"

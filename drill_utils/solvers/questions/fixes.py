@@ -11,9 +11,9 @@ import numpy as np
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Bound
 from drill_utils.portfolio.targets import ChanceTarget
-from drill_utils.solvers.downside.reach import Reach, best_amount
 from drill_utils.solvers.questions.diagnosis import Diagnosis, is_rule
 from drill_utils.solvers.questions.queries import WORK_TO_DECIDE, any_portfolio, most_of
+from drill_utils.solvers.questions.reach import Reach, best_amount
 from drill_utils.words import in_full
 
 _BISECTIONS = 12

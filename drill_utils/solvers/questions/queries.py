@@ -8,8 +8,8 @@ import numpy as np
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.stand_ins import linear_target
-from drill_utils.solvers.downside.steering import meet_targets, raise_emv
+from drill_utils.solvers.downside.heuristics import meet_targets, raise_emv
+from drill_utils.solvers.downside.surrogates import linear_target
 from drill_utils.solvers.exact.bands import SLICE, Band, emv_range, find_any
 from drill_utils.solvers.problem import FREE, problem_of, scores_of
 from drill_utils.solvers.warm_up import warm_up

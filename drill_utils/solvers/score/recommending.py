@@ -11,7 +11,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import Best
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.score.search import ScoreSearch
+from drill_utils.solvers.score.score_search import ScoreSearch
 from drill_utils.solvers.score.tails import Tails
 
 _EFFORT = 1.5

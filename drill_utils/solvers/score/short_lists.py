@@ -10,12 +10,12 @@ import numpy as np
 
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
-from drill_utils.solvers.downside.draws import trials_of_values
-from drill_utils.solvers.downside.stand_ins import at_least
+from drill_utils.solvers.downside.surrogates import at_least
 from drill_utils.solvers.exact.bands import lowest_risk_band
 from drill_utils.solvers.problem import problem_of
-from drill_utils.solvers.score.judge import Judge, Question
+from drill_utils.solvers.score.evaluator import Evaluator, Question
 from drill_utils.solvers.score.work import EFFORT
+from drill_utils.solvers.trials import trials_of_values
 from drill_utils.solvers.warm_up import warm_up
 
 SHORT_LIST = 60
@@ -24,7 +24,7 @@ SHORT_LIST = 60
 
 def prove_best(
     model: Model,
-    judge: Judge,
+    evaluator: Evaluator,
     question: Question,
     needed: np.ndarray | None,
     effort: float,
@@ -38,19 +38,20 @@ def prove_best(
     rows = [*model.constraints, at_least(-1.0 * ~question.most, 0)]
     if needed is not None:
         rows.append(at_least(1.0 * needed, 1))
-    tails, weight = judge.tails, judge.weight
+    tails, weight = evaluator.tails, evaluator.weight
     scale = weight * tails.scale
-    shift = weight * tails.shift + (1 - weight) * judge.emv
+    shift = weight * tails.shift + (1 - weight) * evaluator.emv
     values = scale[:, None] * model.scenarios.matrix("value") + shift[:, None]
     problem = problem_of(model.under(rows).measured_by("downside"))
     archive = Archive(problem._replace(trials=trials_of_values(values)))
     if question.best is not None:
         archive.add(question.best.chosen)
     band = lowest_risk_band(archive)
-    band.advance(int(effort * EFFORT), judge.work.clock)
-    judge.work.done += band.work + 10 * values.size
+    band.advance(int(effort * EFFORT), evaluator.work.clock)
+    evaluator.work.count("shift the trials", draws=values.size)
+    evaluator.work.done += band.work
     if not len(archive):
         return band.is_closed
     optimum = archive.portfolios[0]
-    judge.consider(question, optimum)
-    return band.is_closed and judge.accepts(optimum)
+    evaluator.consider(question, optimum)
+    return band.is_closed and evaluator.accepts(optimum)

@@ -10,8 +10,8 @@ import copy
 import numpy as np
 
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.downside.draws import remembered
 from drill_utils.solvers.score.work import Work
+from drill_utils.solvers.trials import tail_size, values_by_trial
 
 _MOST_CUTS = 400
 
@@ -21,11 +21,9 @@ class _Pool:
 
     def __init__(self, model: Model) -> None:
         self.draws = model.scenarios.matrix("value")
-        self.by_trial = remembered(
-            model.scenarios, "by trial", lambda: np.ascontiguousarray(self.draws.T)
-        )
+        self.by_trial = values_by_trial(model.scenarios)
         options, trials = self.draws.shape
-        self.worst = max(1, round(trials / 10))
+        self.worst = tail_size(trials)
         self.cuts = np.zeros((_MOST_CUTS, options))
         self.made = 0
         self._in_tail = np.zeros(trials, bool)
@@ -54,7 +52,8 @@ class _Pool:
         self._in_tail = in_tail
 
         added = len(joining) + len(leaving)
-        work.done += 60_000 + 5 * len(total) + added * (30 + len(self._sums))
+        draws = added * len(self._sums)
+        work.count("make a cut", trials=len(total), tail_changes=added, draws=draws)
         cut = self._sums / self.worst
         self.keep(cut)
         return cut
@@ -88,7 +87,7 @@ class Tails:
         """Return the cuts of the pool that are lowest at these fractions."""
         cuts = self.cuts
         heights = cuts @ (self.scale * fractions)
-        work.done += 20_000 + cuts.size // 2
+        work.count("search the cuts", entries=cuts.size)
         lowest = np.argsort(heights, kind="stable")[:count]
         return np.asarray(cuts[lowest] * self.scale + self.shift)
 
@@ -111,5 +110,5 @@ class Tails:
         partial = np.flatnonzero(np.abs(rest) > 1e-6)
         if len(partial):
             total = total + rest[partial].astype(np.float32) @ draws[partial]
-        work.done += (len(changed) + len(partial)) * (2000 + len(total))
+        work.count("add an option", len(changed) + len(partial), trials=len(total))
         return np.asarray(self._pool.cut_for(total, work) * self.scale + self.shift)

@@ -7,8 +7,8 @@ from drill_utils import NoPortfolioError, assess, load_case, solve
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.stand_ins import linear_cvar
-from drill_utils.solvers.downside.steering import sweep
+from drill_utils.solvers.downside.heuristics import fill_frontier
+from drill_utils.solvers.downside.surrogates import linear_cvar
 from drill_utils.solvers.exact.bands import prove
 from drill_utils.solvers.solve import METHODS, require_portfolio, search_front
 from tests.support.cases import DATA, case_of
@@ -97,7 +97,7 @@ def test_the_2023_downside_front_is_its_richest_portfolio(front_2023):
     assert front.searched.tolist() == front_2023.portfolios[-1:].tolist()
 
 
-def test_the_stand_in_for_cvar_is_exact_for_each_single_change():
+def test_the_surrogate_for_cvar_is_exact_for_each_single_change():
     shares = ["100%; 50%", ""] * 4
     model = Model.of(
         assess(
@@ -117,12 +117,12 @@ def test_the_stand_in_for_cvar_is_exact_for_each_single_change():
         )
 
 
-def test_stand_ins_come_near_the_proved_front_and_a_cut_proof_claims_only_what_is_so():
+def test_surrogates_come_near_the_proved_front_and_a_cut_proof_claims_only_what_is_so():
     assessment = bare_list(45)
     truth = solve(assessment, "exact")
     assert truth.proved
     archive = require_portfolio(truth.model)
-    sweep(truth.model, archive, Clock(), lambda: None)
+    fill_frontier(truth.model, archive, Clock(), lambda: None)
     assert hypervolume_share(archive.points, truth.points) > 0.97
 
     archive = require_portfolio(truth.model)

@@ -14,7 +14,7 @@ from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
 from drill_utils.solvers.exact.linear.squares import squares_of
-from drill_utils.solvers.exact.tree import EMV_UP_TO
+from drill_utils.solvers.exact.nodes import EMV_UP_TO
 from drill_utils.solvers.problem import problem_of
 from tests.support.cases import case_of
 
@@ -150,7 +150,7 @@ def test_the_front_and_its_portfolios_are_the_same_on_any_number_of_cores(monkey
     assert found[0] == found[1] != found[2] == found[3]
 
 
-def test_dives_come_near_the_proved_front_and_change_none_of_it(monkeypatch):
+def test_core_searches_come_near_the_proved_front_and_change_none_of_it(monkeypatch):
     problem = problem_of(
         correlated_model(
             2, 100, play_correlation=0.3, wells=8, prices={}, min_reserves={}

@@ -13,7 +13,7 @@ from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
 from drill_utils.solvers.exact.milp import decide_by_highs
-from drill_utils.solvers.exact.proof import proof_from
+from drill_utils.solvers.exact.nodes import proof_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.solve import search_front
 from tests.support import plain

@@ -10,8 +10,14 @@ from hypothesis import strategies as st
 from drill_utils import assess, method
 from drill_utils.case.plan.advice import Appetite
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.score import Forced, ScoreSearch, best_score, judge, tree
-from drill_utils.solvers.score import search as searching
+from drill_utils.solvers.score import (
+    Forced,
+    ScoreSearch,
+    best_score,
+    branch_and_cut,
+    evaluator,
+    score_search,
+)
 from drill_utils.solvers.score.recommending import with_appetite
 from tests.solvers.downside.enumeration import Enumerated
 from tests.support.cases import case_of
@@ -43,9 +49,9 @@ def test_the_best_score_equals_enumeration(way, seed, weight, has_floor, targets
     scores, noise = scores_of(model, truth.portfolios), 1e-6 * largest_money(model)
     with pytest.MonkeyPatch.context() as patch:
         # A small core sends even a short list through one of the searches.
-        patch.setattr(searching, "CORE", 0 if way == "compiled" else math.inf)
+        patch.setattr(score_search, "CORE", 0 if way == "compiled" else math.inf)
         if way == "branch and cut":
-            patch.setattr(tree, "CORE", 1)
+            patch.setattr(branch_and_cut, "CORE", 1)
         search = ScoreSearch(model)
         best = search.best(effort=20)
         assert best.proved
@@ -82,12 +88,12 @@ def model_of(projects, budget):
 @pytest.fixture(params=["compiled", "branch and cut"])
 def either_search(request, monkeypatch):
     if request.param != "compiled":
-        monkeypatch.setattr(searching, "SHORT_LIST", 0)
+        monkeypatch.setattr(score_search, "SHORT_LIST", 0)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bound_is_true_however_little_work_is_done(seed, either_search):
-    projects = random_list(seed, judge.CORE + 4)
+    projects = random_list(seed, evaluator.CORE + 4)
     model = model_of(projects, 220)
     every = np.array(list(itertools.product([False, True], repeat=len(projects))))
     highest = scores_of(model, every[every @ projects["cost"] <= 220]).max()
@@ -98,7 +104,7 @@ def test_the_bound_is_true_however_little_work_is_done(seed, either_search):
 
 
 def test_money_that_is_revalued_gives_the_best_score_of_enumeration(either_search):
-    projects, random = random_list(0, judge.CORE + 2), np.random.default_rng(0)
+    projects, random = random_list(0, evaluator.CORE + 2), np.random.default_rng(0)
     model = model_of(projects, 200)
     every = np.array(list(itertools.product([False, True], repeat=len(projects))))
     every = every[every @ projects["cost"] <= 200]

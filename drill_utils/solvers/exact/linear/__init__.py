@@ -10,5 +10,5 @@ other row between two bounds. Read the modules in this order:
 | `basis` | Holds the state of the simplex, and changes its basis |
 | `pricing` | Loads a node, and works out the bound that the prices prove |
 | `simplex` | The dual steps that improve the prices |
-| `plays` | Raises the bound further by trying whole choices within each play |
+| `sharpening` | Raises the bound further by trying whole choices within each play |
 """

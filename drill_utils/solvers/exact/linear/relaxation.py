@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from drill_utils.solvers.exact.linear.basis import Simplex
-from drill_utils.solvers.exact.linear.plays import MOST_WAYS, Plays
+from drill_utils.solvers.exact.linear.sharpening import MOST_WAYS, Plays
 from drill_utils.solvers.exact.linear.squares import squares_of
 from drill_utils.solvers.problem import Problem
 

@@ -8,8 +8,8 @@ import numpy as np
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
 from drill_utils.solvers.clock import Clock
-from drill_utils.solvers.downside.stand_ins import amount_reached
-from drill_utils.solvers.downside.steering import climb, starts_toward
+from drill_utils.solvers.downside.heuristics import approach_target, starts_toward
+from drill_utils.solvers.downside.surrogates import amount_reached
 from drill_utils.solvers.exact.bands import SLICE
 from drill_utils.solvers.questions.queries import Answer, any_near
 from drill_utils.words import amount, in_full
@@ -32,7 +32,9 @@ def _best_beyond(
         goal = beyond(start)
         if goal.chance > 1:
             return start, True
-        answer = Answer(climb(model, goal, start, clock, lambda _: False), False)
+        answer = Answer(
+            approach_target(model, goal, start, clock, lambda _: False), False
+        )
         if answer.chosen is not None and not goal.is_met(answer.chosen):
             answer = any_near(
                 model.under([*model.bounds, goal]),

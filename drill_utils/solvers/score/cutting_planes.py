@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from drill_utils.solvers.score.judge import Judge
+from drill_utils.solvers.score.evaluator import Evaluator
 
 _STATUS = highspy.HighsModelStatus
 _MOST_CUTS = 60
@@ -40,11 +40,15 @@ class Relaxed(NamedTuple):
     """For each option, the least that the bound falls if it goes to its other end."""
 
 
-class Relaxation:
+class LinearProgramme:
     """One linear programme, solved again from its last basis after each change."""
 
-    def __init__(self, judge: Judge) -> None:
-        self._judge, self._rows, self._size = judge, judge.rows, judge.rows.size
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._rows, self._size = (
+            evaluator,
+            evaluator.rows,
+            evaluator.rows.size,
+        )
         self._columns = np.arange(self._size + 1, dtype=np.int32)
         self._cut_count, self._tidy_at = 0, _MOST_CUTS
         self._row_scale = np.zeros(len(self._rows.lower))
@@ -57,7 +61,9 @@ class Relaxation:
         rows, scale, highs = self._rows, self._row_scale, highspy.Highs()
         for option, value in ({"output_flag": False} | options).items():
             highs.setOptionValue(option, value)
-        lower = np.append(np.zeros(self._size), self._judge.floor / self._judge.money)
+        lower = np.append(
+            np.zeros(self._size), self._evaluator.floor / self._evaluator.money
+        )
         highs.addVars(len(lower), lower, np.append(np.ones(self._size), np.inf))
         highs.addRows(
             len(scale),
@@ -72,14 +78,21 @@ class Relaxation:
         return highs
 
     def _set_objective(self, highs: Any) -> None:
-        weight, emv = self._judge.weight, self._judge.emv / self._judge.money
+        weight, emv = (
+            self._evaluator.weight,
+            self._evaluator.emv / self._evaluator.money,
+        )
         costs = -np.append((1 - weight) * emv, weight)  # HiGHS minimises.
         highs.changeColsCost(len(costs), self._columns, costs)
 
     def _add_cut(self, highs: Any, cut: np.ndarray, constant: float = 0) -> None:
-        weights = np.append(-cut / self._judge.money, 1.0)
+        weights = np.append(-cut / self._evaluator.money, 1.0)
         highs.addRow(
-            -np.inf, constant / self._judge.money, len(weights), self._columns, weights
+            -np.inf,
+            constant / self._evaluator.money,
+            len(weights),
+            self._columns,
+            weights,
         )
 
     def _restrict(self, highs: Any, least: np.ndarray, most: np.ndarray) -> None:
@@ -87,7 +100,7 @@ class Relaxation:
         highs.changeColsBounds(len(options), options, least * 1.0, most * 1.0)
 
     def start_again(self) -> None:
-        """Drop every cut, and take over the judge's new EMVs."""
+        """Drop every cut, and take over the evaluator's new EMVs."""
         self._set_objective(self._highs)
         cuts = np.arange(self._cut_count, dtype=np.int32) + len(self._row_scale)
         self._highs.deleteRows(len(cuts), cuts)
@@ -131,7 +144,7 @@ class Relaxation:
             return None
         if status != _STATUS.kOptimal:
             raise ArithmeticError(f"HiGHS ended with the status {status.name}")
-        solution, money = self._highs.getSolution(), self._judge.money
+        solution, money = self._highs.getSolution(), self._evaluator.money
         values = np.array(solution.col_value)
         relaxed = Relaxed(
             -self._highs.getObjectiveValue() * money,
@@ -145,9 +158,9 @@ class Relaxation:
 
     def _add_first_cuts(self) -> None:
         """Begin with the cuts that are tightest at the best portfolio known."""
-        judge, finds = self._judge, self._judge.ranked()
-        near = finds[0].chosen if finds else judge.emv > 0
-        for cut in judge.tails.tightest(near, 4, judge.work):
+        evaluator, finds = self._evaluator, self._evaluator.ranked()
+        near = finds[0].chosen if finds else evaluator.emv > 0
+        for cut in evaluator.tails.tightest(near, 4, evaluator.work):
             self.add_cut(cut)
 
     def _run(self) -> Any:
@@ -155,8 +168,9 @@ class Relaxation:
         _, iterations = self._highs.getInfoValue("simplex_iteration_count")
         entries = len(self._rows.row) + self._cut_count * self._size
         lines = self._size + len(self._row_scale)
-        self._judge.work.done += 150_000 + 300 * lines + 25 * entries
-        self._judge.work.done += max(iterations, 0) * (5000 + 10 * lines + entries)
+        work = self._evaluator.work
+        work.count("linear programme", lines=lines, entries=entries)
+        work.count("its pivot", max(iterations, 0), lines=lines, entries=entries)
         return self._highs.getModelStatus()
 
     def _drop_slack_cuts(self, heights: np.ndarray) -> None:
@@ -175,7 +189,7 @@ class Relaxation:
 
         The result is only a suggestion, so nothing here counts as a proof.
         """
-        work, options = self._judge.work, self._columns[:-1]
+        work, options = self._evaluator.work, self._columns[:-1]
         highs = self._programme(_WHOLE)
         self._restrict(highs, least, most)
         highs.changeColsIntegrality(len(options), options, np.ones(len(options), "u1"))
@@ -188,7 +202,7 @@ class Relaxation:
         highs.cbMipInterrupt.subscribe(stop_if_asked)
         highs.run()
         info = highs.getInfo()
-        work.done += 40_000_000 + 200_000 * max(info.simplex_iteration_count, 0)
+        work.count("integer programme", pivots=max(info.simplex_iteration_count, 0))
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
         return np.array(highs.getSolution().col_value[:-1]) > 0.5

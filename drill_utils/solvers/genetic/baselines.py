@@ -7,29 +7,25 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import is_jitted
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.selection.tournament import TournamentSelection
-from pymoo.optimize import minimize
 
-from drill_utils.solvers.compiling import cache_folder
-from drill_utils.solvers.genetic.operators import obeying
-from drill_utils.solvers.genetic.scoring import Scorer
+from drill_utils.solvers.compiling import keep_on_disk
+from drill_utils.solvers.genetic.breeding import obeying
 from drill_utils.solvers.genetic.settings import (
     CROSSOVER_PROBABILITY,
     FLIP_PROBABILITY,
     Settings,
 )
 from drill_utils.solvers.links import has_ties
-from drill_utils.solvers.problem import Problem
+from drill_utils.solvers.problem import Problem, Scorer
 
 
-class _Adapter(PymooProblem):
+class Adapter(PymooProblem):
     """Our problem as pymoo's, with the objectives scaled, as RVEA does not do that."""
 
     def __init__(self, problem: Problem) -> None:
@@ -101,23 +97,13 @@ def _age_variants() -> dict[str, Any]:
     """
     from pymoo.algorithms.moo import age, age2
 
-    variants = {"agemoea": age.AGEMOEA, "agemoea2": age2.AGEMOEA2}
-    if not cache_folder():
-        return variants
-    config: Any = numba.config
-    usual = config.CACHE_DIR
-    config.CACHE_DIR = str(cache_folder())
-    try:
-        for owner in (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival):
-            members = [getattr(owner, name) for name in vars(owner)]
-            for function in filter(is_jitted, members):
-                function.enable_caching()
-    finally:
-        config.CACHE_DIR = usual
-    return variants
+    for owner in (age, age2, age.AGEMOEASurvival, age2.AGEMOEA2Survival):
+        keep_on_disk(getattr(owner, name) for name in list(vars(owner)))
+    return {"agemoea": age.AGEMOEA, "agemoea2": age2.AGEMOEA2}
 
 
-def _algorithm(method: str, first: np.ndarray) -> Any:
+def algorithm_for(method: str, first: np.ndarray) -> Any:
+    """Set up one of pymoo's algorithms as the paper does, from its first population."""
     count = len(first)
     common = {
         "pop_size": count,
@@ -151,13 +137,6 @@ def _algorithm(method: str, first: np.ndarray) -> Any:
     return RVEA(directions(count), alpha=2.0, adapt_freq=0.1, **common)
 
 
-def plain_nsga2(problem: Problem, seed: int) -> None:
-    """Run the benchmarks' yardstick: pymoo's own loop at 100 × 500, on our model."""
-    adapter = _Adapter(problem)
-    first = np.random.default_rng(seed).random((100, adapter.n_var)) < 0.5
-    minimize(adapter, _algorithm("nsga2", first), ("n_gen", 500), seed=seed)
-
-
 @contextlib.contextmanager
 def _quietly() -> Iterator[None]:
     """Silence pymoo, which prints advice where our table goes, and divides by zero."""
@@ -173,14 +152,14 @@ def generations(
 
     On a very small problem it may end early, with what it has.
     """
-    adapter = _Adapter(problem)
+    adapter = Adapter(problem)
     first = (
         np.random.default_rng([seed, 1]).random((settings.population, adapter.n_var))
         < 0.5
     )
     first[: len(starts), : starts.shape[1]] = starts
     with _quietly():
-        algorithm = _algorithm(method, first)
+        algorithm = algorithm_for(method, first)
         algorithm.setup(
             adapter, termination=("n_gen", settings.generations + 1), seed=seed
         )

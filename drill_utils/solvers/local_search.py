@@ -15,9 +15,9 @@ import numpy as np
 
 from drill_utils.solvers.archive import Archive, Store, first_reaching, is_beaten, offer
 from drill_utils.solvers.compiling import inner, kernel
-from drill_utils.solvers.downside.trials import tail_cut
 from drill_utils.solvers.links import OPEN, is_tied, list_flips
 from drill_utils.solvers.problem import Problem, evaluate, shared_variance
+from drill_utils.solvers.trials import tail_cut
 
 _START, _MOVED, _SPARE = range(3)
 

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from drill_utils.batch.stopping import like_ctrl_c
+from drill_utils.batch.signals import like_ctrl_c
 from drill_utils.solvers.clock import Clock
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")

@@ -1,4 +1,4 @@
-"""Branch and bound for one question.
+"""Branch and cut for one question.
 
 A node says which options must be taken and which may be. It is bounded by the linear
 programme, with tail cuts added as they are needed. A node with few options left open is
@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drill_utils.solvers.score.judge import CORE, FEW, Judge, Question
-from drill_utils.solvers.score.relaxation import Relaxation, Relaxed
+from drill_utils.solvers.score.cutting_planes import LinearProgramme, Relaxed
+from drill_utils.solvers.score.evaluator import CORE, FEW, Evaluator, Question
 
-_ROUNDS_DIVING, _ROUNDS_TIGHTENING = 3, 6
+_ROUNDS_DEPTH_FIRST, _ROUNDS_BEST_FIRST = 3, 6
 """A node's programme is solved at most this often, with more cuts each time."""
 _PULL = 0.2
 """The programme's optimum jumps about, so new cuts are made at a running mean of it."""
@@ -34,13 +34,17 @@ class _Node(NamedTuple):
     """Fractions near the node's true optimum, toward which new cuts are drawn."""
 
 
-class Tree:
+class BranchAndCut:
     """The nodes that are still open, with the question's best answer to prune them."""
 
     def __init__(
-        self, question: Question, judge: Judge, relaxation: Relaxation, root_rounds: int
+        self,
+        question: Question,
+        evaluator: Evaluator,
+        lp: LinearProgramme,
+        root_rounds: int,
     ) -> None:
-        self._question, self._judge, self._relaxation = question, judge, relaxation
+        self._question, self._evaluator, self._lp = question, evaluator, lp
         self._root_rounds, self._numbers = root_rounds, itertools.count()
         self._centre: np.ndarray | None = None
         self._nodes = [self._node(math.inf, question.least, question.most)]
@@ -52,7 +56,7 @@ class Tree:
         return _Node(-bound, next(self._numbers), least, most, self._centre)
 
     def _is_beaten(self, bound: float) -> bool:
-        return bound <= self._question.score + self._judge.tolerance
+        return bound <= self._question.score + self._evaluator.tolerance
 
     @property
     def bound(self) -> float:
@@ -72,34 +76,34 @@ class Tree:
         """Whether there is anything left to search."""
         return bool(self._nodes)
 
-    def dive(self, effort: float) -> None:
-        """Dive from the open node of the highest bound, again and again."""
-        work = self._judge.work
+    def depth_first(self, effort: float) -> None:
+        """Go down to a leaf from the open node of the highest bound, again and again."""
+        work = self._evaluator.work
         work.allow(effort)
         while self._nodes and not work.is_spent:
             node: _Node | None = heapq.heappop(self._nodes)
             while node is not None and not self._is_beaten(-node.minus_bound):
-                node = self._split(node, is_diving=True)
+                node = self._split(node, is_deepening=True)
                 if node is not None and work.is_spent:
                     heapq.heappush(self._nodes, node)
                     return
 
-    def tighten(self, effort: float) -> None:
-        """Split the node of the highest bound, again and again, without diving."""
-        work = self._judge.work
+    def best_first(self, effort: float) -> None:
+        """Split the node of the highest bound, again and again."""
+        work = self._evaluator.work
         work.allow(effort)
         while self._nodes and not (work.is_spent or self.is_closed):
-            half = self._split(heapq.heappop(self._nodes), is_diving=False)
+            half = self._split(heapq.heappop(self._nodes), is_deepening=False)
             if half is not None:
                 heapq.heappush(self._nodes, half)
 
-    def _split(self, node: _Node, *, is_diving: bool) -> _Node | None:
+    def _split(self, node: _Node, *, is_deepening: bool) -> _Node | None:
         """Settle a node, or split it on one option and return the likelier half."""
         bound, least, most = -node.minus_bound, node.least, node.most
         if np.count_nonzero(most & ~least) <= CORE:
             self._settle(bound, least, most)
             return None
-        rounds = _ROUNDS_DIVING if is_diving else _ROUNDS_TIGHTENING
+        rounds = _ROUNDS_DEPTH_FIRST if is_deepening else _ROUNDS_BEST_FIRST
         try:
             relaxed = self._relax(node, rounds if node.number else self._root_rounds)
         except ArithmeticError:
@@ -112,11 +116,11 @@ class Tree:
         bound, rounded = min(bound, relaxed.bound), relaxed.fractions > 0.5
         doubt = np.abs(relaxed.fractions - rounded).round(6)
         self._splits += 1
-        if is_diving or self._splits % _TRY_EVERY == 0:
+        if is_deepening or self._splits % _TRY_EVERY == 0:
             self._try_near(node, relaxed)
 
         # An option whose reversal alone would cost more than is left is decided.
-        room = relaxed.bound - self._question.score + self._judge.tolerance
+        room = relaxed.bound - self._question.score + self._evaluator.tolerance
         is_decided = (relaxed.reduced > room) & (doubt == 0) & most & ~least
         least = least | (is_decided & rounded)
         most = most & ~(is_decided & ~rounded)
@@ -125,7 +129,7 @@ class Tree:
             self._settle(bound, least, most)
             return None
 
-        stakes = (doubt + 1e-9) * (self._judge.sizes + self._judge.tolerance)
+        stakes = (doubt + 1e-9) * (self._evaluator.sizes + self._evaluator.tolerance)
         option = free[stakes[free].argmax()]
         is_option = np.arange(len(least)) == option
         likelier = self._node(bound, least | is_option, most)
@@ -138,7 +142,7 @@ class Tree:
     def _settle(self, bound: float, least: np.ndarray, most: np.ndarray) -> None:
         """Try all that a node holds. If the work runs out first, it stays open."""
         free = np.flatnonzero(most & ~least)
-        left = self._judge.try_every_choice(self._question, least, free, math.inf)
+        left = self._evaluator.try_every_choice(self._question, least, free, math.inf)
         if left > -math.inf:
             heapq.heappush(self._nodes, self._node(min(left, bound), least, most))
 
@@ -149,44 +153,44 @@ class Tree:
         that, so the root starts there. Other nodes start from the rounded fractions.
         """
         base = relaxed.fractions > 0.5
-        finds = self._judge.ranked() if node.number == 0 else []
+        finds = self._evaluator.ranked() if node.number == 0 else []
         if finds and finds[0].score > self._question.score:
             base = (finds[0].chosen | node.least) & node.most
         free = np.flatnonzero(node.most & ~node.least)
         distance = np.abs(relaxed.fractions - base).round(6)
         order = free[np.lexsort((relaxed.reduced[free], -distance[free]))]
-        self._judge.try_every_choice(self._question, base, order[:CORE], FEW)
+        self._evaluator.try_every_choice(self._question, base, order[:CORE], FEW)
 
     def _relax(self, node: _Node, rounds: int) -> Relaxed | None:
         """Bound a node, adding cuts while they could matter. None if it can go."""
-        judge, relaxation = self._judge, self._relaxation
-        relaxation.restrict(node.least, node.most)
+        evaluator, lp = self._evaluator, self._lp
+        lp.restrict(node.least, node.most)
         if node.centre is not None:
             self._centre = node.centre.clip(node.least, node.most)
         while True:
-            relaxed = relaxation.solve()
+            relaxed = lp.solve()
             if relaxed is None or self._is_beaten(relaxed.bound):
                 return None
             rounds -= 1
-            if not rounds or judge.work.is_spent:
+            if not rounds or evaluator.work.is_spent:
                 return relaxed
             cuts = self._violated_cuts(relaxed)
             if not len(cuts):
                 return relaxed
             for cut in cuts:
-                relaxation.add_cut(cut)
+                lp.add_cut(cut)
 
     def _violated_cuts(self, relaxed: Relaxed) -> np.ndarray:
         """Find cuts that would close a part of the gap: old ones, or a new one."""
-        judge, fractions = self._judge, relaxed.fractions
+        evaluator, fractions = self._evaluator, relaxed.fractions
         gap = min(relaxed.bound - self._question.score, 0.01 * abs(relaxed.bound))
-        allowed = max(gap / 15, judge.tolerance) / max(judge.weight, 1e-3)
-        enough = max(relaxed.cvar - allowed, judge.floor - judge.tolerance)
+        allowed = max(gap / 15, evaluator.tolerance) / max(evaluator.weight, 1e-3)
+        enough = max(relaxed.cvar - allowed, evaluator.floor - evaluator.tolerance)
         centre = fractions if self._centre is None else self._centre
         self._centre = centre + _PULL * (fractions - centre)
-        cuts = judge.tails.tightest(fractions, 3, judge.work)
+        cuts = evaluator.tails.tightest(fractions, 3, evaluator.work)
         if cuts[0] @ fractions >= enough and centre is not fractions:
-            cuts = judge.tails.cut_at(self._centre, judge.work)[None]
+            cuts = evaluator.tails.cut_at(self._centre, evaluator.work)[None]
         if cuts[0] @ fractions >= enough:
-            cuts = judge.tails.cut_at(fractions, judge.work)[None]
+            cuts = evaluator.tails.cut_at(fractions, evaluator.work)[None]
         return np.asarray(cuts[cuts @ fractions < enough])

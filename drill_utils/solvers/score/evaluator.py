@@ -1,4 +1,4 @@
-"""Judging portfolios on the trials: one at a time, or every choice of a few options."""
+"""Evaluating portfolios on the trials: one at a time, or every choice of a few options."""
 
 import math
 from dataclasses import dataclass
@@ -9,16 +9,16 @@ import numpy as np
 
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import floor_of
-from drill_utils.solvers.score.rows import Rows
+from drill_utils.solvers.score.sparse_rows import Rows
 from drill_utils.solvers.score.tails import Tails
 from drill_utils.solvers.score.work import Work
 
 CORE = 12
 """So many options can be tried in every way at once."""
 FEW = 6
-"""So many of those ways are judged where the aim is a good portfolio, not a proof."""
+"""So many of those ways are evaluated where the aim is a good portfolio, not a proof."""
 _FEWEST = 4
-"""So many are judged even when the work is spent."""
+"""So many are evaluated even when the work is spent."""
 _RESOLUTION = 1e-7
 """Scores that differ by less than this part of the largest option's money are equal."""
 _SCREENING_CUTS = 24
@@ -53,7 +53,7 @@ def _every_choice(count: int) -> np.ndarray:
     return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
 
 
-class Judge:
+class Evaluator:
     """Scores portfolios exactly, and remembers them for every later question."""
 
     def __init__(self, model: Model, rows: Rows, tails: Tails, work: Work) -> None:
@@ -65,15 +65,15 @@ class Judge:
         self.money = float(self.sizes.max()) or 1.0
         self.tolerance = _RESOLUTION * self.money
         self._targets = model.targets
-        self._verdicts: dict[bytes, Find | None] = {}
+        self._evaluated: dict[bytes, Find | None] = {}
 
     def start_again(self, emv: np.ndarray, tails: Tails) -> None:
-        """Forget all verdicts, because the options' money has changed."""
-        self.emv, self.tails, self._verdicts = emv, tails, {}
+        """Forget all evaluations, because the options' money has changed."""
+        self.emv, self.tails, self._evaluated = emv, tails, {}
 
     def ranked(self) -> list[Find]:
         """List all that was found, the best first."""
-        finds = (find for find in self._verdicts.values() if find is not None)
+        finds = (find for find in self._evaluated.values() if find is not None)
         return sorted(finds, key=lambda find: (-find.score, -find.emv))
 
     def score(self, emv: float, cvar: float) -> float:
@@ -95,30 +95,35 @@ class Judge:
         return True
 
     def consider(self, question: Question, chosen: np.ndarray) -> np.ndarray | None:
-        """Judge a portfolio and offer it. Return its cut, if one had to be made."""
+        """Evaluate a portfolio and offer it. Return its cut, if one had to be made."""
         key, cut = chosen.tobytes(), None
-        if key not in self._verdicts:
+        if key not in self._evaluated:
             if not self.rows.allow(chosen):
                 return None
-            self._verdicts[key] = None
+            self._evaluated[key] = None
             if self.meets_targets(chosen):
                 cut = self.tails.cut_at(chosen, self.work)
                 emv, cvar = float(self.emv[chosen].sum()), float(cut[chosen].sum())
                 if cvar >= self.floor:
-                    self._verdicts[key] = Find(chosen, emv, cvar, self.score(emv, cvar))
-        find = self._verdicts[key]
+                    self._evaluated[key] = Find(
+                        chosen, emv, cvar, self.score(emv, cvar)
+                    )
+        find = self._evaluated[key]
         if find is not None:
             self.offer(question, find)
         return cut
 
     def accepts(self, chosen: np.ndarray) -> bool:
         """Say whether a portfolio was evaluated, and met the plan and the floor."""
-        return self._verdicts.get(chosen.tobytes()) is not None
+        return self._evaluated.get(chosen.tobytes()) is not None
 
     def meets_targets(self, chosen: np.ndarray) -> bool:
         """Say whether a portfolio meets every target that has a chance."""
         for target in self._targets:
-            self.work.done += 40_000 + (4 + chosen.sum()) * target.scenarios.count
+            trials = target.scenarios.count
+            self.work.count(
+                "check a target", trials=trials, draws=chosen.sum() * trials
+            )
             if not target.is_met(chosen):
                 return False
         return True
@@ -128,9 +133,9 @@ class Judge:
     ) -> float:
         """Try each choice of the `core` options, with the rest as in `base`.
 
-        Tail cuts bound them all at once. At `most` so many are judged, the highest
+        Tail cuts bound them all at once. At `most` so many are evaluated, the highest
         bound first, and each gives a cut that rules out others. Returns the highest
-        bound among those that are neither judged nor ruled out.
+        bound among those that are neither evaluated nor ruled out.
         """
         rest = base.copy()
         rest[core] = False
@@ -142,9 +147,10 @@ class Judge:
         cuts = self.tails.tightest(middle, _SCREENING_CUTS, self.work)
         emv = choices @ self.emv[core] + self.emv[rest].sum()
         cvar = (cuts[:, core] @ choices.T + (cuts @ rest)[:, None]).min(axis=0)
-        self.work.done += 50_000 + 10 * len(self.rows.row) + 100 * len(choices)
+        entries = len(self.rows.row)
+        self.work.count("bound the choices", entries=entries, choices=len(choices))
 
-        judged, is_open = 0, np.ones(len(choices), bool)
+        evaluated, is_open = 0, np.ones(len(choices), bool)
         while True:
             bounds = (1 - self.weight) * emv + self.weight * cvar
             is_open &= (cvar >= self.floor) & self._could_win(question, bounds, emv)
@@ -152,16 +158,16 @@ class Judge:
                 return -math.inf
             choices, emv, cvar = choices[is_open], emv[is_open], cvar[is_open]
             place = int(bounds[is_open].argmax())
-            if judged >= most or (judged >= _FEWEST and self.work.is_spent):
+            if evaluated >= most or (evaluated >= _FEWEST and self.work.is_spent):
                 return float(bounds[is_open][place])
             chosen = rest.copy()
             chosen[core] = choices[place] > 0
-            judged += chosen.tobytes() not in self._verdicts
+            evaluated += chosen.tobytes() not in self._evaluated
             cut = self.consider(question, chosen)
             if cut is not None:
                 cvar = np.minimum(cvar, choices @ cut[core] + cut @ rest)
             is_open = np.arange(len(choices)) != place
-            self.work.done += 40_000 + 40 * len(choices)
+            self.work.count("sift by a cut", choices=len(choices))
 
     def _could_win(
         self, question: Question, bounds: np.ndarray, emv: np.ndarray
@@ -185,6 +191,6 @@ class Judge:
             return choices[:0]
         for row in np.flatnonzero((lowest < rows.lower) | (highest > rows.upper)):
             totals = choices @ block[:, row] + sums[row]
-            self.work.done += 8000 + 20 * len(choices)
+            self.work.count("sift by a row", choices=len(choices))
             choices = choices[(rows.lower[row] <= totals) & (totals <= rows.upper[row])]
         return choices

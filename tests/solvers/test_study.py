@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from drill_utils import assess, load_case
-from drill_utils.solvers.baselines.comparison import (
+from drill_utils.solvers.study import (
     ABLATIONS,
     ALGORITHMS,
     OE,

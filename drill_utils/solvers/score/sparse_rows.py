@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.downside.draws import implied_rows
+from drill_utils.solvers.implied_rows import implied_rows
 
 
 class Rows:

@@ -1,7 +1,7 @@
-"""Linear stand-ins for cvar and for chances.
+"""Linear surrogates for cvar and for chances.
 
-Each is exact for one portfolio, and for any single change to it. They only steer:
-whatever is found with them is judged on the trials, and no proof rests on them.
+Each is exact for one portfolio, and for any single change to it. They only guide:
+whatever is found with them is evaluated on the trials, and no proof rests on them.
 """
 
 from collections.abc import Callable
@@ -9,13 +9,15 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri
 
+from drill_utils.caching import remembered
 from drill_utils.method.objectives import cvar
 from drill_utils.portfolio.constraints import Constraint
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import ChanceTarget
-from drill_utils.solvers.downside.draws import remembered
 
 _CELLS_AT_ONCE = 100_000
+_WORK_TO_SET_UP = 4_000_000
+"""What it costs to state a new problem with the surrogates, whatever its size."""
 
 
 def at_least(weights: np.ndarray, bound: float) -> Constraint:
@@ -53,12 +55,9 @@ def _marginals(
 
 
 def linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
-    """Return the weights and the constant of the stand-in for cvar at a portfolio."""
+    """Return the weights and the constant of the surrogate for cvar at a portfolio."""
     key = ("cvar", chosen.tobytes())
-    weights, constant = remembered(
-        model.scenarios, key, lambda: _linear_cvar(model, chosen)
-    )
-    return weights, constant
+    return remembered(model.scenarios, key, lambda: _linear_cvar(model, chosen))
 
 
 def _linear_cvar(model: Model, chosen: np.ndarray) -> tuple[np.ndarray, float]:
@@ -74,15 +73,14 @@ def amount_reached(model: Model, target: ChanceTarget, chosen: np.ndarray) -> fl
 
 
 def linear_target(model: Model, target: ChanceTarget, chosen: np.ndarray) -> Constraint:
-    """Return a row that stands in for a target near a portfolio.
+    """Return a row that is a surrogate for a target near a portfolio.
 
     It is on the normal score of the chance, which is far closer to linear.
     """
     key = (target.name, target.amount, target.chance, chosen.tobytes())
-    row: Constraint = remembered(
+    return remembered(
         model.scenarios, key, lambda: _linear_target(model, target, chosen)
     )
-    return row
 
 
 def _linear_target(
@@ -122,8 +120,8 @@ def _linear_target(
 
 
 def work_of(model: Model) -> int:
-    """Return what one set of stand-ins costs, in the steps that budgets count."""
+    """Return what one set of surrogates costs, in the steps that budgets count."""
     passes = len(model.targets)
     if model.plan.risk == "downside":
         passes += 2
-    return passes * len(model.emv) * model.scenarios.count + 4_000_000
+    return passes * len(model.emv) * model.scenarios.count + _WORK_TO_SET_UP

@@ -1,4 +1,4 @@
-"""A portfolio's totals in each trial, in compiled code.
+"""The trials as compiled code sees them, and a portfolio's totals in each.
 
 A portfolio's cvar is the least, over all tenths of the trials, of its mean on that
 tenth. So any one tenth gives a *tail cut*: a linear function that is never above the
@@ -12,12 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drill_utils.caching import once_each
+from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.scenarios import Scenarios
 from drill_utils.solvers.compiling import inner
 
 # The columns of `goals`, the lines of `weights`, and the last two lines of `totals`.
 LAYER, THRESHOLD, NEEDED = range(3)
 SCORED, CUT_AT, CUT = range(3)
 _NEAR, _SPARE = -2, -1
+_Goal = tuple[float, float, float]
 _LEAST_MOVE = 0.03
 """A cut holds wherever it is made, so a small change of weight is not worth a pass."""
 
@@ -40,6 +44,58 @@ class Trials(NamedTuple):
     """Scratch, by trial: each goal, the value near a relaxed solution, and a spare."""
     weights: np.ndarray
     """Scratch, by project: the portfolio last SCORED, the last CUT_AT, and that CUT."""
+
+
+def _laid_out(
+    layers: np.ndarray, by_trial: np.ndarray, goals: list[_Goal], worst: int
+) -> Trials:
+    _, size, count = layers.shape
+    weights = np.zeros((3, size))
+    if worst:
+        weights[CUT] = -by_trial[:worst].mean(axis=0, dtype=float)
+        goals = [(0, 0, 0), *goals]
+    return Trials(
+        draws=layers,
+        by_trial=by_trial,
+        goals=np.array(goals, float).reshape(-1, 3),
+        worst=worst,
+        totals=np.zeros((len(goals) + 2, count)),
+        weights=weights,
+    )
+
+
+def trials_for(model: Model) -> Trials:
+    """Return the trials that a search of this model needs, which may be none."""
+    nothing = np.zeros((0, 0), np.float32)
+    if not model.needs_scenarios:
+        return _laid_out(nothing[None], nothing, [], 0)
+    scenarios = model.scenarios
+    goals: list[_Goal] = [
+        (scenarios.measures.index(target.name), target.threshold, target.trials_needed)
+        for target in model.targets
+    ]
+    if model.plan.risk != "downside":
+        return _laid_out(scenarios.layers, nothing, goals, 0)
+    by_trial = values_by_trial(scenarios)
+    return _laid_out(scenarios.layers, by_trial, goals, tail_size(scenarios.count))
+
+
+def trials_of_values(values: np.ndarray) -> Trials:
+    """Make trials from any values, by option and trial, with no targets."""
+    draws = values.astype(np.float32)
+    by_trial = np.ascontiguousarray(draws.T)
+    return _laid_out(draws[None], by_trial, [], tail_size(len(by_trial)))
+
+
+def tail_size(count: int) -> int:
+    """Return how many of so many trials make the worst tenth."""
+    return max(1, round(count / 10))
+
+
+@once_each
+def values_by_trial(scenarios: Scenarios) -> np.ndarray:
+    """Give the options' values a line for each trial, so that a tail is quick to add."""
+    return np.ascontiguousarray(scenarios.matrix("value").T)
 
 
 @inner
@@ -135,7 +191,7 @@ def tail_cut(trials: Trials, cut: np.ndarray) -> None:
 @inner
 def cut_near(trials: Trials, near: np.ndarray) -> int:
     """Make the CUT that is about exact at these fractions. Returns the work done."""
-    total, passes = trials.totals[_NEAR], 6
+    total, passes = trials.totals[_NEAR], 6  # Finding the tail takes about six.
     for project in range(len(near)):
         weight = near[project]
         if not _LEAST_MOVE < weight < 1 - _LEAST_MOVE:

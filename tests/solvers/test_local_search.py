@@ -8,7 +8,7 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.genetic.detours import from_outside, near_misses
-from drill_utils.solvers.genetic.local_search import polish
+from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
 from tests.support.cases import case_of, random_rules, random_tables

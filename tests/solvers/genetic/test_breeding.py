@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from drill_utils import assess, method
 from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
-from drill_utils.solvers.genetic.operators import breed, obeying, operators_for
+from drill_utils.solvers.genetic.breeding import breed, obeying, operators_for
 from drill_utils.solvers.genetic.settings import Settings
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
