@@ -1,5 +1,6 @@
 """Prints each benchmark's table as Markdown, and exits with 1 if a target is missed."""
 
+import compileall
 import importlib
 import os
 import platform
@@ -19,6 +20,8 @@ if __name__ == "__main__":
     print(
         f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     )
+    # As pip does. Where Python writes no bytecode, each command would compile it anew.
+    compileall.compile_dir(ROOT / "drill_utils", quiet=1)
     for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}\n", flush=True)
         importlib.import_module(f"benchmarks.{name}").main()
