@@ -9,9 +9,11 @@ import pytest
 
 from tests.support.cases import DATA, ROOT, shared
 from tests.support.commands import QUICK_STUDY, call, errors_in, figures_in, table_from
+from tests.support.notebooks import without_kernels
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 UNHURRIED = ("--parameter", "time_limit=600")
+FEW_TRIALS = ("--set", "samples=1000")
 
 
 @pytest.fixture(autouse=True)
@@ -30,8 +32,10 @@ def executed(run):
     return states
 
 
+@without_kernels()
 def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_report():
-    status, _, err = call("run", DATA / "2024", *QUICK_STUDY, *UNHURRIED, "--jobs", 2)
+    options = (*QUICK_STUDY, *UNHURRIED, *FEW_TRIALS)
+    status, _, err = call("run", DATA / "2024", *options, "--jobs", 2)
     assert status == 0, err
     run = Path("runs/2024")
     states = executed(run)
@@ -49,6 +53,7 @@ def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_rep
 
 
 def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
+    """This is the one run of the workbook through real kernels."""
     call("init", "work")
     status, _, err = call(
         "run",
@@ -75,7 +80,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
 
 
 def test_norway_has_a_report():
-    status, _, err = call("report", shared("norway"), "--portfolio", 2)
+    status, _, err = call("report", shared("norway"), "--portfolio", 2, *FEW_TRIALS)
     assert status == 0, err
     assert (
         "portfolio 2"

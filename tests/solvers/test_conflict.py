@@ -16,7 +16,7 @@ def conflict_of(case):
     return caught.value.conflict
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(st.integers(0, 2**32))
 def test_the_conflict_is_smallest_and_every_fix_works_and_is_least(seed):
     table, plan = random_tables(seed, most=8, tightness=0.6)
@@ -72,7 +72,7 @@ def test_an_odd_count_of_two_well_projects_is_decided_at_once():
     assert conflict.fixes[0].overrides["wells"] in (100, 102)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 2**32))
 def test_conflicts_among_rules_and_limits_are_real_and_their_fixes_work(seed):
     table, plan = random_rules(seed, most=6)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import assess
@@ -22,6 +22,7 @@ def polished(model, start):
     return archive
 
 
+@settings(max_examples=40)
 @given(
     st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]), st.booleans()
 )

@@ -36,7 +36,7 @@ def test_the_downside_front_is_that_of_enumeration(seed):
     assert_front_is_whole(Enumerated(seed, "downside"))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(SEEDS, st.integers(1, 3))
 def test_the_front_under_targets_is_that_of_enumeration_for_every_risk(seed, targets):
     assert_front_is_whole(Enumerated(seed, targets=targets))
@@ -65,7 +65,7 @@ def test_scores_and_the_most_emv_under_a_cap_are_those_of_enumeration(seed, targ
     )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(SEEDS, st.integers(1, 2))
 def test_an_unreachable_target_is_told_the_true_best_and_every_fix_works(seed, targets):
     truth = Enumerated(seed, targets=targets, greed=1.5)

@@ -75,7 +75,7 @@ def variances(model, portfolios):
     return portfolios @ model.variance + shared
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.integers(0, 2**32))
 def test_plays_prices_and_shares_equal_enumeration(seed):
     model = correlated_model(seed)

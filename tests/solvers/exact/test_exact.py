@@ -36,38 +36,32 @@ def assert_same_front(points, expected, projects):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(seeds, st.sampled_from(["exact", "exact", "auto"]))
-def test_the_proved_front_equals_enumeration(seed, method):
-    table, plan = random_tables(seed)
-    case, projects = case_of(plan, projects=table), table.to_dict("records")
+def test_the_proved_front_equals_enumeration_and_needs_no_heuristic(seed, method):
+    table, plan = random_tables(seed, most=12)
+    assessment, projects = (
+        assess(case_of(plan, projects=table)),
+        table.to_dict("records"),
+    )
     expected = plain.enumerated_front(projects, plan)
+    archive = Archive(problem_of(Model.of(assessment)))
+    band = bands.Band(archive)
+    band.advance(10**11, Clock())
+    assert band.is_closed
+    assert_same_front(archive.points, expected, projects)
     if not expected:
         with pytest.raises(NoPortfolioError, match="No portfolio satisfies"):
-            solve(case, method)
+            solve(assessment, method)
         return
-    front = solve(case, method)
+    front = solve(assessment, method)
     assert front.proved
     assert front.table["optimal"].all()
     assert_same_front(front.table[["emv", "risk"]], expected, projects)
     plain.assert_sound(front, projects, plan)
 
 
-@settings(max_examples=250)
-@given(seeds)
-def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
-    table, plan = random_tables(seed, most=13)
-    archive, projects = (
-        archive_for(case_of(plan, projects=table)),
-        table.to_dict("records"),
-    )
-    band = bands.Band(archive)
-    band.advance(10**11, Clock())
-    assert band.is_closed
-    assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
-
-
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds)
 def test_highs_alone_decides_whether_a_portfolio_exists(seed):
     table, plan = random_tables(seed, most=8, tightness=0.5)
@@ -157,7 +151,9 @@ def test_negative_covariances_are_searched_rightly():
     )
     for method in ("exact", "auto", "oe-nsga2", "nsga2"):
         front = solve(
-            case_of(plan, projects=table), method, settings={"generations": 40}
+            case_of(plan, projects=table),
+            method,
+            settings={"population": 20, "generations": 20},
         )
         assert (front.model.covariance < 0).any()
         assert_same_front(

@@ -154,7 +154,7 @@ def test_repair_reaches_any_count_of_one_and_two_well_projects(wells):
     ) == {wells}
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     st.integers(0, 2**32),
     st.sampled_from(

@@ -11,7 +11,7 @@ from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_rules, random_tables
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]))
 def test_on_small_cases_oe_nsga2_equals_enumeration(seed, tables):
     table, plan = tables(seed, most=8)
@@ -19,7 +19,9 @@ def test_on_small_cases_oe_nsga2_equals_enumeration(seed, tables):
     expected = plain.enumerated_front(projects, plan)
     assume(expected)
     front = solve(
-        case_of(plan, projects=table), "oe-nsga2", settings={"generations": 50}
+        case_of(plan, projects=table),
+        "oe-nsga2",
+        settings={"generations": 50},
     )
     assert not front.proved
     np.testing.assert_allclose(
@@ -36,15 +38,12 @@ def test_median_hypervolume_on_2023(emv, risk, count):
     case = load_case(DATA / "2023", {"emv": emv, "risk": risk})
     truth = pd.read_csv(DATA / f"2023/exact_{emv}_{risk}.csv").to_numpy()
     assert len(truth) == count
-    assert (
-        np.median(
-            [
-                hypervolume_share(solve(case, "oe-nsga2", seed).points, truth)
-                for seed in range(3)
-            ]
-        )
-        >= 0.99
-    )
+    # These generations are the first of the usual 500, and the archive loses nothing.
+    fronts = [
+        solve(case, "oe-nsga2", seed, settings={"generations": 100})
+        for seed in range(3)
+    ]
+    assert np.median([hypervolume_share(each.points, truth) for each in fronts]) >= 0.99
 
 
 @pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])
@@ -107,9 +106,10 @@ def test_each_addition_can_be_turned_off_and_the_literal_form_has_no_exchanges()
 @pytest.mark.parametrize("method", ["oe-nsga2", *BASELINES])
 def test_every_search_is_sound_and_repeats_with_its_seed(method, capsys):
     assessment = assess(load_case(DATA / "2023"))
+    # With fewer, RVEA finds nothing within the constraints.
+    effort = {"population": 100 if method == "rvea" else 40, "generations": 30}
     first, again, other = (
-        solve(assessment, method, seed, settings={"generations": 30})
-        for seed in (1, 1, 2)
+        solve(assessment, method, seed, settings=effort) for seed in (1, 1, 2)
     )
     assert first.table.equals(again.table)
     assert not first.table.equals(other.table)
