@@ -25,6 +25,6 @@ def once_each(function: Callable[[_Owner], _Result]) -> Callable[[_Owner], _Resu
 
     @wraps(function)
     def remembering(owner: _Owner) -> _Result:
-        return remembered(owner, function, lambda: function(owner))
+        return remembered(owner, remembering, lambda: function(owner))
 
     return remembering

@@ -1,4 +1,5 @@
 import gc
+import pickle
 import weakref
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,12 @@ def test_each_owner_and_key_has_one_result_and_a_changed_copy_has_its_own():
     assert listed(replace(owner, number=2))[0].number == 2
     assert remembered(owner, "a", list) is remembered(owner, "a", list)
     assert remembered(owner, "a", list) is not remembered(owner, "b", list)
+
+
+def test_an_owner_can_still_be_pickled():
+    owner = Owner(1)
+    listed(owner)
+    assert listed(pickle.loads(pickle.dumps(owner)))[0].number == 1
 
 
 def test_a_result_that_holds_its_owner_does_not_keep_it_alive():
