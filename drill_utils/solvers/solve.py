@@ -45,8 +45,8 @@ _SECONDS_TO_EXPLAIN = 20.0
 _DOWNSIDE_WORK = 80 * SLICE
 _FEW_DRAWS = 2_000_000
 """A downside proof gets that work up to so many options times trials, and less beyond."""
-_GENETIC_DRAWS = 40_000_000
-"""The most options times trials times population, where portfolios are simulated."""
+_GENETIC_TERMS = 40_000_000
+"""The most draws, or covariances, to add up in evaluating one population."""
 _GENETIC_WORK = 20_000
 """Generations times options, so that a long list leaves time for the other searches."""
 
@@ -101,8 +101,11 @@ def _settings_for(
         usual, size = Settings(), len(model.emv)
         defaults["stall"] = 10
         defaults["generations"] = min(usual.generations, _GENETIC_WORK // size)
-        if model.needs_scenarios:  # Then each portfolio is dear to evaluate.
-            affordable = _GENETIC_DRAWS // (size * model.scenarios.count)
+        terms = len(model.covariance) if model.plan.risk == "outcome" else 0
+        if model.needs_scenarios:
+            terms = model.scenarios.count
+        if terms:  # Then each portfolio is dear to evaluate.
+            affordable = _GENETIC_TERMS // (size * terms)
             defaults["population"] = min(usual.population, max(8, affordable))
     return settings_from(defaults | dict(given or {}))
 
