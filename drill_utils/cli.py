@@ -14,7 +14,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from drill_utils.batch import stopping
+from drill_utils.batch import signals
 from drill_utils.cores import using
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.words import counted
@@ -414,7 +414,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     options.jupyter = others
     try:
-        with using(options.jobs), stopping.like_ctrl_c():
+        with using(options.jobs), signals.like_ctrl_c():
             return int(options.action(options))
     except BrokenPipeError:
         # The reader, such as head, has had enough.

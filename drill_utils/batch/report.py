@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from drill_utils.batch import stopping
+from drill_utils.batch import signals
 from drill_utils.batch.commands import decided, solved
 from drill_utils.batch.preparing import Outcome, Prepared, announce, prepare
 from drill_utils.batch.record import Request, request_for
@@ -26,7 +26,7 @@ def _report(prepared: Prepared, say: Say) -> Path:
             say("Stopping. Press Ctrl-C again to skip the report on what was found.")
         decision = decided(front, parameters.get("portfolio"), say)
         write_results(decision, draft, progress=say)
-        with stopping.deferred():
+        with signals.deferred():
             if not was_interrupted:
                 return prepared.publish(draft)
             prepared.keep_failed(draft)

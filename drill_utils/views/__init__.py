@@ -9,7 +9,7 @@ from typing import Any
 
 # Each is imported on first use, so that a report does not wait for pymoo and widgets.
 _MODULES = {
-    "solvers.baselines.comparison": ("compare_algorithms",),
+    "solvers.study": ("compare_algorithms",),
     "views.explorer.explorer": ("explore",),
     "views.learning.look_back": (
         "backtest",

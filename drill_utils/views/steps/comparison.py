@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.method.metrics import hypervolume_share
-from drill_utils.solvers.baselines.comparison import (
+from drill_utils.solvers.study import (
     ABLATIONS,
     ALGORITHMS,
     OE,
