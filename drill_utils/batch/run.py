@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
-from drill_utils.batch import stopping
+from drill_utils.batch import signals
 from drill_utils.batch.commands import require_feasible
 from drill_utils.batch.execution import Execution
 from drill_utils.batch.notebooks import (
@@ -132,8 +132,13 @@ def _queue(outcome: Outcome, prepared: Prepared, notebooks: list[Notebook]) -> _
         reason = reason_to_skip(notebook, assessment)
         if reason:
             run.report(notebook, f"skipped: {reason}")
-        else:
-            run.waiting.append(notebook)
+            continue
+        run.waiting.append(notebook)
+        if "case" not in notebook.parameters:
+            prepared.destination.say(
+                f"Warning: {notebook.path.name} is not told which case to run. If it "
+                "reads one, set `case` in a cell that is tagged 'parameters'."
+            )
     return run
 
 
@@ -156,7 +161,7 @@ def _start_what_fits(
 
 def _execute(runs: list[_Run]) -> None:
     with (
-        stopping.deferred() as stops,
+        signals.deferred() as stops,
         ExitStack() as drafts,
         ThreadPoolExecutor(jobs()) as pool,
     ):

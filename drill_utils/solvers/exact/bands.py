@@ -1,44 +1,46 @@
-"""Driving the branch and bound: bands of EMV, budgets of work, cores, and HiGHS.
+"""Driving the branch and bound: bands of EMV, budgets of work, and cores.
 
 Budgets are counted in arithmetic steps, not seconds, so that a search repeats exactly
-on any machine.
+on any machine. Each compiled function adds an estimate of its own steps, from the
+lengths of its loops. A poor estimate makes a budget last longer or shorter, and no more.
 """
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from drill_utils import cores
+from drill_utils.caching import remembered
 from drill_utils.method.metrics import hypervolume_share
 from drill_utils.portfolio.front import Proof
 from drill_utils.solvers.archive import Archive, Finds, ThreadCopy
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import branching
 from drill_utils.solvers.exact.linear.relaxation import Relaxation
-from drill_utils.solvers.exact.proof import proof_from
-from drill_utils.solvers.exact.tree import EMV_ABOVE, EMV_UP_TO, FACTS, Tree
-from drill_utils.solvers.genetic.local_search import polish
+from drill_utils.solvers.exact.milp import decide_by_highs
+from drill_utils.solvers.exact.nodes import FACTS, Tree, proof_from
+from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import FREE, Problem, with_own_scratch
 
 SLICE = 60_000_000
 """The work between two looks at the clock, some tens of milliseconds."""
-HANDOVER = 400 * SLICE
-"""The work on one band before HiGHS has a turn of `_HIGHS_NODES`. Both then double."""
+_HANDOVER = 20 * SLICE
+"""The work to find any portfolio before HiGHS gets `_HIGHS_NODES`. Both then double."""
 _HIGHS_NODES = 4000
 _BANDS = 24
+_HOPEFUL = 0.25
+"""Proofs that ended in time had closed more than this fraction of bands by half-time."""
 _FEWEST_TURNS = 8
 _CORE = 40
-_DIVE = 5000
-"""A dive leaves `_CORE` projects free, and gets this work for each listed project."""
+_CORE_WORK = 5000
+"""A core search leaves `_CORE` projects free, and gets this work for each one listed."""
 _SETTLED = 0.999
-"""Dives end when the frontier had this fraction of its hypervolume before a pass."""
+"""Core searches end once a pass began with this fraction of its final hypervolume."""
 _POLISHING = 0.25
 """The work for local search in a turn, as a fraction of that for branching."""
-_RELAXATIONS: WeakKeyDictionary[Archive, Relaxation] = WeakKeyDictionary()
 
 
 def emv_range(problem: Problem) -> tuple[float, float]:
@@ -65,7 +67,6 @@ class Band:
         self._archive = archive
         self._problem = with_own_scratch(problem)
         self._saved_for_polishing = 0
-        self.handover_at, self._highs_nodes = HANDOVER, _HIGHS_NODES
         size, rows = problem.columns.shape
         capacity = size + branching.DEPTH_MARGIN + min(2000, 1_000_000 // size)
         self.tree = Tree(
@@ -76,9 +77,7 @@ class Band:
             float(risk_cap + problem.risk_tolerance),
         )
         self._plant(self.edges[0], self.edges[1], -np.inf if problem.is_downside else 0)
-        if archive not in _RELAXATIONS:
-            _RELAXATIONS[archive] = Relaxation(problem)
-        relaxation = _RELAXATIONS[archive]
+        relaxation = remembered(archive, Relaxation, lambda: Relaxation(problem))
         self._lp = relaxation.new_simplex()
         self._scratch = branching.Scratch(
             relaxation.own_variance,
@@ -117,7 +116,7 @@ class Band:
         self._polish(own, budget, clock)
         return own.finds()
 
-    def dive(self, amounts: np.ndarray, clock: Clock) -> Finds:
+    def search_cores(self, amounts: np.ndarray, clock: Clock) -> Finds:
         """Seek little risk at each amount of EMV, among the least decided projects.
 
         This proves nothing, and leaves the band unfit for a proof.
@@ -130,7 +129,7 @@ class Band:
             self._plant(amount, np.nextafter(amount, np.inf), 0.999 * risk_to_beat**2)
             self._search(own, 1, clock)
             self._fix_all_but_the_core()
-            self._search(own, _DIVE * len(self._lp.x), clock)
+            self._search(own, _CORE_WORK * len(self._lp.x), clock)
         return own.finds()
 
     def _fix_all_but_the_core(self) -> None:
@@ -185,60 +184,38 @@ class Band:
         self.tree.size[0] = kept
         return other
 
-    def hand_over_if_due(self, clock: Clock) -> None:
-        """Give HiGHS a turn on a band that stays open, as neither is always faster.
-
-        It knows nothing of trials, and is far the slower where there are covariances.
-        """
-        is_apt = not (self._problem.is_simulated or len(self._problem.covariance))
-        if is_apt and self.work >= self.handover_at and not clock.stopped_by:
-            self.hand_over(clock, self._highs_nodes)
-            self.handover_at, self._highs_nodes = 2 * self.work, 2 * self._highs_nodes
-
-    def advance_or_hand_over(self, budget: int, clock: Clock) -> None:
-        """Search for so much work, after a turn for HiGHS if one is due."""
-        self.hand_over_if_due(clock)
-        self.advance(budget, clock)
-
-    def hand_over(self, clock: Clock, effort: int) -> None:
-        """Let HiGHS close what it can of the band, in so many nodes."""
-        from drill_utils.solvers.exact.milp import Milp, close_band
-
-        tree, nodes = self.tree, self.open_nodes
-        if len(nodes):
-            edges = nodes[:, EMV_ABOVE].min(), nodes[:, EMV_UP_TO].max()
-            done = close_band(
-                self._archive,
-                Milp(self._archive.problem, clock, effort),
-                *edges,
-                highest_only=tree.highest_only,
-                risk_cap=tree.risk_cap,
-            )
-            nodes[:, EMV_ABOVE] = np.maximum(nodes[:, EMV_ABOVE], done)
-            if done >= edges[1]:
-                tree.size[0] = 0
-
 
 def find_any(archive: Archive, clock: Clock) -> bool | None:
     """Put any feasible portfolio into the archive, and say whether one exists.
 
-    Returns None if the clock ran out first.
+    Returns None if the clock ran out first. HiGHS takes turns, and guards the proof that
+    there is none: where commitments just fail to fit several years' budgets, it shows
+    so in seconds, and our search does not.
     """
     band = Band(archive, highest_only=True)
-    band.handover_at = HANDOVER // 20
+    handover_at, nodes = _HANDOVER, _HIGHS_NODES
     while not (len(archive) or band.is_closed or clock.stopped_by):
-        band.advance_or_hand_over(min(SLICE, 20_000 + band.work), clock)
+        if band.work >= handover_at:
+            if decide_by_highs(archive, clock, nodes) is False:
+                return False
+            handover_at, nodes = 2 * band.work, 2 * nodes
+        band.advance(min(SLICE, 20_000 + band.work), clock)
     if len(archive):
         return True
     return False if band.is_closed else None
 
 
+def lowest_risk_band(archive: Archive) -> Band:
+    """Set up the search for the lowest risk, at any EMV."""
+    lowest = emv_range(archive.problem)[0]
+    return Band(archive, (lowest, np.nextafter(lowest, np.inf)))
+
+
 def find_ends(archive: Archive, clock: Clock, budget: int = SLICE) -> None:
     """Add the highest EMV and the lowest risk to the archive, as the budget allows."""
     Band(archive, highest_only=True).advance(budget, clock)
-    lowest = emv_range(archive.problem)[0]
     if len(archive):
-        Band(archive, (lowest, np.nextafter(lowest, np.inf))).advance(budget, clock)
+        lowest_risk_band(archive).advance(budget, clock)
 
 
 def polish_within(
@@ -266,16 +243,17 @@ def _bands_over(archive: Archive) -> list[Band]:
     ]
 
 
-def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
-    """Make passes of dives at ever closer amounts of EMV, for as long as they pay.
+def _primal_heuristic(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
+    """Make passes of core searches at ever closer amounts of EMV, while they pay.
 
-    A good frontier makes a short proof. It yields after each pass.
+    It yields after each pass. No proof needs it, but on 2,000 correlated projects the
+    frontier after ten seconds has only 0.6 of its hypervolume without it.
     """
     problem = archive.problem
     is_short = np.count_nonzero(problem.fixed == FREE) <= 2 * _CORE
     if is_short or problem.is_spread or problem.is_simulated:
         return
-    archive.merge(Band(archive).dive(np.array(emv_range(problem)[:1]), clock))
+    archive.merge(Band(archive).search_cores(np.array(emv_range(problem)[:1]), clock))
     first = archive.points[0, 0]
     bands = _bands_over(archive)[:-1]
     count = 1
@@ -286,7 +264,8 @@ def _sketch(archive: Archive, clock: Clock, pool: Executor) -> Iterator[None]:
             np.interp(fractions, [0, 1], np.clip(band.edges, first, before[-1, 0]))
             for band in bands
         ]
-        for finds in list(pool.map(partial(Band.dive, clock=clock), bands, amounts)):
+        search = partial(Band.search_cores, clock=clock)
+        for finds in list(pool.map(search, bands, amounts)):
             archive.merge(finds)
         if hypervolume_share(before, archive.points) > _SETTLED:
             return
@@ -318,25 +297,26 @@ def prove(
     The bands take turns, so all improve if time runs out. The turns of one round run
     side by side on all cores, and their finds are pooled at its end in a fixed order.
     `report` is told the fraction of the bands that is closed. The proof is given up
-    after the round in which `work` is spent.
+    after the round in which `work` is spent, or half of it with few bands closed.
     """
     with ThreadPoolExecutor(cores.jobs()) as pool:
-        passes = _sketch(archive, clock, pool)
+        passes = _primal_heuristic(archive, clock, pool)
         next(passes, None)
         bands = _bands_over(archive)
         count, budget = len(bands), SLICE // 16
         nodes = _open_nodes(bands)
-        while bands and work > 0 and not (clock.stopped_by or archive.is_full):
+        spent, is_hopeful = 0, True
+        while bands and is_hopeful and not (clock.stopped_by or archive.is_full):
             nodes = _open_nodes(bands)
             done_before = sum(band.work for band in bands)
             turn = partial(Band.take_turn, budget=budget, clock=clock)
             for finds in list(pool.map(turn, bands)):
                 archive.merge(finds)
-            work -= sum(band.work for band in bands) - done_before
-            for band in bands:
-                band.hand_over_if_due(clock)
+            spent += sum(band.work for band in bands) - done_before
             bands = [band for band in bands if not band.is_closed]
-            report(1 - len({band.edges for band in bands}) / count)
+            closed = 1 - len({band.edges for band in bands}) / count
+            report(closed)
+            is_hopeful = spent < (work if closed >= _HOPEFUL else work / 2)
             _spread_out(bands)
             if bands:
                 next(passes, None)

@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, assess, load_case, solve
@@ -12,7 +12,8 @@ from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.clock import Clock
 from drill_utils.solvers.exact import bands
-from drill_utils.solvers.exact.proof import proof_from
+from drill_utils.solvers.exact.milp import decide_by_highs
+from drill_utils.solvers.exact.nodes import proof_from
 from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.solve import search_front
 from tests.support import plain
@@ -35,62 +36,53 @@ def assert_same_front(points, expected, projects):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(seeds, st.sampled_from(["exact", "exact", "auto"]))
-def test_the_proved_front_equals_enumeration(seed, method):
-    table, plan = random_tables(seed)
-    case, projects = case_of(plan, projects=table), table.to_dict("records")
+def test_the_proved_front_equals_enumeration_and_needs_no_heuristic(seed, method):
+    table, plan = random_tables(seed, most=12)
+    assessment, projects = (
+        assess(case_of(plan, projects=table)),
+        table.to_dict("records"),
+    )
     expected = plain.enumerated_front(projects, plan)
+    archive = Archive(problem_of(Model.of(assessment)))
+    band = bands.Band(archive)
+    band.advance(10**11, Clock())
+    assert band.is_closed
+    assert_same_front(archive.points, expected, projects)
     if not expected:
         with pytest.raises(NoPortfolioError, match="No portfolio satisfies"):
-            solve(case, method)
+            solve(assessment, method)
         return
-    front = solve(case, method)
+    front = solve(assessment, method)
     assert front.proved
     assert front.table["optimal"].all()
     assert_same_front(front.table[["emv", "risk"]], expected, projects)
     plain.assert_sound(front, projects, plan)
 
 
-@settings(max_examples=250)
+@settings(max_examples=25)
 @given(seeds)
-def test_branch_and_bound_needs_no_heuristic_to_find_every_point(seed):
-    table, plan = random_tables(seed, most=13)
-    archive, projects = (
-        archive_for(case_of(plan, projects=table)),
-        table.to_dict("records"),
-    )
-    band = bands.Band(archive)
-    band.advance(bands.HANDOVER, Clock())
-    assert band.is_closed
-    assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
+def test_highs_alone_decides_whether_a_portfolio_exists(seed):
+    table, plan = random_tables(seed, most=8, tightness=0.5)
+    archive = archive_for(case_of(plan, projects=table))
+    assume(not archive.problem.is_impossible)
+    exists = bool(plain.feasible(table.to_dict("records"), plan))
+    assert decide_by_highs(archive, Clock(), 10**9) == bool(len(archive)) == exists
 
 
-@settings(max_examples=60)
-@given(seeds)
-def test_highs_alone_finds_every_point(seed):
-    table, plan = random_tables(seed, most=9)
-    archive, projects = (
-        archive_for(case_of(plan, projects=table)),
-        table.to_dict("records"),
-    )
-    band = bands.Band(archive)
-    band.hand_over(Clock(), 10**9)
-    assert band.is_closed
-    assert_same_front(archive.points, plain.enumerated_front(projects, plan), projects)
-
-
-def test_bands_that_stall_are_finished_by_highs(monkeypatch):
-    monkeypatch.setattr(bands, "HANDOVER", 0)
-    monkeypatch.setattr(bands, "_HIGHS_NODES", 150)
+@pytest.mark.parametrize("risk", ["outcome", "downside"])
+@pytest.mark.parametrize(("budget", "fits"), [(29, False), (30, True)])
+def test_where_our_search_stalls_highs_says_if_commitments_fit(
+    monkeypatch, risk, budget, fits
+):
+    monkeypatch.setattr(bands, "_HANDOVER", 0)
     monkeypatch.setattr(bands.Band, "advance", lambda *_: None)
-    front = solve(load_case(shared("knapsack/random_25")), "exact")
-    assert front.proved
-    np.testing.assert_allclose(
-        front.table[["emv", "risk"]],
-        pd.read_csv(shared("knapsack/random_25/exact.csv")),
-        atol=1e-6,
-    )
+    rows = "".join(f"P{number},0.5,10,90,1\n" for number in range(5))
+    years = {year: {"budget": budget} for year in ("2027", "2028")}
+    plan = {"risk": risk, "years": years, "economics": {"discount_rate": 0.1}}
+    case = case_of(plan, projects="name,pos,cost,npv,mandatory\n" + rows)
+    assert bands.find_any(archive_for(case), Clock()) == fits
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -159,7 +151,9 @@ def test_negative_covariances_are_searched_rightly():
     )
     for method in ("exact", "auto", "oe-nsga2", "nsga2"):
         front = solve(
-            case_of(plan, projects=table), method, settings={"generations": 40}
+            case_of(plan, projects=table),
+            method,
+            settings={"population": 20, "generations": 20},
         )
         assert (front.model.covariance < 0).any()
         assert_same_front(

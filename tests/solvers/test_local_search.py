@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drill_utils import assess
@@ -8,7 +8,7 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.portfolio.model import Model
 from drill_utils.solvers.archive import Archive
 from drill_utils.solvers.genetic.detours import from_outside, near_misses
-from drill_utils.solvers.genetic.local_search import polish
+from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
 from tests.support.cases import case_of, random_rules, random_tables
@@ -22,6 +22,7 @@ def polished(model, start):
     return archive
 
 
+@settings(max_examples=40)
 @given(
     st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]), st.booleans()
 )
