@@ -33,7 +33,7 @@ _VERDICTS = {
     _NO_PORTFOLIO: "no portfolio",
     _INTERRUPTED: "interrupted",
 }
-_RESULTS = ("report.html", "portfolios.xlsx", "front.csv", "figures")
+_RESULTS = ("report.html", "portfolios.xlsx")
 _CASE = "a folder, a workbook, or a single list of prospects as a sheet or CSV"
 _TIME_LIMIT = "seconds for the search; default: 10"
 
@@ -136,7 +136,7 @@ def _solve(options: argparse.Namespace) -> int:
     overrides, settings = _pairs(options.set), _pairs(options.search)
     assessment = opened(options.case, overrides, options.seed, options.out, _say)
     front = solved(assessment, options.method, options.time_limit, settings, _say)
-    _say("\n".join(recommendation(front)))
+    _say("\n".join(recommendation(front, in_full=True)))
     return _deliver(front.table, options.out)
 
 

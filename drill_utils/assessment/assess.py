@@ -283,7 +283,7 @@ def _valued(
 
 def _typical_of(history: VolumeRecord, case: Case) -> float | None:
     """Give the past wells' typical size in the plan's unit, if they state their own."""
-    return None
+    return None if case.history_scale is None else history.typical * case.history_scale
 
 
 def _payoffs(figures: Sequence[Figures], states: States) -> Payoffs:

@@ -12,7 +12,7 @@ from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.batch.record import file_hash, read_record, request_to_repeat
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.saving import RECORD
-from drill_utils.decision.compare import Side, differences
+from drill_utils.decision.compare import Side, differences, recommended_in
 from drill_utils.errors import NoPortfolioError
 
 _Source = Case | Assessment | str | os.PathLike[str]
@@ -35,10 +35,7 @@ def _recorded(path: Path) -> dict[str, Any] | None:
     written = read_record(path)["written"]
     if not front.is_file() or file_hash(front) != written.get(_FRONT):
         return None
-    table = pd.read_csv(front, dtype={"projects": str}, keep_default_na=False)
-    if "recommended" not in table:
-        return None
-    return dict(table[table["recommended"]].iloc[0])
+    return recommended_in(front)
 
 
 def open_side(source: _Source, overrides: Mapping[str, Any]) -> Opened:

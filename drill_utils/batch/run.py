@@ -19,7 +19,7 @@ from drill_utils.batch.notebooks import (
 )
 from drill_utils.batch.preparing import Outcome, Prepared, announce, prepare
 from drill_utils.batch.record import Request, request_for
-from drill_utils.batch.terminal import Say
+from drill_utils.batch.terminal import Say, as_written
 from drill_utils.cores import jobs
 
 _SECONDS_TO_DELIVER = 60
@@ -117,6 +117,8 @@ class _Run:
         """Publish the results, or keep unfinished ones apart."""
         if self.outcome.error is None:
             self.outcome.folder = self.prepared.publish(self.open_draft(drafts))
+            for line in as_written(self.outcome.folder):
+                self.prepared.destination.say(line)
         elif self.draft:
             self.prepared.keep_failed(self.draft)
 

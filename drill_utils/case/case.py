@@ -93,6 +93,8 @@ class Case:
     account: Account = field(default_factory=Account)
     interests: Mapping[str, Interest] = field(default_factory=dict)
     """Our interest in each project whose figures are net of a known one."""
+    history_scale: float | None = None
+    """What turns the history's volumes into the plan's unit of oil, if that is known."""
     origin: Origin | None = None
 
     def __repr__(self) -> str:

@@ -30,12 +30,13 @@ from drill_utils.case.schema import PROJECT_TABLES, UNSTATED, table_columns
 from drill_utils.case.settling.conversion import Converter, keys_stated
 from drill_utils.case.settling.editing import Edit, Editor
 from drill_utils.case.settling.estimate_units import settle_estimates
-from drill_utils.case.settling.fluids import settle_record
+from drill_utils.case.settling.fluids import in_oil_units, settle_record
 from drill_utils.case.settling.gathering import amounts_of
 from drill_utils.case.settling.ranges import npv_estimates
 from drill_utils.case.settling.shares import Sharing
 from drill_utils.case.sources import Sources
 from drill_utils.case.terms import Terms, find_terms
+from drill_utils.case.units.physical import Unit
 from drill_utils.errors import InputError
 from drill_utils.words import listing
 
@@ -60,6 +61,7 @@ class Loaded(NamedTuple):
     edited: tuple[Edit, ...]
     account: Account
     interests: dict[str, Interest]
+    history_scale: float | None
 
 
 class Loader:
@@ -77,6 +79,7 @@ class Loader:
         self.rows: dict[str, list[Record]] = {name: [] for name in _OTHER_TABLES}
         self.projects: list[Record] = []
         self.interests: dict[str, Interest] = {}
+        self.history_unit: Unit | None = None
         self.inferred: list[str] = []
         """The plan's keys that the tables filled in, such as the currency."""
 
@@ -213,7 +216,7 @@ class Loader:
             estimates.settle_quantities(estimated, findings)
             amounts += settle_estimates(estimated, self.factors, findings)
         if "history" in self.others:
-            settle_record(self.others["history"])
+            self.history_unit = settle_record(self.others["history"])
         for table in self.others.values():
             amounts += amounts_of(table)
         if self.is_sound:
@@ -295,4 +298,5 @@ class Loader:
             edited,
             draw_up(readings, frame, plan, terms.project),
             self.interests,
+            in_oil_units(self.history_unit, plan),
         )

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +74,15 @@ class Side:
             name = _project_of(label, names)
             choices[fold_name(name)] = f"yes{label.removeprefix(name)}"
         return choices
+
+
+def recommended_in(front: Path) -> dict[str, Any] | None:
+    """Read the recommended row of a front.csv, if it marks one."""
+    try:
+        table = pd.read_csv(front, dtype={"projects": str}, keep_default_na=False)
+        return dict(table[table["recommended"]].iloc[0])
+    except (ValueError, LookupError):
+        return None
 
 
 def _plain(value: Any) -> Any:

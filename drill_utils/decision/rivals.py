@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError
 from drill_utils.portfolio.constraints import Constraint
@@ -45,9 +45,6 @@ class Rival:
     score: float
     chance_of_loss: float
     meets_plan: bool
-
-
-_FOUND: WeakKeyDictionary[Decision, list[Rival]] = WeakKeyDictionary()
 
 
 class _Well(NamedTuple):
@@ -239,10 +236,9 @@ def _candidates(decision: Decision) -> dict[str, np.ndarray]:
     return {role: chosen for role, chosen in candidates.items() if chosen is not None}
 
 
+@once_each
 def rivals(decision: Decision) -> list[Rival]:
     """List the decision's own portfolio and then its rivals, each once."""
-    if decision in _FOUND:
-        return _FOUND[decision]
     front, model = decision.front, decision.front.model
     candidates = _candidates(decision)
     roles: dict[bytes, list[str]] = {}
@@ -265,5 +261,4 @@ def rivals(decision: Decision) -> list[Rival]:
                 **own,
             )
         )
-    _FOUND[decision] = found
     return found

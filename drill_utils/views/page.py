@@ -5,10 +5,8 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import wraps
 from html import escape
-from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +20,6 @@ _UNBROKEN = 18
 _WIDE_TABLE = 10
 _SHORT_TABLE = 12
 """A table of no more rows than this is not split between printed pages."""
-_Subject = TypeVar("_Subject")
 
 
 @dataclass(frozen=True)
@@ -67,19 +64,6 @@ class View:
         from IPython.display import display
 
         display(*self.blocks)
-
-
-def drawn_once(view: Callable[[_Subject], View]) -> Callable[[_Subject], View]:
-    """Keep a view for as long as its subject, so that notebook and report share it."""
-    drawn: WeakKeyDictionary[_Subject, View] = WeakKeyDictionary()
-
-    @wraps(view)
-    def remembered(decision: _Subject) -> View:
-        if decision not in drawn:
-            drawn[decision] = view(decision)
-        return drawn[decision]
-
-    return remembered
 
 
 def figure_files(*views: View) -> dict[str, bytes]:

@@ -63,6 +63,19 @@ def _warn_of_odd_budgets(
             )
 
 
+def _warn_of_idle_years(plan: Plan, projects: pd.DataFrame, findings: Findings) -> None:
+    total = plan.budget.total
+    yearly = [plan.years[str(year)].budget for year in plan.calendar]
+    on_offer = sum(budget for budget in yearly if budget is not None)
+    if total is not None and total < min(on_offer, projects["cost"].sum()):
+        findings.warn(
+            "plan, key 'budget.total'",
+            f"{with_unit(in_full(total), plan.currency)} is the most for all years "
+            f"together, so at least {in_full(on_offer - total)} of the yearly budgets "
+            "stays idle. Remove the total, unless you mean that.",
+        )
+
+
 def _warn_of_mean_target(plan: Plan, findings: Findings) -> None:
     target = plan.targets.get("value")
     if target is None or target.chance is not None:
@@ -82,6 +95,7 @@ def review_plan(
     """Return the notes and warnings on a sound plan. `assumed` lists default keys."""
     findings = Findings()
     _warn_of_odd_budgets(plan, projects, findings)
+    _warn_of_idle_years(plan, projects, findings)
     _warn_of_mean_target(plan, findings)
     if past := sorted(name for name in plan.years if int(name) not in plan.calendar):
         words = f"the years before {plan.year} are past, and are left out"

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from drill_utils.case.findings import Findings
+from drill_utils.case.plan.plan import Plan
 from drill_utils.case.plan.plan_units import Units
 from drill_utils.case.reading.tables import Table
-from drill_utils.case.schema import FLUIDS
+from drill_utils.case.schema import FLUIDS, UNSTATED
 from drill_utils.case.settling.gathering import gather
 from drill_utils.case.units.amounts import SHOWN_OTHERWISE, Amounts, fits
 from drill_utils.case.units.physical import Unit, fluid_unit, physical_unit
@@ -104,8 +105,8 @@ def _can_be_converted(source: Unit, target: Unit) -> bool:
     return source.dimension == target.dimension and not is_oil_and_gas
 
 
-def settle_record(history: Table) -> None:
-    """Bring the volumes forecast and found to one unit, which may be any."""
+def settle_record(history: Table) -> Unit | None:
+    """Bring the volumes forecast and found to one unit, and return it if it is known."""
     stated = []
     for name in ("predicted_volume", "found_volume"):
         for amounts in gather(history.records, name, "", lambda _: ()):
@@ -123,3 +124,16 @@ def settle_record(history: Table) -> None:
                 f"is in {text}, and other volumes in {base}. Give both columns in one "
                 "unit.",
             )
+    return physical_unit(stated[0][1]) if stated else None
+
+
+def in_oil_units(unit: Unit | None, plan: Plan) -> float | None:
+    """Say how many of the plan's units of oil one `unit` equals, if both are known."""
+    units = plan.units
+    if unit is None or units.oil == UNSTATED["units.oil"]:
+        return None
+    if unit.fluid == "gas":
+        gas = units.factor_from(unit, "gas")
+        return float(units.oil_equivalent(0, gas, plan.economics.gas_per_tonne))
+    is_an_amount = unit.dimension in ("mass", "volume")
+    return units.factor_from(unit, "oil") if is_an_amount else None

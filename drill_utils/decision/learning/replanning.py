@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.portfolio.model import Model
@@ -35,7 +35,6 @@ _CHANGES = (
     "stays out",
 )
 _NOTICEABLE = 0.0005
-_REPLANNED: "WeakKeyDictionary[Decision, Replanning]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +51,14 @@ class Replanning:
     """A row for each project that is drilled, changes, or has a new chance."""
 
 
+@once_each
 def replan(decision: Decision) -> Replanning | None:
     """Compare with the plan before this year's results. None if there are none yet.
 
     It takes a second frontier, which is solved once for a decision.
     """
-    if decision not in _REPLANNED and decision.front.model.projects["drilled"].any():
-        _REPLANNED[decision] = _compared(decision)
-    return _REPLANNED.get(decision)
+    has_results = decision.front.model.projects["drilled"].any()
+    return _compared(decision) if has_results else None
 
 
 def _held(decision: Decision) -> dict[int, Option]:

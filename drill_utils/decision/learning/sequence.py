@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
+from drill_utils.caching import once_each
 from drill_utils.case.names import Names
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.policies import (
@@ -36,7 +36,6 @@ _COLUMNS = (
     "exact",
     "projects",
 )
-_ORDERS: "WeakKeyDictionary[Decision, DrillingOrder]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +117,10 @@ class DrillingOrder:
         }
 
     @staticmethod
+    @once_each
     def of(decision: Decision) -> "DrillingOrder":
         """Return the decision's one order, however many pages show it."""
-        if decision not in _ORDERS:
-            _ORDERS[decision] = DrillingOrder(decision)
-        return _ORDERS[decision]
+        return DrillingOrder(decision)
 
     def __repr__(self) -> str:
         return f"<Drilling order for {self.case.name}: {listing(self.plays)}>"

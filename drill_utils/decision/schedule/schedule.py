@@ -1,15 +1,16 @@
 """All that is said of one programme of several years, each part worked out once."""
 
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
-from drill_utils.decision.schedule import alternatives, rolling, spending
+from drill_utils.decision.schedule import alternatives, rolling
 
-_SCHEDULES: "WeakKeyDictionary[Decision, Schedule]" = WeakKeyDictionary()
+_OF_A_WELL = ["year", "project", "share", "paying", "condition", "condition_chance"]
+_OF_A_WELL += ["kind", "pos", "cost", "wells", "emv", "latest", "mandatory", "drilled"]
 
 
 class Schedule:
@@ -20,21 +21,44 @@ class Schedule:
         self.model = decision.front.model
 
     @staticmethod
+    @once_each
     def of(decision: Decision) -> "Schedule":
         """Return the decision's one schedule, however many pages show it."""
-        if decision not in _SCHEDULES:
-            _SCHEDULES[decision] = Schedule(decision)
-        return _SCHEDULES[decision]
+        return Schedule(decision)
 
     @cached_property
     def wells(self) -> pd.DataFrame:
-        """The programme's projects, in order of year."""
-        return spending.planned_wells(self.model, self.chosen)
+        """The programme's options by year, with those that wait for a result last.
+
+        `latest` is the last year of the licence, and `condition_chance` the chance that
+        the well is drilled.
+        """
+        rows = self.model.projects[self.chosen & ~self.model.options.is_closed]
+        rows = rows.sort_values(["year", "condition"], kind="stable")
+        return rows[_OF_A_WELL].reset_index(drop=True)
 
     @cached_property
     def years(self) -> pd.DataFrame:
-        """Each year's wells, spend, budget and EMV."""
-        return spending.yearly_spend(self.model, self.chosen)
+        """Each year's wells, its undiscounted spend and budget, and its discounted EMV.
+
+        `firm` is drilled whatever is found, and `greatest` if every condition comes true.
+        """
+        wells, plan = self.wells, self.model.plan
+        is_firm = wells["condition"] == ""
+        parts = pd.DataFrame(
+            {
+                "firm_wells": wells["wells"] * is_firm,
+                "greatest_wells": wells["wells"],
+                "firm_spend": wells["cost"] * is_firm,
+                "expected_spend": wells["cost"] * wells["condition_chance"],
+                "greatest_spend": wells["cost"],
+                "emv": wells["emv"],
+            }
+        )
+        calendar = pd.Index(plan.calendar, name="year")
+        totals = parts.groupby(wells["year"]).sum().reindex(calendar, fill_value=0)
+        budgets = [plan.years[str(year)].budget for year in calendar]
+        return totals.assign(budget=np.array(budgets, float)).reset_index()
 
     @cached_property
     def lapses(self) -> pd.DataFrame:

@@ -23,6 +23,11 @@ def label(text: str, width: str = "auto") -> Any:
     )
 
 
+def step(text: str) -> Any:
+    """Make the title of one step of a page."""
+    return label(text).add_class("drill-step")
+
+
 def hint(text: str) -> Any:
     """Make a faint line of help."""
     return label(text).add_class("drill-hint")

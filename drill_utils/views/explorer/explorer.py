@@ -83,6 +83,8 @@ class Explorer:
         self._is_final = self._is_updating = False
         self._solver = LiveSolver()
         self._controls = Controls(self._base, self._plan_changed)
+        self.titles = self._controls.titles
+        """The label of each control, by plan key."""
         self.widget = self._build_page()
         try:
             self._first: Result = start if isinstance(start, Front) else solve(start)
@@ -147,7 +149,7 @@ class Explorer:
             for name in _PANELS
         }
         self._scenarios = KeptScenarios(
-            case, self._controls.titles, self._keep_scenario, self._return_to
+            case, self.titles, lambda: self._keep(self.selected()), self._return_to
         )
         self._saver = Saver("Save plan", place_to_save(case, "-scenario"), self.save)
         what_is_saved = label(
@@ -188,6 +190,9 @@ class Explorer:
         Raises InputError, and changes nothing, if those settings do not fit this one.
         """
         case = self._planner.carry_over(*other.cases())
+        self.restore(other.state() | {"plan": step_between(self._base.case, case)})
+
+    def _load(self, case: Case) -> None:
         if not is_same_plan(case, self._plans.current.case):
             self._controls.load(case)
             self._plan_changed()
@@ -202,17 +207,18 @@ class Explorer:
             if name != START
         }
         plan = step_between(opened, self._plans.current.case)
-        return {"plan": plan, "scenarios": scenarios}
+        return {"plan": plan, "scenarios": scenarios, "currency": opened.plan.currency}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """Go back to a `state` of this case. Raises InputError if it no longer fits."""
-        case = self._planner.after(state["plan"]).case
+        has_figures = state["plan"]["settings"] or state["scenarios"]
+        if has_figures and state["currency"] != self._base.case.plan.currency:
+            raise InputError("The list is now read in other units.")
+        self._load(self._planner.after(state["plan"]).case)
         for name, step in state["scenarios"].items():
-            front = solve(self._planner.after(step))
-            self._scenarios.add(Decision(front, step["portfolio"]), name)
-        if not is_same_plan(case, self._plans.current.case):
-            self._controls.load(case)
-            self._plan_changed()
+            if name not in self._scenarios.by_name:
+                front = solve(self._planner.after(step))
+                self._keep(Decision(front, step["portfolio"]), name)
 
     def _read_controls(self) -> Plans:
         controls = self._controls
@@ -415,8 +421,7 @@ class Explorer:
         self._show_obstacle(title, reasons, *offers)
 
     def _apply(self, fix: Fix) -> None:
-        self._controls.load(self._plans.current.case.changed(fix.overrides))
-        self._plan_changed()
+        self._load(self._plans.current.case.changed(fix.overrides))
 
     def _reset(self) -> None:
         with self._solver.lock:
@@ -450,7 +455,7 @@ class Explorer:
         self._list_picks(front, position)
         self._details["Portfolio"].value = View(
             panels.programme(decision),
-            panels.changes(decision, self._previous, self._controls.titles),
+            panels.changes(decision, self._previous, self.titles),
         ).__html__()
         constraints = View("The plan sets no constraints.")
         if front.model.bounds:
@@ -487,10 +492,9 @@ class Explorer:
             if self._front is not None:
                 self._select(self._front, self._follow_selection(self._front))
 
-    def _keep_scenario(self) -> None:
-        decision = self.selected()
+    def _keep(self, decision: Decision | None, name: str = "") -> None:
         with self._solver.lock:
-            self._scenarios.add(decision)
+            self._scenarios.add(decision, name)
             if self._front is not None:
                 self._draw(self._front)
         self.on_change()

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.replanning import Replanning, replan
-from drill_utils.views.page import View, bullets, drawn_once, small_print, table
+from drill_utils.views.page import View, bullets, small_print, table
 from drill_utils.words import amount, counted, in_prose, roughly, with_unit
 
 _MOST_STAYING = 4
@@ -81,7 +82,7 @@ def _programmes(decision: Decision, change: Replanning, before: Decision) -> Vie
     return View(figures, verdict)
 
 
-@drawn_once
+@once_each
 def replanning(decision: Decision) -> View:
     """Show what this year's results changed in the programme, and why.
 

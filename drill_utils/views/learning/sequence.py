@@ -1,8 +1,9 @@
 """Views of notebook 11, and the report's section on the order of drilling."""
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.learning.sequence import DrillingOrder
-from drill_utils.views.page import View, bullets, drawn_once, small_print, table
+from drill_utils.views.page import View, bullets, small_print, table
 from drill_utils.words import in_prose, roughly, simulated_chance, to_error, with_unit
 
 
@@ -68,7 +69,7 @@ def drilling_order(order: DrillingOrder) -> View:
     )
 
 
-@drawn_once
+@once_each
 def order_in_brief(decision: Decision) -> View:
     """Show the order of drilling, with its table only where waiting is worth something.
 

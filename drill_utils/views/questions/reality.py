@@ -7,11 +7,12 @@ import pandas as pd
 
 from drill_utils.assessment.notes import typical_in_words
 from drill_utils.assessment.record.volume_record import record_source
+from drill_utils.caching import once_each
 from drill_utils.case.schema import RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.reality import RealityCheck
 from drill_utils.views.moves import moves
-from drill_utils.views.page import View, drawn_once, table
+from drill_utils.views.page import View, table
 from drill_utils.views.wording import case_of, rounding
 from drill_utils.words import in_prose, percentage, simulated_chance
 
@@ -174,7 +175,7 @@ def record_figures(decision: Decision) -> View:
     )
 
 
-@drawn_once
+@once_each
 def reality_check(decision: Decision) -> View:
     """Show a programme's margin of safety, and its figures under a track record.
 

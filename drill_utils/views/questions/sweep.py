@@ -1,12 +1,12 @@
 """Views of a sweep over one plan key, and of what more or less budget would buy."""
 
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.notes import PRICE_CAVEAT
+from drill_utils.caching import once_each
 from drill_utils.case.case import Case
 from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
@@ -31,7 +31,6 @@ from drill_utils.views.page import (
     Block,
     View,
     bullets,
-    drawn_once,
     paragraph,
     small_print,
     table,
@@ -52,7 +51,6 @@ from drill_utils.words import (
 
 _MOST_NAMES = 6
 _MOST_TICKS = 12
-_STEPS: WeakKeyDictionary[Decision, pd.DataFrame] = WeakKeyDictionary()
 
 
 def value_in_words(value: Any) -> str:
@@ -199,11 +197,10 @@ def sweep_view(case: Case, model: Model, key: str, rows: pd.DataFrame) -> View:
     )
 
 
+@once_each
 def budget_table(decision: Decision) -> pd.DataFrame:
     """Return the figures of `budget_curve`, worked out once for a decision."""
-    if decision not in _STEPS:
-        _STEPS[decision] = budget_steps(decision.front)
-    return _STEPS[decision]
+    return budget_steps(decision.front)
 
 
 def _what_it_buys(model: Model, lower: pd.Series, higher: pd.Series) -> str:
@@ -236,7 +233,7 @@ def _last_and_next(model: Model, rows: pd.DataFrame) -> list[str]:
     ]
 
 
-@drawn_once
+@once_each
 def budget_curve(decision: Decision) -> View:
     """Show what more or less budget would buy.
 

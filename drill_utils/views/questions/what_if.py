@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.case.case import Case
 from drill_utils.case.schema import RESERVES
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.what_if import BothAnswers, both_answers
 from drill_utils.views.drawing import BLUE, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.moves import moves_in_words
-from drill_utils.views.page import View, callout, drawn_once, small_print, table
+from drill_utils.views.page import View, callout, small_print, table
 from drill_utils.views.wording import beside_price, rounding
 from drill_utils.words import (
     Rounding,
@@ -147,7 +148,7 @@ def answers_view(answers: BothAnswers, rounded: Rounding | None = None) -> View:
     )
 
 
-@drawn_once
+@once_each
 def what_if(decision: Decision) -> View:
     """Show both answers to the plan's `[what_if]` and `[edits]`.
 
@@ -239,7 +240,7 @@ def _worst_in_words(
     return " ".join(sentences)
 
 
-@drawn_once
+@once_each
 def tornado(decision: Decision) -> View:
     """Draw how a programme's EMV and downside follow each input, moved alone.
 

@@ -14,6 +14,7 @@ from drill_utils.case.case import Case
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.sweep import budgets_of
 from drill_utils.views import verdict
+from drill_utils.views.account import account_of
 from drill_utils.views.drawing import standing
 from drill_utils.views.learning.replanning import replanning
 from drill_utils.views.learning.sequence import order_in_brief
@@ -104,7 +105,8 @@ def _worth(decision: Decision) -> View:
 def _reading(decision: Decision) -> View:
     case, assessment = case_of(decision), decision.front.assessment
     warnings = [f"Warning: {each}" for each in all_warnings(assessment)]
-    return View(font_warning(case), bullets([*warnings, *other_notes(assessment)]))
+    notes = bullets([*warnings, *other_notes(assessment)])
+    return View(account_of(case), font_warning(case), notes)
 
 
 def _assumptions(decision: Decision) -> View:

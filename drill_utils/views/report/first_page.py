@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.case.interests import WHOLE
+from drill_utils.case.schema import UNSTATED
 from drill_utils.decision.decision import Decision
 from drill_utils.views import verdict
 from drill_utils.views.drawing import BLUE, ORANGE, RED
@@ -17,7 +19,6 @@ from drill_utils.views.page import (
     View,
     bullets,
     callout,
-    drawn_once,
     heading,
     paragraph,
     small_print,
@@ -40,6 +41,7 @@ from drill_utils.words import (
     DOWNSIDE,
     capitalised,
     counted,
+    listing,
     percentage,
     simulated_chance,
 )
@@ -47,6 +49,8 @@ from drill_utils.words import (
 MOST_ROWS = 12
 """A longer programme shows its largest wells, and one row for the rest."""
 _MOST_CHANGES = 5
+_MOST_DOUBTS = 8
+_MOST_COLUMNS = 15
 _MOST_WARNINGS = 2
 _LONGEST_WARNING = 220
 _FOR_THE_ANALYST = re.compile(r"--set|=|\w_\w|(?<![\w/.])[a-z]{2,}\.[a-z]{2,}")
@@ -69,16 +73,12 @@ def _remark(row: Any) -> str:
 
 def _shares(decision: Decision) -> list[str]:
     """Word our share of each project, or leave it empty where the list gives none."""
-    case, shares = case_of(decision), []
-    is_offered = decision.projects["interest_options"] != ""
-    for row, has_offers in zip(decision.projects.itertuples(), is_offered, strict=True):
-        interest = (
-            interest_of(row)
-            if has_offers
-            else getattr(case, "interests", {}).get(row.project)
-        )
-        shares.append(interest)
-    if not getattr(case, "interests", {}) and any(shares):
+    held, rows = case_of(decision).interests, decision.projects
+    shares = [
+        interest_of(row) if row.interest_options else held.get(row.project)
+        for row in rows.itertuples()
+    ]
+    if any(shares) and not held:
         shares = [share or WHOLE for share in shares]
     return [str(share or "") for share in shares]
 
@@ -149,7 +149,9 @@ def _whole_percentage(chance: float) -> str:
 def basis(decision: Decision) -> str:
     """Say what the money in a table of wells is."""
     case = case_of(decision)
-    words = [f"Money is in {case.plan.currency}.", getattr(case, "basis_in_words", "")]
+    words = [f"Money is in {case.plan.currency}.", case.basis_in_words]
+    if case.plan.currency == UNSTATED["currency"]:
+        words[0] = "The list states no unit of money."
     if (decision.projects[["share", "paying"]] != 1).any(axis=None):
         words.append("Where a share is shown, the figures are net to us.")
     words.append("EMV is the average outcome, dry wells included.")
@@ -200,19 +202,30 @@ def _for_the_board(warning: str) -> str:
 
 
 def _doubts(decision: Decision) -> list[str]:
-    """List the open questions on the list, its other warnings and its unused columns."""
-    lines = []
-    others = all_warnings(decision.front.assessment)
+    """List the open questions on the list, and then its other warnings."""
+    case = case_of(decision)
+    asked = list(dict.fromkeys(question.in_words for question in case.questions))
+    lines = [capitalised(words) for words in asked if words != case.basis_in_words]
+    if case.basis_in_words in asked:
+        lines.insert(0, f"Are the figures our own share? {case.basis_in_words}")
+    warnings = all_warnings(decision.front.assessment)
+    others = [each for each in warnings if not any(words in each for words in asked)]
     plain = list(filter(None, map(_for_the_board, others)))[:_MOST_WARNINGS]
-    lines += plain
-    if len(others) > len(plain):
-        more = counted(
-            len(others) - len(plain), "further warning" if lines else "warning"
-        )
+    lines = [*lines, *plain][:_MOST_DOUBTS]
+    if untold := len(asked) + len(others) - len(lines):
+        more = counted(untold, "further warning" if lines else "warning")
         lines.append(
             f"The appendix has {more} on the input, which could change the advice."
         )
     return lines
+
+
+def _unused_columns(decision: Decision) -> Block | None:
+    headers = [f"“{header}”" for header in case_of(decision).account.unused]
+    words = (
+        f"Columns of the list that were not used: {listing(headers, _MOST_COLUMNS)}."
+    )
+    return small_print(words) if headers else None
 
 
 def _joined(*sentences: str, lead: str = "") -> Block | None:
@@ -236,7 +249,7 @@ def _programme(decision: Decision) -> View:
     )
 
 
-@drawn_once
+@once_each
 def first_page(decision: Decision) -> View:
     """Give the decision, its wells, the grounds for it and the doubts about it."""
     is_broken = bool(verdict.broken_constraints(decision))
@@ -275,4 +288,5 @@ def first_page(decision: Decision) -> View:
             _joined(*reality.position(decision)),
         ),
         _section("To settle before approval", bullets(_doubts(decision))),
+        _unused_columns(decision),
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.views.drawing import (
     BLUE,
@@ -16,7 +17,7 @@ from drill_utils.views.drawing import (
     percent,
     thousands,
 )
-from drill_utils.views.page import View, drawn_once
+from drill_utils.views.page import View
 from drill_utils.views.wording import case_of
 
 _TAIL = 0.005
@@ -87,7 +88,7 @@ def _legend_above(axes: Any) -> None:
     )
 
 
-@drawn_once
+@once_each
 def overview(decision: Decision) -> View:
     """Draw the two plots side by side, leaving out one that would say nothing."""
     panels, subjects = [], []

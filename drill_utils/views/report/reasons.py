@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.explanations import shares
@@ -17,7 +18,7 @@ from drill_utils.views.drawing import (
     project_rows,
 )
 from drill_utils.views.moves import moves_in_words
-from drill_utils.views.page import Block, View, bullets, drawn_once, small_print, table
+from drill_utils.views.page import Block, View, bullets, small_print, table
 from drill_utils.views.wording import case_of, change, rounding
 from drill_utils.words import (
     amount,
@@ -93,7 +94,7 @@ def standing_lines(decision: Decision) -> list[str]:
     ]
 
 
-@drawn_once
+@once_each
 def project_shares(decision: Decision) -> View:
     """Show how many of the efficient portfolios include each project.
 
@@ -322,7 +323,7 @@ def _assumed_ranges(decision: Decision) -> Block | None:
     return small_print(f"Assumed: {', and '.join(assumed)}.") if assumed else None
 
 
-@drawn_once
+@once_each
 def stability(decision: Decision) -> View:
     """Show what errors in the estimates would cost, and which choices are doubtful.
 

@@ -89,7 +89,7 @@ def expected_finds(decision: Decision) -> str:
     case, projects = case_of(decision), decision.projects
     oil, gas = (decision.trials.reserves[column].mean() for column in _COLUMNS)
     found = [
-        f"{with_unit(roughly(volume), case.plan.units.of(fluid))} of {fluid}"
+        f"{with_unit(roughly(volume), case.plan.units.of(fluid))} of {case.terms.fluid(fluid)}"
         for fluid, volume in zip(FLUIDS, (oil, gas), strict=True)
         if volume > 0
     ]

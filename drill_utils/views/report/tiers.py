@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
 from drill_utils.method.picks import TIERS
@@ -22,7 +23,7 @@ from drill_utils.views.drawing import (
     project_rows,
     thousands,
 )
-from drill_utils.views.page import Block, View, drawn_once, small_print, table
+from drill_utils.views.page import Block, View, small_print, table
 from drill_utils.views.report.fronts import draw_tiers, tier_picks
 from drill_utils.views.wording import (
     PAPER,
@@ -100,7 +101,7 @@ def _against_ideal_point(front: Front) -> str:
     )
 
 
-@drawn_once
+@once_each
 def picks(decision: Decision) -> View:
     """Show the picks of Min et al. (2026), overall and in each tier of risk.
 
@@ -206,7 +207,7 @@ def _what_changes(decision: Decision, held: np.ndarray) -> str:
     )
 
 
-@drawn_once
+@once_each
 def tier_projects(decision: Decision) -> View:
     """Show which projects each tier's pick drills.
 
@@ -227,7 +228,7 @@ def tier_projects(decision: Decision) -> View:
     return View(_tier_grid(decision, held), _what_changes(decision, held))
 
 
-@drawn_once
+@once_each
 def tier_reserves(decision: Decision) -> View:
     """Plot how much each tier's pick would find.
 

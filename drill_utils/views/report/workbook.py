@@ -164,6 +164,7 @@ def _summary(decision: Decision) -> pd.DataFrame:
         "Efficient frontier": [decision.front.status],
         "Units and terms": [_units(decision)],
         "Assumption": assumptions(assessment),
+        "How the list was read": [line.strip() for line in case.account.lines()],
         "Note": other_notes(assessment),
     }
     rows = [(item, line) for item, lines in items.items() for line in lines if line]

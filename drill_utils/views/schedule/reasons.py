@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.caching import once_each
 from drill_utils.case.groups import parts_of
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.alternatives import lapses
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.portfolio.model import Model
 from drill_utils.views.moves import moves_in_words
-from drill_utils.views.page import View, bullets, drawn_once, small_print, table
+from drill_utils.views.page import View, bullets, small_print, table
 from drill_utils.views.wording import case_of, change, rounding
 from drill_utils.words import (
     capitalised,
@@ -37,7 +38,7 @@ def _lapsing(rows: pd.DataFrame) -> pd.Series:
     return rows["licence"].where(rows["licence"] != "", rows["project"])
 
 
-@drawn_once
+@once_each
 def licences_let_go(decision: Decision) -> View:
     """Name the licences that get no well in time, and say what keeping each would cost.
 
@@ -148,7 +149,7 @@ def gain_in_words(decision: Decision) -> str:
     return f"{words}."
 
 
-@drawn_once
+@once_each
 def gain_from_planning(decision: Decision) -> View:
     """Compare the programme with choosing the best wells of one year at a time.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from drill_utils.caching import once_each
 from drill_utils.case.groups import parts_of
 from drill_utils.case.names import Names
 from drill_utils.decision.decision import Decision
@@ -9,7 +10,7 @@ from drill_utils.decision.schedule.rolling import a_year_later
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.errors import InputError
 from drill_utils.solvers.solve import solve
-from drill_utils.views.page import View, drawn_once, small_print, table
+from drill_utils.views.page import View, small_print, table
 from drill_utils.words import capitalised, in_prose, listing
 
 
@@ -24,7 +25,7 @@ def changes_in_brief(decision: Decision) -> str:
     return " ".join(parts)
 
 
-@drawn_once
+@once_each
 def rolled_forward(decision: Decision) -> View:
     """List earlier years' results, what they triggered or dropped, and what lapsed.
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Rectangle
 
+from drill_utils.caching import once_each
 from drill_utils.decision.decision import Decision
 from drill_utils.decision.schedule.schedule import Schedule
 from drill_utils.views.drawing import BLUE, GREY, INK, ORANGE, drawing, short, thousands
 from drill_utils.views.moves import at_share
-from drill_utils.views.page import Block, View, drawn_once, small_print, table
+from drill_utils.views.page import Block, View, small_print, table
 from drill_utils.views.wording import interest_of, rounding
 from drill_utils.words import listing, percentage
 
@@ -166,7 +167,7 @@ def _picture(schedule: Schedule) -> Block | None:
     return page.picture
 
 
-@drawn_once
+@once_each
 def timeline(decision: Decision) -> View:
     """Draw the wells of each year with their conditions, and each year's spend.
 

@@ -1,4 +1,4 @@
-"""Keeping the answers on a list, for it and for the next one of the same layout."""
+"""What the start page remembers: the answers on each layout, and each list's plan."""
 
 import json
 from contextlib import suppress
@@ -10,7 +10,7 @@ from drill_utils.case.findings import fold_name
 from drill_utils.case.plan.plan import split_key
 from drill_utils.errors import InputError
 from drill_utils.files import write_whole
-from drill_utils.views.start.lists import UPLOADS
+from drill_utils.views.start.lists import UPLOADS, short_name
 from drill_utils.views.start.survey import Survey, survey
 
 Answers = dict[str, Any]
@@ -76,5 +76,37 @@ class AnswerBook:
         if answers and layouts.get(answers.get("sheet")):
             entries.insert(0, (layouts[answers.get("sheet")], answers))
         written = [{"headers": headers, "answers": given} for headers, given in entries]
+        text = json.dumps(written, indent=2, ensure_ascii=False)
+        write_whole(self._path, text.encode())
+
+
+class PlanBook:
+    """A file in the work folder, with each list's plan and scenarios, the last list first.
+
+    It is only a convenience, so a damaged one counts as empty.
+    """
+
+    def __init__(self, root: Path) -> None:
+        self._root, self._path = root, root / UPLOADS / "plans.json"
+
+    def _entries(self) -> dict[Path, dict[str, Any]]:
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            entries = json.loads(self._path.read_bytes()).items()
+            return {self._root / name: dict(entry) for name, entry in entries}
+        return {}
+
+    def last_list(self) -> Path | None:
+        """Give the list that was last worked on, if it is still there."""
+        return next(filter(Path.exists, self._entries()), None)
+
+    def recall(self, path: Path) -> dict[str, Any]:
+        """Give what was kept of a list."""
+        return self._entries().get(path, {})
+
+    def keep(self, path: Path, entry: dict[str, Any]) -> None:
+        """Add to what is kept of a list, which becomes the last one."""
+        entries = self._entries()
+        entries = {path: entries.pop(path, {}) | entry, **entries}
+        written = {short_name(each, self._root): kept for each, kept in entries.items()}
         text = json.dumps(written, indent=2, ensure_ascii=False)
         write_whole(self._path, text.encode())

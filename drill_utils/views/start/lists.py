@@ -22,6 +22,11 @@ def work_folder() -> Path:
     return here.parent if here.name == "notebooks" else here
 
 
+def short_name(path: Path, root: Path) -> str:
+    """Name a list from the work folder, or in full if it lies outside."""
+    return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+
+
 def _cases_in(folder: Path) -> Iterator[Path]:
     if not folder.is_dir():
         return

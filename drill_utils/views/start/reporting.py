@@ -4,30 +4,21 @@ import itertools
 from collections.abc import Callable
 from pathlib import Path
 
-import anywidget
 import ipywidgets as widgets
-import traitlets
 
-from drill_utils.decision.decision import Decision
+from drill_utils.case.saving import INPUTS
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.views.drawing import RED
+from drill_utils.views.explorer.explorer import Explorer
+from drill_utils.views.moves import wells_in_words
 from drill_utils.views.page import View, callout, small_print
 from drill_utils.views.report.deliverables import write_results
-from drill_utils.words import in_prose
+from drill_utils.views.saver import FileLinks, link_to
 
-_HERE = Path(__file__).parent
 _LINKED = {
     "report.html": "Open the report",
     "portfolios.xlsx": "Download the spreadsheet",
 }
-
-
-class FileLinks(anywidget.AnyWidget):
-    """Links to files, each given by its `words`, `name` and `content`."""
-
-    _esm = (_HERE / "links.js").read_text(encoding="utf-8")
-    _css = (_HERE / "start.css").read_text(encoding="utf-8")
-    files = traitlets.List(traitlets.Dict()).tag(sync=True)
 
 
 def _unused_folder(parent: Path, name: str) -> Path:
@@ -38,8 +29,13 @@ def _unused_folder(parent: Path, name: str) -> Path:
 class ReportButton:
     """Each press writes into a new folder under `parent`, so no report is replaced."""
 
-    def __init__(self, parent: Path, selected: Callable[[], Decision | None]) -> None:
-        self._parent, self._selected = parent, selected
+    def __init__(
+        self,
+        parent: Path,
+        shown: Callable[[], Explorer | None],
+        written: Callable[[], None],
+    ) -> None:
+        self._parent, self._shown, self._written = parent, shown, written
         self.button = widgets.Button(
             description="Write the report",
             button_style="primary",
@@ -74,18 +70,23 @@ class ReportButton:
 
     def _write(self) -> None:
         self._say("Finishing the search…")
-        decision = self._selected()
-        if decision is None:
+        explorer = self._shown()
+        decision = explorer.selected() if explorer else None
+        if explorer is None or decision is None:
             raise InputError("There is no portfolio. Mend what the page says above.")
         case = decision.front.assessment.case
         folder = _unused_folder(self._parent, case.name)
         write_results(decision, folder, progress=lambda step: self._say(f"{step}…"))
-        self.links.files = [
-            {"words": words, "name": name, "content": (folder / name).read_bytes()}
-            for name, words in _LINKED.items()
-        ]
-        wells = in_prose(decision.projects["name"], 12)
+        copy = folder / INPUTS / case.name
+        explorer.save(copy)
+        links = [link_to(folder / name, words) for name, words in _LINKED.items()]
+        self.links.files = [*links, link_to(copy, "Download the case for a colleague")]
+        wells = wells_in_words(decision.front.model, decision.chosen, 12)
         self.message.value = View(
-            f"The report is on {decision.title} of {case.source_name}: {wells}.",
-            small_print(f"It is saved, with its figures, in {folder}"),
+            f"The report is on {decision.title} of {case.source_name}, which {wells}",
+            small_print(
+                f"It is saved, with its figures, in {folder}. A colleague who unzips "
+                "the case into the workbook's folder finds it under step 1."
+            ),
         ).__html__()
+        self._written()

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets as widgets
 
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.plan.plan import flatten
-from drill_utils.decision.decision import Decision
-from drill_utils.errors import InputError
+from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.views.drawing import RED
-from drill_utils.views.explorer.bound import label
+from drill_utils.views.explorer.bound import label, step
 from drill_utils.views.explorer.explorer import Explorer
 from drill_utils.views.opening import (
     all_warnings,
@@ -22,9 +22,15 @@ from drill_utils.views.opening import (
 )
 from drill_utils.views.page import View, bullets, callout, warning_box
 from drill_utils.views.picker import show_widget
-from drill_utils.views.start.answers import AnswerBook, Answers
+from drill_utils.views.start.answers import AnswerBook, Answers, PlanBook
 from drill_utils.views.start.checking import Checking, for_this_page, settings_typed
-from drill_utils.views.start.lists import keep_upload, lists_under, work_folder
+from drill_utils.views.start.earlier import EarlierReports
+from drill_utils.views.start.lists import (
+    keep_upload,
+    lists_under,
+    short_name,
+    work_folder,
+)
 from drill_utils.views.start.reporting import ReportButton
 from drill_utils.views.start.survey import survey
 
@@ -32,16 +38,28 @@ _EXAMPLE = "data/prospects.csv"
 _MOST_PROBLEMS = 12
 
 
-def _step(text: str) -> Any:
-    return label(text).add_class("drill-step")
-
-
-def _problems(lead: str, error: InputError | OSError, folder: Path) -> View:
+def _problems(lead: str, error: Exception, folder: Path) -> View:
     problems = error.problems if isinstance(error, InputError) else [str(error)]
     lines = [for_this_page(line.replace(f"{folder}{os.sep}", "")) for line in problems]
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [f"And {len(lines) - _MOST_PROBLEMS:,} more."]
     return View(callout(lead, RED), bullets(lines))
+
+
+def _reopened(state: Mapping[str, Any]) -> View | None:
+    if not (any(state["plan"].values()) or state["scenarios"]):
+        return None
+    return View(
+        "The plan and the scenarios below are as you left them. "
+        "Reset goes back to the list's own plan."
+    )
+
+
+class Style(anywidget.AnyWidget):
+    """Shows nothing, and brings the page's style sheet."""
+
+    _esm = "export default { render() {} };"
+    _css = Path(__file__).with_name("start.css").read_text(encoding="utf-8")
 
 
 class Start:
@@ -50,7 +68,7 @@ class Start:
     def __init__(self, root: Path, case: Path, overrides: Mapping[str, Any]) -> None:
         self._root, self._path = root, case
         self._overrides: dict[Path, dict[str, Any]] = {case: flatten(overrides)}
-        self._book = AnswerBook(root)
+        self._book, self._plans = AnswerBook(root), PlanBook(root)
         self._answers: dict[Path, Answers] = {}
         self._recalled: set[Path] = set()
         """The lists whose answers all come from an earlier sitting or list."""
@@ -73,16 +91,20 @@ class Start:
         self._checking = Checking(self._answered)
         self._checking.others.observe(self._settings_typed, "value")
         self._second_step = widgets.VBox(
-            [_step("2. Check how it was read"), self._checking.widget]
+            [step("2. Check how it was read"), self._checking.widget]
         )
         self._stage = widgets.VBox()
-        self._report = ReportButton(root / "reports", self._selected)
+        self._earlier = EarlierReports(root, lambda: self._explorer)
+        self._report = ReportButton(
+            root / "reports", lambda: self._explorer, self._earlier.refresh
+        )
         self._later_steps = widgets.VBox(
             [
-                _step("3. Set a budget, and explore"),
+                step("3. Set a budget, and explore"),
                 self._stage,
-                _step("4. Write the report on the selected portfolio"),
+                step("4. Write the report on the selected portfolio"),
                 self._report.widget,
+                self._earlier.widget,
             ]
         )
         choosing = widgets.HBox(
@@ -91,12 +113,13 @@ class Start:
         )
         self.widget = widgets.VBox(
             [
-                _step("1. Choose a list"),
+                step("1. Choose a list"),
                 choosing,
                 self._upload_note,
                 self._about,
                 self._second_step,
                 self._later_steps,
+                Style(),
             ]
         ).add_class("drill-start")
         self._open(case)
@@ -108,15 +131,9 @@ class Start:
             "and choose Run All Cells from the Run menu.",
         )
 
-    def _selected(self) -> Decision | None:
-        return None if self._explorer is None else self._explorer.selected()
-
     def _list_cases(self) -> None:
-        options = []
-        for path in dict.fromkeys([*lists_under(self._root), *self._overrides]):
-            is_inside = path.is_relative_to(self._root)
-            shown = path.relative_to(self._root) if is_inside else path
-            options.append((shown.as_posix(), path))
+        paths = dict.fromkeys([*lists_under(self._root), *self._overrides])
+        options = [(short_name(path, self._root), path) for path in paths]
         self._is_listing = True
         with self._lists.hold_sync():
             self._lists.options = options
@@ -126,6 +143,7 @@ class Start:
     def _picked(self, change: dict[str, Any]) -> None:
         if not self._is_listing:
             self._open(change["new"])
+            self._remember()
 
     def _uploaded(self, change: dict[str, Any]) -> None:
         if not change["new"]:
@@ -139,6 +157,7 @@ class Start:
             self._upload_note.value = _problems(lead, error, self._root).__html__()
             return
         self._open(path)
+        self._remember()
         self._checking.details.selected_index = 0
 
     def _answered(self, changes: Mapping[str, Any] | None) -> None:
@@ -153,16 +172,28 @@ class Start:
         try:
             self._book.keep(self._path, answers, replacing=before)
         except (InputError, OSError) as error:
-            self._say_of_answers(error)
+            self._say_not_kept("Answers", error)
 
-    def _say_of_answers(self, error: InputError | OSError) -> None:
-        lead = "Answers will not be kept for later."
+    def _say_not_kept(self, what: str, error: InputError | OSError) -> None:
+        lead = f"{what} will not be kept for later."
         self._upload_note.value = _problems(lead, error, self._root).__html__()
 
     def _settings_typed(self, change: dict[str, Any]) -> None:
         if change["new"] != self._typed.get(self._path, ""):
             self._typed[self._path] = change["new"]
             self._read()
+            self._remember()
+
+    def _remember(self) -> None:
+        """Keep the list, its plan and its scenarios for the next sitting."""
+        self._earlier.clear()
+        entry: dict[str, Any] = {"typed": self._typed.get(self._path, "")}
+        if self._explorer is not None:
+            entry["explorer"] = self._explorer.state()
+        try:
+            self._plans.keep(self._path, entry)
+        except (InputError, OSError) as error:
+            self._say_not_kept("The plan", error)
 
     def _open(self, path: Path) -> None:
         self._path, fault = path, None
@@ -170,6 +201,7 @@ class Start:
         if path not in self._answers:
             self._answers[path] = {}
             self._recalled.add(path)
+            self._typed[path] = str(self._kept(path).get("typed", ""))
             try:
                 self._answers[path] = self._book.recall(path)
             except (InputError, OSError) as error:
@@ -179,7 +211,11 @@ class Start:
         self._checking.details.selected_index = None
         self._read()
         if fault:
-            self._say_of_answers(fault)
+            self._say_not_kept("Answers", fault)
+
+    def _kept(self, path: Path) -> dict[str, Any]:
+        """Give a list's last sitting, unless the notebook sets its plan."""
+        return {} if self._overrides[path] else self._plans.recall(path)
 
     def _read(self) -> None:
         path, self._explorer = self._path, None
@@ -187,6 +223,7 @@ class Start:
         self._upload_note.value = ""
         self._about.value = View(f"Reading and solving {path.name}…").__html__()
         self._report.clear()
+        self._earlier.clear()
         try:
             self._show_list(path)
         except (InputError, OSError) as error:
@@ -219,7 +256,7 @@ class Start:
 
     def _show_case(self, assessment: Assessment) -> None:
         self._explorer = self._explorer_of(assessment)
-        lost_settings = self._keep_settings(self._explorer)
+        on_settings = self._keep_settings(self._explorer)
         self._stage.children = [self._explorer.widget]
         self._later_steps.layout.display = None
         asked = [question.in_words for question in assessment.case.questions]
@@ -230,22 +267,27 @@ class Start:
             case_line(assessment),
             warning_box(map(for_this_page, warnings)),
             font_warning(assessment.case),
-            lost_settings,
+            on_settings,
         ).__html__()
         notes = bullets(map(for_this_page, other_notes(assessment)))
         self._checking.notes.value = View(notes or "There are none.").__html__()
 
     def _keep_settings(self, explorer: Explorer) -> View | None:
-        """Bring the controls along when a list is read anew, or say why they are not."""
-        earlier = self._latest.get(self._path, explorer)
+        """Bring the controls along from the last reading or sitting, or say why not."""
+        earlier, kept = self._latest.get(self._path), self._kept(self._path)
         self._latest[self._path] = explorer
-        if earlier is explorer:
-            return None
+        explorer.on_change = lambda: None
         try:
-            explorer.take_settings_of(earlier)
-        except InputError as error:
-            lead = "Your budget and other settings were not kept. Set them again below."
+            if earlier is None and "explorer" in kept:
+                explorer.restore(kept["explorer"])
+                return _reopened(kept["explorer"])
+            if earlier is not None and earlier is not explorer:
+                explorer.take_settings_of(earlier)
+        except (InputError, NoPortfolioError, LookupError, TypeError) as error:
+            lead = "Your settings and scenarios were not all kept. Check them below."
             return _problems(lead, error, self._path.parent)
+        finally:
+            explorer.on_change = self._remember
         return None
 
     def _explorer_of(self, assessment: Assessment) -> Explorer:
@@ -258,7 +300,7 @@ class Start:
                 case.plan,
             ):
                 return explorer
-        explorer = Explorer(assessment)
+        explorer = Explorer(assessment, has_picks=False)
         self._opened.append(explorer)
         return explorer
 
@@ -270,11 +312,13 @@ def start_page(
 
     Uploads are kept in `uploads/` and reports in `reports/`, both beside `notebooks/`.
     Answers on a list are kept in `uploads/answers.json`, for any with the same headers.
+    Each list's plan and scenarios are kept in `uploads/plans.json`.
 
     Parameters
     ----------
     case : path
-        The list, workbook or case folder to show first.
+        The list, workbook or case folder to show first. Left at the example, with no
+        `overrides`, the page opens on the list that was last worked on.
     overrides : dict, optional
         Changes to that case's plan by dotted key, such as `{"budget.total": 300}`, in
         the plan's units.
@@ -285,6 +329,8 @@ def start_page(
         It shows itself as the last line of a cell, while the notebook is running.
     """
     root, path = work_folder(), Path(case).expanduser()
+    if case == _EXAMPLE and not overrides:
+        path = PlanBook(root).last_list() or path
     if not path.exists():
         path = root / path
     return Start(root, Path(os.path.abspath(path)), overrides or {})

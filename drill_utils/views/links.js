@@ -1,6 +1,8 @@
 // Each file travels with the widget, so its link works wherever the server's root is.
 const TYPES = {
   html: "text/html;charset=utf-8",
+  csv: "text/csv;charset=utf-8",
+  zip: "application/zip",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 };
 
