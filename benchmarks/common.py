@@ -36,7 +36,12 @@ def python_in(root: Path, *arguments: object, **variables: object) -> tuple[floa
     command = [sys.executable, *map(str, arguments)]
     seconds, done = timed(
         lambda _: subprocess.run(
-            command, cwd=root, env=environment, capture_output=True, text=True
+            command,
+            cwd=root,
+            env=environment,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
         )
     )
     if done.returncode:

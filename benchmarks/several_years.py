@@ -214,7 +214,11 @@ def long_lists() -> None:
             f"from {__name__} import solve_long_list; solve_long_list({size}, {seed})"
         )
         process = psutil.Popen(
-            [sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE, text=True
+            [sys.executable, "-c", code],
+            cwd=ROOT,
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
         )
         peak = 0
         while process.poll() is None:

@@ -165,7 +165,7 @@ def _check(options: argparse.Namespace) -> int:
     assessment = checked(options.case, _pairs(options.set), _say)
     case = assessment.case
     warnings = {*case.warnings, *assessment.warnings}
-    notes = {*case.notes, *assessment.notes} - warnings
+    notes = {*case.account.beyond(case.notes), *assessment.notes} - warnings
     print("\n".join(case.account.lines()))
     print(
         f"{case.name}: {counted(len(case.projects), 'project')}, no errors, "

@@ -164,9 +164,9 @@ def test_solve_states_the_rule_and_the_gap_after_the_warnings(tmp_path):
     openings = [line.split()[0] for line in err.splitlines()]
     assert openings[:3] == ["Warning:", "Case", "Searching"]
     for words in (
-        "75% EMV and 25% downside",
-        "from 0 to 0.98",
-        "Proved, on the trials",
+        "EMV counts for 75% of the choice and the downside for 25%",
+        "from 0% to 98%",
+        "No other choice within this budget does better",
     ):
         assert words in err
 

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import nbformat
@@ -17,7 +18,7 @@ from drill_utils.solvers.genetic.settings import Settings
 from tests.support.cases import DATA, ROOT, case_of
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SCRIPTS = Path(sys.executable).parent
+SCRIPTS = Path(sysconfig.get_path("scripts"))
 
 
 def blocks(page, language):
@@ -40,7 +41,9 @@ def test_commands_and_python_examples_run(page, tmp_path):
             folder /= arguments[0]
         elif program == "make":
             assert re.search(
-                rf"^{arguments[0]}:", (ROOT / "Makefile").read_text(), re.MULTILINE
+                rf"^{arguments[0]}:",
+                (ROOT / "Makefile").read_text(encoding="utf-8"),
+                re.MULTILINE,
             )
         else:
             path = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
@@ -49,7 +52,8 @@ def test_commands_and_python_examples_run(page, tmp_path):
                 cwd=folder,
                 env=path,
                 capture_output=True,
-                text=True,
+                encoding="utf-8",
+                errors="replace",
             )
             assert done.returncode == int(line.partition("# exits")[2] or 0), (
                 f"{line}\n{done.stderr}"

@@ -1,6 +1,7 @@
 import ast
 import graphlib
 import inspect
+import re
 import subprocess
 import sys
 import tomllib
@@ -127,7 +128,8 @@ def lacks_encoding(call):
         return False
     if name in ("read_text", "write_text") and isinstance(call.func, ast.Attribute):
         return len(call.args) < 1 + (name == "write_text")
-    if name == "open" and getattr(call.func, "value", None).__class__ is not ast.Name:
+    # An archive and an address are opened as bytes.
+    if name == "open" and not re.search("archive|opener", ast.unparse(call.func)):
         modes = [each.value for each in call.args if isinstance(each, ast.Constant)]
         return not any(mode in ("rb", "wb", "ab", "xb", "r+b") for mode in modes)
     return name in ("run", "Popen", "check_output") and "text" in keywords

@@ -40,13 +40,15 @@ def assessed_aloud(
     copy: Case | None = None,
     warnings: Iterable[str] = (),
     notes: Iterable[str] = (),
+    has_account: bool = False,
 ) -> Assessment:
     """Assess a case, and say its warnings and notes even if that fails.
 
     With `copy`, that is assessed in its place, but all that is said is of the case.
+    With `has_account`, what the account of the list will say is left out.
     """
     warnings = [*warnings, *case.warnings]
-    notes = [*notes, *case.notes]
+    notes = [*notes, *(case.account.beyond(case.notes) if has_account else case.notes)]
     try:
         assessment = assess(copy or case, seed=seed, progress=True)
         warnings += assessment.warnings
@@ -90,7 +92,7 @@ def checked(source: Path, overrides: Mapping[str, Any], say: Say) -> Assessment:
     except InputError:
         terminal.tell_findings(say, findings.warnings, findings.notes)
         raise
-    assessment = assessed_aloud(case, say)
+    assessment = assessed_aloud(case, say, has_account=True)
     require_feasible(assessment)
     return assessment
 

@@ -1,6 +1,6 @@
 """The account of a list: what became of each of its columns and rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.layers import sentence
 from drill_utils.case.reading.reading import LeftOut, Reading
+from drill_utils.case.reading.rows.asides import skipped
+from drill_utils.case.schedule import NO_YEARS
 from drill_utils.case.schema import meaning_of
 from drill_utils.case.units.amounts import fits, is_unit
 from drill_utils.words import amount, counted
@@ -53,6 +55,11 @@ class Account:
         """The headers of the columns that are not used."""
         return tuple(column.header for column in self.columns if not column.read_as)
 
+    def beyond(self, notes: Iterable[str]) -> list[str]:
+        """Keep the notes that say what this account does not."""
+        told = [NO_YEARS] + ([skipped(self.left_out)] if self.left_out else [])
+        return [note for note in notes if not note.endswith(tuple(told))]
+
     def lines(self) -> list[str]:
         """Write it out for a terminal."""
         lines = [f'  Column "{each.header}": {each.meaning}.' for each in self.columns]
@@ -89,6 +96,12 @@ def columns_read(reading: Reading) -> Iterator[ColumnRead]:
         yield ColumnRead(each.text, *uses.get(each.position, unused))
 
 
+def _as_used(column: ColumnRead, plan: Plan) -> ColumnRead:
+    if column.read_as in ("earliest", "latest") and not plan.calendar:
+        return column._replace(read_as="", reason="the plan has no years")
+    return column
+
+
 def _worked(projects: pd.DataFrame, plan: Plan) -> str:
     typed = projects.dropna(subset=["pos", "npv"])
     traps = typed[typed["kind"] == "trap"]
@@ -122,7 +135,9 @@ def draw_up(
     ]
     return Account(
         f"{opening}.",
-        tuple(column for reading in lists for column in columns_read(reading)),
+        tuple(
+            _as_used(each, plan) for reading in lists for each in columns_read(reading)
+        ),
         tuple(titles),
         tuple(row for reading in lists for row in reading.left_out),
         _worked(frame, plan),

@@ -12,6 +12,8 @@ from drill_utils.case.plan.plan import Plan
 from drill_utils.case.results import Closed, Results, years_in
 from drill_utils.words import in_prose
 
+NO_YEARS = "is not used, because the plan has no [years]."
+
 
 @dataclass(frozen=True)
 class Bundle:
@@ -89,7 +91,7 @@ class Timetable(Results):
         for column, years in (("earliest", self.earliest), ("latest", self.latest)):
             if not years:
                 continue
-            message = "is not used, because the plan has no [years]."
+            message = NO_YEARS
             outside = [
                 project for project in years if self._is_outside(project, column)
             ]

@@ -185,7 +185,7 @@ def emv_label(plan: Plan) -> str:
 
 def downside_label(plan: Plan) -> str:
     """Label an axis of the downside."""
-    return f"Downside ({plan.currency}): higher is safer"
+    return f"Downside ({plan.currency}): higher is better"
 
 
 def risk_label(plan: Plan, measure: str | None = None) -> str:

@@ -82,9 +82,10 @@ def all_warnings(assessment: Assessment) -> list[str]:
 
 
 def other_notes(assessment: Assessment) -> list[str]:
-    """List the notes on the input that are not warnings."""
+    """List the notes that are neither warnings nor in the account of the list."""
     warnings = set(all_warnings(assessment))
-    return [note for note in all_notes(assessment) if note not in warnings]
+    notes = (note for note in all_notes(assessment) if note not in warnings)
+    return assessment.case.account.beyond(notes)
 
 
 def font_warning(case: Case) -> Block | None:

@@ -137,3 +137,21 @@ def test_an_edit_that_leaves_a_typed_npv_behind_is_warned_of(edit, is_warned):
     assert ["left as it was" in each for each in assessment.warnings] == [
         True
     ] * is_warned
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale", "typical"),
+    [(" (MMbbl)", 1, 20), (" (Mbbl)", 1000, 20), ("", 1, 50)],
+)
+def test_a_history_that_states_its_unit_anchors_its_own_record(unit, scale, typical):
+    wells = [(5, 6), (10, 7), (20, 9), (40, 15), (80, 20)]
+    history = f"well,success,predicted_volume{unit},found_volume{unit}\n" + "".join(
+        f"W{forecast},1,{forecast * scale},{found * scale}\n"
+        for forecast, found in wells
+    )
+    case = case_of(
+        "units.oil = 'MMbbl'\nrecord.use = 'history'",
+        projects="name,pos,npv,cost,predicted_oil\nA,0.5,100,10,50\n",
+        history=history,
+    )
+    assert assess(case).valuation.anchor.typical == pytest.approx(typical)

@@ -38,7 +38,7 @@ def test_a_repeat_uses_whichever_input_is_unchanged(run, case, loss):
     if loss.startswith("the"):
         shutil.rmtree(case if loss == "the case" else copy)
     else:
-        (copy / "outcomes.csv").write_text("project\nP1\n")
+        (copy / "outcomes.csv").write_text("project\nP1\n", encoding="utf-8")
     assert run(RECORD, "--out", "again")[0] == 0
     assert (
         Path("again/X/report.html").read_bytes()
@@ -51,12 +51,12 @@ def test_a_record_that_cannot_be_repeated_says_why(run, case):
     run(case)
     record = json.loads(RECORD.read_bytes())
     for folder in (case, RECORD.parent / "inputs/X"):
-        (folder / "plan.toml").write_text("wells = 3")
+        (folder / "plan.toml").write_text("wells = 3", encoding="utf-8")
     for change, words in (
         ({}, "changed or gone"),
         ({"format_version": 2}, "later release"),
         ({"only": 3}, "damaged"),
     ):
-        RECORD.write_text(json.dumps(record | change))
+        RECORD.write_text(json.dumps(record | change), encoding="utf-8")
         status, _, err = run(RECORD, "--out", "again")
         assert (status, words in err) == (2, True)

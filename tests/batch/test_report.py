@@ -39,11 +39,13 @@ def brief(monkeypatch):
     """Let the report be just its programme, since drawing takes most of the time."""
 
     def write_results(decision, folder, progress):
-        (folder / "report.html").write_text(";".join(decision.projects["name"]))
+        (folder / "report.html").write_text(
+            ";".join(decision.projects["name"]), encoding="utf-8"
+        )
         decision.front.table.to_csv(folder / "front.csv", index=False)
 
     monkeypatch.setattr(deliverables, "write_results", write_results)
-    return lambda folder=X: (folder / "report.html").read_text()
+    return lambda folder=X: (folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_it_writes_a_whole_run_that_repeats_and_loads_nothing_of_jupyter(case):
@@ -53,7 +55,12 @@ assert main(["report", {str(case)!r}, "--set", "budget.total=20"]) == 0
 assert main(["report", "runs/X/run.json", "--out", "again"]) == 0
 heavy = {{"jupyter_client", "nbclient", "papermill", "ipywidgets", "pymoo"}}
 assert not heavy & set(sys.modules), heavy & set(sys.modules)"""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
     assert done.returncode == 0, done.stderr
     results = ["figures", "front.csv", "inputs", "portfolios.xlsx", "report.html"]
     assert listing(X) == [*results, "run.json"]
@@ -110,7 +117,9 @@ def test_a_failure_leaves_the_earlier_report_and_the_other_cases(case, brief, tm
 
 
 def test_a_fault_that_only_assessing_shows_names_the_analysts_file(tmp_path):
-    Path("list.csv").write_text("name,pos,npv,cost,play\nA,0.9,100,10,Sand\n")
+    Path("list.csv").write_text(
+        "name,pos,npv,cost,play\nA,0.9,100,10,Sand\n", encoding="utf-8"
+    )
     status, _, err = call("report", "list.csv", "--set", "plays.Sand.chance=0.5")
     assert (status, "Error: list.csv, row 2" in err) == (2, True)
 
@@ -135,7 +144,7 @@ def test_a_run_of_version_0_1_keeps_its_front_and_says_what_may_differ(case, bri
     call("report", case)
     record = json.loads((X / "run.json").read_bytes())
     record["versions"]["drill-utils"] = "0.1.0"
-    (X / "run.json").write_text(json.dumps(record))
+    (X / "run.json").write_text(json.dumps(record), encoding="utf-8")
     err = call("report", X / "run.json", "--out", "again")[2]
     assert err.startswith("Warning: The run was made with drill-utils 0.1.0")
     call("report", "again/X/run.json", "--out", "third")

@@ -162,3 +162,11 @@ def test_a_list_with_no_plan_and_no_unit_is_in_none(tmp_path):
         assert units == ("currency units", "oil units", "gas units")
         assert each.warnings == ()
     assert case.changed({"currency": "$MM"}).projects.equals(case.projects)
+
+
+def test_an_expiry_is_not_called_used_until_the_plan_has_years():
+    projects = "name,pos,npv,cost,Licence expiry\nA,0.5,100,10,2028\n"
+    case = case_of("risk = 'downside'", projects=projects)
+    assert case.account.unused == ("Licence expiry",)
+    assert case.account.beyond(case.notes) == []
+    assert case.changed({"year": 2027, "years.2027.budget": 10}).account.unused == ()

@@ -59,7 +59,7 @@ def clean_2024():
     factors = ["source", "reservoir", "preservation", "seal", "migration"]
     texts["correlation"] = pd.DataFrame(
         [[1 if a == b else 0.25 for a in factors] for b in factors], factors, factors
-    ).to_csv(index_label="factor")
+    ).to_csv(index_label="factor", lineterminator="\n")
     plan = (DATA / "2024/plan.toml").read_bytes()
     return plan, texts, case_of(plan, **texts)
 

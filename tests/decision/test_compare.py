@@ -84,10 +84,10 @@ def test_a_run_keeps_what_it_recommended_unless_its_plan_is_changed(tmp_path):
     solve(case).table.assign(projects="B").to_csv(run / "front.csv", index=False)
     written = {"written": {"front.csv": file_hash(run / "front.csv")}}
     record = record_of(case, Request(case.path)) | written
-    (run / "run.json").write_text(json.dumps(record))
+    (run / "run.json").write_text(json.dumps(record), encoding="utf-8")
     assert ("B", "recommended", "yes", "no") in rows(compare(run / "run.json", case))
     assert compare(run, case, overrides={"budget.total": 60}).empty
-    (run / "front.csv").write_text("edited")
+    (run / "front.csv").write_text("edited", encoding="utf-8")
     assert compare(run, case).empty
 
 
@@ -99,7 +99,7 @@ def test_the_command_writes_every_form(tmp_path):
     assert "budget.total" not in call(*command, "--set", "budget.total=9")[1]
     for ending in ("csv", "xlsx", "html"):
         assert call(*command, "--out", tmp_path / f"out.{ending}")[:2] == (0, "")
-    assert (tmp_path / "out.csv").read_text() == out
+    assert (tmp_path / "out.csv").read_text(encoding="utf-8") == out
     book = pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")
     assert ("=C<i>", "npv", 200, -1) in rows(book)
     page = (tmp_path / "out.html").read_text("utf-8")

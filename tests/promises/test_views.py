@@ -8,7 +8,7 @@ import pytest
 
 from drill_utils import views
 
-RELEASED = json.loads((Path(__file__).parent / "released/views.json").read_text())
+RELEASED = json.loads((Path(__file__).parent / "released/views.json").read_text(encoding="utf-8"))
 
 
 def test_all_48_names_are_still_exported():

@@ -17,7 +17,7 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
-PATIENCE_MS = 180_000
+PATIENCE_MS = 90_000
 
 
 def chromium():

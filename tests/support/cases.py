@@ -46,7 +46,7 @@ def write_case(folder, plan="wells = 1", **tables):
         files | {"plan.toml": tomli_w.dumps(plan) if isinstance(plan, dict) else plan}
     ).items():
         content = (
-            content.to_csv(index=False)
+            content.to_csv(index=False, lineterminator="\n")
             if isinstance(content, pd.DataFrame)
             else content
         )

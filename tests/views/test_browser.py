@@ -2,10 +2,12 @@ import os
 import re
 import urllib.error
 import urllib.request
+import zipfile
 
 import pandas as pd
 import pytest
 
+from drill_utils import load_case
 from tests.support import browser
 from tests.support.commands import drill, table_from
 
@@ -42,14 +44,14 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
         assert page.locator(".drill-explorer").bounding_box()["height"] < 620
 
         page.locator(".drill-wells .noUi-handle").press("ArrowLeft")
-        expect(portfolio).to_contain_text("Wells, exactly: 19 → 18")
+        expect(portfolio).to_contain_text("Wells in all, exactly: 19 → 18")
         browser.type_bound(page, "budget-trap", 90000)
         expect(badge).to_have_text("No portfolio")
-        expect(page.locator(".drill-obstacle")).to_contain_text("budget.trap = 90,000")
+        expect(page.locator(".drill-obstacle")).to_contain_text("90,000")
         page.get_by_role("button", name="Apply").first.click()
         expect(badge).to_contain_text("Proved")
         browser.type_bound(page, "budget-trap", 150000)
-        expect(portfolio).to_contain_text("170,000 → 150,000")
+        expect(portfolio).to_contain_text("→ 150,000")
         expect(badge).to_contain_text("Proved")
 
         points = page.locator(".drill-plot .front circle")
@@ -76,7 +78,7 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     assert listed.split(", ") == front["projects"][number - 1].split("; ")
     assert drill("report", "data/2023-scenario", cwd=tmp_path).returncode == 0
     report = (tmp_path / "runs/2023-scenario/report.html").read_text(encoding="utf-8")
-    assert re.search(rf"[Pp]ortfolio {number}\b", report[: report.index("<img")])
+    assert f"This report is on portfolio {number}." in report
 
 
 def test_from_an_uploaded_sheet_to_its_report(tmp_path):
@@ -131,7 +133,25 @@ def test_from_an_uploaded_sheet_to_its_report(tmp_path):
             page.get_by_role("link", name="Download the spreadsheet").click()
         written = (work / "reports/Ours-1/portfolios.xlsx").read_bytes()
         assert download.value.path().read_bytes() == written
+        opening.value.close()
 
+        page.locator(".drill-year-count select").select_option(label="3 years")
+        expect(portfolio).to_contain_text("Heron")
+        page.get_by_role("button", name="Compare", exact=True).click()
+        expect(page.locator(".drill-earlier")).to_contain_text(
+            "Joins the programme: Heron"
+        )
+        page.get_by_role("button", name="Write the report").click()
+        expect(page.locator(".drill-written")).to_contain_text("Ours-2")
+        with page.expect_popup() as opening:
+            page.get_by_role("link", name="Open the report").click()
+        expect(opening.value.locator("body")).to_contain_text("Later years")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the case").click()
+        zipfile.ZipFile(download.value.path()).extractall(tmp_path / "theirs")
+
+    years = load_case(tmp_path / "theirs").plan.years
+    assert [year.budget for year in years.values()] == [30, 30, 30]
     front = pd.read_csv(work / "reports/Ours-1/front.csv")
     assert list(front["projects"][front["recommended"]]) == ["Ibis; Jay"]
     assert (work / "uploads/Ours.xlsx").read_bytes() == sheet.read_bytes()

@@ -306,7 +306,9 @@ def test_saving_keeps_the_selected_portfolio(plain, tmp_path):
     point = list(plain._front.table["projects"]).index("C")
     plain._clicked({"point": point, "version": plain._version})
     plain.save(tmp_path / "saved")
-    assert (tmp_path / "saved/portfolio.txt").read_text().split() == ["C"]
+    assert (tmp_path / "saved/portfolio.txt").read_text(encoding="utf-8").split() == [
+        "C"
+    ]
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "csv"])

@@ -194,7 +194,8 @@ def test_the_first_page_stands_alone(tmp_path):
     source.write_text(
         "Lead,Basin,Play,Pg,Cost ($MM),NPV ($MM),EMV ($MM)\n"
         "Ash,North,Jura,50%,20,900,7\nBeech,North,Jura,50%,30,100,7\n"
-        "Cork,South,,50%,10,90,7\nDate,South,,50%,10,90,7\n"
+        "Cork,South,,50%,10,90,7\nDate,South,,50%,10,90,7\n",
+        encoding="utf-8",
     )
     changes = {
         "what_if.cost": 2,
@@ -465,3 +466,29 @@ def test_a_schedule_leads_with_this_years_wells():
         "Plain ranking by EMV per unit of cost gives this programme too.",
     ):
         assert words in page
+
+
+def test_the_first_page_gives_the_basis_the_questions_and_the_unused_columns():
+    projects = pd.DataFrame(
+        {
+            "Prospect": ["Auk", "Tern"],
+            "Pg": [0.3, 0.4],
+            "Cost ($MM)": [30, 20],
+            "NPV ($MM)": [200, 150],
+            "WI": [0.5, 0.25],
+            "Promised?": ["Y", "N"],
+            "Depth": [2100, 3400],
+        }
+    )
+    case = load_case(projects)
+    words = words_of(first_page(Decision(solve(case))).__html__())
+    for said in ("All figures are gross", "holds yes and no", "“Promised?”, “Depth”"):
+        assert said in words
+    assert "--set" not in words
+
+    settled = case.changed({"columns.working_interest": "WI", "ignore": ["Promised?"]})
+    decision = Decision(solve(settled))
+    words = words_of(first_page(decision).__html__())
+    assert "Auk 30% 50% 15.0 100.0 19.5" in words
+    assert "To settle" not in words
+    assert "0.3 × 100 − 0.7 × 15 = 19.5" in words_of(report(decision))

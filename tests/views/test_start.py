@@ -1,14 +1,16 @@
 import datetime
 import io
+import zipfile
 
 import pandas as pd
 import pytest
 
-from drill_utils import views
+from drill_utils import load_case, views
 from drill_utils.views.start import reporting
 from drill_utils.views.start.checking import for_this_page
 from drill_utils.views.start.survey import survey
 from tests.support.cases import shared
+from tests.support.commands import call
 
 LIST = b"name,pos,npv,cost\nA,0.5,300,20\nB,0.9,60,10\n"
 
@@ -40,7 +42,7 @@ def click(page, words):
 
 
 def selected_names(page):
-    return list(page._selected().projects["name"])
+    return list(page._explorer.selected().projects["name"])
 
 
 def test_going_back_to_a_list_finds_its_controls_as_they_were(page, tmp_path):
@@ -124,7 +126,7 @@ def test_controls_that_no_longer_fit_the_list_are_not_dropped_in_silence(page):
     upload(page, "views.csv", TWO_READINGS)
     page._explorer._controls.by_key["exclude"].value = ("A",)
     choose(page, "Code", "The name")
-    assert "were not kept" in page._about.value
+    assert "were not all kept" in page._about.value
     assert selected_names(page) == ["X", "Y"]
     page._explorer._controls.by_key["budget.total"].box.value = "20"
     page._checking.others.value = "currency=MNOK"
@@ -163,9 +165,9 @@ def test_clicks_answer_and_carry_over_to_the_next_list_of_that_layout(page, tmp_
     assert [button.description for button in page._checking.buttons] == [
         "Forget these answers"
     ]
-    assert page._selected().projects[["name", "pos", "cost"]].to_numpy().tolist() == [
-        ["Ash (oil case)", 0.2, 10]
-    ]
+    assert page._explorer.selected().projects[
+        ["name", "pos", "cost"]
+    ].to_numpy().tolist() == [["Ash (oil case)", 0.2, 10]]
     later = views.start_page("data/small.csv")
     upload(
         later,
@@ -189,7 +191,7 @@ def test_a_drop_down_can_give_a_formula_and_take_a_column_away(page):
     choose(page, "Uhka", "The chance of failure")
     choose(page, "Lisa", "One more part of the well's cost")
     choose(page, "Basin", "Not used")
-    projects = page._selected().front.assessment.case.projects
+    projects = page._explorer.selected().front.assessment.case.projects
     assert list(projects.loc[0, ["pos", "cost", "region"]]) == [0.3, 30, "All"]
 
 
@@ -229,3 +231,79 @@ def test_each_report_is_on_the_selected_portfolio_and_has_its_own_folder(
     safest = explorer._front.table["projects"][0]
     assert [path.read_text(encoding="utf-8") for path in reports] == ["A; B", safest]
     assert page._report.links.files[0]["content"] == safest.encode()
+
+
+def budget(page, key="budget.total"):
+    return page._explorer._controls.by_key[key]
+
+
+def keep_as(page, name):
+    page._explorer._scenarios.name.value = name
+    page._explorer._scenarios.keep.click()
+
+
+def test_the_page_reopens_on_the_last_list_with_its_plan_and_scenarios(page, tmp_path):
+    upload(page, "ours.csv", LIST)
+    page._checking.others.value = "seed=7"
+    budget(page).box.value = "10"
+    keep_as(page, "Lean")
+    budget(page).box.value = "20"
+
+    again = views.start_page()
+    assert again._lists.value == tmp_path / "uploads/ours.csv"
+    assert (budget(again).value, selected_names(again)) == (20, ["A"])
+    assert again._explorer.cases()[1].plan.seed == 7
+    assert list(again._explorer._scenarios.by_name["Lean"].projects["name"]) == ["B"]
+    assert "as you left them" in again._about.value
+    assert budget(views.start_page("uploads/ours.csv", {"wells": 1})).value is None
+
+
+def test_scenarios_outlast_an_answer(page):
+    upload(page, "views.csv", TWO_READINGS)
+    budget(page).box.value = "10"
+    keep_as(page, "Lean")
+    page._checking.others.value = "seed=7"
+    assert "Lean" in page._explorer._scenarios.by_name
+
+
+@pytest.mark.parametrize("content", ["{", "[]", '{"data/small.csv": {"explorer": 3}}'])
+def test_a_damaged_file_of_plans_does_not_stop_the_page(page, tmp_path, content):
+    (tmp_path / "uploads").mkdir()
+    (tmp_path / "uploads/plans.json").write_text(content, encoding="utf-8")
+    assert selected_names(views.start_page("data/small.csv")) == ["A", "B"]
+
+
+def test_the_menu_has_none_of_the_papers_picks(page):
+    assert [words for words, _ in page._explorer._picks.options if "Min" in words] == []
+
+
+def test_a_saved_case_is_downloaded_whole(page, tmp_path):
+    budget(page).box.value = "20"
+    page._explorer._saver.button.click()
+    (link,) = page._explorer._saver.links.files
+    zipfile.ZipFile(io.BytesIO(link["content"])).extractall(tmp_path / "theirs")
+    case = load_case(tmp_path / "theirs")
+    assert (case.plan.budget.total, list(case.projects["name"])) == (20, ["A", "B"])
+    assert "theirs" in dict(views.start_page()._lists.options)
+
+
+@pytest.mark.parametrize("by", ["the page", "the command"])
+def test_an_earlier_report_is_compared_and_the_cause_is_named(page, tmp_path, by):
+    assert page._earlier.widget.layout.display == "none"
+    if by == "the page":
+        budget(page).box.value = "20"
+        page._report.button.click()
+    else:
+        small, runs = tmp_path / "data/small.csv", tmp_path / "runs"
+        assert call("report", small, "--set=budget.total=20", "--out", runs)[0] == 0
+        page._earlier.refresh()
+    upload(page, "june.csv", b"name,pos,npv,cost\nA,0.1,300,20\nB,0.9,61,10\n")
+    budget(page).box.value = "20"
+    page._earlier.button.click()
+    summary, _, causes = page._earlier.result.value.partition("moved the programme")
+    assert "Joins the programme: B." in summary
+    assert "Leaves the programme: A." in summary
+    moved, _, idle = causes.partition("would not move it")
+    assert ("A: chance 0.5 → 0.1" in moved, "60 → 61" in idle) == (True, True)
+    budget(page).box.value = "30"
+    assert page._earlier.result.value == ""

@@ -99,7 +99,7 @@ class _Bases:
 
     def as_typed(self) -> Reading:
         """Leave the amounts as they are, and ask about an interest that is not applied."""
-        reading = self.reading.without(INTEREST, "the figures are not multiplied by it")
+        reading = self.reading.without(INTEREST, "the figures are taken as listed")
         options = reading.taken.get("interest_options")
         if not (options and (options.is_chosen or self.is_named)):
             reading = reading.without(PAYING, "no working interest is applied")

@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from drill_utils.assessment.assess import Assessment
+from drill_utils.case.plan.named import MAX_YEARS, NO_LIMIT
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.plan.years import MAX_YEARS, NO_LIMIT
 from drill_utils.views.explorer.bound import Bound, label
 from drill_utils.words import counted
 

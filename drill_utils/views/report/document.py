@@ -88,9 +88,13 @@ def _outcomes(decision: Decision) -> View:
 
 
 def _constraints(decision: Decision) -> View:
-    """Leave out a lone budget, which the first page gives."""
+    """Leave out a lone budget and commitments, which the first page gives."""
     keys = set(decision.constraints()["key"])
-    return outcomes.constraints(decision) if keys - {"budget.total"} else View()
+    return (
+        outcomes.constraints(decision)
+        if keys - {"budget.total", "mandatory"}
+        else View()
+    )
 
 
 def _worth(decision: Decision) -> View:

@@ -146,6 +146,13 @@ def _whole_percentage(chance: float) -> str:
     return f"{chance:.0%}" if chance >= 0.005 else percentage(chance)
 
 
+def _adds_up(decision: Decision) -> bool:
+    """Say whether the wells' figures, as rounded, add up to their rounded totals."""
+    rounded, money = rounding(decision), decision.projects[["cost", "emv"]]
+    shown = money.round(rounded.decimals).sum()
+    return list(map(rounded, shown)) == list(map(rounded, money.sum()))
+
+
 def basis(decision: Decision) -> str:
     """Say what the money in a table of wells is."""
     case = case_of(decision)
@@ -155,6 +162,8 @@ def basis(decision: Decision) -> str:
     if (decision.projects[["share", "paying"]] != 1).any(axis=None):
         words.append("Where a share is shown, the figures are net to us.")
     words.append("EMV is the average outcome, dry wells included.")
+    if not _adds_up(decision):
+        words.append("Totals are added before rounding.")
     if case.plan.calendar:
         words.append(f"Values are discounted to {case.plan.year}; costs are not.")
     return " ".join(filter(None, words))
@@ -207,7 +216,7 @@ def _doubts(decision: Decision) -> list[str]:
     asked = list(dict.fromkeys(question.in_words for question in case.questions))
     lines = [capitalised(words) for words in asked if words != case.basis_in_words]
     if case.basis_in_words in asked:
-        lines.insert(0, f"Are the figures our own share? {case.basis_in_words}")
+        lines.insert(0, f"{case.basis_in_words} Is the budget on the same basis?")
     warnings = all_warnings(decision.front.assessment)
     others = [each for each in warnings if not any(words in each for words in asked)]
     plain = list(filter(None, map(_for_the_board, others)))[:_MOST_WARNINGS]

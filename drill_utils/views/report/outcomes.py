@@ -52,7 +52,9 @@ def programme_rows(decision: Decision) -> tuple[pd.DataFrame, dict[str, str]]:
         rows[fluid] = rows[[name for name in RESERVES if fluid in name]].sum(axis=1)
         if rows[fluid].any():
             unit = case.plan.units.of(fluid)
-            headers[fluid] = f"{fluid.capitalize()} on success ({unit})"
+            headers[fluid] = (
+                f"{case.terms.fluid(fluid).capitalize()} on success ({unit})"
+            )
     for limit in case.plan.limits:
         name = summed_column(case.plan, limit)
         if name not in (*headers, *RESERVES, "wells", COUNT):

@@ -48,7 +48,9 @@ def _small_unit(plan: Plan, fluid: str, is_equivalent: bool) -> tuple[str, float
     return f"m³{of_equivalent}", unit.size
 
 
-def finding_cost(plan: Plan, cost: float, oil: float, gas: float) -> str:
+def finding_cost(
+    plan: Plan, cost: float, oil: float, gas: float, *, is_equivalent: bool = False
+) -> str:
     """Write a cost over the volume that it finds, per barrel or tonne where it can.
 
     >>> plan = Plan(currency="$MM", units={"oil": "MMbbl", "gas": "Bcf"})
@@ -57,13 +59,10 @@ def finding_cost(plan: Plan, cost: float, oil: float, gas: float) -> str:
     >>> finding_cost(Plan(currency="10⁴ CNY"), 1200, 100, 0)
     '12 CNY per tonne'
     """
-    fluid, volume, is_equivalent = (
-        "oil" if oil else "gas",
-        oil or gas,
-        bool(oil and gas),
-    )
-    if is_equivalent:
+    fluid, volume = ("oil", oil) if oil else ("gas", gas)
+    if oil and gas:
         volume = plan.units.oil_equivalent(oil, gas, plan.economics.gas_per_tonne)
+    is_equivalent = bool(oil and (gas or is_equivalent))
     money = money_unit(plan.currency)
     if money is not None and money.power is not None:
         per, count = _small_unit(plan, fluid, is_equivalent)
@@ -88,10 +87,14 @@ def expected_finds(decision: Decision) -> str:
     """Give the prospective volumes found on average, and their finding cost."""
     case, projects = case_of(decision), decision.projects
     oil, gas = (decision.trials.reserves[column].mean() for column in _COLUMNS)
-    found = [
-        f"{with_unit(roughly(volume), case.plan.units.of(fluid))} of {case.terms.fluid(fluid)}"
+    volumes = {
+        fluid: with_unit(roughly(volume), case.plan.units.of(fluid))
         for fluid, volume in zip(FLUIDS, (oil, gas), strict=True)
         if volume > 0
+    }
+    found = [
+        volume if volume.endswith("boe") else f"{volume} of {case.terms.fluid(fluid)}"
+        for fluid, volume in volumes.items()
     ]
     if not found:
         return ""
@@ -104,7 +107,10 @@ def expected_finds(decision: Decision) -> str:
     has_volume = _has_volume(projects)
     expected_costs = projects["cost"] * projects.get("condition_chance", 1)
     cost = expected_costs[has_volume].sum()
-    words += f" The finding cost is {finding_cost(case.plan, cost, oil, gas)}"
+    each = finding_cost(
+        case.plan, cost, oil, gas, is_equivalent=case.terms.is_equivalent
+    )
+    words += f" The finding cost is {each}"
     if ((projects["kind"] == "trap") & ~has_volume).any():
         words += f", for the {plural(case.terms.kind('trap'))} that have volumes"
     return f"{words}."

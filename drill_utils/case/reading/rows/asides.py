@@ -1,7 +1,7 @@
 """Finding a table's rows of data, among its notes, totals and repeated headers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from drill_utils.case.findings import Findings, fold
 from drill_utils.case.reading.cells import decimal_mark, figure_in, is_words
 from drill_utils.case.reading.formulas import with_formulas
 from drill_utils.case.reading.layers import holds_no_amounts
-from drill_utils.case.reading.reading import Reading
+from drill_utils.case.reading.reading import LeftOut, Reading
 from drill_utils.case.reading.rows.merged import with_merges_filled
 from drill_utils.case.reading.rows.sifting import Sifter
 from drill_utils.case.reading.rows.totals import Totals
@@ -99,6 +99,12 @@ def rows_of_data(reading: Reading, findings: Findings) -> Reading:
         totals = Totals(reading).numbers() if keys.naming != "key" else []
         reading = reading.leaving(dict.fromkeys(totals, "it is a total"))
         reading = with_merges_filled(reading, reading.taken)
-    if rows := [f"{row.row} ('{row.name}')" for row in reading.left_out]:
-        findings.note(f"{reading.sheet.place}, row {listing(rows, 30)}", "skipped.")
+    if reading.left_out:
+        findings.notes.append(f"{reading.sheet.place}, {skipped(reading.left_out)}")
     return reading
+
+
+def skipped(left_out: Iterable[LeftOut]) -> str:
+    """Write the note on the rows of a sheet that were left out."""
+    rows = [f"{row.row} ('{row.name}')" for row in left_out]
+    return f"row {listing(rows, 30)}: skipped."
