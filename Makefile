@@ -3,6 +3,9 @@ BIN := .venv/bin
 READY := .venv/.installed
 LOWEST := build/lowest
 
+# Without bytecode, every process that a test starts would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run lab test test-install test-lowest lint benchmark
 
 run: $(READY)

@@ -33,7 +33,7 @@ _VERDICTS = {
     _NO_PORTFOLIO: "no portfolio",
     _INTERRUPTED: "interrupted",
 }
-_RESULTS = ("report.html", "portfolios.xlsx")
+_RESULTS = ("report.html", "portfolios.xlsx", "front.csv")
 _CASE = "a folder, a workbook, or a single list of prospects as a sheet or CSV"
 _TIME_LIMIT = "seconds for the search; default: 10"
 

@@ -1,8 +1,13 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from drill_utils import Decision, assess, load_case, solve
 from tests.support.cases import DATA
+
+# As the command does: Python would keep looking through the libraries' many objects.
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",

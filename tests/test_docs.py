@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 import sysconfig
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from drill_utils import solve
 from drill_utils.case.plan.plan import KEYS
 from drill_utils.solvers.genetic.settings import Settings
 from tests.support.cases import DATA, ROOT, case_of
+from tests.support.commands import call
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCRIPTS = Path(sysconfig.get_path("scripts"))
@@ -32,13 +32,18 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name
 )
-def test_commands_and_python_examples_run(page, tmp_path):
+def test_commands_and_python_examples_run(page, tmp_path, monkeypatch):
     folder = tmp_path
     shutil.copytree(DATA, folder / "data")
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
+        status = int(line.partition("# exits")[2] or 0)
+        monkeypatch.chdir(folder)
         if program == "cd":
             folder /= arguments[0]
+        elif program == "drill":
+            found, _, err = call(*arguments)
+            assert found == status, f"{line}\n{err}"
         elif program == "make":
             assert re.search(
                 rf"^{arguments[0]}:",
@@ -55,11 +60,9 @@ def test_commands_and_python_examples_run(page, tmp_path):
                 encoding="utf-8",
                 errors="replace",
             )
-            assert done.returncode == int(line.partition("# exits")[2] or 0), (
-                f"{line}\n{done.stderr}"
-            )
+            assert done.returncode == status, f"{line}\n{done.stderr}"
     for code in blocks(page, "python"):
-        subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+        exec(code, {})
 
 
 def test_the_example_case_solves():

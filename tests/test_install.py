@@ -61,11 +61,12 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
 
     done = run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
     assert "front.csv" in done.stdout
+    assert "Recommended: portfolio" in done.stderr
     assert list((tmp_path / "env").rglob("jupyter_server_config.d/drill_utils.json"))
     assert len(pd.read_csv(tmp_path / "runs/2023/front.csv")) == 95
     assert [errors_in(notebook) for notebook in tmp_path.glob("runs/2023/*.ipynb")] == [
         []
-    ] * 5
+    ] * 6
 
     run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     run(scripts / "drill", "init", "from git")

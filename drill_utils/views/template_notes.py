@@ -145,7 +145,7 @@ PLAN_KEYS = {
     ),
     "geology.calibrate_volumes": "yes corrects derived volumes by your own track record.",
     "prices.low.chance": "Price scenarios, under any names. Their chances add up to 1.",
-    "prices.low.factor": "What a success is then worth, such as 0.6 for 40% less.",
+    "prices.low.factor": "What a discovery is then worth, such as 0.6 for 40% less.",
     "prices.high.chance": "",
     "prices.high.factor": "",
     "economics.oil_value": (

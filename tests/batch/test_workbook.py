@@ -65,6 +65,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
     )
     assert status == 0, err
     run = Path("runs/prospects")
+    assert "Recommended: portfolio" in err
     assert executed(run)["12_look_back.ipynb"] == "skipped: the case has no history"
     direct = table_from(
         "solve",

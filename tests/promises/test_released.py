@@ -10,6 +10,7 @@ import pytest
 
 from drill_utils import load_case
 from tests.promises import program
+from tests.support.notebooks import without_kernels
 from tests.support.commands import call, contents, errors_in, figures_in, own_notebooks, table_from
 
 RELEASED = Path(__file__).parent / "released"
@@ -63,6 +64,7 @@ def test_a_stored_case_keeps_its_front(name):
     assert_same_front(table_from("solve", RELEASED / "cases" / name), RELEASED / f"fronts/{Path(name).stem}.csv")
 
 
+@without_kernels()
 def test_its_ten_notebooks_repeat_a_stored_run_in_place_and_lose_nothing(tmp_path):
     run = shutil.copytree(RELEASED / "results/small", tmp_path / "small")
     before = contents(run)
@@ -78,6 +80,7 @@ def test_its_ten_notebooks_repeat_a_stored_run_in_place_and_lose_nothing(tmp_pat
     assert list(now)[: len(then)] == list(then)
 
 
+@without_kernels()
 def test_a_stored_run_of_a_workbook_repeats(tmp_path):
     source = "import drill_utils as d\nd.solve(d.load_case(case)).table.to_csv('front.csv', index=False)"
     own = own_notebooks(tmp_path / "own", {"10_front": source})
@@ -86,6 +89,7 @@ def test_a_stored_run_of_a_workbook_repeats(tmp_path):
     assert_same_front(pd.read_csv(tmp_path / "book/front.csv"), RELEASED / "results/book/front.csv")
 
 
+@without_kernels()
 def test_outputs_that_it_recorded_without_a_hash_are_kept(tmp_path):
     run = shutil.copytree(RELEASED / "results/small", tmp_path / "small")
     before = contents(run)

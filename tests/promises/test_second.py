@@ -11,6 +11,7 @@ from drill_utils import assess, load_case, method, views
 from tests.promises import second_program as program
 from tests.promises.corrections import answers_of
 from tests.promises.test_released import assert_same
+from tests.support.notebooks import without_kernels
 from tests.support.commands import call, contents, errors_in
 
 SECOND = Path(__file__).parent / "second"
@@ -62,6 +63,7 @@ def test_a_stored_run_of_a_bare_list_repeats_with_its_front_and_says_that_the_ve
     assert_same_front(tmp_path, "list")
 
 
+@without_kernels()
 def test_its_notebooks_repeat_a_stored_run_in_place_and_lose_nothing(tmp_path):
     run = shutil.copytree(SECOND / "results/rules", tmp_path / "rules")
     before = contents(run)
@@ -80,6 +82,7 @@ def test_its_notebooks_repeat_a_stored_run_in_place_and_lose_nothing(tmp_path):
     assert list(now)[: len(then)] == list(then)
 
 
+@without_kernels()
 def test_its_last_notebook_runs_on_a_case_with_past_wells(tmp_path):
     case = SECOND.parent / "released/cases/small"
     status, _, err = call("run", case, "--notebooks", SECOND / "notebooks", "--only", 12, "--out", tmp_path)

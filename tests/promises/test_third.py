@@ -14,6 +14,7 @@ from tests.promises.corrections import answers_of
 from tests.promises.program import columns
 from tests.promises.second_program import arguments_of
 from tests.promises.test_released import assert_same
+from tests.support.notebooks import without_kernels
 from tests.support.commands import call, contents, errors_in
 
 THIRD = Path(__file__).parent / "third"
@@ -48,6 +49,7 @@ def test_a_public_name_keeps_its_arguments_and_needs_no_new_one(home, name, then
     assert all(default is not None for *_, default in now[len(then) :])
 
 
+@without_kernels()
 def test_its_notebooks_repeat_a_stored_run_of_several_years_in_place_and_lose_nothing(tmp_path):
     run = shutil.copytree(THIRD / "results/years", tmp_path / "years")
     before = contents(run)
@@ -65,6 +67,7 @@ def test_its_notebooks_repeat_a_stored_run_of_several_years_in_place_and_lose_no
     assert before["inputs/years/projects.csv"] in contents(tmp_path).values()
 
 
+@without_kernels()
 def test_its_other_notebooks_run_on_a_case_with_estimates_and_past_wells(tmp_path):
     case = THIRD.parent / "released/cases/small"
     chosen = [word for number in (1, 2, 3, 4, 5, 12) for word in ("--only", number)]

@@ -142,7 +142,10 @@ def test_an_executed_notebook_shows_words_in_place_of_a_widget(capsys):
 
 
 def test_notes_on_a_saved_copy_name_the_original_file(tmp_path):
-    save_case(load_case(DATA / "prospects.csv"), tmp_path / "copy")
+    (tmp_path / "prospects.csv").write_bytes(
+        b"name,pos,npv,cost,Firm?\nA,0.5,9,1,Y\nB,0.5,9,1,N"
+    )
+    save_case(load_case(tmp_path / "prospects.csv"), tmp_path / "copy")
     words = repr(views.about(views.open_case(tmp_path / "copy")))
-    assert "prospects.csv, row 2" in words
+    assert "prospects.csv, row 1" in words
     assert "projects.csv" not in words

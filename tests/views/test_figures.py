@@ -146,7 +146,9 @@ def test_awkward_names_stay_text_everywhere(tmp_path):
 def test_the_smallest_fronts_still_give_picks_figures_and_a_report(
     tmp_path, plan, projects, points
 ):
-    decision, report = every_view(case_of(plan, projects=projects), tmp_path)
+    case = case_of(plan, projects=projects)
+    _, report = every_view(case, tmp_path)
+    decision = Decision(solve(case))
     assert len(pd.read_csv(tmp_path / "front.csv")) == points
     assert ">Drill " in report
     assert ("empty and have no pick" in repr(views.picks(decision))) == (points == 2)

@@ -137,7 +137,7 @@ def read_csv(
 
     def known_headers(separator: str) -> tuple[int, int]:
         top = list(itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS))
-        lines = [row[: limits.MAX_COLUMNS] for row in top]
+        lines = [row[: limits.MAX_COLUMNS] for row in top if len(row) > 1]
         if table in PROJECT_TABLES:  # The headers may run down the first column.
             lines.append([row[0] for row in top if len(row) > 1])
         known = max((len(list(filter(is_header, line))) for line in lines), default=0)

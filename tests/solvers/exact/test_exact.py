@@ -151,9 +151,7 @@ def test_negative_covariances_are_searched_rightly():
     )
     for method in ("exact", "auto", "oe-nsga2", "nsga2"):
         front = solve(
-            case_of(plan, projects=table),
-            method,
-            settings={"population": 20, "generations": 20},
+            case_of(plan, projects=table), method, settings={"generations": 40}
         )
         assert (front.model.covariance < 0).any()
         assert_same_front(
