@@ -128,8 +128,10 @@ def lacks_encoding(call):
         return False
     if name in ("read_text", "write_text") and isinstance(call.func, ast.Attribute):
         return len(call.args) < 1 + (name == "write_text")
-    # An archive and an address are opened as bytes.
-    if name == "open" and not re.search("archive|opener", ast.unparse(call.func)):
+    # An archive, an address and a file descriptor are opened as bytes.
+    if name == "open" and not re.search(
+        r"archive|opener|^os\.", ast.unparse(call.func)
+    ):
         modes = [each.value for each in call.args if isinstance(each, ast.Constant)]
         return not any(mode in ("rb", "wb", "ab", "xb", "r+b") for mode in modes)
     return name in ("run", "Popen", "check_output") and "text" in keywords

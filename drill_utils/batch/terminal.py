@@ -64,7 +64,5 @@ def as_written(folder: Path) -> list[str]:
     """Give the programme in the spreadsheet of a run, or nothing if it wrote none."""
     from drill_utils.views.report.workbook import SPREADSHEET, decision_in
 
-    if not (folder / SPREADSHEET).is_file():
-        return []
     lines = decision_in(folder / SPREADSHEET)
     return _indented(lines) if lines else []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Literal
 
 from drill_utils.case.limits import MAX_WELLS
@@ -164,6 +165,7 @@ def _of_kind(kind: str) -> tuple[Column, ...]:
     )
 
 
+@cache
 def aids(table: str) -> tuple[Column, ...]:
     """List the columns that only help to fill a table's standard ones."""
     names: tuple[str, ...] = ()
@@ -178,7 +180,10 @@ def aids(table: str) -> tuple[Column, ...]:
     )
 
 
-def table_columns(factors: Sequence[str] = FACTORS) -> dict[str, tuple[Column, ...]]:
+@cache
+def table_columns(
+    factors: tuple[str, ...] = FACTORS,
+) -> Mapping[str, tuple[Column, ...]]:
     """Give the standard columns of each table, for these factors of the chance."""
     quantities = (*VOLUME_INPUTS, *EITHER_FLUID, "npv", *factors)
     flow = Column("", "number", required=True, may_be_empty=True, measure="money")

@@ -169,4 +169,5 @@ def test_an_expiry_is_not_called_used_until_the_plan_has_years():
     case = case_of("risk = 'downside'", projects=projects)
     assert case.account.unused == ("Licence expiry",)
     assert case.account.beyond(case.notes) == []
-    assert case.changed({"year": 2027, "years.2027.budget": 10}).account.unused == ()
+    years = {"years.2027.budget": 10, "economics.discount_rate": 0.1}
+    assert case.changed(years).account.unused == ()

@@ -305,3 +305,9 @@ def test_the_terms_are_the_user_s_own(tmp_path):
     assert words(leads) == ("lead", "lead", "contingent oil resources")
     traps = load_case(write_case(tmp_path))
     assert words(traps) == ("project", "trap", "controlled oil reserves")
+
+
+def test_a_what_if_does_not_read_a_case_with_its_own_columns_again(assessed_2024):
+    case = assessed_2024.case
+    assert "rig_days" in case.projects
+    assert case.changed({"what_if.price": 0.5}).projects is case.projects

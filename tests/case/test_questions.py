@@ -289,7 +289,7 @@ def test_the_inventory_keeps_its_commitments_and_agrees_with_its_own_net_emv():
     assert list(firm) == ["Kestrel", "Gannet East"]
     (question,) = case.questions
     net = case.changed(question.answers[0].overrides)
-    assert (net.warnings, net.account.unused) == ((), ("Comments",))
+    assert (net.warnings, net.account.unused) == ((), ("Licence Expiry", "Comments"))
 
 
 THE_USUAL = [35, 23, 31]

@@ -112,7 +112,7 @@ def test_each_project_that_cannot_be_chosen_is_noted_with_its_reason():
     ("total", "is_warned"), [(15, True), (20, False), (None, False)]
 )
 def test_a_total_that_leaves_yearly_budgets_idle_is_warned_of(total, is_warned):
-    plan = "year = 2027\n[years.2027]\nbudget = 10\n[years.2028]\nbudget = 10"
+    plan = "economics.discount_rate = 0.1\n[years.2027]\nbudget = 10\n[years.2028]\nbudget = 10"
     projects = "name,pos,npv,cost\nA,0.5,90,10\nB,0.5,80,10\nC,0.5,70,10\n"
     case = case_of(f"risk = 'downside'\n{plan}", projects=projects)
     warnings = " ".join(case.changed({"budget.total": total}).warnings)

@@ -38,6 +38,8 @@ def test_every_bound_has_a_control_that_starts_at_the_plan(explorer, front_2023)
         key.partition(".")[0] for key in settings_of(plan) if key not in controls.by_key
     }
     assert unshown == {
+        "rows",
+        "ignore",
         "provenance",
         "year",
         "currency",

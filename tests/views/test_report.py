@@ -217,7 +217,8 @@ def test_the_first_page_stands_alone(tmp_path):
         "Forced in: Beech. Forced out: Date.",
         "Wells in Jura are taken as independent.",
         "Reality check",
-        "To settle before approval Check the costs.",
+        "To settle before approval",
+        "Check the costs.",
     ):
         assert words in first
     assert "100 in North; 20 in South" in " ".join(
@@ -482,7 +483,11 @@ def test_the_first_page_gives_the_basis_the_questions_and_the_unused_columns():
     )
     case = load_case(projects)
     words = words_of(first_page(Decision(solve(case))).__html__())
-    for said in ("All figures are gross", "holds yes and no", "“Promised?”, “Depth”"):
+    for said in (
+        "All figures are taken as gross",
+        "holds yes and no",
+        "“Promised?”, “Depth”",
+    ):
         assert said in words
     assert "--set" not in words
 

@@ -174,7 +174,7 @@ def test_clicks_answer_and_carry_over_to_the_next_list_of_that_layout(page, tmp_
         "June.csv",
         b"\n".join([MAY.splitlines()[0], b"Fir,0.5,0.6,8,90,Ready,25%"]),
     )
-    case = later._selected().front.assessment.case
+    case = later._explorer.selected().front.assessment.case
     assert (list(case.projects.loc[0, ["pos", "cost"]]), case.warnings) == (
         [0.3, 2],
         (),

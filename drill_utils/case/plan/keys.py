@@ -17,7 +17,7 @@ _OF_YEARS = ("earliest", "latest", "if_success", "year")
 
 def _names(plan: Plan) -> dict[str, str]:
     """Map each key that [columns] may have, folded, to our name for its column."""
-    tables = table_columns(plan.geology.factors)
+    tables = dict(table_columns(plan.geology.factors))
     ours = [column.name for column in (*tables.pop("projects"), *aids("projects"))]
     del tables["plan"]
     names = [*ours, *(column.name for each in tables.values() for column in each)]
@@ -31,7 +31,7 @@ def keys_of(plan: Plan, own: Sequence[Column], table: str) -> Keys:
     columns = table_columns(plan.geology.factors)[table]
     if table == "plan":
         return Keys(columns)
-    is_list, names = table in PROJECT_TABLES, _names(plan)
+    is_list, names = table in PROJECT_TABLES, _names(plan) if plan.columns else {}
     columns += tuple(own) if is_list else ()
     present = {column.name for column in columns}
     columns += tuple(aid for aid in aids(table) if aid.name not in present)

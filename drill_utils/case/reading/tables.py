@@ -274,11 +274,11 @@ def apply(reading: Reading, findings: Findings) -> Table:
 
 def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFrame:
     """Make a frame of every column, in the file or not. Empty is "" or NaN."""
-    series = {}
+    index, cells = pd.RangeIndex(len(records)), dict[str, Any]()
     for column in columns:
         values = [record.values.get(column.name) for record in records]
         if column.holds in ("text", "choice"):
-            series[column.name] = pd.Series([v or "" for v in values], dtype=object)
+            cells[column.name] = pd.Series([v or "" for v in values], index, object)
         else:
-            series[column.name] = pd.Series(np.array(values, dtype=float))
-    return pd.DataFrame(series)
+            cells[column.name] = np.array(values, dtype=float)
+    return pd.DataFrame(cells, index)

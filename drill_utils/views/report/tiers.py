@@ -142,7 +142,7 @@ def picks(decision: Decision) -> View:
     }
     remarks = f"Money is in {plan.currency}. Changes are from the recommendation."
     empty = [tier for tier in TIERS if tier not in tier_picks(front)]
-    if empty:
+    if empty and len(front) > 1:
         remarks += f" These tiers are empty and have no pick: {in_prose(empty)}."
     return View(
         _picks_picture(decision) if len(front) > 1 else None,

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from openpyxl import Workbook
+from python_calamine import CalamineError
 
 from drill_utils.case.schema import FLUIDS, RESERVES
 from drill_utils.decision.decision import Decision
@@ -292,6 +293,9 @@ def spreadsheet(decision: Decision) -> bytes:
 
 
 def decision_in(path: Path) -> list[str]:
-    """Read back from a spreadsheet the lines that give its programme in brief."""
-    rows = pd.read_excel(path, "Summary", engine="calamine")
-    return list(rows["Statement"][rows["Item"] == _IN_BRIEF])
+    """Read back the lines that give a spreadsheet's programme in brief, if it is ours."""
+    try:
+        rows = pd.read_excel(path, "Summary", engine="calamine")
+        return list(rows["Statement"][rows["Item"] == _IN_BRIEF])
+    except (OSError, ValueError, KeyError, CalamineError):
+        return []
