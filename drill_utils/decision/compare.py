@@ -19,6 +19,7 @@ from drill_utils.case.groups import parts_of
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.errors import InputError
 from drill_utils.portfolio.model import Model
+from drill_utils.portfolio.scoring import searched_cvars
 from drill_utils.solvers.score import best_score
 
 RECOMMENDED, PROJECT = "recommended", "project"
@@ -210,33 +211,55 @@ def _undoing(changes: pd.DataFrame, old: Case) -> dict[str, Any]:
     return dict.fromkeys(_OF_THE_PERIOD) | period
 
 
+def _is_moved(model: Model, now: np.ndarray, undone: Model) -> bool | None:
+    """Say whether `undone` has another best programme. None if the search cannot tell."""
+    start = undone.carried_over(model, now)
+    best = best_score(undone, start[None], effort=_EFFORT_EACH).chosen
+    if best is None:
+        return True
+    if set(undone.names[best]) == set(model.names[now]):
+        return False
+    both, weight = (
+        np.array([now, model.carried_over(undone, best)]),
+        model.plan.appetite.weight,
+    )
+    own, other = (1 - weight) * (both @ model.emv) + weight * searched_cvars(
+        model, both
+    )
+    # A programme that is better with the change too was only missed by the first search.
+    return None if other > own and model.is_feasible(both[1]) else True
+
+
 def causes(old: Side, new: Side, assessment: Assessment) -> list[Cause]:
     """Take back each change alone, and see whether the best programme then differs.
 
     `assessment` is of the new case. An edit shows as a change of its project.
     """
 
-    def best_of(assessed: Assessment) -> set[str] | None:
-        model = Model.of(assessed)
-        chosen = best_score(model, effort=_EFFORT_EACH).chosen
-        return None if chosen is None else set(model.names[chosen])
-
+    model = Model.of(assessment)
+    now = best_score(
+        model, model.portfolio(new.labels)[None], effort=_EFFORT_EACH
+    ).chosen
     rows = differences(old, new)
     rows = rows[
         (rows["field"] != RECOMMENDED) & ~rows["field"].str.startswith("edits.")
     ]
+    if [*old.case.table_files.values()] == [*new.case.table_files.values()]:
+        # The list is the same, so a cell that was not edited changed with a plan key.
+        edited = {edit.project for side in (old, new) for edit in side.case.edited}
+        rows = rows[rows["project"].isin({"", *edited})]
     subjects = list(map(_subject, rows["project"], rows["field"]))
-    now, found, tried = best_of(assessment), [], 0
+    found, tried = [], 0
     for _, changes in rows.groupby(pd.Series(subjects, rows.index), sort=False):
         has_moved: bool | None = None
         if (changes["field"] == PROJECT).any():
             has_moved = (
                 fold_name(changes["project"].iloc[0]) in old.choices | new.choices
             )
-        elif tried < _MOST_UNDONE:
+        elif tried < _MOST_UNDONE and now is not None:
             tried += 1
             with suppress(InputError):
                 undone = assessment.changed(_undoing(changes, old.case))
-                has_moved = best_of(undone) != now
+                has_moved = _is_moved(model, now, Model.of(undone))
         found.append(Cause(changes, has_moved))
     return found

@@ -140,3 +140,16 @@ def test_the_keys_that_set_the_years_are_taken_back_together():
         one_year, case_of(years_plan(30, 30, samples=10_000), projects=OLD)
     )
     assert "moved the programme" in lead and "years.2028.budget none → 30" in period
+
+
+def test_applying_our_share_is_one_cause_and_not_one_for_each_project():
+    projects = "name,pos,npv,cost,WI\nA,0.5,100,20,50%\nB,0.5,90,20,50%\n"
+    gross = case_of("risk = 'downside'\nbudget.total = 20", projects=projects)
+    net = gross.changed({"columns.working_interest": "WI"})
+    sides = [
+        Side(case, dict(solve(case).table.query("recommended").iloc[0]), "")
+        for case in (gross, net)
+    ]
+    (cause,) = causes(*sides, assess(net))
+    assert list(cause.changes["field"]) == ["columns.working_interest"]
+    assert cause.has_moved

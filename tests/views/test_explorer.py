@@ -358,7 +358,9 @@ def test_one_year_becomes_three_with_its_budget_in_each_and_goes_back(plain):
 
 
 def test_a_change_is_compared_with_the_step_before(plain):
+    type_in(plain, budget__total="")
     type_in(plain, budget__total=50)
+    assert "step before" not in plain._details["Portfolio"].value
     type_in(plain, budget__total=40)
     told = plain._details["Portfolio"].value
     assert "50 → 40" in told and "It drops C." in told

@@ -10,6 +10,7 @@ from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.case.schema import KINDS
 from drill_utils.decision.decision import Decision
+from drill_utils.decision.sweep import budgets_of
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.targets import measure_label
 from drill_utils.views.drawing import BLUE, ORANGE, RED
@@ -167,6 +168,10 @@ def changes(
     moved = differing_settings([baseline, decision], titles)
     if not moved and set(names) == set(earlier_names):
         return View(small_print(f"The downside is {DOWNSIDE}."))
+    if budgets_of(decision.front.model) and not budgets_of(baseline.front.model):
+        return View(
+            small_print("Your next change will be compared with this programme.")
+        )
     earlier = figures_of(baseline)
     shift = {
         name: value - earlier[name] for name, value in figures_of(decision).items()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drill_utils.case.schema import meaning_of
 from drill_utils.decision.compare import PROJECT, RECOMMENDED, Cause, Side
 from drill_utils.views.drawing import BLUE, GREY, drawing, thousands
 from drill_utils.views.page import Block, View, bullets, heading, small_print, table
@@ -97,9 +98,12 @@ def _cause_in_words(cause: Cause, titles: Mapping[str, str]) -> str:
     for row in cause.changes.itertuples():
         if row.field == PROJECT:
             return f"{project} was {row.new}"
-        title = (COLUMN_NAMES if project else titles).get(row.field, row.field)
+        title = (COLUMN_NAMES if project else titles).get(row.field)
+        if row.field.startswith("columns."):
+            title = f"The column for {meaning_of(row.field.removeprefix('columns.'))}:"
+        title = title or row.field.replace("_", " ")
         moves.append(f"{title} {_cell(row.old) or 'none'} → {_cell(row.new) or 'none'}")
-    words = in_prose(moves, 4)
+    words = in_prose(moves, 6)
     return f"{project}: {words}" if project else words
 
 

@@ -65,6 +65,7 @@ class EarlierReports:
     def refresh(self) -> None:
         """List the reports again, with the latest selected."""
         self.reports.options = found = _reports_under(self._root)
+        self.clear()
         self.reports.index = 0 if found else None
         self.widget.layout.display = None if found else "none"
 
