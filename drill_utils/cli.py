@@ -44,7 +44,7 @@ def _say(text: object) -> None:
 
 
 def _pairs(assignments: Iterable[str]) -> dict[str, Any]:
-    from drill_utils.case.plan.files import parse_assignments
+    from drill_utils.case.plan.plan_source import parse_assignments
 
     return parse_assignments(assignments)
 
@@ -142,7 +142,7 @@ def _solve(options: argparse.Namespace) -> int:
 
 def _sequence(options: argparse.Namespace) -> int:
     from drill_utils.batch.commands import decided, drilling_order, opened, solved
-    from drill_utils.batch.record import Request, request_for
+    from drill_utils.batch.run_record import Request, request_for
 
     given = Request(Path(), _pairs(options.set), _given(options, "portfolio"))
     request = request_for(options.case, given)
@@ -210,8 +210,8 @@ def _summarise(outcomes: Iterable["Outcome"]) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from drill_utils.batch.bundled import bundled_root
-    from drill_utils.batch.record import Request
     from drill_utils.batch.run import run_cases
+    from drill_utils.batch.run_record import Request
 
     overrides, parameters = _pairs(options.set), _pairs(options.parameter)
     given = Request(Path(), overrides, parameters, tuple(options.only))
@@ -221,8 +221,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _report(options: argparse.Namespace) -> int:
     from drill_utils.batch.bundled import REPORT_NOTEBOOK, REPORT_PARAMETERS
-    from drill_utils.batch.record import Request
     from drill_utils.batch.report import report_cases
+    from drill_utils.batch.run_record import Request
 
     # Recorded as a run of the notebook that writes the same files.
     parameters = _given(options, *REPORT_PARAMETERS)

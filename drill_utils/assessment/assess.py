@@ -51,7 +51,7 @@ from drill_utils.assessment.record.backtest import ChanceBacktest
 from drill_utils.assessment.record.track_record import TrackRecord
 from drill_utils.assessment.record.volume_record import VolumeRecord, record_in_plan
 from drill_utils.assessment.reserves import typed_volumes
-from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.assessment.streams import latin_column, stream
 from drill_utils.assessment.table import SOURCES, table_of
 from drill_utils.assessment.wells import in_drilled_wells, with_whole_wells
 from drill_utils.case.case import Case

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.assessment.streams import latin_column, stream
 from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
-from drill_utils.case.schedule import luck_plays
+from drill_utils.case.timetable import luck_plays
 from drill_utils.errors import InputError
 from drill_utils.method.plays import (
     PlayStates,

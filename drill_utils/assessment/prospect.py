@@ -10,7 +10,7 @@ import numpy as np
 from drill_utils.assessment.elicitation import Estimate
 from drill_utils.assessment.posterior import Evidence
 from drill_utils.assessment.record.track_record import shifted
-from drill_utils.assessment.sampling import stream
+from drill_utils.assessment.streams import stream
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES, VOLUME_INPUTS
 from drill_utils.method.correlation import gpos, iman_conover

@@ -8,7 +8,7 @@ import numpy as np
 
 from drill_utils.assessment.elicitation import Estimate
 from drill_utils.assessment.prospect import Prospect, in_plan_units
-from drill_utils.assessment.sampling import latin_column
+from drill_utils.assessment.streams import latin_column
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.schema import FLUIDS, RESERVES, VOLUME_INPUTS
 from drill_utils.errors import InputError

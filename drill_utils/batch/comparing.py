@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment, assess
-from drill_utils.batch.record import file_hash, read_record, request_to_repeat
+from drill_utils.batch.run_record import file_hash, read_record, request_to_repeat
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.saving import RECORD
 from drill_utils.decision.compare import Side, differences, recommended_in

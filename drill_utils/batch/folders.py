@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drill_utils.batch.bundled import REPORT_NOTEBOOK, REPORT_PARAMETERS
-from drill_utils.batch.record import Record, file_hash, read_record, record_bytes
+from drill_utils.batch.run_record import Record, file_hash, read_record, record_bytes
 from drill_utils.case.case import Case
 from drill_utils.case.saving import (
     INPUTS,

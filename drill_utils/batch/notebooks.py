@@ -13,11 +13,6 @@ from papermill.iorw import load_notebook_node
 from drill_utils.assessment.assess import Assessment
 from drill_utils.batch.bundled import START_NOTEBOOK, bundled_root
 from drill_utils.case.findings import suggestion
-from drill_utils.decision.learning.skipping import (
-    why_no_look_back,
-    why_no_order,
-    why_no_years,
-)
 from drill_utils.errors import InputError
 
 _ASSESSING = (
@@ -27,6 +22,34 @@ _ASSESSING = (
     "04_reserves",
     "05_economics",
 )
+
+
+def why_no_order(assessment: Assessment) -> str:
+    """Say why the order of drilling cannot matter in this case, if so."""
+    if not any(assessment.plays.plays):
+        return "no project has a play"
+    if not assessment.plays.dependent:
+        return "no play has a chance and play_correlation is 0"
+    return ""
+
+
+def why_no_look_back(assessment: Assessment) -> str:
+    """Say why this case has no track record to look back on, if so."""
+    if len(assessment.track_record.success) or len(assessment.volume_record.wells):
+        return ""
+    if assessment.case.tables["history"].empty:
+        return "the case has no history"
+    return (
+        "no past well has predicted_pos and success, "
+        "or predicted_volume and found_volume"
+    )
+
+
+def why_no_years(assessment: Assessment) -> str:
+    """Say why this case has no plan of several years, if so."""
+    return "" if assessment.case.plan.calendar else "the plan has no [years]"
+
+
 _NEEDING_MORE = {
     "11_drilling_order": why_no_order,
     "12_look_back": why_no_look_back,

@@ -8,7 +8,7 @@ from pathlib import Path
 from drill_utils.assessment.assess import Assessment
 from drill_utils.batch.commands import assessed_aloud
 from drill_utils.batch.folders import Destination
-from drill_utils.batch.record import Request, record_bytes, record_of
+from drill_utils.batch.run_record import Request, record_bytes, record_of
 from drill_utils.batch.terminal import Say
 from drill_utils.case.case import Case, load_case
 from drill_utils.case.saving import INPUTS, RECORD, save_case

@@ -6,7 +6,7 @@ from pathlib import Path
 from drill_utils.batch import signals
 from drill_utils.batch.commands import decided, solved
 from drill_utils.batch.preparing import Outcome, Prepared, announce, prepare
-from drill_utils.batch.record import Request, request_for
+from drill_utils.batch.run_record import Request, request_for
 from drill_utils.batch.terminal import Say
 from drill_utils.case.case import load_case
 from drill_utils.solvers.clock import INTERRUPTED

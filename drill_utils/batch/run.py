@@ -18,7 +18,7 @@ from drill_utils.batch.notebooks import (
     reason_to_skip,
 )
 from drill_utils.batch.preparing import Outcome, Prepared, announce, prepare
-from drill_utils.batch.record import Request, request_for
+from drill_utils.batch.run_record import Request, request_for
 from drill_utils.batch.terminal import Say, as_written
 from drill_utils.cores import jobs
 

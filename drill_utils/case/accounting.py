@@ -11,8 +11,8 @@ from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.layers import sentence
 from drill_utils.case.reading.reading import LeftOut, Reading
 from drill_utils.case.reading.rows.asides import skipped
-from drill_utils.case.schedule import NO_YEARS
 from drill_utils.case.schema import meaning_of
+from drill_utils.case.timetable import NO_YEARS
 from drill_utils.case.units.amounts import fits, is_unit
 from drill_utils.words import amount, counted
 

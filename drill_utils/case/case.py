@@ -15,13 +15,18 @@ from drill_utils.case.findings import Findings, Places, Question
 from drill_utils.case.interests import Interest
 from drill_utils.case.loading import Loader
 from drill_utils.case.names import link_plan
-from drill_utils.case.plan.files import ASSUMED, PlanSource, origin_remark, read_origin
 from drill_utils.case.plan.plan import (
     Plan,
     changed_plan,
     dotted,
     plan_toml,
     settings_of,
+)
+from drill_utils.case.plan.plan_source import (
+    ASSUMED,
+    PlanSource,
+    origin_remark,
+    read_origin,
 )
 from drill_utils.case.reading.frames import Frames, files_of
 from drill_utils.case.settling.editing import Edit

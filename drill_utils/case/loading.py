@@ -18,14 +18,13 @@ from drill_utils.case.checks.review import ASSUMPTIONS, still_assumed
 from drill_utils.case.findings import Places
 from drill_utils.case.interests import Interest
 from drill_utils.case.limits import MAX_PROJECT_ROWS, MAX_PROJECTS
-from drill_utils.case.plan.files import PlanSource
 from drill_utils.case.plan.keys import check_named, keys_of, with_other_tables
 from drill_utils.case.plan.plan import Plan, build_plan, dotted, flatten, overridden
+from drill_utils.case.plan.plan_source import PlanSource
 from drill_utils.case.reading.placing import place_volumes
 from drill_utils.case.reading.proposing import propose
 from drill_utils.case.reading.sheets import Sheet, too_many_projects
 from drill_utils.case.reading.tables import Record, Table, apply, to_frame
-from drill_utils.case.schedule import Timetable
 from drill_utils.case.schema import PROJECT_TABLES, UNSTATED, table_columns
 from drill_utils.case.settling.conversion import Converter, keys_stated
 from drill_utils.case.settling.editing import Edit, Editor
@@ -36,6 +35,7 @@ from drill_utils.case.settling.ranges import npv_estimates
 from drill_utils.case.settling.shares import Sharing
 from drill_utils.case.sources import Sources
 from drill_utils.case.terms import Terms, find_terms
+from drill_utils.case.timetable import Timetable
 from drill_utils.case.units.physical import Unit
 from drill_utils.errors import InputError
 from drill_utils.words import listing

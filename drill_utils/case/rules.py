@@ -14,8 +14,8 @@ from drill_utils.case.names import Names, refuse_repeats
 from drill_utils.case.plan.plan import Plan, changed_plan
 from drill_utils.case.reading.cells import read_flag, read_number
 from drill_utils.case.reading.tables import Record
-from drill_utils.case.schedule import luck_plays
 from drill_utils.case.schema import KINDS, Column, table_columns
+from drill_utils.case.timetable import luck_plays
 from drill_utils.case.vocabulary import spellings
 from drill_utils.errors import InputError
 from drill_utils.words import in_prose, listing

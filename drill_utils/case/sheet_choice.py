@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import partial
 
 from drill_utils.case.findings import Findings, fold, fold_name, nearest, suggestion
-from drill_utils.case.plan.files import has_keys_and_values
 from drill_utils.case.plan.plan import Plan, split_key
+from drill_utils.case.plan.plan_source import has_keys_and_values
 from drill_utils.case.reading.cells import figure_in
 from drill_utils.case.reading.reading import Keys
 from drill_utils.case.reading.sheets import Sheet, filled

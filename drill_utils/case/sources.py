@@ -12,7 +12,11 @@ from typing import Literal, NamedTuple
 
 from drill_utils.case import sheet_choice
 from drill_utils.case.findings import Answer, Findings
-from drill_utils.case.plan.files import PlanSource, read_plan_sheet, read_plan_toml
+from drill_utils.case.plan.plan_source import (
+    PlanSource,
+    read_plan_sheet,
+    read_plan_toml,
+)
 from drill_utils.case.reading.frames import place_of_frame
 from drill_utils.case.reading.reading import Keys
 from drill_utils.case.reading.sheets import (

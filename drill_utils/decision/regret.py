@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from drill_utils.assessment.assess import Assessment
-from drill_utils.assessment.sampling import stream
+from drill_utils.assessment.streams import stream
 from drill_utils.portfolio.front import Front
 from drill_utils.solvers.score import ScoreSearch, Tails
 

@@ -10,7 +10,7 @@ import numpy as np
 from drill_utils import method
 from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.economics import price_scenarios
-from drill_utils.assessment.sampling import latin_column, stream
+from drill_utils.assessment.streams import latin_column, stream
 from drill_utils.case.schema import RESERVES
 from drill_utils.portfolio.options.options import Options
 

@@ -35,12 +35,12 @@ _MODULES = {
         "worth_of_bounds",
     ),
     "views.report.tiers": ("picks", "tier_projects", "tier_reserves"),
-    "views.schedule.reasons": (
+    "views.schedule.in_words": (
         "conditions_on_offer",
         "gain_from_planning",
         "licences_let_go",
     ),
-    "views.schedule.rolling": ("next_year", "rolled_forward"),
+    "views.schedule.since_last_year": ("next_year", "rolled_forward"),
     "views.schedule.section": ("year_by_year",),
     "views.schedule.timeline": ("timeline", "wells_by_year"),
     "views.start.start": ("start_page",),

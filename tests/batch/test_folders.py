@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from drill_utils import load_case
 from drill_utils.batch.folders import Destination
-from drill_utils.batch.record import Request, record_of
+from drill_utils.batch.run_record import Request, record_of
 from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.files import draft_folder
 from tests.support.cases import PROJECTS, write_case

@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from drill_utils import InputError, load_case
-from drill_utils.case.plan.files import parse_assignment
+from drill_utils.case.plan.plan_source import parse_assignment
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
 

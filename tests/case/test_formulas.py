@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import load_case
-from drill_utils.case.plan.files import parse_assignments
+from drill_utils.case.plan.plan_source import parse_assignments
 from drill_utils.case.saving import save_case
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal

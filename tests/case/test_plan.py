@@ -1,8 +1,8 @@
 import pytest
 
 from drill_utils import InputError, load_case
-from drill_utils.case.plan.files import parse_assignment
 from drill_utils.case.plan.plan import Plan, changed_plan, plan_toml
+from drill_utils.case.plan.plan_source import parse_assignment
 from tests.support.cases import DATA, PROJECTS, case_of, refusal, write_case
 
 NOTEPAD = '# 方案\r\nWells = 1\r\nrisk = "Outcome"\r\n[min_projects.trap]\r\n塔北 = 1\r\nnorth  sea = 0\r\n'

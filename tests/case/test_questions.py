@@ -14,7 +14,7 @@ from drill_utils import InputError
 from drill_utils.assessment.assess import assess
 from drill_utils.case.case import read_case
 from drill_utils.case.findings import Findings
-from drill_utils.case.plan.files import parse_assignments
+from drill_utils.case.plan.plan_source import parse_assignments
 from tests.support.cases import shared
 
 RIGHT = [39, 26, 24]

@@ -4,7 +4,7 @@ import json
 import pandas as pd
 
 from drill_utils import assess, compare, load_case, solve
-from drill_utils.batch.record import Request, file_hash, record_of
+from drill_utils.batch.run_record import Request, file_hash, record_of
 from drill_utils.case.saving import save_case
 from drill_utils.decision.compare import Side, causes
 from drill_utils.views.questions.compare import causes_view

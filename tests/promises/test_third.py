@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from drill_utils import method, views
-from drill_utils.batch.record import request_to_repeat
+from drill_utils.batch.run_record import request_to_repeat
 from tests.promises import third_program as program
 from tests.promises.corrections import answers_of
 from tests.promises.program import columns

@@ -144,7 +144,7 @@ def test_clicks_select_unless_they_were_meant_for_an_earlier_front(
     explorer._clicked({"point": 9, "version": explorer._version - 1})
     assert "Portfolio 5:" in explorer._details["Portfolio"].value
     assert "; ".join(selected_names(explorer)) == front_2023.table["projects"][4]
-    explorer._picks.value = ("high", "knee")
+    explorer._menu.widget.value = ("high", "knee")
     assert "high knee" in front_2023.table["picks"][explorer._plot.selected]
 
 

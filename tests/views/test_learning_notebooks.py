@@ -6,7 +6,7 @@ import pytest
 from data import synthetic
 from drill_utils import views
 from drill_utils.assessment.record.backtest import ChanceBacktest
-from drill_utils.decision.learning.skipping import (
+from drill_utils.batch.notebooks import (
     why_no_look_back,
     why_no_order,
     why_no_years,

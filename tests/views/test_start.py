@@ -274,7 +274,9 @@ def test_a_damaged_file_of_plans_does_not_stop_the_page(page, tmp_path, content)
 
 
 def test_the_menu_has_none_of_the_papers_picks(page):
-    assert [words for words, _ in page._explorer._picks.options if "Min" in words] == []
+    assert [
+        words for words, _ in page._explorer._menu.widget.options if "Min" in words
+    ] == []
 
 
 def test_a_saved_case_is_downloaded_whole(page, tmp_path):

@@ -5,8 +5,8 @@ from typing import Any
 
 from drill_utils.case import rules
 from drill_utils.case.findings import Findings
-from drill_utils.case.plan.files import PlanSource
 from drill_utils.case.plan.plan import Plan, changed_plan, settings_of, split_key
+from drill_utils.case.plan.plan_source import PlanSource
 from drill_utils.case.plan.plan_units import USUAL_DENSITY, Units
 from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import (

@@ -9,7 +9,7 @@ from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.plays import DependentPlay
 from drill_utils.case.groups import groups_of
 from drill_utils.case.interests import Interest, interests_in
-from drill_utils.case.schedule import Bundle, Timetable
+from drill_utils.case.timetable import Bundle, Timetable
 from drill_utils.errors import InputError
 
 MAX_OPTIONS = 5_000

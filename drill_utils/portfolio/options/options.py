@@ -10,8 +10,8 @@ from drill_utils.assessment.assess import Assessment
 from drill_utils.assessment.economics import cost_in_npv
 from drill_utils.case.groups import groups_of
 from drill_utils.case.interests import WHOLE
-from drill_utils.case.schedule import Timetable
 from drill_utils.case.schema import RESERVES
+from drill_utils.case.timetable import Timetable
 from drill_utils.errors import InputError
 from drill_utils.portfolio.options.chances import JointChances
 from drill_utils.portfolio.options.offers import Option, offers_of

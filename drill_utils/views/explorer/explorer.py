@@ -29,7 +29,9 @@ from drill_utils.views.drawing import (
 from drill_utils.views.explorer import panels
 from drill_utils.views.explorer.bound import hint, label
 from drill_utils.views.explorer.controls import Controls
+from drill_utils.views.explorer.kept import START, KeptScenarios
 from drill_utils.views.explorer.live import Job, LiveSolver, Result
+from drill_utils.views.explorer.menu import PortfolioMenu
 from drill_utils.views.explorer.plans import (
     Planner,
     Plans,
@@ -38,7 +40,6 @@ from drill_utils.views.explorer.plans import (
     step_between,
 )
 from drill_utils.views.explorer.plot import FrontPlot
-from drill_utils.views.explorer.scenarios import START, KeptScenarios
 from drill_utils.views.opening import all_warnings
 from drill_utils.views.page import View, bullets, paragraph, small_print, warning_box
 from drill_utils.views.picker import show_widget
@@ -49,14 +50,7 @@ from drill_utils.words import counted
 
 _PROVED, _UNPROVED, _BUSY = "#00785a", "#9a6700", "#666666"
 _SCENARIO_COLOURS = (ORANGE, GREEN, PINK, INK)
-_RECOMMENDED = ("our", "recommendation")
 _PANELS = ("Portfolio", "What if", "Constraints", "Outcomes")
-
-
-def _pick_label(pick: tuple[str, str], position: int) -> str:
-    if pick == _RECOMMENDED:
-        return f"Recommended: portfolio {position + 1}"
-    return f"Min et al. (2026), {' '.join(pick)}: portfolio {position + 1}"
 
 
 class Explorer:
@@ -64,7 +58,7 @@ class Explorer:
 
     def __init__(self, start: Front | Assessment, *, has_picks: bool = True) -> None:
         """With `has_picks`, the menu also offers the picks of Min et al. (2026)."""
-        self._has_picks = has_picks
+        self._menu = PortfolioMenu(self._picked, has_picks=has_picks)
         self.on_change: Callable[[], None] = lambda: None
         """Called when the plan on the controls or the kept scenarios have changed."""
         self._base = start.assessment if isinstance(start, Front) else start
@@ -77,10 +71,8 @@ class Explorer:
         """The portfolio that was last selected with no what-if."""
         self._previous: Decision | None = None
         """The portfolio that was selected before the last change of plan."""
-        self._pick: tuple[str, str] | None = _RECOMMENDED
-        """What the selection follows from plan to plan; None for a clicked point."""
         self._version, self._fault = 0, ""
-        self._is_final = self._is_updating = False
+        self._is_final = False
         self._solver = LiveSolver()
         self._controls = Controls(self._base, self._plan_changed)
         self.titles = self._controls.titles
@@ -97,8 +89,6 @@ class Explorer:
     def _build_page(self) -> Any:
         case = self._base.case
         self._badge = widgets.HTML(layout={"flex": "1 1 auto"})
-        self._picks = widgets.Dropdown(layout={"width": "230px", "flex": "none"})
-        self._picks.add_class("drill-picks").observe(self._picked, "value")
         reset = widgets.Button(
             description="Reset",
             tooltip="Go back to the case's own plan",
@@ -112,7 +102,7 @@ class Explorer:
         )
         self._look_off.on_click(lambda _: self._look_off_frontier())
         top = widgets.HBox(
-            [self._badge, self._look_off, self._picks, reset],
+            [self._badge, self._look_off, self._menu.widget, reset],
             layout={"align_items": "center"},
         )
 
@@ -173,7 +163,7 @@ class Explorer:
     def selected(self) -> Decision | None:
         """Return the selected portfolio, after any search; None if there is none."""
         with self._solver.lock:
-            is_clicked = self._front is not None and self._pick is None
+            is_clicked = self._front is not None and self._menu.is_clicked
             clicked = self._decision if is_clicked else None
         self._solver.wait()
         if clicked is not None:
@@ -327,7 +317,7 @@ class Explorer:
 
     def _reveal(self, *, has_front: bool) -> None:
         self._plot.layout.display = None if has_front else "none"
-        self._picks.layout.display = None if has_front else "none"
+        self._menu.widget.layout.display = None if has_front else "none"
         self._obstacle.layout.display = "none" if has_front else None
         # Under the other measures of risk, the best score may lie off the frontier.
         may_miss_best = has_front and self._plans.current.case.plan.risk != "downside"
@@ -338,23 +328,6 @@ class Explorer:
         if self._front is not None:
             self._status.value = panels.off_frontier(self._front).__html__()
 
-    def _picks_of(self, front: Front) -> dict[tuple[str, str], int]:
-        return {_RECOMMENDED: front.recommended} | (
-            front.picks if self._has_picks else {}
-        )
-
-    def _follow_selection(self, front: Front) -> int:
-        """Follow a pick to the new frontier. A clicked point keeps its level of risk."""
-        picks, earlier = self._picks_of(front), self._decision
-        if self._pick is not None and self._pick in picks:
-            return picks[self._pick]
-        if earlier is None or earlier.number is None:
-            return front.recommended
-        risk = earlier.front.risk[earlier.number - 1]
-        if earlier.front.model.plan.risk != front.model.plan.risk:
-            return int(abs(front.emv - earlier.front.emv[earlier.number - 1]).argmin())
-        return int(abs(front.risk - risk).argmin())
-
     def _show_front(self, front: Front) -> None:
         self._front = front
         self._version += 1
@@ -362,7 +335,7 @@ class Explorer:
         with self._plot.hold_sync():
             self._draw(front)
             self._plot.is_stale = False
-            self._select(front, self._follow_selection(front))
+            self._select(front, self._menu.follow(front, self._decision))
         size = counted(len(front), "portfolio")
         if front.proved and front.model.needs_scenarios:
             trials = counted(front.model.scenarios.count, "trial")
@@ -426,13 +399,13 @@ class Explorer:
     def _reset(self) -> None:
         with self._solver.lock:
             self._leave_step()
-            self._pick = _RECOMMENDED
+            self._menu.take(is_recommended=True)
             self._go_to(self._base, self._first)
 
     def _return_to(self, kept: Decision) -> None:
         with self._solver.lock:
             self._leave_step()
-            self._pick = _RECOMMENDED if kept.is_recommended else None
+            self._menu.take(is_recommended=kept.is_recommended)
             self._decision = kept
             self._go_to(kept.front.assessment, kept.front)
 
@@ -449,10 +422,10 @@ class Explorer:
         decision = self._decision = Decision(front, position + 1)
         if self._plans.without_what_if is None:
             # An unfinished search's recommendation is no programme to compare with.
-            is_settled = self._is_final or self._pick is None
+            is_settled = self._is_final or self._menu.is_clicked
             self._before = decision if is_settled else None
         self._plot.selected = position
-        self._list_picks(front, position)
+        self._menu.show(front, position)
         self._details["Portfolio"].value = View(
             panels.programme(decision),
             panels.changes(decision, self._previous, self.titles),
@@ -464,33 +437,19 @@ class Explorer:
         self._details["Constraints"].value = constraints.__html__()
         self._details["Outcomes"].value = panels.outcomes(decision).__html__()
 
-    def _list_picks(self, front: Front, position: int) -> None:
-        picks = self._picks_of(front)
-        options: list[tuple[str, Any]] = [
-            (_pick_label(pick, place), pick) for pick, place in picks.items()
-        ]
-        if self._pick not in picks:
-            options.insert(0, (f"Selected: portfolio {position + 1}", ()))
-        self._is_updating = True
-        with self._picks.hold_sync():
-            self._picks.options = options
-            self._picks.value = self._pick if self._pick in picks else ()
-        self._is_updating = False
-
     def _clicked(self, click: dict[str, int]) -> None:
         with self._solver.lock:
             if self._front is not None and click["version"] == self._version:
                 is_recommended = click["point"] == self._front.recommended
-                self._pick = _RECOMMENDED if is_recommended else None
+                self._menu.take(is_recommended=is_recommended)
                 self._select(self._front, click["point"])
 
-    def _picked(self, change: dict[str, Any]) -> None:
+    def _picked(self) -> None:
         with self._solver.lock:
-            if self._is_updating or not change["new"]:
-                return
-            self._pick = change["new"]
             if self._front is not None:
-                self._select(self._front, self._follow_selection(self._front))
+                self._select(
+                    self._front, self._menu.follow(self._front, self._decision)
+                )
 
     def _keep(self, decision: Decision | None, name: str = "") -> None:
         with self._solver.lock:

@@ -28,8 +28,8 @@ from drill_utils.views.report.assumptions import assumptions, plan_rows
 from drill_utils.views.report.first_page import first_page
 from drill_utils.views.report.plots import overview
 from drill_utils.views.report.trades import long_differences
-from drill_utils.views.schedule.reasons import conditions_on_offer, licences_let_go
-from drill_utils.views.schedule.rolling import rolled_forward
+from drill_utils.views.schedule.in_words import conditions_on_offer, licences_let_go
+from drill_utils.views.schedule.since_last_year import rolled_forward
 from drill_utils.views.schedule.timeline import timeline
 from drill_utils.views.wording import case_of
 

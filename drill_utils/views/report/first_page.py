@@ -28,8 +28,8 @@ from drill_utils.views.page import (
 from drill_utils.views.questions import reality
 from drill_utils.views.questions.what_if import changes_assumed
 from drill_utils.views.report import remarks, trades
-from drill_utils.views.schedule.reasons import lapses_in_brief, later_years
-from drill_utils.views.schedule.rolling import changes_in_brief
+from drill_utils.views.schedule.in_words import lapses_in_brief, later_years
+from drill_utils.views.schedule.since_last_year import changes_in_brief
 from drill_utils.views.wording import (
     beside_price,
     case_of,

@@ -29,12 +29,12 @@ from drill_utils.views.report import (
     trades,
 )
 from drill_utils.views.report.assumptions import assumptions, plan_rows
-from drill_utils.views.schedule.reasons import (
+from drill_utils.views.schedule.in_words import (
     gain_in_words,
     lapses_in_brief,
     later_years,
 )
-from drill_utils.views.schedule.rolling import changes_in_brief
+from drill_utils.views.schedule.since_last_year import changes_in_brief
 from drill_utils.views.spreadsheets import add_sheet, new_workbook, workbook_bytes
 from drill_utils.views.wording import PAPER, beside_price, case_of, measure_name
 from drill_utils.words import DOWNSIDE, capitalised

@@ -2,12 +2,12 @@
 
 from drill_utils.decision.decision import Decision
 from drill_utils.views.page import View, heading
-from drill_utils.views.schedule.reasons import (
+from drill_utils.views.schedule.in_words import (
     conditions_on_offer,
     gain_from_planning,
     licences_let_go,
 )
-from drill_utils.views.schedule.rolling import rolled_forward
+from drill_utils.views.schedule.since_last_year import rolled_forward
 from drill_utils.views.schedule.timeline import timeline
 
 

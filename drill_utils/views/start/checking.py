@@ -11,7 +11,7 @@ import ipywidgets as widgets
 
 from drill_utils.case.accounting import ColumnRead, columns_read
 from drill_utils.case.findings import Question
-from drill_utils.case.plan.files import parse_assignments
+from drill_utils.case.plan.plan_source import parse_assignments
 from drill_utils.case.reading.cells import Percentage, Unreadable
 from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.reading import Reading

@@ -3,7 +3,7 @@ import pytest
 from drill_utils import Decision, DrillingOrder, InputError, solve, views
 from drill_utils.decision.learning.replanning import replan
 from drill_utils.decision.schedule.schedule import Schedule
-from drill_utils.views.schedule.reasons import gain_in_words, lapses_in_brief
+from drill_utils.views.schedule.in_words import gain_in_words, lapses_in_brief
 from tests.support.cases import case_of
 from tests.support.schedules import years_plan
 
