@@ -15,7 +15,7 @@ lab: $(READY)
 	$(BIN)/drill lab
 
 test: $(READY)
-	$(BIN)/pytest -n 2 -m "not install"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not install"
 
 test-install: $(READY)
 	$(BIN)/pytest -m install tests/test_install.py

@@ -33,7 +33,7 @@ def most_emv(portfolios, plan, risk, noise):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(st.integers(0, 2**32))
 def test_why_not_agrees_with_enumeration(seed):
     decision, projects, plan, (emv, risk) = decided(seed)

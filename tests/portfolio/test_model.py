@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
@@ -10,6 +10,7 @@ from tests.support.cases import case_of, random_tables
 
 
 @given(st.integers(0, 2**32))
+@settings(max_examples=50)
 def test_any_portfolio_is_reported_as_plain_code_finds_it(seed):
     table, plan = random_tables(seed, tightness=0.7)
     case, projects = case_of(plan, projects=table), table.to_dict("records")

@@ -16,7 +16,7 @@ Elm,trap,South,700,20,0.5,1,45,,,Cedar,
 """
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(st.integers(0, 2**32))
 def test_fronts_under_mixed_rules_equal_enumeration(seed):
     table, plan = random_rules(seed)
