@@ -160,6 +160,7 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+@lru_cache(maxsize=2**14)
 def fold_name(text: str) -> str:
     """Strip a name of case and spacing. Punctuation stays: 1/3-6 and 13/6 differ."""
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())

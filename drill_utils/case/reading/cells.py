@@ -55,6 +55,7 @@ _PATTERNS = {
         r"[-+]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][-+]?\d{1,3})?"
     ),
 }
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f\xa0\ufffe\uffff]+")
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _SIGN = re.compile(rf"(?<![a-z万亿千])({CURRENCY})(?![a-z])", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d%.,)]+3?)")
@@ -242,7 +243,14 @@ def read_figure(cell: Any, mark: str | None = ".") -> float:
     >>> read_figure("$0.4bn").unit, read_figure("1 in 4")
     ('$bn', 0.25)
     """
-    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+    if isinstance(cell, str):
+        return _figure_in_text(cell, mark)
+    return read_number(cell, mark)
+
+
+@lru_cache(maxsize=2**15)  # Proposing a reading and applying it read the same cells.
+def _figure_in_text(cell: str, mark: str | None) -> float:
+    if _PLAIN.fullmatch(cell):
         return read_number(cell, mark)
     if (odds := _ONE_IN.fullmatch(cell)) and float(odds[1]):
         return Percentage(1 / float(odds[1]))
@@ -346,5 +354,4 @@ def read_text(cell: Any) -> str:
         return str(cell).upper()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = unicodedata.normalize("NFC", str(cell))
-    return re.sub(r"[\x00-\x1f\x7f\xa0\ufffe\uffff]+", " ", text).strip()
+    return _CONTROLS.sub(" ", unicodedata.normalize("NFC", str(cell))).strip()

@@ -151,10 +151,15 @@ class _Runs:
         self._costs = [0.0, *accumulate(line.cost for line in lines)]
         self._values = [0.0, *accumulate(line.value or 0 for line in lines)]
 
-    def starts(self, end: int) -> Iterator[int]:
-        """Yield each `start` for which the row `end` is the sum of `start:end`."""
+    def starts(self, end: int, latest: int | None = None) -> Iterator[int]:
+        """Yield each `start` for which the row `end` is the sum of `start:end`.
+
+        It yields none if all of them would come after `latest`.
+        """
         wanted = self._costs[end] - self.lines[end].cost
         slack = _MOST_ROUNDING * self.lines[end].cost + 1e-6
+        if latest is not None and self._costs[latest] < wanted - slack:
+            return
         # Rounding, and members that cost nothing, may move the start a little.
         first = bisect_left(self._costs, wanted - slack)
         beyond = min(bisect_right(self._costs, wanted + slack), end)
@@ -199,7 +204,8 @@ def _divide(lines: Sequence[Line]) -> list[Subtotal]:
     runs = _Runs(lines)
     ending_at: dict[int, _Division | None] = {0: None}
     for end in range(len(lines)):
-        start = next((at for at in runs.starts(end) if at in ending_at), None)
+        starts = runs.starts(end, latest=next(reversed(ending_at)))
+        start = next((at for at in starts if at in ending_at), None)
         if start is not None:
             ending_at[end + 1] = _Division(ending_at[start], start, end, True)
         elif last := ending_at.get(end):
