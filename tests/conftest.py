@@ -1,10 +1,14 @@
 import gc
 
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 from drill_utils import Decision, assess, load_case, solve
 from tests.support.cases import DATA
+
+# On a desktop, a notebook's cell that is run here would otherwise open a window.
+matplotlib.use("agg")
 
 # As the command does: Python would keep looking through the libraries' many objects.
 gc.set_threshold(100_000)
