@@ -6,7 +6,7 @@ LOWEST := build/lowest
 # Without bytecode, every process that a test starts would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run lab test test-install test-lowest lint benchmark
+.PHONY: run lab test test-install test-lowest lint compile benchmark
 
 run: $(READY)
 	$(BIN)/drill run data/2023 data/2024
@@ -33,6 +33,9 @@ lint: $(READY)
 	$(BIN)/mypy --platform linux
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
+
+compile: $(READY)
+	$(BIN)/python -c "from drill_utils.solvers.warm_up import warm_up; warm_up()"
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks
