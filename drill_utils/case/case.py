@@ -182,7 +182,7 @@ class Case:
             _differ(self.plan, plan, (*_SHAPE_READING, "emv"))
             or plan.geology.factors != self.plan.geology.factors
             or plan.calendar != self.plan.calendar
-            or _own_columns(plan) != _own_columns(self.plan)
+            or rules.own_columns(plan) != rules.own_columns(self.plan)
         )
 
     def _read_again(
@@ -209,10 +209,6 @@ class Case:
         return replace(
             case, name=self.name, path=self.path, tables=tables, places=places
         )
-
-
-def _own_columns(plan: Plan) -> list[dict[str, Any]]:
-    return [vars(column) for column in rules.own_columns(plan)]
 
 
 def _differ(one: Plan, other: Plan, keys: tuple[str, ...]) -> bool:

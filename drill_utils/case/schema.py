@@ -84,7 +84,7 @@ def valid_range(quantity: str) -> tuple[float, float]:
     return 0.0, 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Column:
     """One column of a table: its name, and what its cells may hold."""
 
@@ -97,7 +97,7 @@ class Column:
     """For a column that must be present though its cells need not be filled."""
     lowest: float = -math.inf
     highest: float = math.inf
-    choices: Mapping[str, str] = field(default_factory=dict)
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)
     measure: Literal["", "money", "oil", "gas", "oil equivalent"] = ""
     default: str | float | None = None
     """Stands for an empty cell, or for the whole column, with a note."""

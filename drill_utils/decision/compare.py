@@ -18,6 +18,7 @@ from drill_utils.case.findings import fold_name
 from drill_utils.case.groups import parts_of
 from drill_utils.case.plan.plan import settings_of
 from drill_utils.errors import InputError
+from drill_utils.method.picks import score
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import searched_cvars
 from drill_utils.solvers.score import best_score
@@ -219,13 +220,9 @@ def _is_moved(model: Model, now: np.ndarray, undone: Model) -> bool | None:
         return True
     if set(undone.names[best]) == set(model.names[now]):
         return False
-    both, weight = (
-        np.array([now, model.carried_over(undone, best)]),
-        model.plan.appetite.weight,
-    )
-    own, other = (1 - weight) * (both @ model.emv) + weight * searched_cvars(
-        model, both
-    )
+    both = np.array([now, model.carried_over(undone, best)])
+    emvs, cvars = both @ model.emv, searched_cvars(model, both)
+    own, other = score(emvs, cvars, model.plan.appetite.weight)
     # A programme that is better with the change too was only missed by the first search.
     return None if other > own and model.is_feasible(both[1]) else True
 

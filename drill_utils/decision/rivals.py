@@ -185,6 +185,7 @@ def _with_one_more(front: Front, own: np.ndarray) -> Iterator[np.ndarray]:
                 yield more
 
 
+@once_each
 def caution(front: Front) -> Caution | None:
     """Price the weight, if it gives up much EMV or leaves a paying well with room for it."""
     model, own = front.model, front.portfolios[front.recommended]

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 from drill_utils.case.case import load_case
 from drill_utils.case.saving import INPUTS
 from drill_utils.decision.compare import Side, causes, differences, recommended_in
+from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError
 from drill_utils.portfolio.front import Front
 from drill_utils.views.drawing import RED
@@ -50,8 +51,10 @@ def _comparison(copy: Path, front: Front, titles: Mapping[str, str]) -> View:
 class EarlierReports:
     """A menu of reports, and a button. It is out of sight until there is a report."""
 
-    def __init__(self, root: Path, shown: Callable[[], Explorer | None]) -> None:
-        self._root, self._shown = root, shown
+    def __init__(
+        self, root: Path, selected: Callable[[], tuple[Explorer, Decision]]
+    ) -> None:
+        self._root, self._selected = root, selected
         self.reports = widgets.Dropdown(layout={"width": "340px"})
         self.button = widgets.Button(description="Compare", layout={"width": "130px"})
         self.button.on_click(lambda _: self._compare())
@@ -75,13 +78,8 @@ class EarlierReports:
 
     def _compare(self) -> None:
         self.result.value = View("Taking back each change in turn…").__html__()
-        explorer = self._shown()
-        decision = explorer.selected() if explorer else None
         try:
-            if explorer is None or decision is None:
-                raise InputError(
-                    "There is no portfolio. Mend what the page says above."
-                )
+            explorer, decision = self._selected()
             view = _comparison(self.reports.value, decision.front, explorer.titles)
         except (InputError, OSError) as error:
             view = View(callout(f"They cannot be compared. {error}", RED))

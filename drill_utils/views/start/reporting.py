@@ -7,6 +7,7 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from drill_utils.case.saving import INPUTS
+from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.views.drawing import RED
 from drill_utils.views.explorer.explorer import Explorer
@@ -32,10 +33,10 @@ class ReportButton:
     def __init__(
         self,
         parent: Path,
-        shown: Callable[[], Explorer | None],
+        selected: Callable[[], tuple[Explorer, Decision]],
         written: Callable[[], None],
     ) -> None:
-        self._parent, self._shown, self._written = parent, shown, written
+        self._parent, self._selected, self._written = parent, selected, written
         self.button = widgets.Button(
             description="Write the report",
             button_style="primary",
@@ -70,10 +71,7 @@ class ReportButton:
 
     def _write(self) -> None:
         self._say("Finishing the search…")
-        explorer = self._shown()
-        decision = explorer.selected() if explorer else None
-        if explorer is None or decision is None:
-            raise InputError("There is no portfolio. Mend what the page says above.")
+        explorer, decision = self._selected()
         case = decision.front.assessment.case
         folder = _unused_folder(self._parent, case.name)
         write_results(decision, folder, progress=lambda step: self._say(f"{step}…"))

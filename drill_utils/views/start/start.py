@@ -10,6 +10,7 @@ import ipywidgets as widgets
 
 from drill_utils.assessment.assess import Assessment, assess
 from drill_utils.case.plan.plan import flatten
+from drill_utils.decision.decision import Decision
 from drill_utils.errors import InputError, NoPortfolioError
 from drill_utils.views.drawing import RED
 from drill_utils.views.explorer.bound import label, step
@@ -94,9 +95,9 @@ class Start:
             [step("2. Check how it was read"), self._checking.widget]
         )
         self._stage = widgets.VBox()
-        self._earlier = EarlierReports(root, lambda: self._explorer)
+        self._earlier = EarlierReports(root, self._selected)
         self._report = ReportButton(
-            root / "reports", lambda: self._explorer, self._earlier.refresh
+            root / "reports", self._selected, self._earlier.refresh
         )
         self._later_steps = widgets.VBox(
             [
@@ -130,6 +131,12 @@ class Start:
             "This page works while the notebook is running. Open it with 'drill lab', "
             "and choose Run All Cells from the Run menu.",
         )
+
+    def _selected(self) -> tuple[Explorer, Decision]:
+        explorer = self._explorer
+        if explorer is None or (decision := explorer.selected()) is None:
+            raise InputError("There is no portfolio. Mend what the page says above.")
+        return explorer, decision
 
     def _list_cases(self) -> None:
         paths = dict.fromkeys([*lists_under(self._root), *self._overrides])
