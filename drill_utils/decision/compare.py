@@ -227,17 +227,18 @@ def _is_moved(model: Model, now: np.ndarray, undone: Model) -> bool | None:
     return None if other > own and model.is_feasible(both[1]) else True
 
 
-def causes(old: Side, new: Side, assessment: Assessment) -> list[Cause]:
+def causes(
+    old: Side, new: Side, rows: pd.DataFrame, assessment: Assessment
+) -> list[Cause]:
     """Take back each change alone, and see whether the best programme then differs.
 
-    `assessment` is of the new case. An edit shows as a change of its project.
+    `rows` are their `differences`, and `assessment` is of the new case. An edit shows
+    as a change of its project.
     """
-
     model = Model.of(assessment)
     now = best_score(
         model, model.portfolio(new.labels)[None], effort=_EFFORT_EACH
     ).chosen
-    rows = differences(old, new)
     rows = rows[
         (rows["field"] != RECOMMENDED) & ~rows["field"].str.startswith("edits.")
     ]

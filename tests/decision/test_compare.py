@@ -6,7 +6,7 @@ import pandas as pd
 from drill_utils import assess, compare, load_case, solve
 from drill_utils.batch.run_record import Request, file_hash, record_of
 from drill_utils.case.saving import save_case
-from drill_utils.decision.compare import Side, causes
+from drill_utils.decision.compare import Side, causes, differences
 from drill_utils.views.questions.compare import causes_view
 from tests.support.cases import case_of, write_case
 from tests.support.commands import call
@@ -112,7 +112,8 @@ def told_of(old, new):
         table = solve(case).table
         return Side(case, dict(table[table["recommended"]].iloc[0]), "")
 
-    found = causes(side(old), side(new), assess(new))
+    sides = side(old), side(new)
+    found = causes(*sides, differences(*sides), assess(new))
     return repr(causes_view(found, {"budget.total": "Budget"})).splitlines()
 
 
@@ -150,6 +151,6 @@ def test_applying_our_share_is_one_cause_and_not_one_for_each_project():
         Side(case, dict(solve(case).table.query("recommended").iloc[0]), "")
         for case in (gross, net)
     ]
-    (cause,) = causes(*sides, assess(net))
+    (cause,) = causes(*sides, differences(*sides), assess(net))
     assert list(cause.changes["field"]) == ["columns.working_interest"]
     assert cause.has_moved

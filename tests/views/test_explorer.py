@@ -385,6 +385,18 @@ def test_the_plan_and_the_kept_scenarios_can_be_restored(plain):
     assert again._scenarios.comparison.value == plain._scenarios.comparison.value
 
 
+def test_a_kept_target_is_not_restored_onto_a_list_in_another_unit_of_oil():
+    def explorer_in(unit):
+        listed = {"name": ["A"], "pos": 0.5, "npv": 90, "cost": 9, f"Oil ({unit})": 20}
+        return views.explore(assess(load_case(pd.DataFrame(listed))))
+
+    state = explorer_in("MMbbl").state()
+    state["plan"]["settings"]["min_reserves.predicted_oil"] = 15
+    explorer_in("MMbbl").restore(state)
+    with pytest.raises(InputError, match="other units"):
+        explorer_in("million tonnes").restore(state)
+
+
 def test_it_looks_off_the_frontier_only_where_the_best_score_may_lie_there(plain):
     assert plain._look_off.layout.display == "none"
     plain._controls.by_key["risk"].value = "spread"

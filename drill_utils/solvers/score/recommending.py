@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drill_utils.case.plan.advice import Appetite
+from drill_utils.method.picks import score
 from drill_utils.portfolio.front import Front
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scoring import Best
@@ -65,7 +66,7 @@ def seek_best(
     if is_long(model) and math.isfinite(clock.limit):
         effort *= max(clock.limit / 10, 1)  # A longer limit buys a closer bound.
     emv, risk = archive.points.T
-    scores = (1 - appetite.weight) * emv - appetite.weight * risk
+    scores = score(emv, -risk, appetite.weight)
     found = search.best(archive.portfolios[np.argsort(-scores)[:5]], effort)
     best = BestOfFront(found, appetite, search.tails.cuts.copy())
     if found.chosen is None:
@@ -84,7 +85,7 @@ def trace_frontier(
         if clock.stopped_by:
             break
         emv, risk = archive.points.T
-        start = archive.portfolios[((1 - weight) * emv - weight * risk).argmax()]
+        start = archive.portfolios[score(emv, -risk, weight).argmax()]
         other = with_appetite(model, Appetite(weight=weight))
         search = ScoreSearch(other, tails, clock)
         search.best(start, _EFFORT_PER_WEIGHT)

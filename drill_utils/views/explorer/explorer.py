@@ -38,6 +38,7 @@ from drill_utils.views.explorer.plans import (
     is_same_plan,
     results_of,
     step_between,
+    units_of,
 )
 from drill_utils.views.explorer.plot import FrontPlot
 from drill_utils.views.opening import all_warnings
@@ -197,12 +198,13 @@ class Explorer:
             if name != START
         }
         plan = step_between(opened, self._plans.current.case)
-        return {"plan": plan, "scenarios": scenarios, "currency": opened.plan.currency}
+        return {"plan": plan, "scenarios": scenarios, **units_of(opened)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """Go back to a `state` of this case. Raises InputError if it no longer fits."""
         has_figures = state["plan"]["settings"] or state["scenarios"]
-        if has_figures and state["currency"] != self._base.case.plan.currency:
+        units = units_of(self._base.case)
+        if has_figures and any(state.get(k, unit) != unit for k, unit in units.items()):
             raise InputError("The list is now read in other units.")
         self._load(self._planner.after(state["plan"]).case)
         for name, step in state["scenarios"].items():

@@ -8,13 +8,17 @@ import pandas as pd
 from drill_utils.assessment.assess import Assessment
 from drill_utils.case.case import Case
 from drill_utils.case.plan.plan import settings_of
-from drill_utils.errors import InputError
 
 
 def results_of(case: Case) -> dict[str, int]:
     """Return each drilled well's result: 0 if dry, 1 if a discovery."""
     drilled = case.tables["drilled"]
     return dict(zip(drilled["project"], map(int, drilled["success"]), strict=True))
+
+
+def units_of(case: Case) -> dict[str, Any]:
+    """Give the units that the figures of a plan are in, as plain data."""
+    return {"currency": case.plan.currency, **case.plan.units.model_dump()}
 
 
 def is_same_plan(one: Case, other: Case) -> bool:
@@ -78,7 +82,7 @@ class Planner:
         """Make the same changes to this case that led from `opened` to `explored`.
 
         A setting that this case itself has changed since `opened` stands. Raises
-        InputError if the changes name what this case lacks, or are in other units.
+        InputError if the changes name what this case lacks.
         """
         own, step = self._base.case, step_between(opened, explored)
         before, now = settings_of(opened.plan), settings_of(own.plan)
@@ -87,9 +91,6 @@ class Planner:
             for key, value in step["settings"].items()
             if before.get(key) == now.get(key)
         }
-        old_units = (opened.plan.currency, opened.plan.units)
-        if step["settings"] and old_units != (own.plan.currency, own.plan.units):
-            raise InputError("The list is now read in other units.")
         return self.after(step).case
 
     def after(self, step: Mapping[str, Any]) -> Assessment:

@@ -44,8 +44,11 @@ def _comparison(copy: Path, front: Front, titles: Mapping[str, str]) -> View:
     now = front.table.iloc[front.recommended]
     old = Side(load_case(copy), then, f"recommended in {folder.name}")
     new = Side(front.assessment.case, dict(now), "recommended now")
-    lines = comparison_in_words(old, new, differences(old, new))
-    return View(bullets(lines), causes_view(causes(old, new, front.assessment), titles))
+    rows = differences(old, new)
+    return View(
+        bullets(comparison_in_words(old, new, rows)),
+        causes_view(causes(old, new, rows, front.assessment), titles),
+    )
 
 
 class EarlierReports:
