@@ -1,8 +1,11 @@
 import gc
+import os
 
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from drill_utils import Decision, assess, load_case, solve
 from tests.support.cases import DATA
@@ -21,6 +24,33 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+LONGEST_FIRST = ("test_workbook", "test_browser", "test_figures")
+
+
+def pytest_configure():
+    # The workers, which start after this, have a core each.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the long tests early, so that no worker waits for the other at the end."""
+    ranks = {name: rank for rank, name in enumerate(LONGEST_FIRST)}
+    items.sort(key=lambda item: ranks.get(item.path.stem, len(ranks)))
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """Figures are built, but not laid out or painted, which is most of their cost.
+
+    It is for tests of figures that test_workbook.py and test_figures.py do paint.
+    """
+
+    def save(figure, file, **_):
+        file.write(b"\x89PNG\r\n\x1a\n" + repr(figure.axes).encode())
+
+    monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
+    monkeypatch.setattr(Figure, "savefig", save)
 
 
 @pytest.fixture(scope="session")

@@ -32,6 +32,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name
 )
+@pytest.mark.usefixtures("blank_pictures")
 def test_commands_and_python_examples_run(page, tmp_path, monkeypatch):
     folder = tmp_path
     shutil.copytree(DATA, folder / "data")

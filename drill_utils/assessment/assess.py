@@ -307,11 +307,14 @@ def _prospects(
     case: Case, panels: Panels, analogues: Analogues, target: np.ndarray, shift: float
 ) -> list[Prospect]:
     """Gather each project's row, estimates, analogues and cash flows."""
-    flows = discounted(case.tables["cashflows"], case.plan)
-    cash = flows.groupby("project")["present"].sum().to_dict()
+    cash = {}
+    if len(case.tables["cashflows"]):
+        flows = discounted(case.tables["cashflows"], case.plan)
+        cash = flows.groupby("project")["present"].sum().to_dict()
     projects, later_targets = with_whole_wells(case.projects)
     prospects = []
-    for place, row in enumerate(projects.to_dict("records")):
+    for place, cells in enumerate(projects.to_numpy(object)):
+        row = dict(zip(projects.columns.tolist(), cells, strict=True))
         estimates = {
             name: pooled(name, opinions)
             for name, opinions in panels.get(row["name"], {}).items()

@@ -109,7 +109,8 @@ class Prospect:
     @property
     def development_cost(self) -> float:
         """The cost of developing a find, or 0 if none is given."""
-        return float(np.nan_to_num(self.project["development_cost"]))
+        cost = self.project["development_cost"]
+        return 0.0 if math.isnan(cost) else float(cost)
 
     @property
     def has_factors(self) -> bool:

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import pandas as pd
-
 from drill_utils.case.plan.plan import Plan
 from drill_utils.case.reading.headings import Heading
 from drill_utils.case.reading.layers import sentence
 from drill_utils.case.reading.reading import LeftOut, Reading
 from drill_utils.case.reading.rows.asides import skipped
+from drill_utils.case.reading.tables import Record
 from drill_utils.case.schema import meaning_of
 from drill_utils.case.timetable import NO_YEARS
 from drill_utils.case.units.amounts import fits, is_unit
@@ -102,12 +101,11 @@ def _as_used(column: ColumnRead, plan: Plan) -> ColumnRead:
     return column
 
 
-def _worked(projects: pd.DataFrame, plan: Plan) -> str:
-    typed = projects.dropna(subset=["pos", "npv"])
-    traps = typed[typed["kind"] == "trap"]
-    if typed.empty:
+def _worked(projects: Sequence[Record], plan: Plan) -> str:
+    typed = [row for row in projects if None not in (row["pos"], row["npv"])]
+    if not typed:
         return ""
-    row = (typed if traps.empty else traps).iloc[0]
+    row = next((row for row in typed if row["kind"] == "trap"), typed[0])
     chance, npv, lost = row["pos"], row["npv"], row["cost"]
     times, rule = 1 - chance, "the NPV is taken as net of the well"
     if plan.emv == "by-stage" and row["kind"] == "trap":
@@ -121,13 +119,14 @@ def _worked(projects: pd.DataFrame, plan: Plan) -> str:
 
 
 def draw_up(
-    lists: Sequence[Reading], frame: pd.DataFrame, plan: Plan, noun: str
+    lists: Sequence[Reading], projects: Sequence[Record], plan: Plan, noun: str
 ) -> Account:
     """Give the account of the lists that hold the projects. Most cases have one."""
-    first, opening = lists[0], f"Read {counted(len(frame), noun)}"
+    first, opening = lists[0], f"Read {counted(len(projects), noun)}"
     if first.sheet.title:
         opening += f' from the sheet "{first.sheet.title}"'
-    if all(frame["kind"] == "trap") and not first.among("kind", "wells", "in_well"):
+    are_traps = all(row["kind"] == "trap" for row in projects)
+    if are_traps and not first.among("kind", "wells", "in_well"):
         opening += ", each as one exploration well"
     above = [row for each in lists for row in each.sheet.rows[: each.header.start]]
     titles = [
@@ -140,7 +139,7 @@ def draw_up(
         ),
         tuple(titles),
         tuple(row for reading in lists for row in reading.left_out),
-        _worked(frame, plan),
+        _worked(projects, plan),
         first.basis,
         first.basis_in_words,
     )

@@ -296,7 +296,7 @@ class Loader:
             Places(cells | self.editor.places()),
             terms,
             edited,
-            draw_up(readings, frame, plan, terms.project),
+            draw_up(readings, self.projects, plan, terms.project),
             self.interests,
             in_oil_units(self.history_unit, plan),
         )

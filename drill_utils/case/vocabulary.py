@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from drill_utils.case.findings import fold
@@ -88,4 +88,9 @@ def ranked_spellings(names: Iterable[str]) -> dict[str, tuple[str, int]]:
 
 def spellings(names: Iterable[str]) -> dict[str, str]:
     """Map each accepted spelling, folded, to its name."""
+    return dict(_spellings(tuple(names)))
+
+
+@lru_cache(maxsize=64)
+def _spellings(names: tuple[str, ...]) -> dict[str, str]:
     return {spelling: name for spelling, (name, _) in ranked_spellings(names).items()}

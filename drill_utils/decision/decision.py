@@ -70,7 +70,11 @@ class Decision:
 
         Under `[years]` it also has each project's `year` and `condition`.
         """
-        return self.front.model.projects[self.chosen]
+        return self._projects.copy()
+
+    @cached_property
+    def _projects(self) -> pd.DataFrame:
+        return self.front.model.projects[self.chosen].copy()
 
     @property
     def is_recommended(self) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from drill_utils.assessment.notes import PRICE_CAVEAT
+from drill_utils.caching import once_each
 from drill_utils.case.case import Case
 from drill_utils.case.interests import Interest
 from drill_utils.decision.decision import Decision
@@ -56,6 +57,7 @@ def interest_of(option: Any) -> Interest:
     return Interest(option.share, option.paying)
 
 
+@once_each
 def rounding(decision: Decision) -> Rounding:
     """Give the one precision of the money in this programme and its rivals."""
     costs, front = decision.projects["cost"], decision.front

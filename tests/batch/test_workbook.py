@@ -80,6 +80,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
     assert ("MMbbl" in report, "came with no plan" in report) == (True, True)
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_norway_has_a_report():
     status, _, err = call("report", shared("norway"), "--portfolio", 2, *FEW_TRIALS)
     assert status == 0, err

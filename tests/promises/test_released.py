@@ -13,6 +13,8 @@ from tests.promises import program
 from tests.support.notebooks import without_kernels
 from tests.support.commands import call, contents, errors_in, figures_in, own_notebooks, table_from
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 RELEASED = Path(__file__).parent / "released"
 SMALL = RELEASED / "cases/small"
 ANSWERS = json.loads((RELEASED / "answers.json").read_bytes())

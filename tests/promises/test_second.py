@@ -14,6 +14,8 @@ from tests.promises.test_released import assert_same
 from tests.support.notebooks import without_kernels
 from tests.support.commands import call, contents, errors_in
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 SECOND = Path(__file__).parent / "second"
 RULES = SECOND / "cases/rules"
 ANSWERS = answers_of("second")

@@ -28,6 +28,7 @@ SIGNATURES = [
 ]
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_program_that_uses_the_added_names_and_flags_gets_the_same_answers(tmp_path):
     found = program.python_answers(YEARS) | program.command_answers(call, YEARS, tmp_path)
     assert list(found) == list(ANSWERS)
@@ -67,6 +68,7 @@ def test_its_notebooks_repeat_a_stored_run_of_several_years_in_place_and_lose_no
     assert before["inputs/years/projects.csv"] in contents(tmp_path).values()
 
 
+@pytest.mark.usefixtures("blank_pictures")
 @without_kernels()
 def test_its_other_notebooks_run_on_a_case_with_estimates_and_past_wells(tmp_path):
     case = THIRD.parent / "released/cases/small"
@@ -76,6 +78,7 @@ def test_its_other_notebooks_run_on_a_case_with_estimates_and_past_wells(tmp_pat
     assert [errors_in(notebook) for notebook in tmp_path.glob("small/*.ipynb")] == [[]] * 6
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_stored_run_with_a_record_and_what_ifs_repeats_with_its_whole_plan(tmp_path):
     stored = THIRD / "results/stressed/run.json"
     status, _, err = call("report", stored, "--out", tmp_path, "--time-limit", 600)

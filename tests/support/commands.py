@@ -2,8 +2,6 @@
 
 import contextlib
 import io
-import subprocess
-import sys
 
 import nbformat
 import pandas as pd
@@ -18,11 +16,6 @@ QUICK_STUDY = [
     "--parameter",
     "population=12",
 ]
-
-
-def drill(*arguments, **options):
-    command = [sys.executable, "-m", "drill_utils", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
 
 
 def call(*arguments):

@@ -9,7 +9,7 @@ import pytest
 
 from drill_utils import load_case
 from tests.support import browser
-from tests.support.commands import drill, table_from
+from tests.support.commands import call, table_from
 
 pytestmark = pytest.mark.skipif(
     not browser.chromium() and not os.environ.get("DRILL_REQUIRE_BROWSER"),
@@ -17,11 +17,12 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
+@pytest.mark.usefixtures("blank_pictures")
+def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path, monkeypatch):
     from playwright.sync_api import expect
 
     expect.set_options(timeout=browser.PATIENCE_MS)
-    assert drill("init", tmp_path).returncode == 0
+    assert call("init", tmp_path)[0] == 0
     with browser.jupyter_lab(tmp_path) as (page, address):
         with pytest.raises(urllib.error.HTTPError, match="403"):
             urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
@@ -76,7 +77,8 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path):
     listed = ", ".join(re.findall(r"(?:Traps|Appraisals) \(\d+\): (.*)", details))
     number = int(re.match(r"Portfolio (\d):", details)[1])
     assert listed.split(", ") == front["projects"][number - 1].split("; ")
-    assert drill("report", "data/2023-scenario", cwd=tmp_path).returncode == 0
+    monkeypatch.chdir(tmp_path)
+    assert call("report", "data/2023-scenario")[0] == 0
     report = (tmp_path / "runs/2023-scenario/report.html").read_text(encoding="utf-8")
     assert f"This report is on portfolio {number}." in report
 
@@ -86,7 +88,7 @@ def test_from_an_uploaded_sheet_to_its_report(tmp_path):
 
     expect.set_options(timeout=browser.PATIENCE_MS)
     work, sheet, photo = tmp_path / "work", tmp_path / "Ours.xlsx", tmp_path / "rig.png"
-    assert drill("init", work).returncode == 0
+    assert call("init", work)[0] == 0
     photo.write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
     leads = {
         "Lead": ["Heron", "Ibis", "Jay"],

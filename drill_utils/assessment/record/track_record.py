@@ -30,8 +30,10 @@ class TrackRecord(NamedTuple):
     @classmethod
     def of(cls, history: pd.DataFrame) -> "TrackRecord":
         """Take the wells of a history that have both."""
-        known = history[["predicted_pos", "success"]].dropna()
-        return cls(known["predicted_pos"].to_numpy(), known["success"].to_numpy())
+        predicted = history["predicted_pos"].to_numpy()
+        success = history["success"].to_numpy()
+        is_known = ~np.isnan(predicted + success)
+        return cls(predicted[is_known], success[is_known])
 
     def scores(self) -> tuple[float, float]:
         """Give the Brier score of the forecasts, and that of the base rate."""

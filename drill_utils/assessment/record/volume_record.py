@@ -42,15 +42,16 @@ class VolumeRecord(NamedTuple):
     @classmethod
     def of(cls, history: pd.DataFrame) -> "VolumeRecord":
         """Pick out a history's discoveries, and fit them."""
-        forecast, found = history["predicted_volume"], history["found_volume"]
-        is_dry = (history["success"] == 0) | (history["success"].isna() & (found == 0))
-        is_known = forecast.notna() & found.notna() & ~is_dry
+        columns = ("predicted_volume", "found_volume", "success")
+        forecast, found, success = (history[name].to_numpy() for name in columns)
+        is_dry = (success == 0) | (np.isnan(success) & (found == 0))
+        is_known = ~np.isnan(forecast + found) & ~is_dry
         is_usable = is_known & (forecast > 0) & (found > 0)
         return cls(
-            history.assign(ratio=found / forecast)[is_usable],
-            fit_record(forecast, found.where(is_usable)),
+            history[is_usable].assign(ratio=found[is_usable] / forecast[is_usable]),
+            fit_record(forecast, np.where(is_usable, found, np.nan)),
             typical_size(forecast),
-            history["well"][is_known & ~is_usable].tolist(),
+            history["well"].to_numpy()[is_known & ~is_usable].tolist(),
         )
 
     @property

@@ -101,9 +101,9 @@ def review_plan(
         words = f"the years before {plan.year} are past, and are left out"
         findings.note("plan, key 'years'", f"{words}: {listing(past)}.")
     warn_if_nothing_pays(plan, projects, findings)
-    for fluid in FLUIDS:
+    for fluid in FLUIDS if assumed and not has_estimates else ():
         volumes = [name for name in VOLUMES if fluid in name]
-        if not has_estimates and not (projects[volumes].to_numpy() > 0).any():
+        if not (projects[volumes].to_numpy() > 0).any():
             assumed = [key for key in assumed if key != f"units.{fluid}"]
     if assumed:
         words = " ".join(ASSUMPTIONS[key].format(plan=plan) for key in assumed)

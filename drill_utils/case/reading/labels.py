@@ -1,8 +1,9 @@
 """Telling what one header, or one quantity's name, stands for, and its unit."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 from drill_utils.case.findings import fold
 from drill_utils.case.qualifiers import unqualified
@@ -170,13 +171,23 @@ class Labels:
         self._columns = {column.name: column for column in columns}
         self.chosen: dict[str, str] = {}
         self._initials = {word[:2] for word in (*known, *_OPENING_WORDS)}
-        self._read: dict[str, Label | None] = {}
+        self._read = lru_cache(maxsize=4096)(self._label_of_text)
 
     @classmethod
-    def of(cls, columns: Sequence[Column], named: Any = ()) -> "Labels":
-        """Make the reader of these columns' headers, given those that are `named`."""
+    def of(
+        cls, columns: Sequence[Column], named: Mapping[str, str] | None = None
+    ) -> "Labels":
+        """Give the reader of these columns' headers, given those that are `named`."""
+        return cls._shared(tuple(columns), tuple((named or {}).items()))
+
+    @classmethod
+    @lru_cache(maxsize=64)
+    def _shared(
+        cls, columns: tuple[Column, ...], named: tuple[tuple[str, str], ...]
+    ) -> "Labels":
+        """Keep each reader, as a list is read again at every answer and edit."""
         labels = cls(ranked_spellings(column.name for column in columns), columns)
-        for name, said in dict(named).items():
+        for name, said in named:
             for header in (said, *re.findall("{(.*?)}", said)):
                 labels.chosen[fold(split_brackets(header)[0]) or header] = name
         return labels
@@ -192,16 +203,15 @@ class Labels:
     def guess(self, cell: object) -> Label | None:
         """Say what a cell stands for by its words alone."""
         text = "" if cell is None else str(cell)
-        if len(text) > 2 * LONGEST:
-            return None
-        if text not in self._read:
-            of_a_pivot = _PIVOT.match(text)
-            name = text[of_a_pivot.end() :] if of_a_pivot else text
-            label = self._with_or_without_qualifiers(name)
-            if label and of_a_pivot:
-                label = label._replace(rank=label.rank + _DOUBTFUL)
-            self._read[text] = label
-        return self._read[text]
+        return self._read(text) if len(text) <= 2 * LONGEST else None
+
+    def _label_of_text(self, text: str) -> Label | None:
+        of_a_pivot = _PIVOT.match(text)
+        name = text[of_a_pivot.end() :] if of_a_pivot else text
+        label = self._with_or_without_qualifiers(name)
+        if label and of_a_pivot:
+            return label._replace(rank=label.rank + _DOUBTFUL)
+        return label
 
     def _with_or_without_qualifiers(self, text: str) -> Label | None:
         """Read "Net NPV" as NPV. What the qualifier means is settled later."""

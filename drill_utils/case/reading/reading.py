@@ -211,6 +211,8 @@ class Reading:
 
     def leaving(self, reasons: Mapping[int, str]) -> "Reading":
         """Return this reading without some rows, given the reason by each one's number."""
+        if not reasons:
+            return self
         gone = [row for row in self.rows if row[0] in reasons]
         more = [LeftOut(n, self.name_of(cells), reasons[n]) for n, cells in gone]
         kept = self.with_rows([row for row in self.rows if row[0] not in reasons])

@@ -274,6 +274,17 @@ def apply(reading: Reading, findings: Findings) -> Table:
 
 def to_frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFrame:
     """Make a frame of every column, in the file or not. Empty is "" or NaN."""
+    if not records:  # As most of a case's tables are.
+        return _empty_frame(tuple(columns)).copy()
+    return _frame(records, columns)
+
+
+@lru_cache(maxsize=64)
+def _empty_frame(columns: tuple[Column, ...]) -> pd.DataFrame:
+    return _frame((), columns)
+
+
+def _frame(records: Sequence[Record], columns: Sequence[Column]) -> pd.DataFrame:
     index, cells = pd.RangeIndex(len(records)), dict[str, Any]()
     for column in columns:
         values = [record.values.get(column.name) for record in records]
