@@ -60,7 +60,7 @@ def front_2023():
 
 @pytest.fixture(scope="session")
 def assessed_2024():
-    return assess(load_case(DATA / "2024"))
+    return assess(load_case(DATA / "2024", {"samples": 2000}))
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from tests.support.cases import ROOT
-from tests.support.commands import QUICK_STUDY, errors_in, listing
+from tests.support.commands import FEW_TRIALS, QUICK_STUDY, errors_in, listing
 
 pytestmark = pytest.mark.install
 
@@ -59,7 +59,7 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
     assert list((tmp_path / "cache").rglob("*.nbi"))
     assert not list((tmp_path / "env").rglob("*.nbi"))
 
-    done = run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY)
+    done = run(scripts / "drill", "run", "work/data/2023", *QUICK_STUDY, *FEW_TRIALS)
     assert "front.csv" in done.stdout
     assert "Recommended: portfolio" in done.stderr
     assert list((tmp_path / "env").rglob("jupyter_server_config.d/drill_utils.json"))

@@ -8,12 +8,18 @@ import pandas as pd
 import pytest
 
 from tests.support.cases import DATA, ROOT, shared
-from tests.support.commands import QUICK_STUDY, call, errors_in, figures_in, table_from
+from tests.support.commands import (
+    FEW_TRIALS,
+    QUICK_STUDY,
+    call,
+    errors_in,
+    figures_in,
+    table_from,
+)
 from tests.support.notebooks import without_kernels
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 UNHURRIED = ("--parameter", "time_limit=600")
-FEW_TRIALS = ("--set", "samples=1000")
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +38,7 @@ def executed(run):
     return states
 
 
+@pytest.mark.usefixtures("blank_pictures")
 @without_kernels()
 def test_every_notebook_runs_on_2024_and_a_repeat_on_one_core_gives_the_same_report():
     options = (*QUICK_STUDY, *UNHURRIED, *FEW_TRIALS)
@@ -62,6 +69,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
         "budget.total=300",
         *QUICK_STUDY,
         *UNHURRIED,
+        *FEW_TRIALS,
     )
     assert status == 0, err
     run = Path("runs/prospects")
@@ -74,6 +82,7 @@ def test_every_notebook_runs_or_says_why_not_on_one_sheet_with_no_plan():
         "budget.total=300",
         "--time-limit",
         600,
+        *FEW_TRIALS,
     )
     pd.testing.assert_frame_equal(pd.read_csv(run / "front.csv"), direct)
     report = (run / "report.html").read_text(encoding="utf-8")

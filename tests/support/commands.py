@@ -16,6 +16,7 @@ QUICK_STUDY = [
     "--parameter",
     "population=12",
 ]
+FEW_TRIALS = ["--set", "samples=1000"]
 
 
 def call(*arguments):

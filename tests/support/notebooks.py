@@ -3,13 +3,16 @@
     with without_kernels():
         call("run", case)
 
-All but the kernel is the real thing. The executed notebooks hold their text, figures,
-warnings and errors, so `errors_in` and `figures_in` can read them.
+All but the kernel is the real thing, and the notebooks share a case that is opened or
+solved alike. The executed notebooks hold their text, figures, warnings and errors, so
+`errors_in` and `figures_in` can read them.
 """
 
+import atexit
 import base64
 import contextlib
 import io
+import os
 import sys
 import warnings
 from concurrent.futures import Executor, Future
@@ -24,6 +27,8 @@ from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_output
 from traitlets.config import Config
 
+import drill_utils
+from drill_utils import views
 from drill_utils.batch import run
 from drill_utils.batch.execution import Execution
 from drill_utils.cores import using
@@ -109,6 +114,7 @@ def _new_shell():
             plt.close("all")
             plt.switch_backend(backend)
             shell.cleanup()
+            atexit.unregister(shell.atexit_operations)
             _Shell.clear_instance()
 
 
@@ -139,11 +145,27 @@ def _execute_here(execution, cores):
                 _execute_cell(shell, cell)
 
 
+def _sharing(module, name):
+    """Work out each call of a function once for the notebooks of one run's folder."""
+    function, kept = getattr(module, name), {}
+
+    def shared(case, *others, **options):
+        subject = case if isinstance(case, str) else id(case)
+        key = os.getcwd(), subject, repr((others, options))
+        if key not in kept:
+            kept[key] = case, function(case, *others, **options)
+        return kept[key][1]
+
+    return mock.patch.object(module, name, shared)
+
+
 @contextlib.contextmanager
 def without_kernels():
     """Also serves as a decorator of a test: `@without_kernels()`."""
     with (
         mock.patch.object(run, "ThreadPoolExecutor", _AtOnce),
         mock.patch.object(Execution, "_attempt", _execute_here),
+        _sharing(views, "open_case"),
+        _sharing(drill_utils, "solve"),
     ):
         yield

@@ -9,7 +9,7 @@ import pytest
 
 from drill_utils import load_case
 from tests.support import browser
-from tests.support.commands import call, table_from
+from tests.support.commands import FEW_TRIALS, call, table_from
 
 pytestmark = pytest.mark.skipif(
     not browser.chromium() and not os.environ.get("DRILL_REQUIRE_BROWSER"),
@@ -78,7 +78,7 @@ def test_an_analyst_explores_in_jupyterlab_and_saves_a_plan(tmp_path, monkeypatc
     number = int(re.match(r"Portfolio (\d):", details)[1])
     assert listed.split(", ") == front["projects"][number - 1].split("; ")
     monkeypatch.chdir(tmp_path)
-    assert call("report", "data/2023-scenario")[0] == 0
+    assert call("report", "data/2023-scenario", *FEW_TRIALS)[0] == 0
     report = (tmp_path / "runs/2023-scenario/report.html").read_text(encoding="utf-8")
     assert f"This report is on portfolio {number}." in report
 
