@@ -25,7 +25,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-LONGEST_FIRST = ("test_workbook", "test_browser", "test_figures")
+LONGEST_FIRST = ("test_workbook", "test_browser", "test_figures", "test_printing")
 
 
 def pytest_configure():

@@ -37,9 +37,9 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
     run(sys.executable, "-m", "venv", "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    install = (scripts / "python", "-m", "pip", "install", "--quiet", "--no-compile")
     run(
-        *install, "--constraint", ROOT / "constraints.txt", next(tmp_path.glob("*.whl"))
+        *(sys.executable, "-m", "uv", "pip", "install", "--quiet", "--python", "env"),
+        *("--constraint", ROOT / "constraints.txt", next(tmp_path.glob("*.whl"))),
     )
 
     run(scripts / "drill", "init", "work")
@@ -68,6 +68,7 @@ def test_init_and_run_from_a_wheel_and_from_git(tmp_path):
         []
     ] * 6
 
+    install = (scripts / "python", "-m", "pip", "install", "--quiet", "--no-compile")
     run(*install, "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     run(scripts / "drill", "init", "from git")
     assert listing(tmp_path / "from git/notebooks") == listing(

@@ -54,6 +54,7 @@ NPV_WORDS, _NUMBER = patterns("parts")["npv"], patterns("parts")["number"]
 _WORDS = patterns("qualifiers")
 _MEANINGS = [key.partition(" ")[::2] for key in _WORDS]
 _PATTERN = any_of(_WORDS.values())
+_BARE_NUMBER = re.compile(r"[-\d.,]*")
 _RATE_IN_THE_NAME = re.compile(
     rf"(?:{NPV_WORDS})(?:[-_ ]?(?:at )?([0-3]?\d(?:\.\d+)?)(?![\d^⁰¹²³⁴-⁹*]|e\d)"
     r"| ?\(([5-9]|[12]\d)\))",
@@ -72,6 +73,8 @@ def _rate(text: str) -> float:
 
 def mentions(text: str) -> Iterator[Mention]:
     """Find each qualifier in a text whose words are `spaced`."""
+    if _BARE_NUMBER.fullmatch(text):  # As are most cells that are tried as headers.
+        return
     for match in _PATTERN.finditer(text):
         field, value = _MEANINGS[(match.lastindex or 1) - 1]
         if field == "rate":

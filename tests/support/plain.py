@@ -50,9 +50,8 @@ def objectives(chosen, plan):
     )
     if plan.get("risk", "spread") == "spread":
         values = [project["npv"] * project["pos"] for project in chosen]
-        return emv, math.sqrt(
-            sum((value - sum(values) / len(values)) ** 2 for value in values)
-        )
+        mean = sum(values) / max(len(values), 1)
+        return emv, math.sqrt(sum((value - mean) ** 2 for value in values))
     swings = [
         (project, gain - loss)
         for project, (gain, loss) in zip(chosen, results, strict=True)
@@ -180,14 +179,10 @@ def options(project):
 
 
 def subsets(projects):
-    groups = (
-        group
-        for size in range(len(projects) + 1)
-        for group in itertools.combinations(projects, size)
-    )
-    return (
-        chosen for group in groups for chosen in itertools.product(*map(options, group))
-    )
+    offers = [options(project) for project in projects]
+    for size in range(len(projects) + 1):
+        for group in itertools.combinations(offers, size):
+            yield from itertools.product(*group)
 
 
 def feasible(projects, plan):
