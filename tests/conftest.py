@@ -43,7 +43,7 @@ def pytest_collection_modifyitems(items):
 def blank_pictures(monkeypatch):
     """Figures are built, but not laid out or painted, which is most of their cost.
 
-    It is for tests of figures that test_workbook.py and test_figures.py do paint.
+    Use it only where other tests paint the same figures.
     """
 
     def save(figure, file, **_):

@@ -74,6 +74,7 @@ class Decision:
 
     @cached_property
     def _projects(self) -> pd.DataFrame:
+        # Copying joins the table's many parts, so that later copies are quick.
         return self.front.model.projects[self.chosen].copy()
 
     @property
