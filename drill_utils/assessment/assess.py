@@ -312,9 +312,9 @@ def _prospects(
         flows = discounted(case.tables["cashflows"], case.plan)
         cash = flows.groupby("project")["present"].sum().to_dict()
     projects, later_targets = with_whole_wells(case.projects)
-    prospects = []
+    columns, prospects = projects.columns.tolist(), []
     for place, cells in enumerate(projects.to_numpy(object)):
-        row = dict(zip(projects.columns.tolist(), cells, strict=True))
+        row = dict(zip(columns, cells, strict=True))
         estimates = {
             name: pooled(name, opinions)
             for name, opinions in panels.get(row["name"], {}).items()

@@ -117,7 +117,6 @@ def qualifiers_in(header: str) -> Qualifiers:
 
 
 @lru_cache(maxsize=4096)
-@lru_cache(maxsize=4096)
 def unqualified(text: str, keep: tuple[str, ...] = ()) -> str:
     """Take the qualifiers out of a text, but for the fields to `keep`.
 

@@ -101,10 +101,11 @@ def review_plan(
         words = f"the years before {plan.year} are past, and are left out"
         findings.note("plan, key 'years'", f"{words}: {listing(past)}.")
     warn_if_nothing_pays(plan, projects, findings)
-    for fluid in FLUIDS if assumed and not has_estimates else ():
-        volumes = [name for name in VOLUMES if fluid in name]
-        if not (projects[volumes].to_numpy() > 0).any():
-            assumed = [key for key in assumed if key != f"units.{fluid}"]
+    if assumed and not has_estimates:
+        for fluid in FLUIDS:
+            volumes = [name for name in VOLUMES if fluid in name]
+            if not (projects[volumes].to_numpy() > 0).any():
+                assumed = [key for key in assumed if key != f"units.{fluid}"]
     if assumed:
         words = " ".join(ASSUMPTIONS[key].format(plan=plan) for key in assumed)
         for label in UNSTATED.values():
