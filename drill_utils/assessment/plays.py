@@ -83,12 +83,11 @@ class Plays:
             raise InputError(problems)
 
         chances, dependent = before.copy(), {}
-        for name, members in table.groupby(
-            np.array(plays, object), sort=False
-        ).indices.items():
+        for name in dict.fromkeys(plays):
             chance = stated.get(name)
             if not name or (chance is None and not plan.play_correlation):
                 continue
+            members = np.flatnonzero([play == name for play in plays])
             if chance is None:
                 states = correlated_play(before[members], plan.play_correlation)
             else:

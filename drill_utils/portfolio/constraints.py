@@ -125,17 +125,23 @@ def _commitments(projects: pd.DataFrame) -> Iterator[Constraint]:
     if not kinds:
         return
     is_forced = projects["mandatory"].to_numpy() | projects["drilled"].to_numpy()
-    by_project = projects[is_forced].groupby("project", sort=False)
-    least = by_project[["wells", "cost"]].min()
-    names = list(least.index)
+    project, options = projects["project"].tolist(), dict[str, list[int]]()
+    for place in np.flatnonzero(is_forced).tolist():
+        options.setdefault(project[place], []).append(place)
+    wells, cost = (
+        sum(values[own].min() for own in options.values())
+        for values in (projects["wells"].to_numpy(), projects["cost"].to_numpy())
+    )
+    names = list(options)
     if "year" in projects:
-        names = [f"{name} by {year}" for name, year in by_project["year"].max().items()]
+        years = projects["year"].to_numpy()
+        names = [f"{name} by {years[own].max()}" for name, own in options.items()]
     label = (
         f"{' and '.join(kinds)} projects: {listing(names)} "
-        f"(wells {in_full(least['wells'].sum())}, cost {in_full(least['cost'].sum())})"
+        f"(wells {in_full(wells)}, cost {in_full(cost)})"
     )
     weights = is_forced * 1.0
-    yield Constraint("mandatory", label, "at least", len(least), weights, "forced")
+    yield Constraint("mandatory", label, "at least", len(options), weights, "forced")
 
 
 def _named_projects(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:

@@ -44,8 +44,8 @@ def _budgets(plan: Plan) -> Iterator[tuple[str, float]]:
 def _warn_of_odd_budgets(
     plan: Plan, projects: pd.DataFrame, findings: Findings
 ) -> None:
-    costs = projects["cost"]
-    whole, cheapest = float(costs.sum()), float(costs[costs > 0].min())
+    costs = [cost for cost in projects["cost"].tolist() if cost > 0]
+    whole, cheapest = sum(costs), min(costs, default=0)
     for key, budget in _budgets(plan):
         if 0 < budget < cheapest and not projects["interest_options"].any():
             findings.warn(

@@ -253,6 +253,14 @@ def headings_of(sheet: Sheet, labels: Labels, main: int, end: int) -> Iterator[H
             text = f"(column {_letters(at)})"
         stack = found[at]
         label = read[at][1] or Label("", 0, units_in(joined(stack.own)))
-        heading = Heading(at, text, label.remarks, stack.context, label.rank)
-        heading = replace(heading, level=label.level, stack=stack, header_place=place)
+        heading = Heading(
+            at,
+            text,
+            label.remarks,
+            stack.context,
+            label.rank,
+            level=label.level,
+            stack=stack,
+            header_place=place,
+        )
         yield qualified(heading, label.name)

@@ -3,7 +3,7 @@
 import csv
 import io
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -114,6 +114,21 @@ def _row_that_swallows_others(rows: Sequence[Row], separator: str) -> int | None
     return None
 
 
+def _likeliest_separator(
+    tops: Mapping[str, list[list[str]]], table: str, is_header: Callable[[str], object]
+) -> str:
+    """Choose the one that gives the most known headers, or else the most wide rows."""
+    best = max(tops, key=lambda mark: sum(len(row) > 2 for row in tops[mark]))
+    most = 0
+    for mark, rows in tops.items():
+        # The headers of a list may run down its first column.
+        down = [row[0] for row in rows] if table in PROJECT_TABLES else []
+        for line in (*rows, down):
+            if len(line) > most and (known := len([*filter(is_header, line)])) > most:
+                best, most = mark, known
+    return best
+
+
 def read_csv(
     content: bytes,
     place: str,
@@ -135,17 +150,15 @@ def read_csv(
             lines, delimiter=separator, skipinitialspace=True, strict=strict
         )
 
-    def known_headers(separator: str) -> tuple[int, int]:
-        top = list(itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS))
-        lines = [row[: limits.MAX_COLUMNS] for row in top if len(row) > 1]
-        if table in PROJECT_TABLES:  # The headers may run down the first column.
-            lines.append([row[0] for row in top if len(row) > 1])
-        known = max((len(list(filter(is_header, line))) for line in lines), default=0)
-        return known, 0 if known else sum(len(row) > 2 for row in top)
+    def top_rows(separator: str) -> list[list[str]]:
+        top = itertools.islice(split(separator, strict=False), HEADER_SEARCH_ROWS)
+        return [row[: limits.MAX_COLUMNS] for row in top if len(row) > 1]
 
     try:
-        present = [mark for mark in ",;\t|" if mark in text] or [","]
-        separator = max(present, key=known_headers) if len(present) > 1 else present[0]
+        separator, *others = [mark for mark in ",;\t|" if mark in text] or [","]
+        if others:
+            tops = {mark: top_rows(mark) for mark in (separator, *others)}
+            separator = _likeliest_separator(tops, table, is_header)
         rows = filled_rows(enumerate(split(separator, strict=False), 1), place, table)
     except csv.Error as error:
         raise InputError(

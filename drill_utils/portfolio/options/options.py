@@ -186,9 +186,11 @@ class Options(Sequence[Option]):
         """
         rows = self._assessment.table.iloc[self.project]
         taken = self.share * ~self.is_closed
+        if (taken != 1).any():
+            scaled = {name: rows[name].to_numpy() * taken for name in SCALED_BY_SHARE}
+            rows = rows.assign(**scaled)
         is_drilled = np.isin(self.project, list(self.timetable.results))
         rows = rows.assign(
-            **{column: rows[column].to_numpy() * taken for column in SCALED_BY_SHARE},
             name=self.labels,
             project=rows["name"].to_numpy(),
             share=self.share,

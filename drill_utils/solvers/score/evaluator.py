@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _FEWEST = 4
 _RESOLUTION = 1e-7
 """Scores that differ by less than this part of the largest option's money are equal."""
 _SCREENING_CUTS = 24
+_Money = TypeVar("_Money", float, np.ndarray)
 
 
 class Find(NamedTuple):
@@ -76,8 +77,8 @@ class Evaluator:
         finds = (find for find in self._evaluated.values() if find is not None)
         return sorted(finds, key=lambda find: (-find.score, -find.emv))
 
-    def score(self, emv: float, cvar: float) -> float:
-        """Weigh one EMV and downside, as `method.score` does."""
+    def score(self, emv: _Money, cvar: _Money) -> _Money:
+        """Weigh EMV and downside as `method.score` does, but leave a float a float."""
         return (1 - self.weight) * emv + self.weight * cvar
 
     def offer(self, question: Question, find: Find) -> bool:
@@ -152,7 +153,7 @@ class Evaluator:
 
         evaluated, is_open = 0, np.ones(len(choices), bool)
         while True:
-            bounds = (1 - self.weight) * emv + self.weight * cvar
+            bounds = self.score(emv, cvar)
             is_open &= (cvar >= self.floor) & self._could_win(question, bounds, emv)
             if not is_open.any():
                 return -math.inf
