@@ -1,4 +1,5 @@
 PYTHON ?= python3
+CASES ?= some
 BIN := .venv/bin
 READY := .venv/.installed
 LOWEST := build/lowest
@@ -14,8 +15,9 @@ run: $(READY)
 lab: $(READY)
 	$(BIN)/drill lab
 
+# A property test draws a third of its random cases, unless CASES=all.
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal -m "not install"
+	DRILL_CASES=$(CASES) $(BIN)/pytest -n 2 --dist worksteal -m "not install"
 
 test-install: $(READY)
 	$(BIN)/pytest -m install tests/test_install.py

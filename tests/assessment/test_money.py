@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, method
 from drill_utils.portfolio.model import Model
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 from tests.support.schedules import random_case, tables_of
 
 HALVED = {"bias": 0.5, "slope": 0.5, "scatter": 0}
@@ -34,7 +35,7 @@ def test_worked_answers(rows, what_if, emv):
     assert emvs({"what_if": what_if}, projects).sum() == pytest.approx(emv)
 
 
-@settings(max_examples=30)
+@random_cases(30)
 @given(
     st.sampled_from([0, 30, 120]),
     st.sampled_from([{"predicted_oil": 25}, {"oil_p90": 4, "oil_p10": 70}]),
@@ -74,7 +75,7 @@ def test_the_mean_success_is_the_stated_npv(npv, cost, development, seed):
     assert values.mean() == pytest.approx(npv, abs=1e-9)
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(st.integers(0, 2**32), st.booleans())
 def test_at_no_price_a_programme_loses_its_expected_discounted_spend(seed, with_years):
     projects, plan, _ = random_case(seed, with_years=with_years)

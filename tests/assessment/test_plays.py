@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given as for_all
-from hypothesis import settings
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
@@ -11,6 +10,7 @@ from drill_utils.case.findings import Places
 from drill_utils.case.plan.plan import Plan
 from tests.support.cases import case_of
 from tests.support.plays import given, pattern_chances
+from tests.support.properties import random_cases
 
 
 def plays_of(pos, chance=None, correlation=0.0, results=None, **columns):
@@ -59,7 +59,7 @@ def test_even_chances_covary_by_the_arcsine_law(correlation):
     assert block[0, 1] == pytest.approx(np.arcsin(correlation) / (2 * np.pi), abs=1e-11)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@random_cases(60)
 @for_all(
     st.lists(
         st.tuples(st.floats(0.02, 0.98), st.sampled_from([None, None, 0, 1])),

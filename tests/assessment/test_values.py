@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 PRICES = {"low": {"chance": 0.5, "factor": 0.5}, "high": {"chance": 0.5, "factor": 1.5}}
 VALUED = {"wells": 1, "economics": {"oil_value": 2}}
@@ -131,7 +132,7 @@ SOURCES = [
 ]
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(
     st.sampled_from(SOURCES),
     st.sampled_from(["trap", "appraisal"]),

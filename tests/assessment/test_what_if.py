@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import assess
 from drill_utils.portfolio.model import Model
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 ONE = "name,pos,npv,cost\nA,0.5,100,20\n"
 VOLUMES = ["oil_p90", "oil_p10", "predicted_gas"]
@@ -61,7 +62,7 @@ def assessed(sheet, plan, inflow=200.0):
     return assess(case_of(plan, projects=sheet, cashflows=flows, drilled=drilled))
 
 
-@settings(max_examples=20, deadline=None, derandomize=True)
+@random_cases(20)
 @given(
     st.integers(0, 1000),
     st.sampled_from(["chance", "cost", "price", "volume"]),

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import load_case
@@ -20,6 +20,7 @@ from drill_utils.case.saving import place_to_save, save_case
 from drill_utils.files import draft_folder
 from tests.support.cases import PROJECTS, write_case
 from tests.support.commands import contents, listing
+from tests.support.properties import random_cases
 
 RUNS, X = Path("runs"), Path("runs/X")
 RESULTS = [
@@ -109,7 +110,7 @@ def test_a_changed_copy_of_the_case_is_kept_whole_and_apart(run, case, name, tex
 
 
 @given(st.data())
-@settings(max_examples=25)
+@random_cases(25)
 def test_nothing_that_the_analyst_wrote_is_ever_lost(data):
     names = st.sampled_from(
         [

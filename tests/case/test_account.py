@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, load_case
@@ -10,6 +10,7 @@ from drill_utils.case.saving import save_case
 from drill_utils.views.account import account_of
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 PLAIN = [
     ["Prospect", "Pg", "Cost ($MM)", "NPV ($MM)"],
@@ -99,7 +100,7 @@ CELLS = [
 ]
 
 
-@settings(max_examples=50)
+@random_cases(50)
 @given(
     st.lists(st.tuples(st.sampled_from(HEADERS), st.sampled_from(CELLS)), max_size=3),
     st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=4), max_size=2),

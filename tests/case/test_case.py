@@ -5,12 +5,13 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, load_case
 from drill_utils.case.saving import save_case
 from tests.support.cases import DATA, case_of, refusal, shared, write_case
+from tests.support.properties import random_cases
 
 LIST = pd.DataFrame(
     {
@@ -43,7 +44,7 @@ AMOUNTS = st.floats(1e-6, 1e9) | st.integers(0, 1000)
 VOLUMES = st.none() | AMOUNTS
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@random_cases(12)
 @given(
     st.lists(
         st.tuples(NAMES, st.floats(0, 1), AMOUNTS, AMOUNTS, VOLUMES, st.booleans()),
@@ -139,7 +140,7 @@ AS_TYPED = {
 }
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@random_cases(15)
 @given(st.dictionaries(st.integers(0, 2), st.lists(EDITS, min_size=1).map(dict)))
 def test_an_edit_equals_changing_the_sheet(edits):
     plan = {"limits.rig_days.max": 500, "samples": 200}

@@ -1,7 +1,7 @@
 """Formulas in [columns]: parsed, worked out in like units, and never executed."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import load_case
@@ -9,6 +9,7 @@ from drill_utils.case.plan.plan_source import parse_assignments
 from drill_utils.case.saving import save_case
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 LIST = """Prospect,Pg,Cost ($MM),NPV ($MM),Play (%),Site ($000),Days,Rate ($k/day),\
 Oil (MMbbl),Gas (Bcf),Worth ($/bbl),Fee (£m),Extra,A*B,Zero
@@ -88,7 +89,7 @@ SUMS = st.recursive(
 )
 
 
-@settings(max_examples=20)
+@random_cases(20)
 @given(SUMS)
 def test_the_arithmetic_is_pythons(formula):
     formula = f"{{Extra}} + {formula}"

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, load_case
@@ -19,6 +19,7 @@ from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.physical import physical_unit
 from tests.case.books import FOLDER, as_xlsb, book_of, looks
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 PIECES = [
     *'0159.,%-()[]/^ "$€¥万亿元吨⁴¹e\n;MmkB!\\',
@@ -63,7 +64,7 @@ TABLES = {
 }
 
 
-@settings(max_examples=400, deadline=None, derandomize=True)
+@random_cases(400)
 @given(TEXTS)
 def test_any_text_gives_a_value_or_a_refusal(text):
     try:
@@ -88,7 +89,7 @@ def test_any_text_gives_a_value_or_a_refusal(text):
     assert shown(5.0, text) is not None
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@random_cases(100)
 @given(
     st.integers(-(10**11), 10**11),
     st.sampled_from([",.", ".,", " ,", "'."]),

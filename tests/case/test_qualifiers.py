@@ -8,12 +8,13 @@ import csv
 import io
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, load_case
 from tests.case.books import as_xlsb, book_of
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 NET_EMV, GROSS_EMV = [35, 23, 31], [87.5, 92, 62]
 CELLS = {
@@ -282,7 +283,7 @@ def test_shares_on_offer_are_shares_of_the_gross_figures():
     assert list(case.projects["cost"]) == CELLS["gross_cost"]
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@random_cases(15)
 @given(
     st.lists(st.tuples(*[st.integers(1, 100)] * 4), min_size=1, max_size=5),
     st.permutations(range(5)),

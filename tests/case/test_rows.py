@@ -6,7 +6,7 @@ from statistics import fmean
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, load_case, solve
@@ -14,6 +14,7 @@ from drill_utils.case.reading.rows.lines import Line
 from drill_utils.case.reading.rows.subtotals import find_subtotals
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 HEADER = "Prospect,Pg,Cost,NPV\n"
 ROWS = {
@@ -209,7 +210,7 @@ GROUPS = st.lists(st.lists(PROSPECT, min_size=2, max_size=3), min_size=2, max_si
 TREES = ["Ash", "Beech", "Cork", "Date", "Elm", "Fig", "Gum", "Holly", "Ivy"]
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
+@random_cases(8)
 @given(GROUPS, st.booleans())
 def test_every_layout_of_a_list_gives_the_same_portfolios(groups, is_total_first):
     header, trees = ["Prospect", "Pg", "Well cost ($MM)", "NPV ($MM)"], iter(TREES)

@@ -2,12 +2,13 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import assess
 from drill_utils.case.interests import Interest
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 OURS = {"columns": {"working_interest": "WI"}}
 START = "Prospect,Pg,Cost,NPV,WI,Paying interest"
@@ -38,7 +39,7 @@ def test_naming_the_paying_interest_is_enough():
 PROSPECTS = st.tuples(*(st.integers(least, 100) for least in (1, 0, 1, 1, 1)))
 
 
-@settings(max_examples=10)
+@random_cases(10)
 @given(st.lists(PROSPECTS, min_size=1, max_size=3), st.booleans())
 def test_a_list_typed_net_equals_it_typed_gross(rows, is_by_stage):
     columns = ["Cost", "NPV", "Oil P90 (MMbbl)", "Oil P10 (MMbbl)", "MEFS", "Dev cost"]

@@ -4,7 +4,7 @@ import io
 import zipfile
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, load_case
@@ -21,6 +21,7 @@ from tests.case.books import (
     superseded,
 )
 from tests.support.cases import case_of, shared, write_case
+from tests.support.properties import random_cases
 
 ENDINGS = ["xlsx", "xlsm", "xlsb", "xls", "ods"]
 
@@ -193,7 +194,7 @@ def test_the_value_chooses_the_section_of_a_format(value, code, expected):
 CODE_PIECES = [*'0#,.%;"[]<>=-$KM\\!_*@e9 ', "[>=1000]", "[=0]", "[<1e999]", "General"]
 
 
-@settings(max_examples=300, deadline=None, derandomize=True)
+@random_cases(300)
 @given(
     st.lists(st.sampled_from(CODE_PIECES), max_size=14).map("".join),
     st.sampled_from([0.0, -3.0, 0.45, 32.0, 1500.0, 4e7]),
@@ -206,7 +207,7 @@ def test_no_format_changes_a_number_but_a_drawn_percent_sign(code, value):
         assert float(read) == value or ("%" in code and read == value / 100)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@random_cases(25)
 @given(st.lists(st.sampled_from(CODE_PIECES), min_size=1, max_size=9).map("".join))
 def test_a_list_in_any_format_is_read_or_refused_in_words(tmp_path_factory, code):
     workbook = book_of(List=[HEADER, *LIST])

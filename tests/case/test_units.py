@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess, load_case, solve
@@ -10,6 +10,7 @@ from drill_utils.case.units.money import money_unit
 from drill_utils.case.units.physical import physical_unit
 from tests.case.books import book_of
 from tests.support.cases import case_of, refusal
+from tests.support.properties import random_cases
 
 BARREL, CUBIC_FOOT, ACRE = 0.158987294928, 0.028316846592, 4046.8564224
 ALDER = "name,cost,npv,pos\nAlder,4000,21000,0.4\n"
@@ -439,7 +440,7 @@ SYSTEMS = {
 }
 
 
-@settings(max_examples=5, deadline=None, derandomize=True)
+@random_cases(5)
 @given(
     st.lists(
         st.tuples(*[st.integers(2, 30)] * 4, st.booleans()), min_size=3, max_size=6

@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, InputError, assess, solve
 from drill_utils.decision.rivals import caution, surer
 from drill_utils.views import verdict
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 PLAN = {"risk": "downside", "samples": 2000}
 
@@ -67,7 +68,7 @@ def random_list(seed, size):
     )
 
 
-@settings(max_examples=12)
+@random_cases(12)
 @given(st.integers(0, 999), st.sampled_from([{}, {"use": "norway"}]), st.booleans())
 def test_order_units_and_idle_leads_change_nothing(seed, record, has_volumes):
     listed = random_list(seed, 6).iloc[:, : 5 if has_volumes else 4]
@@ -94,7 +95,7 @@ def test_order_units_and_idle_leads_change_nothing(seed, record, has_volumes):
     assert wells_of(two) == wells_of(one)
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(st.integers(0, 999))
 def test_the_rival_least_likely_to_lose_is_that_of_enumeration(seed):
     listed = random_list(seed, 8)

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, solve
@@ -11,6 +11,7 @@ from drill_utils.decision.explanations import shares
 from drill_utils.decision.regret import regret
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
+from tests.support.properties import random_cases
 
 
 def decided(seed):
@@ -33,7 +34,7 @@ def most_emv(portfolios, plan, risk, noise):
     )
 
 
-@settings(max_examples=40)
+@random_cases(40)
 @given(st.integers(0, 2**32))
 def test_why_not_agrees_with_enumeration(seed):
     decision, projects, plan, (emv, risk) = decided(seed)
@@ -63,7 +64,7 @@ def test_why_not_agrees_with_enumeration(seed):
             )
 
 
-@settings(max_examples=60)
+@random_cases(60)
 @given(st.integers(0, 2**32))
 def test_the_worth_of_each_bound_agrees_with_enumeration(seed):
     decision, projects, plan, (emv, risk) = decided(seed)

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, solve
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
+from tests.support.properties import random_cases
 
 # With one well, a dearer dry hole comes with a higher EMV, except for the one that is worse in both.
 LADDER = """name,kind,region,npv,cost,pos,wells,predicted_oil
@@ -17,7 +18,7 @@ dear,trap,A,130,30,0.5,1,10
 EVEN_WEIGHT = {"wells": 1, "risk": "downside", "appetite": {"weight": 0.5}}
 
 
-@settings(max_examples=60)
+@random_cases(60)
 @given(st.integers(0, 2**32), st.sampled_from(["spread", "outcome", "downside"]))
 def test_no_row_of_a_front_beats_its_recommended_row(seed, risk):
     projects, plan = random_tables(seed, most=8, tightness=0.1)

@@ -1,13 +1,14 @@
 import itertools
 
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, assess, solve
 from drill_utils.decision.rivals import by_emv_per_cost, ranked_wells, rivals
 from drill_utils.portfolio.model import Model
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 from tests.support.schedules import years_plan
 
 
@@ -21,7 +22,7 @@ def ranked_by_enumeration(model, feasible):
     return max(map(model.total_emv, feasible))
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@random_cases(25)
 @given(st.integers(0, 10_000), st.sampled_from([None, 2, 4]))
 def test_plain_ranking_equals_enumeration_under_any_constraints(seed, wells):
     random = np.random.default_rng(seed)

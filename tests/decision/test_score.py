@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, InputError, NoPortfolioError, load_case, method, solve
@@ -12,6 +12,7 @@ from drill_utils.solvers.score import recommending
 from drill_utils.solvers.solve import search_front
 from tests.solvers.downside.enumeration import Enumerated
 from tests.support.cases import DATA, case_of
+from tests.support.properties import random_cases
 
 HEADER = "name,pos,cost,npv\n"
 THREE = HEADER + "A,0.4,10,500\nB,0.4,10,500\nC,0.4,10,500\n"
@@ -62,7 +63,7 @@ def test_a_floor_out_of_reach_gives_the_best_that_was_found():
         solved(LADDER, wells=1, appetite={"bad_year": -1})
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(SEEDS, st.integers(0, 1))
 def test_the_recommendation_has_the_best_score_of_all(seed, targets):
     truth = Enumerated(seed, "downside", targets)
@@ -72,7 +73,7 @@ def test_the_recommendation_has_the_best_score_of_all(seed, targets):
     assert front.score_gap == 0
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(SEEDS, st.integers(0, 1), st.sampled_from(["exact", "oe-nsga2"]))
 def test_the_gap_is_the_true_one_under_any_risk_and_method(seed, targets, name):
     truth = Enumerated(seed, targets=targets)
@@ -81,7 +82,7 @@ def test_the_gap_is_the_true_one_under_any_risk_and_method(seed, targets, name):
     assert front.score.max() + front.score_gap == pytest.approx(scores.max(), abs=noise)
 
 
-@settings(max_examples=20)
+@random_cases(20)
 @given(SEEDS)
 def test_why_not_by_score_agrees_with_enumeration(seed):
     truth = Enumerated(seed, "downside")

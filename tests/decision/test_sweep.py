@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, InputError, load_case, solve, sweep
@@ -13,6 +13,7 @@ from drill_utils.decision.sweep import budget_steps
 from drill_utils.views.questions.sweep import budget_curve
 from tests.support.cases import case_of, write_case
 from tests.support.commands import call
+from tests.support.properties import random_cases
 
 # Every project is certain, so the best programme is a knapsack that can be done by eye.
 CERTAIN = "name,pos,npv,cost\nA,1,50,10\nB,1,80,20\n=C<i>,1,200,30\n"
@@ -87,7 +88,7 @@ def test_the_command_writes_the_same_table_in_every_form(folder, tmp_path):
         assert call(*command, "--out", refused)[0] == 2
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(
     st.lists(
         st.tuples(st.sampled_from(["trap", "appraisal"]), *[st.integers(1, 40)] * 2),

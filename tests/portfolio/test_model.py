@@ -1,16 +1,17 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, assess
 from drill_utils.portfolio.model import Model
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
+from tests.support.properties import random_cases
 
 
 @given(st.integers(0, 2**32))
-@settings(max_examples=50)
+@random_cases(50)
 def test_any_portfolio_is_reported_as_plain_code_finds_it(seed):
     table, plan = random_tables(seed, tightness=0.7)
     case, projects = case_of(plan, projects=table), table.to_dict("records")

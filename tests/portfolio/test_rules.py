@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, NoPortfolioError, solve
 from tests.support import plain
 from tests.support.cases import case_of, random_rules
+from tests.support.properties import random_cases
 
 RULED = """name,kind,region,npv,cost,pos,wells,Rig days (d),one_of,all_of,requires,interest_options
 Alder,trap,North,900,60,0.5,1,50,site,,,100%; 50%
@@ -16,7 +17,7 @@ Elm,trap,South,700,20,0.5,1,45,,,Cedar,
 """
 
 
-@settings(max_examples=75)
+@random_cases(75)
 @given(st.integers(0, 2**32))
 def test_fronts_under_mixed_rules_equal_enumeration(seed):
     table, plan = random_rules(seed)

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import Decision, assess, solve
@@ -10,6 +10,7 @@ from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.scenarios import bad_year_figures
 from tests.support import plain
 from tests.support.cases import case_of, random_tables
+from tests.support.properties import random_cases
 
 HALVES = "name,kind,region,npv,cost,pos,wells,predicted_oil\nsafe,trap,A,25,5,0.6,1,10\nbold,trap,A,40,5,0.4,1,30\n"
 
@@ -86,7 +87,7 @@ def test_all_shares_of_a_project_have_the_same_luck_and_the_search_has_its_own()
     assert abs(np.corrcoef(whole, model.scenarios.matrix("value")[0])[0, 1]) < 0.04
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(st.integers(0, 2**32))
 def test_the_bad_year_and_the_chances_agree_with_every_outcome_enumerated(seed):
     table, _ = random_tables(seed, most=7)

@@ -1,13 +1,14 @@
 import itertools
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, load_case, solve
 from drill_utils.case.plan.plan import flatten, overridden
 from tests.support import plain
 from tests.support.cases import DATA, case_of, random_rules, random_tables
+from tests.support.properties import random_cases
 
 
 def conflict_of(case):
@@ -16,7 +17,7 @@ def conflict_of(case):
     return caught.value.conflict
 
 
-@settings(max_examples=40)
+@random_cases(40)
 @given(st.integers(0, 2**32))
 def test_the_conflict_is_smallest_and_every_fix_works_and_is_least(seed):
     table, plan = random_tables(seed, most=8, tightness=0.6)
@@ -72,7 +73,7 @@ def test_an_odd_count_of_two_well_projects_is_decided_at_once():
     assert conflict.fixes[0].overrides["wells"] in (100, 102)
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(st.integers(0, 2**32))
 def test_conflicts_among_rules_and_limits_are_real_and_their_fixes_work(seed):
     table, plan = random_rules(seed, most=6)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import assess
@@ -12,6 +12,7 @@ from drill_utils.solvers.local_search import polish
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
 from tests.support.cases import case_of, random_rules, random_tables
+from tests.support.properties import random_cases
 
 
 def polished(model, start):
@@ -22,7 +23,7 @@ def polished(model, start):
     return archive
 
 
-@settings(max_examples=40)
+@random_cases(40)
 @given(
     st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]), st.booleans()
 )

@@ -3,11 +3,12 @@
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError
 from tests.support.cases import ROOT, write_case
+from tests.support.properties import random_cases
 from tests.support.schedules import years_plan
 
 EMV_ALONE = {"risk": "downside", "samples": 200, "appetite": {"weight": 0}}
@@ -58,7 +59,7 @@ def test_freed_money_makes_a_dearer_deal_worth_taking(in_a_programme):
     assert in_a_programme["break_even"] == pytest.approx(0.43)
 
 
-@settings(max_examples=6)
+@random_cases(6)
 @given(st.floats(0, 1), st.floats(0, 1))
 def test_a_survey_is_worth_from_nothing_to_perfect_information(
     in_a_programme, hit, false_alarm

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
@@ -19,6 +19,7 @@ from drill_utils.views.report.first_page import first_page, key_figures
 from drill_utils.views.report.outcomes import outcome_tables
 from drill_utils.views.report.workbook import spreadsheet
 from tests.support.cases import DATA, case_of
+from tests.support.properties import random_cases
 from tests.support.schedules import years_plan
 
 # One well. Each is richer than the last, with a worse downside:
@@ -256,7 +257,7 @@ def test_a_long_programme_shows_its_largest_wells_and_a_total(front_2023):
     assert rows[-1][4] == f"{emvs.sum():,.0f}"
 
 
-@settings(max_examples=20)
+@random_cases(20)
 @given(st.integers(0, 999), st.sampled_from([0.001, 1, 7, 3000]), st.booleans())
 def test_the_figures_on_a_page_agree_with_each_other(seed, scale, has_ranges):
     random = np.random.default_rng(seed)

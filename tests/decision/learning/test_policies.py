@@ -3,7 +3,6 @@ from functools import cache
 import numpy as np
 import pytest
 from hypothesis import given as for_all
-from hypothesis import settings
 from hypothesis import strategies as st
 
 from drill_utils.decision.learning.policies import (
@@ -15,6 +14,7 @@ from drill_utils.decision.learning.policies import (
 )
 from drill_utils.method import correlated_play, risked_play
 from tests.support.plays import best_of_all_policies, given, pattern_chances
+from tests.support.properties import random_cases
 
 
 def random_play(seed, size, always=0, needs=None):
@@ -48,7 +48,7 @@ RULES = [
 ]
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@random_cases(40)
 @for_all(st.integers(0, 10**6), st.sampled_from(RULES))
 def test_the_best_policy_is_the_best_of_all_decision_trees(seed, rule):
     choices, patterns = random_play(seed, 3, *rule[:2])

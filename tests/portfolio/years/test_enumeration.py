@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, NoPortfolioError, assess, method, solve
@@ -8,6 +8,7 @@ from drill_utils.portfolio.losses import most_lost
 from drill_utils.portfolio.model import Model
 from drill_utils.portfolio.targets import risked
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 from tests.support.schedules import Plain, random_case, tables_of
 
 
@@ -87,19 +88,19 @@ def check_against_enumeration(projects, plan, drilled):
         assert (found == plain.discoveries(programme, trials)).all()
 
 
-@settings(max_examples=30)
+@random_cases(30)
 @given(st.integers(0, 2**32))
 def test_years_conditions_shares_terms_and_rules_equal_enumeration(seed):
     check_against_enumeration(*random_case(seed, most=4))
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(st.integers(0, 2**32))
 def test_wells_with_several_targets_equal_enumeration(seed):
     check_against_enumeration(*random_case(seed, most=6, with_years=False))
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(st.integers(0, 2**32))
 def test_the_best_emv_never_exceeds_that_of_the_best_policy(seed):
     projects, plan, _ = random_case(seed, most=5, rules=False)
@@ -109,7 +110,7 @@ def test_the_best_emv_never_exceeds_that_of_the_best_policy(seed):
     assert without_waiting - 1e-9 <= best <= plain.best_policy() + 1e-9
 
 
-@settings(max_examples=15)
+@random_cases(15)
 @given(st.integers(0, 2**32))
 def test_the_compact_and_the_tight_rows_allow_the_same_portfolios(seed):
     projects, plan, drilled = random_case(seed)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, solve
@@ -12,6 +12,7 @@ from drill_utils.solvers.exact.bands import Band
 from drill_utils.solvers.problem import problem_of, scores_of
 from drill_utils.solvers.questions.queries import most_emv
 from tests.solvers.downside.enumeration import Enumerated
+from tests.support.properties import random_cases
 
 SEEDS = st.integers(0, 2**32)
 
@@ -30,19 +31,19 @@ def assert_front_is_whole(truth):
     assert archive.points == pytest.approx(truth.front(), abs=100 * truth.noise)
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(SEEDS)
 def test_the_downside_front_is_that_of_enumeration(seed):
     assert_front_is_whole(Enumerated(seed, "downside"))
 
 
-@settings(max_examples=20)
+@random_cases(20)
 @given(SEEDS, st.integers(1, 3))
 def test_the_front_under_targets_is_that_of_enumeration_for_every_risk(seed, targets):
     assert_front_is_whole(Enumerated(seed, targets=targets))
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(SEEDS, st.integers(0, 2))
 def test_scores_and_the_most_emv_under_a_cap_are_those_of_enumeration(seed, targets):
     truth = Enumerated(seed, targets=targets)
@@ -65,7 +66,7 @@ def test_scores_and_the_most_emv_under_a_cap_are_those_of_enumeration(seed, targ
     )
 
 
-@settings(max_examples=12)
+@random_cases(12)
 @given(SEEDS, st.integers(1, 2))
 def test_an_unreachable_target_is_told_the_true_best_and_every_fix_works(seed, targets):
     truth = Enumerated(seed, targets=targets, greed=1.5)

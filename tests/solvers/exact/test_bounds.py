@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -17,6 +17,7 @@ from drill_utils.solvers.exact.linear.squares import squares_of
 from drill_utils.solvers.exact.nodes import EMV_UP_TO
 from drill_utils.solvers.problem import problem_of
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 PRICES = {"low": {"chance": 0.3, "factor": 0.5}, "base": {"chance": 0.5, "factor": 1}}
 PRICES |= {"high": {"chance": 0.2, "factor": 1.8}}
@@ -75,7 +76,7 @@ def variances(model, portfolios):
     return portfolios @ model.variance + shared
 
 
-@settings(max_examples=30)
+@random_cases(30)
 @given(st.integers(0, 2**32))
 def test_plays_prices_and_shares_equal_enumeration(seed):
     model = correlated_model(seed)

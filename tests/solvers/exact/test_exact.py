@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import NoPortfolioError, assess, load_case, solve
@@ -18,6 +18,7 @@ from drill_utils.solvers.problem import problem_of
 from drill_utils.solvers.solve import search_front
 from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_tables, shared
+from tests.support.properties import random_cases
 
 seeds = st.integers(0, 2**32)
 
@@ -36,7 +37,7 @@ def assert_same_front(points, expected, projects):
     )
 
 
-@settings(max_examples=120)
+@random_cases(120)
 @given(seeds, st.sampled_from(["exact", "exact", "auto"]))
 def test_the_proved_front_equals_enumeration_and_needs_no_heuristic(seed, method):
     table, plan = random_tables(seed, most=12)
@@ -61,7 +62,7 @@ def test_the_proved_front_equals_enumeration_and_needs_no_heuristic(seed, method
     plain.assert_sound(front, projects, plan)
 
 
-@settings(max_examples=25)
+@random_cases(25)
 @given(seeds)
 def test_highs_alone_decides_whether_a_portfolio_exists(seed):
     table, plan = random_tables(seed, most=8, tightness=0.5)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import assess, method
@@ -13,6 +13,7 @@ from drill_utils.solvers.genetic.settings import Settings
 from drill_utils.solvers.problem import problem_of
 from tests.support import plain
 from tests.support.cases import case_of, random_rules
+from tests.support.properties import random_cases
 
 QUOTAS = {"X": 1, "Y": 2}
 
@@ -59,7 +60,7 @@ def merits_in(model, chosen, rho, among=None):
     )
 
 
-@settings(max_examples=40)
+@random_cases(40)
 @given(
     st.integers(0, 2**32),
     st.sampled_from(["spread", "outcome"]),
@@ -154,7 +155,7 @@ def test_repair_reaches_any_count_of_one_and_two_well_projects(wells):
     ) == {wells}
 
 
-@settings(max_examples=30)
+@random_cases(30)
 @given(
     st.integers(0, 2**32),
     st.sampled_from(

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drill_utils import InputError, NoPortfolioError, assess, load_case, solve
@@ -9,9 +9,10 @@ from drill_utils.method import hypervolume_share
 from drill_utils.solvers.genetic.evolution import BASELINES
 from tests.support import plain
 from tests.support.cases import DATA, FRONTS_2023, case_of, random_rules, random_tables
+from tests.support.properties import random_cases
 
 
-@settings(max_examples=30)
+@random_cases(30)
 @given(st.integers(0, 2**32), st.sampled_from([random_tables, random_rules]))
 def test_on_small_cases_oe_nsga2_equals_enumeration(seed, tables):
     table, plan = tables(seed, most=8)

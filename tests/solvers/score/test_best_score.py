@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drill_utils import assess, method
@@ -21,6 +21,7 @@ from drill_utils.solvers.score import (
 from drill_utils.solvers.score.recommending import with_appetite
 from tests.solvers.downside.enumeration import Enumerated
 from tests.support.cases import case_of
+from tests.support.properties import random_cases
 
 SEEDS = st.integers(0, 2**32)
 WEIGHTS = st.sampled_from([0.0, 0.25, 0.5, 0.9, 1.0])
@@ -38,7 +39,7 @@ def scores_of(model, portfolios):
 
 
 @pytest.mark.parametrize("way", ["enumeration", "branch and cut", "compiled"])
-@settings(max_examples=20)
+@random_cases(20)
 @given(SEEDS, WEIGHTS, st.booleans(), st.integers(0, 1))
 def test_the_best_score_equals_enumeration(way, seed, weight, has_floor, targets):
     truth = Enumerated(seed, "downside", targets)
@@ -119,7 +120,7 @@ def test_money_that_is_revalued_gives_the_best_score_of_enumeration(either_searc
         assert best.proved and best.score == pytest.approx(highest)
 
 
-@settings(max_examples=8)
+@random_cases(8)
 @given(SEEDS, st.integers(0, 13))
 def test_a_looser_plan_or_a_better_project_never_lowers_the_score(seed, row):
     projects = random_list(seed, 14)
@@ -131,7 +132,7 @@ def test_a_looser_plan_or_a_better_project_never_lowers_the_score(seed, row):
         assert best_score(model_of(better, 200), effort=20).score >= best.score - 1e-4
 
 
-@settings(max_examples=8)
+@random_cases(8)
 @given(SEEDS)
 def test_a_project_that_is_not_chosen_changes_nothing(seed):
     projects = random_list(seed, 14)
