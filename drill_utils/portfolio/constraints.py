@@ -125,23 +125,17 @@ def _commitments(projects: pd.DataFrame) -> Iterator[Constraint]:
     if not kinds:
         return
     is_forced = projects["mandatory"].to_numpy() | projects["drilled"].to_numpy()
-    project, options = projects["project"].tolist(), dict[str, list[int]]()
-    for place in np.flatnonzero(is_forced).tolist():
-        options.setdefault(project[place], []).append(place)
-    wells, cost = (
-        sum(values[own].min() for own in options.values())
-        for values in (projects["wells"].to_numpy(), projects["cost"].to_numpy())
-    )
-    names = list(options)
+    by_project = projects[is_forced].groupby("project", sort=False)
+    least = by_project[["wells", "cost"]].min()
+    names = list(least.index)
     if "year" in projects:
-        years = projects["year"].to_numpy()
-        names = [f"{name} by {years[own].max()}" for name, own in options.items()]
+        names = [f"{name} by {year}" for name, year in by_project["year"].max().items()]
     label = (
         f"{' and '.join(kinds)} projects: {listing(names)} "
-        f"(wells {in_full(wells)}, cost {in_full(cost)})"
+        f"(wells {in_full(least['wells'].sum())}, cost {in_full(least['cost'].sum())})"
     )
     weights = is_forced * 1.0
-    yield Constraint("mandatory", label, "at least", len(options), weights, "forced")
+    yield Constraint("mandatory", label, "at least", len(least), weights, "forced")
 
 
 def _named_projects(projects: pd.DataFrame, plan: Plan) -> Iterator[Constraint]:

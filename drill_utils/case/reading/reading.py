@@ -187,10 +187,6 @@ class Reading:
 
         def refilled(heading: Heading) -> Heading:
             cells = columns.get(heading.position, ())
-            # Equal cells will not do: 50% equals 0.5, and is not read as it is.
-            is_same = list(map(id, cells)) == list(map(id, heading.cells))
-            if is_same and heading.mark == self.mark:
-                return heading
             return replace(heading, cells=cells, mark=self.mark)
 
         taken = {name: refilled(heading) for name, heading in self.taken.items()}
